@@ -1,0 +1,5 @@
+// Installs the dependencies on a fresh clone, so that `npm start` and `npm test` need no step before them.
+import { execSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+
+if (!existsSync('node_modules/vitest')) execSync('npm ci --include=dev', { stdio: 'inherit' });

@@ -1,0 +1,10 @@
+import type { Command } from 'commander';
+
+interface CommandEntry {
+  name: string;
+  summary: string;
+  /** `define` adds the command's arguments, options, examples and action. */
+  load(): Promise<{ define(command: Command): void }>;
+}
+
+export const commands: CommandEntry[] = [];

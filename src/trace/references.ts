@@ -1,0 +1,60 @@
+/** The stream of memory references that machines and trace files produce and the lab consumes. */
+
+export const FETCH = 0;
+export const READ = 1;
+export const WRITE = 2;
+export type ReferenceKind = typeof FETCH | typeof READ | typeof WRITE;
+
+// The `access` column packs three facts, so that translated code records them with one store.
+export const KIND_MASK = 3;
+/** The address was formed from the stack pointer. */
+export const VIA_STACK = 4;
+export const SIZE_SHIFT = 8;
+
+export function packAccess(kind: ReferenceKind, size: number, viaStack = false): number {
+  return kind | (viaStack ? VIA_STACK : 0) | (size << SIZE_SHIFT);
+}
+
+/** References in program order, as columns. The producer reuses the arrays: copy what you keep. */
+export interface ReferenceBatch {
+  length: number;
+  addressLow: Uint32Array;
+  addressHigh: Uint32Array;
+  /** See `packAccess`. */
+  access: Uint32Array;
+  /** Low half of the address of the instruction that made the reference; 0 where unknown. */
+  pc: Uint32Array;
+  /** The task, thread or core. */
+  task: Uint16Array;
+}
+
+export type RegionKind = 'code' | 'global' | 'heap' | 'stack' | 'jvm' | 'application';
+
+/** Addresses in events are plain numbers, exact below 2^53. `end` is exclusive. */
+export interface Region {
+  kind: RegionKind;
+  start: number;
+  end: number;
+}
+
+export type TraceEvent =
+  /** Another address space runs from here on. */
+  | { type: 'task-switch'; task: number }
+  /** Translations are dropped: all of them, or one task's, or one page of a task's. */
+  | { type: 'flush'; task?: number; address?: number }
+  | { type: 'regions'; regions: Region[]; origin: 'image' | 'map' | 'flags' }
+  | { type: 'page-sizes'; ranges: { start: number; end: number; pageBytes: number }[] }
+  /** Totals since the start, from a source that counts them. */
+  | { type: 'clock'; instructions: number; cycles: number };
+
+export interface ReferenceSink {
+  references(batch: ReferenceBatch): void;
+  event(event: TraceEvent): void;
+}
+
+/** A program or a trace. It plays once: a pipe cannot be rewound, and a program may write files. */
+export interface ReferenceSource {
+  readonly name: string;
+  /** `onProgress` gets the share done, from 0 to 1, or undefined where the length is unknown. */
+  play(sink: ReferenceSink, onProgress?: (share: number | undefined) => void): Promise<void>;
+}
