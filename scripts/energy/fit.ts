@@ -1,0 +1,53 @@
+import { type Coefficients, type Family, FORMULAS, familyOf, type Quantity } from '../../src/lab/energy/formulas.ts';
+import type { CactiRow } from './cacti-table.ts';
+import { leastSquares } from './least-squares.ts';
+
+/** How strongly a coefficient is held to its starting value, which settles those that the rows leave open. */
+const RESTRAINT = 0.03;
+
+/** CACTI gives a 2-entry CAM exactly half the tag cost of a 4-entry one, fixed costs included. */
+const isArtefact = ({ shape }: CactiRow, quantity: Quantity) =>
+  shape.kind === 'cam' && shape.entries === 2 && (quantity === 'tagPj' || quantity === 'leakageMw');
+
+/** Fits one formula to the rows of one node. It works in logarithms: errors are relative and coefficients positive. */
+export function fitFormula(family: Family, quantity: Quantity, rowsOfNode: CactiRow[]): Coefficients {
+  const { start, evaluate } = FORMULAS[family][quantity];
+  const rows = rowsOfNode.filter(
+    (row) => familyOf(row.shape) === family && row.costs[quantity] > 0 && !isArtefact(row, quantity),
+  );
+  const names = Object.keys(start);
+  const coefficientsAt = (point: number[]) =>
+    Object.fromEntries(names.map((name, axis) => [name, start[name] * Math.exp(point[axis])]));
+  const residualsAt = (point: number[]) => {
+    const coefficients = coefficientsAt(point);
+    const errors = rows.map((row) => Math.log(evaluate(coefficients, row.shape) / row.costs[quantity]));
+    return [...errors, ...point.map((offset) => RESTRAINT * offset)];
+  };
+  return coefficientsAt(leastSquares(residualsAt, new Array(names.length).fill(0)));
+}
+
+export interface HeldOutError {
+  row: CactiRow;
+  /** The prediction over CACTI's figure, less one. */
+  error: number;
+}
+
+/** Predicts the sum of `quantities` for each row from a fit that has not seen its shape. Nodes share no coefficient. */
+export function crossValidate(rows: CactiRow[], quantities: Quantity[]): HeldOutError[] {
+  return rows.map((row) => {
+    const family = familyOf(row.shape);
+    const others = rows.filter((other) => other.nodeNm === row.nodeNm && other !== row);
+    let [predicted, actual] = [0, 0];
+    for (const quantity of quantities) {
+      predicted += FORMULAS[family][quantity].evaluate(fitFormula(family, quantity, others), row.shape);
+      actual += row.costs[quantity];
+    }
+    return { row, error: predicted / actual - 1 };
+  });
+}
+
+export function errorSummary(errors: HeldOutError[]): { median: number; percentile95: number; worst: number } {
+  const sizes = errors.map(({ error }) => Math.abs(error)).sort((a, b) => a - b);
+  const at = (share: number) => sizes[Math.ceil(share * (sizes.length - 1))];
+  return { median: at(0.5), percentile95: at(0.95), worst: at(1) };
+}
