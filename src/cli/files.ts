@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { InputError } from '../errors.ts';
 
 /** The most that is read into memory at once. Traces are streamed and have no limit. */
-const MAX_FILE_BYTES = 256 * 1024 * 1024;
+export const MAX_FILE_BYTES = 256 * 1024 * 1024;
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder',

@@ -50,6 +50,11 @@ export type TraceEvent =
 export interface ReferenceSink {
   references(batch: ReferenceBatch): void;
   event(event: TraceEvent): void;
+  /**
+   * Back-pressure. A source awaits this between slices of its work, and so sends a bounded amount (a million
+   * references at most, say) between two calls. A rejection stops the source: `play` rejects with the same reason.
+   */
+  ready?(): Promise<void>;
 }
 
 /** A program or a trace. It plays once: a pipe cannot be rewound, and a program may write files. */

@@ -1,0 +1,52 @@
+import type { ReferenceBatch, ReferenceSink, TraceEvent } from './references.ts';
+
+/** Small enough for a batch to stay in the processor's cache between producer and consumer. */
+export const BATCH_CAPACITY = 8192;
+
+export function createBatch(capacity = BATCH_CAPACITY): ReferenceBatch {
+  return {
+    length: 0,
+    addressLow: new Uint32Array(capacity),
+    addressHigh: new Uint32Array(capacity),
+    access: new Uint32Array(capacity),
+    pc: new Uint32Array(capacity),
+    task: new Uint16Array(capacity),
+  };
+}
+
+/** Gathers single references into batches, and keeps events in their place among them. */
+export class BatchBuilder {
+  readonly batch = createBatch();
+  private sent = 0;
+
+  constructor(private readonly sink: ReferenceSink) {}
+
+  /** References added so far. */
+  get count(): number {
+    return this.sent + this.batch.length;
+  }
+
+  add(low: number, high: number, access: number, pc: number, task: number): void {
+    const { batch } = this;
+    const index = batch.length++;
+    batch.addressLow[index] = low;
+    batch.addressHigh[index] = high;
+    batch.access[index] = access;
+    batch.pc[index] = pc;
+    batch.task[index] = task;
+    if (batch.length === BATCH_CAPACITY) this.flush();
+  }
+
+  event(event: TraceEvent): void {
+    this.flush();
+    this.sink.event(event);
+  }
+
+  flush(): void {
+    const { length } = this.batch;
+    if (length === 0) return;
+    this.sink.references(this.batch);
+    this.sent += length;
+    this.batch.length = 0;
+  }
+}

@@ -1,0 +1,75 @@
+import { InputError } from '../errors.ts';
+import { type Chunks, peek, startsWith } from './chunks.ts';
+
+export type Decompressor = (chunks: Chunks) => Chunks;
+
+/** Input is fed in small pieces, because a piece may expand a thousandfold before anything can consume it. */
+const PIECE_BYTES = 4096;
+
+async function* pieces(chunks: Chunks, length: number): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+  for await (const chunk of chunks) {
+    for (let at = 0; at < chunk.length; at += length) yield new Uint8Array(chunk.subarray(at, at + length));
+  }
+}
+
+async function* throughStream(
+  chunks: Chunks,
+  transform: (input: ReadableStream<Uint8Array<ArrayBuffer>>) => ReadableStream<Uint8Array>,
+): Chunks {
+  const source = pieces(chunks, PIECE_BYTES);
+  const input = new ReadableStream<Uint8Array<ArrayBuffer>>({
+    async pull(controller) {
+      const { done, value } = await source.next();
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+  });
+  const reader = transform(input).getReader();
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    await source.return(undefined);
+  }
+}
+
+const webGunzip: Decompressor = (chunks) =>
+  throughStream(chunks, (input) => input.pipeThrough(new DecompressionStream('gzip')));
+
+async function* unxz(chunks: Chunks): Chunks {
+  const { XzReadableStream } = (await import('xz-decompress')).default;
+  yield* throughStream(chunks, (input) => new XzReadableStream(input));
+}
+
+async function* unzstd(chunks: Chunks): Chunks {
+  const { Decompress } = await import('fzstd');
+  const output: Uint8Array[] = [];
+  const stream = new Decompress((bytes) => output.push(bytes));
+  for await (const piece of pieces(chunks, PIECE_BYTES)) {
+    stream.push(piece);
+    yield* output.splice(0);
+  }
+  stream.push(new Uint8Array(0), true);
+  yield* output;
+}
+
+async function* reportingDamage(name: string, method: string, chunks: Chunks): Chunks {
+  let offset = 0;
+  try {
+    for await (const chunk of chunks) {
+      offset += chunk.length;
+      yield chunk;
+    }
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw InputError.at(name, `offset ${offset} of the unpacked data`, `the ${method} stream is cut short or corrupt`);
+  }
+}
+
+/** The content of a gzip, xz or zstd stream; any other bytes pass unchanged. */
+export async function decompressed(name: string, source: Chunks, gunzip = webGunzip): Promise<Chunks> {
+  const { head, chunks } = await peek(source, 10);
+  if (startsWith(head, [0x1f, 0x8b, 8])) return reportingDamage(name, 'gzip', gunzip(chunks));
+  if (startsWith(head, [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0])) return reportingDamage(name, 'xz', unxz(chunks));
+  if (startsWith(head, [0x28, 0xb5, 0x2f, 0xfd])) return reportingDamage(name, 'zstd', unzstd(chunks));
+  return chunks;
+}

@@ -1,0 +1,122 @@
+// Dinero IV's two text formats. Both ignore whatever follows the last field.
+import { BATCH_CAPACITY, type BatchBuilder } from '../batch.ts';
+import { FETCH, READ, SIZE_SHIFT, WRITE } from '../references.ts';
+import { CR, type Cursor, HEX_VALUES, LF, LOWER_CASE, SPACE } from './cursor.ts';
+import { type LineParser, MAX_SIZE, type TextFormat } from './lines.ts';
+
+/** The letters of extended din, in the order of din's labels. */
+export const TYPE_LETTERS = 'rwimcv';
+export const INVALIDATE_LABEL = 5;
+const FETCH_LABEL = 2;
+const COPY_BACK_LABEL = 4;
+const KIND_OF_LABEL = Uint8Array.of(READ, WRITE, FETCH, READ);
+const LABEL_OF_LETTER = Int8Array.from({ length: 256 }, (_, byte) =>
+  TYPE_LETTERS.indexOf(String.fromCharCode(byte).toLowerCase()),
+);
+const WORD_BYTES = 4;
+const PAGE_BYTES = 4096;
+
+abstract class DineroParser {
+  protected pc = 0;
+
+  constructor(protected readonly output: BatchBuilder) {}
+
+  protected add(label: number, low: number, high: number, size: number): void {
+    if (label === INVALIDATE_LABEL) this.invalidate(low, high, size);
+    if (label >= COPY_BACK_LABEL) return;
+    if (label === FETCH_LABEL) this.pc = low;
+    this.output.add(low, high, KIND_OF_LABEL[label] | (size << SIZE_SHIFT), this.pc, 0);
+  }
+
+  private invalidate(low: number, high: number, size: number): void {
+    if (size === 0) {
+      this.output.event({ type: 'flush' });
+      return;
+    }
+    const offset = low & (PAGE_BYTES - 1);
+    const page = (high >>> 0) * 2 ** 32 + ((low - offset) >>> 0);
+    for (let step = 0; step < offset + size; step += PAGE_BYTES) {
+      // Past 2^53 a number holds a page's start exactly, but an offset could round it into the next page.
+      const address = step === 0 && Number.isSafeInteger(page) ? page + offset : page + step;
+      this.output.event({ type: 'flush', task: 0, address });
+    }
+  }
+}
+
+class DinParser extends DineroParser implements LineParser {
+  record(line: Cursor): boolean {
+    if (!line.hex() || line.high !== 0 || line.low >>> 0 > INVALIDATE_LABEL) return false;
+    const label = line.low;
+    if (!line.blanks() || !line.hex() || !line.endsField()) return false;
+    this.add(label, line.low & -WORD_BYTES, line.high, WORD_BYTES);
+    return true;
+  }
+
+  run(lines: Cursor, end: number): number {
+    const { bytes } = lines;
+    const { batch } = this.output;
+    const { addressLow, addressHigh, access, pc: pcs } = batch;
+    const hexValues = HEX_VALUES;
+    const first = batch.length;
+    let index = first;
+    let start = lines.at;
+    let { pc } = this;
+    // The last place is left to `record`, which sends the batch.
+    while (start < end && index < BATCH_CAPACITY - 1) {
+      const label = bytes[start] - 0x30;
+      if (label >>> 0 > FETCH_LABEL || bytes[start + 1] !== SPACE) break;
+      let at = start + 2;
+      if (bytes[at] === 0x30 && (bytes[at + 1] | LOWER_CASE) === 0x78) at += 2;
+      const digitsStart = at;
+      let low = 0;
+      let high = 0;
+      for (let digit = hexValues[bytes[at]]; digit >= 0; digit = hexValues[bytes[++at]]) {
+        high = (high << 4) | (low >>> 28);
+        low = (low << 4) | digit;
+      }
+      if ((at - digitsStart - 1) >>> 0 >= 16) break;
+      if (bytes[at] === CR && at + 1 < end) at++;
+      if (bytes[at] !== LF) break;
+      start = at + 1;
+      low &= -WORD_BYTES;
+      // All ones for a fetch: a branch here would often be mispredicted.
+      pc ^= (pc ^ low) & -(label >> 1);
+      addressLow[index] = low;
+      addressHigh[index] = high;
+      access[index] = KIND_OF_LABEL[label] | (WORD_BYTES << SIZE_SHIFT);
+      pcs[index++] = pc;
+    }
+    this.pc = pc;
+    lines.at = start;
+    batch.length = index;
+    return index - first;
+  }
+}
+
+class ExtendedDinParser extends DineroParser implements LineParser {
+  record(line: Cursor): boolean {
+    const label = LABEL_OF_LETTER[line.bytes[line.at]];
+    if (label < 0) return false;
+    line.at++;
+    if (!line.blanks() || !line.hex()) return false;
+    const { low, high } = line;
+    if (!line.blanks() || !line.hex() || !line.endsField()) return false;
+    const size = line.low >>> 0;
+    if (line.high !== 0 || size > MAX_SIZE || (size === 0 && label < COPY_BACK_LABEL)) return false;
+    this.add(label, low, high, size);
+    return true;
+  }
+}
+
+export const din: TextFormat = {
+  expected: 'a din record: a label from 0 to 5 and a hex address of up to 64 bits, such as "2 408ed4"',
+  resembles: /^(\d( +\S*\d\S*)?|\S{1,2} +(0x)?[\da-f]{4,})$/i,
+  parser: (output) => new DinParser(output),
+};
+
+export const extendedDin: TextFormat = {
+  expected:
+    'an extended din record: one of r w i m c v, a hex address and a hex size from 1 to ffff, such as "r 1f40 4"',
+  resembles: /^([rwimcv] +\S*\d\S*( +\S+)?|\S +(0x)?[\da-f]+ +(0x)?[\da-f]+)$/i,
+  parser: (output) => new ExtendedDinParser(output),
+};

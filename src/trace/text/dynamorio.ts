@@ -1,0 +1,57 @@
+// The display of DynamoRIO's view tool. Its columns move between releases, so fields are found by order alone.
+import type { BatchBuilder } from '../batch.ts';
+import { FETCH, READ, SIZE_SHIFT, WRITE } from '../references.ts';
+import type { Cursor } from './cursor.ts';
+import { type LineParser, MAX_SIZE, type TextFormat } from './lines.ts';
+
+const MAX_THREADS = 0x10000;
+const PREFIX = /^\d+( +\d+)?: +(W-?\d+\.)?T?-?\d+ +/i;
+/** Markers, kinds that are no demand access, and the second line of a long instruction's encoding. */
+const SKIPPED_RECORD = /^(<.*>|(non-fetched|[id]flush|pref\S*) .*@.*|[\da-f]{2,8}( +[\da-f]{2,8})*)$/i;
+const FRAME = /^(-{4,}|Output format:|<-*record#.*|View tool results:|[\d,]+ *: total .*|---- <.*> ----)$/i;
+
+class ViewParser implements LineParser {
+  /** Thread ids in order of first reference. */
+  private readonly tasks = new Map<number, number>();
+
+  constructor(private readonly output: BatchBuilder) {}
+
+  record(line: Cursor): boolean {
+    const thread = this.thread(line);
+    if (thread < 0 || !line.blanks()) return false;
+    const kind = line.accept('ifetch') ? FETCH : line.accept('read') ? READ : line.accept('write') ? WRITE : undefined;
+    if (kind === undefined || !line.blanks()) return false;
+    const size = line.decimal();
+    if (size < 0 || size > MAX_SIZE || !line.blanks() || !line.accept('byte(s)')) return false;
+    if (!line.blanks() || !line.accept('@') || !line.blanks() || !line.hex() || !line.endsField()) return false;
+    const { low, high } = line;
+    if (kind !== FETCH && !(line.accept('by pc') && line.blanks() && line.hex() && line.endsField())) return false;
+    const task = this.tasks.get(thread) ?? this.tasks.size;
+    if (task === MAX_THREADS) return false;
+    this.tasks.set(thread, task);
+    // DynamoRIO gives size 0 to an operand whose size it does not know.
+    this.output.add(low, high, kind | (Math.max(size, 1) << SIZE_SHIFT), line.low, task);
+    return true;
+  }
+
+  message(text: string): boolean {
+    const prefix = PREFIX.exec(text);
+    return prefix ? SKIPPED_RECORD.test(text.slice(prefix[0].length)) : FRAME.test(text);
+  }
+
+  /** Reads `RECORD# INSTR#: W0.T123`, or the shorter prefix of older releases. Gives -1 if there is none. */
+  private thread(line: Cursor): number {
+    if (line.decimal() < 0 || (line.blanks() && line.decimal() < 0) || !line.accept(':')) return -1;
+    line.blanks();
+    if (line.accept('w') && (line.decimal() < 0 || !line.accept('.'))) return -1;
+    line.accept('t');
+    return line.decimal();
+  }
+}
+
+export const dynamoRio: TextFormat = {
+  expected: 'a DynamoRIO view record such as "9 2: W0.T71 read 8 byte(s) @ 0x7ffc1000 by PC 0x4005d0"',
+  resembles: /byte\(s\) +@/i,
+  signature: /^<-*record#/i,
+  parser: (output) => new ViewParser(output),
+};
