@@ -2,14 +2,19 @@
 export interface Image {
   /** What the file says of its processor, if it says anything. */
   machine?: MachineId;
+  /** The processor's name in the registry. Only our own ELF files hold it, and it outranks `machine`. */
+  cpu?: string;
   entry?: number;
   sections: Section[];
   symbols: ImageSymbol[];
-  /** In address order. */
+  /** In address order. A file's line tables are parsed when this is first read. */
   lines?: SourceLine[];
   /** An object file: it must be linked before it runs. */
   relocatable?: boolean;
 }
+
+export const IMAGE_FORMATS = ['elf', 'coff', 'aout', 'srec', 'ihex', 'bin'] as const;
+export type ImageFormat = (typeof IMAGE_FORMATS)[number];
 
 /** ELF's `e_machine` and `e_flags`, or the magic number of COFF or a.out. */
 export interface MachineId {

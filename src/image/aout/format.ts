@@ -1,0 +1,21 @@
+// Little-endian a.out with 12-byte relocations, as Axis's tools wrote it.
+export const MAGIC = { object: 0x01ff0107, linked: 0x01ff010b };
+export const SIZE = { header: 32, symbol: 12, relocation: 12 };
+export const SECTION_NAMES = ['.text', '.data', '.bss'];
+
+/** A symbol's `n_type`. `sections` and `weakSections` run parallel to `SECTION_NAMES`. */
+export const SYMBOL_TYPE = {
+  undefined: 0,
+  external: 1,
+  absolute: 2,
+  sections: [4, 6, 8],
+  weakUndefined: 0x0d,
+  weakAbsolute: 0x0e,
+  weakSections: [0x0f, 0x10, 0x11],
+};
+export const RELOCATION_EXTERNAL = 0x80;
+
+/** The file does not say where its text loads: that is the 64 KiB boundary below the entry point. */
+export function textAddress(entry: number): number {
+  return entry - (entry % 0x10000);
+}
