@@ -1,11 +1,14 @@
 import * as fs from 'node:fs';
 import { pipeline } from 'node:stream';
-import { createGunzip } from 'node:zlib';
+import { crc32, createGunzip } from 'node:zlib';
+import { type Command, Option } from 'commander';
 import { InputError } from '../errors.ts';
 import { type Chunks, concatenate } from '../trace/chunks.ts';
-import { openTrace, type TraceFormat } from '../trace/open.ts';
+import { DEFAULT_QUANTUM, type InterleaveOptions, interleave } from '../trace/interleave.ts';
+import { openTrace, TRACE_FORMATS, type TraceFormat } from '../trace/open.ts';
 import type { ReferenceSource } from '../trace/references.ts';
 import { displayName, fileError, MAX_FILE_BYTES, whenReady } from './files.ts';
+import { wholeNumber } from './options.ts';
 
 export interface SourceOptions {
   /** Reads the input as this trace format, instead of recognising it. */
@@ -14,6 +17,12 @@ export interface SourceOptions {
   loadProgram?(path: string, bytes: Uint8Array): ReferenceSource | Promise<ReferenceSource>;
   /** By default, warnings go to standard error. */
   onWarning?(message: string): void;
+}
+
+/** What `addSourceOptions` parses. */
+export interface SourceFlags extends SourceOptions {
+  interleave?: InterleaveOptions['as'];
+  quantum?: number;
 }
 
 const CHUNK_BYTES = 1 << 18;
@@ -62,7 +71,7 @@ async function readProgram(name: string, chunks: Chunks): Promise<Uint8Array> {
   return concatenate(parts);
 }
 
-function printWarning(message: string): void {
+export function printWarning(message: string): void {
   process.stderr.write(`coresmith: warning: ${message}\n`);
 }
 
@@ -83,7 +92,32 @@ export async function openSource(path: string, options: SourceOptions = {}): Pro
       format: inputFormat,
       onWarning,
       gunzip,
+      crc32,
       otherwise: loadProgram && (async (chunks) => loadProgram(path, await readProgram(name, chunks))),
     },
   );
+}
+
+/** The options of a command that reads references. */
+export function addSourceOptions(command: Command): Command {
+  const { tasks, cores } = DEFAULT_QUANTUM;
+  return command
+    .addOption(new Option('--input-format <format>', 'skip recognition by content').choices(TRACE_FORMATS))
+    .addOption(new Option('--interleave <as>', 'merge the inputs into one stream').choices(['tasks', 'cores']))
+    .option(
+      '--quantum <n>',
+      `instructions in a turn (default: ${tasks} for tasks, ${cores} for cores)`,
+      wholeNumber(1),
+    );
+}
+
+/** One input, or several merged as `--interleave` says. */
+export async function openTogether(paths: readonly string[], flags: SourceFlags): Promise<ReferenceSource> {
+  const { interleave: as, quantum } = flags;
+  if (!as && paths.length > 1) throw new InputError('several inputs need --interleave tasks or --interleave cores');
+  if (!as && quantum !== undefined) throw new InputError('--quantum needs --interleave tasks or --interleave cores');
+  if (paths.indexOf('-') !== paths.lastIndexOf('-')) throw new InputError('standard input can be read only once');
+  const sources: ReferenceSource[] = [];
+  for (const path of paths) sources.push(await openSource(path, flags));
+  return as ? interleave(sources, { as, quantum }) : sources[0];
 }

@@ -37,19 +37,13 @@ const webGunzip: Decompressor = (chunks) =>
 
 async function* unxz(chunks: Chunks): Chunks {
   const { XzReadableStream } = (await import('xz-decompress')).default;
+  // The library lets one stream run at a time, which would hang two interleaved traces. Each has its own context.
+  Object.assign(XzReadableStream, { _contextMutex: { acquire() {}, release() {} } });
   yield* throughStream(chunks, (input) => new XzReadableStream(input));
 }
 
 async function* unzstd(chunks: Chunks): Chunks {
-  const { Decompress } = await import('fzstd');
-  const output: Uint8Array[] = [];
-  const stream = new Decompress((bytes) => output.push(bytes));
-  for await (const piece of pieces(chunks, PIECE_BYTES)) {
-    stream.push(piece);
-    yield* output.splice(0);
-  }
-  stream.push(new Uint8Array(0), true);
-  yield* output;
+  yield* (await import('./zstd.ts')).unzstd(chunks);
 }
 
 async function* reportingDamage(name: string, method: string, chunks: Chunks): Chunks {
@@ -70,6 +64,12 @@ export async function decompressed(name: string, source: Chunks, gunzip = webGun
   const { head, chunks } = await peek(source, 10);
   if (startsWith(head, [0x1f, 0x8b, 8])) return reportingDamage(name, 'gzip', gunzip(chunks));
   if (startsWith(head, [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0])) return reportingDamage(name, 'xz', unxz(chunks));
-  if (startsWith(head, [0x28, 0xb5, 0x2f, 0xfd])) return reportingDamage(name, 'zstd', unzstd(chunks));
+  // pzstd begins with a skippable frame.
+  if (startsWith(head, [0x28, 0xb5, 0x2f, 0xfd]) || startsWith(head, [0x50, 0x2a, 0x4d, 0x18])) {
+    return reportingDamage(name, 'zstd', unzstd(chunks));
+  }
+  const text = String.fromCharCode(...head);
+  const unpacker = /^BZh\d1AY&SY/.test(text) ? 'bzip2 -dc' : text.startsWith('PK\x03\x04') ? 'unzip -p' : undefined;
+  if (unpacker) throw new InputError(`${name} is packed, but not with gzip, xz or zstd: pipe it through ${unpacker}`);
   return chunks;
 }

@@ -2,11 +2,13 @@ import { InputError } from '../errors.ts';
 import { CHAMPSIM_LAYOUTS, ChampSimDecoder, recogniseChampSim } from './champsim.ts';
 import { type Chunks, type Decoder, peek } from './chunks.ts';
 import { type Decompressor, decompressed } from './compression.ts';
+import type { Crc32 } from './native/format.ts';
+import { isNative, NativeDecoder } from './native/reader.ts';
 import type { ReferenceSink, ReferenceSource } from './references.ts';
 import { asUtf8, recogniseText, TEXT_FORMATS } from './text/formats.ts';
 import { LineDecoder } from './text/lines.ts';
 
-export const TRACE_FORMATS = ['din', 'xdin', 'lackey', 'pin', 'dynamorio', 'champsim', 'cloudsuite'] as const;
+export const TRACE_FORMATS = ['native', 'din', 'xdin', 'lackey', 'pin', 'dynamorio', 'champsim', 'cloudsuite'] as const;
 export type TraceFormat = (typeof TRACE_FORMATS)[number];
 
 export interface TraceInput {
@@ -25,6 +27,8 @@ export interface TraceOptions {
   otherwise?(chunks: Chunks): Promise<ReferenceSource>;
   /** Replaces the portable gzip decoder with the host's. */
   gunzip?: Decompressor;
+  /** Likewise for the native format's checksum. */
+  crc32?: Crc32;
 }
 
 /** How much is looked at to recognise a format, which bounds the length of a banner. */
@@ -37,6 +41,7 @@ export function notATrace(name: string): InputError {
 }
 
 function createDecoder(name: string, format: TraceFormat, sink: ReferenceSink, options: TraceOptions): Decoder {
+  if (format === 'native') return new NativeDecoder(name, sink, options.crc32);
   if (format === 'champsim' || format === 'cloudsuite') {
     return new ChampSimDecoder(name, CHAMPSIM_LAYOUTS[format], sink);
   }
@@ -58,7 +63,8 @@ export async function openTrace(input: TraceInput, options: TraceOptions = {}): 
   }
   const { head, chunks } = await peek(await decompressed(name, counted(), options.gunzip), HEAD_BYTES);
   if (head.length === 0) throw new InputError(`${name} is empty`);
-  const format = options.format ?? recogniseChampSim(head) ?? recogniseText(head);
+  const format =
+    options.format ?? (isNative(head) ? 'native' : undefined) ?? recogniseChampSim(head) ?? recogniseText(head);
   if (!format) {
     if (options.otherwise) return options.otherwise(chunks);
     await chunks[Symbol.asyncIterator]().return?.();

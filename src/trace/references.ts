@@ -42,8 +42,9 @@ export type TraceEvent =
   | { type: 'task-switch'; task: number }
   /** Translations are dropped: all of them, or one task's, or one page of a task's. */
   | { type: 'flush'; task?: number; address?: number }
-  | { type: 'regions'; regions: Region[]; origin: 'image' | 'map' | 'flags' }
-  | { type: 'page-sizes'; ranges: { start: number; end: number; pageBytes: number }[] }
+  /** This and the page sizes hold for one task where tasks are interleaved, and otherwise for all. */
+  | { type: 'regions'; regions: Region[]; origin: 'image' | 'map' | 'flags'; task?: number }
+  | { type: 'page-sizes'; ranges: { start: number; end: number; pageBytes: number }[]; task?: number }
   /** Totals since the start, from a source that counts them. */
   | { type: 'clock'; instructions: number; cycles: number };
 

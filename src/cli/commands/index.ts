@@ -7,4 +7,6 @@ interface CommandEntry {
   load(): Promise<{ define(command: Command): void }>;
 }
 
-export const commands: CommandEntry[] = [];
+export const commands: CommandEntry[] = [
+  { name: 'trace', summary: 'convert, interleave or record memory traces', load: () => import('./trace.ts') },
+];

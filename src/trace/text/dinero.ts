@@ -1,7 +1,7 @@
 // Dinero IV's two text formats. Both ignore whatever follows the last field.
 import { BATCH_CAPACITY, type BatchBuilder } from '../batch.ts';
 import { FETCH, READ, SIZE_SHIFT, WRITE } from '../references.ts';
-import { CR, type Cursor, HEX_VALUES, LF, LOWER_CASE, SPACE } from './cursor.ts';
+import { CR, type Cursor, HEX_VALUES, hexPairs, LF, LOWER_CASE } from './cursor.ts';
 import { type LineParser, MAX_SIZE, type TextFormat } from './lines.ts';
 
 /** The letters of extended din, in the order of din's labels. */
@@ -15,6 +15,11 @@ const LABEL_OF_LETTER = Int8Array.from({ length: 256 }, (_, byte) =>
 );
 const WORD_BYTES = 4;
 const PAGE_BYTES = 4096;
+// Two characters, read as a little-endian number.
+const ZERO_THEN_SPACE = 0x2030;
+const ZERO_THEN_X = 0x7830;
+/** The longest line that `run` takes: a label, a blank, 0x, 16 digits and CR LF. */
+const LOOK_AHEAD = 22;
 
 abstract class DineroParser {
   protected pc = 0;
@@ -44,6 +49,8 @@ abstract class DineroParser {
 }
 
 class DinParser extends DineroParser implements LineParser {
+  private readonly pairs = hexPairs();
+
   record(line: Cursor): boolean {
     if (!line.hex() || line.high !== 0 || line.low >>> 0 > INVALIDATE_LABEL) return false;
     const label = line.low;
@@ -52,39 +59,51 @@ class DinParser extends DineroParser implements LineParser {
     return true;
   }
 
+  /** Takes eight digits at a time without a branch, because lengths and labels vary too much to be predicted. */
   run(lines: Cursor, end: number): number {
-    const { bytes } = lines;
+    const { bytes, view } = lines;
     const { batch } = this.output;
     const { addressLow, addressHigh, access, pc: pcs } = batch;
-    const hexValues = HEX_VALUES;
+    const { pairs } = this;
     const first = batch.length;
+    // The batch's last place is left to `record`, which sends the batch.
+    const lastIndex = BATCH_CAPACITY - 1;
+    const lastStart = end - LOOK_AHEAD;
     let index = first;
-    let start = lines.at;
-    let { pc } = this;
-    // The last place is left to `record`, which sends the batch.
-    while (start < end && index < BATCH_CAPACITY - 1) {
-      const label = bytes[start] - 0x30;
-      if (label >>> 0 > FETCH_LABEL || bytes[start + 1] !== SPACE) break;
-      let at = start + 2;
-      if (bytes[at] === 0x30 && (bytes[at + 1] | LOWER_CASE) === 0x78) at += 2;
-      const digitsStart = at;
-      let low = 0;
+    let start = lines.at | 0;
+    let pc = this.pc | 0;
+    while (start < lastStart && index < lastIndex) {
+      const opening = view.getInt32(start, true);
+      const label = (opening & 0xffff) - ZERO_THEN_SPACE;
+      if (label >>> 0 > FETCH_LABEL) break;
+      let at = (start + 2) | 0;
+      if (((opening >>> 16) | (LOWER_CASE << 8)) === ZERO_THEN_X) at = (at + 2) | 0;
+      const left = view.getInt32(at);
+      const right = view.getInt32((at + 4) | 0);
+      const upper = (pairs[left >>> 16] << 8) | pairs[left & 0xffff];
+      const lower = (pairs[right >>> 16] << 8) | pairs[right & 0xffff];
+      let bits = Math.clz32((upper & ~0xffff) | (lower >>> 16));
+      if (bits === 0) break;
+      let low = (((upper << 16) | (lower & 0xffff)) >>> (32 - bits)) | 0;
       let high = 0;
-      for (let digit = hexValues[bytes[at]]; digit >= 0; digit = hexValues[bytes[++at]]) {
-        high = (high << 4) | (low >>> 28);
-        low = (low << 4) | digit;
+      at = (at + (bits >> 2)) | 0;
+      if (bytes[at] !== LF) {
+        for (; bits < 64 && HEX_VALUES[bytes[at]] >= 0; bits += 4) {
+          high = (high << 4) | (low >>> 28);
+          low = (low << 4) | HEX_VALUES[bytes[at++]];
+        }
+        if (bytes[at] === CR) at++;
+        if (bytes[at] !== LF) break;
       }
-      if ((at - digitsStart - 1) >>> 0 >= 16) break;
-      if (bytes[at] === CR && at + 1 < end) at++;
-      if (bytes[at] !== LF) break;
-      start = at + 1;
+      start = (at + 1) | 0;
       low &= -WORD_BYTES;
-      // All ones for a fetch: a branch here would often be mispredicted.
-      pc ^= (pc ^ low) & -(label >> 1);
+      const isFetch = label >> 1;
+      pc ^= (pc ^ low) & (0 - isFetch);
       addressLow[index] = low;
       addressHigh[index] = high;
-      access[index] = KIND_OF_LABEL[label] | (WORD_BYTES << SIZE_SHIFT);
-      pcs[index++] = pc;
+      access[index] = ((label + READ) & (isFetch - 1)) | (WORD_BYTES << SIZE_SHIFT);
+      pcs[index] = pc;
+      index = (index + 1) | 0;
     }
     this.pc = pc;
     lines.at = start;

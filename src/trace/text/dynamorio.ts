@@ -8,7 +8,7 @@ const MAX_THREADS = 0x10000;
 const PREFIX = /^\d+( +\d+)?: +(W-?\d+\.)?T?-?\d+ +/i;
 /** Markers, kinds that are no demand access, and the second line of a long instruction's encoding. */
 const SKIPPED_RECORD = /^(<.*>|(non-fetched|[id]flush|pref\S*) .*@.*|[\da-f]{2,8}( +[\da-f]{2,8})*)$/i;
-const FRAME = /^(-{4,}|Output format:|<-*record#.*|View tool results:|[\d,]+ *: total .*|---- <.*> ----)$/i;
+const FRAME = /^(-{4,}.*|Output format:|<-*record#.*|<\.{3}>|View tool results:|[\d,]+ *: total .*)$/i;
 
 class ViewParser implements LineParser {
   /** Thread ids in order of first reference. */
@@ -26,6 +26,8 @@ class ViewParser implements LineParser {
     if (!line.blanks() || !line.accept('@') || !line.blanks() || !line.hex() || !line.endsField()) return false;
     const { low, high } = line;
     if (kind !== FETCH && !(line.accept('by pc') && line.blanks() && line.hex() && line.endsField())) return false;
+    // A further round of a string instruction, which is listed as a fetch but is none.
+    if (line.accept('non-fetched')) return true;
     const task = this.tasks.get(thread) ?? this.tasks.size;
     if (task === MAX_THREADS) return false;
     this.tasks.set(thread, task);

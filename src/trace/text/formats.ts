@@ -4,41 +4,37 @@ import type { Chunks } from '../chunks.ts';
 import { din, extendedDin } from './dinero.ts';
 import { dynamoRio } from './dynamorio.ts';
 import { lackey } from './lackey.ts';
-import { isComment, parseRecord, type TextFormat, tidy } from './lines.ts';
+import { isComment, parseRecord, tidy } from './lines.ts';
 import { pin } from './pin.ts';
 
 export const TEXT_FORMATS = { din, xdin: extendedDin, lackey, pin, dynamorio: dynamoRio };
 export type TextFormatName = keyof typeof TEXT_FORMATS;
 
-/** Lines judged from the first record on. */
-const SAMPLE_LINES = 64;
+/** This many records settle the question. */
+const ENOUGH_RECORDS = 64;
 
-/** How many records `lines` begin with after any banner; 0 unless they are at least half of what follows it. */
-function score(format: TextFormat, lines: readonly string[]): number {
-  const parser = format.parser(new BatchBuilder({ references() {}, event() {} }));
-  let signatures = 0;
-  let records = 0;
-  let others = 0;
-  for (const line of lines) {
-    if (format.signature?.test(line)) signatures++;
-    if (parseRecord(parser, line)) records++;
-    else if (records > 0 && !isComment(line) && !parser.message?.(line)) others++;
-    if (records + others === SAMPLE_LINES) break;
-  }
-  return signatures + (records >= others ? records : 0);
-}
-
+/** The format that reads most lines, of those that read at least half of what follows their first record. */
 export function recogniseText(head: Uint8Array): TextFormatName | undefined {
   const text = new TextDecoder(sniffEncoding(head).encoding).decode(head);
-  const lines = text.split(/[\r\n]+/).map(tidy);
-  let best: TextFormatName | undefined;
-  let bestScore = 0;
-  for (const name of Object.keys(TEXT_FORMATS) as TextFormatName[]) {
-    const points = score(TEXT_FORMATS[name], lines);
-    if (points > bestScore) [best, bestScore] = [name, points];
+  const candidates = Object.entries(TEXT_FORMATS).map(([name, format]) => {
+    const parser = format.parser(new BatchBuilder({ references() {}, event() {} }));
+    return { name: name as TextFormatName, format, parser, records: 0, others: 0, signed: false };
+  });
+  for (const [untidy] of text.matchAll(/[^\r\n]+/g)) {
+    const line = tidy(untidy);
+    for (const candidate of candidates) {
+      const { format, parser } = candidate;
+      candidate.signed ||= format.signature?.test(line) ?? false;
+      if (parseRecord(parser, line)) candidate.records++;
+      else if (candidate.records > 0 && !isComment(line) && !parser.message?.(line)) candidate.others++;
+      if (candidate.records === ENOUGH_RECORDS) return candidate.name;
+    }
   }
-  // Among a program's bytes, a line that reads as a record is chance.
-  return text.includes('\0') && bestScore < 4 ? undefined : best;
+  // Among a program's bytes, the odd line that reads as a record is chance.
+  const least = text.includes('\0') ? 4 : 1;
+  return candidates
+    .filter(({ records, others, signed }) => signed || records >= Math.max(others, least))
+    .sort((a, b) => b.records - a.records)[0]?.name;
 }
 
 /** Text in the encoding that `head` shows, as UTF-8. */

@@ -43,9 +43,7 @@ export function isComment(text: string): boolean {
 }
 
 export function parseRecord(parser: LineParser, text: string): boolean {
-  const cursor = new Cursor();
-  cursor.bytes = encoder.encode(`${text}\n`);
-  return parser.record(cursor);
+  return parser.record(new Cursor(encoder.encode(`${text}\n`)));
 }
 
 const isLineEnding = (byte: number) => byte === LF || byte === CR;
@@ -54,7 +52,6 @@ const isLineEnding = (byte: number) => byte === LF || byte === CR;
 export class LineDecoder implements Decoder {
   private readonly output: BatchBuilder;
   private readonly parser: LineParser;
-  private readonly cursor = new Cursor();
   private partial: Uint8Array[] = [];
   private partialLength = 0;
   private endedWithCr = false;
@@ -109,9 +106,8 @@ export class LineDecoder implements Decoder {
   }
 
   private parse(bytes: Uint8Array, start: number, end: number): void {
-    const { cursor, parser } = this;
-    cursor.bytes = bytes;
-    cursor.at = start;
+    const { parser } = this;
+    const cursor = new Cursor(bytes, start);
     while (cursor.at < end) {
       if (parser.run) this.line += parser.run(cursor, end);
       if (cursor.at === end) break;
