@@ -3,7 +3,10 @@ import type { CactiRow } from './cacti-table.ts';
 import { leastSquares } from './least-squares.ts';
 
 /** How strongly a coefficient is held to its starting value, which settles those that the rows leave open. */
-const RESTRAINT = 0.03;
+const RESTRAINT = 0.06;
+
+/** Errors past a quarter count for more than their square, which trades a little of the median for the worst case. */
+const weighted = (error: number) => error * Math.hypot(1, 4 * error);
 
 /** CACTI gives a 2-entry CAM exactly half the tag cost of a 4-entry one, fixed costs included. */
 const isArtefact = ({ shape }: CactiRow, quantity: Quantity) =>
@@ -21,7 +24,7 @@ export function fitFormula(family: Family, quantity: Quantity, rowsOfNode: Cacti
   const residualsAt = (point: number[]) => {
     const coefficients = coefficientsAt(point);
     const errors = rows.map((row) => Math.log(evaluate(coefficients, row.shape) / row.costs[quantity]));
-    return [...errors, ...point.map((offset) => RESTRAINT * offset)];
+    return [...errors.map(weighted), ...point.map((offset) => RESTRAINT * offset)];
   };
   return coefficientsAt(leastSquares(residualsAt, new Array(names.length).fill(0)));
 }

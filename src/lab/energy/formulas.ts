@@ -42,7 +42,7 @@ const columnsRead = (shape: FullShape) => shape.ways * shape.tagBits + waysRead(
 
 /** The cells whose bit lines swing. Past `subarray` bits the array is divided and only a part of it is woken. */
 function activeCells(bits: number, subarray: number): number {
-  return bits / (1 + (bits / subarray) ** 2) ** 0.4;
+  return bits / Math.hypot(1, bits / subarray);
 }
 
 const cam: Record<Quantity, Formula> = {
@@ -89,14 +89,26 @@ const ram: Record<Quantity, Formula> = {
     },
   ),
   dataPj: formula(
-    { decoder: 0.002, senseAmp: 0.012, bitLine: 3e-5, columnPerCell: 0.003, subarray: 1e5, output: 0.002, tree: 1e-4 },
+    {
+      decoder: 0.003,
+      senseAmp: 0.011,
+      columnPerCell: 0.003,
+      columnPerPort: 0.1,
+      subarray: 1.8e5,
+      lstpSubarray: 6e4,
+      subarrayPerPort: 0.1,
+      tree: 2e-4,
+    },
     (c, shape) => {
       const bits = shape.entries * shape.dataBits;
-      const cells = activeCells(bits, c.subarray);
+      const morePorts = shape.ports - 1;
+      const subarray = (shape.cell === 'lstp' ? c.lstpSubarray : c.subarray) * (1 + c.subarrayPerPort * morePorts);
       // A row is as wide as the ways read from it, or wider where that keeps the bit lines short.
-      const columns = Math.hypot(waysRead(shape) * shape.outBits, c.columnPerCell * cells);
-      const side = Math.sqrt(bits);
-      return c.decoder * side + c.senseAmp * columns + c.bitLine * cells + shape.outBits * (c.output + c.tree * side);
+      const folded = c.columnPerCell * (1 + c.columnPerPort * morePorts) * activeCells(bits, subarray);
+      const columns = Math.hypot(waysRead(shape) * shape.outBits, folded);
+      // The tree that joins subarrays is as long as the array is wide, and absent from a small one.
+      const treeLength = bits / Math.sqrt(bits + subarray);
+      return c.decoder * Math.sqrt(bits) + c.senseAmp * columns + c.tree * treeLength * shape.outBits;
     },
   ),
   writePj: formula(
