@@ -5,6 +5,8 @@ import { COUNTS_BYTES, MAX_FRAME_REFERENCES, MAX_SHAPES, PREDICTORS, SHAPE_BYTES
 
 /** A reference takes at most a tag, a difference, a task run and a step of the PC. */
 const MAX_BYTES = COUNTS_BYTES + MAX_SHAPES * SHAPE_BYTES + MAX_FRAME_REFERENCES * (1 + 4 + 5 + 5);
+/** In one long call V8 would swap in code that does not treat the arrays as constants, and often keep it. */
+const STRIP = 128;
 
 /**
  * Makes the function that turns a frame's payload into references; it gives undefined for a malformed payload.
@@ -43,12 +45,11 @@ export function createUnpacker(): (payload: Uint8Array) => ReferenceBatch | unde
   }
 
   /** No branch here depends on the data, but for the check, which is never taken. */
-  function readAddresses(count: number): boolean {
-    const tags = position | 0;
+  function readStrip(tags: number, start: number, end: number): boolean {
     const known = shapeCount | 0;
-    let at = (tags + count) | 0;
+    let at = position | 0;
     let pc = lastFetch | 0;
-    for (let index = 0; index < count; index++) {
+    for (let index = start | 0; index < end; index++) {
       const shape = bytes[(tags + index) | 0];
       if (shape >= known) return false;
       const mask = maskOf[shape];
@@ -65,6 +66,15 @@ export function createUnpacker(): (payload: Uint8Array) => ReferenceBatch | unde
     }
     position = at;
     lastFetch = pc;
+    return true;
+  }
+
+  function readAddresses(count: number): boolean {
+    const tags = position;
+    position += count;
+    for (let start = 0; start < count; start += STRIP) {
+      if (!readStrip(tags, start, Math.min(start + STRIP, count))) return false;
+    }
     return true;
   }
 

@@ -1,0 +1,49 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { coresmith, scratch } from './support/cli.ts';
+
+const XDIN = 'i 400 2\nw 7ffe00001000 10\n';
+
+test('a gzipped pipe goes through the native format and back', () => {
+  const cwd = scratch();
+  const text = XDIN.repeat(50_000);
+  expect(coresmith(['trace', '-', '-o', 'a.cst'], { cwd, input: gzipSync(text) })).toMatchObject({
+    status: 0,
+    stderr: '',
+  });
+  expect(coresmith(['trace', 'a.cst', '-o', 'b.xdin.gz'], { cwd }).status).toBe(0);
+  expect(gunzipSync(readFileSync(join(cwd, 'b.xdin.gz'))).toString() === text).toBe(true);
+});
+
+test('interleaved inputs take turns, and din says what it loses', () => {
+  const cwd = scratch({ a: '2 10\n2 14\n', b: '2 20\n2 24\n' });
+  const result = coresmith(
+    ['trace', 'a', 'b', '--interleave', 'tasks', '--quantum', '1', '-o', '-', '--format', 'din'],
+    { cwd },
+  );
+  expect(result.stdout).toBe('2 10\n2 20\n2 14\n2 24\n');
+  expect(result.stderr).toContain('din leaves out task-switch events');
+});
+
+test.each(['out', 'out.gz'])('a bad line leaves %s as it was', (output) => {
+  const cwd = scratch({ bad: `${XDIN.repeat(9000)}w 7f\n`, [output]: 'before' });
+  const { status, stderr } = coresmith(['trace', 'bad', '-o', output], { cwd });
+  expect(status).toBe(2);
+  expect(stderr).toContain('bad:18001: cannot read "w 7f"');
+  expect(readFileSync(join(cwd, output), 'utf8')).toBe('before');
+  expect(readdirSync(cwd).sort()).toEqual(['bad', output]);
+});
+
+test.each([
+  [['missing', '-o', 'out'], 'cannot read missing: no such file'],
+  [['.', '-o', 'out'], 'it is a folder'],
+  [['empty', '-o', 'out'], 'empty is empty'],
+  [['cut.gz', '-o', 'out'], 'the gzip stream is cut short'],
+  [['a', '-o', 'a'], 'a is also an input'],
+  [['a', 'a', '-o', 'out'], 'several inputs need --interleave'],
+])('trace %j is refused', (args, message) => {
+  const cwd = scratch({ a: XDIN, empty: '', 'cut.gz': gzipSync(XDIN).subarray(0, -4) });
+  expect(coresmith(['trace', ...args], { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+});
