@@ -95,6 +95,7 @@ const SAVINGS: Record<string, (text: string) => string | Uint8Array> = {
   'in upper case': (text) => text.toUpperCase(),
   'under a banner': (text) => `Trace of my run\n3 threads, 2 runs\n2024-01-31\n=====\n${text}`,
   'with no last line ending': (text) => text.trimEnd(),
+  'in colour': (text) => text.replace(/.+/g, '\x1b[32m$&\x1b[0m'),
   'with a final Ctrl-Z': (text) => `${text}\x1a`,
 };
 
@@ -114,7 +115,6 @@ test.each([
   ['a din label over 5', '2 400\n7 404\n2 408\n', 2],
   ['a damaged first line', '2 40g4\n2 404\n2 408\n', 1],
   ['an address over 64 bits', `2 400\n2 10000000000000000\n${'2 404\n'.repeat(9)}`, 2],
-  ['a hole of zeros', `${'2 400\r\n'.repeat(9)}\0\0\0\0\n2 400\n`, 10],
   ['an extended din size of 0', 'r 400 4\nr 400 0\n', 2],
   ['a cut lackey line', 'I  00400000,3\n L 1ffe', 2],
   ['a long Pin line with no size', '0x10: R 0x20 4\n0x10: R 0x2', 2],
@@ -135,6 +135,11 @@ test.each([
 
 test('a lackey log made without --trace-mem says so', async () => {
   await expect(readTrace('==1== Lackey, an example Valgrind tool\n')).rejects.toThrow(/no references.*--trace-mem/);
+});
+
+test.each([0, 9])('a hole of zeros after %i lines is no banner and no blank line', async (before) => {
+  const text = `${'2 400\r\n'.repeat(before)}\0\0\0\0\n${'2 400\n'.repeat(9)}`;
+  await expect(readTrace(text)).rejects.toThrow(`trace:${before + 1}: the line holds a zero byte`);
 });
 
 test('an endless line is refused', async () => {

@@ -30,12 +30,14 @@ export interface TextFormat {
 }
 
 const COMMENT = /^(#|;|\/\/|$)/;
+const COLOUR = /\p{Cc}\[[\d;]*[mK]/gu;
+const CONTROL_CHARACTER = /\p{Cc}/u;
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
 
-/** Drops the marks that editors and `cat` leave in a line: byte-order marks, Ctrl-Z, odd kinds of blank. */
+/** Drops what editors, terminals and `cat` leave in a line: byte-order marks, Ctrl-Z, colours, odd kinds of blank. */
 export function tidy(text: string): string {
-  return text.replaceAll('\x1a', '').replace(/\s/g, ' ').trim();
+  return text.replace(COLOUR, '').replaceAll('\x1a', '').replace(/\s/g, ' ').trim();
 }
 
 export function isComment(text: string): boolean {
@@ -121,8 +123,11 @@ export class LineDecoder implements Decoder {
 
   private otherLine(text: string): void {
     if (this.parser.message?.(text) || isComment(text) || parseRecord(this.parser, text)) return;
-    const isBanner = this.output.count === 0 && !this.format.resembles.test(text);
+    const isBinary = CONTROL_CHARACTER.test(text);
+    const isBanner = this.output.count === 0 && !isBinary && !this.format.resembles.test(text);
     if (isBanner) return;
+    if (text.includes('\0'))
+      throw InputError.at(this.name, this.line, 'the line holds a zero byte: the trace is corrupt');
     const shown = JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}...` : text);
     throw InputError.at(this.name, this.line, `cannot read ${shown}; expected ${this.format.expected}`);
   }
