@@ -1,0 +1,33 @@
+import type { Cpu } from '../../isa/index.ts';
+import { arithmeticForms } from './arithmetic.ts';
+import { controlForms } from './control.ts';
+import { moveForms } from './moves.ts';
+import { FLAGS, IBR, R, registerViews, SP_CODE, state, X } from './registers.ts';
+import { switchTable } from './switch-table.ts';
+
+/** Flash boot starts just past the first word, bypassing the cache. */
+const RESET_ADDRESS = 0x80000002;
+
+export const cris: Cpu = {
+  name: 'cris',
+  encoding: { unitBits: 16, unitBytes: 2, bytesPerAddress: 1, bigEndian: false },
+  addressBits: 32,
+  fetchBytes: 4,
+  defaultBus: { width: 32, states: 1, waits: 0 },
+  state,
+  stackPointer: R[SP_CODE],
+  registers: registerViews,
+  forms: [...arithmeticForms, ...moveForms, ...controlForms],
+  source: { vendorDialect: 'axis', registerPrefix: '$' },
+
+  everyInstruction(m, effect) {
+    effect();
+    // X lasts for one instruction.
+    if (!m.writes.has(X)) m.set(X, 0);
+  },
+  reset(core) {
+    for (const register of [...FLAGS, IBR]) core.set(register, 0);
+    core.pc = RESET_ADDRESS;
+  },
+  jumpTable: switchTable,
+};

@@ -1,0 +1,58 @@
+import { InputError } from '../errors.ts';
+import type { Cpu } from '../isa/index.ts';
+
+/** How object files name a processor: ELF's `e_machine` and `e_flags`, or the magic number of COFF or a.out. */
+export interface ObjectId {
+  format: 'elf' | 'coff' | 'aout';
+  id: number;
+  /** What we write. A file matches if it agrees in the bits of `flagsMask`. */
+  flags: number;
+  flagsMask: number;
+}
+
+export interface CpuEntry {
+  name: string;
+  title: string;
+  objectIds: ObjectId[];
+  /** Descriptions load on demand, which keeps start-up short. */
+  load(): Promise<Cpu>;
+}
+
+const entries: CpuEntry[] = [
+  {
+    name: 'cris',
+    title: 'Axis CRIS v10 (ETRAX 100LX)',
+    objectIds: [
+      { format: 'elf', id: 76, flags: 1, flagsMask: 0x02 },
+      { format: 'aout', id: 0x01ff, flags: 0, flagsMask: 0 },
+    ],
+    load: async () => (await import('./cris/cpu.ts')).cris,
+  },
+];
+
+export function cpuEntries(): readonly CpuEntry[] {
+  return entries;
+}
+
+/** Makes a processor of your own known by its name. */
+export function registerCpu(cpu: Cpu, title = cpu.name): void {
+  if (entries.some(({ name }) => name === cpu.name)) throw new InputError(`there already is a CPU called ${cpu.name}`);
+  entries.push({ name: cpu.name, title, objectIds: [], load: async () => cpu });
+}
+
+export function cpuEntry(name: string): CpuEntry {
+  const entry = entries.find((candidate) => candidate.name === name.toLowerCase());
+  if (entry) return entry;
+  throw new InputError(`unknown CPU "${name}"; the CPUs are ${entries.map((known) => known.name).join(', ')}`);
+}
+
+export async function loadCpu(name: string): Promise<Cpu> {
+  return cpuEntry(name).load();
+}
+
+/** The processor that an object file's header names, if it is one of ours. */
+export function cpuOfObject(machine: Omit<ObjectId, 'flagsMask'>): CpuEntry | undefined {
+  const matches = ({ format, id, flags, flagsMask }: ObjectId) =>
+    format === machine.format && id === machine.id && ((flags ^ machine.flags) & flagsMask) === 0;
+  return entries.find(({ objectIds }) => objectIds.some(matches));
+}

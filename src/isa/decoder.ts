@@ -1,0 +1,133 @@
+import { advance, type Candidate, firstCandidate, isComplete, variantOfCandidate } from './candidates.ts';
+import type { Cpu, Encoding } from './cpu.ts';
+import type { Form } from './form.ts';
+import { type Instruction, placeOf, type Segment, type Variant } from './variant.ts';
+
+/** Gives an instruction's unit number `index`, or undefined past the end of the data. */
+export type UnitReader = (index: number) => number | undefined;
+
+/** A node of the decision tree, which grows only along the paths that are decoded. */
+class Decision {
+  /** Best first. */
+  readonly complete: Candidate[];
+  readonly variants: Variant[] = [];
+  readonly ways: Candidate[] = [];
+  private readonly mask: number;
+  private readonly byUnit = new Map<number, Decision>();
+  private readonly bySurvivors = new Map<string, Decision>();
+
+  constructor(
+    candidates: Candidate[],
+    private readonly unitBits: number,
+  ) {
+    this.complete = candidates.filter(isComplete).sort((a, b) => b.rank - a.rank || a.form.id - b.form.id);
+    for (const candidate of candidates) if (!isComplete(candidate)) advance(candidate, unitBits, this.ways);
+    this.mask = this.ways.reduce((mask, way) => mask | way.mask, 0);
+  }
+
+  next(unit: number): Decision {
+    let next = this.byUnit.get(unit & this.mask);
+    if (next) return next;
+    const survivors: Candidate[] = [];
+    let key = '';
+    for (let index = 0; index < this.ways.length; index++) {
+      const way = this.ways[index];
+      if ((unit & way.mask) !== way.bits) continue;
+      survivors.push(way);
+      key += ` ${index}`;
+    }
+    next = this.bySurvivors.get(key) ?? new Decision(survivors, this.unitBits);
+    this.bySurvivors.set(key, next);
+    this.byUnit.set(unit & this.mask, next);
+    return next;
+  }
+}
+
+class Decoder {
+  private readonly root: Decision;
+
+  constructor(
+    private readonly encoding: Encoding,
+    forms: readonly Form[],
+  ) {
+    this.root = new Decision(forms.map(firstCandidate), encoding.unitBits);
+  }
+
+  decode(read: UnitReader, address: number): Instruction | undefined {
+    const units: number[] = [];
+    let best: Instruction | undefined;
+    let bestRank = -1;
+    for (let decision = this.root; decision.ways.length > 0; ) {
+      const unit = read(units.length);
+      if (unit === undefined || unit >= 2 ** this.encoding.unitBits) {
+        return decision.ways.some((way) => way.rank > bestRank) ? undefined : best;
+      }
+      units.push(unit);
+      decision = decision.next(unit);
+      for (let index = 0; index < decision.complete.length && decision.complete[index].rank > bestRank; index++) {
+        decision.variants[index] ??= variantOfCandidate(this.encoding, decision.complete[index]);
+        const instruction = this.extract(decision.variants[index], units, address);
+        if (!instruction) continue;
+        best = instruction;
+        bestRank = decision.complete[index].rank;
+      }
+      // Reading on could fault, so do it only for a special case of what was found.
+      if (best && !decision.ways.some((way) => way.rank > bestRank)) break;
+    }
+    return best;
+  }
+
+  private extract(variant: Variant, units: number[], address: number): Instruction | undefined {
+    const values: number[] = [];
+    for (const field of variant.fields) {
+      const { type, segments, copies } = field;
+      const raw = gather(segments, units);
+      if (type.kind === 'named' && type.names[raw] === undefined) return undefined;
+      if (copies.length > 0 && !variant.rule.effect && gather(copies, units) !== raw) return undefined;
+      values.push(type.kind === 'number' ? type.unpack(raw, placeOf(this.encoding, variant, field, address)) : raw);
+    }
+    return { variant, values, address };
+  }
+}
+
+function gather(segments: Segment[], units: number[]): number {
+  let raw = 0;
+  for (const { unit, shift, width, position } of segments)
+    raw |= ((units[unit] >>> shift) & (-1 >>> (32 - width))) << position;
+  return raw >>> 0;
+}
+
+function decoderOver(
+  accept: (form: Form) => boolean,
+): (cpu: Cpu, read: UnitReader, address: number) => Instruction | undefined {
+  const decoders = new WeakMap<Cpu, Decoder>();
+  return (cpu, read, address) => {
+    let decoder = decoders.get(cpu);
+    if (!decoder) {
+      decoder = new Decoder(cpu.encoding, cpu.forms.filter(accept));
+      decoders.set(cpu, decoder);
+    }
+    return decoder.decode(read, address);
+  };
+}
+
+/** The instruction that the processor would run, or undefined if the units are no instruction or are cut short. */
+export const decode = decoderOver((form) => form.effect !== undefined);
+
+const decodeAlias = decoderOver((form) => form.printed);
+
+/** The same instruction as people write it: as a printed alias, if there is one. */
+export function preferredSpelling(cpu: Cpu, read: UnitReader, instruction: Instruction): Instruction {
+  const spelled = decodeAlias(cpu, read, instruction.address);
+  return spelled?.variant.length === instruction.variant.length ? spelled : instruction;
+}
+
+export function unitReader({ unitBytes, bigEndian }: Encoding, bytes: Uint8Array, offset = 0): UnitReader {
+  return (index) => {
+    const start = offset + index * unitBytes;
+    if (start < 0 || start + unitBytes > bytes.length) return undefined;
+    let unit = 0;
+    for (let at = 0; at < unitBytes; at++) unit = unit * 256 + bytes[start + (bigEndian ? at : unitBytes - 1 - at)];
+    return unit;
+  };
+}

@@ -1,0 +1,15 @@
+// What a processor's description is written with.
+export { add, CONDITIONS, carryInto, type Flags, type Sum, signAndZero, subtract } from './arithmetic.ts';
+export { operandValues } from './behaviour.ts';
+export type { AccessSize, Core, Routine } from './core.ts';
+export type { AccessFault, Cpu, InterruptRequest, JumpTable, Peek, RegisterView } from './cpu.ts';
+export { viewOf } from './cpu.ts';
+export type { BusTiming, Datapath } from './datapath.ts';
+export { alias, type Form, form, type Mode, type ModeTable, mode, modes } from './form.ts';
+export type { CustomOperand, NamedOperand, NumberOperand, NumberOptions, Place } from './operands.ts';
+export { either, integer, names, registerList, registers, relative, signed, unsigned } from './operands.ts';
+export { lowMask, signExtend } from './operations.ts';
+export { binary } from './pattern.ts';
+export { type Cells, IN_SLOT, INTERRUPTS_HELD, PC, type Register, SLOT_TARGET, StateLayout } from './state.ts';
+export { type Term, type Value, value } from './value.ts';
+export type { Instruction } from './variant.ts';
