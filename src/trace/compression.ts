@@ -5,6 +5,8 @@ export type Decompressor = (chunks: Chunks) => Chunks;
 
 /** Input is fed in small pieces, because a piece may expand a thousandfold before anything can consume it. */
 const PIECE_BYTES = 4096;
+const XZ_MAGIC = [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0];
+const XZ_SHA256 = 0x0a;
 
 async function* pieces(chunks: Chunks, length: number): AsyncGenerator<Uint8Array<ArrayBuffer>> {
   for await (const chunk of chunks) {
@@ -63,7 +65,10 @@ async function* reportingDamage(name: string, method: string, chunks: Chunks): C
 export async function decompressed(name: string, source: Chunks, gunzip = webGunzip): Promise<Chunks> {
   const { head, chunks } = await peek(source, 10);
   if (startsWith(head, [0x1f, 0x8b, 8])) return reportingDamage(name, 'gzip', gunzip(chunks));
-  if (startsWith(head, [0xfd, 0x37, 0x7a, 0x58, 0x5a, 0])) return reportingDamage(name, 'xz', unxz(chunks));
+  if (startsWith(head, [...XZ_MAGIC, 0, XZ_SHA256])) {
+    throw new InputError(`${name} has xz's SHA-256 check, which is not supported: pipe it through xz -dc`);
+  }
+  if (startsWith(head, XZ_MAGIC)) return reportingDamage(name, 'xz', unxz(chunks));
   // pzstd begins with a skippable frame.
   if (startsWith(head, [0x28, 0xb5, 0x2f, 0xfd]) || startsWith(head, [0x50, 0x2a, 0x4d, 0x18])) {
     return reportingDamage(name, 'zstd', unzstd(chunks));

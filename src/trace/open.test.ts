@@ -73,6 +73,10 @@ test.each([
   expect(Buffer.concat(parts).equals(bytes)).toBe(true);
 });
 
-test('bzip2 is named, with the way round it', async () => {
-  await expect(readTrace('BZh91AY&SY...')).rejects.toThrow('bzip2 -dc');
+test.each([
+  ['BZh91AY&SY...', 'bzip2 -dc'],
+  ['PK\x03\x04...', 'unzip -p'],
+  ['\xfd7zXZ\0\0\x0a...', 'xz -dc'],
+])('packing that is not supported, as in %j, gets a way round it', async (head, command) => {
+  await expect(readTrace(Buffer.from(head, 'latin1'))).rejects.toThrow(`pipe it through ${command}`);
 });
