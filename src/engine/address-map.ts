@@ -1,0 +1,78 @@
+import type { AccessSize } from '../isa/core.ts';
+import type { BusTiming } from '../isa/datapath.ts';
+
+export interface AreaSpec {
+  name: string;
+  start: number;
+  size: number;
+  /** `io` has no storage: it gives a timing to the devices in it. */
+  kind: 'ram' | 'rom' | 'io';
+  /** By default, the processor's default bus. */
+  timing?: BusTiming;
+  /** Shows the storage of this earlier area, repeated if it is smaller. */
+  mirrorOf?: string;
+  /** The bytes at power-up; 0 by default. */
+  fill?: number;
+}
+
+export interface Area extends AreaSpec {
+  /** Its storage, as an offset into RAM and a length. */
+  storage: number;
+  storageSize: number;
+}
+
+/** Registers that answer in place of memory. Addresses are physical, and an access may be wider than one register. */
+export interface DeviceWindow {
+  readonly start: number;
+  readonly size: number;
+  read(address: number, size: AccessSize): number;
+  write(address: number, size: AccessSize, value: number): void;
+  /** One byte for a debugger, without side effects. */
+  peek?(address: number): number;
+  /** One byte from a debugger or a loader. */
+  poke?(address: number, value: number): void;
+}
+
+const STORAGE_ALIGNMENT = 4096;
+
+/** What lies at each physical address. Windows lie over areas, and the latest window on top. */
+export class AddressMap {
+  readonly areas: Area[] = [];
+  readonly windows: DeviceWindow[] = [];
+  readonly storageBytes: number;
+
+  constructor(specs: readonly AreaSpec[]) {
+    let used = 0;
+    for (const spec of specs) {
+      const original = this.areas.find(({ name }) => name === spec.mirrorOf);
+      if (spec.mirrorOf !== undefined && !original) throw new Error(`${spec.name} mirrors no earlier area`);
+      const ownSize = original || spec.kind === 'io' ? 0 : spec.size;
+      this.areas.push({ ...spec, storage: original?.storage ?? used, storageSize: original?.storageSize ?? ownSize });
+      used += Math.ceil(ownSize / STORAGE_ALIGNMENT) * STORAGE_ALIGNMENT;
+    }
+    this.storageBytes = used;
+  }
+
+  areaAt(address: number): Area | undefined {
+    for (const area of this.areas) if (address >= area.start && address - area.start < area.size) return area;
+    return undefined;
+  }
+
+  /** The topmost window that overlaps a range. */
+  windowIn(address: number, size: number): DeviceWindow | undefined {
+    for (let index = this.windows.length - 1; index >= 0; index--) {
+      const window = this.windows[index];
+      if (address < window.start + window.size && address + size > window.start) return window;
+    }
+    return undefined;
+  }
+
+  /** The offset in RAM of a range that is all plain storage, or -1. */
+  storageOf(address: number, size: number, forWriting = false): number {
+    const area = this.areaAt(address);
+    if (!area || area.storageSize === 0 || (forWriting && area.kind !== 'ram')) return -1;
+    const offset = (address - area.start) % area.storageSize;
+    const fits = offset + size <= area.storageSize && address + size <= area.start + area.size;
+    return fits && !this.windowIn(address, size) ? area.storage + offset : -1;
+  }
+}

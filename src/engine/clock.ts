@@ -1,0 +1,64 @@
+/** A device's wake-up call. It rings at the first instruction boundary at or after its cycle. */
+export class Alarm {
+  /** Infinity while it is not set. */
+  at = Number.POSITIVE_INFINITY;
+
+  constructor(
+    private readonly clock: Clock,
+    /** `due` is the cycle that it was set for, which may be a little before `clock.now`. */
+    readonly ring: (due: number) => void,
+  ) {}
+
+  set(cycle: number): void {
+    this.at = cycle;
+    this.clock.update();
+  }
+
+  cancel(): void {
+    this.set(Number.POSITIVE_INFINITY);
+  }
+}
+
+export class Clock {
+  /** Cycles since power-up. During an instruction, the cycle that it started on. */
+  now = 0;
+  /** When the first alarm is due. */
+  next = Number.POSITIVE_INFINITY;
+  private readonly alarms: Alarm[] = [];
+  private first?: Alarm;
+
+  /** Make alarms while building the machine, always in the same order: snapshots know them by position. */
+  alarm(ring: (due: number) => void): Alarm {
+    const alarm = new Alarm(this, ring);
+    this.alarms.push(alarm);
+    return alarm;
+  }
+
+  /** Rings the alarms that are due, earliest first. */
+  ringDue(): void {
+    while (this.first && this.next <= this.now) {
+      const { first, next } = this;
+      first.cancel();
+      first.ring(next);
+    }
+  }
+
+  update(): void {
+    this.first = undefined;
+    this.next = Number.POSITIVE_INFINITY;
+    for (const alarm of this.alarms) {
+      if (alarm.at >= this.next) continue;
+      this.first = alarm;
+      this.next = alarm.at;
+    }
+  }
+
+  get settings(): number[] {
+    return this.alarms.map(({ at }) => at);
+  }
+
+  set settings(cycles: number[]) {
+    for (const [index, alarm] of this.alarms.entries()) alarm.at = cycles[index];
+    this.update();
+  }
+}

@@ -1,0 +1,356 @@
+import type { Core } from '../isa/core.ts';
+import type { Cpu, InterruptRequest } from '../isa/cpu.ts';
+import type { Surroundings } from '../isa/datapath.ts';
+import { IN_SLOT, INTERRUPTS_HELD } from '../isa/state.ts';
+import { hex, hexDigits } from '../text/hex.ts';
+import type { ReferenceSink } from '../trace/references.ts';
+import type { AreaSpec } from './address-map.ts';
+import { CELLS, CONTROL, MAX_REGISTERS } from './arena.ts';
+import { Clock } from './clock.ts';
+import { CodeCache } from './code-cache.ts';
+import { Interpreter, type TransferListener } from './interpreter.ts';
+import { Memory } from './memory.ts';
+import { fetchAccess, Recorder } from './recorder.ts';
+import { GuestFault, RefusedAccess, type Stop } from './stop.ts';
+import { Translator } from './translator/translator.ts';
+
+/** `jit` interprets code until it is hot. `jit-eager` translates all that it can at once, which suits only tests. */
+export type Engine = 'jit' | 'jit-eager' | 'interpreter';
+
+/** Serves a hosted program in place of an operating system. */
+export interface Host {
+  call(code: number): void;
+  /** An address that only a wild jump can reach, although it has memory. */
+  isEmpty?(address: number): boolean;
+}
+
+export interface MachineOptions {
+  cpu: Cpu;
+  areas: readonly AreaSpec[];
+  host?: Host;
+  engine?: Engine;
+}
+
+export interface RunLimits {
+  /** No instruction starts at or after this cycle. */
+  until?: number;
+  /** Nor once this many have run since power-up. */
+  untilInstruction?: number;
+  /** Runs the instruction at PC even if it has a breakpoint. */
+  resume?: boolean;
+}
+
+/** A device or anything else whose state goes into snapshots. */
+export interface Part {
+  /** Plain data, which `structuredClone` copies. Restoring replaces the object. */
+  state: unknown;
+  /** Brings what follows from the state, such as windows and timings, back into line. */
+  restored?(): void;
+}
+
+/** Everything but memory. */
+export interface MachineState {
+  /** Stored words, by the register's name. */
+  registers: Record<string, number>;
+  cells: Int32Array;
+  cycles: number;
+  instructions: number;
+  sleptCycles: number;
+  isAsleep: boolean;
+  alarms: number[];
+  request?: InterruptRequest;
+  ending?: Stop;
+  parts: Record<string, unknown>;
+}
+
+const MAX_WARNINGS = 1000;
+
+/** A processor with its memory, clock and interrupt line. Runs are deterministic, and the same on every engine. */
+export class Machine {
+  readonly cpu: Cpu;
+  readonly memory: Memory;
+  readonly clock = new Clock();
+  readonly parts = new Map<string, Part>();
+  isAsleep = false;
+  sleptCycles = 0;
+  /** Input from outside may yet wake the processor, so time runs on to the limit even with no alarm set. */
+  expectsInput = false;
+  /** The exit or fault that ended the program. */
+  ending?: Stop;
+  recorder?: Recorder = undefined;
+  onTransfer?: TransferListener = undefined;
+  /** Called as the processor takes the request, just before it enters the handler. */
+  onInterrupt?: (request: InterruptRequest) => void;
+  onSignal?: (name: string, value: number | undefined) => void;
+  onWarning?: (message: string, address: number) => void;
+  private readonly host?: Host;
+  private readonly words: Int32Array;
+  private readonly code: CodeCache;
+  private readonly interpreter: Interpreter;
+  private readonly translator?: Translator;
+  private readonly breakpoints = new Set<number>();
+  private readonly warnings = new Set<string>();
+  private readonly watching = { reads: false, writes: false };
+  private request?: InterruptRequest = undefined;
+  private stopping?: Stop = undefined;
+  private isCodeStale = false;
+
+  constructor({ cpu, areas, host, engine = 'jit' }: MachineOptions) {
+    if (cpu.state.registers.length > MAX_REGISTERS) throw new Error(`${cpu.name} has too many registers`);
+    this.cpu = cpu;
+    this.host = host;
+    this.memory = new Memory(cpu, areas, {
+      codeWritten: (offset, size) => this.code.written(offset, size),
+      mapChanged: () => {
+        this.isCodeStale = true;
+      },
+      watchpoint: (address, kind) => this.stop({ reason: 'watchpoint', address, kind }),
+      warn: (message) => this.warn(message),
+    });
+    const { memory, clock, breakpoints, watching } = this;
+    this.words = memory.arena.words;
+    const surroundings: Surroundings = {
+      isHosted: host !== undefined,
+      timings: memory.timings,
+      busClassAt: (address) => memory.busClassAt(address),
+    };
+    this.code = new CodeCache(cpu, memory, surroundings, host?.isEmpty?.bind(host));
+    const { code } = this;
+    this.interpreter = new Interpreter(cpu, memory, clock, code, surroundings, this);
+    for (const register of cpu.state.registers) this.core.set(register, 0);
+    if (engine !== 'interpreter') {
+      const { interpreter } = this;
+      const context = { cpu, memory, clock, code, interpreter, breakpoints, watching, services: this };
+      this.translator = new Translator({ ...context, isHosted: surroundings.isHosted }, engine === 'jit-eager');
+    }
+  }
+
+  get core(): Core {
+    return this.interpreter;
+  }
+
+  get cycles(): number {
+    return this.clock.now;
+  }
+
+  get instructions(): number {
+    return this.interpreter.instructions;
+  }
+
+  /** Resets the processor alone. Call it between instructions, as from an alarm. */
+  reset(): void {
+    this.isAsleep = false;
+    this.ending = undefined;
+    this.cpu.reset(this.core);
+  }
+
+  /** The interrupt controller's best request, or none. It stays until the controller changes it. */
+  presentInterrupt(request: InterruptRequest | undefined): void {
+    this.request = request;
+    this.words[CONTROL.interruptWaiting] = request ? 1 : 0;
+  }
+
+  /** Ends `run` after the current instruction. */
+  stop(stop: Stop): void {
+    if (stop.reason === 'exit' || stop.reason === 'fault') this.ending ??= stop;
+    this.stopping = this.ending ?? this.stopping ?? stop;
+  }
+
+  setBreakpoint(address: number, isSet = true): void {
+    if (isSet) this.breakpoints.add(address);
+    else this.breakpoints.delete(address);
+    this.code.discardTranslationsAt(address);
+  }
+
+  /** Makes translated code heed `MARK.watchRead`, or keep `memory.dirty` up. Each slows it a little. */
+  watch(what: { reads?: boolean; writes?: boolean }): void {
+    const { reads = this.watching.reads, writes = this.watching.writes } = what;
+    if (reads !== this.watching.reads || writes !== this.watching.writes) this.translator?.discardAll();
+    Object.assign(this.watching, { reads, writes });
+  }
+
+  /** Sends every memory reference to `sink`, or stops doing so. */
+  record(sink: ReferenceSink | undefined): void {
+    this.recorder?.flush();
+    this.recorder = sink && new Recorder(this.memory.arena, sink);
+    this.translator?.discardAll();
+  }
+
+  /** During the call, `cycles` and `instructions` are exact but the registers may not be. */
+  listenToTransfers(listener: TransferListener | undefined): void {
+    if (!listener !== !this.onTransfer) this.translator?.discardAll();
+    this.onTransfer = listener;
+  }
+
+  run(limits: RunLimits = {}): Stop {
+    this.stopping = this.ending;
+    for (let { resume = false } = limits; !this.stopping; resume = false) {
+      try {
+        this.runUntilStopped(limits.until ?? Infinity, limits.untilInstruction ?? Infinity, resume);
+      } catch (error) {
+        this.recover(error);
+      }
+    }
+    return this.stopping;
+  }
+
+  captureState(): MachineState {
+    const { cycles, instructions, sleptCycles, isAsleep, request, ending } = this;
+    const { registers, cellCount } = this.cpu.state;
+    return {
+      registers: Object.fromEntries(registers.map(({ name, index }) => [name, this.words[index]])),
+      cells: this.words.slice(CELLS, CELLS + cellCount),
+      alarms: this.clock.settings,
+      ...structuredClone({ cycles, instructions, sleptCycles, isAsleep, request, ending }),
+      parts: structuredClone(Object.fromEntries([...this.parts].map(([name, part]) => [name, part.state]))),
+    };
+  }
+
+  restoreState(state: MachineState): void {
+    for (const { name, index } of this.cpu.state.registers) this.words[index] = state.registers[name];
+    this.words.set(state.cells, CELLS);
+    this.clock.now = state.cycles;
+    this.interpreter.instructions = state.instructions;
+    this.sleptCycles = state.sleptCycles;
+    this.isAsleep = state.isAsleep;
+    this.ending = state.ending;
+    for (const [name, part] of this.parts) part.state = structuredClone(state.parts[name]);
+    for (const part of this.parts.values()) part.restored?.();
+    this.clock.settings = state.alarms;
+    this.presentInterrupt(state.request);
+    this.memory.pages.forget();
+  }
+
+  sleep(): void {
+    this.isAsleep = true;
+  }
+
+  hostCall(code: number): void {
+    if (!this.host) throw new GuestFault('a system call, but the program runs on a board');
+    this.host.call(code);
+  }
+
+  signal(name: string, value?: number): void {
+    this.onSignal?.(name, value);
+  }
+
+  warn(message: string): void {
+    const { instructionAddress } = this.interpreter;
+    const key = `${instructionAddress} ${message}`;
+    if (this.warnings.has(key) || this.warnings.size > MAX_WARNINGS) return;
+    this.warnings.add(key);
+    const isLast = this.warnings.size > MAX_WARNINGS;
+    this.onWarning?.(isLast ? 'too many warnings; no more are shown' : message, instructionAddress);
+  }
+
+  private runUntilStopped(until: number, untilInstruction: number, resume: boolean): void {
+    const { clock, code, interpreter, translator, breakpoints } = this;
+    const resumedAt = resume ? interpreter.instructions : -1;
+    const resumedPc = interpreter.pc;
+    // Translated code is entered only where execution arrives other than by running on.
+    let hasArrived = true;
+    while (!this.stopping) {
+      if (clock.now >= clock.next) {
+        clock.ringDue();
+        continue;
+      }
+      if (clock.now >= until || interpreter.instructions >= untilInstruction) {
+        this.stopping = { reason: 'limit' };
+        return;
+      }
+      if (this.isCodeStale || code.isFull || interpreter.compiler.isFull) this.forgetCode();
+      const { pc } = interpreter;
+      interpreter.instructionAddress = pc;
+      const isWaiting = this.request !== undefined && this.cpu.interrupts?.accepts(interpreter, this.request) === true;
+      if (isWaiting && this.takeInterrupt()) {
+        hasArrived = true;
+      } else if (this.isAsleep) {
+        this.sleepUntil(Math.min(clock.next, until));
+      } else if (
+        breakpoints.size > 0 &&
+        breakpoints.has(pc) &&
+        (interpreter.instructions !== resumedAt || pc !== resumedPc)
+      ) {
+        this.stopping = { reason: 'breakpoint' };
+      } else {
+        const site = code.fetch(pc);
+        if (!site) {
+          this.illegalInstruction(pc);
+          hasArrived = true;
+          continue;
+        }
+        let hasDeclined = false;
+        if (hasArrived && translator && !isWaiting && !interpreter.isInSlot && interpreter.isUsual) {
+          const before = interpreter.instructions;
+          // An instruction takes at least a cycle, so one budget serves both limits.
+          const budget = Math.min(Math.min(clock.next, until) - clock.now, untilInstruction - before);
+          hasDeclined = translator.run(site, budget);
+          if (interpreter.instructions !== before) continue;
+        }
+        hasArrived = interpreter.execute(site) || hasDeclined;
+      }
+    }
+  }
+
+  private takeInterrupt(): boolean {
+    const { request, words } = this;
+    if (!request || (!this.isAsleep && (words[INTERRUPTS_HELD.index] | words[IN_SLOT.index]) !== 0)) return false;
+    this.isAsleep = false;
+    this.onInterrupt?.(request);
+    this.cpu.interrupts?.enter(this.core, request);
+    return true;
+  }
+
+  private sleepUntil(cycle: number): void {
+    if (cycle === Infinity || (this.clock.next === Infinity && !this.expectsInput)) {
+      this.stopping = { reason: 'asleep' };
+      return;
+    }
+    this.sleptCycles += cycle - this.clock.now;
+    this.clock.now = cycle;
+  }
+
+  private illegalInstruction(pc: number): void {
+    const { cpu, host, memory } = this;
+    if (host?.isEmpty?.(pc)) throw new GuestFault(`no code at ${hex(pc)}`);
+    if (cpu.illegalInstruction && !host) {
+      cpu.illegalInstruction(this.core);
+      return;
+    }
+    const start = pc * cpu.encoding.bytesPerAddress;
+    const bytes = [0, 1, 2, 3].flatMap((index) => memory.peek(start + index) ?? []);
+    throw new GuestFault(`illegal instruction (bytes ${bytes.map((byte) => hexDigits(byte, 2)).join(' ')})`);
+  }
+
+  /** Turns what an instruction threw into the processor's own fault handling, or the end of the run. */
+  private recover(error: unknown): void {
+    const address = this.interpreter.instructionAddress;
+    if (error instanceof RefusedAccess) {
+      if (error.kind === 'fetch') this.recorder?.record(error.address, fetchAccess(this.cpu), address);
+      try {
+        if (!this.cpu.accessFault) throw new GuestFault(`a ${error.kind} at ${hex(error.address)} was refused`);
+        this.cpu.accessFault(this.core, error);
+      } catch (second) {
+        const chain = `a refused ${error.kind} at ${hex(error.address)}, and then`;
+        if (second instanceof RefusedAccess)
+          this.recover(
+            new GuestFault(`${chain} a refused ${second.kind} at ${hex(second.address)} on the way to its handler`),
+          );
+        else this.recover(second);
+      }
+    } else if (error instanceof GuestFault) {
+      const hasCode = this.code.peek(address) !== undefined;
+      const from = hasCode || this.instructions === 0 ? undefined : this.words[CONTROL.lastJump] >>> 0;
+      this.stop({ reason: 'fault', cause: error.message, address, from });
+    } else {
+      throw error;
+    }
+  }
+
+  private forgetCode(): void {
+    this.isCodeStale = false;
+    this.code.clear();
+    this.interpreter.forget();
+    this.translator?.discardAll();
+  }
+}

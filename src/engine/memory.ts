@@ -1,0 +1,292 @@
+import type { AccessSize } from '../isa/core.ts';
+import type { Cpu } from '../isa/cpu.ts';
+import type { BusTiming } from '../isa/datapath.ts';
+import { hex } from '../text/hex.ts';
+import { AddressMap, type AreaSpec, type DeviceWindow } from './address-map.ts';
+import { Arena, DIRTY_PAGE_BITS } from './arena.ts';
+import { type AccessKind, Pages, pageGeometry } from './pages.ts';
+import { GuestFault } from './stop.ts';
+
+/** Reasons to take the slow path for a byte of RAM. */
+export const MARK = { code: 1, watchRead: 2, watchWrite: 4, guard: 8 } as const;
+
+/** Translates and checks addresses. Call `memory.pages.forget` whenever an answer that it gave stops holding. */
+export interface Mmu {
+  /** The physical address. It throws `RefusedAccess` for a fault. */
+  translate(address: number, kind: AccessKind): number;
+  /** The same for a debugger: no checks and no side effects. */
+  peek(address: number): number | undefined;
+}
+
+/** How memory tells the rest of the engine. Offsets are into RAM. */
+export interface MemoryListener {
+  codeWritten(offset: number, size: number): void;
+  /** The map or its timing changed, so all that was derived from it is stale. */
+  mapChanged(): void;
+  watchpoint(address: number, kind: 'read' | 'write'): void;
+  warn(message: string): void;
+}
+
+/** The processor's view of the address space. */
+export class Memory {
+  readonly arena: Arena;
+  readonly map: AddressMap;
+  readonly pages: Pages;
+  /** The storage of all areas. Change it only through `writeStorage`. */
+  readonly ram: Uint8Array;
+  readonly marks: Uint8Array;
+  /** 1 for each 4 KiB of `ram` that was written. Translated code keeps it up only after `machine.watch({ writes: true })`. */
+  readonly dirty: Uint8Array;
+  readonly timings: BusTiming[] = [];
+  mmu?: Mmu;
+  /** Answers an access where there is nothing. */
+  unmapped = (address: number, size: number, kind: AccessKind, _value?: number): number => {
+    const what = kind === 'fetch' ? 'no code at' : `${size}-byte ${kind} outside memory, at`;
+    throw new GuestFault(`${what} ${hex(address)}`);
+  };
+  romWritten = (address: number, _size: number, _value: number): void => {
+    this.listener.warn(`a write to ROM at ${hex(address)} is ignored`);
+  };
+  private readonly littleEndian: boolean;
+  private readonly defaultBus: BusTiming;
+
+  constructor(
+    cpu: Cpu,
+    areas: readonly AreaSpec[],
+    private readonly listener: MemoryListener,
+  ) {
+    const { bits, count } = pageGeometry(areas, cpu.addressBits);
+    this.littleEndian = !cpu.encoding.bigEndian;
+    this.defaultBus = cpu.defaultBus;
+    this.map = new AddressMap(areas);
+    const size = this.map.storageBytes;
+    this.arena = new Arena(size, count);
+    this.pages = new Pages(this.arena, bits, count);
+    const { bytes, ram, marks, dirty } = this.arena;
+    this.ram = bytes.subarray(ram, ram + size);
+    this.marks = bytes.subarray(marks, marks + size);
+    this.dirty = bytes.subarray(dirty, dirty + (size >> DIRTY_PAGE_BITS));
+    for (const { fill, storage, storageSize } of this.map.areas)
+      if (fill) this.ram.fill(fill, storage, storage + storageSize);
+    this.busClassOf(this.map.areas[0]?.timing);
+    for (const { start, size, timing } of areas) this.paintTiming(start, size, timing);
+  }
+
+  /** The size of RAM if guest addresses are simply offsets into it, so that translated code needs no page table. */
+  get flatSize(): number | undefined {
+    const [area, ...others] = this.map.areas;
+    const plain = others.length === 0 && this.map.windows.length === 0 && !this.mmu;
+    return plain && area.start === 0 && area.kind === 'ram' ? area.size : undefined;
+  }
+
+  attach(window: DeviceWindow): void {
+    this.map.windows.push(window);
+    this.remapped();
+  }
+
+  detach(window: DeviceWindow): void {
+    if (!this.map.windows.includes(window)) return;
+    this.map.windows.splice(this.map.windows.indexOf(window), 1);
+    this.remapped();
+  }
+
+  /** Changes the timing of a range. It discards all translated code, so call it only on a real change. */
+  setTiming(start: number, size: number, timing: BusTiming): void {
+    this.paintTiming(start, size, timing);
+    this.listener.mapChanged();
+  }
+
+  busClassAt(address: number): number {
+    return this.arena.bytes[this.arena.busClasses + ((address >>> this.pages.bits) & (this.pages.count - 1))];
+  }
+
+  load(address: number, size: AccessSize): number {
+    const at = this.pages.find(this.pages.read, address, size);
+    return at === 0 ? this.access(address >>> 0, size, 'read', 0) : this.loadStorage(address, at, size);
+  }
+
+  store(address: number, size: AccessSize, value: number): void {
+    const at = this.pages.find(this.pages.write, address, size);
+    if (at === 0) this.access(address >>> 0, size, 'write', value);
+    else this.storeStorage(address, at, size, value);
+  }
+
+  /** Where a byte of code lies in the arena, or 0 if it is not in plain storage. */
+  locateCode(address: number): number {
+    return (
+      this.pages.find(this.pages.fetch, address, 1) || this.locate(address, this.physical(address, 'fetch'), 1, 'fetch')
+    );
+  }
+
+  fetchByte(address: number): number {
+    const at = this.locateCode(address);
+    return at === 0 ? this.access(address, 1, 'fetch', 0) : this.arena.bytes[at];
+  }
+
+  /** An access at a physical address, as a DMA controller makes it. */
+  loadPhysical(address: number, size: AccessSize): number {
+    return this.accessPhysical(address, address, size, 'read', 0);
+  }
+
+  storePhysical(address: number, size: AccessSize, value: number): void {
+    this.accessPhysical(address, address, size, 'write', value);
+  }
+
+  /** The offset in `ram` of the byte that the program sees at `address`, or -1. It has no side effects. */
+  storageAt(address: number): number {
+    const physical = this.mmu ? this.mmu.peek(address) : address;
+    return physical === undefined ? -1 : this.map.storageOf(physical, 1);
+  }
+
+  /** A byte as the program sees it, without side effects; undefined where there is none. */
+  peek(address: number): number | undefined {
+    const physical = this.mmu ? this.mmu.peek(address) : address;
+    if (physical === undefined) return undefined;
+    const offset = this.map.storageOf(physical, 1);
+    return offset >= 0 ? this.ram[offset] : this.map.windowIn(physical, 1)?.peek?.(physical);
+  }
+
+  /** Writes as a loader or debugger does, into ROM too. Gives the first address that has no memory, if there is one. */
+  poke(address: number, bytes: Uint8Array): number | undefined {
+    const whole = this.mmu ? -1 : this.map.storageOf(address, bytes.length);
+    if (whole >= 0) return void this.writeStorage(whole, bytes);
+    for (let index = 0; index < bytes.length; index++) {
+      const physical = this.mmu ? this.mmu.peek(address + index) : address + index;
+      if (physical === undefined) return address + index;
+      const offset = this.map.storageOf(physical, 1);
+      const window = this.map.windowIn(physical, 1);
+      if (offset >= 0) this.writeStorage(offset, bytes.subarray(index, index + 1));
+      else if (window?.poke) window.poke(physical, bytes[index]);
+      else return address + index;
+    }
+    return undefined;
+  }
+
+  writeStorage(offset: number, bytes: Uint8Array): void {
+    if (bytes.length === 0) return;
+    this.listener.codeWritten(offset, bytes.length);
+    this.ram.set(bytes, offset);
+    this.dirty.fill(1, offset >> DIRTY_PAGE_BITS, ((offset + bytes.length - 1) >> DIRTY_PAGE_BITS) + 1);
+  }
+
+  private remapped(): void {
+    this.pages.forget();
+    this.listener.mapChanged();
+  }
+
+  private busClassOf(timing = this.defaultBus): number {
+    const text = ({ width, states, waits, onChip = false }: BusTiming) => `${width} ${states} ${waits} ${onChip}`;
+    const index = this.timings.findIndex((known) => text(known) === text(timing));
+    return index >= 0 ? index : this.timings.push(timing) - 1;
+  }
+
+  private paintTiming(start: number, size: number, timing: BusTiming | undefined): void {
+    const busClass = this.busClassOf(timing);
+    if (this.timings.length === 1) return;
+    const { bytes, busClasses } = this.arena;
+    const [first, end] = [Math.floor(start / this.pages.size), Math.ceil((start + size) / this.pages.size)];
+    bytes.fill(busClass, busClasses + first, busClasses + Math.min(end, this.pages.count));
+  }
+
+  private physical(address: number, kind: AccessKind): number {
+    return this.mmu ? this.mmu.translate(address, kind) >>> 0 : address;
+  }
+
+  /** Where an access lies in the arena, or 0. It remembers the page if all of it is plain storage. */
+  private locate(address: number, physical: number, size: number, kind: AccessKind): number {
+    const { size: pageSize } = this.pages;
+    const page = this.map.storageOf(physical - (physical % pageSize), pageSize, kind === 'write');
+    if (page >= 0) this.pages.remember(kind, address, this.arena.ram + page);
+    const offset = this.map.storageOf(physical, size, kind === 'write');
+    return offset < 0 ? 0 : this.arena.ram + offset;
+  }
+
+  private access(address: number, size: AccessSize, kind: AccessKind, value: number): number {
+    const physical = this.physical(address, kind);
+    this.locate(address, physical, 1, kind);
+    const onFirstPage = this.pages.size - (address % this.pages.size);
+    if (size <= onFirstPage) return this.accessPhysical(address, physical, size, kind, value);
+    // Both pages must allow the access before either is touched.
+    const rest = (address + onFirstPage) >>> 0;
+    const second = this.physical(rest, kind);
+    this.locate(rest, second, 1, kind);
+    if (second === physical + onFirstPage) return this.accessPhysical(address, physical, size, kind, value);
+    const physicalOf = (index: number) => (index < onFirstPage ? physical + index : second + index - onFirstPage);
+    return this.accessBytes(address, physicalOf, size, kind, value);
+  }
+
+  private accessPhysical(address: number, physical: number, size: AccessSize, kind: AccessKind, value: number): number {
+    const isWrite = kind === 'write';
+    const data = size === 4 ? value >>> 0 : value & ((1 << (size * 8)) - 1);
+    const offset = this.map.storageOf(physical, size, isWrite);
+    if (offset >= 0) {
+      if (!isWrite) return this.loadStorage(address, this.arena.ram + offset, size);
+      this.storeStorage(address, this.arena.ram + offset, size, data);
+      return 0;
+    }
+    const window = this.map.windowIn(physical, size);
+    const [first, last] = [this.map.areaAt(physical), this.map.areaAt(physical + size - 1)];
+    const isSplit = window
+      ? physical < window.start || physical + size > window.start + window.size
+      : first !== last || first?.kind === 'ram';
+    if (isSplit && size > 1) return this.accessBytes(address, (index) => physical + index, size, kind, data);
+    if (window && !isWrite) return window.read(physical, size) >>> 0;
+    if (window) window.write(physical, size, data);
+    else if (isWrite && first?.kind === 'rom') this.romWritten(physical, size, data);
+    else return this.unmapped(physical, size, kind, isWrite ? data : undefined);
+    return 0;
+  }
+
+  private accessBytes(
+    address: number,
+    physicalOf: (index: number) => number,
+    size: number,
+    kind: AccessKind,
+    value: number,
+  ): number {
+    let result = 0;
+    for (let index = 0; index < size; index++) {
+      const shift = 8 * (this.littleEndian ? index : size - 1 - index);
+      result |= (this.accessPhysical(address + index, physicalOf(index), 1, kind, value >>> shift) & 0xff) << shift;
+    }
+    return result >>> 0;
+  }
+
+  private read(at: number, size: AccessSize): number {
+    const { view } = this.arena;
+    return size === 4
+      ? view.getInt32(at, this.littleEndian)
+      : size === 2
+        ? view.getUint16(at, this.littleEndian)
+        : view.getUint8(at);
+  }
+
+  /** The marks of all the bytes of an access. */
+  private marksOf(at: number, size: AccessSize): number {
+    const bytes = this.read(at - this.arena.ram + this.arena.marks, size);
+    const halves = bytes | (bytes >> 16);
+    return (halves | (halves >> 8)) & 0xff;
+  }
+
+  /** A 4-byte result is signed, which spares the interpreter a boxed number. */
+  private loadStorage(address: number, at: number, size: AccessSize): number {
+    if (this.marksOf(at, size) & MARK.watchRead) this.listener.watchpoint(address >>> 0, 'read');
+    return this.read(at, size);
+  }
+
+  private storeStorage(address: number, at: number, size: AccessSize, value: number): void {
+    const { view, ram } = this.arena;
+    const marks = this.marksOf(at, size);
+    if (marks !== 0) {
+      if (marks & MARK.guard) throw new GuestFault(`stack overflow: a write at ${hex(address)}`);
+      if (marks & MARK.watchWrite) this.listener.watchpoint(address >>> 0, 'write');
+      const changes = (this.read(at, size) ^ value) << (32 - 8 * size) !== 0;
+      if (marks & MARK.code && changes) this.listener.codeWritten(at - ram, size);
+    }
+    if (size === 4) view.setInt32(at, value, this.littleEndian);
+    else if (size === 2) view.setInt16(at, value, this.littleEndian);
+    else view.setInt8(at, value);
+    this.dirty[(at - ram) >> DIRTY_PAGE_BITS] = 1;
+    this.dirty[(at - ram + size - 1) >> DIRTY_PAGE_BITS] = 1;
+  }
+}
