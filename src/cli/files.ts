@@ -88,12 +88,12 @@ export class OutputFile {
   private readonly discardOnExit = () => this.discard();
 
   constructor(private readonly path: string) {
-    if (path === '-') return;
+    if (path === '-' || path === '/dev/stdout') return;
     this.attempt(() => {
       const existing = fs.statSync(path, { throwIfNoEntry: false });
-      // A device or a pipe cannot be replaced by renaming.
-      if (existing && !existing.isFile()) {
-        this.descriptor = fs.openSync(path, 'w');
+      // A device or a pipe cannot be replaced by renaming, and neither may the file behind /dev/stderr.
+      if (existing && (!existing.isFile() || /^\/dev\/(stderr$|fd\/)/.test(path))) {
+        this.descriptor = fs.openSync(path, 'a');
         return;
       }
       const target = existing ? fs.realpathSync(path) : path;

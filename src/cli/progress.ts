@@ -8,6 +8,7 @@ const REDRAW_MS = 100;
 export class Progress {
   private readonly started = Date.now();
   private drawn = 0;
+  private isOver = false;
   private bar?: SingleBar;
 
   constructor(private readonly label: string) {}
@@ -15,7 +16,7 @@ export class Progress {
   /** `share` runs from 0 to 1, or is undefined where the length is unknown. */
   update(share: number | undefined, detail = ''): void {
     const now = Date.now();
-    if (now - this.started < QUIET_MS || now - this.drawn < REDRAW_MS || !process.stderr.isTTY) return;
+    if (this.isOver || now - this.started < QUIET_MS || now - this.drawn < REDRAW_MS || !process.stderr.isTTY) return;
     this.drawn = now;
     if (!this.bar) {
       const library = createRequire(import.meta.url)('cli-progress') as typeof import('cli-progress');
@@ -35,5 +36,11 @@ export class Progress {
   stop(): void {
     this.bar?.stop();
     this.bar = undefined;
+  }
+
+  /** Clears the bar for good, as when a program starts to use the terminal. */
+  end(): void {
+    this.stop();
+    this.isOver = true;
   }
 }

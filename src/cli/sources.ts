@@ -8,13 +8,13 @@ import { DEFAULT_QUANTUM, type InterleaveOptions, interleave } from '../trace/in
 import { openTrace, TRACE_FORMATS, type TraceFormat } from '../trace/open.ts';
 import type { ReferenceSource } from '../trace/references.ts';
 import { displayName, fileError, MAX_FILE_BYTES, whenReady } from './files.ts';
+import { printWarning } from './messages.ts';
 import { wholeNumber } from './options.ts';
+import { addTargetOptions, type TargetFlags } from './target-options.ts';
 
-export interface SourceOptions {
+export interface SourceOptions extends TargetFlags {
   /** Reads the input as this trace format, instead of recognising it. */
   inputFormat?: TraceFormat;
-  /** Makes a source of an input that is no trace. Without it such an input is an error. */
-  loadProgram?(path: string, bytes: Uint8Array): ReferenceSource | Promise<ReferenceSource>;
   /** By default, warnings go to standard error. */
   onWarning?(message: string): void;
 }
@@ -71,13 +71,18 @@ async function readProgram(name: string, chunks: Chunks): Promise<Uint8Array> {
   return concatenate(parts);
 }
 
-export function printWarning(message: string): void {
-  process.stderr.write(`coresmith: warning: ${message}\n`);
+/** The program's own output goes to standard error, as standard output carries the results. */
+async function openProgram(path: string, bytes: Uint8Array, options: SourceOptions): Promise<ReferenceSource> {
+  const [{ openTarget }, { programReferences }] = await Promise.all([
+    import('./targets.ts'),
+    import('../program/references.ts'),
+  ]);
+  return programReferences(await openTarget(path, options, { bytes, stdout: 2 }), options.maxCycles, options.onWarning);
 }
 
 /** Opens a file, or standard input for `-`, and recognises what it holds. */
 export async function openSource(path: string, options: SourceOptions = {}): Promise<ReferenceSource> {
-  const { inputFormat, loadProgram, onWarning = printWarning } = options;
+  const { inputFormat, onWarning = printWarning } = options;
   const name = displayName(path);
   let descriptor: number;
   try {
@@ -93,7 +98,7 @@ export async function openSource(path: string, options: SourceOptions = {}): Pro
       onWarning,
       gunzip,
       crc32,
-      otherwise: loadProgram && (async (chunks) => loadProgram(path, await readProgram(name, chunks))),
+      otherwise: async (chunks) => openProgram(path, await readProgram(name, chunks), { ...options, onWarning }),
     },
   );
 }
@@ -101,7 +106,7 @@ export async function openSource(path: string, options: SourceOptions = {}): Pro
 /** The options of a command that reads references. */
 export function addSourceOptions(command: Command): Command {
   const { tasks, cores } = DEFAULT_QUANTUM;
-  return command
+  return addTargetOptions(command)
     .addOption(new Option('--input-format <format>', 'skip recognition by content').choices(TRACE_FORMATS))
     .addOption(new Option('--interleave <as>', 'merge the inputs into one stream').choices(['tasks', 'cores']))
     .option(

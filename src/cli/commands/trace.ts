@@ -6,8 +6,9 @@ import { NativeWriter } from '../../trace/native/writer.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
 import { DineroWriter } from '../../trace/text/dinero-writer.ts';
 import { OutputFile, refuseOverwrite } from '../files.ts';
+import { printWarning } from '../messages.ts';
 import { Progress } from '../progress.ts';
-import { addSourceOptions, openTogether, printWarning, type SourceFlags } from '../sources.ts';
+import { addSourceOptions, openTogether, type SourceFlags } from '../sources.ts';
 
 const OUTPUT_FORMATS = ['native', 'din', 'xdin'] as const;
 type OutputFormat = (typeof OUTPUT_FORMATS)[number];

@@ -1,0 +1,24 @@
+import { Argument, type Command } from 'commander';
+import { cpuEntries } from '../../cpus/registry.ts';
+
+type Row = [name: string, description: string];
+
+const LISTS: Record<string, () => Promise<Row[]>> = {
+  cpus: async () => cpuEntries().map(({ name, title }) => [name, title]),
+};
+
+export function define(command: Command): void {
+  command
+    .addArgument(new Argument('[what]', 'one list; by default, all').choices(Object.keys(LISTS)))
+    .addHelpText('after', '\nExamples:\n  coresmith list\n  coresmith list designs')
+    .action(async (what: string | undefined) => {
+      const lists: string[] = [];
+      for (const name of what ? [what] : Object.keys(LISTS)) {
+        const rows = await LISTS[name]();
+        const width = Math.max(...rows.map(([first]) => first.length));
+        const lines = rows.map(([first, second]) => `${what ? '' : '  '}${first.padEnd(width)}  ${second}\n`);
+        lists.push((what ? '' : `${name}:\n`) + lines.join(''));
+      }
+      process.stdout.write(lists.join('\n'));
+    });
+}

@@ -1,0 +1,29 @@
+import { type Command, Option } from 'commander';
+import type { Engine } from '../engine/machine.ts';
+import { address, repeated, wholeNumber } from './options.ts';
+
+export interface TargetFlags {
+  cpu?: string;
+  origin?: number;
+  engine?: Engine;
+  maxCycles?: number;
+  allow?: string[];
+  memory?: number;
+}
+
+/** The options of every command that runs a program. */
+export function addTargetOptions(command: Command): Command {
+  return command
+    .option('--cpu <cpu>', 'the processor, where the file does not say (see "coresmith list cpus")')
+    .option('--origin <address>', 'the address of the first byte of a raw image or of source', address)
+    .option('--max-cycles <n>', 'stop the program after this many cycles', wholeNumber())
+    .addOption(
+      new Option('--engine <engine>', 'jit translates hot code; jit-eager, which is for testing, all code').choices([
+        'jit',
+        'interpreter',
+        'jit-eager',
+      ]),
+    )
+    .option('--allow <path>', 'let the program touch this folder or file, besides the working directory', repeated)
+    .option('--memory <MiB>', "room for a hosted 32-bit program's heap and stack (default: 128)", wholeNumber(16, 900));
+}

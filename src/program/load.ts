@@ -1,0 +1,68 @@
+import { cpuEntries, cpuOfObject, loadCpu } from '../cpus/registry.ts';
+import { InputError } from '../errors.ts';
+import type { Image } from '../image/image.ts';
+import { readImage } from '../image/read.ts';
+import { SymbolTable } from '../image/symbols.ts';
+import type { Cpu } from '../isa/index.ts';
+
+/** A linked program and the processor that it is for. */
+export class Program {
+  private table?: SymbolTable;
+
+  constructor(
+    readonly name: string,
+    readonly cpu: Cpu,
+    readonly image: Image,
+  ) {}
+
+  get symbols(): SymbolTable {
+    this.table ??= new SymbolTable(this.image);
+    return this.table;
+  }
+}
+
+export interface LoadOptions {
+  /** Needed only where the file does not say. */
+  cpu?: string;
+  /** The processor to assume if neither `cpu` nor the file names one, such as a board's. */
+  defaultCpu?: string;
+  /** The address of the first byte of a raw image. */
+  origin?: number;
+}
+
+/** The processor that an image is for. One that the user names must be of the family that the file names. */
+export async function cpuOfImage(name: string, image: Image, options: LoadOptions): Promise<Cpu> {
+  const { machine } = image;
+  const stated = image.cpu ?? (machine && cpuOfObject(machine)?.name);
+  if (machine && machine.id !== 0 && !stated) {
+    throw new InputError(
+      `${name} is for a processor that Coresmith does not know (${machine.format.toUpperCase()} machine ${machine.id}, flags 0x${machine.flags.toString(16)})`,
+    );
+  }
+  const chosen = options.cpu ?? stated ?? options.defaultCpu;
+  if (!chosen) throw unknownCpu(name);
+  const cpu = await loadCpu(chosen);
+  if (stated && stated !== cpu.name && !isSameFamily(cpu.name, stated)) {
+    throw new InputError(`${name} is for the ${stated}, not the ${cpu.name}`);
+  }
+  return cpu;
+}
+
+/** A family's members are named alike, as are x, x-timed and xh-normal. */
+function isSameFamily(a: string, b: string): boolean {
+  const stem = (cpu: string) => cpu.replace(/(?<=\d)[a-z]?(-[a-z]+)?$/, '');
+  return stem(a) === stem(b);
+}
+
+function unknownCpu(name: string): InputError {
+  const names = cpuEntries().map((entry) => entry.name);
+  return new InputError(`${name} does not say which CPU it is for; add --cpu with one of ${names.join(', ')}`);
+}
+
+/** Recognises a file by its content, and makes a program of it. */
+export async function loadProgram(name: string, bytes: Uint8Array, options: LoadOptions = {}): Promise<Program> {
+  const image = readImage(bytes, name, { origin: options.origin });
+  const cpu = await cpuOfImage(name, image, options);
+  if (image.relocatable) throw new InputError(`${name} is an object file; link it first with "coresmith asm"`);
+  return new Program(name, cpu, image);
+}

@@ -1,0 +1,48 @@
+import { InputError } from '../errors.ts';
+import type { ReferenceSource, Region } from '../trace/references.ts';
+import { describeFault } from './describe.ts';
+import type { Target } from './start.ts';
+
+/** Short enough for a sink's back-pressure and a progress bar, long enough to cost nothing. */
+const SLICE_CYCLES = 500_000;
+
+/** A program under study that faulted. */
+export class GuestFaultError extends InputError {}
+
+function regionsOf({ program, process }: Target): Region[] {
+  const sections = program.image.sections.filter(({ allocated, size }) => allocated && size > 0);
+  const fromImage = sections.map(
+    ({ address, size, executable }): Region => ({
+      kind: executable ? 'code' : 'global',
+      start: address,
+      end: address + size,
+    }),
+  );
+  return [...fromImage, ...(process?.regions ?? [])];
+}
+
+/** A program's run as a stream of memory references. It ends when the program does, or after `maxCycles`. */
+export function programReferences(
+  target: Target,
+  maxCycles = Infinity,
+  onWarning?: (message: string) => void,
+): ReferenceSource {
+  const { machine, program } = target;
+  return {
+    name: program.name,
+    async play(sink, onProgress) {
+      machine.record(sink);
+      machine.recorder?.event({ type: 'regions', regions: regionsOf(target), origin: 'image' });
+      for (;;) {
+        const stop = machine.run({ until: Math.min(machine.cycles + SLICE_CYCLES, maxCycles) });
+        machine.recorder?.event({ type: 'clock', instructions: machine.instructions, cycles: machine.cycles });
+        if (stop.reason === 'fault') throw new GuestFaultError(`${program.name}: ${describeFault(target, stop)}`);
+        if (stop.reason === 'exit' && stop.status !== 0)
+          onWarning?.(`${program.name} ended with status ${stop.status}`);
+        if (stop.reason !== 'limit' || machine.cycles >= maxCycles) return;
+        onProgress?.(maxCycles === Infinity ? undefined : machine.cycles / maxCycles);
+        await sink.ready?.();
+      }
+    },
+  };
+}
