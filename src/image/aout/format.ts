@@ -19,3 +19,8 @@ export const RELOCATION_EXTERNAL = 0x80;
 export function textAddress(entry: number): number {
   return entry - (entry % 0x10000);
 }
+
+/** The one processor that has this format, as ELF numbers it. */
+export const ELF_MACHINE = { format: 'elf', id: 76, flags: 1, bigEndian: false } as const;
+/** ELF's number for each of a.out's relocation types: absolute fields of 8, 16 and 32 bits. */
+export const ELF_RELOCATION_TYPES = [1, 2, 3];

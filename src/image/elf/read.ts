@@ -6,6 +6,7 @@ import {
   CPU_NOTE,
   FILE_TYPE,
   MAGIC,
+  MAX_SEGMENTS,
   padToWord,
   SECTION_FLAG,
   SECTION_INDEX,
@@ -120,7 +121,8 @@ function tableEntries(file: FileView, [atOffset, atSize, atCount]: number[], siz
 
 function readSegments(file: FileView): Segment[] {
   const entries = tableEntries(file, [28, 42, 44], SIZE.segment, 'the program header table');
-  if (entries.length > 1024) throw file.error(44, `${entries.length} segments are more than the limit of 1024`);
+  if (entries.length > MAX_SEGMENTS)
+    throw file.error(44, `${entries.length} segments are more than the limit of ${MAX_SEGMENTS}`);
   return entries
     .filter((entry) => entry.u32(0) === SEGMENT_TYPE.load)
     .map((entry) => ({
