@@ -16,3 +16,11 @@ export const address = wholeNumber(0, 0xffffffff);
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
+
+/** Parses `first-last`, both included. `end` is the address after the last. */
+export function addressRange(text: string): { start: number; end: number } {
+  const ends = text.split('-');
+  const [first, last] = ends.length === 2 ? ends.map(address) : [];
+  if (first <= last) return { start: first, end: last + 1 };
+  throw new InvalidArgumentError('Expected the first and the last address, such as 0x100-0x1ff.');
+}

@@ -16,7 +16,7 @@ export interface Image {
 export const IMAGE_FORMATS = ['elf', 'coff', 'aout', 'srec', 'ihex', 'bin'] as const;
 export type ImageFormat = (typeof IMAGE_FORMATS)[number];
 
-/** ELF's `e_machine` and `e_flags`, or the magic number of COFF or a.out. */
+/** ELF's `e_machine` and `e_flags`, COFF's magic number, or the upper half of a.out's. */
 export interface MachineId {
   format: 'elf' | 'coff' | 'aout';
   id: number;

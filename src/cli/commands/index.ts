@@ -9,6 +9,11 @@ interface CommandEntry {
 
 export const commands: CommandEntry[] = [
   { name: 'run', summary: 'run a program, hosted or on a board', load: () => import('./run.ts') },
+  {
+    name: 'convert',
+    summary: 'convert between image formats; join or split ROM dumps',
+    load: () => import('./convert.ts'),
+  },
   { name: 'trace', summary: 'convert, interleave or record memory traces', load: () => import('./trace.ts') },
   { name: 'list', summary: 'list the CPUs, boards and TLB designs', load: () => import('./list.ts') },
 ];

@@ -43,7 +43,7 @@ export function readAout(bytes: Uint8Array, fileName: string): Image {
   });
   const symbolsBySlot = readSymbols(table, names);
   const image: Image = {
-    machine: { format: 'aout', id: magic, flags: 0, bigEndian: false },
+    machine: { format: 'aout', id: magic >>> 16, flags: 0, bigEndian: false },
     ...(relocatable ? { relocatable } : { entry }),
     sections,
     symbols: [...symbolsBySlot.values()],

@@ -63,9 +63,10 @@ function layOutProgram(image: Image): Layout {
     image.sections
       .filter((section) => section.allocated && section.size > 0 && partOf(section) === part)
       .reduce((end, { loadAddress, size }) => Math.max(end, loadAddress + size), least);
-  const bounds = [start, endOf(TEXT, start), storedEnd, endOf(ZEROS, storedEnd)];
+  // Readers start each part at an even address.
+  const bounds = [start, endOf(TEXT, start), storedEnd, endOf(ZEROS, storedEnd)].map((bound) => bound + (bound % 2));
   const homes = image.sections.map((section) => (section.allocated ? { part: partOf(section), shift: 0 } : undefined));
-  return { entry, bounds, stored: flatten(runs, start, storedEnd), homes };
+  return { entry, bounds, stored: flatten(runs, start, bounds[ZEROS]), homes };
 }
 
 function layOutObject({ sections }: Image): Layout {
