@@ -28,6 +28,39 @@ const entries: CpuEntry[] = [
     ],
     load: async () => (await import('./cris/cpu.ts')).cris,
   },
+  {
+    name: 'h8-300',
+    title: 'Hitachi H8/300',
+    objectIds: [
+      { format: 'elf', id: 46, flags: 0x800000, flagsMask: 0xff0000 },
+      { format: 'coff', id: 0x8300, flags: 0, flagsMask: 0 },
+    ],
+    load: async () => (await import('./h8-300/cpu.ts')).h8300('h8-300'),
+  },
+  {
+    name: 'h8-300-timed',
+    title: 'H8/300 with three deadline counters',
+    objectIds: [{ format: 'elf', id: 46, flags: 0x800000, flagsMask: 0xff0000 }],
+    load: async () => (await import('./h8-300/cpu.ts')).h8300('h8-300-timed'),
+  },
+  {
+    name: 'h8-300h',
+    title: 'Hitachi H8/300H, advanced mode',
+    objectIds: [
+      { format: 'elf', id: 46, flags: 0x810000, flagsMask: 0xff0000 },
+      { format: 'coff', id: 0x8301, flags: 0, flagsMask: 0 },
+    ],
+    load: async () => (await import('./h8-300/cpu.ts')).h8300('h8-300h'),
+  },
+  {
+    name: 'h8-300h-normal',
+    title: 'Hitachi H8/300H, normal mode',
+    objectIds: [
+      { format: 'elf', id: 46, flags: 0x830000, flagsMask: 0xff0000 },
+      { format: 'coff', id: 0x8303, flags: 0, flagsMask: 0 },
+    ],
+    load: async () => (await import('./h8-300/cpu.ts')).h8300('h8-300h-normal'),
+  },
 ];
 
 export function cpuEntries(): readonly CpuEntry[] {

@@ -96,6 +96,11 @@ export function either(bits: number, options?: NumberOptions): NumberOperand {
   return integer(bits, -(2 ** (bits - 1)), 2 ** bits - 1, options);
 }
 
+/** A number that source spells out and the opcode implies. It has no bits. */
+export function exactly(number: number): NumberOperand {
+  return { ...integer(0, number, number), range: `${number}`, unpack: () => number };
+}
+
 /**
  * An address stored as a distance, by default from the end of the instruction. Distances wrap in the low
  * `addressBits` bits, and cannot reach an address whose higher bits differ.

@@ -139,7 +139,7 @@ export function addressesPerUnit({ unitBytes, bytesPerAddress }: Encoding): numb
 }
 
 export function placeOf(encoding: Encoding, variant: Variant, field: Field, address: number): Place {
-  const lastUnit = field.segments[field.segments.length - 1].unit;
+  const lastUnit = field.segments.at(-1)?.unit ?? 0;
   return {
     start: address,
     end: address + variant.length,

@@ -1,7 +1,14 @@
+import type { ModelName } from '../../cpus/h8-300/model.ts';
 import type { HostedAbi } from './process.ts';
+
+const h8300 = (name: ModelName) => async () => (await import('./h8-300.ts')).abiOf(name);
 
 const abis: Record<string, () => Promise<HostedAbi>> = {
   cris: async () => (await import('./cris.ts')).abi,
+  'h8-300': h8300('h8-300'),
+  'h8-300-timed': h8300('h8-300-timed'),
+  'h8-300h': h8300('h8-300h'),
+  'h8-300h-normal': h8300('h8-300h-normal'),
 };
 
 /** How a processor's programs run without a board, if they can. */

@@ -1,0 +1,3 @@
+import { programCases } from '../programs.ts';
+
+export const cases = () => programCases('h8-300h-gcc');

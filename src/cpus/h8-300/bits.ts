@@ -1,0 +1,102 @@
+import { type Datapath, type Form, form, type ModeTable, mode, modes, type Value, value } from '../../isa/index.ts';
+import { type Location, memoryAt } from './bus.ts';
+import { absolute8, bitNumber } from './operands.ts';
+import { type Architecture, C, sized, Z } from './registers.ts';
+
+/** A byte in memory is named by a word before the operation, which also says whether the byte is written back. */
+function byteModes(cpu: Architecture, writesBack: 0 | 1): ModeTable<Location> {
+  const { byte, pointer, base } = cpu;
+  return modes(
+    mode({
+      syntax: '{r}',
+      bits: { tail: 'rrrr' },
+      operands: { r: byte.register },
+      bind: (m, { r }): Location => ({ read: () => byte.read(m, r), write: (term) => byte.write(m, r, term) }),
+    }),
+    mode({
+      syntax: '@{n}',
+      bits: { head: `0x7 110${writesBack} 0nnn 0000`, tail: '0000' },
+      operands: { n: base },
+      bind: (m, { n }) => memoryAt(m, cpu, pointer.read(m, n), 1),
+    }),
+    mode({
+      syntax: '@{a}',
+      bits: { head: `0x7 111${writesBack} a:8`, tail: '0000' },
+      operands: { a: absolute8(cpu) },
+      bind: (m, { a }) => memoryAt(m, cpu, a, 1),
+    }),
+  );
+}
+
+export function bitForms(cpu: Architecture): Form[] {
+  const { byte } = cpu;
+  const [tested, changed] = [byteModes(cpu, 0), byteModes(cpu, 1)];
+  const numbers = modes(
+    mode({
+      syntax: '#{i}',
+      bits: { high: '0x7', low: '0iii' },
+      operands: { i: bitNumber },
+      bind: (_, { i }) => value(i),
+    }),
+    mode({
+      syntax: '{r}',
+      bits: { high: '0x6', low: 'rrrr' },
+      operands: { r: byte.register },
+      bind: (m, { r }) => byte.read(m, r).low(3),
+    }),
+  );
+
+  function onMask(
+    mnemonic: string,
+    summary: string,
+    opcode: string,
+    d: ModeTable<Location>,
+    effect: (m: Datapath, target: Location, mask: Value) => void,
+  ): Form {
+    return form({
+      summary,
+      syntax: sized(mnemonic, byte, '{n},{d}').reverse(),
+      bits: `{d.head} {n.high} ${opcode} {n.low} {d.tail}`,
+      operands: { n: numbers, d },
+      effect: (m, { n, d }) => effect(m, d, value(1).shl(n)),
+    });
+  }
+
+  /** An operation between a bit and the carry, and its twin that inverts the bit. */
+  function withCarry(
+    name: string,
+    summary: string,
+    opcode: string,
+    d: ModeTable<Location>,
+    effect: (m: Datapath, target: Location, bit: number, inverts: number) => void,
+  ): Form[] {
+    return [0, 1].map((inverts) =>
+      form({
+        summary: summary.replace('a bit', inverts ? 'an inverted bit' : 'a bit'),
+        syntax: sized(`b${inverts ? 'i' : ''}${name}`, byte, '#{i},{d}').reverse(),
+        bits: `{d.head} ${opcode} ${inverts}iii {d.tail}`,
+        operands: { i: bitNumber, d },
+        effect: (m, { i, d }) => effect(m, d, i, inverts),
+      }),
+    );
+  }
+
+  const intoCarry = (name: string, summary: string, opcode: string, combine: (carry: Value, bit: Value) => Value) =>
+    withCarry(name, summary, opcode, tested, (m, d, bit, inverts) =>
+      m.set(C, combine(m.get(C), d.read().bit(bit).xor(inverts))),
+    );
+
+  return [
+    onMask('bset', 'Set a bit', '0x0', changed, (_, d, mask) => d.write(d.read().or(mask))),
+    onMask('bnot', 'Invert a bit', '0x1', changed, (_, d, mask) => d.write(d.read().xor(mask))),
+    onMask('bclr', 'Clear a bit', '0x2', changed, (_, d, mask) => d.write(d.read().and(mask.complement()))),
+    onMask('btst', 'Test a bit', '0x3', tested, (m, d, mask) => m.set(Z, d.read().and(mask).eq(0))),
+    ...intoCarry('or', 'Or a bit into the carry', '0x74', (carry, bit) => carry.or(bit)),
+    ...intoCarry('xor', 'Exclusive-or a bit into the carry', '0x75', (carry, bit) => carry.xor(bit)),
+    ...intoCarry('and', 'And a bit into the carry', '0x76', (carry, bit) => carry.and(bit)),
+    ...intoCarry('ld', 'Load the carry from a bit', '0x77', (_, bit) => bit),
+    ...withCarry('st', 'Store the carry as a bit', '0x67', changed, (m, d, bit, inverts) =>
+      d.write(d.read().insert(bit, 1, m.get(C).xor(inverts))),
+    ),
+  ];
+}
