@@ -11,7 +11,7 @@ const mayImport = {
   boards: ['isa', 'cpus', 'image', 'engine', 'trace'],
   lab: ['trace'],
   sweep: ['trace', 'lab'],
-  debug: ['isa', 'image', 'disassembler', 'engine', 'boards'],
+  debug: ['isa', 'image', 'disassembler', 'engine', 'boards', 'trace'],
   report: ['trace', 'lab', 'sweep'],
   program: ['isa', 'cpus', 'image', 'assembler', 'engine', 'boards', 'trace', 'debug'],
 };

@@ -39,6 +39,8 @@ export class Memory {
   readonly dirty: Uint8Array;
   readonly timings: BusTiming[] = [];
   mmu?: Mmu;
+  /** Called just before the program reads or writes a device's register. */
+  onDeviceAccess?: (address: number, size: number, kind: 'read' | 'write') => void;
   /** Answers an access where there is nothing. */
   unmapped = (address: number, size: number, kind: AccessKind, _value?: number): number => {
     const what = kind === 'fetch' ? 'no code at' : `${size}-byte ${kind} outside memory, at`;
@@ -230,6 +232,7 @@ export class Memory {
       ? physical < window.start || physical + size > window.start + window.size
       : first !== last || first?.kind === 'ram';
     if (isSplit && size > 1) return this.accessBytes(address, (index) => physical + index, size, kind, data);
+    if (window && kind !== 'fetch') this.onDeviceAccess?.(address, size, kind);
     if (window && !isWrite) return window.read(physical, size) >>> 0;
     if (window) window.write(physical, size, data);
     else if (isWrite && first?.kind === 'rom') this.romWritten(physical, size, data);

@@ -1,0 +1,70 @@
+import type { Machine } from '../engine/machine.ts';
+
+/** A call that has not returned. Frames never change, so a checkpoint keeps a whole stack by keeping its top. */
+export interface Frame {
+  readonly caller?: Frame;
+  readonly depth: number;
+  /** The instruction that called, or that was interrupted. */
+  readonly from: number;
+  readonly returnAddress: number;
+  /** Where the call went. An interrupt's frame may lack it. */
+  readonly entry?: number;
+  /** For an interrupt, its vector. */
+  readonly vector?: number;
+}
+
+/** A return may skip this many frames, as after a `longjmp`. One that matches none is taken for a jump. */
+const MAX_SKIPPED = 256;
+/** Code that calls and never returns, such as a task switch, must not fill the host's memory. */
+export const MAX_DEPTH = 100_000;
+
+/** Follows calls, returns and interrupts as they happen, so it needs no debugging information or frame pointer. */
+export class CallStack {
+  top?: Frame;
+  isFollowing = false;
+  /** Called after `top` changed. */
+  onChange?: () => void;
+  private interruptedAt = -1;
+
+  constructor(private readonly machine: Machine) {
+    const acknowledge = machine.onInterrupt;
+    machine.onInterrupt = (request) => {
+      acknowledge?.(request);
+      if (!this.isFollowing) return;
+      const { pc } = machine.core;
+      this.interruptedAt = machine.instructions;
+      this.push(this.top, pc, pc, undefined, request.vector);
+    };
+  }
+
+  /** Following slows translated code, which then leaves for every call and return. */
+  follow(isOn: boolean): void {
+    this.isFollowing = isOn;
+    this.machine.listenToTransfers(isOn ? this.transferred : undefined);
+  }
+
+  private readonly transferred = (kind: 'call' | 'return', from: number, target: number, returnAddress: number) => {
+    const { top } = this;
+    if (kind === 'return') this.returned(target);
+    // Some descriptions mark the entry to a handler as a call, too.
+    else if (top?.vector !== undefined && top.entry === undefined && this.interruptedAt === this.machine.instructions)
+      this.push(top.caller, top.from, top.returnAddress, target, top.vector);
+    else this.push(top, from, returnAddress, target, undefined);
+  };
+
+  private push(below: Frame | undefined, from: number, returnAddress: number, entry?: number, vector?: number): void {
+    const caller = below && below.depth < MAX_DEPTH ? below : undefined;
+    this.top = { caller, depth: (caller?.depth ?? 0) + 1, from, returnAddress, entry, vector };
+    this.onChange?.();
+  }
+
+  private returned(target: number): void {
+    let frame = this.top;
+    for (let skipped = 0; frame && skipped < MAX_SKIPPED; skipped++, frame = frame.caller) {
+      if (frame.returnAddress !== target) continue;
+      this.top = frame.caller;
+      this.onChange?.();
+      return;
+    }
+  }
+}

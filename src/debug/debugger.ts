@@ -1,0 +1,235 @@
+import type { Machine, RunLimits } from '../engine/machine.ts';
+import type { Stop } from '../engine/stop.ts';
+import { InputError } from '../errors.ts';
+import { behaviourOf, plainSurroundings } from '../isa/behaviour.ts';
+import type { RegisterView } from '../isa/index.ts';
+import type { Frame } from './call-stack.ts';
+import type { Debuggee } from './debuggee.ts';
+import { type HistoryOptions, type Moment, Timeline } from './history/timeline.ts';
+import { instructionAt, readBytes } from './inspect.ts';
+import type { Task } from './task.ts';
+import { type Breakpoint, Traps, type Watchpoint } from './traps.ts';
+
+/** Why the debugger came to rest. */
+export type Halt =
+  | Extract<Stop, { reason: 'exit' | 'fault' | 'limit' | 'asleep' | 'paused' }>
+  | { reason: 'breakpoint'; trap: Breakpoint }
+  /** Forwards it rests after the instruction at `by`, and backwards before it. */
+  | { reason: 'watchpoint'; trap: Watchpoint; kind: 'read' | 'write'; by: number }
+  /** It went as far as it was asked to. */
+  | { reason: 'arrived' }
+  | { reason: 'start-of-history' };
+
+export interface DebuggerOptions extends HistoryOptions {
+  /** No instruction starts at or after this cycle. */
+  maxCycles?: number;
+  /** Always follow calls: running is slower, but `callStack` never has to replay. */
+  followCalls?: boolean;
+}
+
+/** On the way to a known moment traps are stepped over, and after this many taken out, which costs translations. */
+const STOPS_BEFORE_DISARMING = 64;
+/** Calls are no longer followed once a run has gone this many instructions without a stop. */
+const LONG_RUN = 20_000_000;
+const FIRST_SEARCH_CYCLES = 4096;
+const SEARCH_GROWTH = 8;
+
+/** Runs a program forwards and backwards. It is the same for every processor and board. */
+export class Debugger {
+  readonly machine: Machine;
+  readonly traps: Traps;
+  readonly timeline: Timeline;
+  private isPausing = false;
+  /** Where the user was last shown the machine at rest: a breakpoint there is no news. */
+  private restingCycle = -1;
+
+  constructor(
+    readonly debuggee: Debuggee,
+    private readonly options: DebuggerOptions = {},
+  ) {
+    this.machine = debuggee.machine;
+    this.traps = new Traps(this.machine);
+    this.timeline = new Timeline(debuggee, options);
+    if (options.followCalls) this.timeline.rewindToFollowCalls();
+  }
+
+  /** Ends the task that is under way, at its next slice. */
+  pause(): void {
+    this.isPausing = true;
+  }
+
+  /** Runs until something stops it, or until a cycle. */
+  resume(until = Infinity): Task<Halt> {
+    return this.command(this.forward({ until }, !this.options.followCalls));
+  }
+
+  /** An interrupt that is due is entered on the way, and a sleep is slept through. */
+  step(count = 1): Task<Halt> {
+    this.restingCycle = this.machine.cycles;
+    return this.command(this.forward({ untilInstruction: this.machine.instructions + count }));
+  }
+
+  /** Takes a call, with all that it calls, as one step. */
+  *stepOver(): Task<Halt> {
+    const { machine } = this;
+    const { cpu, core } = machine;
+    const decoded = instructionAt(machine, core.pc);
+    const jump = decoded && behaviourOf(cpu, decoded.instruction, plainSurroundings(cpu)).jump;
+    const stackDepth = () => (cpu.stackPointer ? -core.get(cpu.stackPointer) : 0);
+    const depth = stackDepth();
+    const halt = yield* this.step();
+    if (halt.reason !== 'arrived' || jump?.kind !== 'call' || core.pc === jump.returnAddress) return halt;
+    this.restingCycle = -1;
+    return yield* this.runTo(jump.returnAddress, () => stackDepth() <= depth);
+  }
+
+  /** Runs until the present function or handler returns. */
+  *stepOut(): Task<Halt> {
+    const [frame] = yield* this.callStack();
+    if (!frame) throw new InputError('there is no call to return from');
+    return yield* this.runTo(frame.returnAddress, () => (this.timeline.calls.top?.depth ?? 0) < frame.depth);
+  }
+
+  *runTo(address: number, isThere = () => true, until = Infinity): Task<Halt> {
+    const trap = this.traps.addTemporary(address, { text: '', evaluate: () => Number(isThere()) });
+    try {
+      const halt = yield* this.command(this.forward({ until }));
+      return halt.reason === 'breakpoint' && halt.trap === trap ? { reason: 'arrived' } : halt;
+    } finally {
+      this.traps.remove(trap);
+    }
+  }
+
+  *stepBack(count = 1): Task<Halt> {
+    const { start } = this.timeline;
+    const untilInstruction = this.machine.instructions - count;
+    const isHeld = untilInstruction >= start.instructions;
+    const halt = yield* this.goTo(isHeld ? { untilInstruction } : { until: start.cycles });
+    return isHeld ? halt : { reason: 'start-of-history' };
+  }
+
+  /** Goes to the first moment that reaches a limit, in the past or the future, past all traps. */
+  goTo(goal: Pick<RunLimits, 'until' | 'untilInstruction'>): Task<Halt> {
+    return this.command(this.seek(goal, true));
+  }
+
+  /** Runs backwards to the last time that a trap sprang. */
+  reverse(): Task<Halt> {
+    return this.command(this.searchBack());
+  }
+
+  /** The calls that have not returned, innermost first. If they were not followed, the run is replayed for them. */
+  *callStack(): Task<Frame[]> {
+    const { timeline, machine } = this;
+    if (!timeline.calls.isFollowing) {
+      const { cycles, ending } = machine;
+      timeline.rewindToFollowCalls();
+      yield* this.seek({ until: cycles });
+      machine.ending = ending;
+    }
+    const frames: Frame[] = [];
+    for (let frame = timeline.calls.top; frame; frame = frame.caller) frames.push(frame);
+    return frames;
+  }
+
+  writeRegister(register: RegisterView, value: number): void {
+    const { core } = this.machine;
+    const kept = (value << (32 - register.bits)) >>> (32 - register.bits);
+    // Writing what is there would still abandon the future, and for PC a delayed jump.
+    if (register.read(core) >>> 0 !== kept) this.timeline.change(() => register.write(core, kept));
+  }
+
+  /** It writes to ROM too. If any byte has no memory, none is written. */
+  writeMemory(address: number, bytes: Uint8Array): void {
+    const copy = Uint8Array.from(bytes);
+    readBytes(this.machine, address, bytes.length);
+    this.timeline.change(() => this.machine.memory.poke(address, copy), bytes.length);
+  }
+
+  private *command(task: Task<Halt>): Task<Halt> {
+    this.isPausing = false;
+    const halt = yield* task;
+    if (halt.reason !== 'limit' && halt.reason !== 'paused') this.restingCycle = this.machine.cycles;
+    return halt;
+  }
+
+  private *forward({ until = Infinity, untilInstruction = Infinity }: RunLimits, mayHurry = false): Task<Halt> {
+    const { machine, timeline } = this;
+    const lastCycle = Math.min(until, this.options.maxCycles ?? Infinity);
+    const longRun = machine.instructions + LONG_RUN;
+    for (let resume = machine.cycles === this.restingCycle; ; ) {
+      const stop = timeline.advance({ until: lastCycle, untilInstruction, resume });
+      const halt = this.haltFor(stop);
+      if (halt) return halt;
+      if (machine.instructions >= untilInstruction) return { reason: 'arrived' };
+      if (machine.cycles >= lastCycle) return { reason: 'limit' };
+      if (mayHurry && machine.instructions > longRun && timeline.calls.isFollowing) timeline.calls.follow(false);
+      resume = stop.reason === 'breakpoint';
+      yield;
+      if (this.isPausing) return { reason: 'paused' };
+    }
+  }
+
+  private haltFor(stop: Stop): Halt | undefined {
+    if (stop.reason === 'limit') return undefined;
+    if (stop.reason !== 'breakpoint' && stop.reason !== 'watchpoint') return stop;
+    const trap = this.traps.sprung(stop);
+    if (trap?.kind === 'break') return { reason: 'breakpoint', trap };
+    const by = this.machine.core.instructionAddress;
+    return trap && stop.reason === 'watchpoint' ? { reason: 'watchpoint', trap, kind: stop.kind, by } : undefined;
+  }
+
+  private *seek(goal: RunLimits, mayPause = false): Task<Halt> {
+    const { machine, timeline, traps } = this;
+    const { until = Infinity, untilInstruction = Infinity } = goal;
+    const lastCycle = Math.min(until, this.options.maxCycles ?? Infinity);
+    let stops = 0;
+    timeline.approach(goal);
+    try {
+      while (machine.cycles < until && machine.instructions < untilInstruction) {
+        if (machine.cycles >= lastCycle) return { reason: 'limit' };
+        const stop = timeline.advance({ until: lastCycle, untilInstruction, resume: true });
+        if (stop.reason === 'exit' || stop.reason === 'fault' || stop.reason === 'asleep') return stop;
+        if (stop.reason !== 'limit' && ++stops === STOPS_BEFORE_DISARMING) traps.arm(false);
+        yield;
+        if (mayPause && this.isPausing) return { reason: 'paused' };
+      }
+      return { reason: 'arrived' };
+    } finally {
+      if (stops >= STOPS_BEFORE_DISARMING) traps.arm(true);
+    }
+  }
+
+  /** Replays ever longer stretches, each ending where the last began, so that a busy trap is found at once. */
+  private *searchBack(): Task<Halt> {
+    const { machine, timeline } = this;
+    let end = this.traps.all.length > 0 ? machine.cycles : timeline.start.cycles;
+    for (let span = FIRST_SEARCH_CYCLES; end > timeline.start.cycles; span *= SEARCH_GROWTH) {
+      yield* this.seek({ until: Math.max(end - span, timeline.start.cycles) });
+      const begin = machine.cycles;
+      const last = yield* this.lastHaltBefore(end);
+      if (this.isPausing) return { reason: 'paused' };
+      if (last) {
+        yield* this.seek(last.goal);
+        return last.halt;
+      }
+      end = begin;
+    }
+    yield* this.seek({ until: timeline.start.cycles });
+    return { reason: 'start-of-history' };
+  }
+
+  private *lastHaltBefore(end: number): Task<{ halt: Halt; goal: RunLimits } | undefined> {
+    let last: { halt: Halt; at: Moment } | undefined;
+    for (let resume = false; this.machine.cycles < end && !this.isPausing; yield) {
+      const stop = this.timeline.advance({ until: end, resume });
+      const halt = this.haltFor(stop);
+      if (halt && 'trap' in halt) last = { halt, at: this.timeline.now };
+      else if (halt) break;
+      resume = stop.reason === 'breakpoint';
+    }
+    if (!last) return undefined;
+    const { halt, at } = last;
+    return { halt, goal: halt.reason === 'watchpoint' ? { untilInstruction: at.instructions - 1 } : { until: at.cycles } };
+  }
+}

@@ -1,0 +1,148 @@
+import {
+  ERRNO,
+  type FileStatus,
+  freeDescriptor,
+  type HostSystem,
+  type OpenMode,
+} from '../../boards/hosted/system.ts';
+import type { Part } from '../../engine/machine.ts';
+import { estimateBytes } from './checkpoints.ts';
+import { Journal } from './journal.ts';
+
+type Result = number | Uint8Array | FileStatus;
+
+interface Call {
+  result: Result;
+  isStandardInput: boolean;
+}
+
+/** An open file as the guest knows it: enough to open it again. */
+type GuestFile = { stream: number } | { path: string; mode: OpenMode; position: number };
+
+/**
+ * Stands between a hosted program and the outside. A call that was made before gives what it gave then, and does
+ * nothing. Where the run goes a new way, or on from a snapshot, files are opened again where the guest left them.
+ */
+export class RecordedSystem implements HostSystem, Part {
+  state = new Map<number, GuestFile>([0, 1, 2].map((stream) => [stream, { stream }]));
+  readonly journal = new Journal<Call>(({ result }) => 48 + estimateBytes(result));
+  /** The outside's descriptors, by the guest's. */
+  private readonly opened = new Map<number, number>();
+  /** Standard input that was read in a future that was then abandoned. */
+  private unread: Uint8Array[] = [];
+
+  constructor(private readonly outside: HostSystem) {}
+
+  /** The run will not go on as it was recorded. */
+  diverge(): void {
+    const abandoned = this.journal.forgetUpcoming();
+    const input = abandoned.flatMap(({ result, isStandardInput }) =>
+      isStandardInput && result instanceof Uint8Array && result.length > 0 ? [result] : [],
+    );
+    this.unread = [...input, ...this.unread];
+    if (abandoned.length > 0) this.closeFiles();
+  }
+
+  /** Lets go of the outside's files. Each is opened again when it is next used. */
+  closeFiles(): void {
+    for (const real of this.opened.values()) this.outside.close(real);
+    this.opened.clear();
+  }
+
+  open(path: string, mode: OpenMode): number {
+    const descriptor = this.recorded(() => {
+      const free = freeDescriptor(this.state);
+      const real = free < 0 ? free : this.outside.open(path, mode);
+      if (real < 0) return real;
+      this.opened.set(free, real);
+      return free;
+    });
+    if (descriptor >= 0) this.state.set(descriptor, { path, mode, position: 0 });
+    return descriptor;
+  }
+
+  close(descriptor: number): number {
+    const result = this.recorded(() => {
+      const real = this.opened.get(descriptor);
+      this.opened.delete(descriptor);
+      if (real !== undefined) return this.outside.close(real);
+      return this.state.has(descriptor) ? 0 : -ERRNO.EBADF;
+    });
+    this.state.delete(descriptor);
+    return result;
+  }
+
+  read(descriptor: number, count: number): Uint8Array | number {
+    const file = this.state.get(descriptor);
+    const isInput = file !== undefined && 'stream' in file && file.stream === 0;
+    const read = (real: number) => (isInput && this.takeUnread(count)) || this.outside.read(real, count);
+    const result = this.recorded(() => this.withFile(descriptor, read), isInput);
+    if (typeof result !== 'number') this.moved(descriptor, (position) => position + result.length);
+    return result;
+  }
+
+  write(descriptor: number, bytes: Uint8Array): number {
+    const written = this.recorded(() => this.withFile(descriptor, (real) => this.outside.write(real, bytes)));
+    if (written > 0) this.moved(descriptor, (position) => position + written);
+    return written;
+  }
+
+  seek(descriptor: number, offset: number, whence: number): number {
+    const target = this.recorded(() => this.withFile(descriptor, (real) => this.outside.seek(real, offset, whence)));
+    if (target >= 0) this.moved(descriptor, () => target);
+    return target;
+  }
+
+  status(file: number | string): FileStatus | number {
+    const status = (which: number | string) => this.outside.status(which);
+    return this.recorded(() => (typeof file === 'string' ? status(file) : this.withFile(file, status)));
+  }
+
+  unlink(path: string): number {
+    return this.recorded(() => this.outside.unlink(path));
+  }
+
+  rename(from: string, to: string): number {
+    return this.recorded(() => this.outside.rename(from, to));
+  }
+
+  link(existing: string, path: string): number {
+    return this.recorded(() => this.outside.link(existing, path));
+  }
+
+  private recorded<T extends Result>(call: () => T, isStandardInput = false): T {
+    const { upcoming } = this.journal;
+    if (upcoming) {
+      this.journal.position++;
+      return upcoming.result as T;
+    }
+    const result = call();
+    this.journal.append({ result, isStandardInput });
+    return result;
+  }
+
+  private withFile<T>(descriptor: number, use: (real: number) => T): T | number {
+    const file = this.state.get(descriptor);
+    if (!file) return -ERRNO.EBADF;
+    if ('stream' in file) return use(file.stream);
+    let real = this.opened.get(descriptor);
+    if (real === undefined) {
+      real = this.outside.open(file.path, { ...file.mode, exclusive: false, truncate: false });
+      if (real < 0) return real;
+      this.outside.seek(real, file.position, 0);
+      this.opened.set(descriptor, real);
+    }
+    return use(real);
+  }
+
+  private moved(descriptor: number, to: (position: number) => number): void {
+    const file = this.state.get(descriptor);
+    if (file && 'position' in file) file.position = to(file.position);
+  }
+
+  private takeUnread(count: number): Uint8Array | undefined {
+    const bytes = this.unread.shift();
+    if (bytes && bytes.length > count) this.unread.unshift(bytes.subarray(count));
+    return bytes?.subarray(0, count);
+  }
+}

@@ -1,0 +1,230 @@
+import type { Machine, MachineState, RunLimits } from '../../engine/machine.ts';
+import type { Stop } from '../../engine/stop.ts';
+import { CallStack, type Frame } from '../call-stack.ts';
+import type { Debuggee } from '../debuggee.ts';
+import { Checkpoints } from './checkpoints.ts';
+import { Journal } from './journal.ts';
+import { blankPage, copyPages, type PageCopies, putPage } from './ram-pages.ts';
+import { RecordedSystem } from './recorded-system.ts';
+
+/** A point between two instructions. Cycles alone tell any two apart. */
+export interface Moment {
+  readonly cycles: number;
+  readonly instructions: number;
+}
+
+export interface Snapshot {
+  state: MachineState;
+  /** Pages that are not here are as at power-up. */
+  pages: PageCopies;
+}
+
+export interface HistoryOptions {
+  /** The most that history takes, beyond one copy of the memory that the program uses. */
+  historyBytes?: number;
+  /** Milliseconds of running between checkpoints, which is about what a step back takes. */
+  checkpointMs?: number;
+}
+
+/** Something done to the machine from outside. */
+interface Change {
+  cycle: number;
+  bytes: number;
+  apply(): void;
+}
+
+interface Note {
+  changes: number;
+  hostCalls: number;
+  /** Absent if calls were not being followed. */
+  stack?: { top?: Frame };
+}
+
+export const DEFAULT_HISTORY_BYTES = 256 * 1024 * 1024;
+const CHECKPOINT_MS = 12;
+const MAX_CHECKPOINTS = 400;
+/** Running gets at least this many times as long as taking checkpoints does. */
+const RUN_TO_COPY_RATIO = 4;
+const CHANGE_BYTES = 160;
+
+const SLICE = { ms: 5, fewestInstructions: 4096, mostInstructions: 4_000_000, cyclesPerInstruction: 64 };
+
+/** Runs a machine so that any earlier moment can be had again: from a checkpoint, with all that came from outside. */
+export class Timeline {
+  readonly calls: CallStack;
+  /** The latest moment that the run has reached. */
+  end: Moment = { cycles: 0, instructions: 0 };
+  /** What is running now has run before, so its output is not news. */
+  isReplaying = false;
+  private readonly machine: Machine;
+  private readonly checkpoints: Checkpoints<Note>;
+  private readonly changes = new Journal<Change>(({ bytes }) => bytes + CHANGE_BYTES);
+  private readonly system?: RecordedSystem;
+  private sliceInstructions = SLICE.fewestInstructions;
+  private msSinceCheckpoint = 0;
+  private checkpointCostMs = 0;
+
+  constructor(
+    { machine, process }: Debuggee,
+    private readonly options: HistoryOptions = {},
+  ) {
+    this.machine = machine;
+    this.calls = new CallStack(machine);
+    if (process) {
+      this.system = new RecordedSystem(process.system);
+      process.system = this.system;
+      machine.parts.set('open files', this.system);
+    }
+    this.checkpoints = new Checkpoints(machine);
+    this.begin();
+  }
+
+  get now(): Moment {
+    return { cycles: this.machine.cycles, instructions: this.machine.instructions };
+  }
+
+  /** The earliest moment that history still holds. */
+  get start(): Moment {
+    const { cycles, instructions } = this.checkpoints.list[0].state;
+    return { cycles, instructions };
+  }
+
+  get bytes(): number {
+    return this.checkpoints.bytes + this.journalBytes;
+  }
+
+  /** Runs for a few milliseconds at most. A stop for `limit` need not mean that one of `limits` was reached. */
+  advance({ until = Infinity, untilInstruction = Infinity, resume }: RunLimits): Stop {
+    const { machine, sliceInstructions } = this;
+    const sliceEnd = machine.instructions + sliceInstructions;
+    const isPast = machine.cycles < this.end.cycles;
+    const recordedStop = isPast ? (this.changes.upcoming?.cycle ?? this.end.cycles) : Infinity;
+    const started = performance.now();
+    this.isReplaying = isPast;
+    const stop = machine.run({
+      until: Math.min(until, recordedStop, machine.cycles + sliceInstructions * SLICE.cyclesPerInstruction),
+      untilInstruction: Math.min(untilInstruction, sliceEnd),
+      resume,
+    });
+    // A watchpoint ends the run before alarms ring, and a replay that passes here must find the same state.
+    if (!machine.ending) machine.clock.ringDue();
+    const ms = performance.now() - started;
+    if (ms > SLICE.ms) this.sliceInstructions = Math.max(sliceInstructions >> 1, SLICE.fewestInstructions);
+    else if (machine.instructions === sliceEnd && ms < SLICE.ms / 2)
+      this.sliceInstructions = Math.min(sliceInstructions * 2, SLICE.mostInstructions);
+    this.repeatChanges();
+    if (!isPast) this.end = this.now;
+    this.msSinceCheckpoint = this.checkpoints.follow() ? 0 : this.msSinceCheckpoint + ms;
+    this.checkpointIfDue();
+    return stop;
+  }
+
+  /** Does something to the machine, now and in every replay. Done in the past, it abandons what followed. */
+  change(apply: () => void, bytes = 0): void {
+    const { machine } = this;
+    this.changes.forgetUpcoming();
+    this.system?.diverge();
+    this.checkpoints.forgetLater();
+    this.end = this.now;
+    // The change may be the cure.
+    if (machine.ending?.reason === 'fault') machine.ending = undefined;
+    const applyAndSettle = () => {
+      apply();
+      machine.clock.ringDue();
+    };
+    applyAndSettle();
+    this.changes.append({ cycle: machine.cycles, bytes, apply: applyAndSettle });
+  }
+
+  /** Goes to the checkpoint from which `goal` is reached soonest, unless running on from here is sooner. */
+  approach({ until = Infinity, untilInstruction = Infinity }: RunLimits): void {
+    const { checkpoints, machine } = this;
+    // Several moments can share a count of instructions, and the first is meant.
+    const isBefore = ({ cycles, instructions }: Moment) => cycles <= until && instructions < untilInstruction;
+    const isUsable = (note: Note) => !this.calls.isFollowing || note.stack !== undefined;
+    const index = checkpoints.list.findLastIndex(({ state, note }) => isBefore(state) && isUsable(note));
+    if (index > checkpoints.current || !isBefore(machine) || machine.ending) this.restore(Math.max(index, 0));
+  }
+
+  /** Starts to follow calls, from the last checkpoint that knows its stack. The caller runs forward again. */
+  rewindToFollowCalls(): void {
+    const { list, current } = this.checkpoints;
+    this.calls.follow(true);
+    const index = list.findLastIndex(({ note }, at) => at <= current && note.stack !== undefined);
+    this.restore(Math.max(index, 0));
+  }
+
+  snapshot(): Snapshot {
+    return { state: this.machine.captureState(), pages: copyPages(this.machine.memory, this.checkpoints.pagesInUse()) };
+  }
+
+  /** Puts the machine in a saved state, where history starts anew. */
+  load({ state, pages }: Snapshot): void {
+    const { memory } = this.machine;
+    for (const page of new Set([...this.checkpoints.pagesInUse(), ...pages.keys()]))
+      putPage(memory, page, pages.get(page) ?? blankPage(memory, page));
+    this.machine.restoreState(state);
+    this.changes.forgetUpcoming();
+    this.system?.diverge();
+    this.system?.closeFiles();
+    this.checkpoints.clear();
+    this.calls.top = undefined;
+    this.begin();
+  }
+
+  private get journalBytes(): number {
+    return this.changes.bytes + (this.system?.journal.bytes ?? 0);
+  }
+
+  private begin(): void {
+    this.end = this.now;
+    this.checkpoint();
+    this.forgetBeforeStart();
+  }
+
+  private restore(index: number): void {
+    const { note } = this.checkpoints.restore(index);
+    this.changes.position = note.changes;
+    if (this.system) this.system.journal.position = note.hostCalls;
+    this.calls.top = note.stack?.top;
+    this.msSinceCheckpoint = 0;
+    this.repeatChanges();
+  }
+
+  private repeatChanges(): void {
+    const { changes, machine } = this;
+    this.isReplaying = true;
+    for (; changes.upcoming && changes.upcoming.cycle <= machine.cycles; changes.position++) changes.upcoming.apply();
+    this.isReplaying = false;
+  }
+
+  private checkpointIfDue(): void {
+    const { checkpoints, machine } = this;
+    const { historyBytes = DEFAULT_HISTORY_BYTES, checkpointMs } = this.options;
+    const interval = checkpointMs ?? Math.max(CHECKPOINT_MS, this.checkpointCostMs * RUN_TO_COPY_RATIO);
+    const isDue = this.msSinceCheckpoint >= interval || this.journalBytes > historyBytes / 2;
+    if (!isDue || machine.ending || checkpoints.list[checkpoints.current].state.cycles === machine.cycles) return;
+    const started = performance.now();
+    this.checkpoint();
+    while (this.journalBytes > historyBytes / 4 && checkpoints.dropOldest()) this.forgetBeforeStart();
+    // The last quarter is left for the journal to grow in until the next checkpoint.
+    while (checkpoints.list.length > MAX_CHECKPOINTS || this.bytes > historyBytes * 0.75) {
+      if (!checkpoints.thin() && !checkpoints.dropOldest()) break;
+      this.forgetBeforeStart();
+    }
+    this.checkpointCostMs = performance.now() - started;
+  }
+
+  private checkpoint(): void {
+    const { calls, changes, system } = this;
+    const stack = calls.isFollowing ? { top: calls.top } : undefined;
+    this.checkpoints.take({ changes: changes.position, hostCalls: system?.journal.position ?? 0, stack });
+    this.msSinceCheckpoint = 0;
+  }
+
+  private forgetBeforeStart(): void {
+    const { changes, hostCalls } = this.checkpoints.list[0].note;
+    this.changes.forgetBefore(changes);
+    this.system?.journal.forgetBefore(hostCalls);
+  }
+}

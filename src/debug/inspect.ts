@@ -1,0 +1,76 @@
+// Looks at a machine without disturbing it.
+import type { Machine } from '../engine/machine.ts';
+import { InputError } from '../errors.ts';
+import type { Cpu, Instruction, RegisterView } from '../isa/index.ts';
+import { decode, preferredSpelling, unitReader } from '../isa/decoder.ts';
+import { hex } from '../text/hex.ts';
+
+const LONGEST_INSTRUCTION_BYTES = 32;
+
+/** A register, or one flag of one, by its name in any case. */
+export function findRegister({ registers }: Cpu, name: string): RegisterView | undefined {
+  const wanted = name.toLowerCase();
+  const register = registers.find((view) => view.name.toLowerCase() === wanted);
+  if (register) return register;
+  for (const view of registers) {
+    const bit = view.flags?.findIndex((flag) => flag?.toLowerCase() === wanted) ?? -1;
+    if (bit < 0) continue;
+    return {
+      name,
+      bits: 1,
+      read: (core) => (view.read(core) >>> bit) & 1,
+      write: (core, value) => view.write(core, ((view.read(core) & ~(1 << bit)) | ((value & 1) << bit)) >>> 0),
+    };
+  }
+  return undefined;
+}
+
+/** As many of `length` bytes as there are before the first hole. */
+export function peekBytes({ memory }: Machine, address: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  for (let index = 0; index < length; index++) {
+    const byte = memory.peek(address + index);
+    if (byte === undefined) return bytes.subarray(0, index);
+    bytes[index] = byte;
+  }
+  return bytes;
+}
+
+/** The same, but a hole is an error. */
+export function readBytes(machine: Machine, address: number, length: number): Uint8Array {
+  const bytes = peekBytes(machine, address, length);
+  if (bytes.length < length) throw new InputError(`there is no memory at ${hex(address + bytes.length)}`);
+  return bytes;
+}
+
+export function numberOfBytes({ encoding }: Cpu, bytes: Uint8Array): number {
+  return (encoding.bigEndian ? bytes : bytes.toReversed()).reduce((value, byte) => value * 256 + byte, 0);
+}
+
+export function bytesOfNumber({ encoding }: Cpu, value: number, size: number): Uint8Array {
+  const bytes = Uint8Array.from({ length: size }, (_, index) => value >>> (8 * index));
+  return encoding.bigEndian ? bytes.reverse() : bytes;
+}
+
+export interface Decoded {
+  /** What the processor runs, and the same as people write it. */
+  instruction: Instruction;
+  spelled: Instruction;
+  bytes: Uint8Array;
+}
+
+/** The instruction that is in memory at a code address, if there is one. */
+export function instructionAt(machine: Machine, address: number): Decoded | undefined {
+  const { cpu } = machine;
+  const { bytesPerAddress } = cpu.encoding;
+  const bytes = peekBytes(machine, address * bytesPerAddress, LONGEST_INSTRUCTION_BYTES);
+  const read = unitReader(cpu.encoding, bytes);
+  const instruction = decode(cpu, read, address);
+  return (
+    instruction && {
+      instruction,
+      spelled: preferredSpelling(cpu, read, instruction),
+      bytes: bytes.subarray(0, instruction.variant.length * bytesPerAddress),
+    }
+  );
+}

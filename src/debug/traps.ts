@@ -1,0 +1,132 @@
+import type { Machine } from '../engine/machine.ts';
+import { MARK } from '../engine/memory.ts';
+import type { Stop } from '../engine/stop.ts';
+import { InputError } from '../errors.ts';
+import { hex } from '../text/hex.ts';
+import type { Expression } from './expression.ts';
+
+export interface Breakpoint {
+  readonly id: number;
+  readonly kind: 'break';
+  /** A code address. */
+  readonly address: number;
+  readonly condition?: Expression;
+}
+
+export interface Watchpoint {
+  readonly id: number;
+  readonly kind: 'read' | 'write' | 'access';
+  /** A byte address. */
+  readonly address: number;
+  readonly size: number;
+  readonly condition?: Expression;
+  /** Where each byte lay in storage when it was set; -1 for a device's register. */
+  readonly storage: readonly number[];
+}
+
+export type Trap = Breakpoint | Watchpoint;
+
+export const MAX_WATCHED_BYTES = 1024 * 1024;
+const WIDEST_ACCESS = 4;
+const MARKS = { read: MARK.watchRead, write: MARK.watchWrite, access: MARK.watchRead | MARK.watchWrite };
+
+/** Breakpoints and watchpoints. They change no byte of the program, and no cycle of its run. */
+export class Traps {
+  private traps: Trap[] = [];
+  private lastId = 0;
+  private isArmed = true;
+
+  constructor(private readonly machine: Machine) {
+    machine.memory.onDeviceAccess = (address, size, kind) => {
+      const covers = (watch: Watchpoint) => address < watch.address + watch.size && address + size > watch.address;
+      if (this.isArmed && this.watching(kind).some(covers)) machine.stop({ reason: 'watchpoint', address, kind });
+    };
+  }
+
+  get all(): readonly Trap[] {
+    return this.traps;
+  }
+
+  addBreakpoint(address: number, condition?: Expression): Breakpoint {
+    return this.add({ id: ++this.lastId, kind: 'break', address, condition });
+  }
+
+  /** Sets a breakpoint for the debugger's own ends, which takes no number. */
+  addTemporary(address: number, condition?: Expression): Breakpoint {
+    return this.add({ id: 0, kind: 'break', address, condition });
+  }
+
+  addWatchpoint(kind: Watchpoint['kind'], address: number, size: number, condition?: Expression): Watchpoint {
+    const { memory } = this.machine;
+    if (size < 1 || size > MAX_WATCHED_BYTES)
+      throw new InputError(`a watchpoint covers 1 to ${MAX_WATCHED_BYTES} bytes`);
+    const storage = Array.from({ length: size }, (_, index) => memory.storageAt(address + index));
+    const missing = storage.findIndex((offset, index) => offset < 0 && memory.peek(address + index) === undefined);
+    if (missing >= 0) throw new InputError(`there is no memory at ${hex(address + missing)}`);
+    return this.add({ id: ++this.lastId, kind, address, size, condition, storage });
+  }
+
+  remove(trap: Trap): void {
+    this.traps = this.traps.filter((other) => other !== trap);
+    this.place(trap, false);
+    // Others may share its address.
+    this.arm(this.isArmed);
+  }
+
+  /** Takes them all out of the machine, or puts them back. */
+  arm(isOn: boolean): void {
+    this.isArmed = isOn;
+    for (const trap of this.traps) this.place(trap, isOn);
+    if (isOn) this.machine.watch({ reads: this.watching('read').length > 0 });
+  }
+
+  /** The trap that made the machine stop, unless its condition is false. */
+  sprung(stop: Stop): Trap | undefined {
+    const { core, memory } = this.machine;
+    if (stop.reason === 'breakpoint')
+      return this.traps.find((trap) => trap.kind === 'break' && trap.address === core.pc && holds(trap));
+    if (stop.reason !== 'watchpoint') return undefined;
+    // The access starts at this address, and may reach a watched byte only with a later one.
+    for (let address = stop.address; address < stop.address + WIDEST_ACCESS; address++) {
+      const offset = memory.storageAt(address);
+      const covering = this.watching(stop.kind).filter((watch) =>
+        address >= watch.address && address < watch.address + watch.size
+          ? true
+          : offset >= 0 && watch.storage.includes(offset),
+      );
+      if (covering.length > 0) return covering.find(holds);
+    }
+    return undefined;
+  }
+
+  private watching(kind: 'read' | 'write'): Watchpoint[] {
+    return this.traps.filter((trap): trap is Watchpoint => trap.kind === kind || trap.kind === 'access');
+  }
+
+  private add<T extends Trap>(trap: T): T {
+    this.traps.push(trap);
+    this.arm(this.isArmed);
+    return trap;
+  }
+
+  private place(trap: Trap, isSet: boolean): void {
+    if (trap.kind === 'break') {
+      this.machine.setBreakpoint(trap.address, isSet);
+      return;
+    }
+    const { marks } = this.machine.memory;
+    const mark = MARKS[trap.kind];
+    for (const offset of trap.storage)
+      if (offset >= 0) marks[offset] = isSet ? marks[offset] | mark : marks[offset] & ~mark;
+  }
+}
+
+/** A condition that cannot be worked out stops the run, so that the user learns of it. */
+function holds({ condition }: Trap): boolean {
+  try {
+    return condition?.evaluate() !== 0;
+  } catch (error) {
+    if (error instanceof InputError) return true;
+    throw error;
+  }
+}
