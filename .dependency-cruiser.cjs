@@ -11,9 +11,9 @@ const mayImport = {
   boards: ['isa', 'cpus', 'image', 'engine', 'trace'],
   lab: ['trace'],
   sweep: ['trace', 'lab'],
-  debug: ['isa', 'image', 'disassembler', 'engine', 'boards', 'trace'],
+  debug: ['isa', 'image', 'disassembler', 'engine', 'boards', 'trace', 'program', 'report'],
   report: ['trace', 'lab', 'sweep'],
-  program: ['isa', 'cpus', 'image', 'assembler', 'engine', 'boards', 'trace', 'debug'],
+  program: ['isa', 'cpus', 'image', 'assembler', 'engine', 'boards', 'trace'],
 };
 const test = '\\.test\\.tsx?$';
 

@@ -3,8 +3,8 @@ import type { Stop } from '../engine/stop.ts';
 import { InputError } from '../errors.ts';
 import { behaviourOf, plainSurroundings } from '../isa/behaviour.ts';
 import type { RegisterView } from '../isa/index.ts';
+import type { Target } from '../program/start.ts';
 import type { Frame } from './call-stack.ts';
-import type { Debuggee } from './debuggee.ts';
 import { type HistoryOptions, type Moment, Timeline } from './history/timeline.ts';
 import { instructionAt, readBytes } from './inspect.ts';
 import type { Task } from './task.ts';
@@ -44,12 +44,12 @@ export class Debugger {
   private restingCycle = -1;
 
   constructor(
-    readonly debuggee: Debuggee,
+    readonly target: Target,
     private readonly options: DebuggerOptions = {},
   ) {
-    this.machine = debuggee.machine;
+    this.machine = target.machine;
     this.traps = new Traps(this.machine);
-    this.timeline = new Timeline(debuggee, options);
+    this.timeline = new Timeline(target, options);
     if (options.followCalls) this.timeline.rewindToFollowCalls();
   }
 
@@ -230,6 +230,9 @@ export class Debugger {
     }
     if (!last) return undefined;
     const { halt, at } = last;
-    return { halt, goal: halt.reason === 'watchpoint' ? { untilInstruction: at.instructions - 1 } : { until: at.cycles } };
+    return {
+      halt,
+      goal: halt.reason === 'watchpoint' ? { untilInstruction: at.instructions - 1 } : { until: at.cycles },
+    };
   }
 }

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.ts';
-import type { Debuggee } from './debuggee.ts';
+import type { Target } from '../program/start.ts';
 import { findRegister, numberOfBytes, readBytes } from './inspect.ts';
 
 /** Parsed once, and evaluated on the machine as it then is. */
@@ -60,14 +60,15 @@ const SIGNED = new Map([
 
 function literal(token: string): number | undefined {
   const character = /^'(\\?.)'$/.exec(token)?.[1];
-  if (character) return ({ '\\n': '\n', '\\r': '\r', '\\t': '\t', '\\0': '\0' }[character] ?? character.slice(-1)).charCodeAt(0);
+  if (character)
+    return ({ '\\n': '\n', '\\r': '\r', '\\t': '\t', '\\0': '\0' }[character] ?? character.slice(-1)).charCodeAt(0);
   const spelled = token.replace(/^(h'|\$(?=[\da-f]+$))/i, '0x').replace(/^b'/i, '0b');
   const value = /^\d/.test(spelled) ? Number(spelled.replaceAll('_', '')) : Number.NaN;
   return Number.isInteger(value) ? value : undefined;
 }
 
 /** A symbol's value as source has it: for code, in code addresses. */
-export function symbolValue({ program }: Debuggee, name: string): number | undefined {
+export function symbolValue({ program }: Target, name: string): number | undefined {
   const address = program.symbols.addressOf(name);
   if (address === undefined) return undefined;
   const isCode = program.image.sections.some(
@@ -77,11 +78,11 @@ export function symbolValue({ program }: Debuggee, name: string): number | undef
 }
 
 /** Registers come before symbols, but flags after them; `$name` is never a symbol. */
-function named(debuggee: Debuggee, token: string): Term | undefined {
-  const { machine } = debuggee;
+function named(target: Target, token: string): Term | undefined {
+  const { machine } = target;
   const name = token.replace(/^\$/, '');
   const register = findRegister(machine.cpu, name);
-  const symbol = symbolValue(debuggee, token);
+  const symbol = symbolValue(target, token);
   if (register && (register.bits > 1 || symbol === undefined)) return () => register.read(machine.core) >>> 0;
   const value = symbol ?? literal(token);
   if (value !== undefined) return () => value;
@@ -91,13 +92,15 @@ function named(debuggee: Debuggee, token: string): Term | undefined {
   return name === 'cycles' || name === 'instructions' ? () => machine[name] : undefined;
 }
 
-export function parseExpression(debuggee: Debuggee, text: string): Expression {
-  const { machine } = debuggee;
+export function parseExpression(target: Target, text: string): Expression {
+  const { machine } = target;
   const tokens = [...text.matchAll(TOKEN)].map((match) => match[1]);
   if (tokens.length > MAX_TOKENS) throw new InputError(`an expression has at most ${MAX_TOKENS} parts`);
   let at = 0;
   const unexpected = (wanted: string) =>
-    new InputError(`expected ${wanted} ${at < tokens.length ? `at "${tokens[at]}"` : 'at the end'} in "${text.trim()}"`);
+    new InputError(
+      `expected ${wanted} ${at < tokens.length ? `at "${tokens[at]}"` : 'at the end'} in "${text.trim()}"`,
+    );
 
   function closedBy(bracket: string): Term {
     at++;
@@ -125,7 +128,7 @@ export function parseExpression(debuggee: Debuggee, text: string): Expression {
       const inner = closedBy(')');
       return () => (inner() << shift) >> shift;
     }
-    const term = named(debuggee, token);
+    const term = named(target, token);
     if (!term) throw new InputError(`"${token}" is no number, register or symbol`);
     return term;
   }

@@ -1,8 +1,8 @@
 // Looks at a machine without disturbing it.
 import type { Machine } from '../engine/machine.ts';
 import { InputError } from '../errors.ts';
-import type { Cpu, Instruction, RegisterView } from '../isa/index.ts';
 import { decode, preferredSpelling, unitReader } from '../isa/decoder.ts';
+import type { Cpu, Instruction, RegisterView } from '../isa/index.ts';
 import { hex } from '../text/hex.ts';
 
 const LONGEST_INSTRUCTION_BYTES = 32;

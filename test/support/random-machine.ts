@@ -1,9 +1,9 @@
-import type { Debuggee } from '../../src/debug/debuggee.ts';
 import { type Engine, Machine } from '../../src/engine/machine.ts';
 import { behaviourOf, plainSurroundings } from '../../src/isa/behaviour.ts';
 import { decode, unitReader } from '../../src/isa/decoder.ts';
 import type { Cpu } from '../../src/isa/index.ts';
 import { Program } from '../../src/program/load.ts';
+import type { Target } from '../../src/program/start.ts';
 
 const CODE = { start: 0x200, instructions: 120 };
 const RESTART_CYCLES = 97;
@@ -27,8 +27,8 @@ function straightCode(cpu: Cpu, random: (length: number) => Uint8Array) {
     const candidate = random(32);
     const instruction = decode(cpu, unitReader(cpu.encoding, candidate), address);
     if (!instruction) continue;
-    const { jump, helpers } = behaviourOf(cpu, instruction, plainSurroundings(cpu));
-    if (jump || helpers.some(({ guard }) => guard.constant === 1)) continue;
+    const { jump, actions } = behaviourOf(cpu, instruction, plainSurroundings(cpu));
+    if (jump || actions.some(({ kind }) => kind === 'helper')) continue;
     addresses.push(address);
     bytes.push(...candidate.subarray(0, instruction.variant.length * bytesPerAddress));
   }
@@ -39,7 +39,7 @@ function straightCode(cpu: Cpu, random: (length: number) => Uint8Array) {
  * Any processor, running random code on memory that answers everywhere. A timer with state of its own keeps sending it
  * to another of the first instructions, so that it never runs off the end.
  */
-export function randomDebuggee(cpu: Cpu, seed: number, engine: Engine): Debuggee {
+export function randomTarget(cpu: Cpu, seed: number, engine: Engine): Target {
   const random = randomBytes(seed);
   const { bytes, addresses } = straightCode(cpu, random);
   const machine = new Machine({
@@ -68,7 +68,7 @@ export function randomDebuggee(cpu: Cpu, seed: number, engine: Engine): Debuggee
 }
 
 /** All that tells two machines apart, in a form that is quick to compare. */
-export function wholeState({ machine }: Pick<Debuggee, 'machine'>) {
+export function wholeState({ machine }: Pick<Target, 'machine'>) {
   const { ram } = machine.memory;
   return { ...machine.captureState(), ram: Buffer.from(ram.buffer, ram.byteOffset, ram.length).toString('latin1') };
 }

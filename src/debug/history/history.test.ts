@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { randomDebuggee, wholeState } from '../../../test/support/random-machine.ts';
+import { randomTarget, wholeState } from '../../../test/support/random-machine.ts';
 import { ENGINES } from '../../../test/support/rig.ts';
 import { cpuEntries, loadCpu } from '../../cpus/registry.ts';
 import { Debugger } from '../debugger.ts';
@@ -19,14 +19,14 @@ describe.each(cpuEntries().map(({ name }) => name))('%s', async (name) => {
   const cpu = await loadCpu(name);
   /** The same run with no debugger. */
   function plainRun(seed: number, instructions: number) {
-    const plain = randomDebuggee(cpu, seed, 'interpreter');
+    const plain = randomTarget(cpu, seed, 'interpreter');
     plain.machine.run({ untilInstruction: instructions });
     return wholeState(plain);
   }
 
   test('N steps forward and K back equal N - K forward', () => {
     const property = fc.property(cases, ({ seed, forward, share, engine }) => {
-      const debug = new Debugger(randomDebuggee(cpu, seed, engine), { checkpointMs: 0 });
+      const debug = new Debugger(randomTarget(cpu, seed, engine), { checkpointMs: 0 });
       complete(debug.step(forward));
       const reached = debug.machine.instructions;
       const back = Math.ceil((reached * share) / 100);
@@ -40,12 +40,12 @@ describe.each(cpuEntries().map(({ name }) => name))('%s', async (name) => {
 
   test('a restored snapshot continues exactly as the original run', () => {
     const property = fc.property(cases, ({ seed, forward, share, engine }) => {
-      const original = new Debugger(randomDebuggee(cpu, seed, engine));
+      const original = new Debugger(randomTarget(cpu, seed, engine));
       complete(original.step(Math.floor((forward * share) / 100)));
-      const file = encodeSnapshot(original.debuggee, original.timeline.snapshot());
-      const restored = new Debugger(randomDebuggee(cpu, seed, engine));
+      const file = encodeSnapshot(original.target, original.timeline.snapshot());
+      const restored = new Debugger(randomTarget(cpu, seed, engine));
       complete(restored.step(333));
-      restored.timeline.load(decodeSnapshot(restored.debuggee, 'saved', file));
+      restored.timeline.load(decodeSnapshot(restored.target, 'saved', file));
       complete(restored.goTo({ untilInstruction: forward }));
       expect(wholeState(restored)).toEqual(plainRun(seed, forward));
     });
@@ -58,19 +58,19 @@ describe('history', async () => {
 
   test('stays under its cap, and still steps back', () => {
     const historyBytes = 300_000;
-    const debug = new Debugger(randomDebuggee(cpu, 5, 'interpreter'), { historyBytes, checkpointMs: 0 });
+    const debug = new Debugger(randomTarget(cpu, 5, 'interpreter'), { historyBytes, checkpointMs: 0 });
     for (let round = 0; round < 100; round++) {
       complete(debug.step(500));
       expect(debug.timeline.bytes).toBeLessThanOrEqual(historyBytes);
     }
     complete(debug.stepBack(30_000));
-    const plain = randomDebuggee(cpu, 5, 'interpreter');
+    const plain = randomTarget(cpu, 5, 'interpreter');
     plain.machine.run({ untilInstruction: 20_000 });
     expect(wholeState(debug)).toEqual(wholeState(plain));
   });
 
   test('replays a change, and forgets the future at a change in the past', () => {
-    const debug = new Debugger(randomDebuggee(cpu, 5, 'interpreter'));
+    const debug = new Debugger(randomTarget(cpu, 5, 'interpreter'));
     complete(debug.step(100));
     debug.writeMemory(0xf00, Uint8Array.of(1, 2, 3));
     complete(debug.step(100));
@@ -86,11 +86,13 @@ describe('history', async () => {
   });
 
   test('refuses a snapshot with any byte changed or any end cut off', () => {
-    const { debuggee, timeline } = new Debugger(randomDebuggee(cpu, 5, 'interpreter'));
-    const file = encodeSnapshot(debuggee, timeline.snapshot());
+    const { target, timeline } = new Debugger(randomTarget(cpu, 5, 'interpreter'));
+    const file = encodeSnapshot(target, timeline.snapshot());
     const property = fc.property(fc.nat(file.length - 1), fc.boolean(), (at, isCut) => {
       const damaged = isCut ? file.subarray(0, at) : file.with(at, file[at] ^ 0x10);
-      expect(() => decodeSnapshot(debuggee, 'saved', damaged)).toThrow(/^saved is (damaged|not a snapshot|a snapshot of v)/);
+      expect(() => decodeSnapshot(target, 'saved', damaged)).toThrow(
+        /^saved is (damaged|not a snapshot|a snapshot of v)/,
+      );
     });
     fc.assert(property, { numRuns: 60, seed: 8 });
   });

@@ -1,10 +1,4 @@
-import {
-  ERRNO,
-  type FileStatus,
-  freeDescriptor,
-  type HostSystem,
-  type OpenMode,
-} from '../../boards/hosted/system.ts';
+import { ERRNO, type FileStatus, freeDescriptor, type HostSystem, type OpenMode } from '../../boards/hosted/system.ts';
 import type { Part } from '../../engine/machine.ts';
 import { estimateBytes } from './checkpoints.ts';
 import { Journal } from './journal.ts';

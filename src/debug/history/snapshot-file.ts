@@ -1,8 +1,8 @@
 // "CSMITHSN", the version, the length of the header, the header in JSON, the pages that it lists, and a checksum.
 import type { MachineState } from '../../engine/machine.ts';
 import { InputError } from '../../errors.ts';
+import type { Target } from '../../program/start.ts';
 import { XxHash64 } from '../../trace/xxhash.ts';
-import type { Debuggee } from '../debuggee.ts';
 import { PAGE_BYTES } from './ram-pages.ts';
 import { parseState, stateText } from './state-text.ts';
 import type { Snapshot } from './timeline.ts';
@@ -32,7 +32,7 @@ function outline({ registers, cells, alarms, parts }: MachineState): string {
   return JSON.stringify([Object.keys(registers), cells.length, alarms.length, Object.keys(parts)]);
 }
 
-function identity({ program, machine }: Debuggee): Pick<Header, 'cpu' | 'program' | 'machine'> {
+function identity({ program, machine }: Target): Pick<Header, 'cpu' | 'program' | 'machine'> {
   const areas = machine.memory.map.areas.map(({ start, size, kind }) => [start, size, kind]);
   return {
     cpu: program.cpu.name,
@@ -41,8 +41,8 @@ function identity({ program, machine }: Debuggee): Pick<Header, 'cpu' | 'program
   };
 }
 
-export function encodeSnapshot(debuggee: Debuggee, { state, pages }: Snapshot): Uint8Array {
-  const header = new TextEncoder().encode(stateText({ ...identity(debuggee), state, pages: [...pages.keys()] }));
+export function encodeSnapshot(target: Target, { state, pages }: Snapshot): Uint8Array {
+  const header = new TextEncoder().encode(stateText({ ...identity(target), state, pages: [...pages.keys()] }));
   const file = new Uint8Array(HEADER_AT + header.length + pages.size * PAGE_BYTES + CHECKSUM_BYTES);
   const view = new DataView(file.buffer);
   file.set(MAGIC);
@@ -58,7 +58,7 @@ export function encodeSnapshot(debuggee: Debuggee, { state, pages }: Snapshot): 
 }
 
 /** Checks all of the file before anything is restored from it. */
-export function decodeSnapshot(debuggee: Debuggee, name: string, file: Uint8Array): Snapshot {
+export function decodeSnapshot(target: Target, name: string, file: Uint8Array): Snapshot {
   const damaged = (how: string) => new InputError(`${name} is damaged: ${how}`);
   if (!MAGIC.every((byte, index) => file[index] === byte)) throw new InputError(`${name} is not a snapshot`);
   const end = file.length - CHECKSUM_BYTES;
@@ -75,7 +75,7 @@ export function decodeSnapshot(debuggee: Debuggee, name: string, file: Uint8Arra
   let fits: boolean;
   try {
     header = parseState(new TextDecoder().decode(file.subarray(HEADER_AT, pagesAt))) as Header;
-    const { machine } = debuggee;
+    const { machine } = target;
     fits =
       outline(header.state) === outline(machine.captureState()) &&
       header.pages.every((page) => machine.memory.dirty[page] !== undefined) &&
@@ -83,10 +83,10 @@ export function decodeSnapshot(debuggee: Debuggee, name: string, file: Uint8Arra
   } catch {
     throw damaged('its header cannot be read');
   }
-  const ours = identity(debuggee);
+  const ours = identity(target);
   if (header.cpu !== ours.cpu) throw new InputError(`${name} is a snapshot of the ${header.cpu}, not the ${ours.cpu}`);
   if (header.program !== ours.program)
-    throw new InputError(`${name} is a snapshot of another program than ${debuggee.program.name}`);
+    throw new InputError(`${name} is a snapshot of another program than ${target.program.name}`);
   if (header.machine !== ours.machine)
     throw new InputError(`${name} is a snapshot of a machine with other memory or devices`);
   if (!fits) throw damaged('its header does not match its contents');

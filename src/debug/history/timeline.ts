@@ -1,7 +1,7 @@
 import type { Machine, MachineState, RunLimits } from '../../engine/machine.ts';
 import type { Stop } from '../../engine/stop.ts';
+import type { Target } from '../../program/start.ts';
 import { CallStack, type Frame } from '../call-stack.ts';
-import type { Debuggee } from '../debuggee.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { Journal } from './journal.ts';
 import { blankPage, copyPages, type PageCopies, putPage } from './ram-pages.ts';
@@ -65,7 +65,7 @@ export class Timeline {
   private checkpointCostMs = 0;
 
   constructor(
-    { machine, process }: Debuggee,
+    { machine, process }: Target,
     private readonly options: HistoryOptions = {},
   ) {
     this.machine = machine;
