@@ -95,6 +95,8 @@ export interface Cpu {
   vectors?(peek: Peek): { address: number; size: number; name: string; target: number }[];
   /** Recognises the table behind an indirect jump, which is the last of `trail`, the instructions that lead to it. */
   jumpTable?(trail: readonly Instruction[], peek: Peek): JumpTable | undefined;
+  /** Registers that extend addresses. Code that is followed is taken to keep their values across calls. */
+  readonly pageRegisters?: readonly Register[];
   /** For a processor whose description holds guesses that its users must know of when they read or write a binary. */
   readonly binaryCaveat?: string;
 }

@@ -1,0 +1,100 @@
+import type { Image } from '../image/image.ts';
+import { SymbolTable } from '../image/symbols.ts';
+import type { Cpu } from '../isa/cpu.ts';
+import { hex } from '../text/hex.ts';
+import { Areas, Mark } from './areas.ts';
+import { collectReferences, markData } from './data.ts';
+import { Findings, type Reference } from './findings.ts';
+import { explore } from './flow/explore.ts';
+import type { FlowNode } from './flow/follower.ts';
+import { type Hints, noHints } from './hints.ts';
+import { Labels } from './labels.ts';
+import { sweep } from './linear.ts';
+import { laidOut } from './objects.ts';
+
+export interface AnalysisOptions {
+  /** Decode everything in order, instead of following control flow. */
+  linear?: boolean;
+  /** Also take for code what nothing is seen to reach, if it reads as code. On by default. */
+  guess?: boolean;
+  hints?: Hints;
+  /** The names of a board's I/O registers, by address. */
+  ioNames?: ReadonlyMap<number, string>;
+}
+
+/** All that is known of an image. */
+export interface Analysis {
+  readonly image: Image;
+  readonly areas: Areas;
+  readonly findings: Findings;
+  readonly labels: Labels;
+  readonly referencesTo: ReadonlyMap<number, readonly Reference[]>;
+  readonly referencesFrom: ReadonlyMap<number, readonly Reference[]>;
+  readonly comments: ReadonlyMap<number, readonly string[]>;
+  /** Empty after a linear pass. */
+  readonly nodes: ReadonlyMap<number, FlowNode>;
+}
+
+export function analyse(cpu: Cpu, original: Image, options: AnalysisOptions = {}): Analysis {
+  const { hints = noHints(), ioNames = [], guess = true } = options;
+  const { image, notes } = laidOut(original);
+  const areas = new Areas(cpu, image.sections);
+  const findings = new Findings(areas);
+  const labels = new Labels(cpu);
+  for (const [address, name] of [...hints.names, ...ioNames]) labels.add(address, name);
+  const symbols = new SymbolTable(image).inOrder.filter(({ name }) => !name.startsWith('.L'));
+  for (const { value, name } of symbols) labels.add(value, name);
+  const named = new Set(labels.all().keys());
+
+  const entries = [...hints.entries, ...hints.data.flatMap((range) => markRange(findings, range))];
+  for (const { address, fault } of hints.entries) {
+    if (!areas.decode(address) || areas.markAt(address) !== Mark.Unknown)
+      throw fault(`there is no instruction at ${hex(address / cpu.encoding.bytesPerAddress)}`);
+  }
+  let nodes = new Map<number, FlowNode>();
+  // An object file's jumps and calls do not have their addresses yet.
+  if (options.linear || original.relocatable) sweep(findings, new Set([...named, ...entries.map((e) => e.address)]));
+  else ({ nodes } = explore(findings, image, { ...hints, entries }, guess));
+  collectReferences(findings, nodes.values());
+  markData(findings, original.relocatable ? new Set() : named);
+  for (const [address, note] of notes) findings.notes.set(areas.itemStart(address), note);
+
+  for (const [address, name] of findings.names) labels.add(address, name);
+  labels.addAutomatic(findings);
+  const labelled = findings.references.filter(({ to }) => labels.get(to));
+  const [referencesTo, referencesFrom] = [groupedBy(labelled, 'to'), groupedBy(labelled, 'from')];
+  return { image, areas, findings, labels, referencesTo, referencesFrom, comments: hints.comments, nodes };
+}
+
+function groupedBy(references: readonly Reference[], end: 'from' | 'to'): Map<number, Reference[]> {
+  const groups = new Map<number, Reference[]>();
+  for (const reference of references) {
+    const group = groups.get(reference[end]);
+    if (group) group.push(reference);
+    else groups.set(reference[end], [reference]);
+  }
+  return groups;
+}
+
+/** Marks a hinted range of data, and gives the entry points that it holds. */
+function markRange(
+  { areas, pointers }: Findings,
+  { start, end, kind, fault }: Hints['data'][number],
+): Hints['entries'] {
+  const { pointerSize, cpu } = areas;
+  const sizes = { bytes: 1, words: 2, longs: 4, text: end - start, pointers: pointerSize, handlers: pointerSize };
+  const size = Math.max(sizes[kind], cpu.encoding.bytesPerAddress);
+  if ((end - start) % size !== 0) throw fault(`${end - start} bytes are no whole number of ${size}-byte items`);
+  if (end > (areas.at(start)?.end ?? 0)) throw fault('the range is not within one section of the image');
+  if (!areas.isFree(start, end - start)) throw fault('the range overlaps an earlier one');
+  const mark = kind === 'text' ? Mark.Text : kind === 'pointers' || kind === 'handlers' ? Mark.Pointer : Mark.Number;
+  const entries: Hints['entries'] = [];
+  for (let address = start; address < end; address += size) {
+    areas.claim(address, size, mark);
+    if (mark !== Mark.Pointer) continue;
+    const target = areas.ofCode(areas.peek(address, size as 2 | 4) as number);
+    pointers.set(address, { target });
+    if (kind === 'handlers') entries.push({ address: target, registers: new Map(), fault });
+  }
+  return entries;
+}

@@ -1,0 +1,31 @@
+import type { Areas } from './areas.ts';
+
+export type ReferenceKind = 'call' | 'jump' | 'read' | 'write' | 'address';
+
+export interface Reference {
+  readonly kind: ReferenceKind;
+  readonly from: number;
+  readonly to: number;
+}
+
+/** A stored address: of a vector, in a table or among data. */
+export interface Pointer {
+  readonly target: number;
+  /** Present if what is stored is the distance from here. */
+  readonly base?: number;
+}
+
+/** What analysis has learnt of an image, besides the marks in its areas. */
+export class Findings {
+  readonly references: Reference[] = [];
+  readonly pointers = new Map<number, Pointer>();
+  /** Where functions start. */
+  readonly entries = new Set<number>();
+  /** The entries that nothing is seen to lead to, but that read as code. */
+  readonly guesses = new Set<number>();
+  /** Names that come from an address's use, such as a vector's. */
+  readonly names = new Map<number, string>();
+  readonly notes = new Map<number, string>();
+
+  constructor(readonly areas: Areas) {}
+}

@@ -1,0 +1,143 @@
+// Finds jump tables on any processor: runs the instructions before an indirect jump with 0, 1, 2... in a register,
+// and watches which entry is read, where the jump goes, and when a range check turns the index away.
+import { nextAddress } from '../../isa/behaviour.ts';
+import type { Register } from '../../isa/state.ts';
+import type { Instruction } from '../../isa/variant.ts';
+import type { Areas } from '../areas.ts';
+import type { Access, Known, Stepper } from './step.ts';
+
+const MOST_ENTRIES = 1024;
+
+export interface TrailStep {
+  instruction: Instruction;
+  known: Known;
+}
+
+export interface TableEntry {
+  target: number;
+  /** Where it is stored. A jump into a row of branches has no stored entries. */
+  cell?: Access;
+}
+
+export interface Table {
+  entries: TableEntry[];
+  /** The code limits the index. Otherwise `entries` go on for as long as they lead to code. */
+  isBounded: boolean;
+}
+
+type Outcome = { target: number; reads: Access[] } | 'turned away' | undefined;
+
+export class TableFinder {
+  constructor(
+    private readonly areas: Areas,
+    private readonly stepper: Stepper,
+  ) {}
+
+  /** `trail` is a path that ends with the jump. */
+  find(trail: readonly TrailStep[]): Table | undefined {
+    const described = this.described(trail);
+    if (described) return described;
+    let open: Table | undefined;
+    for (let first = trail.length - 1; first >= 0; first--) {
+      for (const register of this.areas.cpu.state.registers) {
+        if (register.bits < 8 || register === this.areas.cpu.stackPointer || trail[first].known.has(register)) continue;
+        const table = this.probe(trail.slice(first), register);
+        if (table?.isBounded) return table;
+        open = table ?? open;
+      }
+    }
+    return open;
+  }
+
+  private described(trail: readonly TrailStep[]): Table | undefined {
+    const instructions = trail.map(({ instruction }) => instruction);
+    const table = this.areas.cpu.jumpTable?.(instructions, this.areas.peek);
+    if (!table) return undefined;
+    const { start, entrySize: size, targets } = table;
+    const entries = targets.map((target, index) => ({
+      target: this.areas.ofCode(target),
+      cell: { kind: 'read' as const, address: start + index * size, size },
+    }));
+    return { entries, isBounded: true };
+  }
+
+  private probe(path: readonly TrailStep[], register: Register): Table | undefined {
+    const first = this.run(path, register, 0);
+    if (typeof first !== 'object') return undefined;
+    // The index may have been scaled before the path starts.
+    for (const stride of [1, 2, 4]) {
+      const second = this.run(path, register, stride);
+      if (typeof second !== 'object') continue;
+      const moved = first.reads.filter(({ address }, index) => address !== second.reads[index]?.address);
+      if (moved.length === 0) return second.target === first.target ? undefined : this.rowOfBranches(path, register);
+      const [cell] = moved;
+      const position = first.reads.indexOf(cell);
+      // An address may be fetched a byte at a time.
+      const size = moved.every(({ address }, index) => address === cell.address + index * cell.size)
+        ? cell.size * moved.length
+        : cell.size;
+      if (Math.abs(second.reads[position]?.address - cell.address) >= size && size <= 4)
+        return this.entries(path, register, stride, (reads) => reads[position] && { ...reads[position], size });
+    }
+    return undefined;
+  }
+
+  private entries(
+    path: readonly TrailStep[],
+    register: Register,
+    stride: number,
+    cellOf: (reads: Access[]) => Access | undefined,
+  ): Table {
+    const entries: TableEntry[] = [];
+    const seen = new Set<number>();
+    for (let index = 0; index < MOST_ENTRIES && index * stride < 2 ** register.bits; index++) {
+      const outcome = this.run(path, register, index * stride);
+      if (outcome === 'turned away') return { entries, isBounded: true };
+      if (!outcome || !this.areas.mayHoldCode(outcome.target)) break;
+      const cell = cellOf(outcome.reads);
+      const key = cell?.address ?? outcome.target;
+      // A mask or a clamp brings the index round again; but so does a narrow register's overflow.
+      if (seen.has(key)) return { entries, isBounded: index <= 32 };
+      seen.add(key);
+      entries.push({ target: outcome.target, cell });
+    }
+    return { entries, isBounded: false };
+  }
+
+  /** The index is added to the jump's address, so the table is code: one branch for each case. */
+  private rowOfBranches(path: readonly TrailStep[], register: Register): Table {
+    const { areas, stepper } = this;
+    const table = this.entries(path, register, 1, () => undefined);
+    const [first, second] = table.entries;
+    const start = first && areas.decode(first.target);
+    if (!start) return { entries: [], isBounded: false };
+    if (table.isBounded && (!second || Math.abs(second.target - first.target) >= areas.sizeOf(start))) return table;
+    const entries: TableEntry[] = [];
+    for (let branch: Instruction | undefined = start; branch && entries.length < MOST_ENTRIES; ) {
+      const { transfer } = stepper.step(branch, stepper.usual);
+      if (branch.variant !== start.variant || transfer?.kind !== 'jump' || !transfer.isTaken) break;
+      entries.push({ target: areas.ofCode(branch.address) });
+      branch = areas.decode(areas.ofCode(nextAddress(areas.cpu, branch)));
+    }
+    return { entries, isBounded: false };
+  }
+
+  private run(path: readonly TrailStep[], register: Register, index: number): Outcome {
+    let known: Known = new Map(path[0].known).set(register, index);
+    const reads: Access[] = [];
+    for (const [position, { instruction }] of path.entries()) {
+      const { after, accesses, transfer, behaviour } = this.stepper.step(instruction, known, true);
+      reads.push(...accesses.filter(({ kind }) => kind === 'read'));
+      known = after;
+      if (position === path.length - 1)
+        return transfer?.target === undefined ? undefined : { target: transfer.target, reads };
+      if (transfer && transfer.isTaken === undefined) continue;
+      const [last, onward] = path.slice(position + Number(behaviour.hasDelaySlot));
+      const staysOnPath = transfer?.isTaken
+        ? transfer.target === this.areas.ofCode(onward?.instruction.address)
+        : nextAddress(this.areas.cpu, last.instruction) === onward?.instruction.address;
+      if (!staysOnPath) return 'turned away';
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,95 @@
+// How each assembly dialect writes numbers and data.
+import type { Cpu } from '../isa/cpu.ts';
+import { hexDigits } from '../text/hex.ts';
+
+export type Syntax = 'gnu' | 'vendor';
+
+export interface Notation {
+  readonly upperCase: boolean;
+  /** What follows a label's name. */
+  readonly labelEnd: string;
+  hex(value: number, digits?: number): string;
+  /** The directives for numbers, by their size in bytes. */
+  readonly data: Readonly<Record<number, string | undefined>>;
+  /** `pieces` are runs of printable characters, and the codes of other bytes. */
+  text(pieces: readonly (string | number)[]): string[];
+  fill(count: number, byte: string): string | undefined;
+  origin(address: string, section: string): string;
+  equate(name: string, value: string): string;
+}
+
+const upperDigits = (value: number, digits?: number) => hexDigits(value, digits).toUpperCase();
+const ESCAPES: Record<number, string> = { 9: '\\t', 10: '\\n', 13: '\\r', 34: '\\"', 92: '\\\\' };
+
+function escaped(pieces: readonly (string | number)[]): string {
+  const code = (byte: number) => ESCAPES[byte] ?? `\\${byte.toString(8).padStart(3, '0')}`;
+  return `"${pieces.map((piece) => (typeof piece === 'string' ? piece : code(piece))).join('')}"`;
+}
+
+const gnu: Notation = {
+  upperCase: false,
+  labelEnd: ':',
+  hex: (value, digits) => `0x${hexDigits(value, digits)}`,
+  data: { 1: '.byte', 2: '.short', 4: '.long' },
+  text: (pieces) => [pieces.at(-1) === 0 ? `.asciz ${escaped(pieces.slice(0, -1))}` : `.ascii ${escaped(pieces)}`],
+  fill: (count, byte) => `.space ${count},${byte}`,
+  origin: (address) => `.org ${address}`,
+  equate: (name, value) => `${name} = ${value}`,
+};
+
+const axis: Notation = {
+  ...gnu,
+  upperCase: true,
+  hex: (value, digits) => `0x${upperDigits(value, digits)}`,
+  data: { 1: '.BYTE', 2: '.WORD', 4: '.DWORD' },
+  text: (pieces) => [`.ASCII ${escaped(pieces)}`],
+  fill: (count, byte) => `.SPACE ${count},${byte}`,
+  origin: (address) => `.ORG ${address}`,
+};
+
+const hitachi: Notation = {
+  upperCase: true,
+  labelEnd: ':',
+  hex: (value, digits) => `H'${upperDigits(value, digits)}`,
+  data: { 1: '.DATA.B', 2: '.DATA.W', 4: '.DATA.L' },
+  text(pieces) {
+    const spelled = pieces.map((piece) => (typeof piece === 'string' ? `"${piece}"` : `<${this.hex(piece, 2)}>`));
+    return [`.SDATA ${spelled.join('')}`];
+  },
+  fill: (count, byte) => `.DATAB.B ${count},${byte}`,
+  origin: (address) => `.ORG ${address}`,
+  equate: (name, value) => `${name}: .EQU ${value}`,
+};
+
+const motorola: Notation = {
+  upperCase: true,
+  labelEnd: '',
+  hex: (value, digits) => `$${upperDigits(value, digits)}`,
+  data: { 1: 'FCB', 2: 'FDB' },
+  text(pieces) {
+    return pieces.map((piece) => (typeof piece === 'string' ? `FCC "${piece}"` : `FCB ${this.hex(piece, 2)}`));
+  },
+  fill: (count, byte) => `DCB.B ${count},${byte}`,
+  origin: (address) => `ORG ${address}`,
+  equate: (name, value) => `${name} EQU ${value}`,
+};
+
+const dsp: Notation = { ...motorola, data: { 1: 'FCB', 4: 'WORD' }, fill: () => undefined };
+
+const VENDORS = { axis, hitachi, motorola, dsp };
+
+export function notationOf(cpu: Cpu, syntax: Syntax): Notation {
+  return syntax === 'gnu' ? gnu : VENDORS[cpu.source.vendorDialect];
+}
+
+/** Cuts bytes into what may stand between quotes in any dialect, and the rest. */
+export function textPieces(bytes: Uint8Array): (string | number)[] {
+  const pieces: (string | number)[] = [];
+  for (const byte of bytes) {
+    const last = pieces.length - 1;
+    if (byte < 0x20 || byte > 0x7e || byte in ESCAPES) pieces.push(byte);
+    else if (typeof pieces[last] === 'string') pieces[last] += String.fromCharCode(byte);
+    else pieces.push(String.fromCharCode(byte));
+  }
+  return pieces;
+}

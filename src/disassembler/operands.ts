@@ -1,0 +1,20 @@
+import type { NumberOperand } from '../isa/operands.ts';
+import type { Instruction } from '../isa/variant.ts';
+import type { Areas } from './areas.ts';
+
+/** Below this, a number is far more likely a count than an address. */
+export const LOWEST_LIKELY_ADDRESS = 0x100;
+
+/** Whether an immediate or an offset is wide and large enough to be an address. */
+export function mayBeAddress(areas: Areas, value: number, { bits }: NumberOperand): boolean {
+  const isByteAddressed = areas.cpu.encoding.bytesPerAddress === 1;
+  return isByteAddressed && bits >= areas.pointerSize * 8 && value >= LOWEST_LIKELY_ADDRESS;
+}
+
+/** The numbers in an instruction that may be addresses within the image, other than where it jumps. */
+export function addressesIn(areas: Areas, { variant, values }: Instruction): number[] {
+  return values.filter((value, index) => {
+    const { type } = variant.fields[index];
+    return type.kind === 'number' && type.role !== 'target' && mayBeAddress(areas, value, type) && areas.at(value);
+  });
+}

@@ -1,0 +1,164 @@
+// The text of each item, which listings, sources and graphs share.
+import { preferredSpelling, unitReader } from '../isa/decoder.ts';
+import type { NumberOperand } from '../isa/operands.ts';
+import { type PrintStyle, print } from '../isa/printer.ts';
+import type { Instruction } from '../isa/variant.ts';
+import type { Analysis } from './analyse.ts';
+import { Mark } from './areas.ts';
+import type { ReferenceKind } from './findings.ts';
+import type { Item } from './items.ts';
+import { type Notation, textPieces } from './notation.ts';
+import { mayBeAddress } from './operands.ts';
+import { isTextByte } from './strings.ts';
+
+const MNEMONIC_WIDTH = 8;
+const REFERENCES_SHOWN = 4;
+const QUOTED_CHARACTERS = 40;
+const VERBS: Record<ReferenceKind, string> = {
+  call: 'called from',
+  jump: 'from',
+  read: 'read at',
+  write: 'written at',
+  address: 'named at',
+};
+
+export class Statements {
+  /** Hears of each label that an operand uses. */
+  onLabel: (address: number) => void = () => {};
+  private readonly symbolic: PrintStyle;
+  private readonly numeric: PrintStyle;
+  private readonly scale: number;
+  readonly addressDigits: number;
+
+  constructor(
+    readonly analysis: Analysis,
+    readonly notation: Notation,
+  ) {
+    const { cpu } = analysis.areas;
+    const { upperCase } = notation;
+    this.scale = cpu.encoding.bytesPerAddress;
+    this.addressDigits = Math.ceil(cpu.addressBits / 4);
+    this.numeric = { upperCase, number: (value, type) => this.number(value, type) };
+    this.symbolic = { upperCase, number: (value, type) => this.symbol(value, type) ?? this.number(value, type) };
+  }
+
+  /** The instruction of a code item, as people write it. */
+  instruction({ area, address }: Pick<Item, 'area' | 'address'>): Instruction {
+    const { areas } = this.analysis;
+    const read = unitReader(areas.cpu.encoding, area.bytes, address - area.start);
+    return preferredSpelling(areas.cpu, read, areas.decode(address, area) as Instruction);
+  }
+
+  code(instruction: Instruction, usesLabels = true): string {
+    return print(instruction, usesLabels ? this.symbolic : this.numeric);
+  }
+
+  /** The directives for an item that is not code. */
+  data(item: Item): string[] {
+    const { notation, analysis } = this;
+    const { kind, area, address, size, width } = item;
+    const bytes = area.bytes.subarray(address - area.start, address - area.start + size);
+    if (kind === 'text') return notation.text(textPieces(bytes));
+    const fill = kind === 'fill' && notation.fill(size, notation.hex(bytes[0], 2));
+    if (fill) return [fill];
+    const pointer = kind === 'pointer' && notation.data[width] && this.pointer(address, width);
+    if (pointer) return [`${notation.data[width]} ${pointer}`];
+    const each = notation.data[width] ? width : 1;
+    const rows: string[] = [];
+    for (let at = 0; at < size; at += each) {
+      const number = notation.hex(analysis.areas.numberIn(area, address + at, each), 2 * each);
+      if (at % 16 === 0) rows.push(`${notation.data[each]} ${number}`);
+      else rows[rows.length - 1] += `,${number}`;
+    }
+    return rows;
+  }
+
+  /** What stands after an item on its line. `text` is the item's own. */
+  remarks({ address, kind }: Pick<Item, 'address' | 'kind'>, text: string): string {
+    const { comments, findings, referencesFrom, labels } = this.analysis;
+    const [own, note, references] = [comments.get(address), findings.notes.get(address), referencesFrom.get(address)];
+    if (!own && !note && !references) return '';
+    const remarks = new Set([...(own ?? []), ...(note ? [note] : [])]);
+    for (const { kind: use, to } of references ?? []) {
+      // The label is out of sight where the address comes from a register.
+      const label = labels.get(to);
+      const isHidden = label && kind === 'code' && use !== 'address' && !text.includes(label);
+      if (isHidden && references?.length === 1) remarks.add(label);
+      if (use === 'address' && this.analysis.areas.markAt(to) === Mark.Text) remarks.add(this.quoted(to));
+    }
+    // A line break in a name from the file must not end the comment.
+    return [...remarks].join('; ').replace(/[^\t -~\u00a0-\uffff]/g, '?');
+  }
+
+  /** What stands after a label: who uses it. */
+  uses(address: number): string {
+    const { referencesTo, findings } = this.analysis;
+    const byKind = new Map<ReferenceKind, Set<number>>();
+    for (const { kind, from } of referencesTo.get(address) ?? []) {
+      if (from !== address || kind !== 'address') byKind.set(kind, (byKind.get(kind) ?? new Set()).add(from));
+    }
+    const parts = [...byKind].map(([kind, places]) => {
+      const shown = [...places].sort((a, b) => a - b).slice(0, REFERENCES_SHOWN);
+      const more = places.size > shown.length ? ` and ${places.size - shown.length} more` : '';
+      return `${VERBS[kind]} ${shown.map((from) => this.place(from)).join(', ')}${more}`;
+    });
+    const isGuess = findings.guesses.has(address) && !byKind.has('call') && !byKind.has('jump');
+    return [...(isGuess ? ['probably code'] : []), ...parts].join('; ');
+  }
+
+  /** A byte address, as the listing's first column shows it. */
+  place(address: number): string {
+    return Math.floor(address / this.scale)
+      .toString(16)
+      .padStart(this.addressDigits, '0');
+  }
+
+  private number(value: number, { role }: NumberOperand): string {
+    const isAddress = role === 'address' || role === 'target';
+    if (!isAddress && Math.abs(value) < 10) return `${value}`;
+    return (value < 0 ? '-' : '') + this.notation.hex(Math.abs(value));
+  }
+
+  private symbol(value: number, type: NumberOperand): string | undefined {
+    const { areas, image } = this.analysis;
+    if (type.role === 'target') return this.label(areas.ofCode(value));
+    // An object file holds only addends.
+    if (image.relocatable || this.scale > 1) return undefined;
+    return type.role === 'address' || mayBeAddress(areas, value, type) ? this.label(value) : undefined;
+  }
+
+  private label(address: number): string | undefined {
+    const label = this.analysis.labels.get(address);
+    if (label) this.onLabel(address);
+    return label;
+  }
+
+  private pointer(address: number, size: number): string | undefined {
+    const { areas, findings } = this.analysis;
+    const { target, base } = findings.pointers.get(address) ?? { target: Number.NaN };
+    if (base === undefined)
+      return areas.peek(address, size as 2 | 4) === target / this.scale ? this.label(target) : undefined;
+    const [to, from] = [this.label(target), this.label(base)];
+    return to && from && `${to}-${from}`;
+  }
+
+  private quoted(address: number): string {
+    let text = '';
+    for (let at = address; text.length < QUOTED_CHARACTERS; at++) {
+      const byte = this.analysis.areas.peek(at, 1) ?? 0;
+      if (!isTextByte(byte)) return JSON.stringify(text);
+      text += String.fromCharCode(byte);
+    }
+    return `${JSON.stringify(text)}...`;
+  }
+}
+
+/** Lines up the operands after the mnemonic. */
+export function aligned(statement: string): string {
+  const blank = statement.indexOf(' ');
+  return blank < 0 ? statement : `${statement.slice(0, blank).padEnd(MNEMONIC_WIDTH - 1)}${statement.slice(blank)}`;
+}
+
+export function withComment(text: string, comment: string, column: number): string {
+  return comment ? `${text.padEnd(column - 1)} ; ${comment}` : text;
+}
