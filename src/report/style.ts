@@ -47,7 +47,7 @@ export const REPORT_STYLE = `
   & details > :not(summary) { margin-left: 18px; }
   & summary { cursor: pointer; font-weight: 600; overflow-wrap: anywhere; }
 
-  & svg.chart { min-width: 720px; --plot-background: var(--panel); }
+  & svg.chart { min-width: 720px; overflow: visible; font-family: inherit; font-size: 12px; --plot-background: var(--panel); }
   & .legend { display: flex; flex-wrap: wrap; gap: 2px 18px; margin-top: 12px; font-size: 13px; }
   & .key::before { content: ''; display: inline-block; width: 10px; height: 10px; margin-right: 6px;
     border-radius: 3px; background: var(--key); }

@@ -13,8 +13,7 @@ export type Colour = 'blue' | 'teal' | 'violet' | 'pink' | 'amber' | 'grey' | 'b
 export const colour = (name: Colour) => `var(--${name})`;
 
 export function plot(document: Document, options: Plot.PlotOptions): ReturnType<typeof Plot.plot> {
-  const style = `font-size: ${FONT_SIZE}px; font-family: inherit; overflow: visible`;
-  return Plot.plot({ document, width: CHART_WIDTH, className: 'chart', style, ...options });
+  return Plot.plot({ document, width: CHART_WIDTH, className: 'chart', ...options });
 }
 
 /** A chart under its legend. */

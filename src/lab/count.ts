@@ -1,0 +1,76 @@
+import { InputError } from '../errors.ts';
+import type { ReferenceSource, Region } from '../trace/references.ts';
+import type { Design } from './design.ts';
+import { DEFAULT_DESIGNS, findDesign } from './designs/index.ts';
+import { Hardware } from './hardware.ts';
+import { Pass, type PlayOptions } from './pass.ts';
+import type { MemoryMap, PageSizeRange } from './regions/parse.ts';
+import { type AnalysisName, type DesignCounts, type InputCounts, MODEL_VERSION } from './result.ts';
+import { specError, specValues } from './spec.ts';
+
+export interface CountOptions extends PlayOptions {
+  /** Specs such as `tlb:entries=64`. By default, `DEFAULT_DESIGNS`. */
+  designs?: readonly string[];
+  /** The user's own designs, which specs may then name. */
+  ownDesigns?: readonly Design[];
+  analyses?: readonly AnalysisName[];
+  /** These replace regions of the same kind from `map` and from the input. */
+  regions?: readonly Region[];
+  pageSizes?: readonly PageSizeRange[];
+  map?: MemoryMap;
+  /** Opens the input from which designs that need a profile are compiled. By default they profile the input itself. */
+  profile?(): Promise<ReferenceSource>;
+}
+
+function build(spec: string, pass: Pass, own?: readonly Design[]) {
+  const design = findDesign(spec, own);
+  const parameters = specValues(spec, design.parameters);
+  const hardware = new Hardware(pass.environment);
+  let model: ReturnType<Design['build']>;
+  try {
+    model = design.build(parameters, hardware);
+  } catch (error) {
+    throw error instanceof InputError ? specError(spec, design.parameters, error.message) : error;
+  }
+  const stream = pass.streams.subscribe(model.stream, (rows) => model.run(rows));
+  pass.listeners.push(...hardware.listeners);
+  const finish = (): DesignCounts => {
+    model.finish?.();
+    const { name, family } = design;
+    return { design: spec, name, family, parameters, lookups: stream.lookups, ...hardware.counts(pass.streams.addressBits) };
+  };
+  return { model, finish };
+}
+
+/** The counts of a design that has seen nothing. This throws for a bad spec, so it can check one before a long run. */
+export function checkDesign(spec: string, own?: readonly Design[]): DesignCounts {
+  return build(spec, new Pass(), own).finish();
+}
+
+function preparedPass({ regions = [], pageSizes = [], map }: CountOptions): Pass {
+  const pass = new Pass();
+  pass.event({ type: 'regions', regions: [...regions], origin: 'flags' });
+  pass.event({ type: 'regions', regions: map?.regions ?? [], origin: 'map' });
+  pass.event({ type: 'page-sizes', ranges: [...pageSizes, ...(map?.pageSizes ?? [])] });
+  return pass;
+}
+
+/** Plays an input once through every design and analysis. */
+export async function countInput(source: ReferenceSource, options: CountOptions = {}): Promise<InputCounts> {
+  const { designs: specs = DEFAULT_DESIGNS, ownDesigns, profile } = options;
+  if (specs.length === 0) throw new InputError('a study needs at least one design');
+  const pass = preparedPass(options);
+  const designs = specs.map((spec) => build(spec, pass, ownDesigns));
+  const profiled = designs.map(({ model }) => model).filter((model) => model.profile);
+  if (profile && profiled.length > 0) {
+    const training = preparedPass(options);
+    for (const model of profiled) training.streams.subscribe(model.stream, (rows) => model.profile?.(rows));
+    await training.play(await profile(), options);
+  }
+  await pass.play(source, options);
+  return {
+    modelVersion: MODEL_VERSION,
+    summary: { ...pass.summary(source.name), analyses: { pageBytes: 4096 } },
+    designs: designs.map(({ finish }) => finish()),
+  };
+}

@@ -1,0 +1,30 @@
+import type { Hardware } from './hardware.ts';
+import type { Family } from './result.ts';
+import type { Parameters, Values } from './spec.ts';
+import type { Rows, StreamRequest } from './streams/rows.ts';
+
+/** One design, built for one input. */
+export interface Model {
+  stream: StreamRequest;
+  run(rows: Rows): void;
+  /** Called after the last rows, for whatever is counted only then. */
+  finish?(): void;
+  /** A design that is compiled from a profile first sees the rows of the profiling input here, if there is one. */
+  profile?(rows: Rows): void;
+}
+
+export interface Design<Table extends Parameters = Parameters> {
+  /** In lower case. */
+  name: string;
+  /** One line, for `coresmith list designs`. */
+  title: string;
+  family: Family;
+  parameters: Table;
+  /** May throw an `InputError` for values that do not go together. */
+  build(values: Values<Table>, hardware: Hardware): Model;
+}
+
+/** Gives `build` the types of the parameters. */
+export function defineDesign<Table extends Parameters>(design: Design<Table>): Design<Table> {
+  return design;
+}

@@ -1,0 +1,52 @@
+import { FETCH } from '../../trace/references.ts';
+import { defineDesign } from '../design.ts';
+import type { Side } from '../result.ts';
+import { flag, whole } from '../spec.ts';
+import { cycles, page, policy, ports, seed } from './parameters.ts';
+
+export const tlb = defineDesign({
+  name: 'tlb',
+  title: 'conventional TLB: split or unified, of one or two levels, flushed or tagged with ASIDs',
+  family: 'tlb',
+  parameters: {
+    entries: whole(32, 'entries of each array'),
+    ways: whole(32, 'entries in a set', { follows: 'entries' }),
+    page,
+    policy,
+    split: flag(true, 'one array for fetches and one for data'),
+    ports: ports(1),
+    'asid-bits': whole(0, 'bits that tag an entry with its task; with 0, a task switch flushes', { min: 0, max: 16 }),
+    'l2-entries': whole(0, 'entries of a unified second level; 0 for none', { min: 0 }),
+    'l2-ways': whole(4, 'its entries in a set'),
+    'l2-cycles': cycles(1, 'cycles that a lookup in it adds'),
+    seed,
+  },
+
+  build(values, hardware) {
+    const { entries, ways, split } = values;
+    const common = { pageBytes: values.page, policy: values.policy, seed: values.seed, asidBits: values['asid-bits'] };
+    const first = (name: string, side: Side) => hardware.tlb({ ...common, name, side, entries, ways, ports: values.ports });
+    const fetches = split ? first('itlb', 'fetch') : first('tlb', 'both');
+    const data = split ? first('dtlb', 'data') : fetches;
+    const second =
+      values['l2-entries'] > 0
+        ? hardware.tlb({ ...common, name: 'l2-tlb', side: 'both', entries: values['l2-entries'], ways: values['l2-ways'] })
+        : undefined;
+    const waiting = second && hardware.stall('second level', 'both');
+    return {
+      stream: { blockBytes: values.page, fold: split ? 'sides' : 'all' },
+      run(rows) {
+        for (let row = 0; row < rows.length; row++) {
+          const array = rows.kind[row] === FETCH ? fetches : data;
+          if (array.lookup(rows, row)) continue;
+          if (waiting) waiting.count += values['l2-cycles'];
+          if (!second?.lookupOnce(rows, row)) {
+            hardware.walk(rows.kind[row]);
+            second?.fill(rows, row);
+          }
+          array.fill(rows, row);
+        }
+      },
+    };
+  },
+});

@@ -1,0 +1,49 @@
+import { InputError } from '../errors.ts';
+import type { Geometry } from './arrays/associative.ts';
+import { Cache, type CacheOptions } from './arrays/cache.ts';
+import { Tlb, type TlbOptions } from './arrays/tlb.ts';
+import { Ledger } from './ledger.ts';
+import type { Flush } from './page-table.ts';
+import type { PageSizeRange } from './regions/parse.ts';
+import type { RegionMap } from './regions/region-map.ts';
+
+/** Anything that holds translations, and so must hear of task switches and flushes. */
+export interface Listener {
+  switchTo?(space: number): void;
+  flush?(flush: Flush): void;
+}
+
+/** What is known of the input, besides its references. It may grow as the input plays. */
+export interface Environment {
+  regions: RegionMap;
+  /** A range without an address space holds for all. */
+  pageSizes: (PageSizeRange & { space?: number })[];
+}
+
+export function checkGeometry({ name, entries, ways = entries }: Geometry & { name: string }): void {
+  if (entries % ways !== 0) throw new InputError(`the ${entries} entries of ${name} cannot be divided into ${ways} ways`);
+}
+
+/** What a design is built from. Arrays made here count their own use, and follow task switches and flushes. */
+export class Hardware extends Ledger {
+  readonly listeners: Listener[] = [];
+
+  constructor(readonly environment: Environment) {
+    super();
+  }
+
+  tlb(options: TlbOptions): Tlb {
+    checkGeometry(options);
+    return this.listen(this.structure(new Tlb(options, this)));
+  }
+
+  cache(options: CacheOptions): Cache {
+    checkGeometry(options);
+    return this.structure(new Cache(options, this));
+  }
+
+  listen<Added extends Listener>(listener: Added): Added {
+    this.listeners.push(listener);
+    return listener;
+  }
+}

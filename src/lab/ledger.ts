@@ -1,0 +1,84 @@
+import { blockAddress } from './blocks.ts';
+import type { DesignCounts, LogicCounts, Side, StructureCounts, Traffic, Violation } from './result.ts';
+import type { Rows } from './streams/rows.ts';
+
+/** Something that a design counts as it runs. */
+export interface Counter {
+  count: number;
+}
+
+/** An array of a design. Its shape is settled only at the end, when the width of the addresses is known. */
+export interface Structure {
+  counts(addressBits: number): StructureCounts;
+}
+
+/** All that a design counts. Nothing here has a price. */
+export class Ledger {
+  readonly traffic: Traffic = { walks: 0, backgroundWalks: 0, lineFills: 0, writeBacks: 0 };
+  /** Figures that only this design has. */
+  readonly details: Record<string, number> = {};
+  /** What a reader must know to judge the figures. */
+  readonly notes = new Set<string>();
+  hotSpots?: DesignCounts['hotSpots'];
+  private readonly misses = new Float64Array(3);
+  private readonly structures: Structure[] = [];
+  private readonly gates: (Counter & Omit<LogicCounts, 'bits' | 'operations'> & { bits(width: number): number })[] = [];
+  private readonly stalls: (Counter & { cause: string; side: Side })[] = [];
+  private readonly violations: Violation[] = [];
+
+  /** A lookup that no TLB could answer. */
+  walk(kind: number): void {
+    this.misses[kind]++;
+    this.traffic.walks++;
+  }
+
+  /** A lookup that no cache could answer. */
+  lineFill(kind: number): void {
+    this.misses[kind]++;
+    this.traffic.lineFills++;
+  }
+
+  structure<Added extends Structure>(structure: Added): Added {
+    this.structures.push(structure);
+    return structure;
+  }
+
+  /** Counts the operations of some logic, whose width may depend on that of the addresses. */
+  logic(name: string, side: Side, kind: LogicCounts['kind'], bits: (addressBits: number) => number): Counter {
+    const counter = { count: 0, name, side, kind, bits };
+    this.gates.push(counter);
+    return counter;
+  }
+
+  /** Counts cycles lost other than in waiting for walks and line fills. */
+  stall(cause: string, side: Side): Counter {
+    const counter = { count: 0, cause, side };
+    this.stalls.push(counter);
+    return counter;
+  }
+
+  /** Every lookup of a row was given a wrong answer. */
+  violation(kind: Violation['kind'], structure: string, rows: Rows, row: number): void {
+    const known = this.violations.find((each) => each.kind === kind && each.structure === structure);
+    if (known) known.count += rows.count[row];
+    else {
+      const firstAddress = blockAddress(rows.low[row], rows.high[row], rows.shift);
+      this.violations.push({ kind, structure, count: rows.count[row], firstAddress });
+    }
+  }
+
+  counts(addressBits: number): Omit<DesignCounts, 'design' | 'name' | 'family' | 'parameters' | 'lookups'> {
+    const [fetch, read, write] = this.misses;
+    return {
+      misses: { fetch, read, write },
+      traffic: this.traffic,
+      structures: this.structures.map((structure) => structure.counts(addressBits)),
+      logic: this.gates.map(({ count, bits, ...gate }) => ({ ...gate, bits: bits(addressBits), operations: count })),
+      stalls: this.stalls.map(({ count, ...stall }) => ({ ...stall, cycles: count })),
+      violations: this.violations,
+      details: this.details,
+      notes: [...this.notes],
+      ...(this.hotSpots && { hotSpots: this.hotSpots }),
+    };
+  }
+}

@@ -1,0 +1,59 @@
+import { joinHalves, scramble } from './blocks.ts';
+
+/** Translations that are dropped: all, or one address space's, or one page's. */
+export interface Flush {
+  space?: number;
+  address?: number;
+}
+
+const FILTER_MASK = 0xffff;
+
+/**
+ * The reference against which every translation is checked. A frame is a function of the page and its address space,
+ * so the table takes no room. A flush moves its pages to new frames, which exposes any entry that outlives it.
+ */
+export class PageTable {
+  private space = 0;
+  private salt = 0;
+  private flushes = 0;
+  private lastFullFlush = 0;
+  private readonly lastSpaceFlush = new Map<number, number>();
+  /** By address space, or -1 for all, and then by page. */
+  private readonly lastPageFlush = new Map<number, Map<number, number>>();
+  private readonly mayBeFlushed = new Uint8Array(FILTER_MASK + 1);
+
+  constructor(private readonly shift: number) {}
+
+  frame(low: number, high: number): number {
+    const frame = low ^ this.salt ^ Math.imul(high, 0x2c1b3c6d);
+    return this.mayBeFlushed[low & FILTER_MASK] === 0 ? frame : frame ^ this.moved(joinHalves(low, high));
+  }
+
+  switchTo(space: number): void {
+    this.space = space;
+    this.salt = scramble(this.lastSpaceFlush.get(space) ?? this.lastFullFlush, space, 0);
+  }
+
+  flush({ space, address }: Flush): void {
+    this.flushes++;
+    if (address !== undefined) {
+      const page = Math.floor(address / 2 ** this.shift);
+      const pages = this.lastPageFlush.get(space ?? -1) ?? new Map<number, number>();
+      this.lastPageFlush.set(space ?? -1, pages.set(page, this.flushes));
+      this.mayBeFlushed[page & FILTER_MASK] = 1;
+    } else if (space !== undefined) {
+      this.lastSpaceFlush.set(space, this.flushes);
+      this.lastPageFlush.delete(space);
+    } else {
+      this.lastFullFlush = this.flushes;
+      this.lastSpaceFlush.clear();
+      this.lastPageFlush.clear();
+    }
+    this.switchTo(this.space);
+  }
+
+  private moved(page: number): number {
+    const lastFlush = (space: number) => this.lastPageFlush.get(space)?.get(page) ?? 0;
+    return Math.imul(Math.max(lastFlush(-1), lastFlush(this.space)), 0x27d4eb2f);
+  }
+}

@@ -1,0 +1,131 @@
+/** Turns counts into energy, time and area. */
+import { ARRAY_COSTS, type CostOverrides, type Costs, resolveCosts } from './energy/costs.ts';
+import { type ArrayCost, arrayCost, DEFAULT_NODE_NM } from './energy/model.ts';
+import {
+  type DesignCounts,
+  type EnergyItem,
+  type InputCounts,
+  type InputSummary,
+  MODEL_VERSION,
+  STUDY_VERSION,
+  type StructureCounts,
+  type Study,
+  type StudyResult,
+  total,
+} from './result.ts';
+
+export interface PriceOptions {
+  /** From 22 to 90; by default 45. */
+  nodeNm?: number;
+  costs?: CostOverrides;
+}
+
+interface Tariff {
+  nodeNm: number;
+  costs: Costs & CostOverrides;
+}
+
+/** The width for which the costs of logic are given. */
+const LOGIC_BITS = 20;
+
+const sum = (values: number[]) => values.reduce((all, value) => all + value, 0);
+
+function priceArray(structure: StructureCounts, { nodeNm, costs }: Tariff): ArrayCost & { dynamicPj: number } {
+  const { name, lookups, writes, narrowLookups = [], tagProbes = 0 } = structure;
+  const shape = { cell: costs.cell, ...structure.shape };
+  const modelled = arrayCost(shape, nodeNm);
+  const cost = { ...modelled };
+  for (const [key, field] of Object.entries(ARRAY_COSTS)) cost[field] = Number(costs[`${name}.${key}`] ?? cost[field]);
+  const narrowSaving = sum(
+    narrowLookups.map((narrow) => narrow.lookups * (modelled.tagPj - arrayCost({ ...shape, tagBits: Math.max(1, narrow.tagBits) }, nodeNm).tagPj)),
+  );
+  // An overridden lookup keeps the model's proportions between full, narrow and tag-only ones.
+  const lookupsPj = (lookups * modelled.lookupPj - narrowSaving + tagProbes * modelled.tagPj) * (cost.lookupPj / modelled.lookupPj);
+  return { ...cost, dynamicPj: lookupsPj + writes * cost.writePj };
+}
+
+/** Walks and fills are put down to the side that missed. */
+function trafficItems({ traffic, misses }: DesignCounts, addressBits: number, costs: Costs): EnergyItem[] {
+  const fetchShare = misses.fetch / (total(misses) || 1);
+  const bySide = (name: string, kind: EnergyItem['kind'], energyPj: number): EnergyItem[] => [
+    { name: `${name} for fetches`, side: 'fetch', kind, energyPj: energyPj * fetchShare },
+    { name: `${name} for data`, side: 'data', kind, energyPj: energyPj * (1 - fetchShare) },
+  ];
+  const walkPj = costs['walk-pj'] * (addressBits > 32 ? 4 : 2);
+  const items: EnergyItem[] = [
+    ...bySide('walks', 'walk', traffic.walks * walkPj),
+    { name: 'background walks', side: 'data', kind: 'walk', energyPj: traffic.backgroundWalks * walkPj },
+    ...bySide('line fills', 'memory', traffic.lineFills * costs['fill-pj']),
+    { name: 'write-backs', side: 'data', kind: 'memory', energyPj: traffic.writeBacks * costs['write-back-pj'] },
+  ];
+  return items.filter(({ energyPj }) => energyPj > 0);
+}
+
+function priceDesign(counts: DesignCounts, input: InputSummary, tariff: Tariff): StudyResult {
+  const { costs } = tariff;
+  const { structures, logic, traffic, stalls } = counts;
+  const arrays = structures.map((structure) => {
+    const cost = priceArray(structure, tariff);
+    const { name, side, copies } = structure;
+    return { ...cost, name, side, leakageMw: cost.leakageMw * copies, areaMm2: cost.areaMm2 * copies };
+  });
+  const stallCycles =
+    traffic.walks * costs['walk-cycles'] + traffic.lineFills * costs['fill-cycles'] + sum(stalls.map(({ cycles }) => cycles));
+  // A milliwatt for a nanosecond is a picojoule.
+  const cycleNs = 1000 / costs['clock-mhz'];
+  const leakPjPerCycle = sum(arrays.map(({ leakageMw }) => leakageMw)) * cycleNs;
+  const energy: EnergyItem[] = [
+    ...arrays.map(({ name, side, dynamicPj }) => ({ name, side, kind: 'array' as const, energyPj: dynamicPj })),
+    ...logic.map(({ name, side, kind, bits, operations }) => {
+      return { name, side, kind: 'logic' as const, energyPj: (operations * costs[`${kind}-pj`] * bits) / LOGIC_BITS };
+    }),
+    ...trafficItems(counts, input.addressBits, costs),
+    ...arrays.map(({ name, side, leakageMw }) => {
+      return { name: `${name} leakage`, side, kind: 'leakage' as const, energyPj: leakageMw * cycleNs * input.cycles };
+    }),
+    { name: 'stall cycles', side: 'both', kind: 'stall', energyPj: stallCycles * (leakPjPerCycle + costs['stall-pj']) },
+  ];
+  const energyPj = sum(energy.map((item) => item.energyPj));
+  const leakagePj = leakPjPerCycle * (input.cycles + stallCycles);
+  return {
+    input: input.input,
+    design: counts.design,
+    family: counts.family,
+    lookups: total(counts.lookups),
+    misses: total(counts.misses),
+    energyPj,
+    stallCycles,
+    violations: sum(counts.violations.map(({ count }) => count)),
+    dynamicPj: energyPj - leakagePj,
+    leakagePj,
+    slowdown: stallCycles / (input.cycles || 1),
+    areaMm2: sum(arrays.map(({ areaMm2 }) => areaMm2)),
+    accessNs: Math.max(0, ...arrays.map(({ accessNs }) => accessNs)),
+    energy,
+    structures: arrays.map(({ name, lookupPj, writePj, leakageMw, areaMm2, accessNs, extrapolated }) => {
+      return { name, lookupPj, writePj, leakageMw, areaMm2, accessNs, extrapolated };
+    }),
+    counts,
+  };
+}
+
+/** The node and costs in force for some designs. This throws for a bad one, so it can check them before a long run. */
+export function tariffFor(designs: readonly DesignCounts[], { nodeNm = DEFAULT_NODE_NM, costs = {} }: PriceOptions): Tariff {
+  const arrays = new Set(designs.flatMap(({ structures }) => structures.map(({ name }) => name)));
+  return { nodeNm, costs: resolveCosts(nodeNm, costs, arrays) };
+}
+
+/** Prices the counts of some inputs. The same counts can be priced again, at another node or with other costs. */
+export function priceStudy(inputs: readonly InputCounts[], options: PriceOptions = {}): Study {
+  const tariff = tariffFor(
+    inputs.flatMap(({ designs }) => designs),
+    options,
+  );
+  return {
+    version: STUDY_VERSION,
+    modelVersion: MODEL_VERSION,
+    ...tariff,
+    inputs: inputs.map(({ summary }) => summary),
+    results: inputs.flatMap(({ summary, designs }) => designs.map((design) => priceDesign(design, summary, tariff))),
+  };
+}

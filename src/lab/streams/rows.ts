@@ -1,0 +1,59 @@
+import { createBatch } from '../../trace/batch.ts';
+
+export const ROW_CAPACITY = 4096;
+
+/** Where a row is routed. A fetch is `CODE` or `JVM`; data is one of the others. */
+export const CODE = 0;
+export const STACK = 1;
+export const GLOBAL = 2;
+export const HEAP = 3;
+export const JVM = 4;
+
+/**
+ * Which repeats of a block are folded into the row that first asked for it.
+ * - `all`: those with nothing in between.
+ * - `sides`: those with nothing of the same side, fetch or data, in between.
+ * - `regions`: those with nothing of the same region in between, nor, for the heap, any other row of data.
+ * - `fetches`: as `sides`, but every read and write has a row.
+ * - `none`: every lookup has a row.
+ */
+export type Fold = 'all' | 'sides' | 'regions' | 'fetches' | 'none';
+
+export interface StreamRequest {
+  /** The size of a page or line: a power of two. */
+  blockBytes: number;
+  fold: Fold;
+  /** Fills in the `region` column, which `fold: 'regions'` does anyway. */
+  regions?: boolean;
+}
+
+/** Lookups in program order, as columns. A row is one lookup and the repeats folded into it. */
+export class Rows {
+  length = 0;
+  /** The address space of every row. */
+  space = 0;
+  /** The references that the rows came from, and the place among them of each row's first lookup. */
+  batch = createBatch(0);
+  readonly reference = new Int32Array(ROW_CAPACITY);
+  /** The halves of the page or line number. */
+  readonly low = new Int32Array(ROW_CAPACITY);
+  readonly high = new Int32Array(ROW_CAPACITY);
+  /** What the reference page table maps it to. */
+  readonly frame = new Int32Array(ROW_CAPACITY);
+  /** Of the first lookup: 0 for a fetch, 1 for a read, 2 for a write. */
+  readonly kind = new Uint8Array(ROW_CAPACITY);
+  readonly region = new Uint8Array(ROW_CAPACITY);
+  /** Lookups in all, and the writes among them. */
+  readonly count = new Int32Array(ROW_CAPACITY);
+  readonly writes = new Int32Array(ROW_CAPACITY);
+
+  /** `shift` is the number of offset bits in a block. */
+  constructor(readonly shift: number) {}
+
+  /** The thread or core that made a row's lookups. */
+  thread(row: number): number {
+    return this.batch.task[this.reference[row]];
+  }
+}
+
+export type RowConsumer = (rows: Rows) => void;

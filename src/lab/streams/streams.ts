@@ -1,0 +1,68 @@
+import type { ReferenceBatch } from '../../trace/references.ts';
+import { bitsFor } from '../blocks.ts';
+import type { Flush } from '../page-table.ts';
+import type { RegionMap } from '../regions/region-map.ts';
+import type { ByKind } from '../result.ts';
+import { RegionRuns } from './region-runs.ts';
+import type { RowConsumer, StreamRequest } from './rows.ts';
+import { Runs } from './runs.ts';
+
+/** The streams of rows that designs have asked for. Each is made once, however many designs read it. */
+export class Streams {
+  private readonly byKey = new Map<string, Runs>();
+  private readonly all: Runs[] = [];
+  private readonly regionRuns = new Map<Runs, RegionRuns>();
+
+  constructor(private readonly regions: RegionMap) {}
+
+  get needRegions(): boolean {
+    return this.all.some((runs) => runs.regions);
+  }
+
+  /** The width of the addresses so far: 32, 48, 57 or 64 bits. */
+  get addressBits(): number {
+    const used = 64 - Math.clz32(this.all.reduce((bits, runs) => bits | runs.highBits, 0));
+    return [32, 48, 57].find((bits) => used <= bits) ?? 64;
+  }
+
+  /** By kind. */
+  get referenceCounts(): Float64Array {
+    return this.all[0].referenceCounts;
+  }
+
+  subscribe({ blockBytes, fold, regions }: StreamRequest, consume: RowConsumer): { readonly lookups: ByKind } {
+    const shift = bitsFor(blockBytes);
+    const firstFold = fold === 'regions' ? 'sides' : fold;
+    const key = `${shift} ${firstFold}`;
+    const runs = this.byKey.get(key) ?? new Runs(shift, firstFold);
+    if (!this.byKey.has(key)) this.all.push(runs);
+    this.byKey.set(key, runs);
+    if (regions || fold === 'regions') runs.regions = this.regions;
+    (fold === 'regions' ? this.foldedByRegion(runs) : runs).consumers.push(consume);
+    return runs;
+  }
+
+  references(batch: ReferenceBatch): void {
+    for (const runs of this.all) runs.references(batch);
+  }
+
+  switchTo(space: number): void {
+    for (const runs of this.all) {
+      runs.rows.space = space;
+      runs.pageTable.switchTo(space);
+    }
+  }
+
+  flush(flush: Flush): void {
+    for (const runs of this.all) runs.pageTable.flush(flush);
+  }
+
+  private foldedByRegion(runs: Runs): RegionRuns {
+    const known = this.regionRuns.get(runs);
+    if (known) return known;
+    const folded = new RegionRuns(runs.rows.shift);
+    runs.consumers.push((rows) => folded.fold(rows));
+    this.regionRuns.set(runs, folded);
+    return folded;
+  }
+}
