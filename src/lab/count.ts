@@ -37,7 +37,14 @@ function build(spec: string, pass: Pass, own?: readonly Design[]) {
   const finish = (): DesignCounts => {
     model.finish?.();
     const { name, family } = design;
-    return { design: spec, name, family, parameters, lookups: stream.lookups, ...hardware.counts(pass.streams.addressBits) };
+    return {
+      design: spec,
+      name,
+      family,
+      parameters,
+      lookups: stream.lookups,
+      ...hardware.counts(pass.streams.addressBits),
+    };
   };
   return { model, finish };
 }
@@ -61,10 +68,10 @@ export async function countInput(source: ReferenceSource, options: CountOptions 
   if (specs.length === 0) throw new InputError('a study needs at least one design');
   const pass = preparedPass(options);
   const designs = specs.map((spec) => build(spec, pass, ownDesigns));
-  const profiled = designs.map(({ model }) => model).filter((model) => model.profile);
-  if (profile && profiled.length > 0) {
+  if (profile) {
     const training = preparedPass(options);
-    for (const model of profiled) training.streams.subscribe(model.stream, (rows) => model.profile?.(rows));
+    training.listeners.push(...designs.flatMap(({ model }) => model.profiler?.() ?? []));
+    if (training.listeners.length === 0) throw new InputError('a profile was given, but no design uses one; ctt does');
     await training.play(await profile(), options);
   }
   await pass.play(source, options);

@@ -1,4 +1,4 @@
-import type { Hardware } from './hardware.ts';
+import type { Hardware, Listener } from './hardware.ts';
 import type { Family } from './result.ts';
 import type { Parameters, Values } from './spec.ts';
 import type { Rows, StreamRequest } from './streams/rows.ts';
@@ -9,8 +9,8 @@ export interface Model {
   run(rows: Rows): void;
   /** Called after the last rows, for whatever is counted only then. */
   finish?(): void;
-  /** A design that is compiled from a profile first sees the rows of the profiling input here, if there is one. */
-  profile?(rows: Rows): void;
+  /** A design that is compiled from a profile is asked for this first, if there is a profiling input. */
+  profiler?(): Listener;
 }
 
 export interface Design<Table extends Parameters = Parameters> {

@@ -1,14 +1,17 @@
 import { InputError } from '../errors.ts';
+import type { ReferenceBatch } from '../trace/references.ts';
 import type { Geometry } from './arrays/associative.ts';
 import { Cache, type CacheOptions } from './arrays/cache.ts';
+import { NarrowTlb } from './arrays/narrow-tlb.ts';
 import { Tlb, type TlbOptions } from './arrays/tlb.ts';
 import { Ledger } from './ledger.ts';
 import type { Flush } from './page-table.ts';
 import type { PageSizeRange } from './regions/parse.ts';
 import type { RegionMap } from './regions/region-map.ts';
 
-/** Anything that holds translations, and so must hear of task switches and flushes. */
+/** Hears of task switches and flushes, as all that holds translations must. It may also see each batch, after its rows. */
 export interface Listener {
+  references?(batch: ReferenceBatch): void;
   switchTo?(space: number): void;
   flush?(flush: Flush): void;
 }
@@ -21,7 +24,8 @@ export interface Environment {
 }
 
 export function checkGeometry({ name, entries, ways = entries }: Geometry & { name: string }): void {
-  if (entries % ways !== 0) throw new InputError(`the ${entries} entries of ${name} cannot be divided into ${ways} ways`);
+  if (entries % ways !== 0)
+    throw new InputError(`the ${entries} entries of ${name} cannot be divided into ${ways} ways`);
 }
 
 /** What a design is built from. Arrays made here count their own use, and follow task switches and flushes. */
@@ -35,6 +39,10 @@ export class Hardware extends Ledger {
   tlb(options: TlbOptions): Tlb {
     checkGeometry(options);
     return this.listen(this.structure(new Tlb(options, this)));
+  }
+
+  narrowTlb(options: Omit<TlbOptions, 'ways'>): NarrowTlb {
+    return this.listen(this.structure(new NarrowTlb(options, this)));
   }
 
   cache(options: CacheOptions): Cache {

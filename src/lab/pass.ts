@@ -35,6 +35,7 @@ export class Pass implements ReferenceSink {
 
   references(batch: ReferenceBatch): void {
     this.streams.references(batch);
+    for (const listener of this.listeners) listener.references?.(batch);
   }
 
   event(event: TraceEvent): void {

@@ -37,10 +37,14 @@ function priceArray(structure: StructureCounts, { nodeNm, costs }: Tariff): Arra
   const cost = { ...modelled };
   for (const [key, field] of Object.entries(ARRAY_COSTS)) cost[field] = Number(costs[`${name}.${key}`] ?? cost[field]);
   const narrowSaving = sum(
-    narrowLookups.map((narrow) => narrow.lookups * (modelled.tagPj - arrayCost({ ...shape, tagBits: Math.max(1, narrow.tagBits) }, nodeNm).tagPj)),
+    narrowLookups.map(
+      (narrow) =>
+        narrow.lookups * (modelled.tagPj - arrayCost({ ...shape, tagBits: Math.max(1, narrow.tagBits) }, nodeNm).tagPj),
+    ),
   );
   // An overridden lookup keeps the model's proportions between full, narrow and tag-only ones.
-  const lookupsPj = (lookups * modelled.lookupPj - narrowSaving + tagProbes * modelled.tagPj) * (cost.lookupPj / modelled.lookupPj);
+  const lookupsPj =
+    (lookups * modelled.lookupPj - narrowSaving + tagProbes * modelled.tagPj) * (cost.lookupPj / modelled.lookupPj);
   return { ...cost, dynamicPj: lookupsPj + writes * cost.writePj };
 }
 
@@ -70,7 +74,9 @@ function priceDesign(counts: DesignCounts, input: InputSummary, tariff: Tariff):
     return { ...cost, name, side, leakageMw: cost.leakageMw * copies, areaMm2: cost.areaMm2 * copies };
   });
   const stallCycles =
-    traffic.walks * costs['walk-cycles'] + traffic.lineFills * costs['fill-cycles'] + sum(stalls.map(({ cycles }) => cycles));
+    traffic.walks * costs['walk-cycles'] +
+    traffic.lineFills * costs['fill-cycles'] +
+    sum(stalls.map(({ cycles }) => cycles));
   // A milliwatt for a nanosecond is a picojoule.
   const cycleNs = 1000 / costs['clock-mhz'];
   const leakPjPerCycle = sum(arrays.map(({ leakageMw }) => leakageMw)) * cycleNs;
@@ -110,7 +116,10 @@ function priceDesign(counts: DesignCounts, input: InputSummary, tariff: Tariff):
 }
 
 /** The node and costs in force for some designs. This throws for a bad one, so it can check them before a long run. */
-export function tariffFor(designs: readonly DesignCounts[], { nodeNm = DEFAULT_NODE_NM, costs = {} }: PriceOptions): Tariff {
+export function tariffFor(
+  designs: readonly DesignCounts[],
+  { nodeNm = DEFAULT_NODE_NM, costs = {} }: PriceOptions,
+): Tariff {
   const arrays = new Set(designs.flatMap(({ structures }) => structures.map(({ name }) => name)));
   return { nodeNm, costs: resolveCosts(nodeNm, costs, arrays) };
 }

@@ -47,7 +47,8 @@ export function parseSize(text: string): number {
 function parseValue(parameter: Parameter, text: string): { value: ParameterValue | undefined; expected: string } {
   const { default: usual, choices, min = 1, max = 2 ** 20, powerOfTwo } = parameter;
   const word = text.toLowerCase();
-  if (choices) return { value: choices.find((each) => `${each}`.toLowerCase() === word), expected: choices.join(' or ') };
+  if (choices)
+    return { value: choices.find((each) => `${each}`.toLowerCase() === word), expected: choices.join(' or ') };
   if (typeof usual === 'boolean') return { value: SWITCHES.get(word), expected: 'true or false' };
   if (typeof usual === 'string') return { value: text, expected: 'text' };
   const value = parseSize(text);

@@ -15,7 +15,14 @@ const RESULTS = [
 
 describe('quantities', () => {
   it('rounds into the next unit', () => {
-    expect([0, 1.5, 999.4, 999.6, 2.5e6, 4e15].map((value) => energy(value))).toEqual(['0 pJ', '1.50 pJ', '999 pJ', '1.00 nJ', '2.50 µJ', '4,000 J']);
+    expect([0, 1.5, 999.4, 999.6, 2.5e6, 4e15].map((value) => energy(value))).toEqual([
+      '0 pJ',
+      '1.50 pJ',
+      '999 pJ',
+      '1.00 nJ',
+      '2.50 µJ',
+      '4,000 J',
+    ]);
     expect([0, 1e-7, 0.00012, 0.0123, 1.5].map(percent)).toEqual(['0%', '<0.001%', '0.012%', '1.23%', '150.0%']);
     expect([0, 64, 4096, 1536].map(bytes)).toEqual(['0 B', '64 B', '4 KiB', '1.50 KiB']);
   });
@@ -57,7 +64,9 @@ describe('CSV', () => {
   it('has a row for each result and each failure', () => {
     const failures = [{ input: 'bad.din', designs: ['plain'], error: 'cut short' }];
     const lines = studyCsv({ ...inventedStudy(RESULTS), failures }).split('\n');
-    expect(lines[0]).toMatch(/^input,design,family,lookups,misses,energyPj,.*,pareto,extrapolated,error,design.entries$/);
+    expect(lines[0]).toMatch(
+      /^input,design,family,lookups,misses,energyPj,.*,pareto,extrapolated,error,design.entries$/,
+    );
     expect(lines[2]).toMatch(/^a.din,"thrifty:a=1,b=2",tlb,1000,10,1500,.*,45,true,true,,8$/);
     expect(lines[3]).toMatch(/,45,false,true,,8$/);
     expect(lines[5]).toBe(`bad.din,plain${','.repeat(15)}cut short,`);
@@ -81,7 +90,9 @@ describe('the HTML report', () => {
 
   it('keeps names as text', async () => {
     const name = '</title></style><img src=x>"&amp;';
-    const html = await studyHtml(inventedStudy(RESULTS.map((row) => ({ ...row, input: name, design: name + row.design }))));
+    const html = await studyHtml(
+      inventedStudy(RESULTS.map((row) => ({ ...row, input: name, design: name + row.design }))),
+    );
     expect(html).not.toContain('<img');
     expect(parseHTML(html).document.querySelector('h2')?.textContent).toBe(name);
   });

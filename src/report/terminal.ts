@@ -16,13 +16,14 @@ export function paragraphsText(paragraphs: Paragraph[]): string {
   return `${paragraphs.map((lines) => lines.join('\n')).join('\n\n')}\n`;
 }
 
-function inputParagraphs({ input, results, families }: InputResults): Paragraph[] {
+function inputParagraphs({ input, results, families }: InputResults, withAnalyses: boolean): Paragraph[] {
   const paragraphs = [
     [printable(`${input.input}: ${describeInput(input)}`), describeRegions(input) ?? []].flat(),
     ...families.map((family) => titled(FAMILY_TITLES[family[0].family], comparisonTable(family))),
   ];
   const violations = violationTable(results);
   if (violations.rows.length > 0) paragraphs.push(titled('Violations', violations));
+  if (!withAnalyses) return paragraphs;
   for (const { title, table } of analysisTables(input.analyses)) paragraphs.push(titled(title, table));
   const { missCurves } = input.analyses;
   if (missCurves) paragraphs.push(titled('Misses of a fully associative LRU TLB', missCurveTable(missCurves)));
@@ -46,8 +47,11 @@ function footnotes({ results, nodeNm }: Study, compared: boolean): Paragraph {
 }
 
 /** A study as plain text. */
-export function studyText(study: Study): string {
+export function studyText(study: Study, withAnalyses = true): string {
   const inputs = resultsByInput(study);
   const compared = inputs.some(({ families }) => families.some((family) => family.length > 1));
-  return paragraphsText([...inputs.flatMap(inputParagraphs), footnotes(study, compared)]);
+  return paragraphsText([
+    ...inputs.flatMap((input) => inputParagraphs(input, withAnalyses)),
+    footnotes(study, compared),
+  ]);
 }

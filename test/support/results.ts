@@ -21,7 +21,9 @@ export function inventedResult(figures: Partial<StudyResult>): StudyResult {
       structures: [{ name: 'D-TLB', side: 'data', shape, copies: 1, lookups: 1000, misses: 10, writes: 10 }],
       logic: [],
       stalls: [],
-      violations: violations ? [{ kind: 'wrong-frame', structure: 'D-TLB', count: violations, firstAddress: '0x1000' }] : [],
+      violations: violations
+        ? [{ kind: 'wrong-frame', structure: 'D-TLB', count: violations, firstAddress: '0x1000' }]
+        : [],
       details: {},
       notes: [],
     },

@@ -16,5 +16,11 @@ export const commands: CommandEntry[] = [
     load: () => import('./convert.ts'),
   },
   { name: 'trace', summary: 'convert, interleave or record memory traces', load: () => import('./trace.ts') },
+  {
+    name: 'study',
+    summary: 'compare TLB, cache and snoop designs on programs or traces',
+    load: () => import('./study.ts'),
+  },
+  { name: 'energy', summary: 'price one TLB, table or cache', load: () => import('./energy.ts') },
   { name: 'list', summary: 'list the CPUs, boards and TLB designs', load: () => import('./list.ts') },
 ];

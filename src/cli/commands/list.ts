@@ -5,6 +5,7 @@ type Row = [name: string, description: string];
 
 const LISTS: Record<string, () => Promise<Row[]>> = {
   cpus: async () => cpuEntries().map(({ name, title }) => [name, title]),
+  designs: async () => (await import('../../report/catalogue.ts')).designRows(),
 };
 
 export function define(command: Command): void {

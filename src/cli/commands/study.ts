@@ -66,7 +66,9 @@ function rangeFlags({ region = [], pageSize = [] }: Flags): MemoryMap {
 }
 
 function tablesJson({ version, results }: Study): string {
-  const tables = results.flatMap(({ input, design, counts: { hotSpots } }) => (hotSpots ? [{ input, design, hotSpots }] : []));
+  const tables = results.flatMap(({ input, design, counts: { hotSpots } }) =>
+    hotSpots ? [{ input, design, hotSpots }] : [],
+  );
   if (tables.length === 0) printWarning('no design has tables to export; ctt has');
   return `${JSON.stringify({ version, tables }, null, 2)}\n`;
 }
@@ -117,7 +119,8 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   for (const { file, render } of outputs) file.write(await render(result));
   for (const { file } of outputs) file.commit();
   if (flags.json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
-  else if (outputs.every(({ path }) => path !== '-')) process.stdout.write(studyText(result, flags.analyses !== undefined));
+  else if (outputs.every(({ path }) => path !== '-'))
+    process.stdout.write(studyText(result, flags.analyses !== undefined));
   if (flags.report && flags.report !== '-' && !flags.json) printMessage(`wrote ${flags.report}`);
 }
 
@@ -129,7 +132,11 @@ export function define(command: Command): void {
     .option('--json', 'print JSON instead of a table')
     .option('--report <file>', 'write an HTML report with charts')
     .option('--csv <file>', 'write the results as CSV; - is standard output')
-    .option('--analyses <list>', `all, none or some of ${ANALYSIS_NAMES.join(',')} (default: all for a report)`, analysisList)
+    .option(
+      '--analyses <list>',
+      `all, none or some of ${ANALYSIS_NAMES.join(',')} (default: all for a report)`,
+      analysisList,
+    )
     .option('--cost <key=value>', 'override a cost, such as walk-cycles=100 or dtlb.lookup-pj=2', repeated)
     .option('--region <kind=start-end>', 'where the stack, global, heap, jvm or application lies, in hex', repeated)
     .option('--page-size <size=start-end>', 'a range of larger pages, such as 2M=40000000-40400000', repeated)

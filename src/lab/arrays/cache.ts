@@ -65,6 +65,15 @@ export class Cache {
     const { name, side, lineBytes, ports } = this.options;
     const { lookups, stores, misses } = this;
     const shape = cacheShape(this.options, lineBytes, addressBits, ports);
-    return { name, side, shape, copies: 1, lookups: lookups - stores, tagProbes: stores, misses, writes: stores + misses };
+    return {
+      name,
+      side,
+      shape,
+      copies: 1,
+      lookups: lookups - stores,
+      tagProbes: stores,
+      misses,
+      writes: stores + misses,
+    };
   }
 }

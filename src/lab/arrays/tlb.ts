@@ -79,7 +79,8 @@ export class Tlb {
 
   flush({ space, address }: Flush): void {
     const { array } = this;
-    if (address === undefined) return void array.invalidateWhere((slot) => (space ?? array.owner(slot)) === array.owner(slot));
+    if (address === undefined)
+      return void array.invalidateWhere((slot) => (space ?? array.owner(slot)) === array.owner(slot));
     const page = Math.floor(address / this.options.pageBytes);
     for (const owner of space === undefined ? this.tagged : [space]) {
       const slot = array.find(lowHalf(page), highHalf(page), owner);
@@ -107,7 +108,8 @@ export class Tlb {
 
   private wrongAnswer(slot: number, rows: Rows, row: number): void {
     const { array } = this;
-    const isOwn = array.low(slot) === rows.low[row] && array.high(slot) === rows.high[row] && array.owner(slot) === rows.space;
+    const isOwn =
+      array.low(slot) === rows.low[row] && array.high(slot) === rows.high[row] && array.owner(slot) === rows.space;
     this.ledger.violation(isOwn ? 'stale-translation' : 'wrong-frame', this.options.name, rows, row);
   }
 }

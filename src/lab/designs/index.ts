@@ -2,17 +2,23 @@ import { InputError } from '../../errors.ts';
 import type { Design } from '../design.ts';
 import { specName } from '../spec.ts';
 import { cache } from './cache.ts';
+import { edt } from './edt.ts';
+import { esp } from './esp.ts';
+import { espEdt } from './esp-edt.ts';
+import { sam } from './sam.ts';
 import { tlb } from './tlb.ts';
 
-export const DESIGNS: readonly Design[] = [tlb, cache];
+export const DESIGNS: readonly Design[] = [tlb, cache, sam, esp, edt, espEdt];
 
 /** What a study compares when it is given no design. */
-export const DEFAULT_DESIGNS: readonly string[] = ['tlb'];
+export const DEFAULT_DESIGNS: readonly string[] = ['tlb', 'sam', 'esp', 'edt'];
 
 /** The design that a spec names. A user's own comes before a built-in one of the same name. */
 export function findDesign(spec: string, own: readonly Design[] = []): Design {
   const all = [...own, ...DESIGNS];
   const design = all.find(({ name }) => name === specName(spec));
   if (design) return design;
-  throw new InputError(`unknown design "${specName(spec)}"; the designs are: ${all.map(({ name }) => name).join(', ')}`);
+  throw new InputError(
+    `unknown design "${specName(spec)}"; the designs are: ${all.map(({ name }) => name).join(', ')}`,
+  );
 }

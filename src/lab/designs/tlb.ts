@@ -25,12 +25,19 @@ export const tlb = defineDesign({
   build(values, hardware) {
     const { entries, ways, split } = values;
     const common = { pageBytes: values.page, policy: values.policy, seed: values.seed, asidBits: values['asid-bits'] };
-    const first = (name: string, side: Side) => hardware.tlb({ ...common, name, side, entries, ways, ports: values.ports });
+    const first = (name: string, side: Side) =>
+      hardware.tlb({ ...common, name, side, entries, ways, ports: values.ports });
     const fetches = split ? first('itlb', 'fetch') : first('tlb', 'both');
     const data = split ? first('dtlb', 'data') : fetches;
     const second =
       values['l2-entries'] > 0
-        ? hardware.tlb({ ...common, name: 'l2-tlb', side: 'both', entries: values['l2-entries'], ways: values['l2-ways'] })
+        ? hardware.tlb({
+            ...common,
+            name: 'l2-tlb',
+            side: 'both',
+            entries: values['l2-entries'],
+            ways: values['l2-ways'],
+          })
         : undefined;
     const waiting = second && hardware.stall('second level', 'both');
     return {

@@ -72,11 +72,17 @@ function checked(key: string, value: ParameterValue, arrays: ReadonlySet<string>
   }
   const number = typeof value === 'boolean' || `${value}`.trim() === '' ? Number.NaN : Number(value);
   if (Number.isFinite(number) && (key === 'clock-mhz' ? number > 0 : number >= 0)) return number;
-  throw new InputError(`cost ${key} must be a number ${key === 'clock-mhz' ? 'above 0' : 'of 0 or more'}, not "${value}"`);
+  throw new InputError(
+    `cost ${key} must be a number ${key === 'clock-mhz' ? 'above 0' : 'of 0 or more'}, not "${value}"`,
+  );
 }
 
 /** The costs in force at a node. `arrays` are the names that an override may use. */
-export function resolveCosts(nodeNm: number, overrides: CostOverrides, arrays: ReadonlySet<string>): Costs & CostOverrides {
+export function resolveCosts(
+  nodeNm: number,
+  overrides: CostOverrides,
+  arrays: ReadonlySet<string>,
+): Costs & CostOverrides {
   const given = Object.entries(overrides).map(([key, value]) => [key, checked(key, value, arrays)]);
   return { ...defaultCosts(nodeNm), ...Object.fromEntries(given) };
 }

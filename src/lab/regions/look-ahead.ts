@@ -71,7 +71,9 @@ export class LookAhead implements ReferenceSink {
         if (kind === 'global' || sample.isFirstOfSpace) return !this.isGiven(kind, space);
         // A memory map names only the first thread's stack.
         const stacks = this.regions.of(space).filter((region) => region.kind === 'stack');
-        return !stacks.some((stack) => stack.origin === 'flags' || (stack.start < end && end <= stack.end && start < stack.end));
+        return !stacks.some(
+          (stack) => stack.origin === 'flags' || (stack.start < end && end <= stack.end && start < stack.end),
+        );
       });
       this.regions.add(missing.map((region) => ({ ...region, origin: 'inferred', space })));
     }
@@ -88,7 +90,9 @@ export class LookAhead implements ReferenceSink {
   private isGiven(kind: RegionKind, space: number): boolean {
     return this.regions
       .of(space)
-      .some((region) => (region.kind === kind ? region.origin !== 'inferred' : kind === 'global' && region.origin === 'image'));
+      .some((region) =>
+        region.kind === kind ? region.origin !== 'inferred' : kind === 'global' && region.origin === 'image',
+      );
   }
 
   private firstOfNewThread({ length, task }: ReferenceBatch, from: number): number {

@@ -1,0 +1,103 @@
+/** The data TLBs of semantic-aware memory, on which the entropy TLBs and compaction also build. */
+import { FETCH } from '../../trace/references.ts';
+import type { Tlb } from '../arrays/tlb.ts';
+import { bitsFor } from '../blocks.ts';
+import type { Model } from '../design.ts';
+import type { Hardware } from '../hardware.ts';
+import type { Counter } from '../ledger.ts';
+import { type Values, whole } from '../spec.ts';
+import { GLOBAL, HEAP, type Rows, STACK } from '../streams/rows.ts';
+import { cycles, itlb, page, ports } from './parameters.ts';
+
+export const SEMANTIC = {
+  stack: whole(2, 'entries of the stack TLB'),
+  global: whole(8, 'entries of the global TLB'),
+  heap: whole(32, 'entries of the heap TLB, which is also the second level of the other two'),
+  'stack-ports': ports(1, 'the stack TLB'),
+  'global-ports': ports(1, 'the global TLB'),
+  'heap-ports': ports(1, 'the heap TLB'),
+  'l2-cycles': cycles(1, 'cycles that a second-level lookup adds'),
+  itlb,
+  page,
+};
+export type SemanticValues = Values<typeof SEMANTIC>;
+
+/** What the stack or global side must offer. */
+export type FirstLevel = Pick<Tlb, 'lookup' | 'fill'>;
+
+/** The router compares an address with the base of the stack and with both ends of the globals. */
+const ROUTER_COMPARISONS = 3;
+
+/** Counts the comparisons of the data address router. */
+export function router(hardware: Hardware, pageBytes: number): (lookups: number) => void {
+  const comparisons = hardware.logic('router', 'data', 'comparator', (bits) => bits - bitsFor(pageBytes));
+  return (lookups) => {
+    comparisons.count += lookups * ROUTER_COMPARISONS;
+  };
+}
+
+export function regionOptions(region: 'stack' | 'global' | 'heap', values: SemanticValues) {
+  const { [region]: entries, [`${region}-ports` as const]: ports, page: pageBytes } = values;
+  return { name: `${region}-tlb`, side: 'data' as const, entries, ports, pageBytes };
+}
+
+export class SemanticTlbs {
+  private readonly stack: FirstLevel;
+  private readonly global: FirstLevel;
+  private readonly heap: Tlb;
+  private readonly waiting: Counter;
+  private readonly secondLevelCycles: number;
+
+  constructor(
+    values: SemanticValues,
+    private readonly hardware: Hardware,
+    own: { stack?: FirstLevel; global?: FirstLevel } = {},
+  ) {
+    this.stack = own.stack ?? hardware.tlb(regionOptions('stack', values));
+    this.global = own.global ?? hardware.tlb(regionOptions('global', values));
+    this.heap = hardware.tlb(regionOptions('heap', values));
+    this.waiting = hardware.stall('second level', 'data');
+    this.secondLevelCycles = values['l2-cycles'];
+  }
+
+  translate(rows: Rows, row: number): void {
+    const region = rows.region[row];
+    if (region === HEAP) this.heap.translate(rows, row);
+    else if (region === STACK && !this.stack.lookup(rows, row)) this.refill(this.stack, rows, row);
+    else if (region === GLOBAL && !this.global.lookup(rows, row)) this.refill(this.global, rows, row);
+  }
+
+  private refill(first: FirstLevel, rows: Rows, row: number): void {
+    this.waiting.count += this.secondLevelCycles;
+    if (!this.heap.lookupOnce(rows, row)) {
+      this.hardware.walk(rows.kind[row]);
+      this.heap.fill(rows, row);
+    }
+    first.fill(rows, row);
+  }
+}
+
+/** A conventional instruction TLB beside the three data TLBs. */
+export function semanticModel(
+  values: SemanticValues,
+  hardware: Hardware,
+  own?: { stack?: FirstLevel; global?: FirstLevel },
+): Model {
+  const fetches = hardware.tlb({ name: 'itlb', side: 'fetch', entries: values.itlb, pageBytes: values.page });
+  const data = new SemanticTlbs(values, hardware, own);
+  const route = router(hardware, values.page);
+  return {
+    stream: { blockBytes: values.page, fold: 'regions' },
+    run(rows) {
+      let routed = 0;
+      for (let row = 0; row < rows.length; row++) {
+        if (rows.kind[row] === FETCH) fetches.translate(rows, row);
+        else {
+          routed += rows.count[row];
+          data.translate(rows, row);
+        }
+      }
+      route(routed);
+    },
+  };
+}
