@@ -61,6 +61,12 @@ const entries: CpuEntry[] = [
     ],
     load: async () => (await import('./h8-300/cpu.ts')).h8300('h8-300h-normal'),
   },
+  {
+    name: 'hd63l05',
+    title: 'Hitachi HD63L05 (6805 family, with LCD driver)',
+    objectIds: [{ format: 'elf', id: 72, flags: 0, flagsMask: 0 }],
+    load: async () => (await import('./hd63l05/cpu.ts')).hd63l05,
+  },
 ];
 
 export function cpuEntries(): readonly CpuEntry[] {

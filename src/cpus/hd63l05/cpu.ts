@@ -1,0 +1,33 @@
+import type { Cpu } from '../../isa/index.ts';
+import { controlForms } from './control.ts';
+import { dataForms } from './data.ts';
+import { interrupts, VECTORS } from './interrupts.ts';
+import { ADDRESS_BITS, HALTED, I, registerViews, SP, STACK_TOP, state } from './registers.ts';
+
+export const hd63l05: Cpu = {
+  name: 'hd63l05',
+  encoding: { unitBits: 8, unitBytes: 1, bytesPerAddress: 1, bigEndian: true },
+  addressBits: ADDRESS_BITS,
+  fetchBytes: 1,
+  defaultBus: { width: 8, states: 1, waits: 0 },
+  state,
+  stackPointer: SP,
+  registers: registerViews,
+  forms: [...dataForms, ...controlForms],
+  source: { vendorDialect: 'motorola' },
+
+  reset(core) {
+    core.set(SP, STACK_TOP);
+    core.set(I, 1);
+    core.set(HALTED, 0);
+    core.pc = core.load(VECTORS.reset, 2);
+  },
+  interrupts,
+  vectors: (peek) =>
+    Object.entries(VECTORS).flatMap(([name, address]) => {
+      const target = peek(address, 2);
+      // $FFFF is unprogrammed ROM.
+      if (target === undefined || target === 0xffff) return [];
+      return { address, size: 2, name, target: target % 2 ** ADDRESS_BITS };
+    }),
+};
