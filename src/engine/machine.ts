@@ -234,10 +234,15 @@ export class Machine {
     this.onSignal?.(name, value);
   }
 
+  /** False once so many warnings were given that no more are. */
+  get canWarn(): boolean {
+    return this.warnings.size <= MAX_WARNINGS;
+  }
+
   warn(message: string): void {
     const { instructionAddress } = this.interpreter;
     const key = `${instructionAddress} ${message}`;
-    if (this.warnings.has(key) || this.warnings.size > MAX_WARNINGS) return;
+    if (this.warnings.has(key) || !this.canWarn) return;
     this.warnings.add(key);
     const isLast = this.warnings.size > MAX_WARNINGS;
     this.onWarning?.(isLast ? 'too many warnings; no more are shown' : message, instructionAddress);

@@ -1,0 +1,95 @@
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import type { z } from 'zod';
+import { InputError } from '../../errors.ts';
+
+export type KeyPath = readonly PropertyKey[];
+
+const MAX_CHARACTERS = 1024 * 1024;
+
+const TYPE_WORDS: Record<string, string> = {
+  int: 'a whole number',
+  number: 'a number',
+  string: 'text',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'keys with values',
+  record: 'keys with values',
+};
+
+/** A YAML file whose errors name the key and the line. */
+export class YamlFile {
+  private readonly lines = new LineCounter();
+  private readonly document: Document;
+
+  constructor(
+    private readonly name: string,
+    text: string,
+  ) {
+    if (text.length > MAX_CHARACTERS) throw new InputError(`${name} is larger than a board file's limit of 1 MiB`);
+    // The library's search for repeated keys takes quadratic time, so `refuseRepeats` does it.
+    this.document = parseDocument(text, { lineCounter: this.lines, prettyErrors: false, uniqueKeys: false, logLevel: 'error' });
+    const [error] = this.document.errors;
+    if (error) throw InputError.at(name, this.lines.linePos(error.pos[0]).line, `not valid YAML: ${error.message}`);
+    this.refuseRepeats(this.document.contents, []);
+  }
+
+  parse<T>(schema: z.ZodType<T>): T {
+    const result = schema.safeParse(this.data(), { reportInput: true });
+    if (result.success) return result.data;
+    const { issues } = result.error;
+    // A misspelt key also leaves the right one missing, and is the better clue.
+    const issue =
+      issues.find(({ path }) => path[0] === 'version') ?? issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+    if (issue.code === 'unrecognized_keys') throw this.error([...issue.path, issue.keys[0]], 'unknown key');
+    if (issue.path.length > 0 && issue.input === undefined) throw this.error(issue.path, 'this key is missing');
+    throw this.error(issue.path, causeOf(issue));
+  }
+
+  error(path: KeyPath, cause: string, offset = this.offsetOf(path)): InputError {
+    const key = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`)).join('');
+    return InputError.at(this.name, this.lines.linePos(offset).line || 1, key ? `${key.replace(/^\./, '')}: ${cause}` : cause);
+  }
+
+  private data(): unknown {
+    try {
+      return this.document.toJS();
+    } catch (error) {
+      throw this.error([], `not valid YAML: ${(error as Error).message}`);
+    }
+  }
+
+  private refuseRepeats(node: unknown, path: KeyPath): void {
+    if (isSeq(node)) for (const [index, item] of node.items.entries()) this.refuseRepeats(item, [...path, index]);
+    if (!isMap(node)) return;
+    const seen = new Set<string>();
+    for (const { key, value } of node.items) {
+      if (!isScalar(key)) continue;
+      const text = String(key.value);
+      if (seen.has(text)) throw this.error([...path, text], 'this key is given twice', key.range?.[0]);
+      seen.add(text);
+      this.refuseRepeats(value, [...path, text]);
+    }
+  }
+
+  /** Where the key lies, or else the nearest thing that should hold it. */
+  private offsetOf(path: KeyPath): number {
+    let node: unknown = this.document.contents;
+    let offset = this.document.contents?.range?.[0] ?? 0;
+    for (const step of path) {
+      const pair = isMap(node) ? node.items.find(({ key }) => isScalar(key) && String(key.value) === step) : undefined;
+      node = isSeq(node) ? node.items[step as number] : pair?.value;
+      const mark = pair?.key ?? node;
+      if (isNode(mark) && mark.range) offset = mark.range[0];
+    }
+    return offset;
+  }
+}
+
+function causeOf(issue: z.core.$ZodIssue): string {
+  const unit = 'origin' in issue && issue.origin === 'array' ? ' entries' : '';
+  if (issue.code === 'invalid_type') return `expected ${TYPE_WORDS[issue.expected] ?? issue.expected}`;
+  if (issue.code === 'too_small') return `expected at least ${issue.minimum}${unit}`;
+  if (issue.code === 'too_big') return `expected at most ${issue.maximum}${unit}`;
+  if (issue.code === 'invalid_value' && issue.values.length > 1) return `expected one of ${issue.values.join(', ')}`;
+  return issue.code === 'invalid_key' ? issue.issues[0].message : issue.message;
+}

@@ -1,0 +1,23 @@
+import { defineDevice } from '../device.ts';
+import { option } from '../options.ts';
+
+export const latch = defineDevice({
+  summary: 'A byte that reads back what was written, and may drive pins',
+  options: {
+    initial: option.withDefault(option.integer('Its value after a reset', 0, 0xff), 0),
+    pins: option.withDefault(option.list(option.text('The pins that it drives, from bit 0'), 0, 8), []),
+  },
+  create(context, options) {
+    const pins = options.pins.map((name) => context.pin(name));
+    const write = (value: number) => {
+      device.state.value = value;
+      for (const [bit, pin] of pins.entries()) pin.drive((value >> bit) & 1);
+    };
+    const device = {
+      state: { value: 0 },
+      registers: [{ name: context.name.toUpperCase(), offset: 0, peek: (): number => device.state.value, write }],
+      reset: () => write(options.initial),
+    };
+    return device;
+  },
+});
