@@ -1,2 +1,10 @@
 // The public library. Whatever is exported here is kept working in every later release.
+
+export type { Board } from './boards/board.ts';
+export { type Device, type DeviceContext, type DeviceType, defineDevice, type IoRegister } from './boards/device.ts';
+export { readBoardFile } from './boards/file/read.ts';
+export type { BoardInput, BoardOutput, TimedInput } from './boards/messages.ts';
+export { option } from './boards/options.ts';
+export { builtInBoard, registerDevice } from './boards/registry.ts';
+export type { BoardSpec, DeviceSpec } from './boards/spec.ts';
 export { InputError } from './errors.ts';

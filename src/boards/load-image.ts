@@ -11,7 +11,9 @@ export function loadImage({ machine: { memory }, spec }: Board, name: string, im
   for (const { address, bytes } of storedRuns(image)) {
     const missing = memory.poke(address, bytes);
     if (missing === undefined) continue;
-    const areas = spec.memory.filter(({ kind }) => kind !== 'io').map((area) => `${area.name} ${range(area.start, area.size)}`);
+    const areas = spec.memory
+      .filter(({ kind }) => kind !== 'io')
+      .map((area) => `${area.name} ${range(area.start, area.size)}`);
     throw new InputError(
       `${name}: the bytes at ${range(address, bytes.length)} do not fit the board ${spec.name}, ` +
         `which has no memory at ${hex(missing)}; it has ${areas.join(', ')}`,

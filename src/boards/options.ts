@@ -19,7 +19,11 @@ export const option = {
   number: (about: string, min: number, max: number): Option<number> => ({ kind: 'number', about, min, max }),
   boolean: (about: string): Option<boolean> => ({ kind: 'boolean', about }),
   text: (about: string): Option<string> => ({ kind: 'text', about }),
-  choice: <const T extends string>(about: string, choices: readonly T[]): Option<T> => ({ kind: 'choice', about, choices }),
+  choice: <const T extends string>(about: string, choices: readonly T[]): Option<T> => ({
+    kind: 'choice',
+    about,
+    choices,
+  }),
   list: <T>(of: Option<T>, min = 0, max = 256): Option<T[]> => ({ kind: 'list', about: of.about, of, min, max }),
   optional: <T>(of: Option<T>): Option<T | undefined> => ({ ...of, isOptional: true }),
   withDefault: <T>(of: Option<T>, fallback: NoInfer<T>): Option<T> => ({ ...of, isOptional: true, fallback }),

@@ -77,7 +77,9 @@ export class RegisterBus implements Part {
     for (let address = entry.address; address < end; address++) {
       const other = this.byByte.get(address);
       if (other)
-        throw new InputError(`${register.name} of ${device} overlaps ${other.register.name} of ${other.device} at ${hex(address)}`);
+        throw new InputError(
+          `${register.name} of ${device} overlaps ${other.register.name} of ${other.device} at ${hex(address)}`,
+        );
       this.byByte.set(address, entry);
     }
     this.placed.push(entry);
@@ -104,7 +106,9 @@ export class RegisterBus implements Part {
     if (distance === this.attachedDistance) return;
     this.attachedDistance = distance;
     for (const window of this.movable) memory.detach(window);
-    this.movable = memory.map.areas.filter(({ kind }) => kind === 'io').map(({ start, size }) => this.window(start, size, distance));
+    this.movable = memory.map.areas
+      .filter(({ kind }) => kind === 'io')
+      .map(({ start, size }) => this.window(start, size, distance));
     for (const window of this.movable) memory.attach(window);
   }
 

@@ -10,8 +10,7 @@ interface BoardEntry {
 }
 
 // Boards and devices load on demand, which keeps start-up short.
-const boards: BoardEntry[] = [
-];
+const boards: BoardEntry[] = [];
 
 const devices = new Map<string, () => Promise<DeviceType>>([
   ['latch', async () => (await import('./generic/latch.ts')).latch],

@@ -51,7 +51,12 @@ export class VcdWriter {
     this.write(this.text);
   }
 
-  private declare(scope: string, type: keyof typeof FORMATS, names: string[], initial?: (name: string) => number): void {
+  private declare(
+    scope: string,
+    type: keyof typeof FORMATS,
+    names: string[],
+    initial?: (name: string) => number,
+  ): void {
     if (names.length === 0) return;
     this.text += `$scope module ${scope} $end\n`;
     for (const name of names) {

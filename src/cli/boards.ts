@@ -1,7 +1,11 @@
 import { existsSync } from 'node:fs';
-import { boardNames, builtInBoard } from '../boards/registry.ts';
+import { hostedAbi } from '../boards/hosted/registry.ts';
+import { boardNames, builtInBoard, defaultBoard } from '../boards/registry.ts';
 import type { BoardSpec } from '../boards/spec.ts';
+import { readImage } from '../image/read.ts';
+import type { BoardOptions } from '../program/board.ts';
 import { displayName, readInput } from './files.ts';
+import type { TargetFlags } from './target-options.ts';
 
 /** What `--board` names: a built-in board, or else a board file. */
 export async function openBoard(name: string): Promise<BoardSpec> {
@@ -9,4 +13,22 @@ export async function openBoard(name: string): Promise<BoardSpec> {
   if (!isFile) return builtInBoard(name);
   const { readBoardFile } = await import('../boards/file/read.ts');
   return readBoardFile(displayName(name), readInput(name));
+}
+
+/** The board that the flags name or imply, and the images of `--load`. */
+export async function boardOptions(flags: TargetFlags): Promise<BoardOptions> {
+  const cpu = flags.cpu?.toLowerCase();
+  const implied = async () => (cpu === undefined || (await hostedAbi(cpu)) ? undefined : defaultBoard(cpu));
+  const board = await (flags.board === undefined ? implied() : openBoard(flags.board));
+  const otherImages = flags.load?.map((request) => {
+    const { path, origin = board?.origin } = splitLoadRequest(request);
+    return { name: displayName(path), image: readImage(readInput(path), displayName(path), { origin }) };
+  });
+  return { board, otherImages };
+}
+
+/** Takes `file@address` apart. */
+export function splitLoadRequest(request: string): { path: string; origin?: number } {
+  const [, path, address] = /^(.+)@(0x[\da-f]{1,8}|\d{1,9})$/i.exec(request) ?? [];
+  return path ? { path, origin: Number(address) } : { path: request };
 }

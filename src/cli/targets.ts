@@ -1,7 +1,10 @@
 // The way from a file to a machine, for every command that runs a program.
+
+import { InputError } from '../errors.ts';
 import { describeAddress } from '../program/describe.ts';
 import { loadProgram } from '../program/load.ts';
 import { startProgram, type Target } from '../program/start.ts';
+import { boardOptions } from './boards.ts';
 import { displayName, readInput } from './files.ts';
 import { NodeSystem, type NodeSystemOptions } from './host-system.ts';
 import { printWarning } from './messages.ts';
@@ -15,7 +18,8 @@ export interface OpenOptions extends Pick<NodeSystemOptions, 'stdout' | 'noStdin
 
 export async function openTarget(path: string, flags: TargetFlags, options: OpenOptions = {}): Promise<Target> {
   const { args, bytes = readInput(path) } = options;
-  const program = await loadProgram(displayName(path), bytes, flags);
+  const { board, otherImages } = await boardOptions(flags);
+  const program = await loadProgram(displayName(path), bytes, { ...flags, board });
   const system = new NodeSystem({
     ...options,
     allowed: flags.allow,
@@ -23,10 +27,22 @@ export async function openTarget(path: string, flags: TargetFlags, options: Open
       target.machine.warn(`refused ${JSON.stringify(file)}, which is outside the working directory (see --allow)`),
   });
   const memoryBytes = flags.memory && flags.memory * 1024 * 1024;
-  const target = await startProgram(program, { engine: flags.engine, args, system, memoryBytes });
+  const target = await startProgram(program, { engine: flags.engine, args, system, memoryBytes, board, otherImages });
+  if (!target.board) refuseWithoutBoard({ '--load': flags.load, '--input': flags.input });
+  else if (args?.length) throw new InputError('a program on a board takes no arguments');
+  else if (flags.input !== undefined) {
+    const { readTimedInput } = await import('../boards/timed-input.ts');
+    target.board.schedule(readTimedInput(displayName(flags.input), readInput(flags.input), target.board));
+  }
   target.machine.onWarning = (message, address) => {
     options.beforeOutput?.();
     printWarning(`${message}, at ${describeAddress(target, address)}`);
   };
   return target;
+}
+
+/** Refuses the options that were given, for a hosted program. */
+export function refuseWithoutBoard(options: Record<string, unknown>): void {
+  const given = Object.keys(options).find((name) => options[name] !== undefined);
+  if (given) throw new InputError(`${given} needs a board; add --board (see "coresmith list boards")`);
 }

@@ -25,6 +25,10 @@ export async function startOnBoard({ name, cpu, image }: Program, options: Board
   const board = await buildBoard(spec, { cpu, engine });
   const files = [...otherImages, { name, image }];
   for (const file of files) loadImage(board, file.name, file.image);
-  boot(board, image, files.map((file) => file.image));
+  boot(
+    board,
+    image,
+    files.map((file) => file.image),
+  );
   return board;
 }

@@ -1,3 +1,4 @@
+import type { BoardSpec } from '../boards/spec.ts';
 import { cpuEntries, cpuOfObject, loadCpu } from '../cpus/registry.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';
@@ -28,6 +29,8 @@ export interface LoadOptions {
   defaultCpu?: string;
   /** The address of the first byte of a raw image. */
   origin?: number;
+  /** The board that it will run on, which gives defaults for the processor and the origin. */
+  board?: BoardSpec;
 }
 
 /** The processor that an image is for. One that the user names must be of the family that the file names. */
@@ -39,7 +42,7 @@ export async function cpuOfImage(name: string, image: Image, options: LoadOption
       `${name} is for a processor that Coresmith does not know (${machine.format.toUpperCase()} machine ${machine.id}, flags 0x${machine.flags.toString(16)})`,
     );
   }
-  const chosen = options.cpu ?? stated ?? options.defaultCpu;
+  const chosen = options.cpu ?? stated ?? options.defaultCpu ?? options.board?.cpu;
   if (!chosen) throw unknownCpu(name);
   const cpu = await loadCpu(chosen);
   if (stated && stated !== cpu.name && !isSameFamily(cpu.name, stated)) {
@@ -61,7 +64,7 @@ function unknownCpu(name: string): InputError {
 
 /** Recognises a file by its content, and makes a program of it. */
 export async function loadProgram(name: string, bytes: Uint8Array, options: LoadOptions = {}): Promise<Program> {
-  const image = readImage(bytes, name, { origin: options.origin });
+  const image = readImage(bytes, name, { origin: options.origin ?? options.board?.origin });
   const cpu = await cpuOfImage(name, image, options);
   if (image.relocatable) throw new InputError(`${name} is an object file; link it first with "coresmith asm"`);
   return new Program(name, cpu, image);

@@ -27,7 +27,12 @@ export class YamlFile {
   ) {
     if (text.length > MAX_CHARACTERS) throw new InputError(`${name} is larger than a board file's limit of 1 MiB`);
     // The library's search for repeated keys takes quadratic time, so `refuseRepeats` does it.
-    this.document = parseDocument(text, { lineCounter: this.lines, prettyErrors: false, uniqueKeys: false, logLevel: 'error' });
+    this.document = parseDocument(text, {
+      lineCounter: this.lines,
+      prettyErrors: false,
+      uniqueKeys: false,
+      logLevel: 'error',
+    });
     const [error] = this.document.errors;
     if (error) throw InputError.at(name, this.lines.linePos(error.pos[0]).line, `not valid YAML: ${error.message}`);
     this.refuseRepeats(this.document.contents, []);
@@ -39,7 +44,9 @@ export class YamlFile {
     const { issues } = result.error;
     // A misspelt key also leaves the right one missing, and is the better clue.
     const issue =
-      issues.find(({ path }) => path[0] === 'version') ?? issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+      issues.find(({ path }) => path[0] === 'version') ??
+      issues.find(({ code }) => code === 'unrecognized_keys') ??
+      issues[0];
     if (issue.code === 'unrecognized_keys') throw this.error([...issue.path, issue.keys[0]], 'unknown key');
     if (issue.path.length > 0 && issue.input === undefined) throw this.error(issue.path, 'this key is missing');
     throw this.error(issue.path, causeOf(issue));
@@ -47,7 +54,11 @@ export class YamlFile {
 
   error(path: KeyPath, cause: string, offset = this.offsetOf(path)): InputError {
     const key = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`)).join('');
-    return InputError.at(this.name, this.lines.linePos(offset).line || 1, key ? `${key.replace(/^\./, '')}: ${cause}` : cause);
+    return InputError.at(
+      this.name,
+      this.lines.linePos(offset).line || 1,
+      key ? `${key.replace(/^\./, '')}: ${cause}` : cause,
+    );
   }
 
   private data(): unknown {

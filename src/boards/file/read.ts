@@ -59,7 +59,8 @@ function merge(file: YamlFile, data: BoardFile, base: BoardSpec | undefined, def
 
   const overlay = <T extends { name: string }>(list: string, earlier: T[] = [], own: T[] = []): T[] => {
     for (const [index, { name }] of own.entries())
-      if (own.findIndex((other) => other.name === name) < index) throw file.error([list, index, 'name'], `${name} is used twice`);
+      if (own.findIndex((other) => other.name === name) < index)
+        throw file.error([list, index, 'name'], `${name} is used twice`);
     const kept = earlier.filter(({ name }) => !remove.includes(name));
     return [...new Map([...kept, ...own].map((entry) => [entry.name, entry])).values()];
   };
@@ -94,9 +95,13 @@ function checkAreas(areas: readonly AreaSpec[], cpu: Cpu, error: AreaError): voi
       throw error(`${describe(area)} runs past ${hex(space - 1)}, the last address of the ${cpu.name}`, 'size', area);
     const other = earlier.find((each) => each.start < start + size && start < each.start + each.size);
     if (other) throw error(`${describe(area)} overlaps ${describe(other)}`, 'start', area, other);
-    if (mirrorOf !== undefined && (kind === 'io' || !earlier.some((each) => each.name === mirrorOf && each.kind !== 'io')))
+    if (
+      mirrorOf !== undefined &&
+      (kind === 'io' || !earlier.some((each) => each.name === mirrorOf && each.kind !== 'io'))
+    )
       throw error('a mirror is RAM or ROM, and names an earlier area of RAM or ROM', 'mirrorOf', area);
     if (mirrorOf === undefined && kind !== 'io') storage += size;
-    if (storage > MAX_STORAGE_BYTES) throw error(`a board may have at most ${MAX_STORAGE_BYTES >> 20} MiB of memory`, 'size', area);
+    if (storage > MAX_STORAGE_BYTES)
+      throw error(`a board may have at most ${MAX_STORAGE_BYTES >> 20} MiB of memory`, 'size', area);
   }
 }

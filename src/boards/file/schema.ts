@@ -9,9 +9,18 @@ const MAX_ENTRIES = 256;
 const address = z.int().min(0).max(0xffffffff);
 const name = z.string().regex(/^[A-Za-z0-9_][\w.-]{0,63}$/, 'expected a name of letters, digits, "_", "." and "-"');
 
-const size = z.union([z.int().min(1).max(2 ** 32), z.string().regex(/^[1-9]\d{0,6} ?(K|KiB|M|MiB)$/)], {
-  error: 'expected a number of bytes, such as 512, 0x4000, 16K or 2M',
-});
+const size = z.union(
+  [
+    z
+      .int()
+      .min(1)
+      .max(2 ** 32),
+    z.string().regex(/^[1-9]\d{0,6} ?(K|KiB|M|MiB)$/),
+  ],
+  {
+    error: 'expected a number of bytes, such as 512, 0x4000, 16K or 2M',
+  },
+);
 
 const clock = z.union([z.number().min(1).max(1e10), z.string().regex(/^(?=.*[1-9])\d{1,10}(\.\d+)? ?(Hz|kHz|MHz)$/)], {
   error: 'expected a frequency, such as 16000000 or 16 MHz',
@@ -26,7 +35,9 @@ const timing = z.strictObject({
 
 const area = z.strictObject({
   name,
-  kind: z.enum(['ram', 'rom', 'io']).describe('An io area holds registers; accesses that no device models are reported'),
+  kind: z
+    .enum(['ram', 'rom', 'io'])
+    .describe('An io area holds registers; accesses that no device models are reported'),
   start: address,
   size,
   timing: timing.optional(),
@@ -70,8 +81,14 @@ export async function boardFileSchema() {
       version: z.literal(BOARD_FILE_VERSION, { error: `this release reads version ${BOARD_FILE_VERSION}` }),
       name: name.optional().describe("By default, the file's name"),
       title: z.string().optional(),
-      extends: name.optional().describe('A built-in board to start from. Areas and devices replace those of the same name'),
-      remove: z.array(name).max(MAX_ENTRIES).optional().describe('Areas and devices of the extended board to leave out'),
+      extends: name
+        .optional()
+        .describe('A built-in board to start from. Areas and devices replace those of the same name'),
+      remove: z
+        .array(name)
+        .max(MAX_ENTRIES)
+        .optional()
+        .describe('Areas and devices of the extended board to leave out'),
       cpu: name.optional().describe('Required, unless the board extends another'),
       otherCpus: z.array(name).max(MAX_ENTRIES).optional().describe('Processors that --cpu may put in its place'),
       clock: clock.optional().describe('Processor cycles in a second. Required, unless the board extends another'),

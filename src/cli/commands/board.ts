@@ -32,12 +32,16 @@ async function describe(spec: BoardSpec): Promise<string> {
   const address = (value: number) => hex(value, Math.ceil(board.machine.cpu.addressBits / 4));
   const wrap = (names: string[]) => names.join(' ').match(/\S.{0,98}(?= |$)/g) ?? [];
   const sections: Record<string, string[]> = {
-    memory: spec.memory.map(({ name, kind, start, size }) => `${address(start)}-${address(start + size - 1)}  ${kind.padEnd(3)}  ${name}`),
+    memory: spec.memory.map(
+      ({ name, kind, start, size }) => `${address(start)}-${address(start + size - 1)}  ${kind.padEnd(3)}  ${name}`,
+    ),
     registers: board.registers.map(({ name, device = 'not modelled', flags = [], ...register }) => {
       const bits = flags.map((flag) => flag ?? '-').reverse();
       return `${address(register.address)}  ${name.padEnd(10)}  ${device.padEnd(12)}  ${bits.join(' ')}`.trimEnd();
     }),
-    interrupts: [...board.interruptLines].sort((a, b) => a.vector - b.vector).map(({ name, vector }) => `${String(vector).padStart(3)}  ${name}`),
+    interrupts: [...board.interruptLines]
+      .sort((a, b) => a.vector - b.vector)
+      .map(({ name, vector }) => `${String(vector).padStart(3)}  ${name}`),
     pins: wrap(board.pinNames),
     'analogue inputs': wrap(board.analogueNames),
     'serial ports': board.serialPorts.map((port) => (port === board.console ? `${port} (the terminal)` : port)),

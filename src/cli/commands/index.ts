@@ -22,5 +22,6 @@ export const commands: CommandEntry[] = [
     load: () => import('./study.ts'),
   },
   { name: 'energy', summary: 'price one TLB, table or cache', load: () => import('./energy.ts') },
+  { name: 'board', summary: 'print or check a board file', load: () => import('./board.ts') },
   { name: 'list', summary: 'list the CPUs, boards and TLB designs', load: () => import('./list.ts') },
 ];

@@ -1,10 +1,16 @@
 import { Argument, type Command } from 'commander';
+import { boardNames, builtInBoard } from '../../boards/registry.ts';
 import { cpuEntries } from '../../cpus/registry.ts';
 
 type Row = [name: string, description: string];
 
 const LISTS: Record<string, () => Promise<Row[]>> = {
   cpus: async () => cpuEntries().map(({ name, title }) => [name, title]),
+  boards: async () =>
+    (await Promise.all(boardNames().map(builtInBoard))).map(({ name, title, cpu, clock }) => [
+      name,
+      `${title} (${cpu}, ${clock / 1e6} MHz)`,
+    ]),
   designs: async () => (await import('../../report/catalogue.ts')).designRows(),
 };
 

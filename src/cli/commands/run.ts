@@ -2,15 +2,20 @@ import type { Command } from 'commander';
 import type { Stop } from '../../engine/stop.ts';
 import { describeFault, describeInstruction } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
+import { splitLoadRequest } from '../boards.ts';
 import { EXIT } from '../exit.ts';
 import { OutputFile, refuseOverwrite } from '../files.ts';
 import { printMessage } from '../messages.ts';
+import { repeated } from '../options.ts';
 import { Progress } from '../progress.ts';
 import { addTargetOptions, type TargetFlags } from '../target-options.ts';
-import { openTarget } from '../targets.ts';
+import { openTarget, refuseWithoutBoard } from '../targets.ts';
 
 interface RunFlags extends TargetFlags {
   stats?: string;
+  realtime?: boolean;
+  serial?: string[];
+  vcd?: string;
 }
 
 const STATS_VERSION = 1;
@@ -22,26 +27,51 @@ Examples:
   coresmith run examples/cris/sort.s --cpu cris
   coresmith run program.elf --stats stats.json -- first second
   coresmith run suspect.elf --max-cycles 1e9
+  coresmith run firmware.srec --board h8-3069f --realtime --serial 4000
+  coresmith run firmware.elf --board mine.yaml --input buttons.txt --vcd pins.vcd
 
-The exit status is the program's own; or 2 for bad input, 124 after --max-cycles, 125 for a guest fault.`;
+The exit status is the program's own; or 2 for bad input, 124 after --max-cycles, 125 for a guest fault.
+On a board it is 0 once the chip sleeps with nothing left to wake it, and 130 after Ctrl-C.`;
 
 export function define(command: Command): void {
   addTargetOptions(command)
     .argument('<file>', 'source or an image in any format; - is standard input')
     .argument('[args...]', "the program's arguments, after --")
     .option('--stats <file.json>', 'write the counts of instructions and cycles')
+    .option('--realtime', "pace the run to the board's clock")
+    .option(
+      '--serial <[name=]port>',
+      'serve a serial port on a loopback TCP port; name=- makes it the terminal',
+      repeated,
+    )
+    .option('--vcd <file.vcd>', "write the board's pins and interrupts as a waveform")
     .addHelpText('after', EXAMPLES)
     .action(run);
 }
 
 async function run(path: string, args: string[], flags: RunFlags): Promise<void> {
-  refuseOverwrite(flags.stats, [path]);
+  const loaded = flags.load?.map((request) => splitLoadRequest(request).path) ?? [];
+  const inputs = [path, ...loaded, flags.board, flags.input].filter((input) => input !== undefined);
+  for (const output of [flags.stats, flags.vcd]) refuseOverwrite(output, inputs);
   const progress = new Progress('running');
   const target = await openTarget(path, flags, { args, beforeOutput: () => progress.end() });
-  const { machine } = target;
-  const { maxCycles = Infinity } = flags;
+  const { machine, board } = target;
+  if (!board) refuseWithoutBoard({ '--realtime': flags.realtime, '--serial': flags.serial, '--vcd': flags.vcd });
   // Opened first, so that a bad path is found before a long run.
   const stats = flags.stats === undefined ? undefined : new OutputFile(flags.stats);
+  const stop = board
+    ? await (await import('../board-run.ts')).runBoard(board, { ...flags, noStdin: inputs.includes('-') })
+    : runHosted(target, flags, progress);
+  const { instructions, cycles } = machine;
+  stats?.write(
+    `${JSON.stringify({ version: STATS_VERSION, cpu: machine.cpu.name, instructions, cycles, stop: stop.reason }, null, 2)}\n`,
+  );
+  stats?.commit();
+  process.exitCode = conclude(target, stop);
+}
+
+function runHosted({ machine }: Target, flags: RunFlags, progress: Progress): Stop {
+  const { maxCycles = Infinity } = flags;
   let stop: Stop;
   do {
     stop = machine.run({ until: Math.min(machine.cycles + SLICE_CYCLES, maxCycles) });
@@ -51,12 +81,7 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
     );
   } while (stop.reason === 'limit' && machine.cycles < maxCycles);
   progress.end();
-  const { instructions, cycles } = machine;
-  stats?.write(
-    `${JSON.stringify({ version: STATS_VERSION, cpu: machine.cpu.name, instructions, cycles, stop: stop.reason }, null, 2)}\n`,
-  );
-  stats?.commit();
-  process.exitCode = conclude(target, stop);
+  return stop;
 }
 
 function conclude(target: Target, stop: Stop): number {
@@ -66,8 +91,11 @@ function conclude(target: Target, stop: Stop): number {
     printMessage(describeFault(target, stop));
     return EXIT.guestFault;
   }
-  printMessage(
-    `stopped by --max-cycles after ${machine.cycles} cycles\n  at ${describeInstruction(target, machine.core.pc)}`,
-  );
-  return EXIT.cycleLimit;
+  const place = `after ${machine.cycles} cycles\n  at ${describeInstruction(target, machine.core.pc)}`;
+  if (stop.reason === 'asleep') {
+    printMessage(`asleep with nothing left to wake it, ${place}`);
+    return 0;
+  }
+  printMessage(`${stop.reason === 'paused' ? 'interrupted' : 'stopped by --max-cycles'} ${place}`);
+  return stop.reason === 'paused' ? EXIT.interrupted : EXIT.cycleLimit;
 }
