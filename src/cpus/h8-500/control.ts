@@ -1,0 +1,230 @@
+import {
+  CONDITIONS,
+  type Datapath,
+  type Form,
+  form,
+  integer,
+  type NumberOperand,
+  names,
+  type Term,
+  unsigned,
+  type Value,
+  value,
+} from '../../isa/index.ts';
+import type { Architecture } from './addressing.ts';
+import { arrive, joinAddress, pop, push } from './bus.ts';
+import {
+  branchTarget,
+  displacements,
+  immediate,
+  jumpTarget,
+  RELOCATION,
+  register,
+  registerPair,
+  shortSigned,
+} from './operands.ts';
+import { C, FP, N, R, SP, V, WORD, Z } from './registers.ts';
+
+const condition = names(4, 'ra|t rn|f hi ls cc|hs cs|lo ne eq vc vs pl mi ge lt gt le'.split(' '));
+const TESTS = Object.values(CONDITIONS);
+
+const inCodePage = (m: Datapath, offset: Value) => offset.low(16).or(m.address & ~0xffff);
+
+function call(m: Datapath, cpu: Architecture, target: Term, fetchedBytes: number): void {
+  push(m, cpu, m.next);
+  m.call(arrive(m, target, fetchedBytes));
+}
+
+function branches(cpu: Architecture, bytes: 1 | 2): Form[] {
+  const t = branchTarget(cpu, bytes === 1 ? 8 : 16);
+  const isLong = bytes - 1;
+  return [
+    form({
+      summary: 'Branch if a condition holds',
+      syntax: 'b{c} {t}',
+      bits: `001${isLong} cccc t:${t.bits}`,
+      operands: { c: condition, t },
+      cycles: 3,
+      effect: (m, { c, t }) =>
+        m.when(TESTS[c]({ negative: m.get(N), zero: m.get(Z), overflow: m.get(V), carry: m.get(C) }), () => {
+          m.cycles(4);
+          m.goTo(arrive(m, t, 4 + bytes));
+        }),
+    }),
+    form({
+      summary: 'Branch to a subroutine',
+      syntax: 'bsr {t}',
+      bits: `000${isLong} 0xe t:${t.bits}`,
+      operands: { t },
+      cycles: 9,
+      effect: (m, { t }) => call(m, cpu, t, 3 + bytes),
+    }),
+  ];
+}
+
+const LOOPS: [name: string, until: string, opcode: string, goesOn: (m: Datapath) => Value][] = [
+  ['f', '', '0x01', () => value(1)],
+  ['ne', ' or Z is clear', '0x06', (m) => m.get(Z)],
+  ['eq', ' or Z is set', '0x07', (m) => m.get(Z).not()],
+];
+
+function loops(cpu: Architecture): Form[] {
+  const t = branchTarget(cpu, 8);
+  return LOOPS.map(([name, until, opcode, goesOn]) =>
+    form({
+      summary: `Count down and branch, until the count is -1${until}`,
+      syntax: `scb/${name} {r},{t}`,
+      bits: `${opcode} 0xb 1rrr t:8`,
+      operands: { r: register, t },
+      cycles: 3,
+      effect: (m, { r, t }) =>
+        m.when(goesOn(m), () => {
+          const count = m.get(R[r]);
+          m.set(R[r], count.sub(1));
+          m.cycles(1);
+          m.when(count, () => {
+            m.cycles(4);
+            m.goTo(arrive(m, t, 6));
+          });
+        }),
+    }),
+  );
+}
+
+function jumps(cpu: Architecture, isCall: 0 | 1): Form[] {
+  const [mnemonic, summary] = isCall ? ['jsr', 'Jump to a subroutine'] : ['jmp', 'Jump'];
+  const jump = (m: Datapath, target: Term, fetchedBytes: number) =>
+    isCall ? call(m, cpu, target, fetchedBytes) : m.goTo(arrive(m, target, fetchedBytes));
+  return [
+    form({
+      summary,
+      syntax: `${mnemonic} @{n}`,
+      bits: `0x11d ${isCall}nnn`,
+      operands: { n: register },
+      cycles: isCall ? 9 : 6,
+      effect: (m, { n }) => jump(m, inCodePage(m, m.get(R[n])), 5),
+    }),
+    ...displacements(cpu).map((d, isLong) =>
+      form({
+        summary,
+        syntax: [`${mnemonic} @({d},{n})`, `${mnemonic} @(#{d},{n})`],
+        bits: `0x11 111${isLong} ${isCall}nnn d:${d.bits}`,
+        operands: { d, n: register },
+        cycles: (isCall ? 9 : 7) + isLong,
+        effect: (m, { d, n }) => jump(m, inCodePage(m, m.get(R[n]).add(d)), 5 + isLong),
+      }),
+    ),
+    form({
+      summary,
+      syntax: [`${mnemonic} @{t}`, `${mnemonic} {t}`],
+      bits: `0x1 ${isCall}000 t:16`,
+      operands: { t: jumpTarget },
+      cycles: isCall ? 9 : 7,
+      effect: (m, { t }) => jump(m, t, 5),
+    }),
+  ];
+}
+
+function pageJumps(cpu: Architecture, isCall: 0 | 1): Form[] {
+  const [mnemonic, summary] = isCall ? ['pjsr', 'Jump to a subroutine in any page'] : ['pjmp', 'Jump to any page'];
+  function jump(m: Datapath, target: Term, fetchedBytes: number): void {
+    arrive(m, target, fetchedBytes);
+    if (isCall) {
+      push(m, cpu, m.next, m.next >>> 16);
+      m.call(target);
+    } else {
+      m.goTo(target);
+    }
+  }
+  return [
+    form({
+      summary,
+      syntax: `${mnemonic} @{n}`,
+      bits: `0x11c ${isCall}nnn`,
+      operands: { n: registerPair },
+      cycles: isCall ? 13 : 8,
+      effect: (m, { n }) => jump(m, joinAddress([m.get(R[n]), m.get(R[n + 1])]), 5),
+    }),
+    form({
+      summary,
+      syntax: [`${mnemonic} @{t}`, `${mnemonic} {t}`],
+      bits: `${isCall ? '0x03' : '0x13'} t:24`,
+      operands: { t: unsigned(24, { role: 'target', suffix: ':24', relocation: RELOCATION.dir24 }) },
+      cycles: isCall ? 15 : 9,
+      effect: (m, { t }) => jump(m, t, 6),
+    }),
+  ];
+}
+
+/** What RTD, PRTD and LINK add to SP. */
+const ADJUSTMENTS: NumberOperand[] = [shortSigned, { ...immediate(WORD), ...integer(16, -0x8000, 0x7fff) }];
+
+function returns(cpu: Architecture, isFar: 0 | 1): Form[] {
+  const [letter, prefix, summary] = isFar ? ['p', '0x11', 'Return to any page'] : ['', '', 'Return from a subroutine'];
+  function leave(m: Datapath, freed: number, fetchedBytes: number): void {
+    const address = joinAddress(pop(m, cpu, 1 + isFar));
+    m.set(SP, m.get(SP).add(freed));
+    m.returnTo(arrive(m, isFar ? address : inCodePage(m, address), fetchedBytes));
+  }
+  return [
+    form({
+      summary,
+      syntax: `${letter}rts`,
+      bits: `${prefix} 0x19`,
+      cycles: isFar ? 12 : 8,
+      effect: (m) => leave(m, 0, 4 + isFar),
+    }),
+    ...ADJUSTMENTS.map((i, isLong) =>
+      form({
+        summary: `${summary}, and free arguments`,
+        syntax: `${letter}rtd #{i}`,
+        bits: `${prefix} 0x1 ${isLong}100 i:${i.bits}`,
+        operands: { i },
+        cycles: isFar ? 13 : 9,
+        effect: (m, { i }) => leave(m, i, 4 + isFar + isLong),
+      }),
+    ),
+  ];
+}
+
+function frames(cpu: Architecture): Form[] {
+  return [
+    ...ADJUSTMENTS.map((i, isLong) =>
+      form({
+        summary: 'Make a stack frame',
+        syntax: ['link fp,#{i}', 'link r6,#{i}'],
+        bits: `0x1 ${isLong}111 i:${i.bits}`,
+        operands: { i },
+        cycles: 6 + isLong,
+        effect(m, { i }) {
+          push(m, cpu, m.get(FP));
+          m.set(FP, m.get(SP));
+          m.set(SP, m.get(SP).add(i));
+        },
+      }),
+    ),
+    form({
+      summary: 'Free a stack frame',
+      syntax: ['unlk fp', 'unlk r6'],
+      bits: '0x0f',
+      cycles: 5,
+      effect(m) {
+        m.set(SP, m.get(FP));
+        m.set(FP, pop(m, cpu)[0]);
+      },
+    }),
+  ];
+}
+
+export function controlForms(cpu: Architecture): Form[] {
+  return [
+    ...branches(cpu, 1),
+    ...branches(cpu, 2),
+    ...loops(cpu),
+    ...jumps(cpu, 0),
+    ...jumps(cpu, 1),
+    ...returns(cpu, 0),
+    ...frames(cpu),
+    ...(cpu.hasPages ? [...pageJumps(cpu, 0), ...pageJumps(cpu, 1), ...returns(cpu, 1)] : []),
+  ];
+}

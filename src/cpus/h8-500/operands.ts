@@ -1,0 +1,76 @@
+import { either, integer, type NumberOperand, registers, relative, signExtend, signed } from '../../isa/index.ts';
+import type { Model } from './model.ts';
+import { type Size, WORD } from './registers.ts';
+
+/** ELF never got relocation types for this processor. These are the numbers that GNU's COFF has. */
+export const RELOCATION = { dir8: 1, dir16: 2, pcrel8: 3, pcrel16: 4, dir24: 6, low16: 7, dir32: 8 };
+
+const NAMES = ['r0', 'r1', 'r2', 'r3', 'r4', 'r5', 'r6|fp', 'r7|sp'];
+export const register = registers(3, NAMES);
+/** The first of two registers that hold a longword. */
+export const registerPair = registers(
+  3,
+  NAMES.map((name, code) => (code % 2 === 0 ? name : undefined)),
+);
+
+/** Every way to write a mnemonic such as `mov:g`. Source may leave out the format, and the size if it is a word. */
+export function sized(mnemonic: string, size: Size, ...operands: string[]): string[] {
+  const stems = [...new Set([mnemonic, mnemonic.split(':')[0]])];
+  const spellings = [...stems.map((stem) => `${stem}.${size.suffix}`), ...(size === WORD ? stems : [])];
+  return spellings.flatMap((name) => operands.map((text) => `${name} ${text}`));
+}
+
+/** The same for an instruction that has only one size. */
+export function oneSize(mnemonic: string, { suffix }: Size, ...operands: string[]): string[] {
+  return [mnemonic, `${mnemonic}.${suffix}`].flatMap((name) => operands.map((text) => `${name} ${text}`));
+}
+
+export function immediate({ bits, bytes }: Size): NumberOperand {
+  const relocation = bytes === 1 ? RELOCATION.dir8 : RELOCATION.dir16;
+  return either(bits, { role: 'immediate', suffix: `:${bits}`, relocation });
+}
+
+/** A signed byte that stands for a word. */
+export const shortSigned = signed(8, { suffix: ':8', chosen: 'when-constant', relocation: RELOCATION.dir8 });
+
+/** The low 16 bits of an address. Keeping the right page in the page register is up to the program. */
+function withinPage({ addressBits, hasPages }: Model): NumberOperand {
+  const relocation = hasPages ? RELOCATION.low16 : RELOCATION.dir16;
+  return integer(16, -0x8000, 2 ** addressBits - 1, { suffix: ':16', relocation });
+}
+
+export const absolute16 = (model: Model): NumberOperand => ({ ...withinPage(model), role: 'address' });
+
+/** The low byte of an address, which source may give in full. BR supplies the rest, so it is never chosen unasked. */
+export const absolute8 = integer(8, -0x80, 0xffff, { suffix: ':8', chosen: 'never', relocation: RELOCATION.dir8 });
+
+export function displacements(model: Model): NumberOperand[] {
+  return [
+    { ...shortSigned, role: 'offset' },
+    { ...withinPage(model), role: 'offset', unpack: (raw) => signExtend(raw, 16) },
+  ];
+}
+
+const pageOf = (address: number) => address & ~0xffff;
+
+/** An address in the instruction's own page, or just its offset. */
+export const jumpTarget: NumberOperand = {
+  ...either(16, { role: 'target', suffix: ':16', relocation: RELOCATION.low16 }),
+  range: 'an address in the same page',
+  pack: (address, { start }) => ([0, pageOf(start)].includes(pageOf(address)) ? address & 0xffff : undefined),
+  unpack: (raw, { start }) => pageOf(start) | raw,
+};
+
+export function branchTarget({ addressBits }: Model, bits: 8 | 16): NumberOperand {
+  const relocation = bits === 8 ? RELOCATION.pcrel8 : RELOCATION.pcrel16;
+  const target = relative(signed(bits, { suffix: `:${bits}`, relocation }), 16);
+  return {
+    ...target,
+    range: `${target.range}, within the page`,
+    pack(address, place) {
+      // `.-4` at address 0 wraps, as the processor does.
+      const wraps = address >>> addressBits !== 0 && Math.abs(address - place.end) <= 0x8000;
+      return target.pack(wraps ? pageOf(place.start) | (address & 0xffff) : address, place);
+    },
+  };
+}

@@ -1,0 +1,140 @@
+import { type Core, type Form, form, type NamedOperand, registers, unsigned } from '../../isa/index.ts';
+import { type Addressing, type Architecture, charge } from './addressing.ts';
+import { arrive, fetchesWords, fetchInAll } from './bus.ts';
+import { enterException, type Exceptions, holdExceptions, leaveException, VECTOR } from './exceptions.ts';
+import { immediate, oneSize } from './operands.ts';
+import { ADDRESS_ERROR, BYTE, CONTROL, type Size, setLogicFlags, T, V } from './registers.ts';
+
+/** In a hosted program, this TRAPA asks the host for a service. */
+const HOST_TRAP = 15;
+
+const named = (codes: Record<number, string>) =>
+  registers(
+    3,
+    Array.from({ length: 8 }, (_, code) => codes[code]),
+  );
+const BYTE_CONTROL = named({ 1: 'ccr', 3: 'br', 4: 'ep', 5: 'dp', 7: 'tp' });
+const WORD_CONTROL = named({ 0: 'sr' });
+/** The manual forbids moving these as words, but firmware does: a load takes the low byte, and a store doubles it. */
+const WIDENED_CONTROL = named({ 3: 'br', 4: 'ep', 5: 'dp' });
+
+function transfers({ size, source, destination }: Addressing, c: NamedOperand): Form[] {
+  const isWidened = c === WIDENED_CONTROL;
+  const syntax = (mnemonic: string, operands: string) =>
+    oneSize(mnemonic, size, operands)
+      .slice(isWidened ? 1 : 0)
+      .reverse();
+  return [
+    form({
+      summary: 'Load a control register',
+      syntax: syntax('ldc', '{s},{c}'),
+      bits: '{s} 0x8 1ccc',
+      operands: { s: source, c },
+      effect(m, { s, c }) {
+        charge(m, s, size === BYTE ? [3, 6, 4] : [4, 7, 6]);
+        CONTROL[c].write(m, s.read());
+        holdExceptions(m);
+      },
+    }),
+    form({
+      summary: 'Store a control register',
+      syntax: syntax('stc', '{c},{d}'),
+      bits: '{d} 0x9 1ccc',
+      operands: { c, d: destination },
+      effect(m, { c, d }) {
+        charge(m, d, [4, 7]);
+        d.write(CONTROL[c].read(m).mul(isWidened ? 0x101 : 1));
+      },
+    }),
+  ];
+}
+
+const LOGIC = [
+  ['or', 'Set bits of a control register', '0x4'],
+  ['and', 'Clear bits of a control register', '0x5'],
+  ['xor', 'Invert bits of a control register', '0x6'],
+] as const;
+
+function logic(size: Size, c: NamedOperand): Form[] {
+  return LOGIC.map(([operator, summary, opcode]) =>
+    form({
+      summary,
+      syntax: oneSize(`${operator}c`, size, '#{i},{c}').reverse(),
+      bits: `0x0 ${size.code}100 i:${size.bits} ${opcode} 1ccc`,
+      operands: { i: immediate(size), c },
+      cycles: size === BYTE ? 5 : 9,
+      effect(m, { i, c }) {
+        const result = CONTROL[c].read(m)[operator](i);
+        CONTROL[c].write(m, result);
+        if (!CONTROL[c].holdsFlags) setLogicFlags(m, size.bits, result);
+        holdExceptions(m);
+      },
+    }),
+  );
+}
+
+const hostCall = (core: Core) => core.hostCall(HOST_TRAP);
+const sleep = (core: Core) => core.sleep();
+
+function traps(cpu: Architecture, { raise }: Exceptions): Form[] {
+  const trapStates = cpu.hasPages ? 22 : 17;
+  function trapOnOverflow(core: Core, isFetchedByWords: number): void {
+    raise(core, VECTOR.overflow);
+    core.addCycles(core.pc & isFetchedByWords);
+  }
+  return [
+    form({
+      summary: 'Trap',
+      syntax: 'trapa #{i}',
+      bits: '0x081 iiii',
+      operands: { i: unsigned(4) },
+      cycles: trapStates,
+      effect(m, { i }) {
+        if (m.isHosted && i === HOST_TRAP) m.helper(hostCall);
+        else arrive(m, enterException(m, cpu, VECTOR.trap + i, m.next), 4);
+      },
+    }),
+    form({
+      summary: 'Trap on overflow',
+      syntax: 'trap/vs',
+      bits: '0x09',
+      cycles: 3,
+      effect: (m) =>
+        m.when(m.get(V), () => {
+          m.cycles(trapStates - 2);
+          fetchInAll(m, 4);
+          m.helper(trapOnOverflow, fetchesWords(m));
+        }),
+    }),
+    form({
+      summary: 'Return from an exception',
+      syntax: 'rte',
+      bits: '0x0a',
+      cycles: cpu.hasPages ? 15 : 13,
+      effect: (m) => m.returnTo(arrive(m, leaveException(m, cpu), 4)),
+    }),
+  ];
+}
+
+export function systemForms(cpu: Architecture, exceptions: Exceptions): Form[] {
+  const { byte, word } = cpu;
+  return [
+    ...transfers(byte, BYTE_CONTROL),
+    ...transfers(word, WORD_CONTROL),
+    ...transfers(word, WIDENED_CONTROL),
+    ...logic(byte.size, BYTE_CONTROL),
+    ...logic(word.size, WORD_CONTROL),
+    ...traps(cpu, exceptions),
+    form({ summary: 'Do nothing', syntax: 'nop', bits: '0x00', cycles: 2, effect() {} }),
+    form({
+      summary: 'Sleep until an exception',
+      syntax: 'sleep',
+      bits: '0x1a',
+      cycles: 2,
+      effect(m) {
+        fetchInAll(m, 0);
+        m.when(m.get(T).or(m.get(ADDRESS_ERROR)).not(), () => m.helper(sleep));
+      },
+    }),
+  ];
+}
