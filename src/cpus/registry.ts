@@ -61,6 +61,22 @@ const entries: CpuEntry[] = [
     ],
     load: async () => (await import('./h8-300/cpu.ts')).h8300('h8-300h-normal'),
   },
+  // No other tool writes ELF for the H8/500, so the flag for maximum mode is this project's own.
+  {
+    name: 'h8-500',
+    title: 'Hitachi H8/500, minimum mode',
+    objectIds: [{ format: 'elf', id: 49, flags: 0, flagsMask: 1 }],
+    load: async () => (await import('./h8-500/cpu.ts')).h8500('h8-500'),
+  },
+  {
+    name: 'h8-500-max',
+    title: 'Hitachi H8/500, maximum mode',
+    objectIds: [
+      { format: 'elf', id: 49, flags: 1, flagsMask: 1 },
+      { format: 'coff', id: 0x8500, flags: 0, flagsMask: 0 },
+    ],
+    load: async () => (await import('./h8-500/cpu.ts')).h8500('h8-500-max'),
+  },
   {
     name: 'hd63l05',
     title: 'Hitachi HD63L05 (6805 family, with LCD driver)',

@@ -104,7 +104,8 @@ function binaryForms({ size, source, destination, memory }: Addressing): Form[] 
     }),
     form({
       summary: 'Compare, in a short format',
-      syntax: size === BYTE ? [...sized('cmp:e', size, '#{i},{d}'), 'cmp:e #{i},{d}'] : sized('cmp:i', size, '#{i},{d}'),
+      syntax:
+        size === BYTE ? [...sized('cmp:e', size, '#{i},{d}'), 'cmp:e #{i},{d}'] : sized('cmp:i', size, '#{i},{d}'),
       bits: `0x4 ${size.code}ddd i:${size.bits}`,
       operands: { i: immediate(size), d: register },
       cycles: 1 + size.bytes,

@@ -16,7 +16,9 @@ const wordPenalty = (bus: BusTiming) => (isWide(bus) ? bytePenalty(bus) : 2 * by
 
 /** What fetching costs beyond on-chip memory. `bytes` is the manual's J + K. */
 export function fetchPenalty(m: Datapath, bytes: number): Value {
-  return m.busCost(m.address, (bus) => (isWide(bus) ? (bytes >> 1) * bytePenalty(bus) : bytes * (bytePenalty(bus) + 1)));
+  return m.busCost(m.address, (bus) =>
+    isWide(bus) ? (bytes >> 1) * bytePenalty(bus) : bytes * (bytePenalty(bus) + 1),
+  );
 }
 
 /** For an instruction that fetches another number of bytes than its own length. */

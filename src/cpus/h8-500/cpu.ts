@@ -8,7 +8,7 @@ import { exceptionsOf } from './exceptions.ts';
 import { MODELS, type ModelName } from './model.ts';
 import { moveForms } from './moves.ts';
 import { multiplyForms } from './multiply.ts';
-import { registerViews, SP, state } from './registers.ts';
+import { BR, DP, EP, registerViews, SP, state, TP } from './registers.ts';
 import { systemForms } from './system.ts';
 import { unaryForms } from './unary.ts';
 
@@ -27,6 +27,7 @@ function describe(name: ModelName): Cpu {
     defaultBus: { width: 16, states: 2, waits: 0, onChip: true },
     state,
     stackPointer: SP,
+    pageRegisters: [DP, EP, TP, BR],
     registers: registerViews(cpu),
     forms: GROUPS.flatMap((forms) => forms(cpu, exceptions)),
     source: { vendorDialect: 'hitachi' },

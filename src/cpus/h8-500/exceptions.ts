@@ -14,7 +14,16 @@ import { joinAddress, memoryAt, pop, push } from './bus.ts';
 import type { Model } from './model.ts';
 import { ADDRESS_ERROR, MASK, STATUS, T } from './registers.ts';
 
-export const VECTOR = { reset: 0, invalid: 2, zeroDivide: 3, overflow: 4, addressError: 8, trace: 9, nmi: 11, trap: 16 };
+export const VECTOR = {
+  reset: 0,
+  invalid: 2,
+  zeroDivide: 3,
+  overflow: 4,
+  addressError: 8,
+  trace: 9,
+  nmi: 11,
+  trap: 16,
+};
 const FIRST_INTERRUPT = 32;
 const VECTOR_COUNT = 80;
 const TOP_LEVEL = 7;

@@ -1,12 +1,4 @@
-import {
-  alias,
-  type Datapath,
-  type Form,
-  form,
-  type NumberOperand,
-  registerList,
-  type Term,
-} from '../../isa/index.ts';
+import { alias, type Datapath, type Form, form, type NumberOperand, registerList, type Term } from '../../isa/index.ts';
 import {
   type Addressing,
   type Architecture,

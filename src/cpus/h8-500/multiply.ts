@@ -23,7 +23,12 @@ const STATES: Record<Size['suffix'], Record<'multiply' | 'divide' | 'overflow' |
 
 /** Twice the operand's size: a register, or a pair with its high half first. */
 function readDouble(m: Datapath, size: Size, code: number): Value {
-  return size === BYTE ? m.get(R[code]) : m.get(R[code]).shl(16).or(m.get(R[code + 1]));
+  return size === BYTE
+    ? m.get(R[code])
+    : m
+        .get(R[code])
+        .shl(16)
+        .or(m.get(R[code + 1]));
 }
 
 function writeDouble(m: Datapath, size: Size, code: number, double: Value): void {

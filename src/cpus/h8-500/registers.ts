@@ -127,5 +127,11 @@ const codePageView: RegisterView = {
 
 export function registerViews({ addressBits }: Model): RegisterView[] {
   const pages = [DP, EP, TP, BR].map((register) => viewOf(register));
-  return [...R.map((register) => viewOf(register)), flagsView('sr', 16, SR), pcView(addressBits), codePageView, ...pages];
+  return [
+    ...R.map((register) => viewOf(register)),
+    flagsView('sr', 16, SR),
+    pcView(addressBits),
+    codePageView,
+    ...pages,
+  ];
 }

@@ -1,7 +1,7 @@
 import { type Core, type Form, form, type NamedOperand, registers, unsigned } from '../../isa/index.ts';
 import { type Addressing, type Architecture, charge } from './addressing.ts';
 import { arrive, fetchesWords, fetchInAll } from './bus.ts';
-import { enterException, type Exceptions, holdExceptions, leaveException, VECTOR } from './exceptions.ts';
+import { type Exceptions, enterException, holdExceptions, leaveException, VECTOR } from './exceptions.ts';
 import { immediate, oneSize } from './operands.ts';
 import { ADDRESS_ERROR, BYTE, CONTROL, type Size, setLogicFlags, T, V } from './registers.ts';
 
