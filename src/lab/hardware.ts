@@ -37,8 +37,13 @@ export class Hardware extends Ledger {
   }
 
   tlb(options: TlbOptions): Tlb {
+    return this.listen(this.unheardTlb(options));
+  }
+
+  /** A TLB whose owner tells it of task switches and flushes. */
+  unheardTlb(options: TlbOptions): Tlb {
     checkGeometry(options);
-    return this.listen(this.structure(new Tlb(options, this)));
+    return this.structure(new Tlb(options, this));
   }
 
   narrowTlb(options: Omit<TlbOptions, 'ways'>): NarrowTlb {

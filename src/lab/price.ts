@@ -92,6 +92,8 @@ function priceDesign(counts: DesignCounts, input: InputSummary, tariff: Tariff):
     { name: 'stall cycles', side: 'both', kind: 'stall', energyPj: stallCycles * (leakPjPerCycle + costs['stall-pj']) },
   ];
   const energyPj = sum(energy.map((item) => item.energyPj));
+  const dataShare = 1 - counts.lookups.fetch / (total(counts.lookups) || 1);
+  const dataPart = ({ side, energyPj }: EnergyItem) => energyPj * { fetch: 0, data: 1, both: dataShare }[side];
   const leakagePj = leakPjPerCycle * (input.cycles + stallCycles);
   return {
     input: input.input,
@@ -104,6 +106,7 @@ function priceDesign(counts: DesignCounts, input: InputSummary, tariff: Tariff):
     violations: sum(counts.violations.map(({ count }) => count)),
     dynamicPj: energyPj - leakagePj,
     leakagePj,
+    dataPathPj: sum(energy.filter(({ kind }) => kind === 'array' || kind === 'logic').map(dataPart)),
     slowdown: stallCycles / (input.cycles || 1),
     areaMm2: sum(arrays.map(({ areaMm2 }) => areaMm2)),
     accessNs: Math.max(0, ...arrays.map(({ accessNs }) => accessNs)),

@@ -238,6 +238,8 @@ export interface StudyResult {
   violations: number;
   dynamicPj: number;
   leakagePj: number;
+  /** The part of `dynamicPj` that the design's own arrays and logic spend on reads and writes: the papers' measure. */
+  dataPathPj: number;
   /** `stallCycles` over the input's cycles. */
   slowdown: number;
   areaMm2: number;

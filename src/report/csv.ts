@@ -21,6 +21,7 @@ const FIGURES = [
   'violations',
   'dynamicPj',
   'leakagePj',
+  'dataPathPj',
   'slowdown',
   'areaMm2',
   'accessNs',

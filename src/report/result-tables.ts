@@ -8,6 +8,8 @@ export const FAMILY_TITLES: Record<Family, string> = { tlb: 'TLBs', cache: 'Cach
 
 export const FRONT_MARK = '*';
 
+export const DATA_PATH_NOTE = '"data path" compares only the energy of looking up reads and writes, as most papers do.';
+
 /** Designs of one family on one input. Energy is compared with `baseline`. */
 export function comparisonTable(results: readonly StudyResult[], baseline = results[0]): Table {
   const front = new Set(results.length > 1 ? paretoFront(results) : []);
@@ -20,6 +22,7 @@ export function comparisonTable(results: readonly StudyResult[], baseline = resu
     numberColumn('miss rate', (row) => shareOf(row.misses, row.lookups)),
     numberColumn('energy', (row) => energy(row.energyPj, unit)),
     numberColumn('vs first', (row) => (row === baseline ? '' : change(row.energyPj, baseline.energyPj))),
+    numberColumn('data path', (row) => (row === baseline ? '' : change(row.dataPathPj, baseline.dataPathPj))),
     numberColumn('slowdown', (row) => percent(row.slowdown)),
     numberColumn('area mm²', (row) => significant(row.areaMm2)),
     numberColumn('violations', (row) => count(row.violations)),

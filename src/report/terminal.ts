@@ -3,7 +3,14 @@ import { groupBy } from '../sweep/groups.ts';
 import { analysisTables, describeInput, describeRegions, missCurveTable } from './input-tables.ts';
 import { type InputResults, resultsByInput } from './inputs.ts';
 import { counted } from './quantities.ts';
-import { comparisonTable, extrapolationTable, FAMILY_TITLES, FRONT_MARK, violationTable } from './result-tables.ts';
+import {
+  comparisonTable,
+  DATA_PATH_NOTE,
+  extrapolationTable,
+  FAMILY_TITLES,
+  FRONT_MARK,
+  violationTable,
+} from './result-tables.ts';
 import { printable, type Table, tableLines } from './table.ts';
 
 type Paragraph = string[];
@@ -32,7 +39,7 @@ function inputParagraphs({ input, results, families }: InputResults, withAnalyse
 
 function footnotes({ results, nodeNm }: Study, compared: boolean): Paragraph {
   const lines = [`Energy is for ${nodeNm} nm and includes leakage, misses and stalls.`];
-  if (compared) lines.push(`${FRONT_MARK} is on the Pareto front of energy and slowdown.`);
+  if (compared) lines.push(DATA_PATH_NOTE, `${FRONT_MARK} is on the Pareto front of energy and slowdown.`);
   if (results.some(({ violations }) => violations > 0))
     lines.push('! gave wrong answers, so it is kept off the front.');
   const outside = extrapolationTable(results).rows.length;

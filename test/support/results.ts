@@ -7,7 +7,7 @@ export function inventedResult(figures: Partial<StudyResult>): StudyResult {
   const extrapolated = ['data bytes in all: 32, where the fit starts at 64'];
   return {
     ...{ input: 'a.din', design, family: 'tlb', lookups: 1000, misses: 10, energyPj, stallCycles: 300, violations },
-    ...{ dynamicPj: energyPj, leakagePj: 0, slowdown: 0.01, areaMm2: 0.004, accessNs: 0.3 },
+    ...{ dynamicPj: energyPj, leakagePj: 0, dataPathPj: energyPj, slowdown: 0.01, areaMm2: 0.004, accessNs: 0.3 },
     energy: [{ name: 'D-TLB', side: 'data', kind: 'array', energyPj }],
     structures: [{ name: 'D-TLB', lookupPj: 2, writePj: 1, leakageMw: 1, areaMm2: 0.004, accessNs: 0.3, extrapolated }],
     counts: {

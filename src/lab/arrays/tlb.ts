@@ -59,6 +59,14 @@ export class Tlb {
     this.array.insert(rows.low[row], rows.high[row], rows.space, rows.frame[row]);
   }
 
+  /** Replaces one way of the row's set, whatever the policy would choose. */
+  fillWay(rows: Rows, row: number, way: number): void {
+    const { array } = this;
+    const slot = array.slotAt(array.setOf(rows.low[row], rows.high[row]), way);
+    this.writes++;
+    array.put(slot, rows.low[row], rows.high[row], rows.space, rows.frame[row]);
+  }
+
   /** Looks a row up, with a page walk on a miss. */
   translate(rows: Rows, row: number): void {
     if (this.lookup(rows, row)) return;

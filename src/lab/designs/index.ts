@@ -2,16 +2,18 @@ import { InputError } from '../../errors.ts';
 import type { Design } from '../design.ts';
 import { specName } from '../spec.ts';
 import { cache } from './cache.ts';
+import { ctt } from './ctt/ctt.ts';
 import { edt } from './edt.ts';
 import { esp } from './esp.ts';
 import { espEdt } from './esp-edt.ts';
+import { etrax } from './etrax.ts';
 import { sam } from './sam.ts';
 import { tlb } from './tlb.ts';
 
-export const DESIGNS: readonly Design[] = [tlb, cache, sam, esp, edt, espEdt];
+export const DESIGNS: readonly Design[] = [tlb, cache, sam, esp, edt, espEdt, ctt, etrax];
 
 /** What a study compares when it is given no design. */
-export const DEFAULT_DESIGNS: readonly string[] = ['tlb', 'sam', 'esp', 'edt'];
+export const DEFAULT_DESIGNS: readonly string[] = ['tlb', 'sam', 'esp', 'edt', 'ctt'];
 
 /** The design that a spec names. A user's own comes before a built-in one of the same name. */
 export function findDesign(spec: string, own: readonly Design[] = []): Design {

@@ -7,6 +7,7 @@ import { change, count, counted, energy, figure, percent } from '../quantities.t
 import {
   billTable,
   comparisonTable,
+  DATA_PATH_NOTE,
   FAMILY_TITLES,
   FRONT_MARK,
   structureTable,
@@ -98,7 +99,7 @@ export function familySections(markup: Markup, results: StudyResult[]): Child[] 
         'Lower and further left is better. Slowdown is the share of cycles added by misses and other stalls.',
         [tradeOff(markup.document, results)],
       ),
-    markup.card('Results', `${FRONT_MARK} is on the Pareto front; ! has violations.`, [
+    markup.card('Results', `${FRONT_MARK} is on the Pareto front; ! has violations. ${DATA_PATH_NOTE}`, [
       markup.table(comparisonTable(ordered), rowClass),
       markup.disclosure('Inside each design', ...detailed.map((result) => designDetails(markup, result))),
     ]),
