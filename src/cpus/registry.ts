@@ -83,6 +83,12 @@ const entries: CpuEntry[] = [
     objectIds: [{ format: 'elf', id: 72, flags: 0, flagsMask: 0 }],
     load: async () => (await import('./hd63l05/cpu.ts')).hd63l05,
   },
+  {
+    name: 'hsp',
+    title: 'Hitachi HD61810 signal processor (reconstructed opcodes)',
+    objectIds: [],
+    load: async () => (await import('./hsp/cpu.ts')).hsp,
+  },
 ];
 
 export function cpuEntries(): readonly CpuEntry[] {
