@@ -1,16 +1,183 @@
-import type { Site } from '../code-cache.ts';
+import { hex } from '../../text/hex.ts';
+import { CONTROL, ENTRY_COUNT, ENTRY_TABLE } from '../arena.ts';
+import type { Dependent, Site } from '../code-cache.ts';
+import { analyseRegisters, placeBudgetChecks } from './analysis.ts';
 import type { Context } from './context.ts';
+import { Discovery } from './discovery.ts';
+import {
+  CYCLE,
+  dispatcher,
+  entryCell,
+  type Imports,
+  instantiate,
+  MAX_REGIONS,
+  missingRegion,
+  STOP,
+} from './linkage.ts';
+import { RegionEmitter } from './region-emitter.ts';
+import { Structure } from './structure.ts';
 
-export class Translator {
+/** Arrivals at an instruction before a region is translated from it. */
+const HOT = 200;
+/** The host swaps in optimised code only between slices, so they are short after a translation and then grow. */
+const SLICE = { first: 2 ** 16, growth: 1.25, longest: 2 ** 23 } as const;
+const CHECK_SPACING = { hosted: 2000, board: 60 } as const;
+/** With less room for references than this, they are handed on first. */
+const FEW_ROWS = 16 * 1024;
+
+class Region implements Dependent {
+  readonly entries: Site[] = [];
+  isLive = true;
+
   constructor(
-    readonly context: Context,
-    readonly isEager: boolean,
+    readonly slot: number,
+    private readonly linker: Linker,
   ) {}
 
-  /** Runs translated code from `site`, if there is any, for less than `budget` cycles. */
-  run(site: Site, budget: number): boolean {
-    return site.entry !== undefined && budget < 0;
+  discard(): void {
+    if (!this.isLive) return;
+    this.isLive = false;
+    this.linker.imports.table.set(this.slot, this.linker.missing);
+    for (const site of this.entries) {
+      if (site.entry !== this) continue;
+      site.entry = undefined;
+      site.heat = 0;
+    }
+  }
+}
+
+/** A table of regions. Slots are never reused: the table keeps its modules alive, so a full one is dropped whole. */
+class Linker {
+  readonly imports: Imports;
+  readonly missing: WebAssembly.ExportValue;
+  readonly dispatch: () => void;
+  readonly regions: Region[] = [];
+
+  constructor(memory: WebAssembly.Memory, onTransfer: Imports['onTransfer']) {
+    const table = new WebAssembly.Table({ element: 'anyfunc', initial: MAX_REGIONS, maximum: MAX_REGIONS });
+    this.imports = { memory, table, onTransfer };
+    this.missing = missingRegion(this.imports);
+    table.set(0, this.missing);
+    this.dispatch = dispatcher(this.imports);
+  }
+}
+
+/** Translates hot code to WebAssembly, about one guest function at a time, and runs it. */
+export class Translator {
+  private linker?: Linker = undefined;
+  private hot: number;
+  private slice: number = SLICE.first;
+  private rowsPerCycle = 1;
+  private readonly callTargets = new Set<number>();
+  /** The count of instructions at which translated code last declined one. */
+  private declinedAt = -1;
+  /** As the running slice began: the cycle that it may run to, and the count of instructions. */
+  private deadline = 0;
+  private instructionsBefore = 0;
+
+  constructor(
+    private readonly context: Context,
+    isEager: boolean,
+  ) {
+    this.hot = isEager ? 0 : HOT;
   }
 
-  discardAll(): void {}
+  /**
+   * Runs translated code from `site`, if there is any, starting no instruction after `budget` cycles. True means that
+   * the instruction at `site` needs the interpreter, and that the one after it is worth a try.
+   */
+  run(site: Site, budget: number): boolean {
+    const { interpreter, clock, memory, services } = this.context;
+    if (interpreter.instructions === this.declinedAt) return true;
+    if (!site.entry && (site.heat++ < this.hot || !this.translate(site))) return site.heat > this.hot;
+    const { words, view } = memory.arena;
+    view.setUint16(entryCell(site.address), (site.entry as Region).slot, true);
+
+    let cycles = Math.min(budget, this.slice);
+    if (cycles === this.slice) this.slice = Math.min(Math.floor(cycles * SLICE.growth), SLICE.longest);
+    if (services.recorder) {
+      if (services.recorder.room < FEW_ROWS) services.recorder.flush();
+      cycles = Math.min(cycles, Math.floor(services.recorder.room / this.rowsPerCycle));
+    }
+    words[CONTROL.counter] = cycles << 24;
+    words[CONTROL.counter + 1] = cycles >> 8;
+    this.deadline = clock.now + cycles;
+    this.instructionsBefore = interpreter.instructions;
+    this.linker?.dispatch();
+    const hasDeclined = this.readCounter();
+    if (hasDeclined) this.declinedAt = interpreter.instructions;
+    return hasDeclined;
+  }
+
+  discardAll(): void {
+    if (!this.linker) return;
+    for (const region of this.linker.regions) region.discard();
+    this.linker = undefined;
+    this.context.memory.arena.bytes.fill(0, ENTRY_TABLE, ENTRY_TABLE + 2 * ENTRY_COUNT);
+  }
+
+  /** Brings the clock and the count of instructions up to date, and says whether translated code declined. */
+  private readCounter(): boolean {
+    const { clock, interpreter, memory } = this.context;
+    const { words } = memory.arena;
+    const counter = words[CONTROL.counter + 1] * 2 ** 32 + (words[CONTROL.counter] >>> 0);
+    const stop = Math.round(counter / STOP.paused) * STOP.paused;
+    clock.now = this.deadline - Math.floor((counter - stop) / CYCLE);
+    interpreter.instructions = this.instructionsBefore + (words[CONTROL.counter] & (CYCLE - 1));
+    return stop === -STOP.declined;
+  }
+
+  private wasCalled({ address }: Site): boolean {
+    const { code, memory } = this.context;
+    if (this.callTargets.has(address)) return true;
+    const from = code.peek(memory.arena.words[CONTROL.lastJump] >>> 0);
+    return from !== undefined && code.behaviour(from, code.usual).jump?.kind === 'call';
+  }
+
+  private translate(start: Site): boolean {
+    const { context } = this;
+    if (start.isUnstable) return false;
+    if (this.linker?.regions.length === MAX_REGIONS - 1) {
+      this.discardAll();
+      this.hot *= 2;
+    }
+    const isFunction = this.wasCalled(start);
+    const { steps, callTargets } = new Discovery(context, start, isFunction);
+    for (const target of callTargets) this.callTargets.add(target);
+
+    // A slice can end in any loop, so each is an entry too.
+    const structure = new Structure(steps);
+    const headers = structure.loops.flatMap(({ header }) => header ?? []);
+    const canEnter = headers.filter(({ frame, known }) => !frame && known === context.code.usual);
+    const entries = [...new Set([steps[0], ...canEnter])];
+    for (const step of [steps[0], ...headers]) step.checksBudget = true;
+    for (const step of entries) {
+      step.isEntry = true;
+      structure.noteJump(undefined, step);
+    }
+    placeBudgetChecks(structure.order, CHECK_SPACING[context.isHosted ? 'hosted' : 'board']);
+    analyseRegisters(structure.order, context);
+    const { body, values, rows } = new RegionEmitter(context, structure, entries);
+
+    this.linker ??= new Linker(context.memory.arena.memory, (isCall, from, target, returnAddress) => {
+      this.readCounter();
+      context.services.onTransfer?.(isCall ? 'call' : 'return', from >>> 0, target >>> 0, returnAddress >>> 0);
+    });
+    const { regions, imports } = this.linker;
+    const region = new Region(regions.length + 1, this.linker);
+    regions.push(region);
+    imports.table.set(region.slot, instantiate(body, values.localCount, `guest ${hex(start.address)}`, imports));
+    for (const site of new Set([start, ...steps.flatMap((step) => step.site ?? [])])) {
+      site.dependents = site.dependents?.filter((other) => (other as Region).isLive) ?? [];
+      site.dependents.push(region);
+    }
+    for (const site of [start, ...entries.flatMap((step) => step.site ?? [])]) {
+      site.entry = region;
+      region.entries.push(site);
+      context.memory.arena.view.setUint16(entryCell(site.address), region.slot, true);
+    }
+    this.rowsPerCycle = Math.max(this.rowsPerCycle, rows?.perCycle ?? 1);
+    this.slice = SLICE.first;
+    return true;
+  }
 }

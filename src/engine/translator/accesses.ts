@@ -1,0 +1,168 @@
+import type { Action } from '../../isa/datapath.ts';
+import { Op } from '../../isa/operations.ts';
+import type { Value } from '../../isa/value.ts';
+import { DIRTY_PAGE_BITS } from '../arena.ts';
+import { MARK } from '../memory.ts';
+import type { Context } from './context.ts';
+import type { Expressions } from './expressions.ts';
+import { type Body, W } from './wasm.ts';
+
+export type Access = Action & { kind: 'load' | 'store' };
+
+/** Accesses of one instruction that lie end to end, and so need one check. */
+export interface Span {
+  readonly accesses: Access[];
+  size: number;
+  /** Once it is located: a local, if any, and what to add to it for the offset in the arena. */
+  local?: number;
+  offset: number;
+}
+
+const LOADS = { 1: W.load8, 2: W.load16, 4: W.load } as const;
+const STORES = { 1: W.store8, 2: W.store16, 4: W.store } as const;
+/** A span is at most this share of a page, so that few run off their page. */
+const SPANS_PER_PAGE = 32;
+
+function split(address: Value): [base: Value | undefined, offset: number] {
+  if (address.op === Op.Constant) return [undefined, address.n];
+  return address.op === Op.Add && address.b?.op === Op.Constant ? [address.a, address.b.n] : [address, 0];
+}
+
+/** Emits loads and stores of plain storage: directly where guest memory is flat, otherwise through the page tables. */
+export class Accesses {
+  private readonly flatSize?: number;
+
+  constructor(
+    private readonly body: Body,
+    private readonly values: Expressions,
+    private readonly context: Context,
+    /** Leaves the instruction to the interpreter if the top of the stack is not 0. */
+    private readonly declineIf: () => void,
+  ) {
+    this.flatSize = context.memory.flatSize;
+  }
+
+  /** The span that starts at `actions[first]`. */
+  spanAt(actions: readonly Action[], first: number): Span {
+    const head = actions[first] as Access;
+    const [base, start] = split(head.address);
+    const span = { accesses: [head], size: head.size as number, offset: 0 };
+    for (let index = first + 1; index < actions.length; index++) {
+      const action = actions[index];
+      if (action.kind !== head.kind || action.guard !== head.guard) break;
+      const [itsBase, itsStart] = split(action.address);
+      if (itsBase !== base || itsStart !== start + span.size) break;
+      if (span.size + action.size > this.context.memory.pages.size / SPANS_PER_PAGE) break;
+      span.accesses.push(action);
+      span.size += action.size;
+    }
+    return span;
+  }
+
+  /** Finds where a span lies, and declines if that is not plain storage or is marked. Its address must be held. */
+  locate(span: Span): void {
+    const { memory, watching } = this.context;
+    const [{ address, kind }] = span.accesses;
+    const isFixed = address.known !== undefined && !memory.mmu;
+    const storage = isFixed ? memory.map.storageOf(address.n >>> 0, span.size, kind === 'store') : -1;
+    if (storage >= 0) span.offset = memory.arena.ram + storage;
+    else if (this.flatSize !== undefined) this.locateFlat(span, address, this.flatSize);
+    else this.locatePaged(span, address, kind === 'store' ? 'write' : 'read');
+    if (kind === 'store') this.checkMarks(span, 0xff & ~MARK.watchRead);
+    else if (watching.reads) this.checkMarks(span, MARK.watchRead);
+  }
+
+  load(span: Span): void {
+    let offset = 0;
+    for (const access of span.accesses) {
+      if (access.kind !== 'load') continue;
+      this.pushPlace(span).memory(LOADS[access.size], span.offset + offset);
+      this.toGuestOrder(access.size).set(this.values.result(access.result));
+      offset += access.size;
+    }
+  }
+
+  /** The values must be held. */
+  store(span: Span): void {
+    let offset = 0;
+    for (const access of span.accesses) {
+      if (access.kind !== 'store') continue;
+      this.pushPlace(span);
+      this.values.push(access.value);
+      this.toGuestOrder(access.size).memory(STORES[access.size], span.offset + offset);
+      offset += access.size;
+    }
+    if (!this.context.watching.writes) return;
+    const { ram, dirty } = this.context.memory.arena;
+    for (const end of new Set([0, span.size - 1])) {
+      this.pushPlace(span).constant(span.offset - ram + end);
+      this.body.op(W.add).constant(DIRTY_PAGE_BITS).op(W.shr).constant(1).memory(W.store8, dirty);
+    }
+  }
+
+  private pushPlace({ local }: Span): Body {
+    return local === undefined ? this.body.constant(0) : this.body.get(local);
+  }
+
+  private locateFlat(span: Span, address: Value, flatSize: number): void {
+    span.local = this.values.temporary();
+    span.offset = this.context.memory.arena.ram;
+    this.values.push(address).set(span.local);
+    if ((address.mask >>> 0) + span.size <= flatSize) return;
+    this.body
+      .get(span.local)
+      .constant(flatSize - span.size)
+      .op(W.above);
+    this.declineIf();
+  }
+
+  private locatePaged(span: Span, address: Value, table: 'read' | 'write'): void {
+    const { body, values } = this;
+    const { pages, arena } = this.context.memory;
+    const offsetMask = pages.size - 1;
+    const local = values.temporary();
+    span.local = local;
+    if (address.mask >>> pages.bits >= pages.count) {
+      values.push(address).constant(pages.bits).op(W.shr).constant(pages.count).op(W.notBelow);
+      this.declineIf();
+    }
+    if ((address.mask & offsetMask) + span.size > pages.size) {
+      values.push(address).constant(offsetMask).op(W.and);
+      body.constant(pages.size - span.size).op(W.above);
+      this.declineIf();
+    }
+    values.push(address).constant(pages.bits).op(W.shr).constant(2).op(W.shl);
+    body.memory(W.load, arena.pageTables[table]).tee(local).op(W.eqz);
+    this.declineIf();
+    values.push(address).constant(offsetMask).op(W.and).get(local).op(W.add).set(local);
+  }
+
+  private checkMarks(span: Span, wanted: number): void {
+    const { body } = this;
+    const { marks, ram } = this.context.memory.arena;
+    const start = span.offset - ram + marks;
+    let offset = 0;
+    for (const { size } of span.accesses) {
+      this.pushPlace(span);
+      if (start < 0) body.constant(start).op(W.add);
+      body.memory(LOADS[size], Math.max(start, 0) + offset);
+      if (offset > 0) body.op(W.or);
+      offset += size;
+    }
+    if (this.context.watching.reads) body.constant(wanted * 0x01010101).op(W.and);
+    this.declineIf();
+  }
+
+  /** WebAssembly is little-endian, and has no instruction to swap bytes. */
+  private toGuestOrder(size: number): Body {
+    const { body } = this;
+    if (size === 1 || !this.context.cpu.encoding.bigEndian) return body;
+    const word = this.values.temporary();
+    if (size === 2) {
+      body.tee(word).constant(0xff).op(W.and).constant(8).op(W.shl);
+      return body.get(word).constant(8).op(W.shr).constant(0xff).op(W.and).op(W.or);
+    }
+    body.tee(word).constant(8).op(W.rotl).constant(0x00ff00ff).op(W.and);
+    return body.get(word).constant(8).op(W.rotr).constant(0xff00ff00).op(W.and).op(W.or);
+  }
+}

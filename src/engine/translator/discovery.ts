@@ -1,0 +1,177 @@
+import type { Behaviour } from '../../isa/datapath.ts';
+import { lowMask } from '../../isa/operations.ts';
+import type { Register } from '../../isa/state.ts';
+import type { Instruction } from '../../isa/variant.ts';
+import type { Site } from '../code-cache.ts';
+import type { Context } from './context.ts';
+import { isTranslatable } from './preconditions.ts';
+import { type Edge, type Frame, type Known, Step, type TakenJump } from './step.ts';
+
+const MAX_STEPS = 8000;
+const MAX_INLINED_INSTRUCTIONS = 64;
+const MAX_INLINE_DEPTH = 2;
+/** No more calls are inlined in a region of this many steps. */
+const INLINING_ROOM = 1500;
+const TRAIL_LENGTH = 12;
+
+/** Finds the steps of a region: all that direct jumps and known tables reach from its start. */
+export class Discovery {
+  readonly steps: Step[] = [];
+  readonly callTargets: number[] = [];
+  private readonly byKey = new Map<number | string, Step>();
+  private readonly addressMask: number;
+
+  constructor(
+    private readonly context: Context,
+    private readonly start: Site,
+    /** Whether to go on through code that another region can already be entered at. */
+    private readonly isGreedy: boolean,
+  ) {
+    this.addressMask = lowMask(context.cpu.addressBits);
+    this.stepAt(start.address, context.code.usual, undefined, undefined, undefined);
+    for (const step of this.steps) this.explore(step);
+  }
+
+  private explore(step: Step): void {
+    const { code } = this.context;
+    step.site = this.siteAt(step.address);
+    if (!step.site || this.context.breakpoints.has(step.address)) return;
+    const behaviour = code.behaviour(step.site, step.known);
+    const known = this.knownAfter(step.known, behaviour);
+    const { jump } = behaviour;
+    // Other regions take the usual values for granted, and a run of unusual ones must end.
+    const isStuck = known !== code.usual && (jump || step.slotOf || this.steps.length > MAX_STEPS);
+    if (isStuck || !isTranslatable(behaviour, this.context) || (step.slotOf && jump)) return;
+    step.behaviour = behaviour;
+
+    if (step.slotOf) step.next = this.land(step, step.slotOf);
+    else if (jump?.guard.known !== 1) step.next = this.goTo(step, step.site.next, known, step.frame);
+    if (jump) {
+      const target = jump.target.known === undefined ? undefined : (jump.target.known & this.addressMask) >>> 0;
+      const taken = { kind: jump.kind, target, returnAddress: jump.returnAddress, from: step };
+      step.jump = taken;
+      step.taken = behaviour.hasDelaySlot
+        ? { kind: 'step', to: this.stepAt(step.site.next, known, step.frame, taken, step) }
+        : this.land(step, taken);
+    }
+    step.edges = [step.next, step.taken].filter((edge) => edge !== undefined);
+    step.onward = step.edges.flatMap((edge) =>
+      edge.kind === 'step' ? edge.to : edge.kind === 'switch' ? edge.cases : [],
+    );
+  }
+
+  /** Under an MMU a region keeps to one page, so that one check on entry shows that it is still mapped. */
+  private isInReach(address: number): boolean {
+    const { memory, cpu } = this.context;
+    const pageOf = (at: number) => (at * cpu.encoding.bytesPerAddress) >>> memory.pages.bits;
+    return !memory.mmu || pageOf(address) === pageOf(this.start.address);
+  }
+
+  private siteAt(address: number): Site | undefined {
+    const site = this.isInReach(address) ? this.context.code.peek(address) : undefined;
+    if (!site || site.isUnstable) return undefined;
+    return this.isInReach(address + site.instruction.variant.length - 1) ? site : undefined;
+  }
+
+  private knownAfter(before: Known, { writes }: Behaviour): Known {
+    const { usual } = this.context.code;
+    let after: Map<Register, number> | undefined;
+    for (const [register, usualValue] of usual) {
+      const written = writes.get(register);
+      // A value that is not known is checked to be the usual one.
+      const word = written ? written.known : register.wordOfNumber(before.get(register) as number);
+      if (word === undefined || register.numberOfWord(word) === usualValue) continue;
+      after ??= new Map(usual);
+      after.set(register, register.numberOfWord(word));
+    }
+    return after ?? usual;
+  }
+
+  private land(step: Step, { kind, target, returnAddress, from }: TakenJump): Edge {
+    const { usual } = this.context.code;
+    const { frame } = step;
+    if (kind === 'call') {
+      if (target !== undefined && this.shouldInline(target, frame)) {
+        const callee = { key: `${frame?.key} ${from.address}`, returnAddress, caller: frame };
+        return this.goTo(step, target, usual, { ...callee, depth: (frame?.depth ?? 0) + 1 });
+      }
+      if (target !== undefined) this.callTargets.push(target);
+      if (this.steps.length > MAX_STEPS) return { kind: 'leave', address: target, isReturn: false };
+      const back = this.stepAt((returnAddress & this.addressMask) >>> 0, usual, frame, undefined, step);
+      back.followsCall = true;
+      return { kind: 'call', address: target, back };
+    }
+    if (target !== undefined) return this.goTo(step, target, usual, frame);
+    const isReturn = kind === 'return';
+    const targets = isReturn ? frame && [frame.returnAddress] : this.tableTargets(from);
+    if (!targets) return { kind: 'leave', isReturn };
+    const cases = [...new Set(targets.map((address) => (address & this.addressMask) >>> 0))].map((address) =>
+      this.stepAt(address, usual, isReturn ? frame?.caller : frame, undefined, step),
+    );
+    return { kind: 'switch', cases, isReturn };
+  }
+
+  private tableTargets(jump: Step): readonly number[] | undefined {
+    const { cpu, memory } = this.context;
+    if (!cpu.jumpTable || this.steps.length > MAX_STEPS) return undefined;
+    const trail: Instruction[] = [];
+    for (let step: Step | undefined = jump; step?.site && trail.length < TRAIL_LENGTH; step = step.parent)
+      trail.unshift(step.site.instruction);
+    const table = cpu.jumpTable(trail, (address, size) => {
+      const bytes = Array.from({ length: size }, (_, index) => memory.peek(address + index));
+      if (bytes.includes(undefined)) return undefined;
+      return (cpu.encoding.bigEndian ? bytes : bytes.reverse()).reduce(
+        (word: number, byte = 0) => word * 256 + byte,
+        0,
+      );
+    });
+    return table?.targets.length ? table.targets : undefined;
+  }
+
+  private goTo(from: Step, address: number, known: Known, frame: Frame | undefined): Edge {
+    const { code } = this.context;
+    if (known === code.usual && !this.byKey.has(this.keyOf(address, known, frame, undefined))) {
+      const isCovered = !this.isGreedy && !frame && this.siteAt(address)?.entry !== undefined;
+      if (isCovered || !this.isInReach(address) || this.steps.length > MAX_STEPS)
+        return { kind: 'leave', address, isReturn: false };
+    }
+    return { kind: 'step', to: this.stepAt(address, known, frame, undefined, from) };
+  }
+
+  private keyOf(address: number, known: Known, frame: Frame | undefined, slotOf: TakenJump | undefined) {
+    if (known === this.context.code.usual && !frame && !slotOf) return address | 0;
+    return `${address} ${[...known.values()]} ${frame?.key} ${slotOf?.from.id}`;
+  }
+
+  private stepAt(address: number, known: Known, frame?: Frame, slotOf?: TakenJump, from?: Step): Step {
+    const key = this.keyOf(address, known, frame, slotOf);
+    let step = this.byKey.get(key);
+    if (!step) {
+      step = new Step(this.steps.length, address, known, frame, slotOf, from);
+      this.steps.push(step);
+      this.byKey.set(key, step);
+    }
+    from?.successors.push(step);
+    if (from) step.predecessors.push(from);
+    return step;
+  }
+
+  /** Short callees that have run are worth a copy, which saves storing and reloading the registers twice. */
+  private shouldInline(entry: number, frame: Frame | undefined): boolean {
+    if ((frame?.depth ?? 0) >= MAX_INLINE_DEPTH || this.steps.length > INLINING_ROOM) return false;
+    if (entry === this.start.address || !this.siteAt(entry)?.heat) return false;
+    const addresses = new Set([entry]);
+    for (const address of addresses) {
+      const site = this.siteAt(address);
+      if (!site || addresses.size > MAX_INLINED_INSTRUCTIONS) return false;
+      const { jump } = this.context.code.behaviour(site, this.context.code.usual);
+      if (jump?.kind === 'jump') {
+        if (jump.target.known === undefined) return false;
+        addresses.add((jump.target.known & this.addressMask) >>> 0);
+      }
+      if (jump?.kind === 'call') addresses.add(jump.returnAddress);
+      else if (jump?.guard.known !== 1) addresses.add(site.next);
+    }
+    return true;
+  }
+}

@@ -1,0 +1,78 @@
+import { IN_SLOT, SLOT_TARGET } from '../../isa/state.ts';
+import { registersIn } from './analysis.ts';
+import type { Expressions } from './expressions.ts';
+import { CYCLE, LOCAL, returnFromRegion, STOP } from './linkage.ts';
+import type { RegisterSet, Step } from './step.ts';
+import { type Body, type Label, W } from './wasm.ts';
+
+/** What has run since the counter was last brought up to date. */
+export interface Owed {
+  readonly cycles: number;
+  readonly instructions: number;
+}
+
+export const NOTHING_OWED: Owed = { cycles: 0, instructions: 0 };
+
+/** Moves registers between their locals and memory, and emits the ways to stop before a step. */
+export class Exits {
+  /** Steps that have the same dirty registers share the code that stores them. */
+  private readonly labels = new Map<RegisterSet, Label>();
+
+  constructor(
+    private readonly body: Body,
+    private readonly values: Expressions,
+  ) {}
+
+  /** Emits `inner`, which may stop before any of `steps`. */
+  around(steps: readonly Step[], inner: () => void): void {
+    for (const { dirty, mayDecline, checksBudget, behaviour } of steps) {
+      if (!(mayDecline || checksBudget || !behaviour) || this.labels.has(dirty)) continue;
+      this.labels.set(dirty, this.body.open(W.block));
+    }
+    inner();
+    for (const dirty of [...this.labels.keys()].reverse()) {
+      this.body.close();
+      this.store(dirty);
+      returnFromRegion(this.body);
+    }
+  }
+
+  stopBefore(step: Step, owed: Owed, reason: keyof typeof STOP): void {
+    const { body } = this;
+    const setWord = (index: number, word: number | undefined) => {
+      if (word === undefined) body.constant(0).get(LOCAL.pc);
+      else body.constant(0).constant(word);
+      body.memory(W.store, 4 * index);
+    };
+    if (step.slotOf) {
+      setWord(IN_SLOT.index, 1);
+      setWord(SLOT_TARGET.index, step.slotOf.target);
+    }
+    for (const [register, value] of step.known)
+      if (value !== register.usually) setWord(register.index, register.wordOfNumber(value));
+    body.constant(step.address).set(LOCAL.pc).get(LOCAL.counter);
+    body.constant64(owed.instructions - owed.cycles * CYCLE - STOP[reason]);
+    body.op(W.add64).set(LOCAL.counter);
+    body.br(this.labels.get(step.dirty) as Label);
+  }
+
+  settle({ cycles, instructions }: Owed): void {
+    if (instructions === 0) return;
+    this.body.get(LOCAL.counter).constant64(instructions - cycles * CYCLE);
+    this.body.op(W.add64).set(LOCAL.counter);
+  }
+
+  store(registers: RegisterSet): void {
+    for (const index of registersIn(registers)) {
+      this.body.constant(0).get(this.values.register(index));
+      this.body.memory(W.store, 4 * index);
+    }
+  }
+
+  load(registers: RegisterSet): void {
+    for (const index of registersIn(registers)) {
+      this.body.constant(0).memory(W.load, 4 * index);
+      this.body.set(this.values.register(index));
+    }
+  }
+}
