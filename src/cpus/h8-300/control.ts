@@ -16,7 +16,7 @@ import { fetchTarget, memoryAt } from './bus.ts';
 import { enterException, FIRST_TRAP_VECTOR, leaveException } from './exceptions.ts';
 import { ifExtended, pointerBytes } from './model.ts';
 import { RELOCATION } from './operands.ts';
-import { type Architecture, C, N, SP_CODE, V, Z } from './registers.ts';
+import { type Architecture, ASLEEP, C, N, SP_CODE, V, Z } from './registers.ts';
 
 /** In a hosted program, a JSR with one of these operands asks the host for a service, and so does SLEEP. */
 export const HOST_CALL = {
@@ -35,7 +35,11 @@ const condition = names(4, 'ra|t rn|f hi ls cc|hs cs|lo ne eq vc vs pl mi ge lt 
 const TESTS = Object.values(CONDITIONS);
 
 const hostCall = (core: Core, code: number) => core.hostCall(code);
-const sleep = (core: Core) => core.sleep();
+
+function sleep(core: Core): void {
+  core.set(ASLEEP, 1);
+  core.sleep();
+}
 
 function call(m: Datapath, cpu: Architecture, target: Term): void {
   const bytes = pointerBytes(cpu);

@@ -12,7 +12,7 @@ import {
 import { advance } from './addressing.ts';
 import { fetchCost, fetchTarget, memoryAt } from './bus.ts';
 import { pointerBytes } from './model.ts';
-import { type Architecture, ccrWord, I, SP_CODE, UI, UI_MASKS, writeCcr } from './registers.ts';
+import { type Architecture, ASLEEP, ccrWord, I, SP_CODE, UI, UI_MASKS, writeCcr } from './registers.ts';
 
 export const FIRST_TRAP_VECTOR = 8;
 /** No chip's table is longer. */
@@ -56,11 +56,14 @@ export function exceptionHooks(cpu: Architecture): Pick<Cpu, 'reset' | 'interrup
   const start: Routine = (m) => {
     m.set(I, 1);
     m.set(UI_MASKS, 0);
+    m.set(ASLEEP, 0);
     m.set(INTERRUPTS_HELD, 1);
     m.goTo(handlerOf(m, cpu, 0));
   };
   const interrupt: Routine = (m, vector, returnAddress) => {
-    m.cycles(fetchCost(m, cpu, returnAddress.add(2)));
+    // On waking, an internal operation takes the place of the fetch that is thrown away.
+    m.cycles(m.get(ASLEEP).select(2, fetchCost(m, cpu, returnAddress.add(2))));
+    m.set(ASLEEP, 0);
     enterException(m, cpu, vector, returnAddress);
   };
   return {

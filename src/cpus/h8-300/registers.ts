@@ -38,6 +38,9 @@ const FLAGS = [C, V, Z, N, U, H, UI, I];
 /** UI is a second interrupt mask. A chip sets this while the UE bit of its SYSCR is 0. */
 export const UI_MASKS = state.flag('UI masks', { gatesInterrupts: true });
 
+/** SLEEP has run, and no exception since. */
+export const ASLEEP = state.flag('asleep');
+
 /** For each counter of the timing extension, the low and high words of the cycle at which it runs out. */
 export const DEADLINES = state.cells('deadlines', 8);
 
