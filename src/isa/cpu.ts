@@ -47,12 +47,57 @@ export interface JumpTable {
   readonly targets: readonly number[];
 }
 
+/** One of ELF's relocation types: how a linker stores a value. */
+export interface RelocationType {
+  readonly type: number;
+  readonly bytes: 1 | 2 | 3 | 4;
+  /** It holds the distance from its own end. */
+  readonly isRelative?: boolean;
+  /** The values that fit, if not just those of its width. */
+  accepts?(value: number): boolean;
+}
+
+/** A memory with addresses of its own, and where it lies in an image. */
+export interface AddressSpace {
+  /** The section that is assembled into it, such as `.text` or `.data`. */
+  readonly section: string;
+  /** The byte address of its address 0. */
+  readonly start: number;
+  readonly bytesPerAddress: number;
+  /** In addresses. */
+  readonly size: number;
+}
+
+/** What GNU as does differently for each processor. */
+export interface GnuConventions {
+  /** Characters that start a comment; `;` by default. */
+  readonly comments?: string;
+  /** The character that separates statements on a line. */
+  readonly separator?: string;
+  /** The size of `.int`; 4 by default. */
+  readonly intBytes?: number;
+  /** The size of a section of code is rounded up to a multiple of this. */
+  readonly codeMultiple?: number;
+  /** The most that `.lcomm` aligns to unasked; 8 by default. */
+  readonly localCommonAlignment?: number;
+  /** Directives that only say which processor the source is for. */
+  readonly declarations?: readonly string[];
+  readonly symbols?: Readonly<Record<string, number>>;
+  /** With these, a `.word a-b` that overflows goes through a jump. Each is source, with `{}` for the target. */
+  readonly farWords?: { readonly skip: readonly string[]; readonly jump: string };
+}
+
 /** How sources for a processor are written, beyond the syntax of its forms. */
 export interface SourceConventions {
   /** The dialect of its maker's assembler. */
   readonly vendorDialect: 'hitachi' | 'motorola' | 'axis' | 'dsp';
   /** May stand before a register's name. */
   readonly registerPrefix?: string;
+  readonly gnu?: GnuConventions;
+  /** Data takes the first of its size. */
+  readonly relocations?: readonly RelocationType[];
+  /** For a processor whose memories are separate, or count words. Code goes in the first. */
+  readonly spaces?: readonly AddressSpace[];
   /** Something that the manual forbids about an instruction, given the one before it. */
   warning?(instruction: Instruction, previous: Instruction | undefined): string | undefined;
 }

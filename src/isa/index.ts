@@ -3,6 +3,7 @@ export { add, CONDITIONS, carryInto, type Flags, type Sum, signAndZero, subtract
 export { operandValues } from './behaviour.ts';
 export type { AccessSize, Core, Routine } from './core.ts';
 export type { AccessFault, Cpu, Encoding, InterruptRequest, JumpTable, Peek, RegisterView } from './cpu.ts';
+export type { AddressSpace, RelocationType, SourceConventions } from './cpu.ts';
 export { viewOf } from './cpu.ts';
 export type { BusTiming, Datapath } from './datapath.ts';
 export { alias, type Form, form, type Mode, type ModeTable, mode, modes } from './form.ts';

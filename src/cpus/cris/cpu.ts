@@ -1,6 +1,7 @@
 import type { Cpu } from '../../isa/index.ts';
 import { arithmeticForms } from './arithmetic.ts';
 import { controlForms } from './control.ts';
+import { conventions } from './conventions.ts';
 import { moveForms } from './moves.ts';
 import { FLAGS, IBR, R, registerViews, SP_CODE, state, X } from './registers.ts';
 import { switchTable } from './switch-table.ts';
@@ -18,7 +19,7 @@ export const cris: Cpu = {
   stackPointer: R[SP_CODE],
   registers: registerViews,
   forms: [...arithmeticForms, ...moveForms, ...controlForms],
-  source: { vendorDialect: 'axis', registerPrefix: '$' },
+  source: conventions,
 
   everyInstruction(m, effect) {
     effect();

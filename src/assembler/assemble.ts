@@ -1,0 +1,58 @@
+import { InputError } from '../errors.ts';
+import type { Image } from '../image/image.ts';
+import { extent, flatten } from '../image/raw.ts';
+import { storedRuns } from '../image/sections.ts';
+import type { Cpu } from '../isa/cpu.ts';
+import { chooseDialect, type Syntax } from './dialects/choose.ts';
+import { type LinkOptions, link } from './link/link.ts';
+import { unitOfObject } from './link/objects.ts';
+import { readSource } from './reader.ts';
+import { type Diagnostic, Diagnostics } from './source/diagnostics.ts';
+import { Includes, type ReadFile } from './source/includes.ts';
+import { sourceFile } from './source/text.ts';
+
+/** A source file, or an object file whose relocations have ELF's numbers. */
+export type AssemblyInput = { name: string; source: Uint8Array | string } | { name: string; object: Image };
+
+export interface AssembleOptions extends LinkOptions {
+  /** By default, what each source evidently uses. */
+  syntax?: Syntax;
+  /** Symbols that every source starts with. */
+  defines?: Readonly<Record<string, number>>;
+  /** Reads what sources include. Without it they can include nothing. */
+  readFile?: ReadFile;
+  /** Searched after the folder of the file that includes. */
+  includeFolders?: readonly string[];
+}
+
+export interface Assembly {
+  image: Image;
+  warnings: Diagnostic[];
+}
+
+/** Assembles and links. Faults in the sources are thrown together, as one `AssemblyError`. */
+export function assemble(cpu: Cpu, inputs: readonly AssemblyInput[], options: AssembleOptions = {}): Assembly {
+  if (inputs.length === 0) throw new InputError('there is nothing to assemble');
+  const { defines = {} } = options;
+  const diagnostics = new Diagnostics();
+  const files = new Includes(options.readFile, options.includeFolders ?? []);
+  const units = inputs.map((input) => {
+    if ('object' in input) return unitOfObject(cpu, input.name, input.object);
+    const file = sourceFile(input.name, input.source);
+    const dialect = chooseDialect(cpu, file.lines, options.syntax);
+    return readSource(file, { cpu, dialect, files, diagnostics, defines, keepsLines: false });
+  });
+  const { image } = link(cpu, units, options, diagnostics);
+  return { image, warnings: diagnostics.inSourceOrder() };
+}
+
+/** Assembles one source into a program. */
+export function assembleText(cpu: Cpu, source: string, options: AssembleOptions = {}): Image {
+  return assemble(cpu, [{ name: 'source', source }], options).image;
+}
+
+/** The bytes of one source, from the lowest address that it fills to the highest. */
+export function assembleBytes(cpu: Cpu, source: string, options: AssembleOptions = {}): Uint8Array {
+  const runs = storedRuns(assembleText(cpu, source, options));
+  return runs.length === 0 ? new Uint8Array() : flatten(runs, ...extent(runs));
+}

@@ -1,0 +1,92 @@
+// Turns the text of an instruction into a piece of its section.
+import { writeVariant } from '../isa/encoder.ts';
+import type { Builder } from './builder.ts';
+import type { Context } from './directives/context.ts';
+import { Fitter } from './layout/fit.ts';
+import { skipBlanks } from './source/cursor.ts';
+import { Fault } from './source/diagnostics.ts';
+import { describeSpellings } from './syntax/describe.ts';
+import { type Match, Matcher } from './syntax/matcher.ts';
+import type { Spelling } from './syntax/vocabulary.ts';
+import type { InstructionPiece } from './unit.ts';
+
+interface Analysis {
+  readonly matches: readonly Match[];
+  /** Present if no address or symbol can change them. */
+  readonly bytes?: Uint8Array;
+}
+
+const MAX_REMEMBERED = 50_000;
+
+export class InstructionReader {
+  readonly matcher: Matcher;
+  private readonly builder: Builder;
+  private readonly fitter: Fitter;
+  /** Instructions that mention no symbol, by their text. */
+  private readonly remembered = new Map<string, Analysis>();
+
+  constructor(private readonly context: Context) {
+    const { builder, dialect } = context;
+    this.builder = builder;
+    this.matcher = new Matcher(builder.cpu, dialect.notation, (name, at) => builder.reference(name, at), dialect.widthSigns);
+    this.fitter = new Fitter(builder.cpu, false);
+  }
+
+  /** The mnemonic lies between `start` and `operands`. */
+  read(spellings: readonly Spelling[], text: string, start: number, operands: number): void {
+    const key = text.slice(start);
+    let analysis = this.remembered.get(key);
+    if (!analysis) {
+      analysis = this.analyse(this.match(spellings, text, start, operands));
+      if (!this.matcher.hasNames && this.remembered.size < MAX_REMEMBERED) this.remembered.set(key, analysis);
+    }
+    const { builder } = this;
+    const { section, line } = builder;
+    const { matches, bytes } = analysis;
+    const fragment = section.last;
+    const [chosen] = matches;
+    const size = this.sizeOf(chosen);
+    const isEncoded = bytes !== undefined;
+    const piece: InstructionPiece = { kind: 'instruction', fragment, offset: fragment.length, size, line, at: start, matches, chosen, isEncoded };
+    section.pieces.push(piece);
+    if (bytes) {
+      const at = builder.grow(size);
+      for (let index = 0; index < size; index++) section.bytes[at + index] = bytes[index];
+    } else if (matches.every((match) => this.sizeOf(match) === size)) builder.grow(size);
+    else section.endFragment(piece);
+  }
+
+  private sizeOf({ variant }: Match): number {
+    return variant.units.length * this.builder.cpu.encoding.unitBytes;
+  }
+
+  match(spellings: readonly Spelling[], text: string, start: number, operands: number): Match[] {
+    const { matcher } = this;
+    matcher.needsPrefix = this.context.needsRegisterPrefix;
+    const { endOfOperands } = this.context.dialect;
+    // Where comments need no mark, what follows an instruction without operands is one.
+    const isBare = endOfOperands && spellings.every(({ syntax }) => !syntax.includes(' '));
+    const end = isBare ? operands : (endOfOperands?.(text, operands) ?? text.length);
+    const matches = matcher.match(spellings, text.slice(0, end), start);
+    if (matches.length > 0) return matches;
+    const at = Math.max(matcher.furthest, skipBlanks(text, operands));
+    const mnemonic = text.slice(start, operands);
+    const problem = at >= end ? `${mnemonic} needs more operands` : `${mnemonic} cannot take these operands`;
+    throw new Fault(`${problem}; ${describeSpellings(mnemonic, matcher.nearest)}`, at);
+  }
+
+  /** Settles the encoding now if its operands are constants. */
+  private analyse(found: readonly Match[]): Analysis {
+    const { builder, fitter } = this;
+    const isSettled = ({ variant, args }: Match) =>
+      variant.fields.every(({ type }, index) => type.kind !== 'number' || (!type.relativeTo && builder.known(args[index].value) !== undefined));
+    if (!found.every(isSettled)) return { matches: found };
+    const index = fitter.first(found, builder.section, 0);
+    if (index < 0) return { matches: found };
+    const match = found[index];
+    const bytes = new Uint8Array(this.sizeOf(match));
+    writeVariant(builder.cpu.encoding, match.variant, fitter.raws, bytes, 0);
+    const args = match.args.map((argument, field) => (typeof argument.value === 'number' ? argument : { ...argument, value: fitter.values[field] }));
+    return { matches: [{ variant: match.variant, args }], bytes };
+  }
+}

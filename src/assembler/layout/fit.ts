@@ -1,0 +1,102 @@
+// Which of an instruction's matches can hold its operands.
+import type { Cpu } from '../../isa/cpu.ts';
+import { packField } from '../../isa/encoder.ts';
+import type { NumberOperand } from '../../isa/operands.ts';
+import type { Argument, Match } from '../syntax/matcher.ts';
+import type { InputSection } from '../unit.ts';
+import { Evaluator } from './evaluate.ts';
+
+/**
+ * How hard to try. `strict` is the rule of each field. `lenient` also takes the shorter fields for an address that
+ * is final, and reads 32 bits as signed or unsigned as need be.
+ */
+export type Effort = 'strict' | 'lenient';
+
+export class Fitter {
+  readonly evaluator = new Evaluator('layout');
+  /** The bits and the values of each field, after a match has fitted. */
+  raws: number[] = [];
+  values: number[] = [];
+  /** The fields that are left to the linker. */
+  deferred: number[] = [];
+  /** The field that kept the last match from fitting, and why. */
+  refused = { field: 0, value: 0, reason: 'range' as 'range' | 'unasked' | 'unknown' };
+
+  constructor(
+    private readonly cpu: Cpu,
+    /** Sections have no addresses, since the output is an object file. */
+    private readonly isRelocatable: boolean,
+  ) {}
+
+  /** The first match from `from` on that fits, or -1. */
+  first(matches: readonly Match[], section: InputSection, address: number, from = 0): number {
+    for (let index = from; index < matches.length; index++) {
+      if (this.fits(matches[index], section, address, 'strict')) return index;
+    }
+    for (let index = from; index < matches.length; index++) {
+      if (this.fits(matches[index], section, address, 'lenient')) return index;
+    }
+    return -1;
+  }
+
+  fits({ variant, args }: Match, section: InputSection, address: number, effort: Effort): boolean {
+    const { fields } = variant;
+    if (this.deferred.length > 0) this.deferred = [];
+    for (let index = 0; index < fields.length; index++) {
+      const field = fields[index];
+      const { type } = field;
+      const argument = args[index];
+      if (type.kind !== 'number') {
+        this.raws[index] = this.values[index] = argument.value as number;
+        continue;
+      }
+      const value = this.evaluator.evaluate(argument.value);
+      const isFixed = this.isFixed(type, section);
+      if (!this.mayChoose(type, argument, isFixed, effort)) return this.refuse(index, value, 'unasked');
+      this.values[index] = value;
+      if (!isFixed && (this.isRelocatable || this.evaluator.missing)) {
+        if (this.isRelocatable && type.relocation === undefined) return this.refuse(index, value, 'unknown');
+        this.deferred.push(index);
+        this.raws[index] = 0;
+        if (this.isRelocatable) continue;
+        // An undefined symbol is an error of its own, unless it is weak and so stands for 0.
+        if (this.evaluator.missing?.name.binding !== 'weak') continue;
+      }
+      let raw = packField(this.cpu.encoding, variant, field, value, address);
+      if (raw === undefined && effort === 'lenient') {
+        for (const other of otherReadings(value, type)) raw ??= packField(this.cpu.encoding, variant, field, other, address);
+      }
+      if (raw === undefined) return this.refuse(index, value, 'range');
+      this.raws[index] = raw;
+    }
+    return true;
+  }
+
+  /** Whether linking cannot change what the field holds for the value that was last worked out. */
+  private isFixed(type: NumberOperand, section: InputSection): boolean {
+    const { evaluator } = this;
+    if (!type.relativeTo) return evaluator.isConstant;
+    if (evaluator.isConstant) return !this.isRelocatable;
+    return evaluator.base === section && !evaluator.minus && evaluator.via?.binding !== 'weak';
+  }
+
+  private mayChoose({ chosen }: NumberOperand, { isExplicit }: Argument, isFixed: boolean, effort: Effort): boolean {
+    if (isExplicit || chosen === undefined || chosen === 'always') return true;
+    return chosen === 'when-constant' && (isFixed || effort === 'lenient');
+  }
+
+  private refuse(field: number, value: number, reason: Fitter['refused']['reason']): false {
+    this.refused.field = field;
+    this.refused.value = value;
+    this.refused.reason = reason;
+    return false;
+  }
+}
+
+/** Other numbers with the same bits: 0xffffffff for -1, and 0x7f for an immediate byte written as ~0x80. */
+function otherReadings(value: number, { bits, role }: NumberOperand): number[] {
+  if (value < -(2 ** 32) || value >= 2 ** 32) return [];
+  const signed = value | 0;
+  const isMask = role === 'immediate' && bits % 8 === 0 && signed < -(2 ** (bits - 1)) && signed >= -(2 ** bits);
+  return [signed, value >>> 0, ...(isMask ? [signed + 2 ** bits] : [])];
+}

@@ -1,0 +1,201 @@
+// Reads a source file, statement by statement, into a unit.
+import type { Cpu } from '../isa/cpu.ts';
+import { Builder } from './builder.ts';
+import { Context, type Dialect, type Directive, type IncludedFiles } from './directives/context.ts';
+import { useMacro, withReplacements, withVariables } from './directives/macros.ts';
+import { absoluteOrigin, offsetOrigin } from './directives/sections.ts';
+import { InstructionReader } from './instructions.ts';
+import { skipBlanks } from './source/cursor.ts';
+import { type Diagnostics, Fault } from './source/diagnostics.ts';
+import type { Statement } from './source/input.ts';
+import { suggestion } from './source/nearest.ts';
+import { readable, type SourceFile } from './source/text.ts';
+import type { Spelling } from './syntax/vocabulary.ts';
+import { type StubsPiece, Unit } from './unit.ts';
+
+export interface ReadOptions {
+  cpu: Cpu;
+  dialect: Dialect;
+  files: IncludedFiles;
+  diagnostics: Diagnostics;
+  defines: Readonly<Record<string, number>>;
+  keepsLines: boolean;
+}
+
+/** The parts of a statement before its operands. */
+interface Head {
+  labels: { text: string; at: number }[];
+  /** In lower case; `=` for an assignment, and empty if there is none. */
+  operation: string;
+  start: number;
+  end: number;
+}
+
+const NAME = /[\w.$?@\x80-\uffff]+|\*/y;
+const OPERATION = /[\w.:/\x80-\uffff]+/y;
+const NO_LABELS: Head['labels'] = [];
+
+function endOf(pattern: RegExp, text: string, at: number): number {
+  pattern.lastIndex = at;
+  return pattern.test(text) ? pattern.lastIndex : at;
+}
+
+export function readSource(file: SourceFile, options: ReadOptions): Unit {
+  return new Reader(file, options).read();
+}
+
+class Reader {
+  private readonly builder: Builder;
+  private readonly context: Context;
+  private readonly instructions: InstructionReader;
+  private readonly mnemonics: ReadonlyMap<string, readonly Spelling[]>;
+  private readonly dialect: Dialect;
+
+  constructor(file: SourceFile, { cpu, dialect, files, diagnostics, defines, keepsLines }: ReadOptions) {
+    const unit = new Unit(file.name, dialect.isVendors);
+    this.dialect = dialect;
+    this.builder = new Builder(cpu, unit, diagnostics, dialect.localNames);
+    this.context = new Context(this.builder, dialect, files, ({ text, start }) => dialect.directives.get(this.headOf(text, start).operation));
+    this.instructions = new InstructionReader(this.context);
+    this.mnemonics = this.instructions.matcher.vocabulary.spellings;
+    this.builder.line = { file, number: 1, text: '' };
+    for (const [text, value] of Object.entries({ ...cpu.source.gnu?.symbols, ...defines })) {
+      Object.assign(this.builder.name(text), { value, isVariable: true, isTemporary: true });
+      if (dialect.name === 'hitachi') this.context.variables.set(text, `${value}`);
+    }
+    if (keepsLines) this.context.input.onLine = (line) => unit.listed.push(line);
+    this.context.input.pushFile(file);
+  }
+
+  read(): Unit {
+    const { builder, context } = this;
+    for (;;) {
+      try {
+        const statement = context.input.next();
+        if (!statement) break;
+        this.statement(statement);
+      } catch (thrown) {
+        builder.diagnostics.caught(thrown, builder.line, builder.at);
+      }
+    }
+    for (const { line } of context.conditions) builder.diagnostics.error('this condition is never closed', line);
+    builder.joinSubsections();
+    if (!this.dialect.isVendors) builder.unit.sections[0].sizeMultiple = builder.cpu.source.gnu?.codeMultiple ?? 1;
+    return builder.unit;
+  }
+
+  private statement(statement: Statement): void {
+    const { builder, context, dialect } = this;
+    const { cursor } = context;
+    let text = context.variables.size > 0 ? withVariables(context, statement.text) : statement.text;
+    const { labels, operation, start, end } = this.headOf(text, statement.start);
+    builder.line = statement.line;
+    builder.at = start;
+    const macro = context.macros.size > 0 ? context.macros.get(operation) : undefined;
+    const spellings = this.mnemonics.get(operation);
+    const directive = spellings || macro ? undefined : operation === '=' ? assignment : dialect.directives.get(operation);
+    const { isSkipping } = context;
+    if (isSkipping && !directive?.isConditional) return;
+    context.label = directive?.takesLabel ? labels.pop() : undefined;
+    if (!isSkipping) for (const label of labels) this.label(label.text, label.at);
+    if (operation === '') {
+      if (start < text.length) throw new Fault('expected a label, an instruction or a directive');
+      return;
+    }
+    if (context.replacements.size > 0 && !operation.endsWith('def')) text = text.slice(0, end) + withReplacements(context, text.slice(end));
+    if (spellings && !macro) {
+      this.instructions.read(spellings, text, start, end);
+      return;
+    }
+    context.operation = text.slice(start, end);
+    cursor.text = dialect.endOfOperands ? text.slice(0, dialect.endOfOperands(text, end)) : text;
+    cursor.at = end;
+    if (macro) useMacro(context, macro);
+    else if (directive) directive(context);
+    else if (operation.startsWith('.cfi_')) cursor.rest();
+    else throw new Fault(this.unknown(operation));
+    if (!cursor.atEnd && !(dialect.endOfOperands && cursor.at === skipBlanks(text, end))) {
+      throw cursor.fault(`did not expect "${readable(cursor.text.slice(cursor.at, cursor.at + 20).trim(), builder.line.file)}" here`);
+    }
+  }
+
+  private label(text: string, at: number): void {
+    if (this.context.farWords.length > 0) this.leaveRoomForStubs();
+    try {
+      this.builder.label(text, at);
+    } catch (thrown) {
+      this.builder.diagnostics.caught(thrown, this.builder.line, at);
+    }
+  }
+
+  /** Stubs go before the first label after their table. */
+  private leaveRoomForStubs(): void {
+    const { section, line } = this.builder;
+    const entries = this.context.farWords.filter(({ piece }) => piece.fragment.section === section);
+    if (entries.length === 0) return;
+    this.context.farWords = this.context.farWords.filter(({ piece }) => piece.fragment.section !== section);
+    const fragment = section.last;
+    const piece: StubsPiece = { kind: 'stubs', fragment, offset: fragment.length, size: 0, line, at: 0, entries, far: new Map() };
+    section.pieces.push(piece);
+    section.endFragment(piece);
+  }
+
+  private headOf(text: string, from: number): Head {
+    let labels = NO_LABELS;
+    for (let start = skipBlanks(text, from); ; ) {
+      const end = endOf(OPERATION, text, start);
+      const operation = text.slice(start, end).toLowerCase();
+      const isKnown = this.isOperation(operation);
+      const isFirstColumn = start === 0 && this.dialect.isVendors;
+      const next = skipBlanks(text, end);
+      if (isKnown && !isFirstColumn && text[next] !== '=' && text[next] !== ':') return { labels, operation, start, end };
+      const nameEnd = endOf(NAME, text, start);
+      const after = skipBlanks(text, nameEnd);
+      if (nameEnd === start) return { labels, operation, start, end };
+      const name = { text: text.slice(start, nameEnd), at: start };
+      if (text[after] === '=') return { labels: [...labels, name], operation: '=', start, end: after + (text[after + 1] === '=' ? 2 : 1) };
+      const following = text.slice(next, endOf(OPERATION, text, next)).toLowerCase();
+      if (text[after] === ':' && !(isKnown && end > after)) {
+        start = skipBlanks(text, after + (text[after + 1] === ':' ? 2 : 1));
+      } else if (isFirstColumn ? !isKnown || this.isLabel(name.text, following) : this.dialect.isVendors && this.namesItsLabel(following)) {
+        start = after;
+      } else {
+        return { labels, operation, start, end };
+      }
+      labels = [...labels, name];
+    }
+  }
+
+  /** Whether the name of an operation, in the first column, is a label all the same. */
+  private isLabel(name: string, following: string): boolean {
+    if (following === '') return this.builder.unit.symbols.get(name)?.isUsed ?? false;
+    return !name.includes('.') && this.isOperation(following) && !this.builder.unit.symbols.has(following);
+  }
+
+  private namesItsLabel(operation: string): boolean {
+    return this.dialect.directives.get(operation)?.takesLabel ?? false;
+  }
+
+  private isOperation(word: string): boolean {
+    return this.mnemonics.has(word) || this.dialect.directives.has(word) || this.context.macros.has(word);
+  }
+
+  private unknown(operation: string): string {
+    const { context, dialect, builder } = this;
+    const written = readable(context.operation, builder.line.file);
+    if (operation[0] === '.') {
+      return `unknown directive ${written} in ${dialect.name} syntax${suggestion(operation, dialect.directives.keys())}`;
+    }
+    return `the ${builder.cpu.name} has no instruction ${written}${suggestion(operation, [...this.mnemonics.keys(), ...context.macros.keys()])}`;
+  }
+}
+
+/** `name = value`. Setting the current address is an `org`. */
+const assignment: Directive = Object.assign(
+  (context: Context) => {
+    const { text, at } = context.label as Head['labels'][number];
+    if (['.', '*', '$'].includes(text)) (context.dialect.isVendors ? absoluteOrigin : offsetOrigin)(context);
+    else context.builder.assign(text, context.expression(), true, at);
+  },
+  { takesLabel: true },
+);

@@ -1,0 +1,133 @@
+import { Cursor, isWordCode, skipBlanks } from '../source/cursor.ts';
+import { Fault } from '../source/diagnostics.ts';
+import type { Name } from '../unit.ts';
+import { type Binary, identity, type Unary } from './operators.ts';
+
+export type Expression =
+  | number
+  | { readonly kind: 'name'; readonly name: Name; readonly at: number }
+  | { readonly kind: 'unary'; readonly apply: Unary; readonly operand: Expression }
+  | { readonly kind: 'binary'; readonly apply: Binary; readonly left: Expression; readonly right: Expression };
+
+/** How a dialect writes expressions. Patterns are sticky. */
+export interface Notation {
+  /** Reads a number or a character constant, if one is next. */
+  literal(cursor: Cursor): number | undefined;
+  /** Matches a symbol's name, or the sign for the current address. */
+  readonly name: RegExp;
+  readonly unary: Operators<Unary>;
+  readonly binary: Operators<{ apply: Binary; level: number }>;
+}
+
+/** Operators by their first character, the longest first. */
+export type Operators<T> = ReadonlyMap<string, readonly (readonly [string, T])[]>;
+
+export function operators<T>(entries: [string, T][]): Operators<T> {
+  const table = new Map<string, [string, T][]>();
+  for (const entry of entries.toSorted((a, b) => b[0].length - a[0].length)) {
+    const [first] = entry[0];
+    for (const key of new Set([first, first.toUpperCase()])) table.set(key, [...(table.get(key) ?? []), entry]);
+  }
+  return table;
+}
+
+/** Binary operators, from the loosest binding to the tightest. */
+export function precedence(...levels: Record<string, Binary>[]): Notation['binary'] {
+  return operators(
+    levels.flatMap((row, level) =>
+      Object.entries(row).map(([text, apply]): [string, { apply: Binary; level: number }] => [text, { apply, level }]),
+    ),
+  );
+}
+
+/** Gives what a name stands for, or undefined if it cannot be a symbol. */
+export type Scope = (name: string, at: number) => Expression | undefined;
+
+const MAX_NESTING = 200;
+const MAX_TERMS = 2000;
+
+export class ExpressionParser {
+  private terms = 0;
+
+  constructor(
+    private readonly notation: Notation,
+    private readonly scope: Scope,
+  ) {}
+
+  /** Reads the longest expression that is next. An operator with nothing after it is left unread. */
+  parse(cursor: Cursor): Expression | undefined {
+    this.terms = 0;
+    return this.binary(cursor, 0, 0);
+  }
+
+  private binary(cursor: Cursor, lowest: number, depth: number): Expression | undefined {
+    let left = this.operand(cursor, depth);
+    while (left !== undefined) {
+      const before = cursor.at;
+      const operator = takeOperator(cursor, this.notation.binary);
+      const right = operator && operator.level >= lowest ? this.binary(cursor, operator.level + 1, depth) : undefined;
+      if (!operator || right === undefined) {
+        cursor.at = before;
+        break;
+      }
+      const { apply } = operator;
+      left = typeof left === 'number' && typeof right === 'number' ? apply(left, right) : { kind: 'binary', apply, left, right };
+    }
+    return left;
+  }
+
+  private operand(cursor: Cursor, depth: number): Expression | undefined {
+    if (depth > MAX_NESTING || ++this.terms > MAX_TERMS) {
+      throw cursor.fault(`an expression may nest ${MAX_NESTING} deep and have ${MAX_TERMS} terms`);
+    }
+    const first = cursor.peek();
+    if (first === '') return undefined;
+    if (first === '(') {
+      cursor.at++;
+      const inner = this.binary(cursor, 0, depth + 1);
+      return cursor.accept(')') ? inner : undefined;
+    }
+    const literal = this.notation.literal(cursor);
+    if (literal !== undefined) return literal;
+    const { at } = cursor;
+    const apply = takeOperator(cursor, this.notation.unary);
+    const operand = apply && this.operand(cursor, depth + 1);
+    if (apply && operand !== undefined) {
+      if (typeof operand === 'number') return apply(operand);
+      return apply === identity ? operand : { kind: 'unary', apply, operand };
+    }
+    cursor.at = at;
+    const name = cursor.take(this.notation.name);
+    return name === undefined ? undefined : this.scope(name, at);
+  }
+}
+
+function takeOperator<T>(cursor: Cursor, table: Operators<T>): T | undefined {
+  const { text } = cursor;
+  const at = skipBlanks(text, cursor.at);
+  const entries = at < text.length ? table.get(text[at]) : undefined;
+  if (!entries) return undefined;
+  for (const [spelling, operator] of entries) {
+    const end = at + spelling.length;
+    if (text.slice(at, end).toLowerCase() !== spelling) continue;
+    if (/[a-z]$/.test(spelling) && isWordCode(text.charCodeAt(end))) continue;
+    cursor.at = end;
+    return operator;
+  }
+  return undefined;
+}
+
+/** The value of some digits, which start at column `at`. */
+export function numberOf(digits: string, radix: number, at: number): number {
+  let value = 0;
+  for (let index = 0; index < digits.length; index++) {
+    const digit = Number.parseInt(digits[index], radix);
+    if (Number.isNaN(digit)) throw new Fault(`"${digits[index]}" is no digit of a number in base ${radix}`, at);
+    value = value * radix + digit;
+  }
+  if (value > 2 ** 64) throw new Fault('this number has more than 64 bits', at);
+  if (Number.isSafeInteger(value)) return value;
+  // Compilers write small negative numbers as 64 unsigned bits.
+  const exact = [...digits].reduce((sum, digit) => sum * BigInt(radix) + BigInt(Number.parseInt(digit, radix)), 0n);
+  return Number(BigInt.asIntN(64, exact));
+}

@@ -1,0 +1,292 @@
+// Finds every variant that a statement could be, by walking the syntax of the forms and their modes.
+import type { Cpu } from '../../isa/cpu.ts';
+import type { Form, Mode, Rule } from '../../isa/form.ts';
+import type { CustomOperand, NamedOperand, NumberOperand } from '../../isa/operands.ts';
+import { type Variant, variantOf } from '../../isa/variant.ts';
+import { Cursor, isWordCode, skipBlanks } from '../source/cursor.ts';
+import { Fault } from '../source/diagnostics.ts';
+import { type Expression, ExpressionParser, type Notation, type Scope } from './expression.ts';
+import { type Spelling, type Step, stepsOf, type Vocabulary, vocabularyOf } from './vocabulary.ts';
+
+export interface Argument {
+  readonly value: Expression;
+  /** Its column, counted from the mnemonic. */
+  readonly at: number;
+  /** The source asks for this field's width. */
+  readonly isExplicit: boolean;
+}
+
+export interface Match {
+  readonly variant: Variant;
+  /** One for each of the variant's fields. */
+  readonly args: readonly Argument[];
+}
+
+/** A rule being matched, and where to go on once it has. */
+interface Frame {
+  readonly rule: Rule;
+  readonly parent?: Frame;
+  readonly step?: Step;
+}
+
+interface Binding extends Argument {
+  readonly frame: Frame;
+  readonly name: string;
+  readonly mode?: Frame;
+  readonly earlier?: Binding;
+}
+
+const PLUS = 43;
+const MINUS = 45;
+const IMPLIED: Argument = { value: 0, at: 0, isExplicit: false };
+const WIDTH = /:(\d+)/y;
+
+export class Matcher {
+  readonly vocabulary: Vocabulary;
+  /** The furthest column that any form matched to, and the forms that came so far. */
+  furthest = 0;
+  nearest: Spelling[] = [];
+  /** Without the prefix, a register's name is a symbol. */
+  needsPrefix = false;
+  /** The statement mentions a symbol. */
+  hasNames = false;
+
+  private text = '';
+  private lower = '';
+  private start = 0;
+  private reached = 0;
+  private form?: Form;
+  private found: Match[] = [];
+  /** How many keywords each match takes for symbols. */
+  private doubts: number[] = [];
+  private takesRegistersAsNames = false;
+  private readonly parsed = new Map<number, { value: Expression; end: number } | undefined>();
+  private readonly cursor = new Cursor('');
+  private readonly parser: ExpressionParser;
+  private readonly prefix: number;
+
+  constructor(
+    private readonly cpu: Cpu,
+    notation: Notation,
+    private readonly scope: Scope,
+    /** Signs that go before a number to ask for a width, such as `>` for 16 bits. */
+    private readonly widthSigns: Readonly<Record<string, number>> = {},
+  ) {
+    this.vocabulary = vocabularyOf(cpu);
+    this.parser = new ExpressionParser(notation, (name, at) => this.symbol(name, at));
+    this.prefix = cpu.source.registerPrefix?.charCodeAt(0) ?? -1;
+  }
+
+  /** The statement is `text` from `start`. The matches come in the order that the assembler prefers them. */
+  match(spellings: readonly Spelling[], text: string, start: number): Match[] {
+    this.text = text;
+    this.lower = text.toLowerCase();
+    this.start = start;
+    this.hasNames = false;
+    this.furthest = 0;
+    const found = this.attempt(spellings, false);
+    return found.length > 0 ? found : this.attempt(spellings, true);
+  }
+
+  private attempt(spellings: readonly Spelling[], takesRegistersAsNames: boolean): Match[] {
+    this.takesRegistersAsNames = takesRegistersAsNames;
+    this.parsed.clear();
+    this.found = [];
+    this.doubts = [];
+    for (const spelling of spellings) {
+      this.form = spelling.form;
+      this.reached = 0;
+      this.walk(spelling.first, this.start, { rule: spelling.form, parent: undefined, step: undefined }, undefined);
+      if (this.found.length > 0 || takesRegistersAsNames || this.reached < this.furthest) continue;
+      if (this.reached > this.furthest) this.nearest = [];
+      this.furthest = this.reached;
+      this.nearest.push(spelling);
+    }
+    if (this.found.length < 2) return this.found;
+    const fewest = Math.min(...this.doubts);
+    return this.found.filter((_, index) => this.doubts[index] === fewest);
+  }
+
+  /** `isParted` says that the syntax has just had a blank or an operand, so that a new word may start. */
+  private walk(first: Step | undefined, from: number, inner: Frame, bindings: Binding | undefined, isParted = false): void {
+    const { lower } = this;
+    let frame = inner;
+    let at = from;
+    let mayPart = isParted;
+    for (let step = first; ; step = step.next) {
+      while (!step && frame.parent) {
+        step = frame.step?.next;
+        frame = frame.parent;
+      }
+      const next = skipBlanks(lower, at);
+      const code = next < lower.length ? lower.charCodeAt(next) : 0;
+      const isInWord = isWordCode(code) && at > this.start && isWordCode(lower.charCodeAt(at - 1));
+      if (next > this.reached && (next > at || !isInWord)) this.reached = next;
+      if (!step) {
+        if (next === lower.length) this.accept(frame, bindings);
+        return;
+      }
+      if (step.kind === 'blank') {
+        if (isInWord && next === at) return;
+        mayPart = true;
+        continue;
+      }
+      const { operand } = step;
+      if (operand?.kind === 'modes') {
+        for (const mode of operand.modes) {
+          const child = { rule: mode, parent: frame, step };
+          const bound = bind(frame, step, 0, 0, false, child, bindings);
+          for (const start of stepsOf(mode)) this.walk(start, at, child, bound, mayPart);
+        }
+        return;
+      }
+      if (isInWord && next > at && !mayPart) {
+        // Only a name that is empty can stand between two words.
+        const empty = operand?.kind === 'named' ? operand.codes.get('') : undefined;
+        if (empty !== undefined) this.walk(step.next, at, frame, bind(frame, step, empty, 0, false, undefined, bindings));
+        return;
+      }
+      if (operand) {
+        if (operand.kind === 'named') this.named(operand, step, at, next, frame, bindings);
+        else if (operand.kind === 'number') this.number(operand, step, next, frame, bindings);
+        else this.custom(operand, step, next, frame, bindings);
+        return;
+      }
+      mayPart = false;
+      if (code === step.code) at = next + 1;
+      else if (code === this.prefix && step.code >= 97 && lower.charCodeAt(next + 1) === step.code) at = next + 2;
+      // r1-4 is r1+-4.
+      else if (code === MINUS && step.code === PLUS && step.next?.operand?.kind === 'number') at = next;
+      else return;
+    }
+  }
+
+  private named(type: NamedOperand, step: Step, before: number, from: number, frame: Frame, bindings?: Binding): void {
+    const { lower } = this;
+    const hasPrefix = type.isRegister && lower.charCodeAt(from) === this.prefix;
+    if (type.isRegister && this.needsPrefix && !hasPrefix) return;
+    const start = hasPrefix ? from + 1 : from;
+    for (const [name, code] of namesFrom(type, lower.charCodeAt(start))) {
+      if (!lower.startsWith(name, start)) continue;
+      const bound = bind(frame, step, code, from - this.start, false, undefined, bindings);
+      this.walk(step.next, name === '' ? before : start + name.length, frame, bound);
+    }
+  }
+
+  private number(type: NumberOperand, step: Step, from: number, frame: Frame, bindings?: Binding): void {
+    const { lower } = this;
+    const signedWidth = this.widthSigns[lower[from]];
+    if (signedWidth !== undefined && type.role !== 'immediate' && type.bits > 8 !== signedWidth > 8) return;
+    if (signedWidth !== undefined && type.bits === 0) return;
+    const parsed = this.expressionAt(signedWidth === undefined ? from : from + 1);
+    if (!parsed) return;
+    let { end } = parsed;
+    const next = skipBlanks(lower, end);
+    if (type.suffix && lower.startsWith(type.suffix.toLowerCase(), next)) {
+      end = next + type.suffix.length;
+    } else if (lower[next] === ':') {
+      WIDTH.lastIndex = next;
+      if (Number(WIDTH.exec(lower)?.[1]) === type.bits) end = WIDTH.lastIndex;
+    }
+    const isExplicit = end > parsed.end || signedWidth !== undefined;
+    this.walk(step.next, end, frame, bind(frame, step, parsed.value, from - this.start, isExplicit, undefined, bindings));
+  }
+
+  private custom(type: CustomOperand, step: Step, from: number, frame: Frame, bindings?: Binding): void {
+    const { lower } = this;
+    const prefix = this.cpu.source.registerPrefix;
+    for (let end = Math.min(lower.length, from + MAX_CUSTOM_LENGTH); end >= from; end--) {
+      if (end > from && (lower.charCodeAt(end - 1) <= 32 || isWordCode(lower.charCodeAt(end)))) continue;
+      const text = lower.slice(from, end).replace(/\s+/g, '');
+      const raw = type.parse(prefix ? text.replaceAll(prefix, '') : text);
+      if (raw !== undefined) this.walk(step.next, end, frame, bind(frame, step, raw, from - this.start, false, undefined, bindings));
+    }
+  }
+
+  private expressionAt(at: number): { value: Expression; end: number } | undefined {
+    if (this.parsed.has(at)) return this.parsed.get(at);
+    const { cursor } = this;
+    cursor.text = this.text;
+    cursor.at = at;
+    let value: Expression | undefined;
+    try {
+      value = this.parser.parse(cursor);
+    } catch (thrown) {
+      // Another form may read the same text otherwise, so a bad number counts only once all have failed.
+      if (!(thrown instanceof Fault) || this.takesRegistersAsNames) throw thrown;
+    }
+    const parsed = value === undefined ? undefined : { value, end: cursor.at };
+    this.parsed.set(at, parsed);
+    return parsed;
+  }
+
+  private symbol(written: string, at: number): Expression | undefined {
+    const { registers, suffixes } = this.vocabulary;
+    const hasPrefix = written.charCodeAt(0) === this.prefix && written.length > 1;
+    const lower = this.lower.slice(hasPrefix ? at + 1 : at, at + written.length);
+    const dot = lower.indexOf('.');
+    if (registers.has(dot > 0 && dot === lower.length - 2 ? lower.slice(0, dot) : lower)) {
+      if (hasPrefix || !(this.needsPrefix || (this.takesRegistersAsNames && !/\d|sp|pc/.test(lower)))) return undefined;
+    }
+    this.hasNames = true;
+    if (written.length < 3 || !suffixes.has(lower.slice(-2))) return this.scope(written, at);
+    this.cursor.at -= 2;
+    return this.scope(written.slice(0, -2), at);
+  }
+
+  private accept(root: Frame, bindings: Binding | undefined): void {
+    const modes: Mode[] = [];
+    const args: Argument[] = [];
+    let doubts = 0;
+    const collect = (frame: Frame): void => {
+      const { operands } = frame.rule;
+      for (const name in operands) {
+        let binding = bindings;
+        while (binding && (binding.frame !== frame || binding.name !== name)) binding = binding.earlier;
+        const operand = operands[name];
+        if (operand.kind === 'modes') {
+          // A spelling that leaves an operand out means its first mode, or 0.
+          const child = binding?.mode ?? { rule: operand.modes[0] };
+          modes.push(child.rule as Mode);
+          collect(child);
+        } else if (binding) {
+          const { value, at, isExplicit } = binding;
+          args.push({ value, at, isExplicit });
+          if (typeof value === 'object' && value.kind === 'name' && this.vocabulary.keywords.has(value.name.text.toLowerCase())) doubts++;
+        } else {
+          args.push(IMPLIED);
+        }
+      }
+    };
+    collect(root);
+    this.found.push({ variant: variantOf(this.cpu.encoding, this.form as Form, modes), args });
+    this.doubts.push(doubts);
+  }
+}
+
+const MAX_CUSTOM_LENGTH = 200;
+
+function bind(
+  frame: Frame,
+  { name }: Step,
+  value: Expression,
+  at: number,
+  isExplicit: boolean,
+  mode: Frame | undefined,
+  earlier: Binding | undefined,
+): Binding {
+  return { frame, name, value, at, isExplicit, mode, earlier };
+}
+
+const namesByInitial = new WeakMap<NamedOperand, [string, number][][]>();
+
+function namesFrom(type: NamedOperand, initial: number): [string, number][] {
+  let table = namesByInitial.get(type);
+  if (!table) {
+    table = [];
+    namesByInitial.set(type, table);
+  }
+  const key = initial < 128 ? initial : 0;
+  table[key] ??= [...type.codes].filter(([name]) => name === '' || name.charCodeAt(0) === key);
+  return table[key];
+}

@@ -1,0 +1,211 @@
+// What a source or object file amounts to before it has addresses.
+import type { ImageSymbol } from '../image/image.ts';
+import type { RelocationType } from '../isa/cpu.ts';
+import type { Line } from './source/text.ts';
+import type { Expression } from './syntax/expression.ts';
+import type { Match } from './syntax/matcher.ts';
+
+/** The most bytes that a program may hold or pad. */
+export const MAX_BYTES = 256 * 1024 * 1024;
+
+export class Unit {
+  sections: InputSection[] = [];
+  /** The latest of each name. A name that is set again is a new symbol. */
+  readonly symbols = new Map<string, Name>();
+  /** Where the source says that the program starts. */
+  entry?: { value: Expression; line: Line };
+  /** Every line that was read, if a listing is wanted. */
+  readonly listed: Line[] = [];
+
+  constructor(
+    readonly name: string,
+    /** Room that it only reserves is left out of a ROM, and a name in the wrong case is forgiven. */
+    readonly isVendors = false,
+  ) {}
+}
+
+/** A symbol: a label if it has a `fragment`, a constant or an alias if it has a `value`, otherwise undefined here. */
+export class Name {
+  fragment?: Fragment = undefined;
+  offset = 0;
+  value?: Expression = undefined;
+  binding: ImageSymbol['binding'] = 'local';
+  kind: ImageSymbol['kind'] = 'label';
+  size?: Expression;
+  common?: { size: number; alignment: number };
+  /** Where it was defined. */
+  line?: Line = undefined;
+  isVariable = false;
+  isDeclaredLocal = false;
+  /** It stays out of the symbol table. */
+  isTemporary = false;
+  isUsed = false;
+  isEvaluating = false;
+  /** The definition that the linker chose for it, if that is another. */
+  linked?: Name = undefined;
+
+  constructor(readonly text: string) {}
+
+  get isDefined(): boolean {
+    return this.fragment !== undefined || this.value !== undefined;
+  }
+}
+
+export interface SectionTraits {
+  allocated: boolean;
+  executable: boolean;
+  writable: boolean;
+  /** It holds only reserved room. */
+  isBlank: boolean;
+}
+
+export class InputSection {
+  fragments: Fragment[] = [];
+  /** The bytes of all its fragments, without their tails. */
+  bytes = new Uint8Array(64);
+  length = 0;
+  alignment = 1;
+  /** Its size is rounded up to a multiple of this. */
+  sizeMultiple = 1;
+  /** The address that the source gives it. */
+  origin?: { value: Expression; line?: Line };
+  /** The offset of a `.org` that comes before anything else. A linked image starts there, without padding. */
+  leadingOrigin?: number;
+  /** Its labels are plain numbers, which linking does not change. */
+  isAbsolute = false;
+  /** It only names offsets, and is left out of the output. */
+  isDummy = false;
+  /** The byte address of its address 0, and the bytes that one address stands for. */
+  space = { start: 0, bytesPerAddress: 1 };
+  /** The file that it comes from. */
+  from = '';
+  /** Of sections in the same group, from different files, the linker keeps the first. */
+  group?: string;
+  /** In bytes, as are all offsets and sizes. */
+  address = 0;
+  size = 0;
+  pieces: Piece[] = [];
+
+  constructor(
+    readonly name: string,
+    public traits: SectionTraits,
+  ) {
+    this.fragments.push(new Fragment(this, 0));
+  }
+
+  get last(): Fragment {
+    return this.fragments[this.fragments.length - 1];
+  }
+
+  /** Adds zeros, and gives their index in `bytes`. */
+  grow(count: number): number {
+    const at = this.length;
+    if (at + count > this.bytes.length) {
+      const larger = new Uint8Array(Math.max(at + count, at * 2));
+      larger.set(this.bytes);
+      this.bytes = larger;
+    }
+    this.length += count;
+    this.last.length += count;
+    return at;
+  }
+
+  /** Takes over what another holds, after its own. */
+  append(other: InputSection): void {
+    const start = this.grow(other.length);
+    this.last.length -= other.length;
+    this.bytes.set(other.bytes.subarray(0, other.length), start);
+    for (const fragment of other.fragments) {
+      fragment.section = this;
+      fragment.start += start;
+    }
+    this.fragments = this.fragments.concat(other.fragments);
+    this.pieces = this.pieces.concat(other.pieces);
+    this.alignment = Math.max(this.alignment, other.alignment);
+  }
+
+  endFragment(tail: Tail): void {
+    this.last.tail = tail;
+    this.fragments.push(new Fragment(this, this.length));
+  }
+}
+
+/** Bytes whose number is known, and then perhaps a tail whose size depends on addresses. */
+export class Fragment {
+  /** From the start of its section. */
+  offset = 0;
+  length = 0;
+  tail?: Tail = undefined;
+
+  constructor(
+    public section: InputSection,
+    /** Its index in the section's `bytes`. */
+    public start: number,
+  ) {}
+}
+
+interface Placed {
+  readonly fragment: Fragment;
+  /** From the start of the fragment. */
+  readonly offset: number;
+  size: number;
+  /** Absent for a piece of an object file. */
+  readonly line?: Line;
+  /** The column that messages point at. */
+  readonly at: number;
+}
+
+export interface InstructionPiece extends Placed {
+  readonly kind: 'instruction';
+  readonly matches: readonly Match[];
+  chosen: Match;
+  /** Its bytes are in the section already. */
+  readonly isEncoded: boolean;
+}
+
+export interface ValuePiece extends Placed {
+  readonly kind: 'value';
+  value: Expression;
+  /** How an object file wants it stored. */
+  readonly relocation?: RelocationType;
+}
+
+export interface BytesPiece extends Placed {
+  readonly kind: 'bytes';
+}
+
+/** Room up to a multiple or an offset, or of a size. */
+export interface PaddingPiece extends Placed {
+  readonly kind: 'align' | 'advance' | 'space';
+  readonly amount: Expression;
+  /** Repeated to fill it. Without one the room is only reserved. */
+  readonly pattern?: Uint8Array;
+  /** An alignment that would take more is skipped. */
+  readonly limit: number;
+}
+
+/** A number in as many groups of seven bits as it needs. */
+export interface Leb128Piece extends Placed {
+  readonly kind: 'leb128';
+  readonly value: Expression;
+  readonly isSigned: boolean;
+}
+
+/** Jumps that stand in for the targets that a table of 16-bit distances cannot reach. */
+export interface StubsPiece extends Placed {
+  readonly kind: 'stubs';
+  readonly entries: readonly { piece: ValuePiece; target: Expression; base: Expression }[];
+  readonly far: Map<unknown, { index: number; target: Expression }>;
+}
+
+export type Tail = InstructionPiece | PaddingPiece | Leb128Piece | StubsPiece;
+export type Piece = Tail | ValuePiece | BytesPiece;
+
+export function byteAddressOf({ fragment, offset }: Pick<Placed, 'fragment' | 'offset'>): number {
+  return fragment.section.address + fragment.offset + offset;
+}
+
+/** The address as the processor counts it. */
+export function addressIn({ space }: InputSection, byteAddress: number): number {
+  return space.bytesPerAddress === 1 ? byteAddress - space.start : Math.floor((byteAddress - space.start) / space.bytesPerAddress);
+}
