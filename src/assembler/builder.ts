@@ -4,7 +4,15 @@ import { Evaluator } from './layout/evaluate.ts';
 import { type Diagnostics, Fault, placeOfLine } from './source/diagnostics.ts';
 import { type Line, readable } from './source/text.ts';
 import type { Expression } from './syntax/expression.ts';
-import { InputSection, MAX_BYTES, Name, type PaddingPiece, type SectionTraits, type Unit, type ValuePiece } from './unit.ts';
+import {
+  InputSection,
+  MAX_BYTES,
+  Name,
+  type PaddingPiece,
+  type SectionTraits,
+  type Unit,
+  type ValuePiece,
+} from './unit.ts';
 
 export const CODE: SectionTraits = { allocated: true, executable: true, writable: false, isBlank: false };
 export const CONSTANTS: SectionTraits = { ...CODE, executable: false };
@@ -53,7 +61,8 @@ export class Builder {
   }
 
   private newSection(name: string, traits: SectionTraits): InputSection {
-    if (this.unit.sections.length >= MAX_SECTIONS) throw new Fault(`a file may have ${MAX_SECTIONS} sections`, this.at, true);
+    if (this.unit.sections.length >= MAX_SECTIONS)
+      throw new Fault(`a file may have ${MAX_SECTIONS} sections`, this.at, true);
     const section = new InputSection(name, traits);
     section.from = this.unit.name;
     const { spaces } = this.cpu.source;
@@ -197,7 +206,8 @@ export class Builder {
   /** Makes room for bytes, and gives their index in the section's. */
   grow(count: number): number {
     this.bytesHeld += count;
-    if (this.bytesHeld > MAX_BYTES) throw new Fault(`the program is larger than the limit of ${MAX_BYTES >> 20} MiB`, this.at, true);
+    if (this.bytesHeld > MAX_BYTES)
+      throw new Fault(`the program is larger than the limit of ${MAX_BYTES >> 20} MiB`, this.at, true);
     return this.section.grow(count);
   }
 
@@ -247,7 +257,9 @@ export class Builder {
 const MAX_ROOM_IN_FRAGMENT = 4096;
 
 export function roomMessage(count: number): string {
-  return count < 0 ? `cannot reserve ${count} bytes` : `this asks for ${count} bytes, and the limit is ${MAX_BYTES >> 20} MiB`;
+  return count < 0
+    ? `cannot reserve ${count} bytes`
+    : `this asks for ${count} bytes, and the limit is ${MAX_BYTES >> 20} MiB`;
 }
 
 function temporary(text: string): Name {

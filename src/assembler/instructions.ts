@@ -28,7 +28,12 @@ export class InstructionReader {
   constructor(private readonly context: Context) {
     const { builder, dialect } = context;
     this.builder = builder;
-    this.matcher = new Matcher(builder.cpu, dialect.notation, (name, at) => builder.reference(name, at), dialect.widthSigns);
+    this.matcher = new Matcher(
+      builder.cpu,
+      dialect.notation,
+      (name, at) => builder.reference(name, at),
+      dialect.widthSigns,
+    );
     this.fitter = new Fitter(builder.cpu, false);
   }
 
@@ -47,7 +52,17 @@ export class InstructionReader {
     const [chosen] = matches;
     const size = this.sizeOf(chosen);
     const isEncoded = bytes !== undefined;
-    const piece: InstructionPiece = { kind: 'instruction', fragment, offset: fragment.length, size, line, at: start, matches, chosen, isEncoded };
+    const piece: InstructionPiece = {
+      kind: 'instruction',
+      fragment,
+      offset: fragment.length,
+      size,
+      line,
+      at: start,
+      matches,
+      chosen,
+      isEncoded,
+    };
     section.pieces.push(piece);
     if (bytes) {
       const at = builder.grow(size);
@@ -79,14 +94,19 @@ export class InstructionReader {
   private analyse(found: readonly Match[]): Analysis {
     const { builder, fitter } = this;
     const isSettled = ({ variant, args }: Match) =>
-      variant.fields.every(({ type }, index) => type.kind !== 'number' || (!type.relativeTo && builder.known(args[index].value) !== undefined));
+      variant.fields.every(
+        ({ type }, index) =>
+          type.kind !== 'number' || (!type.relativeTo && builder.known(args[index].value) !== undefined),
+      );
     if (!found.every(isSettled)) return { matches: found };
     const index = fitter.first(found, builder.section, 0);
     if (index < 0) return { matches: found };
     const match = found[index];
     const bytes = new Uint8Array(this.sizeOf(match));
     writeVariant(builder.cpu.encoding, match.variant, fitter.raws, bytes, 0);
-    const args = match.args.map((argument, field) => (typeof argument.value === 'number' ? argument : { ...argument, value: fitter.values[field] }));
+    const args = match.args.map((argument, field) =>
+      typeof argument.value === 'number' ? argument : { ...argument, value: fitter.values[field] },
+    );
     return { matches: [{ variant: match.variant, args }], bytes };
   }
 }

@@ -55,7 +55,9 @@ class Reader {
     const unit = new Unit(file.name, dialect.isVendors);
     this.dialect = dialect;
     this.builder = new Builder(cpu, unit, diagnostics, dialect.localNames);
-    this.context = new Context(this.builder, dialect, files, ({ text, start }) => dialect.directives.get(this.headOf(text, start).operation));
+    this.context = new Context(this.builder, dialect, files, ({ text, start }) =>
+      dialect.directives.get(this.headOf(text, start).operation),
+    );
     this.instructions = new InstructionReader(this.context);
     this.mnemonics = this.instructions.matcher.vocabulary.spellings;
     this.builder.line = { file, number: 1, text: '' };
@@ -93,7 +95,8 @@ class Reader {
     builder.at = start;
     const macro = context.macros.size > 0 ? context.macros.get(operation) : undefined;
     const spellings = this.mnemonics.get(operation);
-    const directive = spellings || macro ? undefined : operation === '=' ? assignment : dialect.directives.get(operation);
+    const directive =
+      spellings || macro ? undefined : operation === '=' ? assignment : dialect.directives.get(operation);
     const { isSkipping } = context;
     if (isSkipping && !directive?.isConditional) return;
     context.label = directive?.takesLabel ? labels.pop() : undefined;
@@ -102,7 +105,8 @@ class Reader {
       if (start < text.length) throw new Fault('expected a label, an instruction or a directive');
       return;
     }
-    if (context.replacements.size > 0 && !operation.endsWith('def')) text = text.slice(0, end) + withReplacements(context, text.slice(end));
+    if (context.replacements.size > 0 && !operation.endsWith('def'))
+      text = text.slice(0, end) + withReplacements(context, text.slice(end));
     if (spellings && !macro) {
       this.instructions.read(spellings, text, start, end);
       return;
@@ -115,7 +119,9 @@ class Reader {
     else if (operation.startsWith('.cfi_')) cursor.rest();
     else throw new Fault(this.unknown(operation));
     if (!cursor.atEnd && !(dialect.endOfOperands && cursor.at === skipBlanks(text, end))) {
-      throw cursor.fault(`did not expect "${readable(cursor.text.slice(cursor.at, cursor.at + 20).trim(), builder.line.file)}" here`);
+      throw cursor.fault(
+        `did not expect "${readable(cursor.text.slice(cursor.at, cursor.at + 20).trim(), builder.line.file)}" here`,
+      );
     }
   }
 
@@ -135,7 +141,16 @@ class Reader {
     if (entries.length === 0) return;
     this.context.farWords = this.context.farWords.filter(({ piece }) => piece.fragment.section !== section);
     const fragment = section.last;
-    const piece: StubsPiece = { kind: 'stubs', fragment, offset: fragment.length, size: 0, line, at: 0, entries, far: new Map() };
+    const piece: StubsPiece = {
+      kind: 'stubs',
+      fragment,
+      offset: fragment.length,
+      size: 0,
+      line,
+      at: 0,
+      entries,
+      far: new Map(),
+    };
     section.pieces.push(piece);
     section.endFragment(piece);
   }
@@ -148,16 +163,22 @@ class Reader {
       const isKnown = this.isOperation(operation);
       const isFirstColumn = start === 0 && this.dialect.isVendors;
       const next = skipBlanks(text, end);
-      if (isKnown && !isFirstColumn && text[next] !== '=' && text[next] !== ':') return { labels, operation, start, end };
+      if (isKnown && !isFirstColumn && text[next] !== '=' && text[next] !== ':')
+        return { labels, operation, start, end };
       const nameEnd = endOf(NAME, text, start);
       const after = skipBlanks(text, nameEnd);
       if (nameEnd === start) return { labels, operation, start, end };
       const name = { text: text.slice(start, nameEnd), at: start };
-      if (text[after] === '=') return { labels: [...labels, name], operation: '=', start, end: after + (text[after + 1] === '=' ? 2 : 1) };
+      if (text[after] === '=')
+        return { labels: [...labels, name], operation: '=', start, end: after + (text[after + 1] === '=' ? 2 : 1) };
       const following = text.slice(next, endOf(OPERATION, text, next)).toLowerCase();
       if (text[after] === ':' && !(isKnown && end > after)) {
         start = skipBlanks(text, after + (text[after + 1] === ':' ? 2 : 1));
-      } else if (isFirstColumn ? !isKnown || this.isLabel(name.text, following) : this.dialect.isVendors && this.namesItsLabel(following)) {
+      } else if (
+        isFirstColumn
+          ? !isKnown || this.isLabel(name.text, following)
+          : this.dialect.isVendors && this.namesItsLabel(following)
+      ) {
         start = after;
       } else {
         return { labels, operation, start, end };

@@ -207,5 +207,7 @@ export function byteAddressOf({ fragment, offset }: Pick<Placed, 'fragment' | 'o
 
 /** The address as the processor counts it. */
 export function addressIn({ space }: InputSection, byteAddress: number): number {
-  return space.bytesPerAddress === 1 ? byteAddress - space.start : Math.floor((byteAddress - space.start) / space.bytesPerAddress);
+  return space.bytesPerAddress === 1
+    ? byteAddress - space.start
+    : Math.floor((byteAddress - space.start) / space.bytesPerAddress);
 }

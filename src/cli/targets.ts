@@ -7,6 +7,7 @@ import { startProgram, type Target } from '../program/start.ts';
 import { boardOptions } from './boards.ts';
 import { displayName, readInput } from './files.ts';
 import { NodeSystem, type NodeSystemOptions } from './host-system.ts';
+import { printDiagnostic, readIncluded } from './includes.ts';
 import { printWarning } from './messages.ts';
 import type { TargetFlags } from './target-options.ts';
 
@@ -19,7 +20,12 @@ export interface OpenOptions extends Pick<NodeSystemOptions, 'stdout' | 'noStdin
 export async function openTarget(path: string, flags: TargetFlags, options: OpenOptions = {}): Promise<Target> {
   const { args, bytes = readInput(path) } = options;
   const { board, otherImages } = await boardOptions(flags);
-  const program = await loadProgram(displayName(path), bytes, { ...flags, board });
+  const program = await loadProgram(displayName(path), bytes, {
+    ...flags,
+    board,
+    readFile: readIncluded,
+    onWarning: printDiagnostic,
+  });
   const system = new NodeSystem({
     ...options,
     allowed: flags.allow,

@@ -14,6 +14,8 @@ export interface CpuEntry {
   name: string;
   title: string;
   objectIds: ObjectId[];
+  /** How source names it: a directive, or the operand of `.CPU`. */
+  sourceNames?: string[];
   /** Descriptions load on demand, which keeps start-up short. */
   load(): Promise<Cpu>;
 }
@@ -21,6 +23,7 @@ export interface CpuEntry {
 const entries: CpuEntry[] = [
   {
     name: 'cris',
+    sourceNames: ['v0_v10', 'v10'],
     title: 'Axis CRIS v10 (ETRAX 100LX)',
     objectIds: [
       { format: 'elf', id: 76, flags: 1, flagsMask: 0x02 },
@@ -30,6 +33,7 @@ const entries: CpuEntry[] = [
   },
   {
     name: 'h8-300',
+    sourceNames: ['300', '300l', 'h8/300', 'hd6413308'],
     title: 'Hitachi H8/300',
     objectIds: [
       { format: 'elf', id: 46, flags: 0x800000, flagsMask: 0xff0000 },
@@ -45,6 +49,7 @@ const entries: CpuEntry[] = [
   },
   {
     name: 'h8-300h',
+    sourceNames: ['.h8300h', '300ha', 'h8/300h', 'hd6413309'],
     title: 'Hitachi H8/300H, advanced mode',
     objectIds: [
       { format: 'elf', id: 46, flags: 0x810000, flagsMask: 0xff0000 },
@@ -54,6 +59,7 @@ const entries: CpuEntry[] = [
   },
   {
     name: 'h8-300h-normal',
+    sourceNames: ['.h8300hn', '300hn'],
     title: 'Hitachi H8/300H, normal mode',
     objectIds: [
       { format: 'elf', id: 46, flags: 0x830000, flagsMask: 0xff0000 },
@@ -79,6 +85,7 @@ const entries: CpuEntry[] = [
   },
   {
     name: 'hd63l05',
+    sourceNames: ['6805', '63l05'],
     title: 'Hitachi HD63L05 (6805 family, with LCD driver)',
     objectIds: [{ format: 'elf', id: 72, flags: 0, flagsMask: 0 }],
     load: async () => (await import('./hd63l05/cpu.ts')).hd63l05,

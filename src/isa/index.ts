@@ -2,8 +2,18 @@
 export { add, CONDITIONS, carryInto, type Flags, type Sum, signAndZero, subtract } from './arithmetic.ts';
 export { operandValues } from './behaviour.ts';
 export type { AccessSize, Core, Routine } from './core.ts';
-export type { AccessFault, Cpu, Encoding, InterruptRequest, JumpTable, Peek, RegisterView } from './cpu.ts';
-export type { AddressSpace, RelocationType, SourceConventions } from './cpu.ts';
+export type {
+  AccessFault,
+  AddressSpace,
+  Cpu,
+  Encoding,
+  InterruptRequest,
+  JumpTable,
+  Peek,
+  RegisterView,
+  RelocationType,
+  SourceConventions,
+} from './cpu.ts';
 export { viewOf } from './cpu.ts';
 export type { BusTiming, Datapath } from './datapath.ts';
 export { alias, type Form, form, type Mode, type ModeTable, mode, modes } from './form.ts';

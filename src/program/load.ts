@@ -1,8 +1,10 @@
+import type { Diagnostic } from '../assembler/source/diagnostics.ts';
+import type { ReadFile } from '../assembler/source/includes.ts';
 import type { BoardSpec } from '../boards/spec.ts';
 import { cpuEntries, cpuOfObject, loadCpu } from '../cpus/registry.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';
-import { readImage } from '../image/read.ts';
+import { detectImageFormat, looksLikeText, readImage } from '../image/read.ts';
 import { SymbolTable } from '../image/symbols.ts';
 import type { Cpu } from '../isa/index.ts';
 
@@ -27,10 +29,13 @@ export interface LoadOptions {
   cpu?: string;
   /** The processor to assume if neither `cpu` nor the file names one, such as a board's. */
   defaultCpu?: string;
-  /** The address of the first byte of a raw image. */
+  /** The address of the first byte of a raw image, or of source that gives none. */
   origin?: number;
   /** The board that it will run on, which gives defaults for the processor and the origin. */
   board?: BoardSpec;
+  /** Reads the files that source includes. */
+  readFile?: ReadFile;
+  onWarning?(warning: Diagnostic): void;
 }
 
 /** The processor that an image is for. One that the user names must be of the family that the file names. */
@@ -57,14 +62,31 @@ function isSameFamily(a: string, b: string): boolean {
   return stem(a) === stem(b);
 }
 
-function unknownCpu(name: string): InputError {
+export function unknownCpu(name: string): InputError {
   const names = cpuEntries().map((entry) => entry.name);
   return new InputError(`${name} does not say which CPU it is for; add --cpu with one of ${names.join(', ')}`);
 }
 
+/** Text that is in no image format. A short ROM may happen to be all text, so a name that says raw bytes is believed. */
+export function isSource(name: string, bytes: Uint8Array): boolean {
+  return bytes.length > 0 && !/\.(bin|rom|raw|img)$/i.test(name) && !detectImageFormat(bytes) && looksLikeText(bytes);
+}
+
+async function assembleProgram(name: string, source: Uint8Array, options: LoadOptions): Promise<Program> {
+  const { assembleFor, declaredCpu } = await import('./source.ts');
+  const chosen = options.cpu ?? declaredCpu(source) ?? options.defaultCpu ?? options.board?.cpu;
+  if (!chosen) throw unknownCpu(name);
+  const { origin, readFile, onWarning } = options;
+  const { cpu, image, warnings } = await assembleFor(chosen, [{ name, source }], { origin, readFile });
+  for (const warning of warnings) onWarning?.(warning);
+  return new Program(name, cpu, image);
+}
+
 /** Recognises a file by its content, and makes a program of it. */
 export async function loadProgram(name: string, bytes: Uint8Array, options: LoadOptions = {}): Promise<Program> {
-  const image = readImage(bytes, name, { origin: options.origin ?? options.board?.origin });
+  const origin = options.origin ?? options.board?.origin;
+  if (isSource(name, bytes)) return assembleProgram(name, bytes, { ...options, origin });
+  const image = readImage(bytes, name, { origin });
   const cpu = await cpuOfImage(name, image, options);
   if (image.relocatable) throw new InputError(`${name} is an object file; link it first with "coresmith asm"`);
   return new Program(name, cpu, image);

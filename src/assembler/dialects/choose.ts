@@ -10,13 +10,19 @@ const SNIFFED_LINES = 5000;
 
 /** Each sign is a pattern for a line without its comment and strings, and how much it counts for GNU. */
 const SIGNS: [RegExp, number][] = [
-  [/^(?:[\w$]+:?)?\s*\.(?:cpu|data[b.]|sdata|res\b|assign|export|import|aif|arepeat|program|bequ|section\s+\w+\s*,\s*(?:code|data|stack|dummy|locate|align))/i, -5],
+  [
+    /^(?:[\w$]+:?)?\s*\.(?:cpu|data[b.]|sdata|res\b|assign|export|import|aif|arepeat|program|bequ|section\s+\w+\s*,\s*(?:code|data|stack|dummy|locate|align))/i,
+    -5,
+  ],
   [/^(?:[\w$]+:?)?\s+(?:org|equ|fcb|fdb|fcc|rmb|d[cs]\.[bwl]|d[bws]|macro|cpu|processor)\s/i, -5],
   [/^[\w$]+:?\s+\.equ\s+[^,]*$/i, -5],
   [/^\*/, -1],
   [/\bh'[\da-f]|[\s#,(]\$[\da-f]+\b/i, -1],
   [/^[a-z_]\w*\s+[a-z][\w.:]*\s+[#@\w$]/i, -1],
-  [/^(?:[\w.$]+:)?\s*\.(?:text|bss|globl|file|type|size|ascii|asciz|string|p2align|balign|comm|lcomm|rept|irp|h8300\w*|section\s+\.|(?:equ|set)\s+\w+\s*,)/i, 5],
+  [
+    /^(?:[\w.$]+:)?\s*\.(?:text|bss|globl|file|type|size|ascii|asciz|string|p2align|balign|comm|lcomm|rept|irp|h8300\w*|section\s+\.|(?:equ|set)\s+\w+\s*,)/i,
+    5,
+  ],
   [/^(?:[\w.$]+:)?\s*\.(?:byte|word|long|dword|space|skip|fill|if|ifdef|ifndef)\b/i, 1],
   [/^\s*(?:#|\/\*|\d+:|\.L\w+:)|\b0x[\da-f]/i, 1],
 ];
@@ -27,7 +33,8 @@ export function evidentSyntax(lines: readonly string[]): 'gnu' | 'vendor' | unde
   for (let index = 0; index < Math.min(lines.length, SNIFFED_LINES) && Math.abs(score) < 50; index++) {
     const code = lines[index].slice(0, 200).replace(/"[^"]*"|;.*/g, '');
     const isComment = /^\s*(?:[*#!]|\/\*)/.test(code);
-    for (const [pattern, weight] of SIGNS) if (pattern.test(isComment ? code.slice(0, code.search(/[*#!]/) + 1) : code)) score += weight;
+    for (const [pattern, weight] of SIGNS)
+      if (pattern.test(isComment ? code.slice(0, code.search(/[*#!]/) + 1) : code)) score += weight;
   }
   return score === 0 ? undefined : score > 0 ? 'gnu' : 'vendor';
 }

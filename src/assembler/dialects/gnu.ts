@@ -1,10 +1,31 @@
 // GNU as. The syntax in Axis's manual is a part of it.
 import type { Cpu, GnuConventions } from '../../isa/cpu.ts';
-import { areAlike, endCondition, isBlank, isDefined, isTrue, not, otherwise, report, valueIs, when } from '../directives/conditions.ts';
+import {
+  areAlike,
+  endCondition,
+  isBlank,
+  isDefined,
+  isTrue,
+  not,
+  otherwise,
+  report,
+  valueIs,
+  when,
+} from '../directives/conditions.ts';
 import { type Dialect, type Directive, type Directives, ignore, named } from '../directives/context.ts';
 import { binaryInclude, fill, floats, leb128, room, strings, values } from '../directives/data.ts';
 import { closing, defineMacro, exitMacro, include, purgeMacro, repeat, repeatFor } from '../directives/macros.ts';
-import { alignment, even, gnuSection, offsetOrigin, popSection, previousSection, pushSection, standardSection, subsection } from '../directives/sections.ts';
+import {
+  alignment,
+  even,
+  gnuSection,
+  offsetOrigin,
+  popSection,
+  previousSection,
+  pushSection,
+  standardSection,
+  subsection,
+} from '../directives/sections.ts';
 import { assignment, binding, common, end, symbolSize, symbolType } from '../directives/symbols.ts';
 import { isWordCode, skipBlanks } from '../source/cursor.ts';
 import type { LineRules } from '../source/input.ts';
@@ -91,7 +112,10 @@ export const gnuDirectives: Directives = {
   '.end': end,
 
   '.syntax': syntaxOption,
-  ...named('.file .ident .extern .hidden .protected .internal .loc .line .ln .func .endfunc .stabs .stabn .stabd', ignore),
+  ...named(
+    '.file .ident .extern .hidden .protected .internal .loc .line .ln .func .endfunc .stabs .stabn .stabd',
+    ignore,
+  ),
   ...named('.list .nolist .title .sbttl .psize .eject .print .def .endef .scl .val .dim .tag', ignore),
 };
 
@@ -112,7 +136,14 @@ function lineRules({ comments = ';', separator }: GnuConventions): LineRules {
         at += text[at + 1] === '\\' ? 2 : 1;
         if (text[at + 1] === "'") at++;
       } else if (character === '\\') at++;
-      else if (character === '/' ? text[at + 1] === '*' : character === '#' ? at === skipBlanks(text, 0) : comments.includes(character)) return at;
+      else if (
+        character === '/'
+          ? text[at + 1] === '*'
+          : character === '#'
+            ? at === skipBlanks(text, 0)
+            : comments.includes(character)
+      )
+        return at;
       else if (character === separator) {
         HAS_TYPE.lastIndex = skipBlanks(text, start);
         if (!HAS_TYPE.test(text) || !/,\s*$/.test(text.slice(start, at))) return at;

@@ -2,8 +2,26 @@
 // without a dot, as the cross-assemblers of their day did.
 import { endCondition, isDefined, isTrue, not, otherwise, report, when } from '../directives/conditions.ts';
 import { type Dialect, type Directive, type Directives, ignore, named } from '../directives/context.ts';
-import { binaryInclude, delimitedText, fillWith, floats, repeatedString, room, strings, values } from '../directives/data.ts';
-import { bitName, closing, defineMacro, exitMacro, repeat, repeatWhile, replacement, textVariable } from '../directives/macros.ts';
+import {
+  binaryInclude,
+  delimitedText,
+  fillWith,
+  floats,
+  repeatedString,
+  room,
+  strings,
+  values,
+} from '../directives/data.ts';
+import {
+  bitName,
+  closing,
+  defineMacro,
+  exitMacro,
+  repeat,
+  repeatWhile,
+  replacement,
+  textVariable,
+} from '../directives/macros.ts';
 import { absoluteOrigin, alignment, hitachiSection, standardSection } from '../directives/sections.ts';
 import { assignment, binding } from '../directives/symbols.ts';
 import { isWordCode, skipBlanks } from '../source/cursor.ts';
@@ -14,7 +32,12 @@ import { gnuDirectives } from './gnu.ts';
 
 /** A directive for each size: `name.b`, `name.w` and `name.l`. Without one it works on words. */
 function sized(name: string, directive: (bytes: number) => Directive): Directives {
-  return { [name]: directive(2), [`${name}.b`]: directive(1), [`${name}.w`]: directive(2), [`${name}.l`]: directive(4) };
+  return {
+    [name]: directive(2),
+    [`${name}.b`]: directive(1),
+    [`${name}.w`]: directive(2),
+    [`${name}.l`]: directive(4),
+  };
 }
 
 const dataOrSection: Directive = (context) => (context.cursor.atEnd ? standardSection('.data') : values(2))(context);
@@ -73,10 +96,12 @@ const motorolaDirectives: Directives = {
 };
 
 const directives = new Map(
-  Object.entries({ ...gnuDirectives, ...motorolaDirectives, ...hitachiDirectives }).flatMap(([name, directive]): [string, Directive][] => [
-    [name, directive],
-    [name.slice(1), directive],
-  ]),
+  Object.entries({ ...gnuDirectives, ...motorolaDirectives, ...hitachiDirectives }).flatMap(
+    ([name, directive]): [string, Directive][] => [
+      [name, directive],
+      [name.slice(1), directive],
+    ],
+  ),
 );
 
 /** Where a string or a character ends, given that `'A` needs no closing quote and that `H'12` is a number. */

@@ -26,7 +26,9 @@ export const isDefined: Test = (context) => {
 export const isBlank: Test = ({ cursor }) => cursor.rest() === '';
 
 export const areAlike: Test = ({ cursor }) => {
-  const [left = '', right = ''] = splitArguments(cursor.rest(), false).map((text) => text.replace(/^(['"])(.*)\1$/, '$2'));
+  const [left = '', right = ''] = splitArguments(cursor.rest(), false).map((text) =>
+    text.replace(/^(['"])(.*)\1$/, '$2'),
+  );
   return left === right;
 };
 
@@ -73,6 +75,10 @@ export const endCondition = conditional((context) => {
 export function report(severity: 'error' | 'warning'): Directive {
   return (context) => {
     const { diagnostics, line, at } = context.builder;
-    diagnostics[severity === 'error' ? 'error' : 'warn'](context.text() || `the source reached ${context.operation}`, line, at);
+    diagnostics[severity === 'error' ? 'error' : 'warn'](
+      context.text() || `the source reached ${context.operation}`,
+      line,
+      at,
+    );
   };
 }

@@ -99,7 +99,8 @@ export class Context {
     cursor.peek();
     const { at } = cursor;
     const value = this.parser.parse(cursor);
-    if (value === undefined) throw new Fault(at < cursor.text.length ? 'cannot read this expression' : 'expected a value', at);
+    if (value === undefined)
+      throw new Fault(at < cursor.text.length ? 'cannot read this expression' : 'expected a value', at);
     return value;
   }
 

@@ -1,10 +1,10 @@
+import { numberBytes, refuseUnlessFits } from '../output/numbers.ts';
 import { Fault } from '../source/diagnostics.ts';
 import { bytesOfText } from '../source/text.ts';
 import type { Expression } from '../syntax/expression.ts';
 import { multiply, subtract } from '../syntax/operators.ts';
 import { endOfString, readString } from '../syntax/strings.ts';
 import type { Leb128Piece } from '../unit.ts';
-import { numberBytes, refuseUnlessFits } from '../output/numbers.ts';
 import type { Context, Directive } from './context.ts';
 
 /** A size in bytes, or `address` for what one address of the current section holds. */
@@ -69,7 +69,11 @@ export function floats(size: 4 | 8): Directive {
       const text = cursor.take(DECIMAL);
       if (!text) throw cursor.fault('expected a decimal number');
       const view = new DataView(new ArrayBuffer(size));
-      view[size === 4 ? 'setFloat32' : 'setFloat64'](0, Number(text.replace(/^(0[fdr]|f')/i, '')), !builder.cpu.encoding.bigEndian);
+      view[size === 4 ? 'setFloat32' : 'setFloat64'](
+        0,
+        Number(text.replace(/^(0[fdr]|f')/i, '')),
+        !builder.cpu.encoding.bigEndian,
+      );
       builder.bytes(new Uint8Array(view.buffer));
     });
 }
@@ -80,7 +84,16 @@ export function leb128(isSigned: boolean): Directive {
       const { section, line, at } = context.builder;
       const value = context.expression();
       const fragment = section.last;
-      const piece: Leb128Piece = { kind: 'leb128', fragment, offset: fragment.length, size: 1, line, at, value, isSigned };
+      const piece: Leb128Piece = {
+        kind: 'leb128',
+        fragment,
+        offset: fragment.length,
+        size: 1,
+        line,
+        at,
+        value,
+        isSigned,
+      };
       section.pieces.push(piece);
       section.endFragment(piece);
     });

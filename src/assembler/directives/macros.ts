@@ -20,7 +20,8 @@ export function splitArguments(text: string, atBlanks: boolean): string[] {
     const character = text[at];
     if (character === '"') at = Math.max(at, endOfString(text, at, atBlanks) - 1);
     else if (character === "'" && text[at + 2] === "'") at += 2;
-    else if ('(['.includes(character) || (character === '<' && !atBlanks && at === start && text.includes('>', at))) depth++;
+    else if ('(['.includes(character) || (character === '<' && !atBlanks && at === start && text.includes('>', at)))
+      depth++;
     else if (')]'.includes(character) || (character === '>' && text[start] === '<')) depth = Math.max(depth - 1, 0);
     else if (depth === 0 && (character === ',' || (atBlanks && at > start && partsOperands(text, at)))) {
       items.push(text.slice(start, at).trim());
@@ -63,10 +64,16 @@ const ESCAPED_REFERENCE = /\\(?:\(\)|(@)|(\d)|([a-z_][\w$]*)('?))|\{(\d)\}/gi;
 const ANY_REFERENCE = new RegExp(`${ESCAPED_REFERENCE.source}|(?<![\\w.$'])[a-z_]\\w*`, 'gi');
 
 /** Puts in the text of each parameter: by name, by number, or the number of this expansion for `\@`. */
-function substitution(context: Context, texts: ReadonlyMap<string, string>, takesBareNames: boolean): (text: string) => string {
+function substitution(
+  context: Context,
+  texts: ReadonlyMap<string, string>,
+  takesBareNames: boolean,
+): (text: string) => string {
   const { isVendors } = context.dialect;
   const count = context.expansions++;
-  const serial = isVendors ? `${context.dialect.name === 'hitachi' ? '' : '_'}${String(count).padStart(5, '0')}` : `${count}`;
+  const serial = isVendors
+    ? `${context.dialect.name === 'hitachi' ? '' : '_'}${String(count).padStart(5, '0')}`
+    : `${count}`;
   function replacement(whole: string, at?: string, digit?: string, name?: string, tick = '', braced?: string): string {
     if (at) return serial;
     if (whole === '\\()') return '';
@@ -76,12 +83,16 @@ function substitution(context: Context, texts: ReadonlyMap<string, string>, take
   }
   return (text) => {
     let length = text.length;
-    return text.replace(takesBareNames ? ANY_REFERENCE : ESCAPED_REFERENCE, (...found: Parameters<typeof replacement>) => {
-      const piece = replacement(...found);
-      length += piece.length;
-      if (length > MAX_LINE_LENGTH) throw new Fault(`a line may expand to ${MAX_LINE_LENGTH} characters`, undefined, true);
-      return piece;
-    });
+    return text.replace(
+      takesBareNames ? ANY_REFERENCE : ESCAPED_REFERENCE,
+      (...found: Parameters<typeof replacement>) => {
+        const piece = replacement(...found);
+        length += piece.length;
+        if (length > MAX_LINE_LENGTH)
+          throw new Fault(`a line may expand to ${MAX_LINE_LENGTH} characters`, undefined, true);
+        return piece;
+      },
+    );
   };
 }
 
@@ -100,9 +111,15 @@ export function defineMacro(takesLabel: boolean): Directive {
     if (!name) throw new Fault("expected the macro's name");
     if (macros.has(name.toLowerCase())) throw new Fault(`there already is a macro called ${name}`);
     const parameters = written.map((text) => {
-      const [, parameter, qualifier, fallback = ''] = /^([a-z_][\w$]*)(?::(req|vararg))?(?:\s*=\s*(.*))?$/i.exec(text) ?? [];
+      const [, parameter, qualifier, fallback = ''] =
+        /^([a-z_][\w$]*)(?::(req|vararg))?(?:\s*=\s*(.*))?$/i.exec(text) ?? [];
       if (!parameter) throw new Fault(`cannot read the parameter "${text}"`);
-      return { name: parameter, fallback: unwrapped(context, fallback), isRequired: qualifier === 'req', takesRest: qualifier === 'vararg' };
+      return {
+        name: parameter,
+        fallback: unwrapped(context, fallback),
+        isRequired: qualifier === 'req',
+        takesRest: qualifier === 'vararg',
+      };
     });
     macros.set(name.toLowerCase(), { name, parameters, body, hasBareParameters: label !== undefined });
   });
@@ -127,7 +144,10 @@ export function useMacro(context: Context, { name, parameters, body, hasBarePara
     }
     const parameter = parameters[position++];
     if (isVendors) texts.set(`${position}`, unwrapped(context, argument));
-    else if (!parameter) throw new Fault(`${name} takes ${parameters.length} argument${parameters.length === 1 ? '' : 's'}, not ${written.length}`);
+    else if (!parameter)
+      throw new Fault(
+        `${name} takes ${parameters.length} argument${parameters.length === 1 ? '' : 's'}, not ${written.length}`,
+      );
     if (parameter?.takesRest) {
       texts.set(parameter.name, written.slice(index).join(','));
       break;
@@ -143,7 +163,8 @@ export function useMacro(context: Context, { name, parameters, body, hasBarePara
   expand(context, linesOf(body, trail, substitution(context, texts, hasBareParameters)), trail);
 }
 
-export const purgeMacro: Directive = (context) => context.each(() => context.macros.delete(context.symbolName().toLowerCase()));
+export const purgeMacro: Directive = (context) =>
+  context.each(() => context.macros.delete(context.symbolName().toLowerCase()));
 
 export const exitMacro: Directive = ({ input, operation }) => {
   if (!input.exit()) throw new Fault(`${operation} is outside any macro`);
@@ -202,7 +223,10 @@ export function repeatFor(each: 'argument' | 'character'): Directive {
     const name = context.symbolName();
     context.cursor.accept(',');
     const rest = context.cursor.rest();
-    const items = each === 'argument' ? splitArguments(rest, true).map((item) => unwrapped(context, item)) : [...unwrapped(context, rest)];
+    const items =
+      each === 'argument'
+        ? splitArguments(rest, true).map((item) => unwrapped(context, item))
+        : [...unwrapped(context, rest)];
     return (items.length > 0 ? items : ['']).map((item) => substitution(context, new Map([[name, item]]), false));
   });
 }
@@ -224,7 +248,10 @@ export function textVariable(kind: 'number' | 'string'): Directive {
 /** A name that stands for some text wherever it is written. */
 export const replacement = withTraits({ takesLabel: true }, (context) => {
   const name = definedName(context).text;
-  context.replacements.set(name, context.isAtString ? context.string() : context.cursor.rest().replace(/^\((.*)\)$/, '$1'));
+  context.replacements.set(
+    name,
+    context.isAtString ? context.string() : context.cursor.rest().replace(/^\((.*)\)$/, '$1'),
+  );
 });
 
 /** A name for `#bit,@address`. */
@@ -237,7 +264,8 @@ export const bitName = withTraits({ takesLabel: true }, (context) => {
 
 export function withVariables({ variables }: Context, text: string): string {
   const expanded = text.replace(/\\&(\w+)'?/g, (whole, name: string) => variables.get(name) ?? whole);
-  if (expanded.length > MAX_LINE_LENGTH) throw new Fault(`a line may expand to ${MAX_LINE_LENGTH} characters`, undefined, true);
+  if (expanded.length > MAX_LINE_LENGTH)
+    throw new Fault(`a line may expand to ${MAX_LINE_LENGTH} characters`, undefined, true);
   return expanded;
 }
 

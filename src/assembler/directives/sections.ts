@@ -1,6 +1,6 @@
 import { BLANK, CODE, CONSTANTS, DATA } from '../builder.ts';
 import { Fault } from '../source/diagnostics.ts';
-import { type InputSection, type SectionTraits } from '../unit.ts';
+import type { InputSection, SectionTraits } from '../unit.ts';
 import type { Context, Directive } from './context.ts';
 import { patternOf } from './data.ts';
 
@@ -76,7 +76,13 @@ export const popSection: Directive = ({ builder, sectionStack }) => {
 
 export const previousSection: Directive = ({ builder }) => builder.enter(builder.previous);
 
-const HITACHI_KINDS: Readonly<Record<string, SectionTraits>> = { code: CODE, data: DATA, stack: BLANK, common: BLANK, dummy: BLANK };
+const HITACHI_KINDS: Readonly<Record<string, SectionTraits>> = {
+  code: CODE,
+  data: DATA,
+  stack: BLANK,
+  common: BLANK,
+  dummy: BLANK,
+};
 
 /** `name[,kind][,LOCATE=address|ALIGN=bytes]`. */
 export const hitachiSection: Directive = (context) => {

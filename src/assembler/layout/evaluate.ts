@@ -46,12 +46,12 @@ export class Evaluator {
     return value;
   }
 
-  private unary({ apply, operand }: Expression & { kind: 'unary' }): number {
+  private unary({ apply, operand }: Extract<Expression, { kind: 'unary' }>): number {
     const value = apply(this.valueOf(operand));
     return this.isConstant ? value : this.result(value, MIXED, undefined, undefined);
   }
 
-  private binary({ apply, left, right }: Expression & { kind: 'binary' }): number {
+  private binary({ apply, left, right }: Extract<Expression, { kind: 'binary' }>): number {
     const a = this.valueOf(left);
     const { base, minus, via, isConstant } = this;
     const b = this.valueOf(right);
@@ -60,7 +60,9 @@ export class Evaluator {
       return this.result(apply(a, b), base, minus, via);
     }
     if (apply === subtract && !minus && !this.minus && base !== MIXED && this.base !== MIXED) {
-      return base === this.base ? this.result(a - b, undefined, undefined, undefined) : this.result(a - b, base, this.base, via);
+      return base === this.base
+        ? this.result(a - b, undefined, undefined, undefined)
+        : this.result(a - b, base, this.base, via);
     }
     // A label that has no address yet must not count as a division by zero.
     const isProvisional = b === 0 && !this.isConstant && (this.stage === 'reading' || this.missing);
@@ -73,8 +75,10 @@ export class Evaluator {
     if (fragment) {
       const { section } = fragment;
       const address = addressIn(section, section.address + fragment.offset + name.offset);
-      if (this.stage === 'layout') return this.result(address, section.isAbsolute ? undefined : section, undefined, used);
-      const isKnown = section.isAbsolute && fragment === section.fragments[0] && typeof section.origin?.value === 'number';
+      if (this.stage === 'layout')
+        return this.result(address, section.isAbsolute ? undefined : section, undefined, used);
+      const isKnown =
+        section.isAbsolute && fragment === section.fragments[0] && typeof section.origin?.value === 'number';
       return this.result(address, isKnown ? undefined : fragment, undefined, used);
     }
     if (value === undefined) {

@@ -64,7 +64,8 @@ export class Fitter {
       }
       let raw = packField(this.cpu.encoding, variant, field, value, address);
       if (raw === undefined && effort === 'lenient') {
-        for (const other of otherReadings(value, type)) raw ??= packField(this.cpu.encoding, variant, field, other, address);
+        for (const other of otherReadings(value, type))
+          raw ??= packField(this.cpu.encoding, variant, field, other, address);
       }
       if (raw === undefined) return this.refuse(index, value, 'range');
       this.raws[index] = raw;

@@ -4,7 +4,15 @@ import type { Cpu } from '../../isa/cpu.ts';
 import { roomMessage } from '../builder.ts';
 import { leb128Bytes } from '../output/numbers.ts';
 import { type Diagnostics, Fault } from '../source/diagnostics.ts';
-import { addressIn, byteAddressOf, type InputSection, type InstructionPiece, MAX_BYTES, type PaddingPiece, type Tail } from '../unit.ts';
+import {
+  addressIn,
+  byteAddressOf,
+  type InputSection,
+  type InstructionPiece,
+  MAX_BYTES,
+  type PaddingPiece,
+  type Tail,
+} from '../unit.ts';
 import type { Fitter } from './fit.ts';
 import type { Stubs } from './stubs.ts';
 
@@ -118,7 +126,8 @@ export class Layout {
     if (piece.kind === 'advance') {
       const start = evaluator.isConstant && !section.origin ? section.address : section.space.start;
       size = start + amount * section.space.bytesPerAddress - address;
-      if (size < 0) throw new Fault(`this would move back by ${-size} bytes; for code at a lower address, open another section`);
+      if (size < 0)
+        throw new Fault(`this would move back by ${-size} bytes; for code at a lower address, open another section`);
     }
     if (size < 0 || size > MAX_BYTES) throw new Fault(roomMessage(size));
     return size;

@@ -49,14 +49,18 @@ export class Stubs {
   private sizes?: { skip: number; jump: number };
 
   private offsetOf(index: number): number {
-    this.sizes ??= { skip: this.encode(this.source.skip, 0, 0).length, jump: this.encode([this.source.jump], 0, 0).length };
+    this.sizes ??= {
+      skip: this.encode(this.source.skip, 0, 0).length,
+      jump: this.encode([this.source.jump], 0, 0).length,
+    };
     return this.sizes.skip + index * this.sizes.jump;
   }
 
   private encode(lines: readonly string[], address: number, target: number): number[] {
     this.encoder ??= instructionEncoder(this.cpu, 'gnu');
     const bytes: number[] = [];
-    for (const line of lines) bytes.push(...(this.encoder(line.replace('{}', `${target}`), address + bytes.length) ?? []));
+    for (const line of lines)
+      bytes.push(...(this.encoder(line.replace('{}', `${target}`), address + bytes.length) ?? []));
     return bytes;
   }
 }

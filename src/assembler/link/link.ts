@@ -34,7 +34,13 @@ export interface Linked {
 
 const ENTRY_NAMES = ['__start', '_start', 'start', 'START'];
 
-export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, diagnostics: Diagnostics, onInstruction?: EmitSetting['onInstruction']): Linked {
+export function link(
+  cpu: Cpu,
+  files: readonly Unit[],
+  options: LinkOptions,
+  diagnostics: Diagnostics,
+  onInstruction?: EmitSetting['onInstruction'],
+): Linked {
   const isRelocatable = options.relocatable ?? false;
   const shared = resolveSymbols(files, diagnostics);
   const units = isRelocatable ? files : [...files, allocateCommons(shared)];
@@ -43,7 +49,9 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
   const { evaluator } = fitter;
   const stubs = new Stubs(cpu, evaluator);
   const layout = new Layout(cpu, fitter, stubs, diagnostics);
-  const placer = isRelocatable ? new ObjectPlacer(sections) : new ProgramPlacer(units, evaluator, options.origin, options.sections ?? {});
+  const placer = isRelocatable
+    ? new ObjectPlacer(sections)
+    : new ProgramPlacer(units, evaluator, options.origin, options.sections ?? {});
   if (placer instanceof ProgramPlacer) placer.provide(shared);
   layout.settle(sections, placer);
   const { outputs } = placer;
@@ -69,7 +77,10 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
   return { image, outputs: keptOutputs };
 }
 
-function emitOutput(setting: EmitSetting, output: OutputSection): { output: OutputSection; section: Section; relocations: PendingRelocation[] } {
+function emitOutput(
+  setting: EmitSetting,
+  output: OutputSection,
+): { output: OutputSection; section: Section; relocations: PendingRelocation[] } {
   const { name, address, loadAddress, size, parts } = output;
   const { isBlank, ...traits } = output.traits;
   const bytes = isBlank ? undefined : new Uint8Array(size);
@@ -78,8 +89,15 @@ function emitOutput(setting: EmitSetting, output: OutputSection): { output: Outp
   return { output, relocations, section: { name, address, loadAddress, size, bytes, ...traits, alignment } };
 }
 
-function checkPlaces(cpu: Cpu, outputs: readonly OutputSection[], options: LinkOptions, evaluator: Evaluator, diagnostics: Diagnostics): void {
-  const lineOf = ({ parts }: OutputSection) => parts[0].origin?.line ?? parts.find((part) => part.pieces[0])?.pieces[0].line;
+function checkPlaces(
+  cpu: Cpu,
+  outputs: readonly OutputSection[],
+  options: LinkOptions,
+  evaluator: Evaluator,
+  diagnostics: Diagnostics,
+): void {
+  const lineOf = ({ parts }: OutputSection) =>
+    parts[0].origin?.line ?? parts.find((part) => part.pieces[0])?.pieces[0].line;
   const stored = outputs.filter(({ traits, size }) => !traits.isBlank && size > 0);
   if (stored.reduce((sum, { size }) => sum + size, 0) > MAX_BYTES) {
     diagnostics.error(`the program is larger than the limit of ${MAX_BYTES >> 20} MiB`);
@@ -99,18 +117,28 @@ function checkPlaces(cpu: Cpu, outputs: readonly OutputSection[], options: LinkO
     const end = space.start + addresses * space.bytesPerAddress;
     if (traits.allocated && size > 0 && (address < space.start || address + size > end)) {
       const start = address < space.start || address >= 2 ** 32 ? '' : `, from ${shown(address)},`;
-      diagnostics.error(`the ${size} bytes of ${name}${start} do not fit in the ${cpu.name}'s memory, which ends at ${shown(end - 1)}`, lineOf(output));
+      diagnostics.error(
+        `the ${size} bytes of ${name}${start} do not fit in the ${cpu.name}'s memory, which ends at ${shown(end - 1)}`,
+        lineOf(output),
+      );
     }
   }
   let last: OutputSection | undefined;
   for (const output of stored.filter(({ traits }) => traits.allocated).sort((a, b) => a.loadAddress - b.loadAddress)) {
-    const range = ({ name, loadAddress, size }: OutputSection) => `${name} at ${hex(loadAddress)}-${hex(loadAddress + size - 1)}`;
-    if (last && output.loadAddress < last.loadAddress + last.size) diagnostics.error(`${range(output)} overlaps ${range(last)}`, lineOf(output));
+    const range = ({ name, loadAddress, size }: OutputSection) =>
+      `${name} at ${hex(loadAddress)}-${hex(loadAddress + size - 1)}`;
+    if (last && output.loadAddress < last.loadAddress + last.size)
+      diagnostics.error(`${range(output)} overlaps ${range(last)}`, lineOf(output));
     if (!last || output.loadAddress + output.size > last.loadAddress + last.size) last = output;
   }
 }
 
-function constantOrReport(value: Expression, evaluator: Evaluator, diagnostics: Diagnostics, line: Unit['listed'][number] | undefined): number {
+function constantOrReport(
+  value: Expression,
+  evaluator: Evaluator,
+  diagnostics: Diagnostics,
+  line: Unit['listed'][number] | undefined,
+): number {
   try {
     const number = evaluator.evaluate(value);
     if (evaluator.missing) throw new Fault(`${evaluator.missing.name.text} is not defined`, evaluator.missing.at);
@@ -127,7 +155,9 @@ function missingDescriber(units: readonly Unit[]): (name: Name) => string {
     if (/^\d+f$/.test(text)) return `there is no label "${text.slice(0, -1)}:" after this line`;
     const home = units.find(({ symbols }) => symbols.get(text)?.isDefined);
     if (home) return `${text} is not defined here; ${home.name} has it, but does not make it global`;
-    const known = units.flatMap(({ symbols }) => [...symbols.values()].filter((name) => name.isDefined).map((name) => name.text));
+    const known = units.flatMap(({ symbols }) =>
+      [...symbols.values()].filter((name) => name.isDefined).map((name) => name.text),
+    );
     return `${text} is not defined${suggestion(text, known)}`;
   }
   return (name) => {
@@ -136,9 +166,17 @@ function missingDescriber(units: readonly Unit[]): (name: Name) => string {
   };
 }
 
-function entryOf(cpu: Cpu, units: readonly Unit[], image: Image, wanted: LinkOptions['entry'], evaluator: Evaluator, diagnostics: Diagnostics): number | undefined {
+function entryOf(
+  cpu: Cpu,
+  units: readonly Unit[],
+  image: Image,
+  wanted: LinkOptions['entry'],
+  evaluator: Evaluator,
+  diagnostics: Diagnostics,
+): number | undefined {
   const { bytesPerAddress } = cpu.encoding;
-  const symbol = (name: string): ImageSymbol | undefined => image.symbols.find((candidate) => candidate.name === name && candidate.section !== 'undefined');
+  const symbol = (name: string): ImageSymbol | undefined =>
+    image.symbols.find((candidate) => candidate.name === name && candidate.section !== 'undefined');
   if (typeof wanted === 'number') return wanted * bytesPerAddress;
   if (wanted !== undefined) {
     if (!symbol(wanted)) diagnostics.error(`the entry point ${wanted} is not defined`);
@@ -156,10 +194,12 @@ function linesOf(outputs: readonly OutputSection[]): SourceLine[] {
     for (const piece of pieces) {
       let { line } = piece;
       if (piece.kind !== 'instruction' || !line) continue;
-      for (let { trail } = line; trail && trail.kind !== 'include'; trail = trail.from.trail) if (trail.kind === 'macro') line = trail.from;
+      for (let { trail } = line; trail && trail.kind !== 'include'; trail = trail.from.trail)
+        if (trail.kind === 'macro') line = trail.from;
       const address = byteAddressOf(piece);
       const last = lines[lines.length - 1];
-      if (last?.line === line.number && last.file === line.file.name && last.address + last.size === address) last.size += piece.size;
+      if (last?.line === line.number && last.file === line.file.name && last.address + last.size === address)
+        last.size += piece.size;
       else lines.push({ address, size: piece.size, file: line.file.name, line: line.number });
     }
   }

@@ -23,7 +23,12 @@ export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
   });
 
   const names = image.symbols.map(({ name: text, value, size, kind, binding, section }, index) => {
-    const name = Object.assign(new Name(text), { binding, kind, size, isTemporary: kind === 'section' || kind === 'file' || text === '' });
+    const name = Object.assign(new Name(text), {
+      binding,
+      kind,
+      size,
+      isTemporary: kind === 'section' || kind === 'file' || text === '',
+    });
     if (section === 'absolute') name.value = value;
     else if (section === 'common') name.common = { size, alignment: Math.max(value, 1) };
     else if (section !== 'undefined') {

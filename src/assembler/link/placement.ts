@@ -74,10 +74,12 @@ export class ProgramPlacer implements Placer {
       for (const section of unit.sections) {
         const { leadingOrigin, traits } = section;
         if (unit.isVendors && section.pieces.every((piece) => 'amount' in piece && !piece.pattern)) {
-          if (!isEmpty(section)) section.traits = { ...BLANK, executable: false, writable: traits.writable || traits.executable };
+          if (!isEmpty(section))
+            section.traits = { ...BLANK, executable: false, writable: traits.writable || traits.executable };
         }
         const isPlaced = Object.hasOwn(places, section.name);
-        if (leadingOrigin !== undefined && !isPlaced && leadingOrigin >= (origin ?? 0)) section.origin = { value: leadingOrigin };
+        if (leadingOrigin !== undefined && !isPlaced && leadingOrigin >= (origin ?? 0))
+          section.origin = { value: leadingOrigin };
         const name = isPlaced ? section.name : (FAMILY.exec(section.name)?.[0] ?? section.name);
         const output = byName.get(name);
         if (section.origin) this.fixed.push(outputOf(section.name, section));
@@ -85,7 +87,8 @@ export class ProgramPlacer implements Placer {
         else {
           output.parts.push(section);
           output.traits.isBlank &&= section.traits.isBlank;
-          for (const trait of ['allocated', 'executable', 'writable'] as const) output.traits[trait] ||= section.traits[trait];
+          for (const trait of ['allocated', 'executable', 'writable'] as const)
+            output.traits[trait] ||= section.traits[trait];
         }
       }
     }
@@ -106,14 +109,17 @@ export class ProgramPlacer implements Placer {
 
   private provided(text: string): (() => number) | undefined {
     const loaded = this.outputs.filter(({ traits }) => traits.allocated);
-    const endOf = (outputs: OutputSection[]) => () => outputs.reduce((end, { address, size }) => Math.max(end, address + size), 0);
+    const endOf = (outputs: OutputSection[]) => () =>
+      outputs.reduce((end, { address, size }) => Math.max(end, address + size), 0);
     const [, edge, name] = /^_{2,3}(start|stop|load)_(.+)$/.exec(text) ?? [];
     const outputs = loaded.filter((output) => output.name === name || output.name === `.${name}`);
-    if (outputs.length > 0) return edge === 'stop' ? endOf(outputs) : () => outputs[0][edge === 'load' ? 'loadAddress' : 'address'];
+    if (outputs.length > 0)
+      return edge === 'stop' ? endOf(outputs) : () => outputs[0][edge === 'load' ? 'loadAddress' : 'address'];
     if (/^_{1,2}etext$/.test(text)) return endOf(loaded.filter(({ traits }) => traits.executable));
     if (/^_{1,2}edata$/.test(text)) return endOf(loaded.filter(({ traits }) => !traits.isBlank));
     if (/^_{1,2}end$/.test(text)) return endOf(loaded);
-    if (/^_{2,3}bss_start$/.test(text)) return () => loaded.find((output) => output.name === '.bss')?.address ?? endOf(loaded)();
+    if (/^_{2,3}bss_start$/.test(text))
+      return () => loaded.find((output) => output.name === '.bss')?.address ?? endOf(loaded)();
     return undefined;
   }
 
@@ -129,9 +135,13 @@ export class ProgramPlacer implements Placer {
       return end;
     };
     for (const output of this.fixed) layOut(output, this.originOf(output.parts[0]));
-    const taken = this.fixed.filter(({ size, parts }) => size > 0 && !parts[0].isDummy).sort((a, b) => a.address - b.address);
+    const taken = this.fixed
+      .filter(({ size, parts }) => size > 0 && !parts[0].isDummy)
+      .sort((a, b) => a.address - b.address);
     const hasFloatingCode = this.floating.some(({ traits, parts }) => traits.executable && !parts.every(isEmpty));
-    const firstCode = hasFloatingCode ? undefined : this.fixed.find(({ traits, size }) => traits.executable && size > 0);
+    const firstCode = hasFloatingCode
+      ? undefined
+      : this.fixed.find(({ traits, size }) => traits.executable && size > 0);
     // Each memory fills on its own.
     const nextBySpace = new Map<number, number>();
     let storedEnd = 0;
@@ -153,7 +163,8 @@ export class ProgramPlacer implements Placer {
         }
       }
       if (output.size > 0 || place) nextBySpace.set(space.start, end);
-      if (place?.loadAddress !== undefined) output.loadAddress = place.loadAddress === 'after' ? alignUp(storedEnd, alignment) : place.loadAddress;
+      if (place?.loadAddress !== undefined)
+        output.loadAddress = place.loadAddress === 'after' ? alignUp(storedEnd, alignment) : place.loadAddress;
       if (!output.traits.isBlank) storedEnd = output.loadAddress + output.size;
     }
     for (const { section, address } of this.markers) {

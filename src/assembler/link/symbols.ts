@@ -34,7 +34,12 @@ export function resolveSymbols(units: readonly Unit[], diagnostics: Diagnostics)
       if (!isShared(name) || name.linked) continue;
       homes.set(name, unit);
       const rival = shared.get(name.text);
-      if (rival && strength(rival) === 4 && strength(name) === 4 && !(typeof name.value === 'number' && name.value === rival.value)) {
+      if (
+        rival &&
+        strength(rival) === 4 &&
+        strength(name) === 4 &&
+        !(typeof name.value === 'number' && name.value === rival.value)
+      ) {
         const place = (one: Name) => (one.line ? placeOfLine(one.line) : homes.get(one)?.name);
         diagnostics.error(`${name.text} is defined both in ${place(rival)} and in ${place(name)}`, name.line);
       } else if (rival?.common && name.common) {
@@ -66,7 +71,15 @@ export function allocateCommons(shared: ReadonlyMap<string, Name>): Unit {
     const section = new InputSection('.bss', BLANK);
     const fragment = section.last;
     section.alignment = name.common.alignment;
-    section.endFragment({ kind: 'space', fragment, offset: 0, size: 0, at: 0, amount: name.common.size, limit: MAX_BYTES });
+    section.endFragment({
+      kind: 'space',
+      fragment,
+      offset: 0,
+      size: 0,
+      at: 0,
+      amount: name.common.size,
+      limit: MAX_BYTES,
+    });
     name.fragment = fragment;
     name.size = name.common.size;
     unit.sections.push(section);

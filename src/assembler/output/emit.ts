@@ -9,7 +9,16 @@ import type { Layout } from '../layout/relax.ts';
 import { ADDRESS_BYTES, type Stubs } from '../layout/stubs.ts';
 import { type Diagnostics, Fault } from '../source/diagnostics.ts';
 import type { Expression } from '../syntax/expression.ts';
-import { addressIn, byteAddressOf, InputSection, type InstructionPiece, Name, type PaddingPiece, type Piece, type StubsPiece } from '../unit.ts';
+import {
+  addressIn,
+  byteAddressOf,
+  InputSection,
+  type InstructionPiece,
+  Name,
+  type PaddingPiece,
+  type Piece,
+  type StubsPiece,
+} from '../unit.ts';
 import { misfit } from './misfit.ts';
 import { leb128Bytes, refuseUnlessFits, shownNumber, storeNumber } from './numbers.ts';
 
@@ -33,7 +42,11 @@ export interface EmitSetting {
 }
 
 /** Fills `bytes`, which are the section's own, and gives what is left for a linker. */
-export function emitSection(setting: EmitSetting, section: InputSection, bytes: Uint8Array | undefined): PendingRelocation[] {
+export function emitSection(
+  setting: EmitSetting,
+  section: InputSection,
+  bytes: Uint8Array | undefined,
+): PendingRelocation[] {
   return new Emitter(setting, section, bytes).run();
 }
 
@@ -60,7 +73,13 @@ class Emitter {
         this.piece(piece, piece.fragment.offset + piece.offset);
       } catch (thrown) {
         const isInObject = thrown instanceof Fault && !piece.line;
-        setting.diagnostics.caught(isInObject ? new Fault(`${section.from}: ${section.name}+0x${piece.offset.toString(16)}: ${thrown.message}`) : thrown, piece.line, piece.at);
+        setting.diagnostics.caught(
+          isInObject
+            ? new Fault(`${section.from}: ${section.name}+0x${piece.offset.toString(16)}: ${thrown.message}`)
+            : thrown,
+          piece.line,
+          piece.at,
+        );
       }
     }
     return this.relocations;
@@ -72,7 +91,8 @@ class Emitter {
       this.padding(piece, offset);
     } else if (!bytes) {
       const start = piece.fragment.start + piece.offset;
-      if (piece.kind === 'bytes' && section.bytes.subarray(start, start + piece.size).every((byte) => byte === 0)) return;
+      if (piece.kind === 'bytes' && section.bytes.subarray(start, start + piece.size).every((byte) => byte === 0))
+        return;
       throw new Fault(`${section.name} only reserves room, so it cannot hold code or data`);
     } else if (piece.kind === 'instruction') {
       this.instruction(piece, bytes, offset);
@@ -120,7 +140,8 @@ class Emitter {
     let value = this.evaluate(expression);
     if (isRelocatable && (given || !evaluator.isConstant)) {
       const isRelative = evaluator.minus === this.section;
-      const relocation = given ?? cpu.source.relocations?.find((type) => type.bytes === size && !!type.isRelative === isRelative);
+      const relocation =
+        given ?? cpu.source.relocations?.find((type) => type.bytes === size && !!type.isRelative === isRelative);
       if (!relocation || (evaluator.minus && !isRelative)) throw new Fault(NEEDS_ADDRESS);
       this.relocate(offset, relocation.type, isRelative ? value + offset + size : value);
       return;
@@ -140,7 +161,12 @@ class Emitter {
     const { base, via } = evaluator;
     if (base === MIXED) throw new Fault(NEEDS_ADDRESS);
     if (base instanceof InputSection && via && via.binding !== 'local') {
-      this.relocations.push({ offset, type, target: via.linked ?? via, addend: value - evaluator.evaluate({ kind: 'name', name: via, at: 0 }) });
+      this.relocations.push({
+        offset,
+        type,
+        target: via.linked ?? via,
+        addend: value - evaluator.evaluate({ kind: 'name', name: via, at: 0 }),
+      });
     } else if (base instanceof InputSection || base instanceof Name) {
       this.relocations.push({ offset, type, target: base, addend: value });
     } else {
@@ -155,12 +181,20 @@ class Emitter {
     const { unitBytes } = cpu.encoding;
     if (byteAddressOf(piece) % unitBytes !== 0 && !this.hasWarnedOfAlignment) {
       this.hasWarnedOfAlignment = true;
-      diagnostics.warn(`this instruction cannot run, as its address is not a multiple of ${unitBytes}; align it`, piece.line, piece.at);
+      diagnostics.warn(
+        `this instruction cannot run, as its address is not a multiple of ${unitBytes}; align it`,
+        piece.line,
+        piece.at,
+      );
     }
     const values = piece.isEncoded ? undefined : this.encode(piece, address, bytes, offset);
     if (!cpu.source.warning && !onInstruction) return;
     const { variant, args } = piece.chosen;
-    const instruction = { variant, address, values: values?.slice(0, args.length) ?? args.map(({ value }) => value as number) };
+    const instruction = {
+      variant,
+      address,
+      values: values?.slice(0, args.length) ?? args.map(({ value }) => value as number),
+    };
     const warning = cpu.source.warning?.(instruction, this.previous);
     if (warning) diagnostics.warn(warning, piece.line, piece.at);
     onInstruction?.(piece, instruction);
@@ -187,7 +221,11 @@ class Emitter {
       const place = placeOf(cpu.encoding, variant, field, address);
       const value = this.evaluate(args[index].value);
       if (fitter.evaluator.minus) throw new Fault(NEEDS_ADDRESS, piece.at + args[index].at);
-      this.relocate(offset + place.fieldEnd - address - size, type, relativeTo ? value + place.fieldEnd - relativeTo(place) : value);
+      this.relocate(
+        offset + place.fieldEnd - address - size,
+        type,
+        relativeTo ? value + place.fieldEnd - relativeTo(place) : value,
+      );
     }
     return fitter.values;
   }

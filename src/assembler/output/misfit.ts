@@ -19,11 +19,15 @@ export function misfit(cpu: Cpu, fitter: Fitter, piece: InstructionPiece, addres
   });
   // The operand to blame is the one that the widest field refused.
   const tried = refusals.filter(({ reason }) => reason !== 'unasked');
-  const { type, value, reason, distance, at } = (tried.length > 0 ? tried : refusals).reduce((a, b) => (b.type.bits >= a.type.bits ? b : a));
+  const { type, value, reason, distance, at } = (tried.length > 0 ? tried : refusals).reduce((a, b) =>
+    b.type.bits >= a.type.bits ? b : a,
+  );
   if (reason === 'unknown') return new Fault('this operand must be a constant, since no linker can fill it in', at);
-  if (reason === 'unasked') return new Fault(`this operand needs its width written out${type.suffix ? `, as ${type.suffix}` : ''}`, at);
+  if (reason === 'unasked')
+    return new Fault(`this operand needs its width written out${type.suffix ? `, as ${type.suffix}` : ''}`, at);
   const widest = tried.filter((other) => other.at === at && other.type.bits === type.bits);
   const range = [...new Set(widest.map((other) => other.type.range))].join(' or ');
-  if (distance !== undefined) return new Fault(`cannot reach ${hex(value)}, at a distance of ${distance}; this takes ${range}`, at);
+  if (distance !== undefined)
+    return new Fault(`cannot reach ${hex(value)}, at a distance of ${distance}; this takes ${range}`, at);
   return new Fault(`${shownNumber(value)} is out of range; this takes ${range}`, at);
 }

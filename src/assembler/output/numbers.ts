@@ -11,7 +11,9 @@ export function storeNumber(value: number, size: number, bigEndian: boolean, byt
 export function numberBytes(value: number | bigint, size: number, bigEndian: boolean): Uint8Array {
   const bytes = new Uint8Array(size);
   if (typeof value === 'number') storeNumber(value, size, bigEndian, bytes, 0);
-  else for (let index = 0; index < size; index++) bytes[bigEndian ? size - 1 - index : index] = Number((value >> BigInt(8 * index)) & 0xffn);
+  else
+    for (let index = 0; index < size; index++)
+      bytes[bigEndian ? size - 1 - index : index] = Number((value >> BigInt(8 * index)) & 0xffn);
   return bytes;
 }
 
@@ -25,7 +27,10 @@ export function fitsIn(value: number, size: number): boolean {
 export function refuseUnlessFits(value: number, size: number, at?: number): void {
   if (fitsIn(value, size)) return;
   const limit = 2n ** BigInt(8 * size);
-  throw new Fault(`${shownNumber(value)} does not fit in ${8 * size} bits, which hold ${-limit / 2n} to ${limit - 1n}`, at);
+  throw new Fault(
+    `${shownNumber(value)} does not fit in ${8 * size} bits, which hold ${-limit / 2n} to ${limit - 1n}`,
+    at,
+  );
 }
 
 export function shownNumber(value: number): string {

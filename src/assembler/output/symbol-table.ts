@@ -38,7 +38,14 @@ export class SymbolWriter {
   }
 
   private ofSection(section: InputSection): ImageSymbol {
-    return { name: section.name, value: 0, size: 0, kind: 'section', binding: 'local', section: this.sections.get(section) ?? 'absolute' };
+    return {
+      name: section.name,
+      value: 0,
+      size: 0,
+      kind: 'section',
+      binding: 'local',
+      section: this.sections.get(section) ?? 'absolute',
+    };
   }
 
   private ofName(name: Name): ImageSymbol {

@@ -69,7 +69,9 @@ export class Diagnostics {
   }
 
   private add(severity: Diagnostic['severity'], cause: string, line?: Line, at?: number): boolean {
-    const diagnostic = line ? describe(severity, cause, line, at) : { severity, message: cause, text: `${severity}: ${cause}` };
+    const diagnostic = line
+      ? describe(severity, cause, line, at)
+      : { severity, message: cause, text: `${severity}: ${cause}` };
     if (this.reports.has(diagnostic.text)) return false;
     let outermost = line;
     while (outermost?.trail) outermost = outermost.trail.from;

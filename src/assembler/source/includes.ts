@@ -1,6 +1,6 @@
+import { InputError } from '../../errors.ts';
 import { Fault } from './diagnostics.ts';
 import { type SourceFile, sourceFile } from './text.ts';
-import { InputError } from '../../errors.ts';
 
 /** A file's bytes, or undefined if there is no such file. Paths have forward slashes. */
 export type ReadFile = (path: string) => Uint8Array | string | undefined;
@@ -30,7 +30,9 @@ export class Includes {
   private find(written: string, from: string): { path: string; content: Uint8Array | string } {
     // Sources from DOS have backslashes, and names in any case.
     const name = written.replaceAll('\\', '/');
-    const folders = name.startsWith('/') ? [''] : [from.replaceAll('\\', '/').replace(/[^/]*$/, ''), ...this.folders, ''];
+    const folders = name.startsWith('/')
+      ? ['']
+      : [from.replaceAll('\\', '/').replace(/[^/]*$/, ''), ...this.folders, ''];
     for (const spelling of new Set([name, name.toLowerCase(), name.toUpperCase()])) {
       for (const folder of folders) {
         const path = joined(folder, spelling);

@@ -55,7 +55,8 @@ export class Input {
     if (this.opened.has(file)) this.spend(file.lines.length, 0);
     this.opened.add(file);
     let number = 0;
-    const next = () => (number < file.lines.length ? { file, text: file.lines[number], number: ++number, trail } : undefined);
+    const next = () =>
+      number < file.lines.length ? { file, text: file.lines[number], number: ++number, trail } : undefined;
     this.push({ next, trail, file });
   }
 
@@ -78,7 +79,11 @@ export class Input {
 
   private push(source: Source): void {
     if (this.sources.length >= MAX_DEPTH) {
-      throw new Fault(`macros and includes nest more than ${MAX_DEPTH} deep; is this an endless recursion?`, undefined, true);
+      throw new Fault(
+        `macros and includes nest more than ${MAX_DEPTH} deep; is this an endless recursion?`,
+        undefined,
+        true,
+      );
     }
     this.sources.push(source);
   }
@@ -133,6 +138,8 @@ export class Input {
   private withoutComment(source: Source, text: string, start: number, searchFrom: number): string {
     const close = text.indexOf('*/', searchFrom);
     source.isInComment = close < 0;
-    return close < 0 ? text.slice(0, start) : text.slice(0, start) + ' '.repeat(close + 2 - start) + text.slice(close + 2);
+    return close < 0
+      ? text.slice(0, start)
+      : text.slice(0, start) + ' '.repeat(close + 2 - start) + text.slice(close + 2);
   }
 }

@@ -31,11 +31,14 @@ const CHUNK = 8192;
 export function sourceFile(name: string, content: Uint8Array | string): SourceFile {
   let bytes = typeof content === 'string' ? new TextEncoder().encode(content) : content;
   const sniffed = sniffEncoding(bytes);
-  bytes = sniffed.encoding === 'utf-8' ? bytes.subarray(sniffed.markLength) : new TextEncoder().encode(decodeText(bytes));
+  bytes =
+    sniffed.encoding === 'utf-8' ? bytes.subarray(sniffed.markLength) : new TextEncoder().encode(decodeText(bytes));
   const utf8 = decodedAs('utf-8', bytes);
   // Bytes 0x81 to 0x9f are control codes in Latin-1, and start most Japanese characters.
   const isJapanese =
-    utf8 === undefined && bytes.some((byte) => byte > 0x80 && byte < 0xa0) && decodedAs('shift_jis', bytes) !== undefined;
+    utf8 === undefined &&
+    bytes.some((byte) => byte > 0x80 && byte < 0xa0) &&
+    decodedAs('shift_jis', bytes) !== undefined;
   const text = utf8?.length === bytes.length ? utf8 : textOfCodes(isJapanese ? withInertPairs(bytes) : bytes);
   const lines = withoutControlZ(text).split(/\r\n?|\n/);
   if (lines.at(-1) === '') lines.pop();

@@ -8,7 +8,10 @@ const MAX_MODES = 12;
 
 function placeholder(operand: Exclude<Operand, { kind: 'modes' }>): string {
   if (operand.kind === 'custom') return '<list>';
-  if (operand.kind === 'number') return operand.bits === 0 ? operand.range : `<${operand.role === 'address' || operand.role === 'target' ? 'address' : 'number'}>`;
+  if (operand.kind === 'number')
+    return operand.bits === 0
+      ? operand.range
+      : `<${operand.role === 'address' || operand.role === 'target' ? 'address' : 'number'}>`;
   const names = operand.names.filter((name) => name !== undefined);
   return names.length > 3 ? `<${names[0]}..${names.at(-1)}>` : names.length > 1 ? `<${names.join('|')}>` : names[0];
 }

@@ -1,4 +1,4 @@
-import { Cursor, isWordCode, skipBlanks } from '../source/cursor.ts';
+import { type Cursor, isWordCode, skipBlanks } from '../source/cursor.ts';
 import { Fault } from '../source/diagnostics.ts';
 import type { Name } from '../unit.ts';
 import { type Binary, identity, type Unary } from './operators.ts';
@@ -71,7 +71,10 @@ export class ExpressionParser {
         break;
       }
       const { apply } = operator;
-      left = typeof left === 'number' && typeof right === 'number' ? apply(left, right) : { kind: 'binary', apply, left, right };
+      left =
+        typeof left === 'number' && typeof right === 'number'
+          ? apply(left, right)
+          : { kind: 'binary', apply, left, right };
     }
     return left;
   }

@@ -108,7 +108,13 @@ export class Matcher {
   }
 
   /** `isParted` says that the syntax has just had a blank or an operand, so that a new word may start. */
-  private walk(first: Step | undefined, from: number, inner: Frame, bindings: Binding | undefined, isParted = false): void {
+  private walk(
+    first: Step | undefined,
+    from: number,
+    inner: Frame,
+    bindings: Binding | undefined,
+    isParted = false,
+  ): void {
     const { lower } = this;
     let frame = inner;
     let at = from;
@@ -143,7 +149,8 @@ export class Matcher {
       if (isInWord && next > at && !mayPart) {
         // Only a name that is empty can stand between two words.
         const empty = operand?.kind === 'named' ? operand.codes.get('') : undefined;
-        if (empty !== undefined) this.walk(step.next, at, frame, bind(frame, step, empty, 0, false, undefined, bindings));
+        if (empty !== undefined)
+          this.walk(step.next, at, frame, bind(frame, step, empty, 0, false, undefined, bindings));
         return;
       }
       if (operand) {
@@ -189,7 +196,12 @@ export class Matcher {
       if (Number(WIDTH.exec(lower)?.[1]) === type.bits) end = WIDTH.lastIndex;
     }
     const isExplicit = end > parsed.end || signedWidth !== undefined;
-    this.walk(step.next, end, frame, bind(frame, step, parsed.value, from - this.start, isExplicit, undefined, bindings));
+    this.walk(
+      step.next,
+      end,
+      frame,
+      bind(frame, step, parsed.value, from - this.start, isExplicit, undefined, bindings),
+    );
   }
 
   private custom(type: CustomOperand, step: Step, from: number, frame: Frame, bindings?: Binding): void {
@@ -199,7 +211,8 @@ export class Matcher {
       if (end > from && (lower.charCodeAt(end - 1) <= 32 || isWordCode(lower.charCodeAt(end)))) continue;
       const text = lower.slice(from, end).replace(/\s+/g, '');
       const raw = type.parse(prefix ? text.replaceAll(prefix, '') : text);
-      if (raw !== undefined) this.walk(step.next, end, frame, bind(frame, step, raw, from - this.start, false, undefined, bindings));
+      if (raw !== undefined)
+        this.walk(step.next, end, frame, bind(frame, step, raw, from - this.start, false, undefined, bindings));
     }
   }
 
@@ -252,7 +265,12 @@ export class Matcher {
         } else if (binding) {
           const { value, at, isExplicit } = binding;
           args.push({ value, at, isExplicit });
-          if (typeof value === 'object' && value.kind === 'name' && this.vocabulary.keywords.has(value.name.text.toLowerCase())) doubts++;
+          if (
+            typeof value === 'object' &&
+            value.kind === 'name' &&
+            this.vocabulary.keywords.has(value.name.text.toLowerCase())
+          )
+            doubts++;
         } else {
           args.push(IMPLIED);
         }

@@ -4,7 +4,18 @@ import { type Notation, numberOf, operators, precedence } from './expression.ts'
 import * as op from './operators.ts';
 import { ESCAPES } from './strings.ts';
 
-const RADIX: Readonly<Record<string, number>> = { x: 16, h: 16, $: 16, d: 10, '&': 10, q: 8, o: 8, '@': 8, b: 2, '%': 2 };
+const RADIX: Readonly<Record<string, number>> = {
+  x: 16,
+  h: 16,
+  $: 16,
+  d: 10,
+  '&': 10,
+  q: 8,
+  o: 8,
+  '@': 8,
+  b: 2,
+  '%': 2,
+};
 
 const DIGITS = /\d\w*/y;
 const TICKED = /[hbqod]'[\da-f]\w*'?/iy;
@@ -85,7 +96,12 @@ export function gnuNotation(takesDollar: boolean): Notation {
       ticked(cursor) ??
       (takesDollar && cursor.text[cursor.at] === '$' ? signed(cursor, SIGNED) : undefined),
     name: /[a-z_.$\x80-\uffff][\w.$\x80-\uffff]*|\d+[bf$]/iy,
-    unary: operators([...SIGNS, ['%page', op.bitsFrom(16, 8)], ['%off', op.bitsFrom(0, 16)], ['%hi16', op.bitsFrom(16, 16)]]),
+    unary: operators([
+      ...SIGNS,
+      ['%page', op.bitsFrom(16, 8)],
+      ['%off', op.bitsFrom(0, 16)],
+      ['%hi16', op.bitsFrom(16, 16)],
+    ]),
     binary: precedence(
       { '||': op.logicalOr },
       { '&&': op.logicalAnd },
@@ -105,7 +121,8 @@ const PARTS: [string, op.Unary][] = [
 ];
 
 export const hitachiNotation: Notation = {
-  literal: (cursor) => ticked(cursor) ?? plain(cursor, suffixStyle) ?? quotedCharacters(cursor) ?? signed(cursor, SIGNED),
+  literal: (cursor) =>
+    ticked(cursor) ?? plain(cursor, suffixStyle) ?? quotedCharacters(cursor) ?? signed(cursor, SIGNED),
   name: /[a-z_.?$\x80-\uffff][\w$\x80-\uffff]*|\*|\d+[f$]/iy,
   unary: operators([...SIGNS, ...PARTS]),
   binary: precedence(
@@ -122,7 +139,11 @@ export const hitachiNotation: Notation = {
 
 export const motorolaNotation: Notation = {
   literal: (cursor) =>
-    signed(cursor, SIGNED) ?? plain(cursor, suffixStyle) ?? ticked(cursor) ?? quotedCharacters(cursor) ?? signed(cursor, AT_OCTAL),
+    signed(cursor, SIGNED) ??
+    plain(cursor, suffixStyle) ??
+    ticked(cursor) ??
+    quotedCharacters(cursor) ??
+    signed(cursor, AT_OCTAL),
   name: /[a-z_.?@\x80-\uffff][\w.$@\x80-\uffff]*|[*$]|\d+[f$]/iy,
   unary: operators([...SIGNS, ...PARTS, ['<', op.bitsFrom(0, 8)], ['>', op.bitsFrom(8, 8)]]),
   binary: precedence(

@@ -75,7 +75,8 @@ export class Vocabulary {
     this.seen.add(rule);
     for (const syntax of rule.syntax) {
       const operands = isForm ? syntax.replace(/^\S*/, '') : syntax;
-      for (const word of operands.toLowerCase().match(/(?<![\w{}.:])[a-z]\w*(?![\w{}])/g) ?? []) this.keywords.add(word);
+      for (const word of operands.toLowerCase().match(/(?<![\w{}.:])[a-z]\w*(?![\w{}])/g) ?? [])
+        this.keywords.add(word);
     }
     for (const operand of Object.values(rule.operands)) {
       if (operand.kind === 'modes') {
@@ -99,7 +100,9 @@ function firstWords(step: Step | undefined): { word: string; isEnded: boolean }[
   else if (operand?.kind === 'modes') heads = operand.modes.flatMap(stepsOf).flatMap(firstWords);
   else if (operand) throw new Error(`only names and modes can be part of a mnemonic, unlike {${step.name}}`);
   const tails = firstWords(step.next);
-  return heads.flatMap((head) => (head.isEnded ? [head] : tails.map(({ word, isEnded }) => ({ word: head.word + word, isEnded }))));
+  return heads.flatMap((head) =>
+    head.isEnded ? [head] : tails.map(({ word, isEnded }) => ({ word: head.word + word, isEnded })),
+  );
 }
 
 const vocabularies = new WeakMap<Cpu, Vocabulary>();

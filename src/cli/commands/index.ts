@@ -9,6 +9,7 @@ interface CommandEntry {
 
 export const commands: CommandEntry[] = [
   { name: 'run', summary: 'run a program, hosted or on a board', load: () => import('./run.ts') },
+  { name: 'asm', summary: 'assemble and link sources and object files', load: () => import('./asm.ts') },
   { name: 'disasm', summary: 'disassemble an image, following its code', load: () => import('./disasm.ts') },
   {
     name: 'convert',

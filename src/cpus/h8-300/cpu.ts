@@ -4,6 +4,7 @@ import { bitForms } from './bits.ts';
 import { prefetch } from './bus.ts';
 import { ccrForms } from './ccr.ts';
 import { controlForms } from './control.ts';
+import { conventions } from './conventions.ts';
 import { clearDeadlines, deadlineForm, deadlineViews } from './deadlines.ts';
 import { exceptionHooks } from './exceptions.ts';
 import { MODELS, type ModelName } from './model.ts';
@@ -28,7 +29,7 @@ function describe(name: ModelName): Cpu {
     stackPointer: ER[SP_CODE],
     registers: [...registerViews(cpu), ...(cpu.hasDeadlines ? deadlineViews : [])],
     forms: [...GROUPS.flatMap((forms) => forms(cpu)), ...(cpu.hasDeadlines ? [deadlineForm(cpu)] : [])],
-    source: { vendorDialect: 'hitachi' },
+    source: conventions(cpu),
     everyInstruction(m, effect, { variant }) {
       prefetch(m, cpu, variant.length);
       effect();

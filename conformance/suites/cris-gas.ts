@@ -1,0 +1,3 @@
+import { sourceCases } from '../sources.ts';
+
+export const cases = () => sourceCases('cris-gas', 'cris');

@@ -1,0 +1,3 @@
+import { sourceCases } from '../sources.ts';
+
+export const cases = () => sourceCases('h8-300h-gas', 'h8-300h');

@@ -1,0 +1,146 @@
+import { basename } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { AssemblyInput } from '../../assembler/assemble.ts';
+import { SYNTAXES, type Syntax } from '../../assembler/dialects/choose.ts';
+import type { SectionPlace } from '../../assembler/link/placement.ts';
+import { InputError } from '../../errors.ts';
+import { detectImageFormat, looksLikeText, readImage } from '../../image/read.ts';
+import { formatOfFileName, OUTPUT_FORMATS, type OutputFormat, withElfNumbers, writeImage } from '../../image/write.ts';
+import { cpuOfImage, unknownCpu } from '../../program/load.ts';
+import { assembleFor, declaredCpu } from '../../program/source.ts';
+import { displayName, OutputFile, readInput, refuseOverwrite } from '../files.ts';
+import { printDiagnostic, readIncluded } from '../includes.ts';
+import { printWarning } from '../messages.ts';
+import { address, repeated, wholeNumber } from '../options.ts';
+
+interface Flags {
+  cpu?: string;
+  output?: string;
+  compile?: boolean;
+  format?: OutputFormat;
+  origin?: number;
+  section?: Record<string, SectionPlace>;
+  entry?: string;
+  fill?: number;
+  syntax?: Syntax;
+  list?: string;
+  map?: string;
+  include?: string[];
+  define?: Record<string, number>;
+}
+
+const EXAMPLES = `
+Examples:
+  coresmith asm examples/cris/sort.s --cpu cris -o sort.elf --list sort.lst
+  coresmith asm monitor.src --cpu h8-300h -o monitor.mot          the name picks the format
+  coresmith asm start.s main.o --section .data=0xfb80@after -o rom.bin --map rom.map
+  coresmith asm -c driver.s --cpu cris                            driver.o, for this linker or GNU ld`;
+
+export function define(command: Command): void {
+  command
+    .argument('<file...>', 'sources and object files; - is standard input')
+    .option('--cpu <cpu>', 'the processor, where no file says (see "coresmith list cpus")')
+    .option('-o, --output <file>', "where to write; - is standard output (default: the first file's name)")
+    .option('-c, --compile', 'write an object file, to be linked later')
+    .addOption(
+      new Option('--format <format>', "the output's format (default: by its name, else elf)").choices(OUTPUT_FORMATS),
+    )
+    .option('--origin <address>', 'the address of the first byte, unless the source gives one', address)
+    .option(
+      '--section <name=address[@stored]>',
+      'place a section; it may be stored at another address, or "after" the code',
+      place,
+    )
+    .option('--entry <symbol>', 'where the program starts: a symbol or an address')
+    .option('--fill <byte>', 'the byte between sections in a bin file (default: 0)', wholeNumber(0, 255))
+    .addOption(
+      new Option('--syntax <syntax>', 'the dialect (default: what each source evidently uses)').choices(SYNTAXES),
+    )
+    .option('--list <file>', 'write a listing with addresses, bytes and cycles')
+    .option('--map <file>', 'write where each section and symbol went')
+    .option('-I, --include <folder>', 'look here for included files', repeated)
+    .option('-D, --define <name[=value]>', 'define a symbol; its value is 1 by default', definition)
+    .addHelpText('after', EXAMPLES)
+    .action(asm);
+}
+
+function place(text: string, earlier: Flags['section']): Flags['section'] {
+  const [, name, start, stored] = /^([^=]+)=([^@]+)(?:@(.+))?$/.exec(text) ?? [];
+  if (!name)
+    throw new InvalidArgumentError('Expected a name and an address, such as .data=0xfb80 or .data=0xfb80@after.');
+  return {
+    ...earlier,
+    [name]: {
+      address: address(start),
+      loadAddress: stored === 'after' || stored === undefined ? stored : address(stored),
+    },
+  };
+}
+
+function definition(text: string, earlier: Flags['define']): Flags['define'] {
+  const [, name, sign, digits = '1'] = /^([a-z_.][\w.$]*)(?:=(-?)(.+))?$/i.exec(text) ?? [];
+  const value = Number(digits.replace(/^(\$|h')/i, '0x'));
+  if (!name || !Number.isSafeInteger(value))
+    throw new InvalidArgumentError('Expected a name, perhaps with a whole number: DEBUG or BAUD=9600.');
+  return { ...earlier, [name]: sign ? -value : value };
+}
+
+function readAssemblyInput(path: string): AssemblyInput {
+  const [name, bytes] = [displayName(path), readInput(path)];
+  if (detectImageFormat(bytes)) return { name, object: withElfNumbers(readImage(bytes, name)) };
+  if (bytes.length === 0 || looksLikeText(bytes)) return { name, source: bytes };
+  readImage(bytes, name);
+  throw new InputError(`${name} is neither source nor an object file; source can bring in raw bytes with .incbin`);
+}
+
+async function chooseCpu(inputs: readonly AssemblyInput[], wanted: string | undefined): Promise<string> {
+  let cpu = wanted;
+  for (const input of inputs) {
+    if ('source' in input) cpu ??= declaredCpu(input.source as Uint8Array);
+    else if (input.object.machine) cpu = (await cpuOfImage(input.name, input.object, { cpu })).name;
+  }
+  if (!cpu) throw unknownCpu(inputs[0].name);
+  return cpu;
+}
+
+function defaultOutput(path: string, format: OutputFormat, isObject: boolean): string {
+  const stem = path === '-' ? 'a' : basename(path).replace(/(?<=.)\.[^.]*$/, '');
+  return `${stem}.${isObject ? 'o' : format === 'ihex' ? 'hex' : format}`;
+}
+
+async function asm(paths: string[], flags: Flags): Promise<void> {
+  const { compile: relocatable = false, origin, section: sections, syntax, entry } = flags;
+  const format = flags.format ?? formatOfFileName(flags.output ?? '') ?? 'elf';
+  if (relocatable && (origin !== undefined || sections || entry !== undefined)) {
+    throw new InputError('an object file has no addresses yet; give --origin, --section and --entry when linking it');
+  }
+  const output = flags.output ?? defaultOutput(paths[0], format, relocatable);
+  const inputs = paths.map(readAssemblyInput);
+  const read = [...paths];
+  const assembly = await assembleFor(await chooseCpu(inputs, flags.cpu), inputs, {
+    relocatable,
+    origin,
+    sections,
+    syntax,
+    entry: entry !== undefined && /^\d/.test(entry) && Number.isInteger(Number(entry)) ? Number(entry) : entry,
+    defines: flags.define,
+    includeFolders: flags.include,
+    readFile(path) {
+      read.push(path);
+      return readIncluded(path);
+    },
+  });
+  assembly.warnings.forEach(printDiagnostic);
+  if (assembly.cpu.binaryCaveat) printWarning(assembly.cpu.binaryCaveat);
+
+  const results: [string | undefined, Uint8Array | string][] = [[output, writeImage(assembly.image, format, flags)]];
+  for (const [path] of results) refuseOverwrite(path, read);
+  // Every file is written before any takes its place, so that a failure changes none.
+  const files = results.flatMap(([path, content]) => {
+    if (path === undefined) return [];
+    const file = new OutputFile(path);
+    file.write(content);
+    return [file];
+  });
+  for (const file of files) file.commit();
+}

@@ -1,0 +1,25 @@
+import type { SourceConventions } from '../../isa/index.ts';
+import type { Model } from './model.ts';
+import { RELOCATION } from './operands.ts';
+
+export function conventions({ addressBits }: Model): SourceConventions {
+  const isShort = (value: number, first: number) => (value & (2 ** addressBits - 1)) >= 2 ** addressBits - first;
+  return {
+    vendorDialect: 'hitachi',
+    gnu: { intBytes: addressBits > 16 ? 4 : 2, declarations: ['.h8300h', '.h8300hn'] },
+    relocations: [
+      { type: RELOCATION.dir8, bytes: 1, accepts: (value) => (value >= -128 && value < 256) || isShort(value, 256) },
+      {
+        type: RELOCATION.dir16,
+        bytes: 2,
+        accepts: (value) => (value >= -0x8000 && value < 0x10000) || isShort(value, 0x8000),
+      },
+      { type: RELOCATION.dir32, bytes: 4 },
+      { type: RELOCATION.pcrel8, bytes: 1, isRelative: true },
+      { type: RELOCATION.pcrel16, bytes: 2, isRelative: true },
+      { type: RELOCATION.dir16a8, bytes: 2, accepts: (value) => value < 0x8000 || isShort(value, 0x8000) },
+      { type: RELOCATION.dir24r8, bytes: 3 },
+      ...[RELOCATION.dir24a8, RELOCATION.dir32a16, RELOCATION.disp32a16].map((type) => ({ type, bytes: 4 as const })),
+    ],
+  };
+}
