@@ -11,20 +11,40 @@ import type { Case } from './suite.ts';
 
 /** What a linker sees of an object file: its sections' bytes and relocations, and the symbols that it shares. */
 export function summaryOf({ sections, symbols }: Image): unknown {
-  const nameOf = (section: Image['symbols'][number]['section']) => (typeof section === 'number' ? sections[section].name : section);
+  const nameOf = (section: Image['symbols'][number]['section']) =>
+    typeof section === 'number' ? sections[section].name : section;
   const rows = sections
     .filter(({ allocated, size }) => allocated && size > 0)
     .map(({ name, size, bytes, alignment, executable, writable, relocations = [] }) => {
-      const targets = relocations.toSorted((a, b) => a.offset - b.offset).map(({ offset, type, symbol, addend }) => {
-        const target = symbols[symbol];
-        const isLocal = target.binding === 'local';
-        return `${offset} ${type} ${isLocal ? nameOf(target.section) : target.name} ${(addend + (isLocal ? target.value : 0)) | 0}`;
-      });
-      return [name, { size, alignment, executable, writable, bytes: bytes && Buffer.from(bytes).toString('hex').match(/.{1,32}/g), targets }];
+      const targets = relocations
+        .toSorted((a, b) => a.offset - b.offset)
+        .map(({ offset, type, symbol, addend }) => {
+          const target = symbols[symbol];
+          const isLocal = target.binding === 'local';
+          return `${offset} ${type} ${isLocal ? nameOf(target.section) : target.name} ${(addend + (isLocal ? target.value : 0)) | 0}`;
+        });
+      return [
+        name,
+        {
+          size,
+          alignment,
+          executable,
+          writable,
+          bytes:
+            bytes &&
+            Buffer.from(bytes)
+              .toString('hex')
+              .match(/.{1,32}/g),
+          targets,
+        },
+      ];
     });
   const shared = symbols
     .filter(({ binding }) => binding !== 'local')
-    .map(({ name, value, size, kind, binding, section }) => [name, `${binding} ${kind} ${nameOf(section)} ${value} ${size}`]);
+    .map(({ name, value, size, kind, binding, section }) => [
+      name,
+      `${binding} ${kind} ${nameOf(section)} ${value} ${size}`,
+    ]);
   return { sections: Object.fromEntries(rows), symbols: Object.fromEntries(shared) };
 }
 

@@ -1,5 +1,13 @@
 // The public library. Whatever is exported here is kept working in every later release.
 
+export {
+  type AssembleOptions,
+  type Assembly,
+  type AssemblyInput,
+  assemble,
+  assembleText,
+} from './assembler/assemble.ts';
+export { AssemblyError, type Diagnostic } from './assembler/source/diagnostics.ts';
 export type { Board } from './boards/board.ts';
 export { type Device, type DeviceContext, type DeviceType, defineDevice, type IoRegister } from './boards/device.ts';
 export { readBoardFile } from './boards/file/read.ts';

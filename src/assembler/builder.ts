@@ -65,9 +65,7 @@ export class Builder {
       throw new Fault(`a file may have ${MAX_SECTIONS} sections`, this.at, true);
     const section = new InputSection(name, traits);
     section.from = this.unit.name;
-    const { spaces } = this.cpu.source;
-    const space = spaces?.find((candidate) => candidate.section === name) ?? spaces?.at(traits.executable ? 0 : -1);
-    section.space = space ?? { start: 0, bytesPerAddress: this.cpu.encoding.bytesPerAddress };
+    section.bytesPerAddress = this.cpu.encoding.bytesPerAddress;
     this.unit.sections.push(section);
     return section;
   }
@@ -107,7 +105,7 @@ export class Builder {
     const value = this.known(address) ?? address;
     section.origin = { value, line: this.line };
     section.isAbsolute = true;
-    if (typeof value === 'number') section.address = section.space.start + value * section.space.bytesPerAddress;
+    if (typeof value === 'number') section.address = value * section.bytesPerAddress;
   }
 
   /** The symbol that a name stands for here. */

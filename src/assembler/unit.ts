@@ -75,8 +75,7 @@ export class InputSection {
   isAbsolute = false;
   /** It only names offsets, and is left out of the output. */
   isDummy = false;
-  /** The byte address of its address 0, and the bytes that one address stands for. */
-  space = { start: 0, bytesPerAddress: 1 };
+  bytesPerAddress = 1;
   /** The file that it comes from. */
   from = '';
   /** Of sections in the same group, from different files, the linker keeps the first. */
@@ -206,8 +205,6 @@ export function byteAddressOf({ fragment, offset }: Pick<Placed, 'fragment' | 'o
 }
 
 /** The address as the processor counts it. */
-export function addressIn({ space }: InputSection, byteAddress: number): number {
-  return space.bytesPerAddress === 1
-    ? byteAddress - space.start
-    : Math.floor((byteAddress - space.start) / space.bytesPerAddress);
+export function addressIn({ bytesPerAddress }: InputSection, byteAddress: number): number {
+  return Math.floor(byteAddress / bytesPerAddress);
 }

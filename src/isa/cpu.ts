@@ -57,17 +57,6 @@ export interface RelocationType {
   accepts?(value: number): boolean;
 }
 
-/** A memory with addresses of its own, and where it lies in an image. */
-export interface AddressSpace {
-  /** The section that is assembled into it, such as `.text` or `.data`. */
-  readonly section: string;
-  /** The byte address of its address 0. */
-  readonly start: number;
-  readonly bytesPerAddress: number;
-  /** In addresses. */
-  readonly size: number;
-}
-
 /** What GNU as does differently for each processor. */
 export interface GnuConventions {
   /** Characters that start a comment; `;` by default. */
@@ -80,6 +69,8 @@ export interface GnuConventions {
   readonly codeMultiple?: number;
   /** The most that `.lcomm` aligns to unasked; 8 by default. */
   readonly localCommonAlignment?: number;
+  /** An object file leaves every branch to the linker, which may shorten the code around it. */
+  readonly relocatesBranches?: boolean;
   /** Directives that only say which processor the source is for. */
   readonly declarations?: readonly string[];
   readonly symbols?: Readonly<Record<string, number>>;
@@ -96,8 +87,8 @@ export interface SourceConventions {
   readonly gnu?: GnuConventions;
   /** Data takes the first of its size. */
   readonly relocations?: readonly RelocationType[];
-  /** For a processor whose memories are separate, or count words. Code goes in the first. */
-  readonly spaces?: readonly AddressSpace[];
+  /** How many addresses a program may fill, if not just those of code. */
+  readonly addressCount?: number;
   /** Something that the manual forbids about an instruction, given the one before it. */
   warning?(instruction: Instruction, previous: Instruction | undefined): string | undefined;
 }

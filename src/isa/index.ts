@@ -4,7 +4,6 @@ export { operandValues } from './behaviour.ts';
 export type { AccessSize, Core, Routine } from './core.ts';
 export type {
   AccessFault,
-  AddressSpace,
   Cpu,
   Encoding,
   InterruptRequest,

@@ -11,7 +11,7 @@ import type { Context, Directive } from './context.ts';
 export type Width = number | 'address';
 
 function bytesOf({ builder }: Context, width: Width): number {
-  const { bytesPerAddress } = builder.section.space;
+  const { bytesPerAddress } = builder.section;
   if (width === 'address') return bytesPerAddress;
   // Where addresses count words, a word is what an address holds.
   return width === 2 ? Math.max(width, bytesPerAddress) : width;

@@ -68,7 +68,9 @@ export class Fitter {
           raw ??= packField(this.cpu.encoding, variant, field, other, address);
       }
       if (raw === undefined) return this.refuse(index, value, 'range');
-      this.raws[index] = raw;
+      const isLeft = type.relativeTo && this.isRelocatable && this.cpu.source.gnu?.relocatesBranches;
+      if (isLeft) this.deferred.push(index);
+      this.raws[index] = isLeft ? 0 : raw;
     }
     return true;
   }

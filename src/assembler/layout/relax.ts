@@ -118,14 +118,14 @@ export class Layout {
     const address = byteAddressOf(piece);
     const amount = evaluator.evaluate(piece.amount);
     if (piece.kind === 'align') {
-      const size = (amount - ((address - section.space.start) % amount)) % amount;
+      const size = (amount - (address % amount)) % amount;
       return size > piece.limit ? 0 : size;
     }
     if (evaluator.missing) throw new Fault(`${evaluator.missing.name.text} is not defined`, evaluator.missing.at);
     let size = amount;
     if (piece.kind === 'advance') {
-      const start = evaluator.isConstant && !section.origin ? section.address : section.space.start;
-      size = start + amount * section.space.bytesPerAddress - address;
+      const start = evaluator.isConstant && !section.origin ? section.address : 0;
+      size = start + amount * section.bytesPerAddress - address;
       if (size < 0)
         throw new Fault(`this would move back by ${-size} bytes; for code at a lower address, open another section`);
     }

@@ -110,13 +110,12 @@ function checkPlaces(
   }
   for (const output of outputs) {
     const { name, address, size, parts, traits } = output;
-    const { origin, space } = parts[0];
+    const { origin, bytesPerAddress } = parts[0];
     if (origin) constantOrReport(origin.value, evaluator, diagnostics, origin.line);
-    const addresses = cpu.source.spaces?.find(({ start }) => start === space.start)?.size ?? 2 ** cpu.addressBits;
-    const shown = (at: number) => hex(Math.floor((at - space.start) / space.bytesPerAddress));
-    const end = space.start + addresses * space.bytesPerAddress;
-    if (traits.allocated && size > 0 && (address < space.start || address + size > end)) {
-      const start = address < space.start || address >= 2 ** 32 ? '' : `, from ${shown(address)},`;
+    const shown = (at: number) => hex(Math.floor(at / bytesPerAddress));
+    const end = (cpu.source.addressCount ?? 2 ** cpu.addressBits) * bytesPerAddress;
+    if (traits.allocated && size > 0 && (address < 0 || address + size > end)) {
+      const start = address < 0 || address >= 2 ** 32 ? '' : `, from ${shown(address)},`;
       diagnostics.error(
         `the ${size} bytes of ${name}${start} do not fit in the ${cpu.name}'s memory, which ends at ${shown(end - 1)}`,
         lineOf(output),

@@ -142,27 +142,25 @@ export class ProgramPlacer implements Placer {
     const firstCode = hasFloatingCode
       ? undefined
       : this.fixed.find(({ traits, size }) => traits.executable && size > 0);
-    // Each memory fills on its own.
-    const nextBySpace = new Map<number, number>();
+    const bytesPerAddress = this.floating[0]?.parts[0].bytesPerAddress ?? 1;
+    const first = firstCode?.address ?? (this.origin ?? 0) * bytesPerAddress;
+    let next = first;
     let storedEnd = 0;
     for (const output of this.floating) {
-      const { space } = output.parts[0];
       const place = Object.hasOwn(this.places, output.name) ? this.places[output.name] : undefined;
       if (!output.traits.allocated) {
         layOut(output, 0);
         continue;
       }
-      const first = space.start > 0 ? space.start : (firstCode?.address ?? (this.origin ?? 0) * space.bytesPerAddress);
       const alignment = output.parts.reduce((most, part) => Math.max(most, part.alignment), 1);
-      const next = nextBySpace.get(space.start) ?? first;
-      let end = layOut(output, place ? space.start + place.address * space.bytesPerAddress : alignUp(next, alignment));
+      let end = layOut(output, place ? place.address * bytesPerAddress : alignUp(next, alignment));
       for (const other of place ? [] : taken) {
         const overlaps = other.address < end && output.address < other.address + other.size;
         if (overlaps && (output.address !== first || !output.traits.executable || other.address <= first)) {
           end = layOut(output, alignUp(other.address + other.size, alignment));
         }
       }
-      if (output.size > 0 || place) nextBySpace.set(space.start, end);
+      if (output.size > 0 || place) next = end;
       if (place?.loadAddress !== undefined)
         output.loadAddress = place.loadAddress === 'after' ? alignUp(storedEnd, alignment) : place.loadAddress;
       if (!output.traits.isBlank) storedEnd = output.loadAddress + output.size;
@@ -173,11 +171,11 @@ export class ProgramPlacer implements Placer {
     }
   }
 
-  private originOf({ origin, space }: InputSection): number {
+  private originOf({ origin, bytesPerAddress }: InputSection): number {
     try {
-      return space.start + this.evaluator.evaluate(origin?.value ?? 0) * space.bytesPerAddress;
+      return this.evaluator.evaluate(origin?.value ?? 0) * bytesPerAddress;
     } catch (thrown) {
-      if (thrown instanceof Fault) return space.start;
+      if (thrown instanceof Fault) return 0;
       throw thrown;
     }
   }

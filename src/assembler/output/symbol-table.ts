@@ -57,12 +57,15 @@ export class SymbolWriter {
       return common ? { ...symbol, value: common.alignment, size: common.size, section: 'common' } : symbol;
     }
     try {
-      symbol.size = Math.max(evaluator.evaluate(name.size ?? 0), 0);
+      // An alias is of the same kind and size as what it names.
+      const original = typeof name.value === 'object' && name.value.kind === 'name' ? name.value.name : name;
+      if (kind === 'label') symbol.kind = original.kind;
+      symbol.size = Math.max(evaluator.evaluate(name.size ?? original.size ?? 0), 0);
       const value = evaluator.evaluate({ kind: 'name', name, at: 0 });
       if (evaluator.missing) return { ...symbol, binding: 'weak' };
       const home = fragment?.section ?? evaluator.base;
       if (!(home instanceof InputSection)) return { ...symbol, value: value >>> 0, section: 'absolute' };
-      symbol.value = (home.space.start + value * home.space.bytesPerAddress) >>> 0;
+      symbol.value = (value * home.bytesPerAddress) >>> 0;
       symbol.section = this.sections.get(home) ?? 'absolute';
     } catch (thrown) {
       this.diagnostics.caught(thrown, name.line);

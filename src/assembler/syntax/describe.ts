@@ -13,6 +13,7 @@ function placeholder(operand: Exclude<Operand, { kind: 'modes' }>): string {
       ? operand.range
       : `<${operand.role === 'address' || operand.role === 'target' ? 'address' : 'number'}>`;
   const names = operand.names.filter((name) => name !== undefined);
+  if (operand.isRegister && names.length > 3) return `${names[0]?.replace(/\d+/, 'N')}`;
   return names.length > 3 ? `<${names[0]}..${names.at(-1)}>` : names.length > 1 ? `<${names.join('|')}>` : names[0];
 }
 

@@ -115,6 +115,13 @@ function twoOrThreeOperands(summary: string, sources: Source[], operation: Opera
         cycles: 1,
         effect: (m, { s, n, d }) => effect(m, s, n, d),
       }),
+      // Three operands need a prefix, so this has an offset of 0.
+      alias({
+        summary,
+        syntax: `${mnemonic} [{b}],{n},{d}`,
+        bits: `bbbb 0x100 nnnn 10 ${opcode} dddd`,
+        operands: { b: general, n: general, d: general },
+      }),
     ];
   });
 }
