@@ -5,20 +5,17 @@ import { behaviourOf, plainSurroundings } from '../isa/behaviour.ts';
 import type { RegisterView } from '../isa/index.ts';
 import type { Target } from '../program/start.ts';
 import type { Frame } from './call-stack.ts';
+import { sourceLineOf } from './describe.ts';
 import { type HistoryOptions, type Moment, Timeline } from './history/timeline.ts';
 import { instructionAt, readBytes } from './inspect.ts';
 import type { Task } from './task.ts';
-import { type Breakpoint, Traps, type Watchpoint } from './traps.ts';
+import { Traps } from './traps.ts';
+import type { Halt } from './halt.ts';
 
-/** Why the debugger came to rest. */
-export type Halt =
-  | Extract<Stop, { reason: 'exit' | 'fault' | 'limit' | 'asleep' | 'paused' }>
-  | { reason: 'breakpoint'; trap: Breakpoint }
-  /** Forwards it rests after the instruction at `by`, and backwards before it. */
-  | { reason: 'watchpoint'; trap: Watchpoint; kind: 'read' | 'write'; by: number }
-  /** It went as far as it was asked to. */
-  | { reason: 'arrived' }
-  | { reason: 'start-of-history' };
+export interface Observer<Result> {
+  hear?(stop: Stop): void;
+  finish(): Result;
+}
 
 export interface DebuggerOptions extends HistoryOptions {
   /** No instruction starts at or after this cycle. */
@@ -83,6 +80,24 @@ export class Debugger {
     return yield* this.runTo(jump.returnAddress, () => stackDepth() <= depth);
   }
 
+  /** Steps to the start of another source line. Code with no source is run through. */
+  *stepLine(intoCalls: boolean): Task<Halt> {
+    const { machine, target } = this;
+    const { bytesPerAddress } = machine.cpu.encoding;
+    const from = sourceLineOf(target, machine.core.pc);
+    for (;;) {
+      const halt = yield* intoCalls ? this.step() : this.stepOver();
+      const line = sourceLineOf(target, machine.core.pc);
+      if (halt.reason !== 'arrived' || !from) return halt;
+      const isStart = line?.address === machine.core.pc * bytesPerAddress;
+      if (isStart && (line === from || line.line !== from.line || line.file !== from.file)) return halt;
+      this.restingCycle = -1;
+      if (this.traps.sprung({ reason: 'breakpoint' })) return yield* this.resume();
+      yield;
+      if (this.isPausing) return { reason: 'paused' };
+    }
+  }
+
   /** Runs until the present function or handler returns. */
   *stepOut(): Task<Halt> {
     const [frame] = yield* this.callStack();
@@ -130,6 +145,30 @@ export class Debugger {
     const frames: Frame[] = [];
     for (let frame = timeline.calls.top; frame; frame = frame.caller) frames.push(frame);
     return frames;
+  }
+
+  /** Runs all of history again under an observer, past all traps, and comes back to the present. */
+  *review<Result>(observe: () => Observer<Result>): Task<Result> {
+    const { machine, timeline, traps } = this;
+    const { cycles, ending } = machine;
+    traps.arm(false);
+    timeline.calls.follow(true);
+    timeline.rewind();
+    try {
+      const observer = observe();
+      // The instruction that ended the program may have taken no cycle.
+      while (!machine.ending && (machine.cycles < cycles || ending)) {
+        const stop = timeline.advance({ until: ending ? cycles + 1 : cycles });
+        observer.hear?.(stop);
+        if (stop.reason === 'asleep') break;
+        yield;
+      }
+      return observer.finish();
+    } finally {
+      traps.arm(true);
+      yield* this.seek({ until: cycles });
+      machine.ending = ending;
+    }
   }
 
   writeRegister(register: RegisterView, value: number): void {

@@ -146,6 +146,10 @@ export class Timeline {
     if (index > checkpoints.current || !isBefore(machine) || machine.ending) this.restore(Math.max(index, 0));
   }
 
+  rewind(): void {
+    this.restore(0);
+  }
+
   /** Starts to follow calls, from the last checkpoint that knows its stack. The caller runs forward again. */
   rewindToFollowCalls(): void {
     const { list, current } = this.checkpoints;

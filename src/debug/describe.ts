@@ -1,0 +1,55 @@
+// The debugger's words, which the monitor and the workbench share.
+import type { SourceLine } from '../image/image.ts';
+import { lineAt } from '../image/symbols.ts';
+import type { RegisterView } from '../isa/index.ts';
+import { describeAddress, describeFault } from '../program/describe.ts';
+import type { Target } from '../program/start.ts';
+import { hex, hexDigits } from '../text/hex.ts';
+import type { Halt } from './halt.ts';
+import type { Trap } from './traps.ts';
+
+export function registerText({ bits }: RegisterView, value: number): string {
+  return hexDigits(value, Math.ceil(bits / 4));
+}
+
+export function sourceLineOf({ program }: Target, codeAddress: number): SourceLine | undefined {
+  return lineAt(program.image.lines ?? [], codeAddress * program.cpu.encoding.bytesPerAddress);
+}
+
+export function describeData({ program }: Target, address: number): string {
+  const symbol = program.symbols.describe(address);
+  return hex(address, Math.ceil(program.cpu.addressBits / 4)) + (symbol ? ` <${symbol}>` : '');
+}
+
+export function describeTrap(target: Target, trap: Trap): string {
+  const condition = trap.condition ? ` if ${trap.condition.text}` : '';
+  if (trap.kind === 'break') return `breakpoint ${trap.id} at ${describeAddress(target, trap.address)}${condition}`;
+  const bytes = trap.size === 1 ? '1 byte' : `${trap.size} bytes`;
+  return `${trap.kind} watchpoint ${trap.id} on ${bytes} at ${describeData(target, trap.address)}${condition}`;
+}
+
+/** Nothing, if it went as far as it was asked to. */
+export function describeHalt(target: Target, halt: Halt): string | undefined {
+  switch (halt.reason) {
+    case 'exit':
+      return `the program ended with status ${halt.status}`;
+    case 'fault':
+      return describeFault(target, halt);
+    case 'limit':
+      return `stopped at the limit, after ${target.machine.cycles} cycles`;
+    case 'asleep':
+      return 'the processor sleeps, and nothing is due to wake it';
+    case 'paused':
+      return 'paused';
+    case 'start-of-history':
+      return 'this is the start of history';
+    case 'breakpoint':
+      return `breakpoint ${halt.trap.id}`;
+    case 'watchpoint': {
+      const place = describeData(target, halt.trap.address);
+      return `watchpoint ${halt.trap.id}: a ${halt.kind} of ${place} by ${describeAddress(target, halt.by)}`;
+    }
+    case 'arrived':
+      return undefined;
+  }
+}
