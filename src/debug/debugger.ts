@@ -6,11 +6,11 @@ import type { RegisterView } from '../isa/index.ts';
 import type { Target } from '../program/start.ts';
 import type { Frame } from './call-stack.ts';
 import { sourceLineOf } from './describe.ts';
+import type { Halt } from './halt.ts';
 import { type HistoryOptions, type Moment, Timeline } from './history/timeline.ts';
 import { instructionAt, readBytes } from './inspect.ts';
 import type { Task } from './task.ts';
 import { Traps } from './traps.ts';
-import type { Halt } from './halt.ts';
 
 export interface Observer<Result> {
   hear?(stop: Stop): void;
@@ -36,7 +36,8 @@ export class Debugger {
   readonly machine: Machine;
   readonly traps: Traps;
   readonly timeline: Timeline;
-  private isPausing = false;
+  /** `pause` was called since the last command began. */
+  isPausing = false;
   /** Where the user was last shown the machine at rest: a breakpoint there is no news. */
   private restingCycle = -1;
 

@@ -8,7 +8,9 @@ import { parseExpression } from './expression.ts';
 export function codeOfLine({ program }: Target, file: string, line: number): SourceLine | undefined {
   const { lines = [], sections } = program.image;
   const isCode = ({ address }: SourceLine) =>
-    sections.some((section) => section.executable && address >= section.address && address < section.address + section.size);
+    sections.some(
+      (section) => section.executable && address >= section.address && address < section.address + section.size,
+    );
   let best: SourceLine | undefined;
   for (const row of lines) {
     if (row.line < line || (best && row.line >= best.line)) continue;

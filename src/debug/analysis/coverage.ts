@@ -24,7 +24,9 @@ export class Coverage {
   constructor(private readonly target: Target) {
     const { image, cpu, name } = target.program;
     const loaded = image.sections.filter(({ allocated, bytes }) => allocated && bytes);
-    this.sections = loaded.some(({ executable }) => executable) ? loaded.filter(({ executable }) => executable) : loaded;
+    this.sections = loaded.some(({ executable }) => executable)
+      ? loaded.filter(({ executable }) => executable)
+      : loaded;
     this.bytesPerAddress = cpu.encoding.bytesPerAddress;
     if (this.sections.reduce((sum, { size }) => sum + size, 0) > MAX_CODE_BYTES)
       throw new InputError(`${name} has more code than the ${MAX_CODE_BYTES >> 20} MiB that coverage can follow`);
@@ -62,7 +64,9 @@ export class Coverage {
 
   private pieces(): CoverageReport['pieces'] {
     return this.sections.flatMap(({ name: section, address, size }) => {
-      const inside = this.target.program.symbols.inOrder.filter(({ value }) => value >= address && value < address + size);
+      const inside = this.target.program.symbols.inOrder.filter(
+        ({ value }) => value >= address && value < address + size,
+      );
       const starts = inside[0]?.value === address ? inside : [{ name: section, value: address }, ...inside];
       return starts.map(({ name, value }, index) => {
         const end = starts[index + 1]?.value ?? address + size;

@@ -174,6 +174,8 @@ export function speedscopeText({ name, cycles, functions, root }: Profile): stri
     exporter: 'coresmith',
     name,
     shared: { frames: functions.map((entry) => ({ name: entry.name })) },
-    profiles: [{ type: 'sampled', name: `${name}, in cycles`, unit: 'none', startValue: 0, endValue: cycles, samples, weights }],
+    profiles: [
+      { type: 'sampled', name: `${name}, in cycles`, unit: 'none', startValue: 0, endValue: cycles, samples, weights },
+    ],
   })}\n`;
 }

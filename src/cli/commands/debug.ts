@@ -1,0 +1,81 @@
+import type { Command } from 'commander';
+import { Debugger } from '../../debug/debugger.ts';
+import { decodeSnapshot } from '../../debug/history/snapshot-file.ts';
+import { DEFAULT_HISTORY_BYTES } from '../../debug/history/timeline.ts';
+import { Monitor } from '../../debug/monitor/monitor.ts';
+import { InputError } from '../../errors.ts';
+import { decodeText } from '../../text/decode.ts';
+import { monitorFiles } from '../debug/files.ts';
+import { serveGdb } from '../debug/gdb-server.ts';
+import { runPrompt, runScript } from '../debug/terminal.ts';
+import { displayName, readInput, writeAll } from '../files.ts';
+import { wholeNumber } from '../options.ts';
+import { addTargetOptions, type TargetFlags } from '../target-options.ts';
+import { openTarget } from '../targets.ts';
+
+interface DebugFlags extends TargetFlags {
+  gdb?: number;
+  script?: string;
+  restore?: string;
+  stdin?: string;
+  history?: number;
+}
+
+const MIB = 1024 * 1024;
+
+const EXAMPLES = `
+Examples:
+  coresmith debug examples/cris/sort.s --cpu cris
+  printf 'break main\\ncontinue\\nbacktrace\\n' | coresmith debug program.elf
+  coresmith debug program.elf --gdb 1234
+
+At the prompt, "help" lists the commands.`;
+
+export function define(command: Command): void {
+  addTargetOptions(command)
+    .argument('<file>', 'source or an image in any format')
+    .argument('[args...]', "the program's arguments, after --")
+    .option('--gdb <port>', 'serve GDB on this port of 127.0.0.1; 0 is any free one', wholeNumber(0, 65535))
+    .option('--script <file>', 'run these commands first')
+    .option('--restore <file>', 'start from a snapshot')
+    .option('--stdin <file>', "the program's standard input")
+    .option('--history <MiB>', `the most memory for going back (default: ${DEFAULT_HISTORY_BYTES / MIB})`, wholeNumber(1, 65536))
+    .addHelpText('after', EXAMPLES)
+    .action(debug);
+}
+
+async function debug(path: string, args: string[], flags: DebugFlags): Promise<void> {
+  const takesCommands = flags.gdb === undefined;
+  if (path === '-' && takesCommands) throw new InputError('standard input is for commands, so name a file to debug');
+  let isMidLine = false;
+  const endLine = () => {
+    if (isMidLine) writeAll(1, '\n');
+    isMidLine = false;
+  };
+  const target = await openTarget(path, flags, {
+    args,
+    stdin: flags.stdin === undefined ? (takesCommands ? new Uint8Array() : undefined) : readInput(flags.stdin),
+    afterOutput: (bytes) => {
+      isMidLine = bytes.length > 0 ? bytes.at(-1) !== 0x0a : isMidLine;
+    },
+  });
+  const session = new Debugger(target, { maxCycles: flags.maxCycles, historyBytes: flags.history && flags.history * MIB });
+  if (flags.restore !== undefined) session.timeline.load(decodeSnapshot(target, flags.restore, readInput(flags.restore)));
+  const print = (line: string) => {
+    endLine();
+    writeAll(1, `${line}\n`);
+  };
+  const monitor = new Monitor(session, { ...monitorFiles(path, { mayOverwrite: true }), print });
+  const run = (script: string) => runScript(monitor, displayName(script), decodeText(readInput(script)));
+  if (flags.script !== undefined) await run(flags.script);
+  if (monitor.hasQuit) return;
+  if (flags.gdb !== undefined) {
+    process.exitCode = await serveGdb(session, flags.gdb, monitorFiles(path, { mayOverwrite: false }));
+  } else if (process.stdin.isTTY) {
+    print(`Debugging on the ${target.machine.cpu.name}. "help" lists the commands, and Tab completes them.`);
+    monitor.showPlace();
+    await runPrompt(monitor, session, endLine);
+  } else {
+    await run('-');
+  }
+}

@@ -1,0 +1,37 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import type { MonitorHost } from '../../debug/monitor/command.ts';
+import { InputError } from '../../errors.ts';
+import { decodeText } from '../../text/decode.ts';
+import { readInput, refuseOverwrite, writeOutput } from '../files.ts';
+
+const MAX_SOURCE_BYTES = 16 * 1024 * 1024;
+
+function sourceLines(path: string): string[] | undefined {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() && stats.size <= MAX_SOURCE_BYTES ? decodeText(readFileSync(path)).split('\n') : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Sources are looked for where the program says, and then beside it. */
+export function monitorFiles(programPath: string, { mayOverwrite }: { mayOverwrite: boolean }): Omit<MonitorHost, 'print'> {
+  const sources = new Map<string, string[] | undefined>();
+  const beside = (file: string) => sourceLines(resolve(dirname(programPath), file));
+  return {
+    readSource(file) {
+      if (!sources.has(file)) sources.set(file, sourceLines(file) ?? beside(file) ?? beside(basename(file)));
+      return sources.get(file);
+    },
+    files: {
+      read: (path) => readInput(path === '-' ? './-' : path),
+      write(path, data) {
+        refuseOverwrite(path, [programPath]);
+        if (!mayOverwrite && existsSync(path)) throw new InputError(`${path} exists; from GDB only new files are written`);
+        writeOutput(path, data);
+      },
+    },
+  };
+}

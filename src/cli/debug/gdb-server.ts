@@ -1,0 +1,117 @@
+import { createServer, type Socket } from 'node:net';
+import { setImmediate } from 'node:timers/promises';
+import type { Debugger } from '../../debug/debugger.ts';
+import { describeHalt } from '../../debug/describe.ts';
+import { gdbArchitecture } from '../../debug/gdb/architectures.ts';
+import { framed, PacketReader } from '../../debug/gdb/packets.ts';
+import { GdbStub } from '../../debug/gdb/stub.ts';
+import type { Halt } from '../../debug/halt.ts';
+import type { MonitorHost } from '../../debug/monitor/command.ts';
+import { drive } from '../../debug/task.ts';
+import { EXIT } from '../exit.ts';
+import { LOOPBACK, listenOnLoopback } from '../listen.ts';
+import { printMessage } from '../messages.ts';
+
+type Host = Omit<MonitorHost, 'print'>;
+
+/** A web page can make a browser send this to a local port, with packets in its body. */
+const HTTP_REQUEST = /^[A-Z]+ /;
+/** GDB sends one packet and waits, so more than a few are not from it. */
+const MAX_WAITING_PACKETS = 64;
+
+/** Talks to one GDB until it says farewell or is gone. */
+function converse(socket: Socket, debug: Debugger, host: Host): Promise<GdbStub['farewell']> {
+  const reader = new PacketReader();
+  let lastSent = '';
+  let acknowledges = true;
+  let waiting = 0;
+  let work = Promise.resolve();
+  const send = (body: string) => {
+    lastSent = framed(body);
+    socket.write(lastSent, 'latin1');
+  };
+  const stub = new GdbStub(debug, send, host);
+  let interrupted = false;
+  const turn = async () => {
+    await setImmediate();
+    if (interrupted || socket.destroyed) debug.pause();
+  };
+
+  async function answer(packet: string): Promise<void> {
+    const reply = socket.destroyed || stub.farewell ? undefined : await drive(stub.answer(packet), turn);
+    interrupted = false;
+    if (reply !== undefined) send(reply);
+    if (stub.farewell) socket.end(() => socket.destroy());
+    if (--waiting === 0) socket.resume();
+  }
+
+  return new Promise((resolve, reject) => {
+    socket.once('data', (text: string) => HTTP_REQUEST.test(text) && socket.destroy());
+    socket.on('data', (text: string) => {
+      for (const received of socket.destroyed ? [] : reader.read(text)) {
+        if (received.kind === 'interrupt') interrupted = waiting > 0;
+        else if (received.kind === 'resend') socket.write(lastSent, 'latin1');
+        else if (received.kind === 'packet') {
+          if (acknowledges) socket.write('+');
+          if (received.body === 'QStartNoAckMode') acknowledges = false;
+          if (++waiting > MAX_WAITING_PACKETS) socket.pause();
+          work = work.then(() => answer(received.body)).catch(reject);
+        } else if (acknowledges) socket.write('-');
+        else send('E01');
+      }
+    });
+    socket.on('close', async () => {
+      await work;
+      stub.close();
+      resolve(stub.farewell);
+    });
+    socket.setEncoding('latin1').setNoDelay().resume();
+  });
+}
+
+function statusOf(debug: Debugger, halt: Halt): number {
+  if (halt.reason === 'exit') return halt.status;
+  printMessage(describeHalt(debug.target, halt) ?? 'stopped');
+  return halt.reason === 'fault' ? EXIT.guestFault : halt.reason === 'limit' ? EXIT.cycleLimit : 0;
+}
+
+/** Serves one GDB after another until the program ends or is killed, and gives the exit status. */
+export async function serveGdb(debug: Debugger, port: number, host: Host): Promise<number> {
+  gdbArchitecture(debug.machine.cpu);
+  let current: Socket | undefined;
+  let arrived = () => {};
+  const server = createServer({ pauseOnConnect: true }, (socket) => {
+    // A connection that fails also closes, which is where it is dealt with.
+    socket.on('error', () => socket.destroy());
+    if (current && !current.destroyed) {
+      printMessage('refused a second connection while GDB is connected');
+      socket.destroy();
+      return;
+    }
+    current = socket;
+    debug.pause();
+    arrived();
+  });
+  const address = `${LOOPBACK}:${await listenOnLoopback(server, port)}`;
+  printMessage(`waiting for GDB: target remote ${address}`);
+  try {
+    for (;;) {
+      while (!current || current.destroyed)
+        await new Promise<void>((resolve) => {
+          arrived = resolve;
+        });
+      const farewell = await converse(current, debug, host);
+      const { ending } = debug.machine;
+      if (farewell === 'killed' || farewell === 'exited') return ending?.reason === 'exit' ? ending.status : 0;
+      if (farewell === 'detached') {
+        for (const trap of debug.traps.all) debug.traps.remove(trap);
+        const halt = current.destroyed ? await drive(debug.resume(), setImmediate) : undefined;
+        if (halt && halt.reason !== 'paused') return statusOf(debug, halt);
+      } else {
+        printMessage(`the connection closed; the program is kept at cycle ${debug.machine.cycles}: target remote ${address}`);
+      }
+    }
+  } finally {
+    server.close();
+  }
+}

@@ -1,0 +1,99 @@
+import { InputError } from '../../errors.ts';
+import { printable } from '../../report/table.ts';
+import type { Debugger } from '../debugger.ts';
+import type { Task } from '../task.ts';
+import { type MonitorCommand, type MonitorHost, printAll, type Session } from './command.ts';
+import { lookingCommands } from './looking.ts';
+import { reviewingCommands } from './reviewing.ts';
+import { runningCommands, showPlace } from './running.ts';
+import { trappingCommands } from './trapping.ts';
+
+const NOTATION = [
+  'A PLACE is FILE:LINE, :LINE or an expression. Expressions have the operators of C, numbers, registers, flags,',
+  'symbols, cycles, instructions, memory as byte[A], word[A] and long[A], and signed values as s8(), s16() and s32().',
+];
+const MOST_COMPLETIONS = 200;
+
+/** The debugger's commands, as lines of text. */
+export class Monitor {
+  hasQuit = false;
+  /** What an empty line at a prompt stands for. */
+  repeatable = '';
+  private readonly session: Session;
+  private readonly groups: Record<string, MonitorCommand[]> = {
+    Running: runningCommands,
+    Stopping: trappingCommands,
+    Looking: lookingCommands,
+    History: reviewingCommands,
+    Other: [
+      {
+        names: ['help', 'h', '?'],
+        usage: '[COMMAND]',
+        summary: 'show this',
+        run: (session, name) => printAll(session, this.help(name)),
+      },
+      {
+        names: ['quit', 'q', 'exit'],
+        summary: 'leave',
+        run: () => {
+          this.hasQuit = true;
+        },
+      },
+    ],
+  };
+
+  constructor(debug: Debugger, host: MonitorHost) {
+    // Symbols and source lines come from the program's file, and must not drive the terminal.
+    const print = (line: string) => host.print(line.split('\t').map(printable).join('\t'));
+    this.session = { debug, target: debug.target, host: { ...host, print } };
+  }
+
+  showPlace(): void {
+    showPlace(this.session);
+  }
+
+  /** It throws `InputError` for a bad command, which changes nothing. */
+  *execute(line: string): Task<void> {
+    const [, name, text] = /^\s*([^\s#]\S*)(.*)$/s.exec(line) ?? [];
+    if (!name) return;
+    this.repeatable = '';
+    const command = this.find(name);
+    if (!command.usage && text.trim() !== '') throw new InputError(`"${command.names[0]}" takes nothing after it`);
+    const task = command.run(this.session, text.trim());
+    if (task) yield* task;
+    if (command.repeats) this.repeatable = line;
+  }
+
+  /** The words that could finish the last one of `line`, and that word. */
+  complete(line: string): [candidates: string[], word: string] {
+    const word = /[\w.-]*$/.exec(line)?.[0] ?? '';
+    const before = line.slice(0, line.length - word.length).trim();
+    const { cpu, symbols } = this.session.target.program;
+    const words =
+      before === '' || before === 'help'
+        ? this.commands.map(({ names }) => names[0])
+        : [...cpu.registers, ...symbols.inOrder].map(({ name }) => name);
+    const candidates = words.filter((candidate) => candidate.startsWith(word) && printable(candidate) === candidate);
+    return [[...new Set(candidates)].sort().slice(0, MOST_COMPLETIONS), word];
+  }
+
+  private get commands(): MonitorCommand[] {
+    return Object.values(this.groups).flat();
+  }
+
+  private find(name: string): MonitorCommand {
+    const exact = this.commands.find(({ names }) => names.includes(name.toLowerCase()));
+    const begun = exact ? [exact] : this.commands.filter(({ names }) => names[0].startsWith(name.toLowerCase()));
+    if (begun.length === 1) return begun[0];
+    if (begun.length === 0) throw new InputError(`there is no command "${name}"; try "help"`);
+    throw new InputError(`"${name}" could be ${begun.map(({ names }) => names[0]).join(' or ')}`);
+  }
+
+  private help(name: string): string[] {
+    const spelled = ({ names, usage = '' }: MonitorCommand) => `${names.slice(0, 2).join(', ')} ${usage}`;
+    const width = Math.max(...this.commands.map((command) => spelled(command).length));
+    const line = (command: MonitorCommand) => `  ${spelled(command).padEnd(width)}  ${command.summary}`;
+    if (name) return [line(this.find(name)), `  names: ${this.find(name).names.join(', ')}`];
+    return [...Object.entries(this.groups).flatMap(([title, commands]) => [title, ...commands.map(line)]), ...NOTATION];
+  }
+}
