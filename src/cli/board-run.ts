@@ -2,6 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Board } from '../boards/board.ts';
 import { VcdWriter } from '../boards/vcd.ts';
+import type { Machine } from '../engine/machine.ts';
 import type { Stop } from '../engine/stop.ts';
 import { InputError } from '../errors.ts';
 import { OutputFile } from './files.ts';
@@ -16,6 +17,8 @@ export interface BoardRunOptions {
   vcd?: string;
   /** Standard input held a file, so the terminal has none. */
   noStdin?: boolean;
+  /** Runs the machine, for something that watches it. */
+  runner?: Pick<Machine, 'run'>;
 }
 
 /** The host is served about this often. */
@@ -125,7 +128,7 @@ class BoardRun implements LinkEvents {
     const { machine, spec } = this.board;
     const cycles = this.options.realtime ? Math.ceil((spec.clock * SLICE_MS) / 1000) : this.sliceCycles;
     const start = performance.now();
-    const stop = machine.run({ until: Math.min(machine.cycles + cycles, maxCycles) });
+    const stop = (this.options.runner ?? machine).run({ until: Math.min(machine.cycles + cycles, maxCycles) });
     const isQuick = performance.now() - start < SLICE_MS;
     // Capped, as a sleeping chip may wake up busy.
     this.sliceCycles = isQuick ? Math.min(cycles * 2, 2 ** 25) : Math.max(cycles >> 1, SMALLEST_SLICE_CYCLES);

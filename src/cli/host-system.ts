@@ -24,10 +24,12 @@ export interface NodeSystemOptions {
   allowed?: readonly string[];
   /** The descriptor that takes the guest's standard output. */
   stdout?: number;
+  /** The descriptor that gives the guest's standard input. */
+  stdin?: number;
   /** The guest's standard input is empty, as when ours is in other use. */
   noStdin?: boolean;
   onRefused?(path: string): void;
-  beforeOutput?(): void;
+  beforeOutput?(bytes?: Uint8Array): void;
 }
 
 function refusal(code: keyof typeof ERRNO): Error {
@@ -57,7 +59,9 @@ export class NodeSystem implements HostSystem {
         throw fileError(error, 'read', root);
       }
     });
-    this.descriptors = new Map([0, options.stdout ?? 1, 2].map((real, index) => [index, { real, position: null }]));
+    this.descriptors = new Map(
+      [options.stdin ?? 0, options.stdout ?? 1, 2].map((real, index) => [index, { real, position: null }]),
+    );
   }
 
   open(path: string, mode: OpenMode): number {
@@ -106,7 +110,7 @@ export class NodeSystem implements HostSystem {
     const result = attempt(() => {
       const file = this.opened(descriptor);
       if (file.position === null) {
-        this.options.beforeOutput?.();
+        this.options.beforeOutput?.(bytes);
         writeAll(file.real, bytes);
         return bytes.length;
       }

@@ -11,7 +11,7 @@ import { printDiagnostic, readIncluded } from './includes.ts';
 import { printWarning } from './messages.ts';
 import type { TargetFlags } from './target-options.ts';
 
-export interface OpenOptions extends Pick<NodeSystemOptions, 'stdout' | 'noStdin' | 'beforeOutput'> {
+export interface OpenOptions extends Pick<NodeSystemOptions, 'stdin' | 'stdout' | 'noStdin' | 'beforeOutput'> {
   args?: readonly string[];
   /** The file's content, if it has been read already. */
   bytes?: Uint8Array;

@@ -1,3 +1,5 @@
+import type { BoardListener } from '../boards/board.ts';
+import type { BoardInput } from '../boards/messages.ts';
 import type { Machine, RunLimits } from '../engine/machine.ts';
 import type { Stop } from '../engine/stop.ts';
 import { InputError } from '../errors.ts';
@@ -7,6 +9,7 @@ import type { Target } from '../program/start.ts';
 import type { Frame } from './call-stack.ts';
 import { sourceLineOf } from './describe.ts';
 import type { Halt } from './halt.ts';
+import { estimateBytes } from './history/checkpoints.ts';
 import { type HistoryOptions, type Moment, Timeline } from './history/timeline.ts';
 import { instructionAt, readBytes } from './inspect.ts';
 import type { Task } from './task.ts';
@@ -170,6 +173,22 @@ export class Debugger {
       yield* this.seek({ until: cycles });
       machine.ending = ending;
     }
+  }
+
+  /** Gives the board input now, and at this moment in every replay. */
+  input(input: BoardInput): void {
+    const { board } = this.target;
+    if (!board) throw new InputError('a hosted program has no pins or ports');
+    board.check(input);
+    const kept = structuredClone(input);
+    this.timeline.change(() => board.input(kept), estimateBytes(kept));
+  }
+
+  /** Hears a board's output once each, and not again in a replay. */
+  listen(listener: BoardListener): void {
+    this.target.board?.listen((output) => {
+      if (!this.timeline.isReplaying) listener(output);
+    });
   }
 
   writeRegister(register: RegisterView, value: number): void {

@@ -84,7 +84,7 @@ function named(target: Target, token: string): Term | undefined {
   const register = findRegister(machine.cpu, name);
   const symbol = symbolValue(target, token);
   if (register && (register.bits > 1 || symbol === undefined)) return () => register.read(machine.core) >>> 0;
-  const value = symbol ?? literal(token);
+  const value = symbol ?? target.board?.registers.find((io) => io.name === token)?.address ?? literal(token);
   if (value !== undefined) return () => value;
   if (name.toLowerCase() === 'pc') return () => machine.core.pc;
   const { stackPointer } = machine.cpu;

@@ -1,3 +1,4 @@
+import { openSync } from 'node:fs';
 import type { Command } from 'commander';
 import { Debugger } from '../../debug/debugger.ts';
 import { decodeSnapshot } from '../../debug/history/snapshot-file.ts';
@@ -7,8 +8,9 @@ import { InputError } from '../../errors.ts';
 import { decodeText } from '../../text/decode.ts';
 import { monitorFiles } from '../debug/files.ts';
 import { serveGdb } from '../debug/gdb-server.ts';
+import { SharedOutput } from '../debug/output.ts';
 import { runPrompt, runScript } from '../debug/terminal.ts';
-import { displayName, readInput, writeAll } from '../files.ts';
+import { displayName, fileError, readInput } from '../files.ts';
 import { wholeNumber } from '../options.ts';
 import { addTargetOptions, type TargetFlags } from '../target-options.ts';
 import { openTarget } from '../targets.ts';
@@ -38,8 +40,12 @@ export function define(command: Command): void {
     .option('--gdb <port>', 'serve GDB on this port of 127.0.0.1; 0 is any free one', wholeNumber(0, 65535))
     .option('--script <file>', 'run these commands first')
     .option('--restore <file>', 'start from a snapshot')
-    .option('--stdin <file>', "the program's standard input")
-    .option('--history <MiB>', `the most memory for going back (default: ${DEFAULT_HISTORY_BYTES / MIB})`, wholeNumber(1, 65536))
+    .option('--stdin <file>', "the program's standard input, or what is typed on a board's console")
+    .option(
+      '--history <MiB>',
+      `the most memory for going back (default: ${DEFAULT_HISTORY_BYTES / MIB})`,
+      wholeNumber(1, 65536),
+    )
     .addHelpText('after', EXAMPLES)
     .action(debug);
 }
@@ -47,24 +53,23 @@ export function define(command: Command): void {
 async function debug(path: string, args: string[], flags: DebugFlags): Promise<void> {
   const takesCommands = flags.gdb === undefined;
   if (path === '-' && takesCommands) throw new InputError('standard input is for commands, so name a file to debug');
-  let isMidLine = false;
-  const endLine = () => {
-    if (isMidLine) writeAll(1, '\n');
-    isMidLine = false;
-  };
+  const output = new SharedOutput();
   const target = await openTarget(path, flags, {
     args,
-    stdin: flags.stdin === undefined ? (takesCommands ? new Uint8Array() : undefined) : readInput(flags.stdin),
-    afterOutput: (bytes) => {
-      isMidLine = bytes.length > 0 ? bytes.at(-1) !== 0x0a : isMidLine;
-    },
+    stdin: flags.stdin === undefined ? undefined : openForReading(flags.stdin),
+    noStdin: takesCommands,
+    beforeOutput: (bytes) => output.noteWritten(bytes),
   });
-  const session = new Debugger(target, { maxCycles: flags.maxCycles, historyBytes: flags.history && flags.history * MIB });
-  if (flags.restore !== undefined) session.timeline.load(decodeSnapshot(target, flags.restore, readInput(flags.restore)));
-  const print = (line: string) => {
-    endLine();
-    writeAll(1, `${line}\n`);
-  };
+  const session = new Debugger(target, {
+    maxCycles: flags.maxCycles,
+    historyBytes: flags.history && flags.history * MIB,
+  });
+  if (flags.restore !== undefined)
+    session.timeline.load(decodeSnapshot(target, flags.restore, readInput(flags.restore)));
+  const { board } = target;
+  session.listen((event) => event.type === 'serial' && event.port === board?.console && output.put(event.byte));
+  if (board && flags.stdin !== undefined) session.input({ type: 'serial', bytes: [...readInput(flags.stdin)] });
+  const print = (line: string) => output.print(line);
   const monitor = new Monitor(session, { ...monitorFiles(path, { mayOverwrite: true }), print });
   const run = (script: string) => runScript(monitor, displayName(script), decodeText(readInput(script)));
   if (flags.script !== undefined) await run(flags.script);
@@ -74,8 +79,16 @@ async function debug(path: string, args: string[], flags: DebugFlags): Promise<v
   } else if (process.stdin.isTTY) {
     print(`Debugging on the ${target.machine.cpu.name}. "help" lists the commands, and Tab completes them.`);
     monitor.showPlace();
-    await runPrompt(monitor, session, endLine);
+    await runPrompt(monitor, session, () => output.endLine());
   } else {
     await run('-');
+  }
+}
+
+function openForReading(path: string): number {
+  try {
+    return openSync(path, 'r');
+  } catch (error) {
+    throw fileError(error, 'read', path);
   }
 }

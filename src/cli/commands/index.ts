@@ -11,6 +11,7 @@ export const commands: CommandEntry[] = [
   { name: 'run', summary: 'run a program, hosted or on a board', load: () => import('./run.ts') },
   { name: 'asm', summary: 'assemble and link sources and object files', load: () => import('./asm.ts') },
   { name: 'disasm', summary: 'disassemble an image, following its code', load: () => import('./disasm.ts') },
+  { name: 'debug', summary: 'debug forwards and backwards, at a prompt or from GDB', load: () => import('./debug.ts') },
   {
     name: 'convert',
     summary: 'convert between image formats; join or split ROM dumps',

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { Machine } from '../../engine/machine.ts';
 import type { Stop } from '../../engine/stop.ts';
 import { describeFault, describeInstruction } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
@@ -6,12 +7,13 @@ import { splitLoadRequest } from '../boards.ts';
 import { EXIT } from '../exit.ts';
 import { OutputFile, refuseOverwrite } from '../files.ts';
 import { printMessage } from '../messages.ts';
+import type { ObserverFlags } from '../observers.ts';
 import { repeated } from '../options.ts';
 import { Progress } from '../progress.ts';
 import { addTargetOptions, type TargetFlags } from '../target-options.ts';
 import { openTarget, refuseWithoutBoard } from '../targets.ts';
 
-interface RunFlags extends TargetFlags {
+interface RunFlags extends TargetFlags, ObserverFlags {
   stats?: string;
   realtime?: boolean;
   serial?: string[];
@@ -38,6 +40,11 @@ export function define(command: Command): void {
     .argument('<file>', 'source or an image in any format; - is standard input')
     .argument('[args...]', "the program's arguments, after --")
     .option('--stats <file.json>', 'write the counts of instructions and cycles')
+    .option('--profile', 'print the cycles of each function, on standard error')
+    .option('--speedscope <file.json>', 'write that profile for speedscope.app')
+    .option('--coverage', 'print how much of the code ran, on standard error')
+    .option('--lcov <file.info>', 'write which source lines ran')
+    .option('--trace-instructions <file>', 'write every instruction with the registers that it changed')
     .option('--realtime', "pace the run to the board's clock")
     .option(
       '--serial <[name=]port>',
@@ -52,16 +59,21 @@ export function define(command: Command): void {
 async function run(path: string, args: string[], flags: RunFlags): Promise<void> {
   const loaded = flags.load?.map((request) => splitLoadRequest(request).path) ?? [];
   const inputs = [path, ...loaded, flags.board, flags.input].filter((input) => input !== undefined);
-  for (const output of [flags.stats, flags.vcd]) refuseOverwrite(output, inputs);
+  const observations = [flags.speedscope, flags.lcov, flags.traceInstructions];
+  for (const output of [flags.stats, flags.vcd, ...observations]) refuseOverwrite(output, inputs);
   const progress = new Progress('running');
   const target = await openTarget(path, flags, { args, beforeOutput: () => progress.end() });
   const { machine, board } = target;
   if (!board) refuseWithoutBoard({ '--realtime': flags.realtime, '--serial': flags.serial, '--vcd': flags.vcd });
   // Opened first, so that a bad path is found before a long run.
   const stats = flags.stats === undefined ? undefined : new OutputFile(flags.stats);
+  const isObserved = flags.profile || flags.coverage || observations.some((output) => output !== undefined);
+  const observers = isObserved ? new (await import('../observers.ts')).Observers(target, flags) : undefined;
+  const runner = observers ?? machine;
   const stop = board
-    ? await (await import('../board-run.ts')).runBoard(board, { ...flags, noStdin: inputs.includes('-') })
-    : runHosted(target, flags, progress);
+    ? await (await import('../board-run.ts')).runBoard(board, { ...flags, runner, noStdin: inputs.includes('-') })
+    : runHosted(target, runner, flags, progress);
+  observers?.finish();
   const { instructions, cycles } = machine;
   stats?.write(
     `${JSON.stringify({ version: STATS_VERSION, cpu: machine.cpu.name, instructions, cycles, stop: stop.reason }, null, 2)}\n`,
@@ -70,11 +82,11 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   process.exitCode = conclude(target, stop);
 }
 
-function runHosted({ machine }: Target, flags: RunFlags, progress: Progress): Stop {
+function runHosted({ machine }: Target, runner: Pick<Machine, 'run'>, flags: RunFlags, progress: Progress): Stop {
   const { maxCycles = Infinity } = flags;
   let stop: Stop;
   do {
-    stop = machine.run({ until: Math.min(machine.cycles + SLICE_CYCLES, maxCycles) });
+    stop = runner.run({ until: Math.min(machine.cycles + SLICE_CYCLES, maxCycles) });
     progress.update(
       flags.maxCycles && machine.cycles / maxCycles,
       `${Math.round(machine.cycles / 1e6)} million cycles`,

@@ -17,7 +17,10 @@ function sourceLines(path: string): string[] | undefined {
 }
 
 /** Sources are looked for where the program says, and then beside it. */
-export function monitorFiles(programPath: string, { mayOverwrite }: { mayOverwrite: boolean }): Omit<MonitorHost, 'print'> {
+export function monitorFiles(
+  programPath: string,
+  { mayOverwrite }: { mayOverwrite: boolean },
+): Omit<MonitorHost, 'print'> {
   const sources = new Map<string, string[] | undefined>();
   const beside = (file: string) => sourceLines(resolve(dirname(programPath), file));
   return {
@@ -29,7 +32,8 @@ export function monitorFiles(programPath: string, { mayOverwrite }: { mayOverwri
       read: (path) => readInput(path === '-' ? './-' : path),
       write(path, data) {
         refuseOverwrite(path, [programPath]);
-        if (!mayOverwrite && existsSync(path)) throw new InputError(`${path} exists; from GDB only new files are written`);
+        if (!mayOverwrite && existsSync(path))
+          throw new InputError(`${path} exists; from GDB only new files are written`);
         writeOutput(path, data);
       },
     },

@@ -108,7 +108,9 @@ export async function serveGdb(debug: Debugger, port: number, host: Host): Promi
         const halt = current.destroyed ? await drive(debug.resume(), setImmediate) : undefined;
         if (halt && halt.reason !== 'paused') return statusOf(debug, halt);
       } else {
-        printMessage(`the connection closed; the program is kept at cycle ${debug.machine.cycles}: target remote ${address}`);
+        printMessage(
+          `the connection closed; the program is kept at cycle ${debug.machine.cycles}: target remote ${address}`,
+        );
       }
     }
   } finally {

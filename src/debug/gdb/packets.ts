@@ -55,6 +55,8 @@ export class PacketReader {
 
   private finished(body: string): Received {
     this.body = undefined;
-    return body.length <= MAX_PACKET_BYTES && this.digits === checksum(body) ? { kind: 'packet', body } : { kind: 'damaged' };
+    return body.length <= MAX_PACKET_BYTES && this.digits === checksum(body)
+      ? { kind: 'packet', body }
+      : { kind: 'damaged' };
   }
 }

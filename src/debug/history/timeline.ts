@@ -100,12 +100,16 @@ export class Timeline {
     const isPast = machine.cycles < this.end.cycles;
     const recordedStop = isPast ? (this.changes.upcoming?.cycle ?? this.end.cycles) : Infinity;
     const started = performance.now();
+    const { expectsInput } = machine;
     this.isReplaying = isPast;
+    // In the past, a sleep lasts as long as it did.
+    machine.expectsInput ||= isPast;
     const stop = machine.run({
       until: Math.min(until, recordedStop, machine.cycles + sliceInstructions * SLICE.cyclesPerInstruction),
       untilInstruction: Math.min(untilInstruction, sliceEnd),
       resume,
     });
+    machine.expectsInput = expectsInput;
     // A watchpoint ends the run before alarms ring, and a replay that passes here must find the same state.
     if (!machine.ending) machine.clock.ringDue();
     const ms = performance.now() - started;

@@ -3,6 +3,7 @@ import { printable } from '../../report/table.ts';
 import type { Debugger } from '../debugger.ts';
 import type { Task } from '../task.ts';
 import { type MonitorCommand, type MonitorHost, printAll, type Session } from './command.ts';
+import { deviceCommands } from './devices.ts';
 import { lookingCommands } from './looking.ts';
 import { reviewingCommands } from './reviewing.ts';
 import { runningCommands, showPlace } from './running.ts';
@@ -24,6 +25,7 @@ export class Monitor {
     Running: runningCommands,
     Stopping: trappingCommands,
     Looking: lookingCommands,
+    Devices: deviceCommands,
     History: reviewingCommands,
     Other: [
       {
@@ -68,11 +70,13 @@ export class Monitor {
   complete(line: string): [candidates: string[], word: string] {
     const word = /[\w.-]*$/.exec(line)?.[0] ?? '';
     const before = line.slice(0, line.length - word.length).trim();
-    const { cpu, symbols } = this.session.target.program;
+    const { program, board } = this.session.target;
     const words =
       before === '' || before === 'help'
         ? this.commands.map(({ names }) => names[0])
-        : [...cpu.registers, ...symbols.inOrder].map(({ name }) => name);
+        : [...program.cpu.registers, ...program.symbols.inOrder, ...(board?.registers ?? [])]
+            .map(({ name }) => name)
+            .concat(board?.pinNames ?? []);
     const candidates = words.filter((candidate) => candidate.startsWith(word) && printable(candidate) === candidate);
     return [[...new Set(candidates)].sort().slice(0, MOST_COMPLETIONS), word];
   }
