@@ -12,7 +12,11 @@ export class SymbolTable {
       .filter(namesAnAddress)
       .sort((a, b) => a.value - b.value || this.rank(b) - this.rank(a));
     // Absolute symbols are mostly constants, which would give misleading names to the code that follows them.
-    const placed = ranked.filter((symbol) => symbol.section !== 'absolute');
+    // So would a compiler's own labels, and those of debugging information, which has no place in memory.
+    const placed = ranked.filter(
+      ({ name, section }) =>
+        typeof section === 'number' && image.sections[section]?.allocated && !name.startsWith('.L'),
+    );
     this.inOrder = placed.filter((symbol, index) => symbol.value !== placed[index - 1]?.value);
     for (const symbol of ranked) {
       if (symbol.binding !== 'local' || !this.byName.has(symbol.name)) this.byName.set(symbol.name, symbol);

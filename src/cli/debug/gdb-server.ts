@@ -77,7 +77,7 @@ function statusOf(debug: Debugger, halt: Halt): number {
 
 /** Serves one GDB after another until the program ends or is killed, and gives the exit status. */
 export async function serveGdb(debug: Debugger, port: number, host: Host): Promise<number> {
-  gdbArchitecture(debug.machine.cpu);
+  const { advice } = gdbArchitecture(debug.machine.cpu);
   let current: Socket | undefined;
   let arrived = () => {};
   const server = createServer({ pauseOnConnect: true }, (socket) => {
@@ -93,7 +93,7 @@ export async function serveGdb(debug: Debugger, port: number, host: Host): Promi
     arrived();
   });
   const address = `${LOOPBACK}:${await listenOnLoopback(server, port)}`;
-  printMessage(`waiting for GDB: target remote ${address}`);
+  printMessage(`waiting for GDB: target remote ${address}${advice ? `\n  ${advice}` : ''}`);
   try {
     for (;;) {
       while (!current || current.destroyed)

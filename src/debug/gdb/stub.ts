@@ -32,7 +32,9 @@ type Handler = [prefix: string, rest: string, answer: (...fields: string[]) => R
 export class GdbStub {
   /** Set once GDB is done with the program. */
   farewell?: 'killed' | 'detached' | 'exited';
-  private readonly architecture: GdbArchitecture;
+  private architecture: GdbArchitecture;
+  /** How many registers a `g` packet holds. GDB asks for the rest one by one. */
+  private packetSlots?: number;
   private readonly monitor: Monitor;
   private readonly traps = new Map<string, Trap>();
 
@@ -40,11 +42,20 @@ export class GdbStub {
     ['?', '', () => this.stopReply(this.debug.machine.ending ?? { reason: 'arrived' })],
     ['qSupported', '.*', () => FEATURES],
     ['QStartNoAckMode', '', () => 'OK'],
+    ['vMustReplyEmpty', '', () => this.meetGdb()],
     ['qAttached', '.*', () => '0'],
     ['qRcmd,', BYTES, (digits) => this.runMonitor(new TextDecoder().decode(fromHex(digits)))],
     ['H', '.*', () => 'OK'],
-    ['g', '', () => this.architecture.slots.map((slot) => this.readSlot(slot)).join('')],
-    ['G', BYTES, (digits) => this.writeSlots(this.architecture.slots, digits)],
+    [
+      'g',
+      '',
+      () =>
+        this.architecture.slots
+          .slice(0, this.packetSlots)
+          .map((slot) => this.readSlot(slot))
+          .join(''),
+    ],
+    ['G', BYTES, (digits) => this.writeSlots(this.architecture.slots.slice(0, this.packetSlots), digits)],
     ['p', NUMBER, (index) => this.readSlot(this.slot(index))],
     ['P', `${NUMBER}=${BYTES}`, (index, digits) => this.writeSlots([this.slot(index)], digits)],
     ['m', `${NUMBER},${NUMBER}`, (address, length) => this.readMemory(numberOf(address), numberOf(length))],
@@ -114,7 +125,15 @@ export class GdbStub {
     return 'OK';
   }
 
+  /** Only GDB itself sends this packet, and it can do with a short `g` packet that fits either layout. */
+  private meetGdb(): Reply {
+    this.packetSlots ??= this.architecture.alternative?.sharedSlots;
+    return '';
+  }
+
   private slot(index: string): Slot {
+    const { slots, alternative } = this.architecture;
+    if (alternative && this.packetSlots && numberOf(index) >= slots.length) this.architecture = alternative;
     const slot = this.architecture.slots[numberOf(index)];
     if (!slot) throw new InputError('no such register');
     return slot;
