@@ -14,6 +14,8 @@ export interface Pin {
   readonly level: number;
   /** `undefined` lets go of the pin. */
   drive(level: number | undefined): void;
+  /** A pull-up gives way to whatever drives the pin. */
+  pullUp(isOn: boolean): void;
 }
 
 export interface AnalogueInput {
@@ -24,12 +26,18 @@ interface Net {
   name: string;
   index: number;
   idle: number;
-  /** Indexes into `state.drives`, strongest first. The world's is the last. */
+  /** Indexes into `state.drives`, strongest first. The world's and the pull-up are the last two. */
   drivers: number[];
   listeners: ((level: number) => void)[];
 }
 
 const RELEASED = -1;
+
+/** Puts P2 before P10. */
+const byName = (a: string, b: string) => {
+  const [first, second] = [a, b].map((name) => name.replace(/\d+/g, (digits) => digits.padStart(8, '0')));
+  return first < second ? -1 : 1;
+};
 
 /** The digital and analogue pins of a board. */
 export class Pins implements Part {
@@ -40,7 +48,7 @@ export class Pins implements Part {
   constructor(private readonly announce: (name: string, level: number) => void) {}
 
   get names(): string[] {
-    return [...this.nets.keys()];
+    return [...this.nets.keys()].sort(byName);
   }
 
   get analogueNames(): string[] {
@@ -59,12 +67,18 @@ export class Pins implements Part {
 
   connect(name: string, { idle = 0, yields, onChange }: PinOptions = {}): Pin {
     const newDriver = () => this.state.drives.push(RELEASED) - 1;
-    const net = this.nets.get(name) ?? { name, index: this.nets.size, idle, drivers: [newDriver()], listeners: [] };
+    const net = this.nets.get(name) ?? {
+      name,
+      index: this.nets.size,
+      idle,
+      drivers: [newDriver(), newDriver()],
+      listeners: [],
+    };
     this.nets.set(name, net);
     net.idle |= idle;
     this.state.levels[net.index] = net.idle;
     const driver = newDriver();
-    net.drivers.splice(yields ? -1 : 0, 0, driver);
+    net.drivers.splice(yields ? -2 : 0, 0, driver);
     if (onChange) net.listeners.push(onChange);
     const level = () => this.state.levels[net.index];
     return {
@@ -72,6 +86,7 @@ export class Pins implements Part {
         return level();
       },
       drive: (value) => this.drive(net, driver, value ?? RELEASED),
+      pullUp: (isOn) => this.drive(net, net.drivers[net.drivers.length - 1], isOn ? 1 : RELEASED),
     };
   }
 
@@ -89,7 +104,7 @@ export class Pins implements Part {
 
   driveFromOutside(name: string, level: number): void {
     const net = this.nets.get(name);
-    if (net) this.drive(net, net.drivers[net.drivers.length - 1], level);
+    if (net) this.drive(net, net.drivers[net.drivers.length - 2], level);
   }
 
   setVolts(name: string, volts: number): void {

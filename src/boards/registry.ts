@@ -10,11 +10,30 @@ interface BoardEntry {
 }
 
 // Boards and devices load on demand, which keeps start-up short.
-const boards: BoardEntry[] = [];
+const boards: BoardEntry[] = [
+  {
+    name: 'h8-3292',
+    defaultFor: ['h8-300', 'h8-300-timed'],
+    load: async () => (await import('./h8/chips.ts')).h8_3292,
+  },
+  { name: 'h8-3069f', defaultFor: ['h8-300h'], load: async () => (await import('./h8/chips.ts')).h8_3069f },
+  { name: 'h8-532', defaultFor: ['h8-500', 'h8-500-max'], load: async () => (await import('./h8/chips.ts')).h8_532 },
+];
 
 const devices = new Map<string, () => Promise<DeviceType>>([
   ['latch', async () => (await import('./generic/latch.ts')).latch],
   ['console', async () => (await import('./generic/console.ts')).consolePort],
+  ['h8-300-system', async () => (await import('./h8/system-300.ts')).system300],
+  ['h8-300h-system', async () => (await import('./h8/system-300h.ts')).system300H],
+  ['h8-500-system', async () => (await import('./h8/system-500.ts')).system500],
+  ['h8-300-timer16', async () => (await import('./h8/free-running-timer.ts')).freeRunningTimer300],
+  ['h8-300h-timer16', async () => (await import('./h8/timer16.ts')).timer16],
+  ['h8-500-timer16', async () => (await import('./h8/free-running-timer.ts')).freeRunningTimer500],
+  ['h8-timer8', async () => (await import('./h8/timer8.ts')).timer8],
+  ['h8-sci', async () => (await import('./h8/sci.ts')).sci],
+  ['h8-watchdog', async () => (await import('./h8/watchdog.ts')).watchdog],
+  ['h8-adc', async () => (await import('./h8/adc.ts')).adc],
+  ['h8-port', async () => (await import('./h8/port.ts')).port],
 ]);
 
 export function boardNames(): string[] {

@@ -34,7 +34,9 @@ export async function readBoardFile(name: string, content: Uint8Array | string):
     const index = data[list]?.findIndex((candidate) => candidate.name === entry) ?? -1;
     return index < 0 ? undefined : [list, index];
   };
-  checkAreas(spec.memory, cpu, (cause, key, ...areas) => {
+  const others = await at(['otherCpus'], Promise.all((spec.otherCpus ?? []).map(loadCpu)));
+  const widest = others.reduce((a, b) => (b.addressBits > a.addressBits ? b : a), cpu);
+  checkAreas(spec.memory, widest, (cause, key, ...areas) => {
     const path = areas.map((area) => pathOf('memory', area.name)).find(Boolean);
     return file.error(path ? [...path, key] : ['extends'], cause);
   });

@@ -5,6 +5,7 @@ export const latch = defineDevice({
   summary: 'A byte that reads back what was written, and may drive pins',
   options: {
     initial: option.withDefault(option.integer('Its value after a reset', 0, 0xff), 0),
+    otherAddress: option.optional(option.integer('A second address at which it answers')),
     pins: option.withDefault(option.list(option.text('The pins that it drives, from bit 0'), 0, 8), []),
   },
   create(context, options) {
@@ -13,9 +14,15 @@ export const latch = defineDevice({
       device.state.value = value;
       for (const [bit, pin] of pins.entries()) pin.drive((value >> bit) & 1);
     };
+    const name = context.name.toUpperCase();
+    const register = { name, offset: 0, peek: (): number => device.state.value, write };
+    const others =
+      options.otherAddress === undefined
+        ? []
+        : [{ ...register, name: `${name}2`, offset: options.otherAddress - context.address }];
     const device = {
       state: { value: 0 },
-      registers: [{ name: context.name.toUpperCase(), offset: 0, peek: (): number => device.state.value, write }],
+      registers: [register, ...others],
       reset: () => write(options.initial),
     };
     return device;
