@@ -4,6 +4,7 @@ import { type Area, type Areas, Mark } from './areas.ts';
 export const EVIDENT_TEXT = 4;
 /** Without a final zero, text must be this long. */
 const UNENDED_TEXT = 8;
+const PROSE_BYTES = 10;
 /** Longer text is taken in pieces, so that no question about one address costs much. */
 const LONGEST_TEXT = 1024;
 
@@ -27,6 +28,14 @@ export function stringSize(areas: Areas, address: number, least = EVIDENT_TEXT):
   const end = address - area.start + length;
   if (area.bytes[end] === 0 && area.marks[end] === Mark.Unknown) return length >= least ? length + 1 : 0;
   return length >= UNENDED_TEXT ? length : 0;
+}
+
+/** Words, as opposed to the printable bytes that code is often made of. */
+export function isProse(areas: Areas, address: number): boolean {
+  const area = areas.at(address);
+  if (!area || textLength(area, address) < PROSE_BYTES) return false;
+  const text = String.fromCharCode(...area.bytes.subarray(address - area.start, address - area.start + PROSE_BYTES));
+  return /^[a-z][a-z ]*$/i.test(text) && (text.match(/[aeiou ]/gi)?.length ?? 0) >= PROSE_BYTES / 4;
 }
 
 /** Marks the strings among unclaimed bytes. Short ones count only where something refers to them. */

@@ -84,6 +84,25 @@ export class Stepper {
     return { behaviour, after: changed ?? known, accesses, transfer };
   }
 
+  /** The registers before an instruction that decide the `wanted` ones after it; by default, that decide its jump. */
+  sourcesOf(instruction: Instruction, wanted?: ReadonlySet<Register>): Set<Register> {
+    const { actions, writes, jump } = behaviourOf(this.cpu, instruction, this.surroundings, this.usual);
+    const nodes = new Set<Value | undefined>(
+      wanted ? [...wanted].map((register) => writes.get(register) ?? register.word) : [jump?.target],
+    );
+    const sources = new Set<Register>();
+    for (const node of nodes) {
+      if (!node) continue;
+      if (node.op === Op.Register) sources.add(this.cpu.state.registers[node.n]);
+      const action = node.op === Op.Result ? actions[node.n] : undefined;
+      nodes
+        .add(action?.kind === 'load' ? action.address : node.a)
+        .add(node.b)
+        .add(node.c);
+    }
+    return sources;
+  }
+
   /** What a call is taken to leave alone, and what its callee starts with. */
   acrossCall(known: Known): Known {
     const pages = (this.cpu.pageRegisters ?? []).filter((register) => known.has(register));

@@ -3,7 +3,8 @@
 import { nextAddress } from '../../isa/behaviour.ts';
 import type { Register } from '../../isa/state.ts';
 import type { Instruction } from '../../isa/variant.ts';
-import type { Areas } from '../areas.ts';
+import { type Areas, Mark } from '../areas.ts';
+import { LOWEST_LIKELY_ADDRESS } from '../operands.ts';
 import type { Access, Known, Stepper } from './step.ts';
 
 const MOST_ENTRIES = 1024;
@@ -38,9 +39,12 @@ export class TableFinder {
     const described = this.described(trail);
     if (described) return described;
     let open: Table | undefined;
+    let sources: ReadonlySet<Register> | undefined;
     for (let first = trail.length - 1; first >= 0; first--) {
-      for (const register of this.areas.cpu.state.registers) {
-        if (register.bits < 8 || register === this.areas.cpu.stackPointer || trail[first].known.has(register)) continue;
+      sources = this.stepper.sourcesOf(trail[first].instruction, sources);
+      for (const register of sources) {
+        const isStackPointer = register === this.areas.cpu.stackPointer;
+        if (register.bits < 8 || isStackPointer || trail[first].known.has(register)) continue;
         const table = this.probe(trail.slice(first), register);
         if (table?.isBounded) return table;
         open = table ?? open;
@@ -71,6 +75,9 @@ export class TableFinder {
       const moved = first.reads.filter(({ address }, index) => address !== second.reads[index]?.address);
       if (moved.length === 0) return second.target === first.target ? undefined : this.rowOfBranches(path, register);
       const [cell] = moved;
+      // With so low a base the register holds a pointer, and the number added to it picks a field.
+      if (cell.address < LOWEST_LIKELY_ADDRESS || this.areas.markAt(this.areas.itemStart(cell.address)) === Mark.Code)
+        return undefined;
       const position = first.reads.indexOf(cell);
       // An address may be fetched a byte at a time.
       const size = moved.every(({ address }, index) => address === cell.address + index * cell.size)

@@ -1,15 +1,27 @@
 // Decides whether bytes that nothing is known to jump to read as code.
 import { nextAddress } from '../../isa/behaviour.ts';
+import type { Variant } from '../../isa/variant.ts';
 import { type Areas, Mark } from '../areas.ts';
-import { isTextByte, stringSize } from '../strings.ts';
+import { isProse, isTextByte, stringSize } from '../strings.ts';
 import type { Stepper } from './step.ts';
 
 /** So many instructions in a row without a flaw are no accident. */
 const CONVINCING = 600;
-/** A run of equal bytes this long is an erased or cleared area, whatever it decodes as. */
+/** A run of 0 or 0xff this long is an erased or cleared area, whatever it decodes as. Other bytes need four times that. */
 const FILLER_BYTES = 8;
 /** Code with more than this share of printable bytes and zeros is taken for strings. */
 const TEXT_SHARE = 0.9;
+
+/** Code this short counts only if it returns or jumps to a fixed address. */
+const SHORT_BYTES = 8;
+/** A long stretch with fewer kinds of instruction than this is a table of slowly changing numbers. */
+const LEAST_VARIETY = 12;
+
+interface Tally {
+  size: number;
+  text: number;
+  endsPlainly: boolean;
+}
 
 export class Trial {
   /** Addresses from which execution is known to run into a flaw. */
@@ -23,7 +35,8 @@ export class Trial {
   looksLikeCode(start: number): boolean {
     if (this.areas.markAt(start) !== Mark.Unknown || stringSize(this.areas, start, 5) > 0) return false;
     const walk = this.walk(start);
-    return walk !== undefined && (walk.text <= walk.size * TEXT_SHARE || walk.size < 8);
+    if (!walk) return false;
+    return walk.size < SHORT_BYTES ? walk.endsPlainly : walk.text <= walk.size * TEXT_SHARE;
   }
 
   /** Every path from `start` decodes, keeps clear of data, and ends in a jump, a return or known code. */
@@ -31,16 +44,20 @@ export class Trial {
     return this.walk(start) !== undefined;
   }
 
-  private walk(start: number): { size: number; text: number } | undefined {
+  private walk(start: number): Tally | undefined {
     const { areas, stepper } = this;
     const cameFrom = new Map<number, number | undefined>([[start, undefined]]);
     const inside = new Set<number>();
-    const tally = { size: 0, text: 0 };
+    const tally = { size: 0, text: 0, endsPlainly: false };
+    const kinds = new Set<Variant>();
     const slots = new Map<number, number[]>();
     for (const address of cameFrom.keys()) {
-      if (cameFrom.size > CONVINCING) break;
+      if (cameFrom.size > CONVINCING) return kinds.size < LEAST_VARIETY ? this.doom(address, cameFrom) : tally;
       if (areas.markAt(address) === Mark.Code) continue;
-      const instruction = this.doomed.has(address) || this.isFiller(address) ? undefined : areas.decode(address);
+      const instruction =
+        this.doomed.has(address) || this.isFiller(address) || isProse(areas, address)
+          ? undefined
+          : areas.decode(address);
       const size = instruction ? areas.sizeOf(instruction) : 0;
       if (!instruction || !areas.isFree(address, size)) return this.doom(address, cameFrom);
       if (inside.has(address)) return this.doom(start, cameFrom);
@@ -54,20 +71,27 @@ export class Trial {
       const { transfer, behaviour } = stepper.step(instruction, stepper.usual);
       const next = areas.ofCode(nextAddress(areas.cpu, instruction));
       const { kind, target, isTaken = false, returnAddress = next } = transfer ?? {};
+      kinds.add(instruction.variant);
+      if (kind === 'return' || target !== undefined) tally.endsPlainly = true;
       if (kind === 'call' && target !== undefined && !this.mayBeCalled(target)) return this.doom(address, cameFrom);
       let onward = kind !== 'call' && target !== undefined ? [target] : [];
       if (kind === 'call') onward = this.mayFollowCall(returnAddress) ? [returnAddress] : [];
       else if (!isTaken) onward.push(behaviour.hasDelaySlot ? Number.NaN : next);
       if (behaviour.hasDelaySlot) {
+        if (this.jumps(next)) return this.doom(address, cameFrom);
         slots.set(next, onward);
         onward = [next];
       } else if (slots.has(address)) {
-        if (transfer) return this.doom(start, cameFrom);
         onward = (slots.get(address) as number[]).map((to) => (Number.isNaN(to) ? next : to));
       }
       for (const to of onward) if (!cameFrom.has(to)) cameFrom.set(to, address);
     }
     return tally;
+  }
+
+  private jumps(address: number): boolean {
+    const instruction = this.areas.decode(address);
+    return instruction !== undefined && this.stepper.step(instruction, this.stepper.usual).transfer !== undefined;
   }
 
   /** A callee may lie in another ROM, or be in RAM. */
@@ -83,8 +107,8 @@ export class Trial {
 
   private isFiller(address: number): boolean {
     const first = this.areas.peek(address, 1);
-    if (first !== 0 && first !== 0xff) return false;
-    const length = FILLER_BYTES * this.areas.cpu.encoding.bytesPerAddress;
+    const length =
+      (first === 0 || first === 0xff ? FILLER_BYTES : 4 * FILLER_BYTES) * this.areas.cpu.encoding.bytesPerAddress;
     for (let at = 1; at < length; at++) if (this.areas.peek(address + at, 1) !== first) return false;
     return true;
   }

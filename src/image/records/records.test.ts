@@ -132,7 +132,10 @@ test('the writers give the records that the formats define', () => {
 });
 
 test.each(['srec', 'ihex'] as const)('any bytes at any addresses survive %s', (format) => {
-  const run = fc.record({ gap: fc.integer({ min: 1, max: 2 ** 29 }), bytes: fc.uint8Array({ minLength: 1, maxLength: 70 }) });
+  const run = fc.record({
+    gap: fc.integer({ min: 1, max: 2 ** 29 }),
+    bytes: fc.uint8Array({ minLength: 1, maxLength: 70 }),
+  });
   const property = fc.property(fc.array(run, { minLength: 1, maxLength: 6 }), (parts) => {
     let end = 0;
     const runs = parts.map(({ gap, bytes }) => {
