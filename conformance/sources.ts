@@ -16,7 +16,9 @@ export function summaryOf({ sections, symbols }: Image): unknown {
   const rows = sections
     .filter(({ allocated, size }) => allocated && size > 0)
     .map(({ name, size, bytes, alignment, executable, writable, relocations = [] }) => {
+      // GNU as also lists some constants that it has stored already.
       const targets = relocations
+        .filter(({ symbol }) => symbols[symbol].section !== 'absolute')
         .toSorted((a, b) => a.offset - b.offset)
         .map(({ offset, type, symbol, addend }) => {
           const target = symbols[symbol];

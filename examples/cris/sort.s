@@ -46,9 +46,10 @@ fill:   jsr     random
 check:  move.d  [[r1+]],r3
         cmp.d   r2,r3
         blo     unsorted
+        move.d  r3,r2
         cmp.d   order+4*COUNT,r1
         bne     check
-        move.d  r3,r2
+        nop
 
         print   "sorted "
         move.d  COUNT,r10

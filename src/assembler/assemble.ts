@@ -6,6 +6,8 @@ import type { Cpu } from '../isa/cpu.ts';
 import { chooseDialect, type Syntax } from './dialects/choose.ts';
 import { type LinkOptions, link } from './link/link.ts';
 import { unitOfObject } from './link/objects.ts';
+import { listing } from './output/listing.ts';
+import { linkMap } from './output/map.ts';
 import { readSource } from './reader.ts';
 import { type Diagnostic, Diagnostics } from './source/diagnostics.ts';
 import { Includes, type ReadFile } from './source/includes.ts';
@@ -23,11 +25,16 @@ export interface AssembleOptions extends LinkOptions {
   readFile?: ReadFile;
   /** Searched after the folder of the file that includes. */
   includeFolders?: readonly string[];
+  /** Also make a listing, or a map. */
+  listing?: boolean;
+  map?: boolean;
 }
 
 export interface Assembly {
   image: Image;
   warnings: Diagnostic[];
+  listing?: string;
+  map?: string;
 }
 
 /** Assembles and links. Faults in the sources are thrown together, as one `AssemblyError`. */
@@ -40,10 +47,15 @@ export function assemble(cpu: Cpu, inputs: readonly AssemblyInput[], options: As
     if ('object' in input) return unitOfObject(cpu, input.name, input.object);
     const file = sourceFile(input.name, input.source);
     const dialect = chooseDialect(cpu, file.lines, options.syntax);
-    return readSource(file, { cpu, dialect, files, diagnostics, defines, keepsLines: false });
+    return readSource(file, { cpu, dialect, files, diagnostics, defines, keepsLines: options.listing ?? false });
   });
-  const { image } = link(cpu, units, options, diagnostics);
-  return { image, warnings: diagnostics.inSourceOrder() };
+  const linked = link(cpu, units, options, diagnostics);
+  return {
+    image: linked.image,
+    warnings: diagnostics.inSourceOrder(),
+    listing: options.listing ? listing(cpu, units, linked) : undefined,
+    map: options.map ? linkMap(cpu, linked) : undefined,
+  };
 }
 
 /** Assembles one source into a program. */

@@ -82,7 +82,11 @@ class Reader {
     }
     for (const { line } of context.conditions) builder.diagnostics.error('this condition is never closed', line);
     builder.joinSubsections();
-    if (!this.dialect.isVendors) builder.unit.sections[0].sizeMultiple = builder.cpu.source.gnu?.codeMultiple ?? 1;
+    const { codeMultiple = 1, padsToAlignment } = builder.cpu.source.gnu ?? {};
+    for (const section of this.dialect.isVendors ? [] : builder.unit.sections) {
+      section.sizeMultiple = section.name === '.text' ? codeMultiple : 1;
+      if (padsToAlignment) section.sizeMultiple = section.alignment;
+    }
     return builder.unit;
   }
 

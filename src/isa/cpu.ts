@@ -65,8 +65,9 @@ export interface GnuConventions {
   readonly separator?: string;
   /** The size of `.int`; 4 by default. */
   readonly intBytes?: number;
-  /** The size of a section of code is rounded up to a multiple of this. */
+  /** In an object file, the size of `.text` is a multiple of this; or that of each section, of its alignment. */
   readonly codeMultiple?: number;
+  readonly padsToAlignment?: boolean;
   /** The most that `.lcomm` aligns to unasked; 8 by default. */
   readonly localCommonAlignment?: number;
   /** An object file leaves every branch to the linker, which may shorten the code around it. */

@@ -34,13 +34,7 @@ export interface Linked {
 
 const ENTRY_NAMES = ['__start', '_start', 'start', 'START'];
 
-export function link(
-  cpu: Cpu,
-  files: readonly Unit[],
-  options: LinkOptions,
-  diagnostics: Diagnostics,
-  onInstruction?: EmitSetting['onInstruction'],
-): Linked {
+export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, diagnostics: Diagnostics): Linked {
   const isRelocatable = options.relocatable ?? false;
   const shared = resolveSymbols(files, diagnostics);
   const units = isRelocatable ? files : [...files, allocateCommons(shared)];
@@ -58,7 +52,7 @@ export function link(
   checkPlaces(cpu, outputs, options, evaluator, diagnostics);
 
   const describeMissing = missingDescriber(units);
-  const setting = { cpu, fitter, layout, stubs, diagnostics, isRelocatable, describeMissing, onInstruction };
+  const setting = { cpu, fitter, layout, stubs, diagnostics, isRelocatable, describeMissing };
   const emitted = outputs.map((output) => emitOutput(setting, output));
   const kept = emitted.filter(({ section }) => isRelocatable || section.size > 0);
   const keptOutputs = kept.map(({ output }) => output);

@@ -70,6 +70,7 @@ export function allocateCommons(shared: ReadonlyMap<string, Name>): Unit {
     if (!name.common || name.isDefined) continue;
     const section = new InputSection('.bss', BLANK);
     const fragment = section.last;
+    section.from = `common symbol ${name.text}`;
     section.alignment = name.common.alignment;
     section.endFragment({
       kind: 'space',

@@ -38,7 +38,6 @@ export interface EmitSetting {
   isRelocatable: boolean;
   /** Says that a name is undefined, and what may have been meant. */
   describeMissing(name: Name): string;
-  onInstruction?(piece: InstructionPiece, instruction: Instruction): void;
 }
 
 /** Fills `bytes`, which are the section's own, and gives what is left for a linker. */
@@ -176,7 +175,7 @@ class Emitter {
 
   private instruction(piece: InstructionPiece, bytes: Uint8Array, offset: number): void {
     const { section } = this;
-    const { cpu, diagnostics, onInstruction } = this.setting;
+    const { cpu, diagnostics } = this.setting;
     const address = addressIn(section, byteAddressOf(piece));
     const { unitBytes } = cpu.encoding;
     if (byteAddressOf(piece) % unitBytes !== 0 && !this.hasWarnedOfAlignment) {
@@ -188,7 +187,7 @@ class Emitter {
       );
     }
     const values = piece.isEncoded ? undefined : this.encode(piece, address, bytes, offset);
-    if (!cpu.source.warning && !onInstruction) return;
+    if (!cpu.source.warning) return;
     const { variant, args } = piece.chosen;
     const instruction = {
       variant,
@@ -197,7 +196,7 @@ class Emitter {
     };
     const warning = cpu.source.warning?.(instruction, this.previous);
     if (warning) diagnostics.warn(warning, piece.line, piece.at);
-    onInstruction?.(piece, instruction);
+
     this.previous = instruction;
   }
 

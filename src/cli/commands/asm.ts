@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { AssemblyInput } from '../../assembler/assemble.ts';
 import { SYNTAXES, type Syntax } from '../../assembler/dialects/choose.ts';
@@ -115,6 +115,11 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
     throw new InputError('an object file has no addresses yet; give --origin, --section and --entry when linking it');
   }
   const output = flags.output ?? defaultOutput(paths[0], format, relocatable);
+  const outputs = [output, flags.list, flags.map].flatMap((path) =>
+    path === undefined || path === '-' ? [] : [resolve(path)],
+  );
+  if (new Set(outputs).size < outputs.length)
+    throw new InputError('the output, the listing and the map need different names');
   const inputs = paths.map(readAssemblyInput);
   const read = [...paths];
   const assembly = await assembleFor(await chooseCpu(inputs, flags.cpu), inputs, {
@@ -125,6 +130,8 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
     entry: entry !== undefined && /^\d/.test(entry) && Number.isInteger(Number(entry)) ? Number(entry) : entry,
     defines: flags.define,
     includeFolders: flags.include,
+    listing: flags.list !== undefined,
+    map: flags.map !== undefined,
     readFile(path) {
       read.push(path);
       return readIncluded(path);
@@ -133,7 +140,11 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
   assembly.warnings.forEach(printDiagnostic);
   if (assembly.cpu.binaryCaveat) printWarning(assembly.cpu.binaryCaveat);
 
-  const results: [string | undefined, Uint8Array | string][] = [[output, writeImage(assembly.image, format, flags)]];
+  const results: [string | undefined, Uint8Array | string][] = [
+    [output, writeImage(assembly.image, format, flags)],
+    [flags.list, assembly.listing ?? ''],
+    [flags.map, assembly.map ?? ''],
+  ];
   for (const [path] of results) refuseOverwrite(path, read);
   // Every file is written before any takes its place, so that a failure changes none.
   const files = results.flatMap(([path, content]) => {

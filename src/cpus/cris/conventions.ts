@@ -1,4 +1,23 @@
-import type { SourceConventions } from '../../isa/index.ts';
+import type { Instruction, SourceConventions } from '../../isa/index.ts';
+import { general, PC_CODE } from './registers.ts';
+
+const DELAYED = /^(b\{c\}|ret)/;
+const JUMPS = /^(b\{c\}|ret|j|break|rbf|bdap|biap|dip)/;
+
+function namesPc({ variant, values }: Instruction): boolean {
+  return variant.fields.some(({ type }, index) => type === general && values[index] === PC_CODE);
+}
+
+function delaySlotWarning(instruction: Instruction, previous: Instruction | undefined): string | undefined {
+  if (!previous) return undefined;
+  const [before] = previous.variant.rule.syntax;
+  if (!DELAYED.test(before) && !(before === 'move {p},{d}' && namesPc(previous))) return undefined;
+  const { rule, units } = instruction.variant;
+  const slot = 'this is in the delay slot of the instruction before it, which cannot hold';
+  if (JUMPS.test(rule.syntax[0])) return `${slot} a branch, a jump or a prefix`;
+  if (units.length > 1) return `${slot} more than one word`;
+  return namesPc(instruction) ? `${slot} an instruction that uses PC` : undefined;
+}
 
 const WIDTHS = [1, 2, 4] as const;
 
@@ -18,6 +37,7 @@ export const conventions: SourceConventions = {
     },
     farWords: { skip: ['ba {}', 'nop', 'nop'], jump: 'jump {}' },
   },
+  warning: delaySlotWarning,
   relocations: [
     ...WIDTHS.map((bytes, index) => ({ type: 1 + index, bytes })),
     ...WIDTHS.map((bytes, index) => ({ type: 4 + index, bytes, isRelative: true })),

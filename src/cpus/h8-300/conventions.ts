@@ -6,7 +6,12 @@ export function conventions({ addressBits }: Model): SourceConventions {
   const isShort = (value: number, first: number) => (value & (2 ** addressBits - 1)) >= 2 ** addressBits - first;
   return {
     vendorDialect: 'hitachi',
-    gnu: { intBytes: addressBits > 16 ? 4 : 2, relocatesBranches: true, declarations: ['.h8300h', '.h8300hn'] },
+    gnu: {
+      intBytes: addressBits > 16 ? 4 : 2,
+      relocatesBranches: true,
+      padsToAlignment: true,
+      declarations: ['.h8300h', '.h8300hn'],
+    },
     relocations: [
       { type: RELOCATION.dir8, bytes: 1, accepts: (value) => (value >= -128 && value < 256) || isShort(value, 256) },
       {
