@@ -84,6 +84,13 @@ const entries: CpuEntry[] = [
     load: async () => (await import('./h8-500/cpu.ts')).h8500('h8-500-max'),
   },
   {
+    name: 'h16',
+    title: 'Hitachi H16 (HD641016)',
+    // ELF has no number for the H16, so this one is our own.
+    objectIds: [{ format: 'elf', id: 0x4816, flags: 0, flagsMask: 0 }],
+    load: async () => (await import('./h16/cpu.ts')).h16,
+  },
+  {
     name: 'hd63l05',
     sourceNames: ['6805', '63l05'],
     title: 'Hitachi HD63L05 (6805 family, with LCD driver)',

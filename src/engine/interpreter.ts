@@ -91,6 +91,10 @@ export class Interpreter implements Core {
     return this.memory.load(address, size) >>> 0;
   }
 
+  fetch(address: number): number {
+    return this.memory.fetchByte(address);
+  }
+
   store(address: number, size: AccessSize, value: number): void {
     this.services.recorder?.record(address, packAccess(WRITE, size), this.instructionAddress);
     this.memory.store(address, size, value);

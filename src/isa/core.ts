@@ -19,6 +19,8 @@ export interface Core {
   set(register: Register, value: number): void;
   cells(cells: Cells): Int32Array;
   load(address: number, size: AccessSize): number;
+  /** A byte of code, for a hook that must look at the instruction. It is no new reference. */
+  fetch(address: number): number;
   store(address: number, size: AccessSize, value: number): void;
   addCycles(count: number): void;
   /** Runs an effect now. Pass the same function each time: it is compiled once. */

@@ -81,6 +81,11 @@ export class Datapath implements Behaviour {
     return this.surroundings.isHosted;
   }
 
+  /** Every timing that `busCost` may meet. */
+  get busTimings(): readonly BusTiming[] {
+    return this.surroundings.timings;
+  }
+
   get(register: Register): Value {
     return register.valueOfWord(this.wordOf(register));
   }

@@ -1,0 +1,57 @@
+import { decode } from '../../isa/decoder.ts';
+import type { Core, Cpu } from '../../isa/index.ts';
+import { arithmeticForms } from './arithmetic.ts';
+import { bankForms } from './bank-instructions.ts';
+import { bitForms } from './bits.ts';
+import { branchForms } from './branches.ts';
+import { controlRegisterForms } from './control-registers.ts';
+import { accessFault, illegalInstruction, interrupts, reset, vectors } from './exceptions.ts';
+import { moveForms } from './moves.ts';
+import { ADDRESS_MASK, SP, state } from './registers.ts';
+import { shiftingForms } from './shifts.ts';
+import { stringInstructionForms } from './strings.ts';
+import { systemForms } from './system.ts';
+import { registerViews } from './views.ts';
+
+/** The bytes of the current instruction, or as far as the first that is illegal. */
+function instructionBytes(core: Core): number[] {
+  const bytes: number[] = [];
+  const read = (index: number) => {
+    bytes[index] = core.fetch((core.instructionAddress + index) & ADDRESS_MASK);
+    return bytes[index];
+  };
+  const instruction = decode(h16, read, core.instructionAddress);
+  return bytes.slice(0, instruction?.variant.length);
+}
+
+export const h16: Cpu = {
+  name: 'h16',
+  encoding: { unitBits: 8, unitBytes: 1, bytesPerAddress: 1, bigEndian: true },
+  addressBits: 24,
+  fetchBytes: 2,
+  defaultBus: { width: 16, states: 3, waits: 0 },
+  state,
+  stackPointer: SP,
+  registers: registerViews,
+  forms: [
+    ...arithmeticForms,
+    ...moveForms,
+    ...shiftingForms,
+    ...bitForms,
+    ...stringInstructionForms,
+    ...branchForms,
+    ...controlRegisterForms,
+    ...bankForms,
+    ...systemForms,
+  ],
+  source: { vendorDialect: 'hitachi' },
+
+  reset,
+  interrupts,
+  illegalInstruction: (core) => illegalInstruction(core, instructionBytes(core)),
+  accessFault(core, fault) {
+    const length = fault.kind === 'fetch' ? 0 : instructionBytes(core).length;
+    accessFault(core, fault, core.instructionAddress + length);
+  },
+  vectors,
+};

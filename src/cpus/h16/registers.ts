@@ -1,0 +1,80 @@
+import { type Datapath, type Flags, StateLayout, type Term, type Value, value } from '../../isa/index.ts';
+
+export const state = new StateLayout();
+
+/** The selected global bank. R15 is the stack pointer in use: SSP in supervisor mode, otherwise USP. */
+export const R = state.file('r', 16, 32);
+export const SP = R[15];
+export const IDLE_SP = state.register('idle sp', 32);
+
+export const C = state.flag('C');
+export const V = state.flag('V', { keptAs: 'sign' });
+export const Z = state.flag('Z', { keptAs: 'zero' });
+export const N = state.flag('N', { keptAs: 'sign' });
+export const CX = state.flag('CX');
+export const INTERRUPT_MASK = state.register('I', 3, { gatesInterrupts: true });
+export const IF = state.flag('IF');
+export const S = state.flag('S');
+export const T = state.flag('T', { usually: 0 });
+
+export const VBNR = state.register('vbnr', 8);
+export const CBNR = state.register('cbnr', 32);
+export const BSP = state.register('bsp', 32);
+export const BMR = state.register('bmr', 8);
+export const GBNR = state.register('gbnr', 8);
+export const EBR = state.register('ebr', 32);
+export const RBR = state.register('rbr', 32);
+export const IBR = state.register('ibr', 32);
+
+/** The banks, as the long words of the on-chip RAM. Those of the selected global bank are stale: `R` has them. */
+export const BANKS = state.cells('banks', 256);
+
+export const BMR_BITS = { RAME: 0x80, BPM: 0x40, RAMALV: 0x20, BMD: 0x10, SSTOP: 0x08, SLCT: 0x03 } as const;
+
+/** The bus has 24 address lines. */
+export const ADDRESS_MASK = 0xffffff;
+
+/** What the processor tells its board. */
+export const SIGNAL = {
+  /** BMR, RBR or IBR was written. */
+  memoryMap: 'memory map',
+  userMode: 'user mode',
+  systemStop: 'system stop',
+  resetOutput: 'reset output',
+} as const;
+
+const CCR_FLAGS = [C, V, Z, N, CX];
+
+export function flags(m: Datapath): Flags {
+  return { negative: m.get(N), zero: m.get(Z), overflow: m.get(V), carry: m.get(C) };
+}
+
+export function readCcr(m: Datapath): Value {
+  return CCR_FLAGS.reduce((word, flag, bit) => word.or(m.get(flag).shl(bit)), value(0));
+}
+
+export function writeCcr(m: Datapath, word: Value): void {
+  for (const [bit, flag] of CCR_FLAGS.entries()) m.set(flag, word.bit(bit));
+}
+
+export function readSr(m: Datapath): Value {
+  const mode = m.get(T).shl(15).or(m.get(S).shl(13)).or(m.get(IF).shl(12));
+  return mode.or(m.get(INTERRUPT_MASK).shl(8)).or(readCcr(m));
+}
+
+export function writeSr(m: Datapath, word: Value): void {
+  writeCcr(m, word);
+  m.set(INTERRUPT_MASK, word.field(8, 3));
+  m.set(IF, word.bit(12));
+  m.set(T, word.bit(15));
+  setSupervisor(m, word.bit(13));
+}
+
+export function setSupervisor(m: Datapath, isSupervisor: Term): void {
+  const [active, idle, was] = [m.get(SP), m.get(IDLE_SP), m.get(S)];
+  const changes = was.xor(isSupervisor);
+  m.set(SP, changes.select(idle, active));
+  m.set(IDLE_SP, changes.select(active, idle));
+  m.set(S, isSupervisor);
+  m.when(changes.and(was), () => m.helper((core) => core.signal(SIGNAL.userMode)));
+}
