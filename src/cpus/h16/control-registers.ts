@@ -57,17 +57,17 @@ function modeRegister(register: Register): ControlRegister {
 
 /** By code: bit 7 marks a privileged one, and bits 6 and 5 give the size. */
 const CONTROL_REGISTERS: Record<number, ControlRegister | undefined> = {
-  0x01: plain(VBNR),
-  0x20: { name: 'ccr', read: readCcr, write: writeCcr, holdsFlags: true },
-  0x40: plain(CBNR),
-  0x41: plain(BSP),
-  0x80: modeRegister(BMR),
-  0x81: modeRegister(GBNR),
-  0xa0: { name: 'sr', read: readSr, write: writeSr, holdsFlags: true },
-  0xc0: plain(EBR),
-  0xc1: modeRegister(RBR),
-  0xc2: plain(IDLE_SP, 'usp'),
-  0xc3: modeRegister(IBR),
+  1: plain(VBNR),
+  32: { name: 'ccr', read: readCcr, write: writeCcr, holdsFlags: true },
+  64: plain(CBNR),
+  65: plain(BSP),
+  128: modeRegister(BMR),
+  129: modeRegister(GBNR),
+  160: { name: 'sr', read: readSr, write: writeSr, holdsFlags: true },
+  192: plain(EBR),
+  193: modeRegister(RBR),
+  194: plain(IDLE_SP, 'usp'),
+  195: modeRegister(IBR),
 };
 
 const UNLISTED: ControlRegister = { name: '', read: () => value(0), write: () => {} };
