@@ -1,6 +1,6 @@
 import { advance, type Candidate, firstCandidate, isComplete, variantOfCandidate } from './candidates.ts';
 import type { Cpu } from './cpu.ts';
-import type { Rule } from './form.ts';
+import type { Form, ModeTable, Rule } from './form.ts';
 import { parsePattern } from './pattern.ts';
 import { parseSyntax } from './syntax.ts';
 
@@ -63,19 +63,41 @@ function checkEncodings({ encoding, forms }: Pick<Cpu, 'encoding' | 'forms'>, pr
     for (const first of ways(a)) for (const second of others) if (agree(first, second)) compare(first, second);
   }
 
-  function explore(candidates: Candidate[], mayOverlap: boolean): void {
-    const all = candidates.flatMap(ways);
+  function explore(candidate: Candidate, mayOverlap: boolean): void {
+    const all = ways(candidate);
     all.forEach((way, index) => {
       for (let other = 0; other < index && !mayOverlap; other++) if (agree(way, all[other])) compare(all[other], way);
       // What follows an operand is the same whichever mode it had.
-      if (way.due === '' && way.rest && way.rest.path === '' && way.rest.item.kind === 'part' && !way.rest.item.part) {
+      if (way.due === '' && way.rest?.path === '' && !continuesOperand(way.rest)) {
         if (explored.has(way.rest)) return;
         explored.add(way.rest);
       }
-      explore([way], mayOverlap);
+      explore(way, mayOverlap);
     });
   }
 
-  explore(forms.filter((form) => form.effect).map(firstCandidate), false);
-  for (const form of forms) if (!form.effect) explore([firstCandidate(form)], true);
+  const starts = forms.filter((form) => form.effect).flatMap((form) => ways(firstCandidate(form)));
+  starts.forEach((way, index) => {
+    for (const other of starts.slice(0, index)) if (other.form !== way.form && agree(way, other)) compare(other, way);
+  });
+  const seen = new Set<ModeTable>();
+  for (const form of forms) explore(firstCandidate(form.effect ? abridged(form, seen) : form), !form.effect);
+}
+
+function continuesOperand(rest: Candidate['rest']): boolean {
+  return rest !== undefined && ((rest.item.kind === 'part' && rest.item.part !== '') || continuesOperand(rest.next));
+}
+
+const LARGE_TABLE = 32;
+
+/** A large table whose modes lie in one piece is checked in full with its first form. After that, one mode serves. */
+function abridged(form: Form, seen: Set<ModeTable>): Form {
+  const operands = { ...form.operands };
+  for (const [name, type] of Object.entries(operands)) {
+    if (type.kind !== 'modes' || type.modes.length < LARGE_TABLE) continue;
+    if (type.modes.some(({ parts }) => Object.keys(parts).join() !== '')) continue;
+    if (seen.has(type)) operands[name] = { kind: 'modes', modes: type.modes.slice(0, 1) };
+    seen.add(type);
+  }
+  return { ...form, operands };
 }

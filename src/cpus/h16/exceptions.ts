@@ -175,15 +175,16 @@ const resetMode = routine(({ m }) => {
   setSupervisor(m, 1);
 });
 
-/** The table ends where the first handler begins. */
+/** Entry 0 is the first stack pointer, so the table of code addresses starts one entry in. */
 export function vectors(peek: Peek) {
   const found: { address: number; size: number; name: string; target: number }[] = [];
   for (const [vector, title] of VECTOR_NAMES) {
     const address = vector * 4;
     if (found.some(({ target }) => target < address + 4)) break;
     const target = (peek(address, 4) ?? 0) & ADDRESS_MASK;
-    const name = title.toLowerCase().replaceAll(' ', '_');
-    if (!isBlank(target) && peek(target, 1) !== undefined) found.push({ address, size: 4, name, target });
+    const isCode = target >= address + 4 && !isBlank(target) && peek(target, 1) !== undefined;
+    if (isCode) found.push({ address, size: 4, name: title.toLowerCase().replaceAll(' ', '_'), target });
+    else if (found.length === 0) break;
   }
   return found;
 }

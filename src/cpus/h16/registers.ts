@@ -1,4 +1,5 @@
-import { type Datapath, type Flags, StateLayout, type Term, type Value, value } from '../../isa/index.ts';
+import { type Datapath, type Flags, StateLayout, type Term, type Value } from '../../isa/index.ts';
+import { packFlags, type StatusLayout, unpackFlags } from '../../isa/views.ts';
 
 export const state = new StateLayout();
 
@@ -43,24 +44,16 @@ export const SIGNAL = {
   resetOutput: 'reset output',
 } as const;
 
-const CCR_FLAGS = [C, V, Z, N, CX];
+const CCR_LAYOUT = [C, V, Z, N, CX];
+export const SR_LAYOUT: StatusLayout = Object.assign([...CCR_LAYOUT], { 8: INTERRUPT_MASK, 12: IF, 13: S, 15: T });
 
 export function flags(m: Datapath): Flags {
   return { negative: m.get(N), zero: m.get(Z), overflow: m.get(V), carry: m.get(C) };
 }
 
-export function readCcr(m: Datapath): Value {
-  return CCR_FLAGS.reduce((word, flag, bit) => word.or(m.get(flag).shl(bit)), value(0));
-}
-
-export function writeCcr(m: Datapath, word: Value): void {
-  for (const [bit, flag] of CCR_FLAGS.entries()) m.set(flag, word.bit(bit));
-}
-
-export function readSr(m: Datapath): Value {
-  const mode = m.get(T).shl(15).or(m.get(S).shl(13)).or(m.get(IF).shl(12));
-  return mode.or(m.get(INTERRUPT_MASK).shl(8)).or(readCcr(m));
-}
+export const readCcr = (m: Datapath) => packFlags(m, CCR_LAYOUT);
+export const writeCcr = (m: Datapath, word: Value) => unpackFlags(m, CCR_LAYOUT, word);
+export const readSr = (m: Datapath) => packFlags(m, SR_LAYOUT);
 
 export function writeSr(m: Datapath, word: Value): void {
   writeCcr(m, word);
