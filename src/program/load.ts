@@ -77,7 +77,11 @@ async function assembleProgram(name: string, source: Uint8Array, options: LoadOp
   const chosen = options.cpu ?? declaredCpu(source) ?? options.defaultCpu ?? options.board?.cpu;
   if (!chosen) throw unknownCpu(name);
   const { origin, readFile, onWarning } = options;
-  const { cpu, image, warnings } = await assembleFor(chosen, [{ name, source }], { origin, readFile });
+  const { cpu, image, warnings } = await assembleFor(chosen, [{ name, source }], {
+    origin,
+    dataOrigin: options.board?.dataOrigin,
+    readFile,
+  });
   for (const warning of warnings) onWarning?.(warning);
   return new Program(name, cpu, image);
 }

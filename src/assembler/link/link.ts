@@ -20,6 +20,8 @@ export interface LinkOptions {
   relocatable?: boolean;
   /** The address of the first section that the source does not place; 0 by default. */
   origin?: number;
+  /** Variables that the source does not place lie at or above this address, where the RAM is. */
+  dataOrigin?: number;
   /** Addresses for sections, by name. Those after one follow it. */
   sections?: Readonly<Record<string, SectionPlace>>;
   /** The symbol or address where the program starts. */
@@ -45,7 +47,7 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
   const layout = new Layout(cpu, fitter, stubs, diagnostics);
   const placer = isRelocatable
     ? new ObjectPlacer(sections)
-    : new ProgramPlacer(units, evaluator, options.origin, options.sections ?? {});
+    : new ProgramPlacer(units, evaluator, options.origin, options.sections ?? {}, options.dataOrigin);
   if (placer instanceof ProgramPlacer) placer.provide(shared);
   layout.settle(sections, placer);
   const { outputs } = placer;

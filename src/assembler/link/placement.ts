@@ -68,6 +68,7 @@ export class ProgramPlacer implements Placer {
     private readonly evaluator: Evaluator,
     private readonly origin: number | undefined,
     private readonly places: Readonly<Record<string, SectionPlace>>,
+    private readonly dataOrigin = 0,
   ) {
     const byName = new Map<string, OutputSection>();
     for (const unit of units) {
@@ -152,6 +153,7 @@ export class ProgramPlacer implements Placer {
         layOut(output, 0);
         continue;
       }
+      if (output.traits.writable && !output.traits.executable) next = Math.max(next, this.dataOrigin);
       const alignment = output.parts.reduce((most, part) => Math.max(most, part.alignment), 1);
       let end = layOut(output, place ? place.address * bytesPerAddress : alignUp(next, alignment));
       for (const other of place ? [] : taken) {

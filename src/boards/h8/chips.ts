@@ -22,7 +22,7 @@ export const h8_3292: BoardSpec = {
   cpu: 'h8-300',
   otherCpus: ['h8-300-timed'],
   clock: 16_000_000,
-  dataOrigin: 0xfd80,
+  dataOrigin: 0x8000,
   stack: 0xff80,
   memory: [
     { name: 'rom', kind: 'rom', start: 0, size: 0x4000, timing: ON_CHIP, fill: 0xff },
@@ -190,7 +190,7 @@ export const h8_532: BoardSpec = {
   cpu: 'h8-500',
   otherCpus: ['h8-500-max'],
   clock: 10_000_000,
-  dataOrigin: 0xfb80,
+  dataOrigin: 0x8000,
   stack: 0xff80,
   memory: [
     { name: 'rom', kind: 'rom', start: 0, size: 0x8000, timing: ON_CHIP, fill: 0xff },
