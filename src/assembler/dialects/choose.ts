@@ -43,5 +43,5 @@ export function chooseDialect(cpu: Cpu, lines: readonly string[], wanted?: Synta
   const { vendorDialect } = cpu.source;
   const syntax = wanted ?? (vendorDialect === 'axis' ? 'gnu' : evidentSyntax(lines)) ?? 'vendor';
   const name = syntax === 'vendor' ? vendorDialect : syntax;
-  return name === 'gnu' || name === 'axis' ? gnuDialect(cpu) : { hitachi, motorola, dsp }[name];
+  return name === 'gnu' || name === 'axis' ? gnuDialect(cpu, lines) : { hitachi, motorola, dsp }[name];
 }

@@ -31,6 +31,7 @@ import { isWordCode, skipBlanks } from '../source/cursor.ts';
 import type { LineRules } from '../source/input.ts';
 import { gnuNotation } from '../syntax/notations.ts';
 import { endOfString } from '../syntax/strings.ts';
+import { vocabularyOf } from '../syntax/vocabulary.ts';
 
 const syntaxOption: Directive = (context) => {
   const option = context.cursor.rest();
@@ -154,7 +155,21 @@ function lineRules({ comments = ';', separator }: GnuConventions): LineRules {
   return { endOfStatement, separator, hasBlockComments: true };
 }
 
-export function gnuDialect({ source }: Cpu): Dialect {
+/** Where GNU as separates statements with semicolons, people write comments with them all the same. */
+function hasSemicolonComments(cpu: Cpu, lines: readonly string[]): boolean {
+  const { comments = ';', separator } = cpu.source.gnu ?? {};
+  if (separator !== ';') return false;
+  const { spellings } = vocabularyOf(cpu);
+  const isStatement = (text: string) =>
+    /^(?:$|\.\w|[\w.$]+[ \t]*=|[\w.$]+:(?:\s|$))/.test(text) || spellings.has(text.split(/\s/, 1)[0].toLowerCase());
+  const statements = lines.map((line) => line.replace(/"(?:\\.|[^"\\])*"|'[;!]/g, '0').split(';'));
+  if (statements.some(([first]) => [...comments].some((mark) => first.replaceAll('!=', '').includes(mark))))
+    return false;
+  return statements.some(([, ...others]) => others.some((text) => !isStatement(text.trim())));
+}
+
+export function gnuDialect(cpu: Cpu, lines: readonly string[] = []): Dialect {
+  const { source } = cpu;
   const conventions = source.gnu ?? {};
   const directives = {
     ...gnuDirectives,
@@ -164,7 +179,7 @@ export function gnuDialect({ source }: Cpu): Dialect {
   return {
     name: 'gnu',
     notation: gnuNotation(source.registerPrefix !== '$'),
-    lines: lineRules(conventions),
+    lines: lineRules(hasSemicolonComments(cpu, lines) ? {} : conventions),
     directives: new Map(Object.entries(directives)),
     localNames: /^\d+\$$/,
     isVendors: false,

@@ -1,7 +1,7 @@
 // newlib's h8300hms: a JSR to one of eight magic numbers is a call to the host, and SLEEP ends the program.
 import { HOST_CALL } from '../../cpus/h8-300/control.ts';
 import { MODELS, type Model, type ModelName, pointerBytes } from '../../cpus/h8-300/model.ts';
-import { ER, SP_CODE } from '../../cpus/h8-300/registers.ts';
+import { ER, OWNS_HOST_ADDRESSES, SP_CODE } from '../../cpus/h8-300/registers.ts';
 import { InputError } from '../../errors.ts';
 import { lowMask } from '../../isa/index.ts';
 import type { HostedAbi, HostedProcess } from './process.ts';
@@ -104,6 +104,8 @@ export function abiOf(name: ModelName): HostedAbi {
       const { core } = process.machine;
       const calls = hostCalls(process, model);
       core.set(ER[SP_CODE], size - STACK_GAP);
+      const magic = process.bytes(HOST_CALL.open, HOST_CALL.arguments + 2 - HOST_CALL.open);
+      core.set(OWNS_HOST_ADDRESSES, Number(magic?.some((byte) => byte !== 0)));
       // The heap and the stack grow toward each other, with nothing between them.
       const middle = Math.ceil((process.imageEnd + 3 * size) / 4);
       return {

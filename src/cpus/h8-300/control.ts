@@ -16,7 +16,7 @@ import { fetchTarget, memoryAt } from './bus.ts';
 import { enterException, FIRST_TRAP_VECTOR, leaveException } from './exceptions.ts';
 import { ifExtended, pointerBytes } from './model.ts';
 import { RELOCATION } from './operands.ts';
-import { type Architecture, ASLEEP, C, N, SP_CODE, V, Z } from './registers.ts';
+import { type Architecture, ASLEEP, C, N, OWNS_HOST_ADDRESSES, SP_CODE, V, Z } from './registers.ts';
 
 /** In a hosted program, a JSR with one of these operands asks the host for a service, and so does SLEEP. */
 export const HOST_CALL = {
@@ -78,10 +78,13 @@ function jumps(cpu: Architecture, isCall: boolean): Form[] {
   const [mnemonic, summary] = isCall ? ['jsr', 'Jump to a subroutine'] : ['jmp', 'Jump'];
   const opcode = `0x5 1${Number(isCall)}`;
   const jump = (m: Datapath, target: Term) => (isCall ? call(m, cpu, target) : m.goTo(fetchTarget(m, cpu, target)));
-  function jumpOrAskHost(m: Datapath, operand: number, target: () => Term): void {
-    if (isCall && m.isHosted && operand >= HOST_CALL.open && operand <= HOST_CALL.arguments)
-      m.helper(hostCall, operand);
-    else jump(m, target());
+  function jumpOrAskHost(m: Datapath, operand: number, isPlain: Term, target: () => Term): void {
+    const mayAsk = isCall && m.isHosted && operand >= HOST_CALL.open && operand <= HOST_CALL.arguments;
+    m.when(
+      mayAsk ? isPlain : 1,
+      () => jump(m, target()),
+      () => m.helper(hostCall, operand),
+    );
   }
   const address = cpu.isExtended
     ? unsigned(24, { role: 'target', relocation: RELOCATION.dir24r8 })
@@ -100,7 +103,7 @@ function jumps(cpu: Architecture, isCall: boolean): Form[] {
       bits: `${opcode}11 a:8`,
       operands: { a: unsigned(8, { role: 'address', suffix: ':8', relocation: RELOCATION.dir8 }) },
       cycles: isCall ? 0 : 2,
-      effect: (m, { a }) => jumpOrAskHost(m, a, () => memoryAt(m, cpu, a, pointerBytes(cpu)).read()),
+      effect: (m, { a }) => jumpOrAskHost(m, a, 0, () => memoryAt(m, cpu, a, pointerBytes(cpu)).read()),
     }),
     form({
       summary,
@@ -108,7 +111,7 @@ function jumps(cpu: Architecture, isCall: boolean): Form[] {
       bits: `${opcode}10 ${cpu.isExtended ? 't:24' : '0x00 t:16'}`,
       operands: { t: { ...address, suffix: `:${address.bits}` } },
       cycles: 2,
-      effect: (m, { t }) => jumpOrAskHost(m, t, () => t),
+      effect: (m, { t }) => jumpOrAskHost(m, t, m.get(OWNS_HOST_ADDRESSES), () => t),
     }),
   ];
 }

@@ -38,6 +38,9 @@ const FLAGS = [C, V, Z, N, U, H, UI, I];
 /** UI is a second interrupt mask. A chip sets this while the UE bit of its SYSCR is 0. */
 export const UI_MASKS = state.flag('UI masks', { gatesInterrupts: true });
 
+/** A hosted program has code of its own at the addresses that stand for host calls, so a JSR to one is a plain call. */
+export const OWNS_HOST_ADDRESSES = state.flag('owns host addresses');
+
 /** SLEEP has run, and no exception since. */
 export const ASLEEP = state.flag('asleep');
 

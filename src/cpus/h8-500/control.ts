@@ -36,7 +36,7 @@ function call(m: Datapath, cpu: Architecture, target: Term, fetchedBytes: number
 }
 
 function branches(cpu: Architecture, bytes: 1 | 2): Form[] {
-  const t = branchTarget(cpu, bytes === 1 ? 8 : 16);
+  const t = branchTarget(bytes === 1 ? 8 : 16);
   const isLong = bytes - 1;
   return [
     form({
@@ -68,8 +68,8 @@ const LOOPS: [name: string, until: string, opcode: string, goesOn: (m: Datapath)
   ['eq', ' or Z is set', '0x07', (m) => m.get(Z).not()],
 ];
 
-function loops(cpu: Architecture): Form[] {
-  const t = branchTarget(cpu, 8);
+function loops(): Form[] {
+  const t = branchTarget(8);
   return LOOPS.map(([name, until, opcode, goesOn]) =>
     form({
       summary: `Count down and branch, until the count is -1${until}`,
@@ -220,7 +220,7 @@ export function controlForms(cpu: Architecture): Form[] {
   return [
     ...branches(cpu, 1),
     ...branches(cpu, 2),
-    ...loops(cpu),
+    ...loops(),
     ...jumps(cpu, 0),
     ...jumps(cpu, 1),
     ...returns(cpu, 0),

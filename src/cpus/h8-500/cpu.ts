@@ -4,6 +4,7 @@ import { arithmeticForms } from './arithmetic.ts';
 import { bitForms } from './bits.ts';
 import { fetchPenalty } from './bus.ts';
 import { controlForms } from './control.ts';
+import { conventions } from './conventions.ts';
 import { exceptionsOf } from './exceptions.ts';
 import { MODELS, type ModelName } from './model.ts';
 import { moveForms } from './moves.ts';
@@ -30,7 +31,7 @@ function describe(name: ModelName): Cpu {
     pageRegisters: [DP, EP, TP, BR],
     registers: registerViews(cpu),
     forms: GROUPS.flatMap((forms) => forms(cpu, exceptions)),
-    source: { vendorDialect: 'hitachi' },
+    source: conventions(cpu),
     everyInstruction(m, effect, { variant }) {
       m.cycles(fetchPenalty(m, variant.length));
       effect();

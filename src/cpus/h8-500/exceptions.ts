@@ -38,14 +38,13 @@ const NAMES: Record<number, string | undefined> = {
   [VECTOR.nmi]: 'nmi',
 };
 
-function vectorName(vector: number): string | undefined {
+export function vectorName(vector: number): string | undefined {
   if (vector < VECTOR.trap) return NAMES[vector];
   return vector < FIRST_INTERRUPT ? `trap${vector - VECTOR.trap}` : `vector${vector}`;
 }
 
-function lackHandler(core: Core, vector: number): void {
-  core.fault(`${vectorName(vector)?.replace('_', ' ')} exception, and vector ${vector} is empty`);
-}
+/** A hosted program's host hears of each exception, by its vector: it serves a call, or checks that there is a handler. */
+export const tellHost = (core: Core, vector: number) => core.hostCall(vector);
 
 function handlerOf(m: Datapath, { hasPages }: Model, vector: Term): Value {
   const offsets = hasPages ? [0, 2] : [0];
@@ -59,7 +58,7 @@ export function enterException(m: Datapath, model: Model, vector: Term, returnAd
   push(m, model, returnAddress, ...page, STATUS.read(m));
   m.set(T, 0);
   const handler = handlerOf(m, model, vector);
-  if (m.isHosted) m.when(handler.eq(0), () => m.helper(lackHandler, vector));
+  if (m.isHosted) m.helper(tellHost, vector);
   m.call(handler);
   return handler;
 }

@@ -2,8 +2,8 @@ import { either, integer, type NumberOperand, registers, relative, signExtend, s
 import type { Model } from './model.ts';
 import { type Size, WORD } from './registers.ts';
 
-/** ELF never got relocation types for this processor. These are the numbers that GNU's COFF has. */
-export const RELOCATION = { dir8: 1, dir16: 2, pcrel8: 3, pcrel16: 4, dir24: 6, low16: 7, dir32: 8 };
+/** ELF never got relocation types for this processor. These are the numbers of GNU's COFF, and `low8`. */
+export const RELOCATION = { dir8: 1, dir16: 2, pcrel8: 3, pcrel16: 4, dir24: 6, low16: 7, dir32: 8, low8: 10 };
 
 const NAMES = ['r0', 'r1', 'r2', 'r3', 'r4', 'r5', 'r6|fp', 'r7|sp'];
 export const register = registers(3, NAMES);
@@ -42,7 +42,7 @@ function withinPage({ addressBits, hasPages }: Model): NumberOperand {
 export const absolute16 = (model: Model): NumberOperand => ({ ...withinPage(model), role: 'address' });
 
 /** The low byte of an address, which source may give in full. BR supplies the rest, so it is never chosen unasked. */
-export const absolute8 = integer(8, -0x80, 0xffff, { suffix: ':8', chosen: 'never', relocation: RELOCATION.dir8 });
+export const absolute8 = integer(8, -0x80, 0xffff, { suffix: ':8', chosen: 'never', relocation: RELOCATION.low8 });
 
 export function displacements(model: Model): NumberOperand[] {
   return [
@@ -51,7 +51,7 @@ export function displacements(model: Model): NumberOperand[] {
   ];
 }
 
-const pageOf = (address: number) => address & ~0xffff;
+export const pageOf = (address: number) => address & ~0xffff;
 
 /** An address in the instruction's own page, or just its offset. */
 export const jumpTarget: NumberOperand = {
@@ -61,16 +61,14 @@ export const jumpTarget: NumberOperand = {
   unpack: (raw, { start }) => pageOf(start) | raw,
 };
 
-export function branchTarget({ addressBits }: Model, bits: 8 | 16): NumberOperand {
+/** A target that is near enough but in another page is taken, as GNU as takes it, and earns a warning. */
+export function branchTarget(bits: 8 | 16): NumberOperand {
   const relocation = bits === 8 ? RELOCATION.pcrel8 : RELOCATION.pcrel16;
-  const target = relative(signed(bits, { suffix: `:${bits}`, relocation }), 16);
+  const distance = signed(bits, { suffix: `:${bits}`, relocation });
+  const target = relative(distance, 16);
   return {
     ...target,
     range: `${target.range}, within the page`,
-    pack(address, place) {
-      // `.-4` at address 0 wraps, as the processor does.
-      const wraps = address >>> addressBits !== 0 && Math.abs(address - place.end) <= 0x8000;
-      return target.pack(wraps ? pageOf(place.start) | (address & 0xffff) : address, place);
-    },
+    pack: (address, place) => target.pack(address, place) ?? distance.pack(address - place.end, place),
   };
 }

@@ -1,12 +1,12 @@
 import { type Core, type Form, form, type NamedOperand, registers, unsigned } from '../../isa/index.ts';
 import { type Addressing, type Architecture, charge } from './addressing.ts';
 import { arrive, fetchesWords, fetchInAll } from './bus.ts';
-import { type Exceptions, enterException, holdExceptions, leaveException, VECTOR } from './exceptions.ts';
+import { type Exceptions, enterException, holdExceptions, leaveException, tellHost, VECTOR } from './exceptions.ts';
 import { immediate, oneSize } from './operands.ts';
 import { ADDRESS_ERROR, BYTE, CONTROL, type Size, setLogicFlags, T, V } from './registers.ts';
 
 /** In a hosted program, this TRAPA asks the host for a service. */
-const HOST_TRAP = 15;
+export const HOST_TRAP = 15;
 
 const named = (codes: Record<number, string>) =>
   registers(
@@ -73,7 +73,6 @@ function logic(size: Size, c: NamedOperand): Form[] {
   );
 }
 
-const hostCall = (core: Core) => core.hostCall(HOST_TRAP);
 const sleep = (core: Core) => core.sleep();
 
 function traps(cpu: Architecture, { raise }: Exceptions): Form[] {
@@ -90,7 +89,7 @@ function traps(cpu: Architecture, { raise }: Exceptions): Form[] {
       operands: { i: unsigned(4) },
       cycles: trapStates,
       effect(m, { i }) {
-        if (m.isHosted && i === HOST_TRAP) m.helper(hostCall);
+        if (m.isHosted && i === HOST_TRAP) m.helper(tellHost, VECTOR.trap + i);
         else arrive(m, enterException(m, cpu, VECTOR.trap + i, m.next), 4);
       },
     }),
