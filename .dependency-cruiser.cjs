@@ -6,7 +6,7 @@ const mayImport = {
   trace: [],
   cpus: ['isa'],
   assembler: ['isa', 'image'],
-  disassembler: ['isa', 'image'],
+  disassembler: ['isa', 'image', 'assembler'],
   engine: ['isa', 'trace'],
   boards: ['isa', 'cpus', 'image', 'engine', 'trace'],
   lab: ['trace'],

@@ -15,4 +15,8 @@ export type { BoardInput, BoardOutput, TimedInput } from './boards/messages.ts';
 export { option } from './boards/options.ts';
 export { builtInBoard, registerDevice } from './boards/registry.ts';
 export type { BoardSpec, DeviceSpec } from './boards/spec.ts';
+export { type DisassembleOptions, disassemble } from './disassembler/disassemble.ts';
 export { InputError } from './errors.ts';
+export type { Image, ImageFormat, ImageSymbol, Section } from './image/image.ts';
+export { type ReadOptions, readImage } from './image/read.ts';
+export { type OutputFormat, writeImage } from './image/write.ts';

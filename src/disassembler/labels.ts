@@ -6,6 +6,8 @@ import { Mark } from './areas.ts';
 import type { Findings } from './findings.ts';
 
 const LONGEST_NAME = 200;
+/** Those of the vendors' dialects. */
+const OPERATORS = 'high low hword lword and or eq ne lt le gt ge'.split(' ');
 
 /** Gives addresses names that every dialect takes as symbols, each different from the others even without case. */
 export class Labels {
@@ -59,7 +61,7 @@ export class Labels {
 
 /** The words that would not be read as symbols in an operand: registers and the like. */
 function reservedWords(cpu: Cpu): Set<string> {
-  const words = new Set<string>();
+  const words = new Set(OPERATORS);
   const seen = new Set<object>();
   function collect(rule: Rule, isForm: boolean): void {
     for (const syntax of rule.syntax) {

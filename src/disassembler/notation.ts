@@ -1,4 +1,5 @@
 // How each assembly dialect writes numbers and data.
+import type { Section } from '../image/image.ts';
 import type { Cpu } from '../isa/cpu.ts';
 import { hexDigits } from '../text/hex.ts';
 
@@ -6,15 +7,17 @@ export type Syntax = 'gnu' | 'vendor';
 
 export interface Notation {
   readonly upperCase: boolean;
-  /** What follows a label's name. */
-  readonly labelEnd: string;
   hex(value: number, digits?: number): string;
   /** The directives for numbers, by their size in bytes. */
   readonly data: Readonly<Record<number, string | undefined>>;
   /** `pieces` are runs of printable characters, and the codes of other bytes. */
   text(pieces: readonly (string | number)[]): string[];
   fill(count: number, byte: string): string | undefined;
-  origin(address: string, section: string): string;
+  /** Opens a section at an address. */
+  section(name: string, section: Section, address: string): string[];
+  /** Leaves room that the file does not store. */
+  readonly room: string;
+  readonly end: string;
   equate(name: string, value: string): string;
 }
 
@@ -28,12 +31,16 @@ function escaped(pieces: readonly (string | number)[]): string {
 
 const gnu: Notation = {
   upperCase: false,
-  labelEnd: ':',
   hex: (value, digits) => `0x${hexDigits(value, digits)}`,
   data: { 1: '.byte', 2: '.short', 4: '.long' },
   text: (pieces) => [pieces.at(-1) === 0 ? `.asciz ${escaped(pieces.slice(0, -1))}` : `.ascii ${escaped(pieces)}`],
   fill: (count, byte) => `.space ${count},${byte}`,
-  origin: (address) => `.org ${address}`,
+  section(name, { executable, writable, bytes }, address) {
+    const flags = `a${writable ? 'w' : ''}${executable ? 'x' : ''}`;
+    return [`.section ${name},"${flags}",@${bytes ? 'progbits' : 'nobits'}`, `.org ${address}`];
+  },
+  room: '.space',
+  end: '.end',
   equate: (name, value) => `${name} = ${value}`,
 };
 
@@ -44,12 +51,10 @@ const axis: Notation = {
   data: { 1: '.BYTE', 2: '.WORD', 4: '.DWORD' },
   text: (pieces) => [`.ASCII ${escaped(pieces)}`],
   fill: (count, byte) => `.SPACE ${count},${byte}`,
-  origin: (address) => `.ORG ${address}`,
 };
 
 const hitachi: Notation = {
   upperCase: true,
-  labelEnd: ':',
   hex: (value, digits) => `H'${upperDigits(value, digits)}`,
   data: { 1: '.DATA.B', 2: '.DATA.W', 4: '.DATA.L' },
   text(pieces) {
@@ -57,24 +62,29 @@ const hitachi: Notation = {
     return [`.SDATA ${spelled.join('')}`];
   },
   fill: (count, byte) => `.DATAB.B ${count},${byte}`,
-  origin: (address) => `.ORG ${address}`,
+  section: (name, { executable }, address) => [
+    `.SECTION ${name.replace(/^\./, '').replaceAll('.', '_')},${executable ? 'CODE' : 'DATA'},LOCATE=${address}`,
+  ],
+  room: '.RES.B',
+  end: '.END',
   equate: (name, value) => `${name}: .EQU ${value}`,
 };
 
 const motorola: Notation = {
   upperCase: true,
-  labelEnd: '',
   hex: (value, digits) => `$${upperDigits(value, digits)}`,
   data: { 1: 'FCB', 2: 'FDB' },
   text(pieces) {
     return pieces.map((piece) => (typeof piece === 'string' ? `FCC "${piece}"` : `FCB ${this.hex(piece, 2)}`));
   },
   fill: (count, byte) => `DCB.B ${count},${byte}`,
-  origin: (address) => `ORG ${address}`,
-  equate: (name, value) => `${name} EQU ${value}`,
+  section: (_name, _section, address) => [`ORG ${address}`],
+  room: 'RMB',
+  end: 'END',
+  equate: (name, value) => `${name}: EQU ${value}`,
 };
 
-const dsp: Notation = { ...motorola, data: { 1: 'FCB', 4: 'WORD' }, fill: () => undefined };
+const dsp: Notation = { ...motorola, data: { 1: 'FCB', 4: 'DW' }, fill: () => undefined };
 
 const VENDORS = { axis, hitachi, motorola, dsp };
 

@@ -55,7 +55,7 @@ export class Statements {
 
   /** The directives for an item that is not code. */
   data(item: Item): string[] {
-    const { notation, analysis } = this;
+    const { notation } = this;
     const { kind, area, address, size, width } = item;
     const bytes = area.bytes.subarray(address - area.start, address - area.start + size);
     if (kind === 'text') return notation.text(textPieces(bytes));
@@ -63,11 +63,16 @@ export class Statements {
     if (fill) return [fill];
     const pointer = kind === 'pointer' && notation.data[width] && this.pointer(address, width);
     if (pointer) return [`${notation.data[width]} ${pointer}`];
+    return this.numbers(item);
+  }
+
+  numbers({ area, address, size, width }: Item, rowBytes = 16): string[] {
+    const { notation, analysis } = this;
     const each = notation.data[width] ? width : 1;
     const rows: string[] = [];
     for (let at = 0; at < size; at += each) {
       const number = notation.hex(analysis.areas.numberIn(area, address + at, each), 2 * each);
-      if (at % 16 === 0) rows.push(`${notation.data[each]} ${number}`);
+      if (at % rowBytes === 0) rows.push(`${notation.data[each]} ${number}`);
       else rows[rows.length - 1] += `,${number}`;
     }
     return rows;
@@ -138,6 +143,9 @@ export class Statements {
     const { target, base } = findings.pointers.get(address) ?? { target: Number.NaN };
     if (base === undefined)
       return areas.peek(address, size as 2 | 4) === target / this.scale ? this.label(target) : undefined;
+    // An assembler takes a distance for signed, and would not wrap it.
+    if (Math.abs(target - base + 0.5) > 2 ** (8 * size - 1) && (size > 1 || (target - base) >> 8 !== 0))
+      return undefined;
     const [to, from] = [this.label(target), this.label(base)];
     return to && from && `${to}-${from}`;
   }
@@ -159,6 +167,6 @@ export function aligned(statement: string): string {
   return blank < 0 ? statement : `${statement.slice(0, blank).padEnd(MNEMONIC_WIDTH - 1)}${statement.slice(blank)}`;
 }
 
-export function withComment(text: string, comment: string, column: number): string {
-  return comment ? `${text.padEnd(column - 1)} ; ${comment}` : text;
+export function withComment(text: string, comment: string, column: number, mark = ';'): string {
+  return comment ? `${text.padEnd(column - 1)} ${mark} ${comment}` : text;
 }

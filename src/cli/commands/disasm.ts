@@ -1,22 +1,30 @@
 import { type Command, Option } from 'commander';
+import type { BoardSpec } from '../../boards/spec.ts';
 import { type Analysis, analyse } from '../../disassembler/analyse.ts';
 import { flowGraph } from '../../disassembler/graph.ts';
 import { parseHints, parseNumber } from '../../disassembler/hints.ts';
 import { listingLines } from '../../disassembler/listing.ts';
 import type { Syntax } from '../../disassembler/notation.ts';
 import { InputError } from '../../errors.ts';
-import { IMAGE_FORMATS, type ImageFormat } from '../../image/image.ts';
-import { readImage } from '../../image/read.ts';
+import { movedTo } from '../../image/convert.ts';
+import { IMAGE_FORMATS, type Image, type ImageFormat } from '../../image/image.ts';
+import { detectImageFormat, readImage } from '../../image/read.ts';
 import { SymbolTable } from '../../image/symbols.ts';
-import { cpuOfImage } from '../../program/load.ts';
-import { displayName, OutputFile, readInput, refuseOverwrite } from '../files.ts';
+import type { Cpu } from '../../isa/cpu.ts';
+import { cpuOfImage, isSource, loadProgram } from '../../program/load.ts';
+import { openBoard } from '../boards.ts';
+import { displayName, OutputFile, readInput, refuseOverwrite, writeOutput } from '../files.ts';
+import { printDiagnostic, readIncluded } from '../includes.ts';
+import { printWarning } from '../messages.ts';
 import { address, addressRange } from '../options.ts';
 
 interface Flags {
   cpu?: string;
+  board?: string;
   origin?: number;
   from?: ImageFormat;
   linear?: boolean;
+  source?: boolean;
   guess: boolean;
   syntax: Syntax;
   hints?: string;
@@ -30,16 +38,19 @@ const CHUNK_CHARACTERS = 65536;
 const EXAMPLES = `
 Examples:
   coresmith disasm program.elf
-  coresmith disasm rom.bin --cpu h8-300 --hints rom.hints
+  coresmith disasm rom.bin --board h8-3292 --hints rom.hints
+  coresmith disasm rom.bin --cpu h8-300 --source -o rom.s
   coresmith disasm program.elf --graph main | dot -Tsvg > main.svg`;
 
 export function define(command: Command): void {
   command
-    .argument('<file>', 'an image in any format; - is standard input')
+    .argument('<file>', 'an image in any format, an object file or source; - is standard input')
     .option('--cpu <cpu>', 'the processor, where the file does not say (see "coresmith list cpus")')
+    .option('--board <board>', "name this board's I/O registers; it also gives the CPU and the origin")
     .option('--origin <address>', 'the address of the first byte of a raw image', address)
     .addOption(new Option('--from <format>', "the file's format (default: by its content)").choices(IMAGE_FORMATS))
     .option('--linear', 'decode everything in order, instead of following control flow')
+    .addOption(new Option('--source', 'write source that assembles to the same bytes').conflicts(['range', 'graph']))
     .option('--no-guess', 'leave as data whatever nothing is seen to jump to, even if it reads as code')
     .addOption(new Option('--syntax <syntax>', "GNU's or the chip maker's").choices(['gnu', 'vendor']).default('gnu'))
     .option('--hints <file>', 'names, comments, entry points and data ranges (see docs/disassembler.md)')
@@ -57,16 +68,39 @@ export function define(command: Command): void {
 
 async function disassemble(path: string, flags: Flags): Promise<void> {
   refuseOverwrite(flags.output, flags.hints ? [path, flags.hints] : [path]);
-  const name = displayName(path);
-  const image = readImage(readInput(path), name, { origin: flags.origin, format: flags.from });
-  const cpu = await cpuOfImage(name, image, flags);
+  const board = flags.board === undefined ? undefined : await openBoard(flags.board);
+  const { cpu, image } = await open(path, flags, board);
+  if (cpu.binaryCaveat) printWarning(cpu.binaryCaveat);
   const hints =
     flags.hints === undefined ? undefined : parseHints(readInput(flags.hints), displayName(flags.hints), cpu);
-  const analysis = analyse(cpu, image, { ...flags, hints });
+  const analysis = analyse(cpu, image, { ...flags, hints, ioNames: board && (await registerNames(board)) });
   const scale = cpu.encoding.bytesPerAddress;
   const range = flags.range && { start: flags.range.start * scale, end: flags.range.end * scale };
-  if (flags.graph === undefined) writeLines(flags.output, listingLines(analysis, { ...flags, range }));
-  else writeLines(flags.output, [flowGraph(analysis, placeOf(analysis, flags.graph), flags.syntax).trimEnd()]);
+  if (flags.source) {
+    const { sourceOf } = await import('../../disassembler/source.ts');
+    writeOutput(flags.output, sourceOf(analysis, flags.syntax));
+  } else if (flags.graph !== undefined) {
+    writeOutput(flags.output, flowGraph(analysis, placeOf(analysis, flags.graph), flags.syntax));
+  } else writeLines(flags.output, listingLines(analysis, { ...flags, range }));
+}
+
+/** Unlike a program to run, this may be an object file. */
+async function open(path: string, flags: Flags, board?: BoardSpec): Promise<{ cpu: Cpu; image: Image }> {
+  const [name, bytes] = [displayName(path), readInput(path)];
+  const options = { ...flags, board, readFile: readIncluded, onWarning: printDiagnostic };
+  if (!flags.from && isSource(name, bytes)) return loadProgram(name, bytes, options);
+  const image = readImage(bytes, name, { format: flags.from });
+  const cpu = await cpuOfImage(name, image, options);
+  const isRaw = (flags.from ?? detectImageFormat(bytes) ?? 'bin') === 'bin';
+  if (!isRaw && flags.origin !== undefined) printWarning(`${name} has addresses of its own, so --origin is ignored`);
+  const origin = (flags.origin ?? board?.origin ?? 0) * cpu.encoding.bytesPerAddress;
+  return { cpu, image: isRaw ? movedTo(image, origin) : image };
+}
+
+async function registerNames(spec: BoardSpec): Promise<Map<number, string>> {
+  const { buildBoard } = await import('../../boards/build.ts');
+  const { registers } = await buildBoard(spec);
+  return new Map(registers.toReversed().map(({ address, name }) => [address, name]));
 }
 
 function placeOf({ labels, image, areas }: Analysis, text: string): number {

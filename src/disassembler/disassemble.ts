@@ -1,0 +1,21 @@
+import type { Image } from '../image/image.ts';
+import type { Cpu } from '../isa/cpu.ts';
+import { type AnalysisOptions, analyse } from './analyse.ts';
+import { parseHints } from './hints.ts';
+import { listingLines } from './listing.ts';
+import type { Syntax } from './notation.ts';
+import { sourceOf } from './source.ts';
+
+export interface DisassembleOptions extends Omit<AnalysisOptions, 'hints'> {
+  /** Give source that assembles to the same bytes, instead of a listing. */
+  source?: boolean;
+  syntax?: Syntax;
+  /** The text of a hints file. */
+  hints?: string;
+}
+
+export function disassemble(cpu: Cpu, image: Image, options: DisassembleOptions = {}): string {
+  const hints = parseHints(new TextEncoder().encode(options.hints), 'hints', cpu);
+  const analysis = analyse(cpu, image, { ...options, hints });
+  return options.source ? sourceOf(analysis, options.syntax) : `${[...listingLines(analysis, options)].join('\n')}\n`;
+}
