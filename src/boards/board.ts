@@ -118,7 +118,7 @@ export class Board {
     if (input.type === 'serial') this.port(input.port).add(input.bytes);
     else if (input.type === 'pin') this.pins.driveFromOutside(input.name, input.level ? 1 : 0);
     else if (input.type === 'device') this.devices.get(input.name)?.receive?.(input.data);
-    else if (input.type === 'reset') this.reset('the reset pin');
+    else if (input.type === 'reset') this.pullResetPin();
     else {
       this.emit({ ...input, cycle: this.now });
       this.pins.setVolts(input.name, input.volts);
@@ -167,6 +167,10 @@ export class Board {
     const { script, own } = this;
     while (script[own.state.scriptPosition]?.cycle <= this.now) this.input(script[own.state.scriptPosition++].input);
     this.scriptAlarm.set(script[own.state.scriptPosition]?.cycle ?? Infinity);
+  }
+
+  private pullResetPin(): void {
+    if (![...this.devices.values()].some((device) => device.ignoresReset?.())) this.reset('the reset pin');
   }
 
   private reset(cause: string): void {

@@ -23,6 +23,11 @@ export interface IoRegister {
   write?(value: number, mask: number): void;
 }
 
+export interface DeviceReport {
+  text: string;
+  figures: Record<string, number | boolean>;
+}
+
 export interface Device {
   /** All that changes, as plain data for `structuredClone`. Restoring a snapshot replaces the object. */
   state: unknown;
@@ -39,6 +44,10 @@ export interface Device {
   signal?(name: string, value: number | undefined): void;
   /** Called once, when the program is in memory and the processor is about to run its first instruction. */
   started?(image: Image): void;
+  /** While this holds, the chip ignores its reset pin. */
+  ignoresReset?(): boolean;
+  /** What a user should know when the run ends: a sentence, and figures for `--stats`. */
+  report?(): DeviceReport | undefined;
 }
 
 /** What a device may use. Make alarms, lines and pins while the device is being created, not later. */

@@ -115,6 +115,11 @@ export function registerCpu(cpu: Cpu, title = cpu.name): void {
   entries.push({ name: cpu.name, title, objectIds: [], load: async () => cpu });
 }
 
+/** From now on, the processor's name stands for this description. */
+export function replaceCpu(cpu: Cpu): void {
+  cpuEntry(cpu.name).load = async () => cpu;
+}
+
 export function cpuEntry(name: string): CpuEntry {
   const entry = entries.find((candidate) => candidate.name === name.toLowerCase());
   if (entry) return entry;

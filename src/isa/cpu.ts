@@ -94,6 +94,17 @@ export interface SourceConventions {
   warning?(instruction: Instruction, previous: Instruction | undefined): string | undefined;
 }
 
+/** Facts that no source confirms, kept in one table so that a user who knows better can replace them. */
+export interface Reconstruction {
+  /** What the values are, in a sentence or two. */
+  readonly about: string;
+  readonly values: Readonly<Record<string, number>>;
+  /** How many hex digits to show. */
+  readonly digits: number;
+  /** The same processor with other values under the same names. It throws `InputError` if they make no sense. */
+  replace(values: Readonly<Record<string, number>>): Cpu;
+}
+
 /** One processor. Every tool derives from this. */
 export interface Cpu {
   readonly name: string;
@@ -136,6 +147,7 @@ export interface Cpu {
   readonly pageRegisters?: readonly Register[];
   /** For a processor whose description holds guesses that its users must know of when they read or write a binary. */
   readonly binaryCaveat?: string;
+  readonly reconstruction?: Reconstruction;
 }
 
 /** A view of one whole register. */

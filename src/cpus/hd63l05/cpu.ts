@@ -1,10 +1,12 @@
+import { InputError } from '../../errors.ts';
+import { IO_TABLE, type IoTable, problemWith } from './io-table.ts';
 import type { Cpu } from '../../isa/index.ts';
 import { controlForms } from './control.ts';
 import { dataForms } from './data.ts';
 import { interrupts, VECTORS } from './interrupts.ts';
 import { ADDRESS_BITS, HALTED, I, registerViews, SP, STACK_TOP, state } from './registers.ts';
 
-export const hd63l05: Cpu = {
+const processor: Cpu = {
   name: 'hd63l05',
   encoding: { unitBits: 8, unitBytes: 1, bytesPerAddress: 1, bigEndian: true },
   addressBits: ADDRESS_BITS,
@@ -31,3 +33,19 @@ export const hd63l05: Cpu = {
       return { address, size: 2, name, target: target % 2 ** ADDRESS_BITS };
     }),
 };
+
+function withIoTable(table: IoTable): Cpu {
+  const problem = problemWith(table);
+  if (problem) throw new InputError(problem);
+  return {
+    ...processor,
+    reconstruction: {
+      about: "The address of each I/O register, the lowest bit of each control field, and the LCD's duty codes.",
+      values: table,
+      digits: 2,
+      replace: (values) => withIoTable(values as IoTable),
+    },
+  };
+}
+
+export const hd63l05 = withIoTable(IO_TABLE);

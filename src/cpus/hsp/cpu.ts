@@ -63,6 +63,12 @@ function describe(opcodes: Readonly<Record<string, number>>): Cpu {
       opcodes === OPCODES
         ? "the HSP's opcode values are reconstructed and may not be a real chip's; --table replaces them"
         : undefined,
+    reconstruction: {
+      about: "Each instruction's 22-bit word, with all of its operands 0.",
+      values: opcodes,
+      digits: 6,
+      replace: describe,
+    },
 
     everyInstruction(m, effect, { variant }) {
       withRepeat(m, effect);
