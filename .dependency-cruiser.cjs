@@ -4,6 +4,7 @@ const mayImport = {
   isa: [],
   image: [],
   trace: [],
+  samples: [],
   cpus: ['isa'],
   assembler: ['isa', 'image'],
   disassembler: ['isa', 'image', 'assembler'],

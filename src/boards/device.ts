@@ -38,6 +38,8 @@ export interface Device {
   restored?(): void;
   /** Takes the data of a `device` input. */
   receive?(data: unknown): void;
+  /** Turns the rest of a line of timed input into data for `receive`. */
+  parseInput?(text: string): unknown;
   /** What it shows the world now, as plain data, such as the segments of a display. */
   view?(): unknown;
   /** Hears `core.signal` from the processor's description. */
@@ -68,7 +70,7 @@ export interface DeviceContext {
   analogue(name: string, onChange?: () => void): AnalogueInput;
   /** `onInput` is called when bytes join the line. The port has the device's name by default. */
   serial(onInput: () => void, name?: string): SerialLine;
-  /** Sends a `device` output. */
+  /** Sends a `device` output. The terminal draws a `DisplayView`, and prints the `line` of data that has one. */
   emit(data: unknown): void;
   /** Another device of the board. All exist by the first `reset`. */
   device(name: string): Device | undefined;

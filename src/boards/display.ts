@@ -17,15 +17,16 @@ export function isDisplayView(data: unknown): data is DisplayView {
 
 // biome-ignore format: digits, then letters
 const CHARACTERS: Record<number, string> = {
-  0x00: ' ', 0x3f: '0', 0x06: '1', 0x5b: '2', 0x4f: '3', 0x66: '4', 0x6d: '5', 0x7d: '6', 0x07: '7', 0x27: '7',
-  0x7f: '8', 0x6f: '9', 0x67: '9', 0x40: '-', 0x08: '_', 0x48: '=',
-  0x77: 'A', 0x7c: 'b', 0x39: 'C', 0x58: 'c', 0x5e: 'd', 0x79: 'E', 0x71: 'F', 0x76: 'H', 0x74: 'h', 0x1e: 'J',
-  0x38: 'L', 0x54: 'n', 0x5c: 'o', 0x73: 'P', 0x50: 'r', 0x78: 't', 0x3e: 'U', 0x1c: 'u', 0x6e: 'y',
+  0: ' ', 63: '0', 6: '1', 91: '2', 79: '3', 102: '4', 109: '5', 125: '6', 7: '7', 39: '7',
+  127: '8', 111: '9', 103: '9', 64: '-', 8: '_', 72: '=',
+  119: 'A', 124: 'b', 57: 'C', 88: 'c', 94: 'd', 121: 'E', 113: 'F', 118: 'H', 116: 'h', 30: 'J',
+  56: 'L', 84: 'n', 92: 'o', 115: 'P', 80: 'r', 120: 't', 62: 'U', 28: 'u', 110: 'y',
 };
 
 export function displayView(cells: DisplayCell[]): DisplayView {
   let text = '';
-  for (const cell of cells) text += cell.kind === 'digit' ? (CHARACTERS[cell.segments] ?? '?') : cell.isLit ? cell.symbol : '';
+  for (const cell of cells)
+    text += cell.kind === 'digit' ? (CHARACTERS[cell.segments] ?? '?') : cell.isLit ? cell.symbol : '';
   return { kind: 'display', cells, text };
 }
 

@@ -18,6 +18,8 @@ const boards: BoardEntry[] = [
   },
   { name: 'h8-3069f', defaultFor: ['h8-300h'], load: async () => (await import('./h8/chips.ts')).h8_3069f },
   { name: 'h8-532', defaultFor: ['h8-500', 'h8-500-max'], load: async () => (await import('./h8/chips.ts')).h8_532 },
+  { name: 'hd63l05', defaultFor: ['hd63l05'], load: async () => (await import('./hd63l05/board.ts')).spec },
+  { name: 'hsp', defaultFor: ['hsp'], load: async () => (await import('./hsp/board.ts')).spec },
 ];
 
 const devices = new Map<string, () => Promise<DeviceType>>([
@@ -34,6 +36,13 @@ const devices = new Map<string, () => Promise<DeviceType>>([
   ['h8-watchdog', async () => (await import('./h8/watchdog.ts')).watchdog],
   ['h8-adc', async () => (await import('./h8/adc.ts')).adc],
   ['h8-port', async () => (await import('./h8/port.ts')).port],
+  ['hd63l05-system', async () => (await import('./hd63l05/system.ts')).systemControl],
+  ['hd63l05-ports', async () => (await import('./hd63l05/ports.ts')).ports],
+  ['hd63l05-timer', async () => (await import('./hd63l05/timer.ts')).timer],
+  ['hd63l05-adc', async () => (await import('./hd63l05/converter.ts')).converter],
+  ['hd63l05-lcd', async () => (await import('./hd63l05/lcd.ts')).lcd],
+  ['hsp-codec', async () => (await import('./hsp/codec.ts')).codec],
+  ['hsp-host', async () => (await import('./hsp/host.ts')).host],
 ]);
 
 export function boardNames(): string[] {

@@ -12,7 +12,8 @@ const ESCAPES: Record<string, number> = { n: 10, r: 13, t: 9, e: 27, 0: 0, '\\':
 export function readTimedInput(name: string, content: Uint8Array | string, board: Board): TimedInput[] {
   if (content.length > MAX_BYTES) throw new InputError(`${name} is larger than the limit of ${MAX_BYTES >> 20} MiB`);
   const lines = (typeof content === 'string' ? content : decodeText(content)).split('\n');
-  const names = { pins: board.pinNames, analogue: board.analogueNames, ports: board.serialPorts };
+  const devices = [...board.devices].filter(([, device]) => device.parseInput).map(([device]) => device);
+  const names = { pins: board.pinNames, analogue: board.analogueNames, ports: board.serialPorts, devices };
   const script: TimedInput[] = [];
   // Not rounded, so that relative times do not drift.
   let time = 0;
@@ -25,7 +26,7 @@ export function readTimedInput(name: string, content: Uint8Array | string, board
         continue;
       }
       time = (when.startsWith('+') ? time : 0) + cyclesOf(when, board.spec.clock);
-      script.push({ cycle: Math.round(time), input: inputOf(target, rest, names) });
+      script.push({ cycle: Math.round(time), input: inputOf(target, rest, names, board) });
     } catch (error) {
       throw error instanceof InputError ? InputError.at(name, index + 1, error.message) : error;
     }
@@ -41,11 +42,18 @@ function cyclesOf(text: string, clockHz: number): number {
   return unit ? (Number(number) * clockHz) / PER_SECOND[unit] : Number(number);
 }
 
-function inputOf(target: string, rest: string, names: Record<'pins' | 'analogue' | 'ports', string[]>): BoardInput {
+function inputOf(
+  target: string,
+  rest: string,
+  names: Record<'pins' | 'analogue' | 'ports' | 'devices', string[]>,
+  board: Board,
+): BoardInput {
   const among = (list: string[]) => list.find((name) => name.toLowerCase() === target.toLowerCase());
   const [pin, analogue, port] = [among(names.pins), among(names.analogue), among(names.ports)];
   if (port) return { type: 'serial', port, bytes: bytesOf(rest) };
   const value = rest.split('#', 1)[0].trim();
+  const device = among(names.devices);
+  if (device) return { type: 'device', name: device, data: board.devices.get(device)?.parseInput?.(value) };
   if (pin && (value === '0' || value === '1')) return { type: 'pin', name: pin, level: Number(value) };
   if (analogue) {
     const [, number, unit] = /^(-?\d{1,9}(?:\.\d+)?) ?(m?V)?$/i.exec(value) ?? [];

@@ -4,6 +4,7 @@ import { InputError } from '../errors.ts';
 import { commands } from './commands/index.ts';
 import { EXIT } from './exit.ts';
 import { packageVersion } from './package.ts';
+import { addTableOption } from './table-option.ts';
 
 const EXAMPLES = `
 Examples:
@@ -23,7 +24,9 @@ async function main(args: string[]): Promise<void> {
   const wanted = args[0] === 'help' ? args[1] : args[0];
   for (const { name, summary, load } of commands) {
     const command = program.command(name).description(summary);
-    if (name === wanted) (await load()).define(command);
+    if (name !== wanted) continue;
+    (await load()).define(command);
+    addTableOption(command);
   }
   await program.parseAsync(args, { from: 'user' });
 }

@@ -25,7 +25,7 @@ export class YamlFile {
     private readonly name: string,
     text: string,
   ) {
-    if (text.length > MAX_CHARACTERS) throw new InputError(`${name} is larger than a board file's limit of 1 MiB`);
+    if (text.length > MAX_CHARACTERS) throw new InputError(`${name} is larger than the limit of 1 MiB`);
     // The library's search for repeated keys takes quadratic time, so `refuseRepeats` does it.
     this.document = parseDocument(text, {
       lineCounter: this.lines,

@@ -43,7 +43,12 @@ class Converter implements Device {
     };
     this.registers = [
       { name: 'ADDATA', offset: table.ADDATA, peek: () => this.state.data, write: writeData },
-      controlRegister(table, 'ADCTRL', () => this.state.control, (fields) => this.writeControl(fields)),
+      controlRegister(
+        table,
+        'ADCTRL',
+        () => this.state.control,
+        (fields) => this.writeControl(fields),
+      ),
     ];
   }
 

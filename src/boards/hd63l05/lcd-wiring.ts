@@ -60,7 +60,8 @@ export function parseGlass(cells: readonly string[]): GlassCell[] {
   return cells.map((cell) => {
     const parts = words(cell);
     if (parts.length === 7) return { segments: parts.map(parseElement) };
-    if (parts.length === 2 && /^\P{C}{1,8}$/u.test(parts[0])) return { symbol: parts[0], element: parseElement(parts[1]) };
+    if (parts.length === 2 && /^\P{C}{1,8}$/u.test(parts[0]))
+      return { symbol: parts[0], element: parseElement(parts[1]) };
     throw new InputError(
       `${JSON.stringify(cell)} is neither a digit's seven elements nor a symbol of up to 8 characters and its element`,
     );

@@ -16,14 +16,18 @@ export class Oscillator {
   ticksAt(cycle: number): number {
     const { lost, stoppedAt = cycle } = this.state();
     const running = stoppedAt - lost;
-    return Math.floor(running / this.cycles) * this.ticks + Math.floor(((running % this.cycles) * this.ticks) / this.cycles);
+    return (
+      Math.floor(running / this.cycles) * this.ticks + Math.floor(((running % this.cycles) * this.ticks) / this.cycles)
+    );
   }
 
   /** The first cycle by which it has made that many ticks; Infinity while it stands still. */
   cycleOf(tick: number): number {
     const { lost, stoppedAt } = this.state();
     if (stoppedAt !== undefined) return Infinity;
-    return lost + Math.floor(tick / this.ticks) * this.cycles + Math.ceil(((tick % this.ticks) * this.cycles) / this.ticks);
+    return (
+      lost + Math.floor(tick / this.ticks) * this.cycles + Math.ceil(((tick % this.ticks) * this.cycles) / this.ticks)
+    );
   }
 
   run(isRunning: boolean, now: number): void {

@@ -9,6 +9,8 @@ import { Oscillator, type OscillatorState } from './oscillator.ts';
 const CRYSTAL_HZ = 32768;
 /** In ticks of the slow clock, by TBSELECT. */
 const TIME_BASE_PERIODS = [CRYSTAL_HZ / 16, CRYSTAL_HZ];
+/** The manual's supply currents, at 400 kHz with no load and the converter off. */
+const TYPICAL_MICROAMPS = { crystal: 100, rc: 120, halted: 40, stopped: 30, standby: 1 };
 
 const OPTIONS = {
   oscillator: option.withDefault(option.choice('The main oscillator', ['crystal', 'rc']), 'crystal'),
@@ -89,9 +91,16 @@ export class SystemControl implements Device {
     const share = (part: number) => `${((100 * part) / cycles).toFixed(3)}%`;
     const standby = standbyCycles > 0 ? ` and in standby ${share(standbyCycles)}` : '';
     const seconds = Number((cycles / clockHz).toFixed(3));
+    const typical = TYPICAL_MICROAMPS[this.options.oscillator];
+    const halted = this.stopsMainClockInHalt ? TYPICAL_MICROAMPS.stopped : TYPICAL_MICROAMPS.halted;
+    const charge =
+      typical * (cycles - haltedCycles - standbyCycles) +
+      halted * haltedCycles +
+      TYPICAL_MICROAMPS.standby * standbyCycles;
+    const microamps = Number((charge / cycles).toFixed(2));
     return {
-      text: `halted ${share(haltedCycles)}${standby} of ${seconds} s, with ${wakeUps} wake-up${wakeUps === 1 ? '' : 's'}`,
-      figures: { haltedCycles, haltedShare: haltedCycles / cycles, standbyCycles, wakeUps },
+      text: `halted ${share(haltedCycles)}${standby} of ${seconds} s, with ${wakeUps} wake-up${wakeUps === 1 ? '' : 's'}; about ${microamps} µA`,
+      figures: { haltedCycles, haltedShare: haltedCycles / cycles, standbyCycles, wakeUps, microamps },
     };
   }
 

@@ -37,7 +37,12 @@ class Timer implements Device {
     };
     this.registers = [
       { name: 'TDATA', offset: table.TDATA, peek: () => this.catchUp().count, write: writeCount },
-      controlRegister(table, 'TCTRL', () => this.catchUp().control, (fields) => this.writeControl(fields)),
+      controlRegister(
+        table,
+        'TCTRL',
+        () => this.catchUp().control,
+        (fields) => this.writeControl(fields),
+      ),
     ];
   }
 

@@ -1,19 +1,23 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import type { Board } from '../../boards/board.ts';
 import type { Machine } from '../../engine/machine.ts';
 import type { Stop } from '../../engine/stop.ts';
 import { describeFault, describeInstruction } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
 import { splitLoadRequest } from '../boards.ts';
+import type { DisplayStyle } from '../device-output.ts';
 import { EXIT } from '../exit.ts';
 import { OutputFile, refuseOverwrite } from '../files.ts';
 import { printMessage } from '../messages.ts';
 import type { ObserverFlags } from '../observers.ts';
-import { repeated } from '../options.ts';
+import { repeated, wholeNumber } from '../options.ts';
 import { Progress } from '../progress.ts';
+import type { SampleFlags } from '../sample-files.ts';
 import { addTargetOptions, type TargetFlags } from '../target-options.ts';
 import { openTarget, refuseWithoutBoard } from '../targets.ts';
 
-interface RunFlags extends TargetFlags, ObserverFlags {
+interface RunFlags extends TargetFlags, ObserverFlags, SampleFlags {
+  lcd?: DisplayStyle;
   stats?: string;
   realtime?: boolean;
   serial?: string[];
@@ -31,6 +35,7 @@ Examples:
   coresmith run suspect.elf --max-cycles 1e9
   coresmith run firmware.srec --board h8-3069f --realtime --serial 4000
   coresmith run firmware.elf --board mine.yaml --input buttons.txt --vcd pins.vcd
+  coresmith run filter.s --cpu hsp --in voice.wav --out filtered.wav
 
 The exit status is the program's own; or 2 for bad input, 124 after --max-cycles, 125 for a guest fault.
 On a board it is 0 once the chip sleeps with nothing left to wake it, and 130 after Ctrl-C.`;
@@ -52,34 +57,77 @@ export function define(command: Command): void {
       repeated,
     )
     .option('--vcd <file.vcd>', "write the board's pins and interrupts as a waveform")
+    .addOption(
+      new Option(
+        '--lcd <style>',
+        "the board's display: drawn (the default), a line for each change, or not shown",
+      ).choices(['picture', 'text', 'off']),
+    )
+    .option('--in <file>', "play a WAV or CSV file into a signal processor's serial port")
+    .option('--out <file>', 'write the samples that come back, as WAV or CSV')
+    .option('--rate <Hz>', "the sample rate (default: a WAV file's own, or 8000)", wholeNumber(1))
+    .option('--channel <n>', 'the channel or column of --in, from 1', wholeNumber(1))
+    .option('--samples <n>', 'cut the input, or pad it with silence, to this length', wholeNumber(1, 2 ** 26))
     .addHelpText('after', EXAMPLES)
     .action(run);
 }
 
 async function run(path: string, args: string[], flags: RunFlags): Promise<void> {
   const loaded = flags.load?.map((request) => splitLoadRequest(request).path) ?? [];
-  const inputs = [path, ...loaded, flags.board, flags.input].filter((input) => input !== undefined);
+  const inputs = [path, ...loaded, flags.board, flags.input, flags.in].filter((input) => input !== undefined);
   const observations = [flags.speedscope, flags.lcov, flags.traceInstructions];
-  for (const output of [flags.stats, flags.vcd, ...observations]) refuseOverwrite(output, inputs);
+  for (const output of [flags.stats, flags.vcd, flags.out, ...observations]) refuseOverwrite(output, inputs);
   const progress = new Progress('running');
   const target = await openTarget(path, flags, { args, beforeOutput: () => progress.end() });
   const { machine, board } = target;
-  if (!board) refuseWithoutBoard({ '--realtime': flags.realtime, '--serial': flags.serial, '--vcd': flags.vcd });
+  if (!board)
+    refuseWithoutBoard({
+      '--in': flags.in,
+      '--out': flags.out,
+      '--lcd': flags.lcd,
+      '--realtime': flags.realtime,
+      '--serial': flags.serial,
+      '--vcd': flags.vcd,
+    });
   // Opened first, so that a bad path is found before a long run.
   const stats = flags.stats === undefined ? undefined : new OutputFile(flags.stats);
   const isObserved = flags.profile || flags.coverage || observations.some((output) => output !== undefined);
   const observers = isObserved ? new (await import('../observers.ts')).Observers(target, flags) : undefined;
   const runner = observers ?? machine;
   const stop = board
-    ? await (await import('../board-run.ts')).runBoard(board, { ...flags, runner, noStdin: inputs.includes('-') })
+    ? await runOnBoard(board, runner, flags, inputs.includes('-'))
     : runHosted(target, runner, flags, progress);
   observers?.finish();
   const { instructions, cycles } = machine;
+  const reports = [...(board?.devices.values() ?? [])].flatMap((device) => device.report?.() ?? []);
+  const figures = Object.assign({}, ...reports.map((report) => report.figures));
   stats?.write(
-    `${JSON.stringify({ version: STATS_VERSION, cpu: machine.cpu.name, instructions, cycles, stop: stop.reason }, null, 2)}\n`,
+    `${JSON.stringify({ version: STATS_VERSION, cpu: machine.cpu.name, instructions, cycles, stop: stop.reason, ...figures }, null, 2)}\n`,
   );
   stats?.commit();
   process.exitCode = conclude(target, stop);
+  if (stop.reason !== 'fault') for (const { text } of reports) printMessage(text);
+}
+
+async function runOnBoard(
+  board: Board,
+  runner: Pick<Machine, 'run'>,
+  flags: RunFlags,
+  noStdin: boolean,
+): Promise<Stop> {
+  const [{ runBoard }, { showDeviceOutput }] = await Promise.all([
+    import('../board-run.ts'),
+    import('../device-output.ts'),
+  ]);
+  const playsSamples = [flags.in, flags.out, flags.rate, flags.channel, flags.samples].some(
+    (flag) => flag !== undefined,
+  );
+  const closeSamples = playsSamples ? (await import('../sample-files.ts')).openSampleFiles(board, flags) : undefined;
+  const closeOutput = showDeviceOutput(board, flags.lcd);
+  const stop = await runBoard(board, { ...flags, runner, noStdin });
+  closeOutput();
+  closeSamples?.(stop.reason !== 'fault');
+  return stop;
 }
 
 function runHosted({ machine }: Target, runner: Pick<Machine, 'run'>, flags: RunFlags, progress: Progress): Stop {

@@ -1,9 +1,9 @@
 import { InputError } from '../../errors.ts';
-import { IO_TABLE, type IoTable, problemWith } from './io-table.ts';
 import type { Cpu } from '../../isa/index.ts';
 import { controlForms } from './control.ts';
 import { dataForms } from './data.ts';
 import { interrupts, VECTORS } from './interrupts.ts';
+import { IO_TABLE, type IoTable, problemWith } from './io-table.ts';
 import { ADDRESS_BITS, HALTED, I, registerViews, SP, STACK_TOP, state } from './registers.ts';
 
 const processor: Cpu = {
