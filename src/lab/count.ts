@@ -1,5 +1,6 @@
 import { InputError } from '../errors.ts';
 import type { ReferenceSource, Region } from '../trace/references.ts';
+import { startAnalyses } from './analyses/index.ts';
 import type { Design } from './design.ts';
 import { DEFAULT_DESIGNS, findDesign } from './designs/index.ts';
 import { Hardware } from './hardware.ts';
@@ -68,16 +69,18 @@ export async function countInput(source: ReferenceSource, options: CountOptions 
   if (specs.length === 0) throw new InputError('a study needs at least one design');
   const pass = preparedPass(options);
   const designs = specs.map((spec) => build(spec, pass, ownDesigns));
+  const analyses = startAnalyses(options.analyses ?? [], pass.streams);
   if (profile) {
     const training = preparedPass(options);
     training.listeners.push(...designs.flatMap(({ model }) => model.profiler?.() ?? []));
-    if (training.listeners.length === 0) throw new InputError('a profile was given, but no design uses one; ctt does');
+    if (training.listeners.length === 0)
+      throw new InputError('a profile was given, but no design uses one; ctt and essential do');
     await training.play(await profile(), options);
   }
   await pass.play(source, options);
   return {
     modelVersion: MODEL_VERSION,
-    summary: { ...pass.summary(source.name), analyses: { pageBytes: 4096 } },
+    summary: { ...pass.summary(source.name), analyses: await analyses() },
     designs: designs.map(({ finish }) => finish()),
   };
 }

@@ -1,4 +1,3 @@
-import { blockAddress } from './blocks.ts';
 import type { DesignCounts, LogicCounts, Side, StructureCounts, Traffic, Violation } from './result.ts';
 import type { Rows } from './streams/rows.ts';
 
@@ -24,7 +23,7 @@ export class Ledger {
   private readonly structures: Structure[] = [];
   private readonly gates: (Counter & Omit<LogicCounts, 'bits' | 'operations'> & { bits(width: number): number })[] = [];
   private readonly stalls: (Counter & { cause: string; side: Side })[] = [];
-  private readonly violations: Violation[] = [];
+  private readonly wrong: Violation[] = [];
 
   /** A lookup that no TLB could answer. */
   walk(kind: number): void {
@@ -59,12 +58,14 @@ export class Ledger {
 
   /** Every lookup of a row was given a wrong answer. */
   violation(kind: Violation['kind'], structure: string, rows: Rows, row: number): void {
-    const known = this.violations.find((each) => each.kind === kind && each.structure === structure);
-    if (known) known.count += rows.count[row];
-    else {
-      const firstAddress = blockAddress(rows.low[row], rows.high[row], rows.shift);
-      this.violations.push({ kind, structure, count: rows.count[row], firstAddress });
-    }
+    const known = this.wrong.find((each) => each.kind === kind && each.structure === structure);
+    this.violations(kind, structure, rows.count[row], known?.firstAddress ?? rows.address(row));
+  }
+
+  violations(kind: Violation['kind'], structure: string, count: number, firstAddress: string): void {
+    const known = this.wrong.find((each) => each.kind === kind && each.structure === structure);
+    if (known) known.count += count;
+    else this.wrong.push({ kind, structure, count, firstAddress });
   }
 
   counts(addressBits: number): Omit<DesignCounts, 'design' | 'name' | 'family' | 'parameters' | 'lookups'> {
@@ -75,7 +76,7 @@ export class Ledger {
       structures: this.structures.map((structure) => structure.counts(addressBits)),
       logic: this.gates.map(({ count, bits, ...gate }) => ({ ...gate, bits: bits(addressBits), operations: count })),
       stalls: this.stalls.map(({ count, ...stall }) => ({ ...stall, cycles: count })),
-      violations: this.violations,
+      violations: this.wrong,
       details: this.details,
       notes: [...this.notes],
       ...(this.hotSpots && { hotSpots: this.hotSpots }),

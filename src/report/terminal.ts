@@ -2,7 +2,7 @@ import type { Study } from '../lab/result.ts';
 import { groupBy } from '../sweep/groups.ts';
 import { analysisTables, describeInput, describeRegions, missCurveTable } from './input-tables.ts';
 import { type InputResults, resultsByInput } from './inputs.ts';
-import { counted } from './quantities.ts';
+import { counted, percent } from './quantities.ts';
 import {
   comparisonTable,
   DATA_PATH_NOTE,
@@ -12,6 +12,8 @@ import {
   violationTable,
 } from './result-tables.ts';
 import { printable, type Table, tableLines } from './table.ts';
+
+const TELLING_LEAKAGE = 0.25;
 
 type Paragraph = string[];
 
@@ -37,11 +39,17 @@ function inputParagraphs({ input, results, families }: InputResults, withAnalyse
   return paragraphs;
 }
 
-function footnotes({ results, nodeNm }: Study, compared: boolean): Paragraph {
+function footnotes({ results, nodeNm, costs }: Study, compared: boolean): Paragraph {
   const lines = [`Energy is for ${nodeNm} nm and includes leakage, misses and stalls.`];
   if (compared) lines.push(DATA_PATH_NOTE, `${FRONT_MARK} is on the Pareto front of energy and slowdown.`);
   if (results.some(({ violations }) => violations > 0))
     lines.push('! gave wrong answers, so it is kept off the front.');
+  const leaking = results.reduce((most, { leakagePj, energyPj }) => Math.max(most, leakagePj / (energyPj || 1)), 0);
+  if (leaking > TELLING_LEAKAGE && costs.cell === 'hp') {
+    lines.push(
+      `Leakage is up to ${percent(leaking)} of a design's energy; --cost cell=lstp prices low-leakage transistors.`,
+    );
+  }
   const outside = extrapolationTable(results).rows.length;
   if (outside > 0) {
     lines.push(`The energy of ${counted(outside, 'array')} is extrapolated; --report and --json say which and how.`);

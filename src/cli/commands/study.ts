@@ -141,7 +141,7 @@ export function define(command: Command): void {
     .option('--region <kind=start-end>', 'where the stack, global, heap, jvm or application lies, in hex', repeated)
     .option('--page-size <size=start-end>', 'a range of larger pages, such as 2M=40000000-40400000', repeated)
     .option('--map <file>', 'regions and page sizes, one to a line, or a copy of /proc/PID/maps')
-    .option('--profile <input>', 'compile the tables of ctt from this input, not from the one studied')
+    .option('--profile <input>', 'profile ctt and essential on this input, not on the one studied')
     .option('--tables <file>', 'write the tables of ctt as JSON')
     .option('--plugin <file>', 'a JavaScript module that exports designs of your own', repeated);
   addSourceOptions(command).addHelpText('after', EXAMPLES).action(run);

@@ -1,4 +1,4 @@
-import { bitsFor } from '../blocks.ts';
+import { bitsFor, joinHalves } from '../blocks.ts';
 import type { ArrayShape } from '../energy/shape.ts';
 import type { Ledger } from '../ledger.ts';
 import type { Side, StructureCounts } from '../result.ts';
@@ -58,6 +58,17 @@ export class Cache {
   holdsDirty(rows: Rows, row: number): boolean {
     const slot = this.array.find(rows.low[row], rows.high[row], rows.space);
     return slot >= 0 && this.array.value(slot) === DIRTY;
+  }
+
+  /** Writes back and drops lines, chosen by their address and address space. */
+  evictWhere(isDropped: (address: number, space: number) => boolean): void {
+    const { array } = this;
+    array.invalidateWhere((slot) => {
+      if (!isDropped(joinHalves(array.low(slot), array.high(slot)) * this.options.lineBytes, array.owner(slot)))
+        return false;
+      if (array.value(slot) === DIRTY) this.ledger.traffic.writeBacks++;
+      return true;
+    });
   }
 
   /** A store probes the tags and then writes. */

@@ -24,8 +24,7 @@ export class NarrowTlb extends Tlb {
     return this.settle(array.findMasked(rows.low[row], rows.high[row], rows.space, (2 ** bits - 1) | 0), rows, row);
   }
 
-  /** Counts searches at the present width, such as one whose answer is thrown away. */
-  countLookups(count: number): void {
+  override countLookups(count: number): void {
     this.lookups += count;
     this.lookupsByBits[this.bits] += count;
   }

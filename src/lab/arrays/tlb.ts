@@ -55,8 +55,17 @@ export class Tlb {
   }
 
   fill(rows: Rows, row: number): void {
+    this.put(rows.low[row], rows.high[row], rows.space, rows.frame[row]);
+  }
+
+  put(low: number, high: number, space: number, frame: number): void {
     this.writes++;
-    this.array.insert(rows.low[row], rows.high[row], rows.space, rows.frame[row]);
+    this.array.insert(low, high, space, frame);
+  }
+
+  /** Counts searches whose answer is not used. */
+  countLookups(count: number): void {
+    this.lookups += count;
   }
 
   /** Replaces one way of the row's set, whatever the policy would choose. */
@@ -70,6 +79,13 @@ export class Tlb {
   /** Looks a row up, with a page walk on a miss. */
   translate(rows: Rows, row: number): void {
     if (this.lookup(rows, row)) return;
+    this.ledger.walk(rows.kind[row]);
+    this.fill(rows, row);
+  }
+
+  /** As `translate`, for a second level. */
+  translateOnce(rows: Rows, row: number): void {
+    if (this.lookupOnce(rows, row)) return;
     this.ledger.walk(rows.kind[row]);
     this.fill(rows, row);
   }

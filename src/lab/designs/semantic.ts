@@ -48,11 +48,7 @@ export class SemanticTlbs {
   private readonly waiting: Counter;
   private readonly secondLevelCycles: number;
 
-  constructor(
-    values: SemanticValues,
-    private readonly hardware: Hardware,
-    own: { stack?: FirstLevel; global?: FirstLevel } = {},
-  ) {
+  constructor(values: SemanticValues, hardware: Hardware, own: { stack?: FirstLevel; global?: FirstLevel } = {}) {
     this.stack = own.stack ?? hardware.tlb(regionOptions('stack', values));
     this.global = own.global ?? hardware.tlb(regionOptions('global', values));
     this.heap = hardware.tlb(regionOptions('heap', values));
@@ -69,10 +65,7 @@ export class SemanticTlbs {
 
   private refill(first: FirstLevel, rows: Rows, row: number): void {
     this.waiting.count += this.secondLevelCycles;
-    if (!this.heap.lookupOnce(rows, row)) {
-      this.hardware.walk(rows.kind[row]);
-      this.heap.fill(rows, row);
-    }
+    this.heap.translateOnce(rows, row);
     first.fill(rows, row);
   }
 }

@@ -24,6 +24,8 @@ const MEMO_MASK = 4095;
 export class RegionMap {
   /** Rises whenever the regions in force may have changed. */
   version = 1;
+  /** Rises whenever regions are added. */
+  edition = 0;
   private space = 0;
   private readonly known: KnownRegion[] = [];
   private readonly inForce = new Map<number, KnownRegion[]>();
@@ -32,6 +34,7 @@ export class RegionMap {
 
   add(regions: readonly KnownRegion[]): void {
     for (const region of regions) this.known.push(region);
+    this.edition++;
     this.inForce.clear();
     this.version++;
   }
@@ -55,12 +58,12 @@ export class RegionMap {
   }
 
   /** The region that routes data in the bytes from `start` up to `end`. */
-  dataRegion(start: number, end: number): KnownRegion | undefined {
-    return this.find(DATA_ROUTES, start, end);
+  dataRegion(start: number, end: number, space = this.space): KnownRegion | undefined {
+    return this.find(DATA_ROUTES, start, end, space);
   }
 
-  dataRoute(start: number, end: number): number {
-    return DATA_ROUTES[this.dataRegion(start, end)?.kind ?? 'heap'] ?? HEAP;
+  dataRoute(start: number, end: number, space = this.space): number {
+    return DATA_ROUTES[this.dataRegion(start, end, space)?.kind ?? 'heap'] ?? HEAP;
   }
 
   /** Fills in the `region` column. */
@@ -92,7 +95,7 @@ export class RegionMap {
     );
   }
 
-  private find(routes: Partial<Record<RegionKind, number>>, start: number, end: number): KnownRegion | undefined {
-    return this.of().find((region) => region.start < end && start < region.end && region.kind in routes);
+  private find(routes: Partial<Record<RegionKind, number>>, start: number, end: number, space = this.space) {
+    return this.of(space).find((region) => region.start < end && start < region.end && region.kind in routes);
   }
 }

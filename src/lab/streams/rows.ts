@@ -1,4 +1,5 @@
 import { createBatch } from '../../trace/batch.ts';
+import { blockAddress } from '../blocks.ts';
 
 export const ROW_CAPACITY = 4096;
 
@@ -49,6 +50,11 @@ export class Rows {
 
   /** `shift` is the number of offset bits in a block. */
   constructor(readonly shift: number) {}
+
+  /** The address of a row's page or line, in hex. */
+  address(row: number): string {
+    return blockAddress(this.low[row], this.high[row], this.shift);
+  }
 
   /** The thread or core that made a row's lookups. */
   thread(row: number): number {

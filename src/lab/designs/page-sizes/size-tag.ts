@@ -1,0 +1,54 @@
+import { FETCH } from '../../../trace/references.ts';
+import { ABSENT } from '../../arrays/associative.ts';
+import { joinHalves } from '../../blocks.ts';
+import { defineDesign } from '../../design.ts';
+import { choice, whole } from '../../spec.ts';
+import { MixedTlb } from './mixed-tlb.ts';
+import { BASE_BYTES, LARGEST_ORDER, orderOf, PageSizes, PROMOTION, pageSize } from './page-sizes.ts';
+
+export const sizeTag = defineDesign({
+  name: 'size-tag',
+  title: 'mixed page sizes, with the size encoded in the tag and one more bit (US 7,100,018)',
+  family: 'tlb',
+  parameters: {
+    entries: whole(32, 'entries for fetches, and for data', { max: 4096 }),
+    encoding: choice(['tag', 'mask'], "the patent's one bit, or a conventional mask in each entry"),
+    current: pageSize(BASE_BYTES * 2 ** LARGEST_ORDER, 'the current page size: a larger entry never hits'),
+    ...PROMOTION,
+  },
+
+  build(values, hardware) {
+    const sizes = hardware.listen(new PageSizes(values, hardware));
+    const sizeBits = (numberBits: number) => (values.encoding === 'tag' ? 1 : Math.min(numberBits, LARGEST_ORDER));
+    const tlbs = (['fetch', 'data'] as const).map((side) => {
+      const tlb = new MixedTlb({ name: side === 'fetch' ? 'itlb' : 'dtlb', side, entries: values.entries, sizeBits });
+      return hardware.listen(hardware.structure(tlb));
+    });
+    sizes.onPromotion = (page, order) => {
+      for (const tlb of tlbs) tlb.shootDown(page, order);
+    };
+    const currentOrder = orderOf(values.current);
+    return {
+      stream: { blockBytes: BASE_BYTES, fold: currentOrder < LARGEST_ORDER ? 'none' : 'sides' },
+      run(rows) {
+        for (let row = 0; row < rows.length; row++) {
+          const tlb = tlbs[rows.kind[row] === FETCH ? 0 : 1];
+          const page = joinHalves(rows.low[row], rows.high[row]);
+          const order = sizes.order(rows, row);
+          const slot = tlb.find(page);
+          tlb.lookups += rows.count[row];
+          if (slot === ABSENT || order > currentOrder) {
+            tlb.misses++;
+            hardware.walk(rows.kind[row]);
+            if (slot === ABSENT) tlb.fill(page, order, sizes.frame(page, order));
+          } else {
+            tlb.array.touch(slot);
+            if (tlb.array.value(slot) !== sizes.frame(page, order))
+              hardware.violation('stale-translation', tlb.options.name, rows, row);
+          }
+        }
+      },
+      finish: () => sizes.finish(),
+    };
+  },
+});

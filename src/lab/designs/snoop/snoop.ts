@@ -1,0 +1,10 @@
+import { defineDesign } from '../../design.ts';
+import { MULTICORE, Multicore } from './multicore.ts';
+
+export const snoop = defineDesign({
+  name: 'snoop',
+  title: 'a MESI multi-core that probes everything',
+  family: 'snoop',
+  parameters: MULTICORE,
+  build: (values, hardware) => new Multicore(values, hardware),
+});
