@@ -24,7 +24,8 @@ export async function boardOptions(flags: TargetFlags): Promise<BoardOptions> {
     const { path, origin = board?.origin } = splitLoadRequest(request);
     return { name: displayName(path), image: readImage(readInput(path), displayName(path), { origin }) };
   });
-  return { board, otherImages };
+  const entry = /^(0x[\da-f]{1,8}|\d{1,9})$/i.test(flags.entry ?? '') ? Number(flags.entry) : flags.entry;
+  return { board, otherImages, entry };
 }
 
 /** Takes `file@address` apart. */

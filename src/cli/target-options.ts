@@ -6,6 +6,7 @@ export interface TargetFlags {
   cpu?: string;
   board?: string;
   load?: string[];
+  entry?: string;
   input?: string;
   origin?: number;
   engine?: Engine;
@@ -20,6 +21,7 @@ export function addTargetOptions(command: Command): Command {
     .option('--cpu <cpu>', 'the processor, where the file does not say (see "coresmith list cpus")')
     .option('--board <board>', 'a built-in board (see "coresmith list boards") or a board file')
     .option('--load <file[@address]>', 'put another image, such as a boot ROM, on the board first', repeated)
+    .option('--entry <address|symbol>', 'start there on a board, whatever the reset vector says')
     .option('--input <file>', "timed input for the board's pins, analogue channels and serial ports")
     .option('--origin <address>', 'the address of the first byte of a raw image or of source', address)
     .option('--max-cycles <n>', 'stop the program after this many cycles', wholeNumber())

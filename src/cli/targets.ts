@@ -19,7 +19,7 @@ export interface OpenOptions extends Pick<NodeSystemOptions, 'stdin' | 'stdout' 
 
 export async function openTarget(path: string, flags: TargetFlags, options: OpenOptions = {}): Promise<Target> {
   const { args, bytes = readInput(path) } = options;
-  const { board, otherImages } = await boardOptions(flags);
+  const { board, otherImages, entry } = await boardOptions(flags);
   const program = await loadProgram(displayName(path), bytes, {
     ...flags,
     board,
@@ -33,8 +33,16 @@ export async function openTarget(path: string, flags: TargetFlags, options: Open
       target.machine.warn(`refused ${JSON.stringify(file)}, which is outside the working directory (see --allow)`),
   });
   const memoryBytes = flags.memory && flags.memory * 1024 * 1024;
-  const target = await startProgram(program, { engine: flags.engine, args, system, memoryBytes, board, otherImages });
-  if (!target.board) refuseWithoutBoard({ '--load': flags.load, '--input': flags.input });
+  const target = await startProgram(program, {
+    engine: flags.engine,
+    args,
+    system,
+    memoryBytes,
+    board,
+    otherImages,
+    entry,
+  });
+  if (!target.board) refuseWithoutBoard({ '--load': flags.load, '--entry': flags.entry, '--input': flags.input });
   else if (args?.length) throw new InputError('a program on a board takes no arguments');
   else if (flags.input !== undefined) {
     const { readTimedInput } = await import('../boards/timed-input.ts');

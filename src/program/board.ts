@@ -14,10 +14,12 @@ export interface BoardOptions {
   board?: BoardSpec;
   /** Loaded before the program, such as a boot ROM. */
   otherImages?: readonly { name: string; image: Image }[];
+  /** A byte address or a symbol to start at, in place of the reset vector. */
+  entry?: number | string;
 }
 
 export async function startOnBoard({ name, cpu, image }: Program, options: BoardOptions): Promise<Board> {
-  const { engine, otherImages = [] } = options;
+  const { engine, entry, otherImages = [] } = options;
   const spec = options.board ?? (await defaultBoard(cpu.name));
   if (!spec) throw new InputError(`programs for the ${cpu.name} run only on a board; add --board`);
   if (cpu.name !== spec.cpu && !spec.otherCpus?.includes(cpu.name))
@@ -29,6 +31,14 @@ export async function startOnBoard({ name, cpu, image }: Program, options: Board
     board,
     image,
     files.map((file) => file.image),
+    typeof entry === 'string' ? addressOf(entry, files) : entry,
   );
   return board;
+}
+
+function addressOf(name: string, files: readonly { image: Image }[]): number {
+  const symbols = files.flatMap(({ image }) => image.symbols).filter(({ section }) => section !== 'undefined');
+  const symbol = symbols.findLast((each) => each.name === name) ?? symbols.findLast((each) => each.name === `_${name}`);
+  if (!symbol) throw new InputError(`cannot start at ${name}: there is no such symbol`);
+  return symbol.value;
 }
