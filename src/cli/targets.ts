@@ -2,7 +2,7 @@
 
 import { InputError } from '../errors.ts';
 import { describeAddress } from '../program/describe.ts';
-import { loadProgram } from '../program/load.ts';
+import { isSource, loadProgram } from '../program/load.ts';
 import { startProgram, type Target } from '../program/start.ts';
 import { boardOptions } from './boards.ts';
 import { displayName, readInput } from './files.ts';
@@ -26,6 +26,8 @@ export async function openTarget(path: string, flags: TargetFlags, options: Open
     readFile: readIncluded,
     onWarning: printDiagnostic,
   });
+  const { binaryCaveat } = program.cpu;
+  if (binaryCaveat && !isSource(program.name, bytes)) printWarning(binaryCaveat);
   const system = new NodeSystem({
     ...options,
     allowed: flags.allow,

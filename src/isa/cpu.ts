@@ -79,6 +79,15 @@ export interface GnuConventions {
   readonly farWords?: { readonly skip: readonly string[]; readonly jump: string };
 }
 
+/** What source puts at one address. */
+export interface Placed {
+  readonly address: number;
+  readonly kind: 'instruction' | 'data' | 'room';
+  readonly content: number;
+  /** The run of addresses that it is part of. */
+  readonly section: { readonly start: number; readonly end: number };
+}
+
 /** How sources for a processor are written, beyond the syntax of its forms. */
 export interface SourceConventions {
   /** The dialect of its maker's assembler. */
@@ -90,6 +99,17 @@ export interface SourceConventions {
   readonly relocations?: readonly RelocationType[];
   /** How many addresses a program may fill, if not just those of code. */
   readonly addressCount?: number;
+  /** Code that the source does not place starts here, after zeros, because reset does. */
+  readonly codeStart?: number;
+  /** Names, in upper case, that source may use without defining them. */
+  readonly symbols?: Readonly<Record<string, number>>;
+  /** A signal processor's pages of data memory, and its ways to hold a real number in a word. */
+  readonly dataPages?: readonly { readonly start: number; readonly size: number }[];
+  readonly realFormats?: Readonly<
+    Record<string, { readonly range: string; encode(value: number): number | undefined }>
+  >;
+  /** Why the chip's own memories cannot hold something. Each section reports its first error and warning. */
+  misplaced?(placed: Placed): { error: string } | { warning: string } | undefined;
   /** Something that the manual forbids about an instruction, given the one before it. */
   warning?(instruction: Instruction, previous: Instruction | undefined): string | undefined;
 }

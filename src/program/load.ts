@@ -90,8 +90,10 @@ async function assembleProgram(name: string, source: Uint8Array, options: LoadOp
 export async function loadProgram(name: string, bytes: Uint8Array, options: LoadOptions = {}): Promise<Program> {
   const origin = options.origin ?? options.board?.origin;
   if (isSource(name, bytes)) return assembleProgram(name, bytes, { ...options, origin });
-  const image = readImage(bytes, name, { origin });
-  const cpu = await cpuOfImage(name, image, options);
+  const read = readImage(bytes, name, { origin });
+  const cpu = await cpuOfImage(name, read, options);
+  const { bytesPerAddress } = cpu.encoding;
+  const image = origin && bytesPerAddress > 1 ? readImage(bytes, name, { origin: origin * bytesPerAddress }) : read;
   if (image.relocatable) throw new InputError(`${name} is an object file; link it first with "coresmith asm"`);
   return new Program(name, cpu, image);
 }

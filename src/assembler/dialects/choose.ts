@@ -41,7 +41,9 @@ export function evidentSyntax(lines: readonly string[]): 'gnu' | 'vendor' | unde
 
 export function chooseDialect(cpu: Cpu, lines: readonly string[], wanted?: Syntax): Dialect {
   const { vendorDialect } = cpu.source;
-  const syntax = wanted ?? (vendorDialect === 'axis' ? 'gnu' : evidentSyntax(lines)) ?? 'vendor';
+  // Neither of these has a rival: Axis used GNU as, which never supported a signal processor of ours.
+  const isSettled = vendorDialect === 'axis' || vendorDialect === 'dsp';
+  const syntax = wanted ?? (isSettled ? undefined : evidentSyntax(lines)) ?? 'vendor';
   const name = syntax === 'vendor' ? vendorDialect : syntax;
   return name === 'gnu' || name === 'axis' ? gnuDialect(cpu, lines) : { hitachi, motorola, dsp }[name];
 }

@@ -23,6 +23,7 @@ import {
   textVariable,
 } from '../directives/macros.ts';
 import { absoluteOrigin, alignment, hitachiSection, standardSection } from '../directives/sections.ts';
+import { dataPage, reals } from '../directives/signal-data.ts';
 import { assignment, binding } from '../directives/symbols.ts';
 import { isWordCode, skipBlanks } from '../source/cursor.ts';
 import type { LineRules } from '../source/input.ts';
@@ -95,14 +96,24 @@ const motorolaDirectives: Directives = {
   ...named('.nam .name .ttl .opt .pag .spc .llen .plen .nopage .processor .listing', ignore),
 };
 
-const directives = new Map(
-  Object.entries({ ...gnuDirectives, ...motorolaDirectives, ...hitachiDirectives }).flatMap(
-    ([name, directive]): [string, Directive][] => [
+const signalDirectives: Directives = {
+  '.data': dataPage,
+  '.fixed': reals('fixed'),
+  '.coeff': reals('coefficient'),
+  '.float': reals('floating'),
+};
+
+function withOrWithoutDot(all: Directives): Map<string, Directive> {
+  return new Map(
+    Object.entries(all).flatMap(([name, directive]): [string, Directive][] => [
       [name, directive],
       [name.slice(1), directive],
-    ],
-  ),
-);
+    ]),
+  );
+}
+
+const vendorDirectives = { ...gnuDirectives, ...motorolaDirectives, ...hitachiDirectives };
+const directives = withOrWithoutDot(vendorDirectives);
 
 /** Where a string or a character ends, given that `'A` needs no closing quote and that `H'12` is a number. */
 function endOfQuoted(text: string, at: number): number {
@@ -160,4 +171,10 @@ export const motorola: Dialect = {
 };
 
 /** A signal processor's operands are separated by blanks, so its comments need their semicolon. */
-export const dsp: Dialect = { ...shared, name: 'dsp', notation: motorolaNotation, localNames: motorola.localNames };
+export const dsp: Dialect = {
+  ...shared,
+  name: 'dsp',
+  notation: motorolaNotation,
+  localNames: motorola.localNames,
+  directives: withOrWithoutDot({ ...vendorDirectives, ...signalDirectives }),
+};

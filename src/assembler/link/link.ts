@@ -12,8 +12,8 @@ import { type Diagnostics, Fault } from '../source/diagnostics.ts';
 import { suggestion } from '../source/nearest.ts';
 import type { Expression } from '../syntax/expression.ts';
 import { byteAddressOf, MAX_BYTES, type Name, type Unit } from '../unit.ts';
-import { ObjectPlacer, type OutputSection, ProgramPlacer, type SectionPlace } from './placement.ts';
-import { allocateCommons, resolveSymbols } from './symbols.ts';
+import { ObjectPlacer, type OutputSection, ProgramPlacer, type SectionPlace, zerosBeforeCode } from './placement.ts';
+import { allocateCommons, provideSymbols, resolveSymbols } from './symbols.ts';
 
 export interface LinkOptions {
   /** Makes an object file, which leaves addresses to a later link. */
@@ -39,7 +39,10 @@ const ENTRY_NAMES = ['__start', '_start', 'start', 'START'];
 export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, diagnostics: Diagnostics): Linked {
   const isRelocatable = options.relocatable ?? false;
   const shared = resolveSymbols(files, diagnostics);
-  const units = isRelocatable ? files : [...files, allocateCommons(shared)];
+  const units = isRelocatable
+    ? files
+    : [...zerosBeforeCode(cpu, files, options.origin), ...files, allocateCommons(shared)];
+  provideSymbols(cpu, shared);
   const sections = units.flatMap((unit) => unit.sections);
   const fitter = new Fitter(cpu, isRelocatable);
   const { evaluator } = fitter;

@@ -1,9 +1,10 @@
 // Gathers the sections of all files by name, and gives them addresses.
-import { BLANK } from '../builder.ts';
+import type { Cpu } from '../../isa/cpu.ts';
+import { BLANK, CONSTANTS } from '../builder.ts';
 import type { Evaluator } from '../layout/evaluate.ts';
 import type { Placer } from '../layout/relax.ts';
 import { Fault } from '../source/diagnostics.ts';
-import { InputSection, type Name, type SectionTraits, type Unit } from '../unit.ts';
+import { InputSection, type Name, type SectionTraits, Unit } from '../unit.ts';
 import { labelAtStartOf } from './symbols.ts';
 
 /** Where a section runs, and where it is stored if start-up code copies it from there. */
@@ -35,6 +36,22 @@ export function alignUp(value: number, alignment: number): number {
 }
 
 const isEmpty = ({ length, fragments }: InputSection) => length === 0 && fragments.length === 1;
+
+/** What puts unplaced code at the processor's `codeStart`, and still lets a raw image begin at address 0. */
+export function zerosBeforeCode(cpu: Cpu, units: readonly Unit[], origin: number | undefined): Unit[] {
+  const { codeStart } = cpu.source;
+  if (!codeStart || origin !== undefined) return [];
+  const sections = units.flatMap((unit) => unit.sections).filter((section) => !isEmpty(section));
+  const isUnplacedCode = (section: InputSection) =>
+    section.traits.executable && !section.origin && section.leadingOrigin === undefined;
+  if (!sections.some(isUnplacedCode) || sections.some((section) => section.origin?.value === 0)) return [];
+  const unit = new Unit('reset');
+  const section = new InputSection('.vectors', CONSTANTS);
+  section.bytesPerAddress = cpu.encoding.bytesPerAddress;
+  section.grow(codeStart * section.bytesPerAddress);
+  unit.sections.push(section);
+  return [unit];
+}
 
 /** In an object file each section stands alone, at address 0. */
 export class ObjectPlacer implements Placer {

@@ -1,4 +1,5 @@
 // Joins the symbols of several files.
+import type { Cpu } from '../../isa/cpu.ts';
 import { BLANK } from '../builder.ts';
 import { type Diagnostics, placeOfLine } from '../source/diagnostics.ts';
 import { InputSection, MAX_BYTES, Name, Unit } from '../unit.ts';
@@ -60,6 +61,15 @@ function forgiveCase({ symbols }: Unit): void {
   }
   for (const [key, name] of symbols) {
     if (!name.isDefined && name.binding === 'local') name.linked = defined.get(key.toLowerCase());
+  }
+}
+
+/** Defines the processor's own names, where no file does. */
+export function provideSymbols({ source: { symbols = {} } }: Cpu, shared: ReadonlyMap<string, Name>): void {
+  for (const name of shared.values()) {
+    const text = name.text.toUpperCase();
+    if (name.isDefined || name.common || name.binding !== 'local' || !Object.hasOwn(symbols, text)) continue;
+    Object.assign(name, { value: symbols[text], isTemporary: true });
   }
 }
 

@@ -1,5 +1,6 @@
 // Writes the bytes of sections whose addresses have settled, and reports whatever does not fit.
 import type { Cpu, RelocationType } from '../../isa/cpu.ts';
+import { unitReader } from '../../isa/decoder.ts';
 import { writeVariant } from '../../isa/encoder.ts';
 import type { NumberOperand } from '../../isa/operands.ts';
 import { type Instruction, placeOf } from '../../isa/variant.ts';
@@ -53,6 +54,7 @@ class Emitter {
   private readonly relocations: PendingRelocation[] = [];
   private previous?: Instruction;
   private hasWarnedOfAlignment = false;
+  private readonly placeProblems = new Set<'error' | 'warning'>();
 
   constructor(
     private readonly setting: EmitSetting,
@@ -102,6 +104,25 @@ class Emitter {
       if (this.setting.isRelocatable && !this.setting.fitter.evaluator.isConstant) throw new Fault(NEEDS_ADDRESS);
     }
     if (piece.kind !== 'instruction' && piece.size > 0) this.previous = undefined;
+    if (this.setting.cpu.source.misplaced && !this.setting.isRelocatable) this.checkPlace(piece, offset);
+  }
+
+  private checkPlace(piece: Piece, offset: number): void {
+    const { cpu, diagnostics } = this.setting;
+    const { address: start, size, bytesPerAddress, traits, isDummy } = this.section;
+    if (!traits.allocated || isDummy) return;
+    const section = { start: start / bytesPerAddress, end: (start + size) / bytesPerAddress };
+    const kind = piece.kind === 'instruction' ? piece.kind : 'amount' in piece && !piece.pattern ? 'room' : 'data';
+    const read = unitReader({ ...cpu.encoding, unitBytes: bytesPerAddress }, this.bytes ?? new Uint8Array(), offset);
+    const count = Math.min(piece.size / bytesPerAddress, cpu.source.addressCount ?? 2 ** cpu.addressBits);
+    for (let index = 0; index < count && !this.placeProblems.has('error'); index++) {
+      const address = Math.floor((start + offset) / bytesPerAddress) + index;
+      const problem = cpu.source.misplaced?.({ address, kind, content: read(index) ?? 0, section });
+      if (!problem) continue;
+      if ('error' in problem) diagnostics.error(problem.error, piece.line, piece.at);
+      else if (!this.placeProblems.has('warning')) diagnostics.warn(problem.warning, piece.line, piece.at);
+      this.placeProblems.add('error' in problem ? 'error' : 'warning');
+    }
   }
 
   private padding(piece: PaddingPiece, offset: number): void {

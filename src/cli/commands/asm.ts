@@ -5,6 +5,7 @@ import { SYNTAXES, type Syntax } from '../../assembler/dialects/choose.ts';
 import type { SectionPlace } from '../../assembler/link/placement.ts';
 import { InputError } from '../../errors.ts';
 import { detectImageFormat, looksLikeText, readImage } from '../../image/read.ts';
+import { storedRuns } from '../../image/sections.ts';
 import { formatOfFileName, OUTPUT_FORMATS, type OutputFormat, withElfNumbers, writeImage } from '../../image/write.ts';
 import { cpuOfImage, unknownCpu } from '../../program/load.ts';
 import { assembleFor, declaredCpu } from '../../program/source.ts';
@@ -139,6 +140,11 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
   });
   assembly.warnings.forEach(printDiagnostic);
   if (assembly.cpu.binaryCaveat) printWarning(assembly.cpu.binaryCaveat);
+  const { source, encoding } = assembly.cpu;
+  const first = (storedRuns(assembly.image)[0]?.address ?? 0) / encoding.bytesPerAddress;
+  // Such code looks as if it began the ROM, and loading it there would shift every address.
+  if (format === 'bin' && origin === undefined && first === source.codeStart)
+    printWarning(`${output} begins at address ${first}, so load it with --origin ${first}`);
 
   const results: [string | undefined, Uint8Array | string][] = [
     [output, writeImage(assembly.image, format, flags)],

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { cpuEntry, cpuOfObject } from '../../cpus/registry.ts';
+import { cpuEntries, cpuEntry, cpuOfObject } from '../../cpus/registry.ts';
 import { InputError } from '../../errors.ts';
 import { cropped, joinLanes, mergeImages, movedTo, type NamedImage, splitLane } from '../../image/convert.ts';
 import { IMAGE_FORMATS, type Image, type ImageFormat } from '../../image/image.ts';
@@ -9,6 +9,7 @@ import { storedRuns } from '../../image/sections.ts';
 import { formatOfFileName, OUTPUT_FORMATS, type OutputFormat, withElfNumbers, writeImage } from '../../image/write.ts';
 import { cpuOfImage } from '../../program/load.ts';
 import { displayName, readInput, refuseOverwrite, writeOutput } from '../files.ts';
+import { printWarning } from '../messages.ts';
 import { address, addressRange, wholeNumber } from '../options.ts';
 
 interface Flags {
@@ -72,6 +73,9 @@ async function convert(paths: string[], flags: Flags): Promise<void> {
   let image = rearranged(inputs, flags);
   if (!image.relocatable && storedRuns(image).length === 0) throw new InputError('there are no bytes to write');
   if (format === 'elf' || format === 'aout') image = await withCpu(inputs[0].name, image, flags.cpu);
+  const entry = cpuEntries().find(({ name }) => name === (image.cpu ?? inputs[0].image.cpu ?? flags.cpu));
+  const caveat = (await entry?.load())?.binaryCaveat;
+  if (caveat) printWarning(caveat);
   writeOutput(flags.output, writeImage(image, format, flags));
 }
 

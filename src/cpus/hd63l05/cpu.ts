@@ -5,6 +5,7 @@ import { dataForms } from './data.ts';
 import { interrupts, VECTORS } from './interrupts.ts';
 import { IO_TABLE, type IoTable, problemWith } from './io-table.ts';
 import { ADDRESS_BITS, HALTED, I, registerViews, SP, STACK_TOP, state } from './registers.ts';
+import { source } from './source.ts';
 
 const processor: Cpu = {
   name: 'hd63l05',
@@ -16,7 +17,7 @@ const processor: Cpu = {
   stackPointer: SP,
   registers: registerViews,
   forms: [...dataForms, ...controlForms],
-  source: { vendorDialect: 'motorola' },
+  source,
 
   reset(core) {
     core.set(SP, STACK_TOP);
@@ -39,6 +40,7 @@ function withIoTable(table: IoTable): Cpu {
   if (problem) throw new InputError(problem);
   return {
     ...processor,
+    source: { ...source, symbols: table },
     reconstruction: {
       about: "The address of each I/O register, the lowest bit of each control field, and the LCD's duty codes.",
       values: table,

@@ -2,7 +2,7 @@ import type { Cpu, Datapath, Routine } from '../../isa/index.ts';
 import { aluForms, formatOfForm, write } from './alu.ts';
 import { ZERO } from './arithmetic.ts';
 import { controlForms, maskInterrupts, push } from './control.ts';
-import { ADDRESS_BITS, DATA_END, INTERRUPT_ENTRY, RESET_ADDRESS, WORD_BYTES } from './memory-map.ts';
+import { ADDRESS_BITS, INTERRUPT_ENTRY, RESET_ADDRESS, WORD_BYTES } from './memory-map.ts';
 import { OPCODES } from './opcodes.ts';
 import { patternsFrom, WORD_BITS } from './pattern.ts';
 import {
@@ -17,6 +17,7 @@ import {
   state,
   TRANSFERS_ENDED,
 } from './registers.ts';
+import { source } from './source.ts';
 
 /** The product and the delay register last for one cycle. */
 function drainPipeline(m: Datapath): void {
@@ -58,11 +59,11 @@ function describe(opcodes: Readonly<Record<string, number>>): Cpu {
     state,
     registers: registerViews,
     forms: [...aluForms(patternOf), ...controlForms(patternOf)],
-    source: { vendorDialect: 'dsp', addressCount: DATA_END },
+    source,
     binaryCaveat:
       opcodes === OPCODES
         ? "the HSP's opcode values are reconstructed and may not be a real chip's; --table replaces them"
-        : undefined,
+        : "the HSP's opcode values are reconstructed wherever your table leaves them alone",
     reconstruction: {
       about: "Each instruction's 22-bit word, with all of its operands 0.",
       values: opcodes,

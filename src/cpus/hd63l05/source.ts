@@ -1,0 +1,17 @@
+import type { Cpu } from '../../isa/index.ts';
+
+const ROM = { start: 0x080, end: 0xf30 };
+const ADDRESS_COUNT = 0x1000;
+
+export const source: Cpu['source'] = {
+  vendorDialect: 'motorola',
+  misplaced({ address, section }) {
+    // An image of the whole ROM runs through the self-check area on purpose.
+    const hasOverflowed = address === ROM.end && section.start < ROM.end && section.end !== ADDRESS_COUNT;
+    if (!hasOverflowed) return undefined;
+    const excess = section.end - ROM.end;
+    return {
+      error: `the program is ${excess} byte${excess === 1 ? '' : 's'} too large for its ROM, which has ${ROM.end - ROM.start} bytes and ends at $F2F`,
+    };
+  },
+};
