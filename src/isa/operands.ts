@@ -31,6 +31,8 @@ export interface NumberOptions {
    * value that linking cannot change, or never.
    */
   chosen?: 'always' | 'when-constant' | 'never';
+  /** The values that it may hold without its suffix, if not all that fit. */
+  unasked?(value: number): boolean;
   /** The ELF relocation type, for a value left to the linker. */
   relocation?: number;
 }

@@ -67,7 +67,8 @@ export class Fitter {
         for (const other of otherReadings(value, type))
           raw ??= packField(this.cpu.encoding, variant, field, other, address);
       }
-      if (raw === undefined) return this.refuse(index, value, 'range');
+      const isAllowed = argument.isExplicit || (type.unasked?.(value) ?? true);
+      if (raw === undefined || !isAllowed) return this.refuse(index, value, 'range');
       const isLeft = type.relativeTo && this.isRelocatable && this.cpu.source.gnu?.relocatesBranches;
       if (isLeft) this.deferred.push(index);
       this.raws[index] = isLeft ? 0 : raw;

@@ -154,6 +154,10 @@ test.each([
   expect([rig.get('pc') - 2, rig.get('ccr')]).toEqual(afterwards ? [handler(12), afterwards] : [0x200, ccr]);
 });
 
+test('the H8/300 ignores the spare byte of JMP, which GNU as fills with the sign of a constant', () => {
+  expect(ran('h8-300', '.byte 0x5a,0xff,0x80,0x10').get('pc')).toBe(0x8010);
+});
+
 test('TRAPA takes vectors 8 to 11, even with I set', () => {
   const rig = ran('h8-300h', 'trapa #3', { ccr: 0x81 });
   expect([rig.get('pc'), rig.peek(0x2ffc, 4)]).toEqual([handler(11), [0x81, 0, 2, 2]]);
@@ -161,7 +165,7 @@ test('TRAPA takes vectors 8 to 11, even with I set', () => {
 
 test('the H8/300 lacks what the H8/300H added', () => {
   const added = `mov.l er0,er1; mov.w e0,r1; add.w #1,r0; and.w r0,r1; shll.w r0; inc.w #1,r0; adds #4,er0; extu.w r0; mulxs.b r0l,r1;
-    divxu.w r0,er1; bra 0x200:16; bsr 0x200:16; jmp @0x10000; mov.b @0x10000,r0l; ldc @er0,ccr; trapa #0; eepmov.w`;
+    divxu.w r0,er1; bra 0x200:16; bsr 0x200:16; mov.b @0x10000,r0l; ldc @er0,ccr; trapa #0; eepmov.w`;
   const cpu = h8300('h8-300');
   const decodes = (text: string) =>
     decode(cpu, unitReader(cpu.encoding, bytesOf(h8300('h8-300h'), text.trim(), 0x200)), 0x200);

@@ -50,10 +50,12 @@ function call(m: Datapath, cpu: Architecture, target: Term): void {
 function branches(cpu: Architecture, distance: NumberOperand, branchBits: string, callBits: string): Form[] {
   const t = relative(distance, cpu.addressBits);
   const cycles = distance.bits === 16 ? 2 : 0;
+  const spellings = (name: string) =>
+    ['', ...(distance.bits === 16 ? ['.w'] : ['.b', '.s'])].map((size) => `${name}${size} {t}`);
   return [
     form({
       summary: 'Branch if a condition holds',
-      syntax: 'b{c} {t}',
+      syntax: spellings('b{c}'),
       bits: branchBits,
       operands: { c: condition, t },
       cycles,
@@ -65,7 +67,7 @@ function branches(cpu: Architecture, distance: NumberOperand, branchBits: string
     }),
     form({
       summary: 'Branch to a subroutine',
-      syntax: 'bsr {t}',
+      syntax: spellings('bsr'),
       bits: callBits,
       operands: { t },
       cycles,
@@ -107,8 +109,9 @@ function jumps(cpu: Architecture, isCall: boolean): Form[] {
     }),
     form({
       summary,
-      syntax: [`${mnemonic} @{t}`, `${mnemonic} {t}`],
-      bits: `${opcode}10 ${cpu.isExtended ? 't:24' : '0x00 t:16'}`,
+      // GNU tools write either width on either processor.
+      syntax: [`${mnemonic} @{t}`, `${mnemonic} {t}`, `${mnemonic} @{t}:${cpu.isExtended ? 16 : 24}`],
+      bits: `${opcode}10 ${cpu.isExtended ? 't:24' : '-------- t:16'}`,
       operands: { t: { ...address, suffix: `:${address.bits}` } },
       cycles: 2,
       effect: (m, { t }) => jumpOrAskHost(m, t, m.get(OWNS_HOST_ADDRESSES), () => t),

@@ -73,7 +73,7 @@ const E_CLOCK_STATES = 9;
 
 function peripheralMoves(cpu: Architecture): Form[] {
   const { byte } = cpu;
-  const operands = { a: { ...absolute16(cpu), chosen: 'always' as const }, r: byte.register };
+  const operands = { a: { ...absolute16(cpu), chosen: 'always' as const, unasked: undefined }, r: byte.register };
   return [
     form({
       summary: 'Move from a peripheral, in step with the E clock',

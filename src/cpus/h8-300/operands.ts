@@ -1,4 +1,4 @@
-import { either, integer, lowMask, type NumberOperand, signExtend, unsigned } from '../../isa/index.ts';
+import { either, lowMask, type NumberOperand, signExtend, unsigned } from '../../isa/index.ts';
 import type { Model } from './model.ts';
 import type { Size } from './registers.ts';
 
@@ -35,17 +35,21 @@ function signedAddress({ addressBits }: Model, address: number): number {
 
 const hexAddress = ({ addressBits }: Model, address: number) => `0x${(address & lowMask(addressBits)).toString(16)}`;
 
-/** The last 256 bytes of memory. */
+/** The last 256 bytes of memory. With `:8`, source may give only the low 8 or 16 bits. */
 export function absolute8(model: Model): NumberOperand {
+  const isInReach = (address: number) => signedAddress(model, address) >> 8 === -1;
   return {
     ...unsigned(8, { role: 'address', suffix: ':8', relocation: RELOCATION.dir8 }),
     range: `${hexAddress(model, -256)} to ${hexAddress(model, -1)}`,
-    pack: (address) => (signedAddress(model, address) >> 8 === -1 ? address & 0xff : undefined),
+    unasked: isInReach,
+    pack: (address) => (isInReach(address) || [0, 0xff].includes(address >>> 8) ? address & 0xff : undefined),
     unpack: (raw) => (raw - 256) & lowMask(model.addressBits),
   };
 }
 
-/** In advanced mode, the first and the last 32 KiB. */
+const isSignedWord = (number: number) => signExtend(number, 16) === (number | 0);
+
+/** In advanced mode, the first and the last 32 KiB. With `:16`, source may give only the low 16 bits. */
 export function absolute16(model: Model, relocation = RELOCATION.dir16): NumberOperand {
   const field = either(16, { role: 'address', suffix: ':16', relocation });
   if (model.addressBits === 16) return field;
@@ -53,7 +57,10 @@ export function absolute16(model: Model, relocation = RELOCATION.dir16): NumberO
     ...field,
     chosen: 'when-constant',
     range: '0 to 0x7fff, or 0xff8000 to 0xffffff',
-    pack: (address) => (signExtend(address, 16) === signedAddress(model, address) ? address & 0xffff : undefined),
+    // GNU as gives an address such as 0xffff10 all 24 bits.
+    unasked: isSignedWord,
+    pack: (address) =>
+      isSignedWord(signedAddress(model, address)) || address >>> 16 === 0 ? address & 0xffff : undefined,
     unpack: (raw) => signExtend(raw, 16) & lowMask(model.addressBits),
   };
 }
@@ -65,8 +72,8 @@ export function absolute24(relocation: number): NumberOperand {
 
 export function displacement16({ addressBits }: Model): NumberOperand {
   const options = { role: 'offset', suffix: ':16', relocation: RELOCATION.dir16 } as const;
-  if (addressBits === 16) return { ...either(16, options), unpack: (raw) => signExtend(raw, 16) };
-  return integer(16, -0x8000, 0x7fff, { ...options, chosen: 'when-constant' });
+  const field = { ...either(16, options), unpack: (raw: number) => signExtend(raw, 16) };
+  return addressBits === 16 ? field : { ...field, chosen: 'when-constant', unasked: isSignedWord };
 }
 
 export const displacement24: NumberOperand = {
