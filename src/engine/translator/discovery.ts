@@ -26,21 +26,28 @@ export class Discovery {
     private readonly start: Site,
     /** Whether to go on through code that another region can already be entered at. */
     private readonly isGreedy: boolean,
+    /** How many instructions that have never run it may take in. They may be data, or blank memory. */
+    private coldRoom: number,
   ) {
     this.addressMask = lowMask(context.cpu.addressBits);
     this.stepAt(start.address, context.code.usual, undefined, undefined, undefined);
     for (const step of this.steps) this.explore(step);
   }
 
+  private get isFull(): boolean {
+    return this.steps.length > MAX_STEPS || this.coldRoom < 0;
+  }
+
   private explore(step: Step): void {
     const { code } = this.context;
     step.site = this.siteAt(step.address);
     if (!step.site || this.context.breakpoints.has(step.address)) return;
+    if (!step.site.usual && !step.site.dependents) this.coldRoom--;
     const behaviour = code.behaviour(step.site, step.known);
     const known = this.knownAfter(step.known, behaviour);
     const { jump } = behaviour;
     // Other regions take the usual values for granted, and a run of unusual ones must end.
-    const isStuck = known !== code.usual && (jump || step.slotOf || this.steps.length > MAX_STEPS);
+    const isStuck = known !== code.usual && (jump || step.slotOf || this.steps.length > 2 * MAX_STEPS);
     if (isStuck || !isTranslatable(behaviour, this.context) || (step.slotOf && jump)) return;
     step.behaviour = behaviour;
 
@@ -96,7 +103,7 @@ export class Discovery {
         return this.goTo(step, target, usual, { ...callee, depth: (frame?.depth ?? 0) + 1 });
       }
       if (target !== undefined) this.callTargets.push(target);
-      if (this.steps.length > MAX_STEPS) return { kind: 'leave', address: target, isReturn: false };
+      if (this.isFull) return { kind: 'leave', address: target, isReturn: false };
       const back = this.stepAt((returnAddress & this.addressMask) >>> 0, usual, frame, undefined, step);
       back.followsCall = true;
       return { kind: 'call', address: target, back };
@@ -113,7 +120,7 @@ export class Discovery {
 
   private tableTargets(jump: Step): readonly number[] | undefined {
     const { cpu, memory } = this.context;
-    if (!cpu.jumpTable || this.steps.length > MAX_STEPS) return undefined;
+    if (!cpu.jumpTable || this.isFull) return undefined;
     const trail: Instruction[] = [];
     for (let step: Step | undefined = jump; step?.site && trail.length < TRAIL_LENGTH; step = step.parent)
       trail.unshift(step.site.instruction);
@@ -132,8 +139,7 @@ export class Discovery {
     const { code } = this.context;
     if (known === code.usual && !this.byKey.has(this.keyOf(address, known, frame, undefined))) {
       const isCovered = !this.isGreedy && !frame && this.siteAt(address)?.entry !== undefined;
-      if (isCovered || !this.isInReach(address) || this.steps.length > MAX_STEPS)
-        return { kind: 'leave', address, isReturn: false };
+      if (isCovered || !this.isInReach(address) || this.isFull) return { kind: 'leave', address, isReturn: false };
     }
     return { kind: 'step', to: this.stepAt(address, known, frame, undefined, from) };
   }

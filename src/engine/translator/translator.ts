@@ -19,6 +19,9 @@ import { Structure } from './structure.ts';
 
 /** Arrivals at an instruction before a region is translated from it. */
 const HOT = 200;
+const COLD_ROOM = { usual: 6000, eager: 60 } as const;
+/** Steps that may be translated: at first, and for each arrival that finds none. It bounds the time lost on odd code. */
+const CREDIT = { first: 100_000, perArrival: 0.05 } as const;
 /** The host swaps in optimised code only between slices, so they are short after a translation and then grow. */
 const SLICE = { first: 2 ** 16, growth: 1.25, longest: 2 ** 23 } as const;
 const CHECK_SPACING = { hosted: 2000, board: 60 } as const;
@@ -66,7 +69,9 @@ class Linker {
 export class Translator {
   private linker?: Linker = undefined;
   private hot: number;
+  private readonly coldRoom: number;
   private slice: number = SLICE.first;
+  private credit: number = CREDIT.first;
   private rowsPerCycle = 1;
   private readonly callTargets = new Set<number>();
   /** The count of instructions at which translated code last declined one. */
@@ -80,6 +85,7 @@ export class Translator {
     isEager: boolean,
   ) {
     this.hot = isEager ? 0 : HOT;
+    this.coldRoom = isEager ? COLD_ROOM.eager : COLD_ROOM.usual;
   }
 
   /**
@@ -136,13 +142,15 @@ export class Translator {
 
   private translate(start: Site): boolean {
     const { context } = this;
-    if (start.isUnstable) return false;
+    this.credit += CREDIT.perArrival;
+    if (start.isUnstable || this.credit < 0) return false;
     if (this.linker?.regions.length === MAX_REGIONS - 1) {
       this.discardAll();
       this.hot *= 2;
     }
     const isFunction = this.wasCalled(start);
-    const { steps, callTargets } = new Discovery(context, start, isFunction);
+    const { steps, callTargets } = new Discovery(context, start, isFunction, this.coldRoom);
+    this.credit -= steps.length;
     for (const target of callTargets) this.callTargets.add(target);
 
     // A slice can end in any loop, so each is an entry too.
