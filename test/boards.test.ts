@@ -26,11 +26,17 @@ async function ticks(name: string, engine: Engine, milliseconds: number, entry?:
   const raised: number[] = [];
   board?.listen((output) => {
     if (output.type === 'interrupt' && output.change === 'raised') raised.push(output.cycle);
-    if (output.type === 'interrupt' && output.change === 'taken') taken.push([output.cycle, machine.instructions, machine.core.pc]);
+    if (output.type === 'interrupt' && output.change === 'taken')
+      taken.push([output.cycle, machine.instructions, machine.core.pc]);
   });
   expect(machine.run({ until: (spec.clock * (milliseconds + 0.5)) / 1000 })).toEqual({ reason: 'limit' });
   const registers = machine.cpu.registers.map((view) => view.read(machine.core));
-  return { machine, raised, clock: spec.clock, outcome: { taken, registers, ram: Buffer.from(machine.memory.ram).toString('base64') } };
+  return {
+    machine,
+    raised,
+    clock: spec.clock,
+    outcome: { taken, registers, ram: Buffer.from(machine.memory.ram).toString('base64') },
+  };
 }
 
 describe.each(CHIPS)('the %s', (name, title) => {
@@ -61,16 +67,25 @@ describe.each(CHIPS)('the %s', (name, title) => {
 describe('run on a board', () => {
   it('takes a board file and timed input, and writes a waveform', () => {
     const vcd = join(scratch(), 'out.vcd');
-    const files = ['examples/boards/meter.asm', '--board', 'examples/boards/meter.yaml', '--input', 'examples/boards/meter.txt'];
+    const files = [
+      'examples/boards/meter.asm',
+      '--board',
+      'examples/boards/meter.yaml',
+      '--input',
+      'examples/boards/meter.txt',
+    ];
     expect(coresmith(['run', ...files, '--vcd', vcd])).toMatchObject({ status: 0, stdout: '1.25\n3.30\n' });
-    expect(readFileSync(vcd, 'utf8')).toMatch(/\$var wire 1 (\S+) BUTTON \$end[^]*\n#1000000\n0\1\n/);
+    expect(readFileSync(vcd, 'utf8')).toMatch(/\$var wire 1 (\S+) BUTTON \$end.*\n#1000000\n0\1\n/s);
   });
 
   it('starts source without vectors at its entry, with variables in RAM, and reports a register once', () => {
-    const source = '.data\nn: .byte 3\n.text\n_start: mov.b @n,r0l\nmov.b r0l,@0xff88\ndec.b r0l\nmov.b r0l,@n\nbne _start\nsleep';
+    const source =
+      '.data\nn: .byte 3\n.text\n_start: mov.b @n,r0l\nmov.b r0l,@0xff88\ndec.b r0l\nmov.b r0l,@n\nbne _start\nsleep';
     const { status, stderr } = coresmith(['run', '-', '--board', 'h8-3292'], { input: source });
     expect(status).toBe(0);
-    expect(stderr.match(/warning.*/g)).toEqual(['warning: a write to 0xff88, a register that is not modelled, at 0x0004 <_start+0x4>']);
+    expect(stderr.match(/warning.*/g)).toEqual([
+      'warning: a write to 0xff88, a register that is not modelled, at 0x0004 <_start+0x4>',
+    ]);
   });
 
   it('refuses an image outside memory, with the addresses', () => {
@@ -94,7 +109,10 @@ describe('run on a board', () => {
     const [announcement] = await once(child.stderr, 'data');
     const socket = connect(Number(/127\.0\.0\.1:(\d+)/.exec(announcement)?.[1]), '127.0.0.1').end('tcp!');
     let answer = '';
-    for await (const chunk of socket) if ((answer += chunk).endsWith('!')) break;
+    for await (const chunk of socket) {
+      answer += chunk;
+      if (answer.endsWith('!')) break;
+    }
     child.kill('SIGINT');
     expect([answer, (await once(child, 'exit'))[0], existsSync(vcd)]).toEqual(['H8/3292 ready\r\nTCP!', 130, true]);
   });

@@ -91,5 +91,7 @@ it('writes changes to a waveform in real time units', async () => {
   vcd.close();
   const id = (name: string) => new RegExp(`(\\S+) ${name} \\$end`).exec(text)?.[1];
   expect(text).toContain('$timescale 1 ps $end');
-  expect(text.split('$end\n').at(-1)).toBe(`#187500\n0${id('P42')}\n1${id('IRQ0')}\n#1000000\nr1.5 ${id('AN1')}\n#2000000\n`);
+  expect(text.split('$end\n').at(-1)).toBe(
+    `#187500\n0${id('P42')}\n1${id('IRQ0')}\n#1000000\nr1.5 ${id('AN1')}\n#2000000\n`,
+  );
 });

@@ -48,7 +48,8 @@ describe('a board file', () => {
   });
 
   it('extends a built-in board', async () => {
-    const text = 'version: 1\nextends: h8-3292\nremove: [motors]\nmemory: [{name: rom, kind: ram, start: 0, size: 32K}]';
+    const text =
+      'version: 1\nextends: h8-3292\nremove: [motors]\nmemory: [{name: rom, kind: ram, start: 0, size: 32K}]';
     const { memory, devices, clock } = await readBoardFile('b', text);
     expect([memory.length, memory[0].kind, clock]).toEqual([4, 'ram', 16e6]);
     expect(devices?.map(({ name }) => name).slice(-2)).toEqual(['p6', 'p7']);
@@ -74,18 +75,30 @@ describe('a board file', () => {
     ['h8-sci', 'uart', 'b:15: devices[0].type: expected one of latch, console'],
     ['vector: 27', 'vector: many', 'b:18: devices[0].vector: expected a number'],
     ['0xffd8', '0xfffd', 'b:15: devices[0]: TDR of sci lies outside the address space, at 0x10000'],
-    ['27\n', '27\n  - {type: latch, name: led, address: 0xffd9}', 'b:19: devices[1]: LED of led overlaps BRR of sci at 0xffd9'],
+    [
+      '27\n',
+      '27\n  - {type: latch, name: led, address: 0xffd9}',
+      'b:19: devices[1]: LED of led overlaps BRR of sci at 0xffd9',
+    ],
     ['27\n', '27\nconsole: tty', 'b:19: console: no serial port is called tty'],
-    ['27\n', '27\n  - {type: h8-300h-system, name: i}', 'b:19: devices[1]: i needs an H8/300H'],
+    [GOOD, 'version: 1
+extends: h8-3069f
+cpu: cris', 'intc needs a processor of the H8/300 family'],
     [GOOD, '', 'b:1: expected keys with values'],
-  ])('names the key and line when %j becomes %j', async (good, bad, message) => {
+  ])('names the key and line of mistake %#', async (good, bad, message) => {
     await expect(readBoardFile('b', GOOD.replace(good, bad))).rejects.toThrow(message);
   });
 
   it('is either read or refused with a line, however it is damaged', async () => {
-    const edit = fc.tuple(fc.nat(GOOD.length), fc.nat(6), fc.constantFrom('', '\n', ': ', '-', '[', '*a', '&a ', '9', '~', '"'));
+    const edit = fc.tuple(
+      fc.nat(GOOD.length),
+      fc.nat(6),
+      fc.constantFrom('', '\n', ': ', '-', '[', '*a', '&a ', '9', '~', '"'),
+    );
     const property = fc.asyncProperty(edit, async ([at, length, text]) => {
-      const outcome = await readBoardFile('b', GOOD.slice(0, at) + text + GOOD.slice(at + length)).catch((error) => error);
+      const outcome = await readBoardFile('b', GOOD.slice(0, at) + text + GOOD.slice(at + length)).catch(
+        (error) => error,
+      );
       return outcome instanceof Error ? outcome instanceof InputError && /^b:\d+: /.test(outcome.message) : true;
     });
     await fc.assert(property, { seed: 4, numRuns: 100 });

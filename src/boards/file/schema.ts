@@ -9,22 +9,24 @@ const MAX_ENTRIES = 256;
 const address = z.int().min(0).max(0xffffffff);
 const name = z.string().regex(/^[A-Za-z0-9_][\w.-]{0,63}$/, 'expected a name of letters, digits, "_", "." and "-"');
 
-const size = z.union(
-  [
-    z
-      .int()
-      .min(1)
-      .max(2 ** 32),
-    z.string().regex(/^[1-9]\d{0,6} ?(K|KiB|M|MiB)$/),
-  ],
-  {
-    error: 'expected a number of bytes, such as 512, 0x4000, 16K or 2M',
-  },
+/** A number, or text with a unit. */
+const quantity = (number: z.ZodNumber, text: RegExp, error: string) =>
+  z.union([number, z.string().regex(text, error)], { error });
+
+const size = quantity(
+  z
+    .int()
+    .min(1)
+    .max(2 ** 32),
+  /^[1-9]\d{0,6} ?(K|KiB|M|MiB)$/,
+  'expected a number of bytes, such as 512, 0x4000, 16K or 2M',
 );
 
-const clock = z.union([z.number().min(1).max(1e10), z.string().regex(/^(?=.*[1-9])\d{1,10}(\.\d+)? ?(Hz|kHz|MHz)$/)], {
-  error: 'expected a frequency, such as 16000000 or 16 MHz',
-});
+const clock = quantity(
+  z.number().min(1).max(1e10),
+  /^(?=.*[1-9])\d{1,10}(\.\d+)? ?(Hz|kHz|MHz)$/,
+  'expected a frequency, such as 16000000 or 16 MHz',
+);
 
 const timing = z.strictObject({
   width: z.literal([8, 16, 32]).describe('The width of the bus, in bits'),

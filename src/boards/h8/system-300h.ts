@@ -32,7 +32,7 @@ class System300H implements Device {
     const { irqPins, mode } = options;
     const { cpu } = context.machine;
     if (!cpu.state.registers.includes(UI_MASKS))
-      throw new InputError(`${context.name} needs an H8/300H, not the ${cpu.name}`);
+      throw new InputError(`${context.name} needs a processor of the H8/300 family, not the ${cpu.name}`);
     const external = new ExternalInterrupts(context, { nmiVector: 7, irqVector: 12, irqPins, hasFlags: true });
     this.external = external;
     const rankAgain = context.controlInterrupts({
