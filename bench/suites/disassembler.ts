@@ -1,7 +1,7 @@
 // A megabyte of compiled code, disassembled by us and by GNU objdump.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gnuTool, unpacked } from '../../conformance/shared.ts';
+import { corpusPrograms, gnuTool } from '../../conformance/shared.ts';
 import { readImage } from '../../src/image/read.ts';
 import { coresmith, type Figure, measure, SCRATCH } from '../measure.ts';
 
@@ -12,12 +12,14 @@ const PEERS = [
   { cpu: 'h8-300h', objdump: 'h8300-elf-objdump', machine: 'h8300h' },
 ];
 
-/** Lua's code, over and over. */
+/** The workloads' code, repeated up to `size`. */
 function codeImage(cpu: string, size: number): string {
-  const program = join(unpacked('corpus/workloads.tar.xz'), cpu, 'lua-small.elf');
-  const text = readImage(readFileSync(program), program).sections.find(({ name }) => name === '.text');
+  const code = corpusPrograms('workloads')
+    .filter(({ file }) => file.startsWith(`${cpu}/`) && file.includes('-small'))
+    .flatMap(({ path }) => readImage(readFileSync(path), path).sections.filter(({ name }) => name === '.text'))
+    .map(({ bytes = new Uint8Array() }) => bytes.subarray(0, bytes.length & ~1));
   const path = join(SCRATCH, `${cpu}-${size}.bin`);
-  writeFileSync(path, Buffer.alloc(size, text?.bytes?.subarray(0, 150_000)));
+  writeFileSync(path, Buffer.alloc(size, Buffer.concat(code)));
   return path;
 }
 

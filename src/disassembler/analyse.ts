@@ -28,7 +28,9 @@ export interface Analysis {
   readonly areas: Areas;
   readonly findings: Findings;
   readonly labels: Labels;
+  /** In the order of where they come from. */
   readonly referencesTo: ReadonlyMap<number, readonly Reference[]>;
+  /** Without the jumps of a linear pass, which their own text shows. */
   readonly referencesFrom: ReadonlyMap<number, readonly Reference[]>;
   readonly comments: ReadonlyMap<number, readonly string[]>;
   /** Empty after a linear pass. */
@@ -61,8 +63,11 @@ export function analyse(cpu: Cpu, original: Image, options: AnalysisOptions = {}
 
   for (const [address, name] of findings.names) labels.add(address, name);
   labels.addAutomatic(findings);
-  const labelled = findings.references.filter(({ to }) => labels.get(to));
-  const [referencesTo, referencesFrom] = [groupedBy(labelled, 'to'), groupedBy(labelled, 'from')];
+  const labelled = findings.references.filter(({ to }) => labels.get(to)).sort((a, b) => a.from - b.from);
+  const referencesTo = groupedBy(labelled, 'to');
+  const referencesFrom = groupedBy(nodes.size > 0 ? labelled : labelled.filter(({ kind }) => kind !== 'jump'), 'from');
+  for (const map of [labels.all(), hints.comments, findings.notes, referencesFrom])
+    for (const address of map.keys()) areas.annotate(address);
   return { image, areas, findings, labels, referencesTo, referencesFrom, comments: hints.comments, nodes };
 }
 

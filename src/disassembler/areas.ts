@@ -21,6 +21,8 @@ export interface Area {
   readonly end: number;
   readonly bytes: Uint8Array;
   readonly marks: Uint8Array;
+  /** 1 where there may be a label or something to remark. It spares most lines from looking. */
+  readonly annotated: Uint8Array;
 }
 
 /** The memory under analysis. All addresses in the disassembler count bytes, except those within an `Instruction`. */
@@ -28,6 +30,7 @@ export class Areas {
   /** In address order. Where sections overlap, as overlays do, an address belongs to the last. */
   readonly all: readonly Area[];
   readonly pointerSize: 2 | 4;
+  private readonly codeEnd: number;
   private recent?: Area;
 
   constructor(
@@ -38,9 +41,11 @@ export class Areas {
       .flatMap((section) => {
         const { address: start, bytes, allocated } = section;
         if (!allocated || !bytes?.length) return [];
-        return [{ section, start, end: start + bytes.length, bytes, marks: new Uint8Array(bytes.length) }];
+        const [marks, annotated] = [new Uint8Array(bytes.length), new Uint8Array(bytes.length)];
+        return [{ section, start, end: start + bytes.length, bytes, marks, annotated }];
       })
       .sort((a, b) => a.start - b.start);
+    this.codeEnd = 2 ** cpu.addressBits * cpu.encoding.bytesPerAddress;
     this.pointerSize = cpu.addressBits > 16 ? 4 : 2;
   }
 
@@ -75,8 +80,7 @@ export class Areas {
   }
 
   mayHoldCode(address: number, area = this.at(address)): boolean {
-    const { encoding, addressBits } = this.cpu;
-    const isReachable = address % encoding.unitBytes === 0 && address / encoding.bytesPerAddress < 2 ** addressBits;
+    const isReachable = address % this.cpu.encoding.unitBytes === 0 && address < this.codeEnd;
     return isReachable && area?.section.executable === true;
   }
 
@@ -105,6 +109,11 @@ export class Areas {
     area.marks[offset] = mark;
     for (let at = 1; at < size; at++) area.marks[offset + at] = Mark.Inside;
     return true;
+  }
+
+  annotate(address: number): void {
+    const area = this.at(address);
+    if (area) area.annotated[address - area.start] = 1;
   }
 
   /** The start of the item that holds `address`. */

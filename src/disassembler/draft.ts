@@ -1,10 +1,12 @@
 // The lines of a source. An instruction that the assembler would encode otherwise is written as numbers.
 import { type InstructionEncoder, instructionEncoder } from '../assembler/encode-instruction.ts';
 import type { Section } from '../image/image.ts';
+import type { Instruction } from '../isa/variant.ts';
 import type { Analysis } from './analyse.ts';
 import type { Area } from './areas.ts';
 import { type Item, itemsOf } from './items.ts';
 import { notationOf, type Syntax } from './notation.ts';
+import { isRelative } from './operands.ts';
 import { aligned, Statements, withComment } from './statements.ts';
 
 const INDENT = ' '.repeat(8);
@@ -125,14 +127,24 @@ export class Draft {
       areSameBytes(this.encode(text, storedAt), area.bytes.subarray(offset, offset + size));
     const instruction = this.text.instruction(item);
     const [symbolic, numeric] = [true, false].map((usesLabels) => this.text.code(instruction, usesLabels));
-    const text = (symbolic === numeric ? [symbolic] : [symbolic, numeric]).find(isExact);
+    const text = (symbolic === numeric || this.leavesSection(instruction, area) ? [numeric] : [symbolic, numeric]).find(
+      isExact,
+    );
     if (text === undefined) {
       this.lines.push(this.asNumbers(item, symbolic));
       return;
     }
-    const isRelative = instruction.variant.fields.some(({ type }) => type.kind === 'number' && type.relativeTo);
-    this.statements.set(this.lines.length, { item, text, namesAddress: isRelative || text !== numeric });
+    this.statements.set(this.lines.length, { item, text, namesAddress: isRelative(instruction) || text !== numeric });
     this.lines.push(this.commented(INDENT + aligned(text), this.text.remarks(item, text)));
+  }
+
+  /** An assembler takes the longest branch to a label in another section, unless the text says how long. */
+  private leavesSection({ variant, values }: Instruction, home: Area): boolean {
+    const { areas } = this.analysis;
+    return variant.fields.some(
+      ({ type }, index) =>
+        type.kind === 'number' && type.relativeTo && !type.suffix && areas.at(areas.ofCode(values[index])) !== home,
+    );
   }
 
   private asNumbers(item: Item, meaning: string): string {

@@ -21,7 +21,8 @@ export function* itemsOf({ areas, labels, comments, findings }: Analysis, area: 
   const { bytes, marks, start } = area;
   const { bytesPerAddress } = areas.cpu.encoding;
   const startsLine = (offset: number) =>
-    labels.get(start + offset) !== undefined || comments.has(start + offset) || findings.notes.has(start + offset);
+    area.annotated[offset] === 1 &&
+    (labels.get(start + offset) !== undefined || comments.has(start + offset) || findings.notes.has(start + offset));
   function widthAt(offset: number): number {
     let end = offset + 1;
     if (marks[offset] === Mark.Unknown) {
@@ -38,7 +39,9 @@ export function* itemsOf({ areas, labels, comments, findings }: Analysis, area: 
   }
 
   for (let offset = 0; offset < bytes.length; ) {
-    const [mark, width, address] = [marks[offset], widthAt(offset), start + offset];
+    const mark = marks[offset];
+    const width = widthAt(offset);
+    const address = start + offset;
     let size = width;
     if (mark === Mark.Code || mark === Mark.Pointer) {
       yield { kind: mark === Mark.Code ? 'code' : 'pointer', area, address, size, width };

@@ -1,11 +1,13 @@
 import type { Analysis } from './analyse.ts';
 import { type Item, itemsOf } from './items.ts';
 import { notationOf, type Syntax } from './notation.ts';
-import { aligned, Statements, withComment } from './statements.ts';
+import { isRelative } from './operands.ts';
+import { aligned, BYTE_DIGITS, Statements, withComment } from './statements.ts';
 
 const BYTES_WIDTH = 24;
 const STATEMENT_WIDTH = 36;
-const BYTE_DIGITS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, '0'));
+const REMEMBERED_BYTES = 6;
+const MOST_REMEMBERED = 100_000;
 
 export interface ListingOptions {
   syntax?: Syntax;
@@ -20,6 +22,22 @@ export function* listingLines(analysis: Analysis, { syntax = 'gnu', range }: Lis
   const indent = ' '.repeat(statements.addressDigits + 2 + BYTES_WIDTH + 1);
   const column = indent.length + STATEMENT_WIDTH;
   const { start = 0, end = Infinity } = range ?? {};
+  const bodyOf = (item: Item, text: string) =>
+    ['', '', bytesOf(analysis, item).padEnd(BYTES_WIDTH), aligned(text)].join(' ');
+  // Most instructions recur, and read the same wherever they stand.
+  const bodies = Array.from({ length: REMEMBERED_BYTES + 1 }, () => new Map<number, string>());
+  function codeBody(item: Item): string {
+    const known = bodies[item.size];
+    const bits = known ? areas.numberIn(item.area, item.address, item.size) : 0;
+    const key = item.size > 4 ? bits : bits | 0;
+    let body = known?.get(key);
+    if (body) return body;
+    const instruction = statements.instruction(item);
+    body = bodyOf(item, statements.code(instruction));
+    if (known && known.size < MOST_REMEMBERED && !isRelative(instruction)) known.set(key, body);
+    return body;
+  }
+
   let gap: string[] = [];
   for (const area of areas.all) {
     if (area.end <= start || area.start >= end) continue;
@@ -30,19 +48,20 @@ export function* listingLines(analysis: Analysis, { syntax = 'gnu', range }: Lis
       const { address } = item;
       if (address >= end) break;
       if (address < start) continue;
-      const label = labels.get(address);
+      const isAnnotated = area.annotated[address - area.start] === 1;
+      const label = isAnnotated && labels.get(address);
       if (label && findings.entries.has(address)) yield '';
       if (label) yield withComment(`${label}:`, statements.uses(address), column);
-      const [text, ...more] =
-        item.kind === 'code' ? [statements.code(statements.instruction(item))] : statements.data(item);
-      const line = `${statements.place(address)}  ${bytesOf(analysis, item).padEnd(BYTES_WIDTH)} ${aligned(text)}`;
-      yield withComment(line, statements.remarks(item, text), column);
-      for (const rest of more) yield indent + aligned(rest);
+      const rows = item.kind === 'code' ? undefined : statements.data(item);
+      const body = rows ? bodyOf(item, rows[0]) : codeBody(item);
+      const line = statements.place(address) + body;
+      yield isAnnotated ? withComment(line, statements.remarks(item, body), column) : line;
+      if (rows) for (const row of rows.slice(1)) yield indent + aligned(row);
     }
   }
 }
 
-export function sectionTitle(statements: Statements, { section, start, end }: Item['area']): string {
+function sectionTitle(statements: Statements, { section, start, end }: Item['area']): string {
   const stored = section.loadAddress === start ? '' : `, stored at ${statements.place(section.loadAddress)}`;
   return `${section.name.replace(/[^ -~]/g, '?')}: ${statements.place(start)} to ${statements.place(end - 1)}${stored}`;
 }

@@ -18,3 +18,8 @@ export function addressesIn(areas: Areas, { variant, values }: Instruction): num
     return type.kind === 'number' && type.role !== 'target' && mayBeAddress(areas, value, type) && areas.at(value);
   });
 }
+
+/** Whether its bytes mean something else at another address. */
+export function isRelative({ variant }: Instruction): boolean {
+  return variant.fields.some(({ type }) => type.kind === 'number' && (type.relativeTo || type.role === 'target'));
+}

@@ -3,6 +3,7 @@ import { preferredSpelling, unitReader } from '../isa/decoder.ts';
 import type { NumberOperand } from '../isa/operands.ts';
 import { type PrintStyle, print } from '../isa/printer.ts';
 import type { Instruction } from '../isa/variant.ts';
+import { hexDigits } from '../text/hex.ts';
 import type { Analysis } from './analyse.ts';
 import { Mark } from './areas.ts';
 import type { ReferenceKind } from './findings.ts';
@@ -11,16 +12,17 @@ import { type Notation, textPieces } from './notation.ts';
 import { mayBeAddress } from './operands.ts';
 import { isTextByte } from './strings.ts';
 
+export const BYTE_DIGITS = Array.from({ length: 256 }, (_, byte) => hexDigits(byte, 2));
 const MNEMONIC_WIDTH = 8;
 const REFERENCES_SHOWN = 4;
 const QUOTED_CHARACTERS = 40;
-const VERBS: Record<ReferenceKind, string> = {
-  call: 'called from',
-  jump: 'from',
-  read: 'read at',
-  write: 'written at',
-  address: 'named at',
-};
+const VERBS: [ReferenceKind, string][] = [
+  ['call', 'called from'],
+  ['jump', 'from'],
+  ['read', 'read at'],
+  ['write', 'written at'],
+  ['address', 'named at'],
+];
 
 export class Statements {
   /** Hears of each label that an operand uses. */
@@ -28,6 +30,7 @@ export class Statements {
   private readonly symbolic: PrintStyle;
   private readonly numeric: PrintStyle;
   private readonly scale: number;
+  private page = { number: -1, digits: '' };
   readonly addressDigits: number;
 
   constructor(
@@ -98,24 +101,31 @@ export class Statements {
   /** What stands after a label: who uses it. */
   uses(address: number): string {
     const { referencesTo, findings } = this.analysis;
-    const byKind = new Map<ReferenceKind, Set<number>>();
-    for (const { kind, from } of referencesTo.get(address) ?? []) {
-      if (from !== address || kind !== 'address') byKind.set(kind, (byKind.get(kind) ?? new Set()).add(from));
+    const references = referencesTo.get(address) ?? [];
+    const isReached = references.some(({ kind }) => kind === 'call' || kind === 'jump');
+    const parts = !isReached && findings.guesses.has(address) ? ['probably code'] : [];
+    for (const [use, verb] of VERBS) {
+      let count = 0;
+      let last = -1;
+      let text = verb;
+      for (const { kind, from } of references) {
+        if (kind !== use || from === last || (from === address && kind === 'address')) continue;
+        if (count++ < REFERENCES_SHOWN) text += (count > 1 ? ', ' : ' ') + this.place(from);
+        last = from;
+      }
+      if (count > 0) parts.push(count > REFERENCES_SHOWN ? `${text} and ${count - REFERENCES_SHOWN} more` : text);
     }
-    const parts = [...byKind].map(([kind, places]) => {
-      const shown = [...places].sort((a, b) => a - b).slice(0, REFERENCES_SHOWN);
-      const more = places.size > shown.length ? ` and ${places.size - shown.length} more` : '';
-      return `${VERBS[kind]} ${shown.map((from) => this.place(from)).join(', ')}${more}`;
-    });
-    const isGuess = findings.guesses.has(address) && !byKind.has('call') && !byKind.has('jump');
-    return [...(isGuess ? ['probably code'] : []), ...parts].join('; ');
+    return parts.join('; ');
   }
 
   /** A byte address, as the listing's first column shows it. */
   place(address: number): string {
-    return Math.floor(address / this.scale)
-      .toString(16)
-      .padStart(this.addressDigits, '0');
+    const { addressDigits } = this;
+    const value = Math.floor(address / this.scale);
+    // Neighbours differ only in their last digits, and a listing has one on every line.
+    if (value >>> 8 !== this.page.number)
+      this.page = { number: value >>> 8, digits: hexDigits(value >>> 8, addressDigits - 2) };
+    return this.page.digits + BYTE_DIGITS[value & 0xff];
   }
 
   private number(value: number, { role }: NumberOperand): string {

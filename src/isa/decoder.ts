@@ -12,7 +12,11 @@ class Decision {
   readonly complete: Candidate[];
   readonly variants: Variant[] = [];
   readonly ways: Candidate[] = [];
+  /** The highest rank among `ways`. */
+  readonly onwardRank: number;
   private readonly mask: number;
+  /** Indexes into `ways`, by mask and then by bits. */
+  private readonly byMask = new Map<number, Map<number, number[]>>();
   private readonly byUnit = new Map<number, Decision>();
   private readonly bySurvivors = new Map<string, Decision>();
 
@@ -23,20 +27,33 @@ class Decision {
     this.complete = candidates.filter(isComplete).sort((a, b) => b.rank - a.rank || a.form.id - b.form.id);
     for (const candidate of candidates) if (!isComplete(candidate)) advance(candidate, unitBits, this.ways);
     this.mask = this.ways.reduce((mask, way) => mask | way.mask, 0);
+    this.onwardRank = this.ways.reduce((most, { rank }) => Math.max(most, rank), -1);
+    for (const [index, { mask, bits }] of this.ways.entries()) {
+      const byBits = this.byMask.get(mask) ?? new Map<number, number[]>();
+      const alike = byBits.get(bits) ?? [];
+      alike.push(index);
+      this.byMask.set(mask, byBits.set(bits, alike));
+    }
   }
 
   next(unit: number): Decision {
     let next = this.byUnit.get(unit & this.mask);
     if (next) return next;
-    const survivors: Candidate[] = [];
+    const survivors: number[][] = [];
     let key = '';
-    for (let index = 0; index < this.ways.length; index++) {
-      const way = this.ways[index];
-      if ((unit & way.mask) !== way.bits) continue;
-      survivors.push(way);
-      key += ` ${index}`;
+    for (const [mask, byBits] of this.byMask) {
+      const alike = byBits.get(unit & mask);
+      if (!alike) continue;
+      survivors.push(alike);
+      key += ` ${alike[0]}`;
     }
-    next = this.bySurvivors.get(key) ?? new Decision(survivors, this.unitBits);
+    const inOrder = () => survivors.flat().sort((a, b) => a - b);
+    next =
+      this.bySurvivors.get(key) ??
+      new Decision(
+        inOrder().map((index) => this.ways[index]),
+        this.unitBits,
+      );
     this.bySurvivors.set(key, next);
     this.byUnit.set(unit & this.mask, next);
     return next;
@@ -45,12 +62,14 @@ class Decision {
 
 class Decoder {
   private readonly root: Decision;
+  private readonly unitCount: number;
 
   constructor(
     private readonly encoding: Encoding,
     forms: readonly Form[],
   ) {
     this.root = new Decision(forms.map(firstCandidate), encoding.unitBits);
+    this.unitCount = 2 ** encoding.unitBits;
   }
 
   decode(read: UnitReader, address: number): Instruction | undefined {
@@ -59,8 +78,8 @@ class Decoder {
     let bestRank = -1;
     for (let decision = this.root; decision.ways.length > 0; ) {
       const unit = read(units.length);
-      if (unit === undefined || unit >= 2 ** this.encoding.unitBits) {
-        return decision.ways.some((way) => way.rank > bestRank) ? undefined : best;
+      if (unit === undefined || unit >= this.unitCount) {
+        return decision.onwardRank > bestRank ? undefined : best;
       }
       units.push(unit);
       decision = decision.next(unit);
@@ -72,7 +91,7 @@ class Decoder {
         bestRank = decision.complete[index].rank;
       }
       // Reading on could fault, so do it only for a special case of what was found.
-      if (best && !decision.ways.some((way) => way.rank > bestRank)) break;
+      if (best && decision.onwardRank <= bestRank) break;
     }
     return best;
   }

@@ -33,7 +33,7 @@ interface Flags {
   output: string;
 }
 
-const CHUNK_CHARACTERS = 65536;
+const CHUNK_LINES = 1024;
 
 const EXAMPLES = `
 Examples:
@@ -114,13 +114,9 @@ function placeOf({ labels, image, areas }: Analysis, text: string): number {
 
 function writeLines(path: string, lines: Iterable<string>): void {
   const file = new OutputFile(path);
-  let chunk = '';
-  for (const line of lines) {
-    chunk += `${line}\n`;
-    if (chunk.length < CHUNK_CHARACTERS) continue;
-    file.write(chunk);
-    chunk = '';
-  }
-  file.write(chunk);
+  const chunk: string[] = [];
+  const flush = () => file.write([...chunk.splice(0), ''].join('\n'));
+  for (const line of lines) if (chunk.push(line) === CHUNK_LINES) flush();
+  flush();
   file.commit();
 }
