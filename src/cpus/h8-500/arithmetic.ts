@@ -10,19 +10,8 @@ import {
   type Value,
 } from '../../isa/index.ts';
 import { type Addressing, type Architecture, charge } from './addressing.ts';
-import { immediate, oneSize, register, shortSigned, sized } from './operands.ts';
-import {
-  BYTE,
-  C,
-  R,
-  readRegister,
-  type Size,
-  setLogicFlags,
-  setSumFlags,
-  WORD,
-  writeRegister,
-  Z,
-} from './registers.ts';
+import { immediate, immediatesFor, oneSize, register, sized } from './operands.ts';
+import { BYTE, C, R, readRegister, type Size, setLogicFlags, setSumFlags, writeRegister, Z } from './registers.ts';
 
 type Adder = typeof add;
 type Operation = (m: Datapath, size: Size, code: number, source: Value) => void;
@@ -80,7 +69,7 @@ const quick: NumberOperand = {
 };
 
 function binaryForms({ size, source, destination, memory }: Addressing): Form[] {
-  const compareImmediate = (width: Size, i: NumberOperand) =>
+  const compareImmediate = ([width, i]: [Size, NumberOperand]) =>
     form({
       summary: 'Compare',
       syntax: sized('cmp:g', size, '#{i},{d}'),
@@ -111,9 +100,7 @@ function binaryForms({ size, source, destination, memory }: Addressing): Form[] 
       cycles: 1 + size.bytes,
       effect: (m, { i, d }) => compare(m, size, readRegister(m, size, d), i),
     }),
-    compareImmediate(size, immediate(size)),
-    // Not in the manual, but firmware is known to rely on it.
-    ...(size === WORD ? [compareImmediate(BYTE, { ...shortSigned, role: 'immediate', chosen: 'never' })] : []),
+    ...immediatesFor(size).map(compareImmediate),
     ...OPERATIONS.map(([mnemonic, summary, opcode, operation, registerStates]) =>
       form({
         summary,

@@ -66,6 +66,11 @@ describe('addresses', () => {
     expect([rig.peek(0x1000, 2), rig.get('sr')]).toEqual([[0xff, 0xfe], 4]);
   });
 
+  test('of an immediate word for a byte, the low half counts', () => {
+    const rig = ran('h8-500', 'mov:g.b #0x1234:16,@r0\ncmp:g.b #0x5634:16,@r0', { r0: 0x1000 });
+    expect([rig.peek(0x1000, 2), rig.get('sr')]).toEqual([[0x34, 0], 4]);
+  });
+
   test('code runs on from the end of a page to its start', () => {
     const rig = start('h8-500-max', 'nop').poke(0x1fffe, [0x58, 0x12]).poke(0x10000, [0x34]).set({ pc: 0x1fffe });
     rig.step();

@@ -3,9 +3,9 @@ import {
   type Datapath,
   type Form,
   form,
-  integer,
   type NumberOperand,
   names,
+  signExtend,
   type Term,
   unsigned,
   type Value,
@@ -38,10 +38,11 @@ function call(m: Datapath, cpu: Architecture, target: Term, fetchedBytes: number
 function branches(cpu: Architecture, bytes: 1 | 2): Form[] {
   const t = branchTarget(bytes === 1 ? 8 : 16);
   const isLong = bytes - 1;
+  const spellings = (name: string) => [`${name} {t}`, `${name}.${isLong ? 'w' : 'b'} {t}`];
   return [
     form({
       summary: 'Branch if a condition holds',
-      syntax: 'b{c} {t}',
+      syntax: spellings('b{c}'),
       bits: `001${isLong} cccc t:${t.bits}`,
       operands: { c: condition, t },
       cycles: 3,
@@ -53,7 +54,7 @@ function branches(cpu: Architecture, bytes: 1 | 2): Form[] {
     }),
     form({
       summary: 'Branch to a subroutine',
-      syntax: 'bsr {t}',
+      syntax: spellings('bsr'),
       bits: `000${isLong} 0xe t:${t.bits}`,
       operands: { t },
       cycles: 9,
@@ -157,7 +158,7 @@ function pageJumps(cpu: Architecture, isCall: 0 | 1): Form[] {
 }
 
 /** What RTD, PRTD and LINK add to SP. */
-const ADJUSTMENTS: NumberOperand[] = [shortSigned, { ...immediate(WORD), ...integer(16, -0x8000, 0x7fff) }];
+const ADJUSTMENTS: NumberOperand[] = [shortSigned, { ...immediate(WORD), unpack: (raw) => signExtend(raw, 16) }];
 
 function returns(cpu: Architecture, isFar: 0 | 1): Form[] {
   const [letter, prefix, summary] = isFar ? ['p', '0x11', 'Return to any page'] : ['', '', 'Return from a subroutine'];

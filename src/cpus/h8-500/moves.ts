@@ -9,7 +9,7 @@ import {
   type Source,
 } from './addressing.ts';
 import { adjustForParity, pop, push } from './bus.ts';
-import { absolute8, immediate, oneSize, register, shortSigned, sized } from './operands.ts';
+import { absolute8, immediate, immediatesFor, oneSize, register, shortSigned, sized } from './operands.ts';
 import { BYTE, FP, R, readRegister, type Size, SP, setLogicFlags, WORD, writeRegister } from './registers.ts';
 
 function toRegister(m: Datapath, size: Size, code: number, data: Term): void {
@@ -47,7 +47,7 @@ function shortMoves(
         summary,
         syntax: syntax.filter((text) => text.startsWith(name)),
         bits,
-        operands: { a: { ...field, chosen: 'always' }, r: register },
+        operands: { a: { ...field, chosen: 'always', unasked: undefined }, r: register },
         effect: (m, { a, r }) => (stores ? store(m, size, r, locate(m, a)) : load(m, size, locate(m, a), r)),
       }),
       alias({
@@ -62,7 +62,7 @@ function shortMoves(
 
 function moves(cpu: Architecture, { size, source, memory }: Addressing): Form[] {
   const shortName = size === BYTE ? 'mov:e' : 'mov:i';
-  const storeImmediate = (width: Size, i: NumberOperand) =>
+  const storeImmediate = ([width, i]: [Size, NumberOperand]) =>
     form({
       summary: 'Move',
       syntax: sized('mov:g', size, '#{i},{d}'),
@@ -107,8 +107,7 @@ function moves(cpu: Architecture, { size, source, memory }: Addressing): Form[] 
       operands: { s: register, d: memory },
       effect: (m, { s, d }) => store(m, size, s, d),
     }),
-    storeImmediate(size, immediate(size)),
-    ...(size === WORD ? [storeImmediate(BYTE, { ...shortSigned, role: 'immediate', chosen: 'never' })] : []),
+    ...immediatesFor(size).map(storeImmediate),
   ];
 }
 

@@ -1,6 +1,6 @@
 import { either, integer, type NumberOperand, registers, relative, signExtend, signed } from '../../isa/index.ts';
 import type { Model } from './model.ts';
-import { type Size, WORD } from './registers.ts';
+import { BYTE, type Size, WORD } from './registers.ts';
 
 /** ELF never got relocation types for this processor. These are the numbers of GNU's COFF, and `low8`. */
 export const RELOCATION = { dir8: 1, dir16: 2, pcrel8: 3, pcrel16: 4, dir24: 6, low16: 7, dir32: 8, low8: 10 };
@@ -30,8 +30,26 @@ export function immediate({ bits, bytes }: Size): NumberOperand {
   return either(bits, { role: 'immediate', suffix: `:${bits}`, relocation });
 }
 
-/** A signed byte that stands for a word. */
-export const shortSigned = signed(8, { suffix: ':8', chosen: 'when-constant', relocation: RELOCATION.dir8 });
+const signedByte = signed(8, { suffix: ':8', chosen: 'when-constant', relocation: RELOCATION.dir8 });
+
+/** A signed byte that stands for a word. With `:8`, source may give that word unsigned. */
+export const shortSigned: NumberOperand = {
+  ...signedByte,
+  unasked: (number) => number < 0x80,
+  pack: (number, place) => signedByte.pack(number >>> 16 === 0 ? signExtend(number, 16) : number, place),
+};
+
+/**
+ * The immediates that CMP:G and MOV:G take with a memory operand: one of its size, and on request one of the other size.
+ * The manual has only MOV:G's byte for a word, but firmware relies on more.
+ */
+export function immediatesFor(size: Size): [width: Size, NumberOperand][] {
+  const [width, field] = size === WORD ? [BYTE, shortSigned] : [WORD, immediate(WORD)];
+  return [
+    [size, immediate(size)],
+    [width, { ...field, role: 'immediate', chosen: 'never' }],
+  ];
+}
 
 /** The low 16 bits of an address. Keeping the right page in the page register is up to the program. */
 function withinPage({ addressBits, hasPages }: Model): NumberOperand {

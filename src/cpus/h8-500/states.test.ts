@@ -45,9 +45,9 @@ const GENERAL: [string, number, number, (number | undefined)[], Row['registers']
   ['{bset,bclr,bnot}.{b,w} {#1,r2},EA; tas.b EA', 2, 1, [4, 7]],
   ['btst.{b,w} {#1,r2},EA', 1, 1, [3, 5]],
   ['cmp:g.{b,w} #1:8,EA', 1, 2, [undefined, 6]],
-  ['cmp:g.w #1:16,EA', 1, 3, [undefined, 7]],
+  ['cmp:g.{b,w} #1:16,EA', 1, 3, [undefined, 7]],
   ['mov:g.{b,w} #1:8,EA', 1, 2, [undefined, 7]],
-  ['mov:g.w #1:16,EA', 1, 3, [undefined, 8]],
+  ['mov:g.{b,w} #1:16,EA', 1, 3, [undefined, 8]],
   ['ldc.b EA,{ccr,ep}', 1, 1, [3, 6, 4]],
   ['ldc.w EA,{sr,ep}', 1, 1, [4, 7, 6]],
   ['stc.b {ccr,ep},EA; stc.w {sr,ep},EA', 1, 1, [4, 7]],
@@ -67,7 +67,7 @@ const GENERAL: [string, number, number, (number | undefined)[], Row['registers']
 
 function adjustmentOf(text: string, slowParity: number): number[] {
   if (/^(mov:g.. #1:8|mov[ft]pe)/.test(text)) return [1, 1];
-  const weight = text.startsWith('mov:g.w #1:16') ? 2 : 1;
+  const weight = /^mov:g.. #1:16/.test(text) ? 2 : 1;
   return [0, 1].map((parity) => (parity === slowParity ? weight : 0));
 }
 

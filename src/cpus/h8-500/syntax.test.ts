@@ -18,6 +18,9 @@ test.each([
   ['cmp.w #1,@r2', 'da050001'],
   ['mov #5,sp', '5f0005'],
   ['mov.w #5,@r0', 'd8070005'],
+  ["MOV.W #H'FFE0:8,@R0", 'd806e0'],
+  ['cmp.b #0x12:16,@r0', 'd0050012'],
+  ["LINK FP,#H'FF00", '1fff00'],
   ['mov.b @(4,fp),r0', '8004'],
   ['mov r1,@(-2,r6)', '99fe'],
   ['mov r1,@(200,r6)', 'fe00c891'],
@@ -42,6 +45,7 @@ test.each([
 
 test.each([
   'bset.b #8,r0',
+  'mov.w #0x80:8,@r0',
   'mulxu.w r0,r1',
   'pjmp @r1',
   'add:q #3,r0',
