@@ -13,6 +13,8 @@ export interface InterruptController {
   /** What a raised line asks of the processor; nothing while it is masked. The highest level wins, then the lowest `vector` of the lines. */
   request(line: InterruptLine): InterruptRequest | undefined;
   taken?(line: InterruptLine): void;
+  /** Takes the place of the line's vector in breaking ties. */
+  order?(line: InterruptLine): number;
 }
 
 type Change = 'raised' | 'lowered' | 'taken';
@@ -59,14 +61,14 @@ export class Interrupts implements Part {
 
   update(): void {
     const { state, lines } = this;
+    const order = (index: number) => this.controller.order?.(lines[index]) ?? lines[index].vector;
     let best: InterruptRequest | undefined;
     state.presented = -1;
     for (const index of state.raised) {
       const request = this.controller.request(lines[index]);
       if (!request) continue;
       if (best) {
-        const lead =
-          rank(request) - rank(best) || lines[state.presented].vector - lines[index].vector || state.presented - index;
+        const lead = rank(request) - rank(best) || order(state.presented) - order(index) || state.presented - index;
         if (lead < 0) continue;
       }
       best = request;

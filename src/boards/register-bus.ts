@@ -116,6 +116,11 @@ export class RegisterBus implements Part {
     return this.machine.memory.map.areaAt(address)?.kind === 'io';
   }
 
+  /** An `io` area with a `fill` has all its registers modelled, and the addresses between them read as that. */
+  private reservedByte(address: number): number | undefined {
+    return this.machine.memory.map.areaAt(address)?.fill;
+  }
+
   private window(start: number, size: number, distance: number): DeviceWindow {
     return {
       start: start + distance,
@@ -133,7 +138,7 @@ export class RegisterBus implements Part {
 
   private peek(address: number): number {
     const entry = this.byByte.get(address);
-    if (!entry) return this.state.unmodelled[address] ?? UNMODELLED_BYTE;
+    if (!entry) return this.reservedByte(address) ?? this.state.unmodelled[address] ?? UNMODELLED_BYTE;
     return (entry.register.peek() >>> this.shift(address - entry.address, 1, entry.size)) & 0xff;
   }
 
@@ -169,6 +174,7 @@ export class RegisterBus implements Part {
     if (this.reported.has(address)) return;
     this.reported.add(address);
     const [name, place] = [this.names.get(address), hex(address + this.state.distance)];
-    this.machine.warn(`a ${access} ${name ? `${name} (${place})` : place}, a register that is not modelled`);
+    const what = this.reservedByte(address) === undefined ? 'a register that is not modelled' : 'which is reserved';
+    this.machine.warn(`a ${access} ${name ? `${name} (${place})` : place}, ${what}`);
   }
 }

@@ -20,6 +20,7 @@ const boards: BoardEntry[] = [
   { name: 'h8-532', defaultFor: ['h8-500', 'h8-500-max'], load: async () => (await import('./h8/chips.ts')).h8_532 },
   { name: 'hd63l05', defaultFor: ['hd63l05'], load: async () => (await import('./hd63l05/board.ts')).spec },
   { name: 'hsp', defaultFor: ['hsp'], load: async () => (await import('./hsp/board.ts')).spec },
+  { name: 'h16', defaultFor: ['h16'], load: async () => (await import('./h16/board.ts')).spec },
 ];
 
 const devices = new Map<string, () => Promise<DeviceType>>([
@@ -43,6 +44,11 @@ const devices = new Map<string, () => Promise<DeviceType>>([
   ['hd63l05-lcd', async () => (await import('./hd63l05/lcd.ts')).lcd],
   ['hsp-codec', async () => (await import('./hsp/codec.ts')).codec],
   ['hsp-host', async () => (await import('./hsp/host.ts')).host],
+  ['h16-bus', async () => (await import('./h16/bus.ts')).bus],
+  ['h16-interrupts', async () => (await import('./h16/interrupts.ts')).interruptController],
+  ['h16-timer', async () => (await import('./h16/timer.ts')).timer],
+  ['h16-asci', async () => (await import('./h16/asci.ts')).asci],
+  ['h16-dmac', async () => (await import('./h16/dmac.ts')).dmac],
 ]);
 
 export function boardNames(): string[] {

@@ -25,6 +25,10 @@ export interface Area extends AreaSpec {
 export interface DeviceWindow {
   readonly start: number;
   readonly size: number;
+  /** Fetches pass it by, and reach what lies beneath. */
+  readonly isDataOnly?: boolean;
+  /** Makes it plain storage from this offset in RAM. Then `read` and `write` are not called. */
+  readonly storage?: number;
   read(address: number, size: AccessSize): number;
   write(address: number, size: AccessSize, value: number): void;
   /** One byte for a debugger, without side effects. */
@@ -53,26 +57,38 @@ export class AddressMap {
     this.storageBytes = used;
   }
 
+  /** Takes an area out of the map, for a device that shows its storage through a window that can move. */
+  lift(name: string): Area | undefined {
+    const index = this.areas.findIndex((area) => area.name === name);
+    return index < 0 ? undefined : this.areas.splice(index, 1)[0];
+  }
+
   areaAt(address: number): Area | undefined {
     for (const area of this.areas) if (address >= area.start && address - area.start < area.size) return area;
     return undefined;
   }
 
   /** The topmost window that overlaps a range. */
-  windowIn(address: number, size: number): DeviceWindow | undefined {
+  windowIn(address: number, size: number, isFetch = false): DeviceWindow | undefined {
     for (let index = this.windows.length - 1; index >= 0; index--) {
       const window = this.windows[index];
+      if (isFetch && window.isDataOnly) continue;
       if (address < window.start + window.size && address + size > window.start) return window;
     }
     return undefined;
   }
 
   /** The offset in RAM of a range that is all plain storage, or -1. */
-  storageOf(address: number, size: number, forWriting = false): number {
+  storageOf(address: number, size: number, forWriting = false, isFetch = false): number {
+    const window = this.windowIn(address, size, isFetch);
+    if (window) {
+      const isInside = address >= window.start && address + size <= window.start + window.size;
+      return isInside && window.storage !== undefined ? window.storage + address - window.start : -1;
+    }
     const area = this.areaAt(address);
     if (!area || area.storageSize === 0 || (forWriting && area.kind !== 'ram')) return -1;
     const offset = (address - area.start) % area.storageSize;
     const fits = offset + size <= area.storageSize && address + size <= area.start + area.size;
-    return fits && !this.windowIn(address, size) ? area.storage + offset : -1;
+    return fits ? area.storage + offset : -1;
   }
 }

@@ -144,7 +144,7 @@ export class CodeCache {
 
   private locate(byteAddress: number, isFetch: boolean): number {
     if (isFetch) return this.memory.locateCode(byteAddress);
-    const offset = this.memory.storageAt(byteAddress);
+    const offset = this.memory.storageAt(byteAddress, true);
     return offset < 0 ? 0 : this.memory.arena.ram + offset;
   }
 

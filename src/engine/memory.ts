@@ -16,6 +16,8 @@ export interface Mmu {
   translate(address: number, kind: AccessKind): number;
   /** The same for a debugger: no checks and no side effects. */
   peek(address: number): number | undefined;
+  /** For one that moves no address, on a byte-addressed processor: it checks fetches alike in blocks of this many bits. */
+  readonly blockBits?: number;
 }
 
 /** How memory tells the rest of the engine. Offsets are into RAM. */
@@ -92,6 +94,12 @@ export class Memory {
     this.remapped();
   }
 
+  /** Brings in an MMU once the program has started. */
+  install(mmu: Mmu): void {
+    this.mmu = mmu;
+    this.remapped();
+  }
+
   /** Changes the timing of a range. It discards all translated code, so call it only on a real change. */
   setTiming(start: number, size: number, timing: BusTiming): void {
     this.paintTiming(start, size, timing);
@@ -135,9 +143,9 @@ export class Memory {
   }
 
   /** The offset in `ram` of the byte that the program sees at `address`, or -1. It has no side effects. */
-  storageAt(address: number): number {
+  storageAt(address: number, isFetch = false): number {
     const physical = this.mmu ? this.mmu.peek(address) : address;
-    return physical === undefined ? -1 : this.map.storageOf(physical, 1);
+    return physical === undefined ? -1 : this.map.storageOf(physical, 1, false, isFetch);
   }
 
   /** A byte as the program sees it, without side effects; undefined where there is none. */
@@ -197,9 +205,9 @@ export class Memory {
   /** Where an access lies in the arena, or 0. It remembers the page if all of it is plain storage. */
   private locate(address: number, physical: number, size: number, kind: AccessKind): number {
     const { size: pageSize } = this.pages;
-    const page = this.map.storageOf(physical - (physical % pageSize), pageSize, kind === 'write');
+    const page = this.map.storageOf(physical - (physical % pageSize), pageSize, kind === 'write', kind === 'fetch');
     if (page >= 0) this.pages.remember(kind, address, this.arena.ram + page);
-    const offset = this.map.storageOf(physical, size, kind === 'write');
+    const offset = this.map.storageOf(physical, size, kind === 'write', kind === 'fetch');
     return offset < 0 ? 0 : this.arena.ram + offset;
   }
 
@@ -220,13 +228,13 @@ export class Memory {
   private accessPhysical(address: number, physical: number, size: AccessSize, kind: AccessKind, value: number): number {
     const isWrite = kind === 'write';
     const data = size === 4 ? value >>> 0 : value & ((1 << (size * 8)) - 1);
-    const offset = this.map.storageOf(physical, size, isWrite);
+    const offset = this.map.storageOf(physical, size, isWrite, kind === 'fetch');
     if (offset >= 0) {
       if (!isWrite) return this.loadStorage(address, this.arena.ram + offset, size);
       this.storeStorage(address, this.arena.ram + offset, size, data);
       return 0;
     }
-    const window = this.map.windowIn(physical, size);
+    const window = this.map.windowIn(physical, size, kind === 'fetch');
     const [first, last] = [this.map.areaAt(physical), this.map.areaAt(physical + size - 1)];
     const isSplit = window
       ? physical < window.start || physical + size > window.start + window.size

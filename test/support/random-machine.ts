@@ -1,5 +1,5 @@
 import { type Engine, Machine } from '../../src/engine/machine.ts';
-import { behaviourOf, plainSurroundings } from '../../src/isa/behaviour.ts';
+import { behaviourOf, plainSurroundings, usualValues } from '../../src/isa/behaviour.ts';
 import { decode, unitReader } from '../../src/isa/decoder.ts';
 import type { Cpu } from '../../src/isa/index.ts';
 import { Program } from '../../src/program/load.ts';
@@ -27,7 +27,7 @@ function straightCode(cpu: Cpu, random: (length: number) => Uint8Array) {
     const candidate = random(32);
     const instruction = decode(cpu, unitReader(cpu.encoding, candidate), address);
     if (!instruction) continue;
-    const { jump, actions } = behaviourOf(cpu, instruction, plainSurroundings(cpu));
+    const { jump, actions } = behaviourOf(cpu, instruction, plainSurroundings(cpu), usualValues(cpu));
     if (jump || actions.some(({ kind }) => kind === 'helper')) continue;
     addresses.push(address);
     bytes.push(...candidate.subarray(0, instruction.variant.length * bytesPerAddress));

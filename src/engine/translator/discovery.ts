@@ -70,7 +70,7 @@ export class Discovery {
   /** Under an MMU a region keeps to one page, so that one check on entry shows that it is still mapped. */
   private isInReach(address: number): boolean {
     const { memory, cpu } = this.context;
-    const pageOf = (at: number) => (at * cpu.encoding.bytesPerAddress) >>> memory.pages.bits;
+    const pageOf = (at: number) => (at * cpu.encoding.bytesPerAddress) >>> (memory.mmu?.blockBits ?? memory.pages.bits);
     return !memory.mmu || pageOf(address) === pageOf(this.start.address);
   }
 

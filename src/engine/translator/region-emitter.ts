@@ -60,7 +60,10 @@ export class RegionEmitter {
     const { memory, cpu } = this.context;
     const refuse = body.open(W.block);
     body.get(LOCAL.depth).constant(MAX_DEPTH).op(W.above).brIf(refuse);
-    if (memory.mmu) {
+    if (memory.mmu?.blockBits !== undefined) {
+      body.get(LOCAL.pc).constant(memory.pages.bits).op(W.shr).constant(2).op(W.shl);
+      body.memory(W.load, memory.arena.pageTables.fetch).op(W.eqz).brIf(refuse);
+    } else if (memory.mmu) {
       const byteAddress = entries[0].address * cpu.encoding.bytesPerAddress;
       const page = (entries[0].site?.first ?? 0) - (byteAddress % memory.pages.size);
       body.constant(0).memory(W.load, memory.arena.pageTables.fetch + 4 * (byteAddress >>> memory.pages.bits));
