@@ -81,9 +81,7 @@ describe('a board file', () => {
       'b:19: devices[1]: LED of led overlaps BRR of sci at 0xffd9',
     ],
     ['27\n', '27\nconsole: tty', 'b:19: console: no serial port is called tty'],
-    [GOOD, 'version: 1
-extends: h8-3069f
-cpu: cris', 'intc needs a processor of the H8/300 family'],
+    [GOOD, 'version: 1\nextends: h8-3069f\ncpu: cris', 'intc needs a processor of the H8/300 family'],
     [GOOD, '', 'b:1: expected keys with values'],
   ])('names the key and line of mistake %#', async (good, bad, message) => {
     await expect(readBoardFile('b', GOOD.replace(good, bad))).rejects.toThrow(message);
