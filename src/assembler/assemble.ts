@@ -19,6 +19,8 @@ export type AssemblyInput = { name: string; source: Uint8Array | string } | { na
 export interface AssembleOptions extends LinkOptions {
   /** By default, what each source evidently uses. */
   syntax?: Syntax;
+  /** An operand that is defined further on takes its longest form, as with assemblers of two passes. */
+  longForward?: boolean;
   /** Symbols that every source starts with. */
   defines?: Readonly<Record<string, number>>;
   /** Reads what sources include. Without it they can include nothing. */
@@ -40,14 +42,22 @@ export interface Assembly {
 /** Assembles and links. Faults in the sources are thrown together, as one `AssemblyError`. */
 export function assemble(cpu: Cpu, inputs: readonly AssemblyInput[], options: AssembleOptions = {}): Assembly {
   if (inputs.length === 0) throw new InputError('there is nothing to assemble');
-  const { defines = {} } = options;
+  const { defines = {}, longForward = false } = options;
   const diagnostics = new Diagnostics();
   const files = new Includes(options.readFile, options.includeFolders ?? []);
   const units = inputs.map((input) => {
     if ('object' in input) return unitOfObject(cpu, input.name, input.object);
     const file = sourceFile(input.name, input.source);
     const dialect = chooseDialect(cpu, file.lines, options.syntax);
-    return readSource(file, { cpu, dialect, files, diagnostics, defines, keepsLines: options.listing ?? false });
+    return readSource(file, {
+      cpu,
+      dialect,
+      files,
+      diagnostics,
+      defines,
+      longForward,
+      keepsLines: options.listing ?? false,
+    });
   });
   const linked = link(cpu, units, options, diagnostics);
   return {

@@ -1,6 +1,7 @@
 // Turns the text of an instruction into a piece of its section.
 import { writeVariant } from '../isa/encoder.ts';
 import type { Builder } from './builder.ts';
+import { respelledOperands } from './dialects/respellings.ts';
 import type { Context } from './directives/context.ts';
 import { Fitter } from './layout/fit.ts';
 import { skipBlanks } from './source/cursor.ts';
@@ -25,7 +26,10 @@ export class InstructionReader {
   /** Instructions that mention no symbol, by their text. */
   private readonly remembered = new Map<string, Analysis>();
 
-  constructor(private readonly context: Context) {
+  constructor(
+    private readonly context: Context,
+    private readonly longForward: boolean,
+  ) {
     const { builder, dialect } = context;
     this.builder = builder;
     this.matcher = new Matcher(
@@ -84,15 +88,28 @@ export class InstructionReader {
     const end = isBare ? operands : (endOfOperands?.(text, operands) ?? text.length);
     const matches = matcher.match(spellings, text.slice(0, end), start);
     if (matches.length > 0) return matches;
-    const at = Math.max(matcher.furthest, skipBlanks(text, operands));
+    const { furthest, nearest } = matcher;
+    const respelled = text.slice(0, operands) + respelledOperands(text.slice(operands, end));
+    const others = respelled === text.slice(0, end) ? [] : matcher.match(spellings, respelled, start);
+    if (others.length > 0) return others;
+    const at = Math.max(furthest, skipBlanks(text, operands));
     const mnemonic = text.slice(start, operands);
     const problem = at >= end ? `${mnemonic} needs more operands` : `${mnemonic} cannot take these operands`;
-    throw new Fault(`${problem}; ${describeSpellings(mnemonic, matcher.nearest)}`, at);
+    throw new Fault(`${problem}; ${describeSpellings(mnemonic, nearest)}`, at);
+  }
+
+  private looksAhead({ args }: Match): boolean {
+    const { builder } = this;
+    return args.some(({ value }) => builder.known(value) === undefined && builder.evaluator.missing);
   }
 
   /** Settles the encoding now if its operands are constants. */
-  private analyse(found: readonly Match[]): Analysis {
+  private analyse(all: readonly Match[]): Analysis {
     const { builder, fitter } = this;
+    const found =
+      this.longForward && this.looksAhead(all[0])
+        ? all.filter((match) => match.variant.length === Math.max(...all.map(({ variant }) => variant.length)))
+        : all;
     const isSettled = ({ variant, args }: Match) =>
       variant.fields.every(
         ({ type }, index) =>

@@ -1,6 +1,7 @@
 // Reads a source file, statement by statement, into a unit.
 import type { Cpu } from '../isa/cpu.ts';
 import { Builder } from './builder.ts';
+import { respelledMnemonic } from './dialects/respellings.ts';
 import { Context, type Dialect, type Directive, type IncludedFiles } from './directives/context.ts';
 import { useMacro, withReplacements, withVariables } from './directives/macros.ts';
 import { absoluteOrigin, offsetOrigin } from './directives/sections.ts';
@@ -20,6 +21,7 @@ export interface ReadOptions {
   diagnostics: Diagnostics;
   defines: Readonly<Record<string, number>>;
   keepsLines: boolean;
+  longForward: boolean;
 }
 
 /** The parts of a statement before its operands. */
@@ -32,7 +34,7 @@ interface Head {
 }
 
 const NAME = /[\w.$?@\x80-\uffff]+|\*/y;
-const OPERATION = /[\w.:/\x80-\uffff]+/y;
+const OPERATION = /#?[\w.:/\x80-\uffff]+/y;
 const NO_LABELS: Head['labels'] = [];
 
 function endOf(pattern: RegExp, text: string, at: number): number {
@@ -51,14 +53,14 @@ class Reader {
   private readonly mnemonics: ReadonlyMap<string, readonly Spelling[]>;
   private readonly dialect: Dialect;
 
-  constructor(file: SourceFile, { cpu, dialect, files, diagnostics, defines, keepsLines }: ReadOptions) {
+  constructor(file: SourceFile, { cpu, dialect, files, diagnostics, defines, keepsLines, longForward }: ReadOptions) {
     const unit = new Unit(file.name, dialect.isVendors);
     this.dialect = dialect;
     this.builder = new Builder(cpu, unit, diagnostics, dialect.localNames);
     this.context = new Context(this.builder, dialect, files, ({ text, start }) =>
       dialect.directives.get(this.headOf(text, start).operation),
     );
-    this.instructions = new InstructionReader(this.context);
+    this.instructions = new InstructionReader(this.context, longForward);
     this.mnemonics = this.instructions.matcher.vocabulary.spellings;
     this.builder.line = { file, number: 1, text: '' };
     for (const [text, value] of Object.entries({ ...cpu.source.gnu?.symbols, ...defines })) {
@@ -109,14 +111,27 @@ class Reader {
       if (start < text.length) throw new Fault('expected a label, an instruction or a directive');
       return;
     }
-    if (context.replacements.size > 0 && !operation.endsWith('def'))
+    if (context.replacements.size > 0 && !/def(ine)?$/.test(operation))
       text = text.slice(0, end) + withReplacements(context, text.slice(end));
     if (spellings && !macro) {
       this.instructions.read(spellings, text, start, end);
       return;
     }
+    const respelled = directive || macro ? undefined : respelledMnemonic(operation, this.mnemonics);
+    if (respelled) {
+      const { mnemonic, before, after } = respelled;
+      const operands = text.slice(end, dialect.endOfOperands?.(text, end)).trim();
+      this.instructions.read(
+        respelled.spellings,
+        `${text.slice(0, start)}${mnemonic} ${before}${operands}${after}`,
+        start,
+        start + mnemonic.length,
+      );
+      return;
+    }
     context.operation = text.slice(start, end);
-    cursor.text = dialect.endOfOperands ? text.slice(0, dialect.endOfOperands(text, end)) : text;
+    cursor.text =
+      dialect.endOfOperands && !directive?.takesLine ? text.slice(0, dialect.endOfOperands(text, end)) : text;
     cursor.at = end;
     if (macro) useMacro(context, macro);
     else if (directive) directive(context);
@@ -164,7 +179,8 @@ class Reader {
     for (let start = skipBlanks(text, from); ; ) {
       const end = endOf(OPERATION, text, start);
       const operation = text.slice(start, end).toLowerCase();
-      const isKnown = this.isOperation(operation);
+      const isKnown =
+        this.isOperation(operation) || (start > 0 && respelledMnemonic(operation, this.mnemonics) !== undefined);
       const isFirstColumn = start === 0 && this.dialect.isVendors;
       const next = skipBlanks(text, end);
       if (isKnown && !isFirstColumn && text[next] !== '=' && text[next] !== ':')

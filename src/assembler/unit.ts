@@ -84,6 +84,8 @@ export class InputSection {
   address = 0;
   size = 0;
   pieces: Piece[] = [];
+  /** Where the code for each line of a compiler's source starts. */
+  readonly compiledLines: { fragment: Fragment; offset: number; file: string; line: number; view: number }[] = [];
 
   constructor(
     readonly name: string,

@@ -70,6 +70,7 @@ const entries: CpuEntry[] = [
   // No other tool writes ELF for the H8/500, so the flag for maximum mode is this project's own.
   {
     name: 'h8-500',
+    sourceNames: ['h8/500'],
     title: 'Hitachi H8/500, minimum mode',
     objectIds: [{ format: 'elf', id: 49, flags: 0, flagsMask: 1 }],
     load: async () => (await import('./h8-500/cpu.ts')).h8500('h8-500'),

@@ -59,7 +59,7 @@ export interface RelocationType {
 
 /** What GNU as does differently for each processor. */
 export interface GnuConventions {
-  /** Characters that start a comment; `;` by default. */
+  /** The character that starts a comment; `;` by default. */
   readonly comments?: string;
   /** The character that separates statements on a line. */
   readonly separator?: string;
@@ -99,6 +99,8 @@ export interface SourceConventions {
   readonly relocations?: readonly RelocationType[];
   /** How many addresses a program may fill, if not just those of code. */
   readonly addressCount?: number;
+  /** How many its larger relatives have. A program that needs them only draws a warning. */
+  readonly familyAddressCount?: number;
   /** Code that the source does not place starts here, after zeros, because reset does. */
   readonly codeStart?: number;
   /** Names, in upper case, that source may use without defining them. */

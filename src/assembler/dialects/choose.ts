@@ -24,7 +24,7 @@ const SIGNS: [RegExp, number][] = [
     5,
   ],
   [/^(?:[\w.$]+:)?\s*\.(?:byte|word|long|dword|space|skip|fill|if|ifdef|ifndef)\b/i, 1],
-  [/^\s*(?:#|\/\*|\d+:|\.L\w+:)|\b0x[\da-f]/i, 1],
+  [/^\s*(?:[#!]|\/\*|\d+:|\.L\w+:)|\b0x[\da-f]/i, 1],
 ];
 
 /** The syntax that a source evidently uses, if any. */

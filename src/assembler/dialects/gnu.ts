@@ -14,6 +14,7 @@ import {
 } from '../directives/conditions.ts';
 import { type Dialect, type Directive, type Directives, ignore, named } from '../directives/context.ts';
 import { binaryInclude, fill, floats, leb128, room, strings, values } from '../directives/data.ts';
+import { sourceLine, sourceName } from '../directives/debugging.ts';
 import { closing, defineMacro, exitMacro, include, purgeMacro, repeat, repeatFor } from '../directives/macros.ts';
 import {
   alignment,
@@ -113,10 +114,9 @@ export const gnuDirectives: Directives = {
   '.end': end,
 
   '.syntax': syntaxOption,
-  ...named(
-    '.file .ident .extern .hidden .protected .internal .loc .line .ln .func .endfunc .stabs .stabn .stabd',
-    ignore,
-  ),
+  '.file': sourceName,
+  '.loc': sourceLine,
+  ...named('.ident .extern .hidden .protected .internal .line .ln .func .endfunc .stabs .stabn .stabd', ignore),
   ...named('.list .nolist .title .sbttl .psize .eject .print .def .endef .scl .val .dim .tag', ignore),
 };
 

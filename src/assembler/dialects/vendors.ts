@@ -17,6 +17,7 @@ import {
   closing,
   defineMacro,
   exitMacro,
+  inlineDefinition,
   repeat,
   repeatWhile,
   replacement,
@@ -96,6 +97,22 @@ const motorolaDirectives: Directives = {
   ...named('.nam .name .ttl .opt .pag .spc .llen .plen .nopage .processor .listing', ignore),
 };
 
+/** What the common cross-assemblers added. */
+const otherDirectives: Directives = {
+  ...named('.maxmode .padding .assume .relaxed .option .msfirst .seg', ignore),
+  '.dc.s': floats(4),
+  '.dc.d': floats(8),
+  '.block': room('address'),
+};
+
+/** Those of C's preprocessor. */
+const hashDirectives: Directives = {
+  ...Object.fromEntries(
+    ['include', 'if', 'ifdef', 'ifndef', 'else', 'endif'].map((name) => [`#${name}`, gnuDirectives[`.${name}`]]),
+  ),
+  '#define': inlineDefinition,
+};
+
 const signalDirectives: Directives = {
   '.data': dataPage,
   '.fixed': reals('fixed'),
@@ -107,12 +124,18 @@ function withOrWithoutDot(all: Directives): Map<string, Directive> {
   return new Map(
     Object.entries(all).flatMap(([name, directive]): [string, Directive][] => [
       [name, directive],
-      [name.slice(1), directive],
+      [name.replace(/^\./, ''), directive],
     ]),
   );
 }
 
-const vendorDirectives = { ...gnuDirectives, ...motorolaDirectives, ...hitachiDirectives };
+const vendorDirectives = {
+  ...gnuDirectives,
+  ...hashDirectives,
+  ...otherDirectives,
+  ...motorolaDirectives,
+  ...hitachiDirectives,
+};
 const directives = withOrWithoutDot(vendorDirectives);
 
 /** Where a string or a character ends, given that `'A` needs no closing quote and that `H'12` is a number. */

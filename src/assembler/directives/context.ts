@@ -12,6 +12,8 @@ export interface Directive {
   (context: Context): void;
   /** It gives its label a meaning of its own. */
   takesLabel?: boolean;
+  /** Blanks do not end its operands, even in a dialect where they start a comment. */
+  takesLine?: boolean;
   /** It is obeyed even among lines that are skipped. */
   isConditional?: boolean;
   /** It opens or closes the body of a macro or a repeat. */
@@ -48,6 +50,8 @@ export interface Macro {
   readonly body: readonly Statement[];
   /** Its parameters are used without a backslash. */
   readonly hasBareParameters: boolean;
+  /** Its arguments are written in brackets. */
+  readonly isCalled?: boolean;
 }
 
 interface Condition {
@@ -77,7 +81,10 @@ export class Context {
   readonly sectionStack: [current: InputSection, previous: InputSection][] = [];
   /** Entries of a jump table that have no room for stubs yet. */
   farWords: StubsPiece['entries'][number][] = [];
+  readonly compiledFiles = new Map<number, string>();
   needsRegisterPrefix = false;
+  /** Strings have C's escapes. */
+  hasEscapes: boolean;
   private readonly parser: ExpressionParser;
 
   constructor(
@@ -87,6 +94,7 @@ export class Context {
     /** Tells the directive of a statement, without obeying it. */
     readonly directiveOf: (statement: Statement) => Directive | undefined,
   ) {
+    this.hasEscapes = !dialect.isVendors;
     this.input = new Input(dialect.lines);
     this.parser = new ExpressionParser(dialect.notation, (name, at) => builder.reference(name, at));
   }
@@ -134,7 +142,7 @@ export class Context {
 
   string(): string {
     if (!this.isAtString) throw this.cursor.fault('expected a string in double quotes');
-    return readString(this.cursor, !this.dialect.isVendors);
+    return readString(this.cursor, this.hasEscapes);
   }
 
   /** A string, or else the rest of the statement, as its author sees it. */

@@ -131,9 +131,10 @@ function unwrapped({ dialect }: Context, argument: string): string {
   return isString && dialect.name !== 'motorola' ? argument.slice(1, -1) : argument;
 }
 
-export function useMacro(context: Context, { name, parameters, body, hasBareParameters }: Macro): void {
+export function useMacro(context: Context, { name, parameters, body, hasBareParameters, isCalled }: Macro): void {
   const { isVendors } = context.dialect;
-  const written = splitArguments(context.cursor.rest(), !isVendors);
+  const operands = context.cursor.rest();
+  const written = splitArguments(isCalled ? operands.replace(/^\((.*)\)$/, '$1') : operands, !isVendors);
   const texts = new Map<string, string>(isVendors ? [['NARG', `${written.length}`]] : []);
   let position = 0;
   for (const [index, argument] of written.entries()) {
@@ -252,6 +253,28 @@ export const replacement = withTraits({ takesLabel: true }, (context) => {
     name,
     context.isAtString ? context.string() : context.cursor.rest().replace(/^\((.*)\)$/, '$1'),
   );
+});
+
+/** `#define name text`, or `#define name(a,b) text`, in which a backslash starts a new line. */
+export const inlineDefinition = withTraits({ takesLine: true }, (context) => {
+  const { cursor, builder } = context;
+  // An assembler that has this directive of C's has its escapes too.
+  context.hasEscapes = true;
+  const name = context.symbolName();
+  const list = cursor.text[cursor.at] === '(' ? cursor.take(/\([^)]*\)/y) : undefined;
+  const text = cursor.rest();
+  if (!list) {
+    context.replacements.set(name, text);
+    return;
+  }
+  const parameters = splitArguments(list.slice(1, -1), false).map((name) => ({
+    name,
+    fallback: '',
+    isRequired: false,
+    takesRest: false,
+  }));
+  const body = ` ${text}`.split('\\').map((text) => ({ line: builder.line, text, start: 0 }));
+  context.macros.set(name.toLowerCase(), { name, parameters, body, hasBareParameters: true, isCalled: true });
 });
 
 /** A name for `#bit,@address`. */

@@ -1,6 +1,7 @@
 import type { ImageSymbol } from '../../image/image.ts';
 import { BLANK } from '../builder.ts';
 import { Fault } from '../source/diagnostics.ts';
+import { vocabularyOf } from '../syntax/vocabulary.ts';
 import { MAX_BYTES } from '../unit.ts';
 import { type Context, type Directive, withTraits } from './context.ts';
 
@@ -19,7 +20,12 @@ export function definedName(context: Context): { text: string; at: number } {
 export function assignment(isVariable: boolean, takesLabel: boolean): Directive {
   return withTraits({ takesLabel }, (context) => {
     const { text, at } = definedName(context);
-    context.builder.assign(text, context.expression(), isVariable, at);
+    const { builder, cursor } = context;
+    const operand = cursor.text.slice(cursor.at).trim();
+    const isRegister =
+      takesLabel && /\d|sp|fp/i.test(operand) && vocabularyOf(builder.cpu).registers.has(operand.toLowerCase());
+    if (isRegister) context.replacements.set(text, cursor.rest());
+    else builder.assign(text, context.expression(), isVariable, at);
   });
 }
 

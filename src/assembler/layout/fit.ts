@@ -67,6 +67,7 @@ export class Fitter {
         for (const other of otherReadings(value, type))
           raw ??= packField(this.cpu.encoding, variant, field, other, address);
       }
+      if (raw === undefined && effort === 'lenient' && argument.isExplicit) raw = lowBits(value, type);
       const isAllowed = argument.isExplicit || (type.unasked?.(value) ?? true);
       if (raw === undefined || !isAllowed) return this.refuse(index, value, 'range');
       const isLeft = type.relativeTo && this.isRelocatable && this.cpu.source.gnu?.relocatesBranches;
@@ -103,4 +104,10 @@ function otherReadings(value: number, { bits, role }: NumberOperand): number[] {
   const signed = value | 0;
   const isMask = role === 'immediate' && bits % 8 === 0 && signed < -(2 ** (bits - 1)) && signed >= -(2 ** bits);
   return [signed, value >>> 0, ...(isMask ? [signed + 2 ** bits] : [])];
+}
+
+/** With its width spelled out, a short address may be given as just the bits of its field, or as in a 16-bit memory. */
+function lowBits(value: number, { bits, role, relativeTo }: NumberOperand): number | undefined {
+  const isPartial = (value >= 0 && value < 2 ** bits) || (bits === 8 && value >= 0xff00 && value <= 0xffff);
+  return role === 'address' && !relativeTo && isPartial ? value % 2 ** bits : undefined;
 }

@@ -1,5 +1,5 @@
 // From units to an image: a program, or an object file.
-import type { Image, ImageSymbol, Section, SourceLine } from '../../image/image.ts';
+import type { Image, ImageSymbol, Section } from '../../image/image.ts';
 import type { Cpu } from '../../isa/cpu.ts';
 import { hex } from '../../text/hex.ts';
 import type { Evaluator } from '../layout/evaluate.ts';
@@ -7,11 +7,12 @@ import { Fitter } from '../layout/fit.ts';
 import { Layout } from '../layout/relax.ts';
 import { Stubs } from '../layout/stubs.ts';
 import { type EmitSetting, emitSection, type PendingRelocation } from '../output/emit.ts';
+import { sourceLines } from '../output/lines.ts';
 import { SymbolWriter } from '../output/symbol-table.ts';
 import { type Diagnostics, Fault } from '../source/diagnostics.ts';
 import { suggestion } from '../source/nearest.ts';
 import type { Expression } from '../syntax/expression.ts';
-import { byteAddressOf, MAX_BYTES, type Name, type Unit } from '../unit.ts';
+import { MAX_BYTES, type Name, type Unit } from '../unit.ts';
 import { ObjectPlacer, type OutputSection, ProgramPlacer, type SectionPlace, zerosBeforeCode } from './placement.ts';
 import { allocateCommons, provideSymbols, resolveSymbols } from './symbols.ts';
 
@@ -70,7 +71,7 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
   if (isRelocatable) image.relocatable = true;
   else {
     image.entry = entryOf(cpu, units, image, options.entry, evaluator, diagnostics);
-    image.lines = linesOf(keptOutputs);
+    image.lines = sourceLines(keptOutputs.flatMap(({ parts }) => parts));
   }
   diagnostics.failOnErrors();
   return { image, outputs: keptOutputs };
@@ -113,9 +114,11 @@ function checkPlaces(
     if (origin) constantOrReport(origin.value, evaluator, diagnostics, origin.line);
     const shown = (at: number) => hex(Math.floor(at / bytesPerAddress));
     const end = (cpu.source.addressCount ?? 2 ** cpu.addressBits) * bytesPerAddress;
+    // Larger members of a family have room for what this one lacks, so source for them still assembles.
+    const isForRelative = address >= 0 && address + size <= (cpu.source.familyAddressCount ?? 0);
     if (traits.allocated && size > 0 && (address < 0 || address + size > end)) {
       const start = address < 0 || address >= 2 ** 32 ? '' : `, from ${shown(address)},`;
-      diagnostics.error(
+      diagnostics[isForRelative ? 'warn' : 'error'](
         `the ${size} bytes of ${name}${start} do not fit in the ${cpu.name}'s memory, which ends at ${shown(end - 1)}`,
         lineOf(output),
       );
@@ -183,23 +186,4 @@ function entryOf(
   const stated = units.find((unit) => unit.entry)?.entry;
   if (stated) return constantOrReport(stated.value, evaluator, diagnostics, stated.line) * bytesPerAddress;
   return ENTRY_NAMES.map(symbol).find(Boolean)?.value ?? image.sections.find(({ executable }) => executable)?.address;
-}
-
-/** The code of a macro counts for the line that uses it. */
-function linesOf(outputs: readonly OutputSection[]): SourceLine[] {
-  const lines: SourceLine[] = [];
-  for (const { pieces } of outputs.toSorted((a, b) => a.address - b.address).flatMap(({ parts }) => parts)) {
-    for (const piece of pieces) {
-      let { line } = piece;
-      if (piece.kind !== 'instruction' || !line) continue;
-      for (let { trail } = line; trail && trail.kind !== 'include'; trail = trail.from.trail)
-        if (trail.kind === 'macro') line = trail.from;
-      const address = byteAddressOf(piece);
-      const last = lines[lines.length - 1];
-      if (last?.line === line.number && last.file === line.file.name && last.address + last.size === address)
-        last.size += piece.size;
-      else lines.push({ address, size: piece.size, file: line.file.name, line: line.number });
-    }
-  }
-  return lines;
 }

@@ -84,6 +84,7 @@ export class Matcher {
     this.start = start;
     this.hasNames = false;
     this.furthest = 0;
+    this.nearest = [];
     const found = this.attempt(spellings, false);
     return found.length > 0 ? found : this.attempt(spellings, true);
   }

@@ -71,6 +71,8 @@ function quotedCharacters(cursor: Cursor): number | undefined {
   const quote = cursor.text[cursor.at];
   const taken = quote === '"' || quote === "'" ? cursor.take(QUOTED_CHARACTERS) : undefined;
   if (taken === undefined) return undefined;
+  // Some assemblers know octal escapes.
+  if (/^"\\[0-7]{3}"$/.test(taken)) return Number.parseInt(taken.slice(2, -1), 8);
   const characters = taken.length === 2 ? taken[1] : taken.slice(1, -1).replaceAll(quote + quote, quote);
   return [...characters].reduce((value, character) => value * 256 + (character.charCodeAt(0) & 0xff), 0);
 }

@@ -24,6 +24,7 @@ interface Flags {
   entry?: string;
   fill?: number;
   syntax?: Syntax;
+  longForward?: boolean;
   list?: string;
   map?: string;
   include?: string[];
@@ -57,6 +58,7 @@ export function define(command: Command): void {
     .addOption(
       new Option('--syntax <syntax>', 'the dialect (default: what each source evidently uses)').choices(SYNTAXES),
     )
+    .option('--long-forward', 'give operands that are defined further on their longest form, as old assemblers did')
     .option('--list <file>', 'write a listing with addresses, bytes and cycles')
     .option('--map <file>', 'write where each section and symbol went')
     .option('-I, --include <folder>', 'look here for included files', repeated)
@@ -130,6 +132,7 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
     syntax,
     entry: entry !== undefined && /^\d/.test(entry) && Number.isInteger(Number(entry)) ? Number(entry) : entry,
     defines: flags.define,
+    longForward: flags.longForward,
     includeFolders: flags.include,
     listing: flags.list !== undefined,
     map: flags.map !== undefined,

@@ -3,7 +3,8 @@ import type { Model } from './model.ts';
 import { RELOCATION } from './operands.ts';
 
 export function conventions({ addressBits }: Model): SourceConventions {
-  const isShort = (value: number, first: number) => (value & (2 ** addressBits - 1)) >= 2 ** addressBits - first;
+  const isShort = (value: number, first: number) =>
+    (value < 0x10000 && value >= 0x10000 - first) || (value & (2 ** addressBits - 1)) >= 2 ** addressBits - first;
   return {
     vendorDialect: 'hitachi',
     gnu: {

@@ -5,6 +5,7 @@ const ADDRESS_COUNT = 0x1000;
 
 export const source: Cpu['source'] = {
   vendorDialect: 'motorola',
+  familyAddressCount: 0x10000,
   misplaced({ address, section }) {
     // An image of the whole ROM runs through the self-check area on purpose.
     const hasOverflowed = address === ROM.end && section.start < ROM.end && section.end !== ADDRESS_COUNT;
