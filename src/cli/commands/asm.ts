@@ -144,7 +144,8 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
   assembly.warnings.forEach(printDiagnostic);
   if (assembly.cpu.binaryCaveat) printWarning(assembly.cpu.binaryCaveat);
   const { source, encoding } = assembly.cpu;
-  const first = (storedRuns(assembly.image)[0]?.address ?? 0) / encoding.bytesPerAddress;
+  const runs = format === 'bin' && !relocatable ? storedRuns(assembly.image) : [];
+  const first = (runs[0]?.address ?? 0) / encoding.bytesPerAddress;
   // Such code looks as if it began the ROM, and loading it there would shift every address.
   if (format === 'bin' && origin === undefined && first === source.codeStart)
     printWarning(`${output} begins at address ${first}, so load it with --origin ${first}`);
