@@ -51,7 +51,7 @@ export function subtract(bits: number, a: Term, b: Term, borrowIn: Term = 0): Su
 
 /** The carry or borrow into bit `position` of a sum or difference: the half carry. */
 export function carryInto(position: number, a: Term, b: Term, result: Value): Value {
-  return result.xor(a).xor(b).bit(position);
+  return signAndZero(position + 1, result.xor(a).xor(b)).negative;
 }
 
 const lowOrSame = (f: Flags) => f.carry.or(f.zero);

@@ -29,7 +29,7 @@ export const V = state.flag('V', { keptAs: 'sign' });
 export const Z = state.flag('Z', { keptAs: 'zero' });
 export const N = state.flag('N', { keptAs: 'sign' });
 const U = state.flag('U');
-export const H = state.flag('H');
+export const H = state.flag('H', { keptAs: 'sign' });
 export const UI = state.flag('UI', { gatesInterrupts: true });
 export const I = state.flag('I', { gatesInterrupts: true });
 /** By their bit in CCR. */

@@ -1,0 +1,6 @@
+import { gnuTool } from '../../conformance/shared.ts';
+import { workloadFigures } from '../workloads.ts';
+
+const PEER = 'h8300-elf-run';
+
+export const figures = () => workloadFigures('h8-300h', { name: PEER, path: gnuTool(PEER) }, 8);

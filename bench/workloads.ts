@@ -1,0 +1,26 @@
+import { corpusPrograms } from '../conformance/shared.ts';
+import { coresmith, type Figure, geometricMean, measure } from './measure.ts';
+
+const MAX_MEGABYTES = 300;
+
+/** The large workloads of one processor, against a peer that runs the same files. Each time is of the whole process. */
+export function* workloadFigures(
+  folder: string,
+  peer: { name: string; path: string },
+  atLeast: number,
+): Iterable<Figure> {
+  const programs = corpusPrograms('workloads').filter(
+    ({ file }) => file.startsWith(`${folder}/`) && file.includes('-large'),
+  );
+  const ratios: number[] = [];
+  let peak = 0;
+  for (const { file, path, stdout } of programs) {
+    const [ours, theirs] = [measure(coresmith('run', path), { runs: 2 }), measure([peer.path, path])];
+    if (ours.stdout !== stdout) throw new Error(`${file} printed ${JSON.stringify(ours.stdout)}`);
+    ratios.push(theirs.seconds / ours.seconds);
+    peak = Math.max(peak, ours.peakMegabytes);
+    yield { name: `${file}: speed over ${peer.name}`, value: theirs.seconds / ours.seconds, unit: 'x' };
+  }
+  yield { name: `geometric mean of the speeds over ${peer.name}`, value: geometricMean(ratios), unit: 'x', atLeast };
+  yield { name: 'highest peak memory', value: peak, unit: 'MB', atMost: MAX_MEGABYTES };
+}
