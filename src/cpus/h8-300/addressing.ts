@@ -9,7 +9,7 @@ import {
 } from '../../isa/index.ts';
 import { type Location, memoryAt } from './bus.ts';
 import { ifExtended } from './model.ts';
-import { absolute8, absolute16, absolute24, displacement16, displacement24, RELOCATION } from './operands.ts';
+import { ABSOLUTE, absolute8, absolute16, absolute24, displacement16, displacement24, RELOCATION } from './operands.ts';
 import type { Architecture, Size } from './registers.ts';
 
 /** Moves a pointer register, and gives its new value. */
@@ -34,7 +34,7 @@ export function memoryModes(cpu: Architecture, size: Size, direction: 'load' | '
       bind: (m, { d, n }) => at(m, pointer.read(m, n).add(d)),
     });
   const absolute = (head: string, a: NumberOperand) =>
-    mode({ syntax: '@{a}', bits: { head, tail: `a:${a.bits}` }, operands: { a }, bind: (m, { a }) => at(m, a) });
+    mode({ syntax: ABSOLUTE, bits: { head, tail: `a:${a.bits}` }, operands: { a }, bind: (m, { a }) => at(m, a) });
   const indexed24 = (bit: number) => indexed(`0x78 ${bit}nnn 0000 ${opcode('101')}010`, displacement24);
 
   return modes(

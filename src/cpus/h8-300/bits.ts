@@ -1,6 +1,6 @@
 import { type Datapath, type Form, form, type ModeTable, mode, modes, type Value, value } from '../../isa/index.ts';
 import { type Location, memoryAt } from './bus.ts';
-import { absolute8, bitNumber } from './operands.ts';
+import { ABSOLUTE, absolute8, bitNumber } from './operands.ts';
 import { type Architecture, C, sized, Z } from './registers.ts';
 
 /** A byte in memory is named by a word before the operation, which also says whether the byte is written back. */
@@ -20,7 +20,7 @@ function byteModes(cpu: Architecture, writesBack: 0 | 1): ModeTable<Location> {
       bind: (m, { n }) => memoryAt(m, cpu, pointer.read(m, n), 1),
     }),
     mode({
-      syntax: '@{a}',
+      syntax: ABSOLUTE,
       bits: { head: `0x7 111${writesBack} a:8`, tail: '0000' },
       operands: { a: absolute8(cpu) },
       bind: (m, { a }) => memoryAt(m, cpu, a, 1),

@@ -22,6 +22,9 @@ export function immediate({ bits, bytes }: Size): NumberOperand {
   return either(bits, { role: 'immediate', relocation: PLAIN_RELOCATION[bytes] });
 }
 
+/** The second is for a width inside the parentheses, as in `@(label:16)`. */
+export const ABSOLUTE = ['@{a}', '@({a})'];
+
 export const bitNumber = unsigned(3);
 
 /** An address near the top of memory may also be written as a negative number, or with 32 bits. */
