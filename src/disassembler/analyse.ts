@@ -28,6 +28,7 @@ export interface Analysis {
   readonly areas: Areas;
   readonly findings: Findings;
   readonly labels: Labels;
+  readonly ioNames: ReadonlyMap<number, string>;
   /** In the order of where they come from. */
   readonly referencesTo: ReadonlyMap<number, readonly Reference[]>;
   /** Without the jumps of a linear pass, which their own text shows. */
@@ -38,7 +39,7 @@ export interface Analysis {
 }
 
 export function analyse(cpu: Cpu, original: Image, options: AnalysisOptions = {}): Analysis {
-  const { hints = noHints(), ioNames = [], guess = true } = options;
+  const { hints = noHints(), ioNames = new Map<number, string>(), guess = true } = options;
   const { image, notes } = laidOut(original);
   const areas = new Areas(cpu, image.sections);
   const findings = new Findings(areas);
@@ -68,7 +69,7 @@ export function analyse(cpu: Cpu, original: Image, options: AnalysisOptions = {}
   const referencesFrom = groupedBy(nodes.size > 0 ? labelled : labelled.filter(({ kind }) => kind !== 'jump'), 'from');
   for (const map of [labels.all(), hints.comments, findings.notes, referencesFrom])
     for (const address of map.keys()) areas.annotate(address);
-  return { image, areas, findings, labels, referencesTo, referencesFrom, comments: hints.comments, nodes };
+  return { image, areas, findings, labels, ioNames, referencesTo, referencesFrom, comments: hints.comments, nodes };
 }
 
 function groupedBy(references: readonly Reference[], end: 'from' | 'to'): Map<number, Reference[]> {

@@ -1,6 +1,7 @@
 import type { NumberOperand } from '../isa/operands.ts';
 import type { Instruction } from '../isa/variant.ts';
-import type { Areas } from './areas.ts';
+import { type Areas, Mark } from './areas.ts';
+import { stringSize } from './strings.ts';
 
 /** Below this, a number is far more likely a count than an address. */
 export const LOWEST_LIKELY_ADDRESS = 0x100;
@@ -8,7 +9,14 @@ export const LOWEST_LIKELY_ADDRESS = 0x100;
 /** Whether an immediate or an offset is wide and large enough to be an address. */
 export function mayBeAddress(areas: Areas, value: number, { bits }: NumberOperand): boolean {
   const isByteAddressed = areas.cpu.encoding.bytesPerAddress === 1;
-  return isByteAddressed && bits >= areas.pointerSize * 8 && value >= LOWEST_LIKELY_ADDRESS;
+  return (
+    isByteAddressed && bits >= areas.pointerSize * 8 && (value >= LOWEST_LIKELY_ADDRESS || startsString(areas, value))
+  );
+}
+
+function startsString(areas: Areas, address: number): boolean {
+  if (areas.markAt(address) === Mark.Text) return true;
+  return stringSize(areas, address) > 0 && stringSize(areas, address - 1) === 0;
 }
 
 /** The numbers in an instruction that may be addresses within the image, other than where it jumps. */

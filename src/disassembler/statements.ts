@@ -90,7 +90,7 @@ export class Statements {
     for (const { kind: use, to } of references ?? []) {
       // The label is out of sight where the address comes from a register.
       const label = labels.get(to);
-      const isHidden = label && kind === 'code' && use !== 'address' && !text.includes(label);
+      const isHidden = label && (kind === 'code' ? use !== 'address' : to !== address) && !text.includes(label);
       if (isHidden && references?.length === 1) remarks.add(label);
       if (use === 'address' && this.analysis.areas.markAt(to) === Mark.Text) remarks.add(this.quoted(to));
     }
@@ -135,11 +135,13 @@ export class Statements {
   }
 
   private symbol(value: number, type: NumberOperand): string | undefined {
-    const { areas, image } = this.analysis;
+    const { areas, image, ioNames } = this.analysis;
     if (type.role === 'target') return this.label(areas.ofCode(value));
     // An object file holds only addends.
     if (image.relocatable || this.scale > 1) return undefined;
-    return type.role === 'address' || mayBeAddress(areas, value, type) ? this.label(value) : undefined;
+    if (type.role === 'address') return this.label(value);
+    // Masks and the top of the stack often equal a register's address.
+    return mayBeAddress(areas, value, type) && !ioNames.has(value) ? this.label(value) : undefined;
   }
 
   private label(address: number): string | undefined {

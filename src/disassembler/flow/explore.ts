@@ -59,6 +59,7 @@ export function explore(findings: Findings, image: Image, hints: Hints, guesses:
 function start(findings: Findings, follower: Follower, address: number): void {
   if (!findings.names.has(address)) findings.names.set(address, 'start');
   follower.follow(address);
+  follower.adoptPages();
 }
 
 /** A program need not have vectors, so they count only if the reset vector leads to code beyond itself. */
@@ -84,10 +85,11 @@ function followVectors(findings: Findings, follower: Follower, entry: number | u
       if (!isUsed || holds(vector, target)) continue;
       areas.claim(address, size, Mark.Pointer);
       findings.pointers.set(address, { target });
-      findings.notes.set(address, `${name} vector`);
+      findings.notes.set(address, name.startsWith('vector') ? name : `${name} vector`);
     }
     if (!findings.names.has(target)) findings.names.set(target, name);
     follower.follow(target);
+    if (vector === reset) follower.adoptPages();
   }
   return true;
 }

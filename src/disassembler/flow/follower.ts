@@ -41,6 +41,8 @@ export class Follower {
   onInstruction: (instruction: Instruction) => void = () => {};
   /** Hears of the end of each jump, call or table: other code may follow it. */
   onEnd: (address: number) => void = () => {};
+  /** What a function is taken to start with, if nothing is seen to call it. */
+  private atEntry: Known;
   private readonly areas: Areas;
   private readonly tables: TableFinder;
   private readonly pending = new Set<FlowNode>();
@@ -50,12 +52,13 @@ export class Follower {
   constructor(private readonly findings: Findings) {
     this.areas = findings.areas;
     this.stepper = new Stepper(this.areas);
+    this.atEntry = this.stepper.usual;
     this.tables = new TableFinder(this.areas, this.stepper);
     this.trial = new Trial(this.areas, this.stepper);
   }
 
   /** Takes `address` for the start of a function, and finds all that it leads to. */
-  follow(address: number, known = this.stepper.usual): void {
+  follow(address: number, known = this.atEntry): void {
     if (this.nodes.has(address) || this.reach(address, known)) this.findings.entries.add(address);
     do {
       for (const node of this.pending) {
@@ -68,6 +71,15 @@ export class Follower {
         this.pending.add(node);
       }
     } while (this.pending.size > 0);
+  }
+
+  /** Start-up code often sets a page register once for all. Handlers are then taken to find it so. */
+  adoptPages(): void {
+    const settled = (this.areas.cpu.pageRegisters ?? []).flatMap((register) => {
+      const values = new Set([...this.nodes.values()].flatMap(({ known }) => known.get(register) ?? []));
+      return values.size === 1 ? [[register, [...values][0]] as const] : [];
+    });
+    this.atEntry = new Map([...this.stepper.usual, ...settled]);
   }
 
   private reach(address: number, known: Known): FlowNode | undefined {
