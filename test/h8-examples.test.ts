@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { builtInBoard } from '../src/boards/registry.ts';
 import { loadProgram } from '../src/program/load.ts';
 import { startProgram } from '../src/program/start.ts';
+import { coresmith } from './support/cli.ts';
 import { ENGINES } from './support/rig.ts';
 
 const PATH = 'examples/deadline-waveform.s';
@@ -30,3 +31,18 @@ test.each(ENGINES)(
     expect(new Set(workTimes).size).toBe(2);
   },
 );
+
+test.each(['h8-500', 'h8-500-max'])('the powers example prints 2 ** 100 on the %s', (cpu) => {
+  const stdout = `${(2n ** 100n).toString().padStart(32, '0')}\n`;
+  expect(coresmith(['run', 'examples/hosted/h8-500-powers.src', '--cpu', cpu])).toEqual({
+    status: 0,
+    stdout,
+    stderr: '',
+  });
+});
+
+test('the capitals example copies input that is longer than its buffer', () => {
+  const input = 'Hello, `a` to {z}!\n'.repeat(40);
+  const result = coresmith(['run', 'examples/hosted/h8-300h-capitals.s'], { input });
+  expect(result).toEqual({ status: 0, stdout: input.toUpperCase(), stderr: '' });
+});
