@@ -1,6 +1,7 @@
 import type { Behaviour } from '../../isa/datapath.ts';
 import { lowMask } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
+import { value } from '../../isa/value.ts';
 import type { Instruction } from '../../isa/variant.ts';
 import type { Site } from '../code-cache.ts';
 import type { Context } from './context.ts';
@@ -13,6 +14,18 @@ const MAX_INLINE_DEPTH = 2;
 /** No more calls are inlined in a region of this many steps. */
 const INLINING_ROOM = 1500;
 const TRAIL_LENGTH = 12;
+
+/**
+ * A repeated instruction jumps to itself, and keeps its one unusual flag set for just as long. Then the jump leads to
+ * the same step, and this gives the behaviour that clears the flag, for the way on.
+ */
+function lastPassOf({ address, known }: Step, behaviour: Behaviour): Behaviour | undefined {
+  const { jump, writes, hasDelaySlot } = behaviour;
+  if (jump?.kind !== 'jump' || jump.target.known !== address || hasDelaySlot) return undefined;
+  const [flag, ...others] = [...known.keys()].filter((register) => known.get(register) !== register.usually);
+  if (flag?.usually !== 0 || flag.bits !== 1 || others.length > 0 || writes.get(flag) !== jump.guard) return undefined;
+  return { ...behaviour, writes: new Map(writes).set(flag, value(0)) };
+}
 
 /** Finds the steps of a region: all that direct jumps and known tables reach from its start. */
 export class Discovery {
@@ -43,7 +56,9 @@ export class Discovery {
     step.site = this.siteAt(step.address);
     if (!step.site || this.context.breakpoints.has(step.address)) return;
     if (!step.site.usual && !step.site.dependents) this.coldRoom--;
-    const behaviour = code.behaviour(step.site, step.known);
+    const described = code.behaviour(step.site, step.known);
+    const lastPass = lastPassOf(step, described);
+    const behaviour = lastPass ?? described;
     const known = this.knownAfter(step.known, behaviour);
     const { jump } = behaviour;
     // Other regions take the usual values for granted, and a run of unusual ones must end.
@@ -57,9 +72,9 @@ export class Discovery {
       const target = jump.target.known === undefined ? undefined : (jump.target.known & this.addressMask) >>> 0;
       const taken = { kind: jump.kind, target, returnAddress: jump.returnAddress, from: step };
       step.jump = taken;
-      step.taken = behaviour.hasDelaySlot
-        ? { kind: 'step', to: this.stepAt(step.site.next, known, step.frame, taken, step) }
-        : this.land(step, taken);
+      if (lastPass) step.taken = this.goTo(step, step.address, step.known, step.frame);
+      else if (!behaviour.hasDelaySlot) step.taken = this.land(step, taken);
+      else step.taken = { kind: 'step', to: this.stepAt(step.site.next, known, step.frame, taken, step) };
     }
     step.edges = [step.next, step.taken].filter((edge) => edge !== undefined);
     step.onward = step.edges.flatMap((edge) =>
