@@ -95,6 +95,15 @@ describe('run on a board', () => {
     expect(stderr).toContain('0x0-0x4001 do not fit the board h8-3292, which has no memory at 0x4000');
   });
 
+  it.each([
+    ['nothing listens', ['run', 'examples/boards/meter.asm', '--board', 'examples/boards/meter.yaml']],
+    ['--max-cycles has passed', [...ECHO, '--max-cycles', '1e6']],
+  ])('does not wait for input that may never come, once %s', async (_, args) => {
+    const child = spawn(process.execPath, [COMMAND, ...args]);
+    onTestFinished(() => void child.kill());
+    expect((await once(child, 'exit'))[0]).toBe(0);
+  });
+
   it('goes no faster than the chip with --realtime', () => {
     const started = performance.now();
     const args = ['examples/timer-tick/h8-532.s', '--board', 'h8-532', '--entry', 'rest', '--max-cycles', '15e6'];

@@ -104,6 +104,11 @@ export class Board {
     return this.port(port).waiting;
   }
 
+  /** Whether more input on a serial port might wake the sleeping chip. */
+  awaitsSerial(port?: string): boolean {
+    return this.port(port).waiting === 0 && this.port(port).canWake();
+  }
+
   /** Gives a function that stops the listening. */
   listen(listener: BoardListener): () => void {
     this.listeners = [...this.listeners, listener];
@@ -255,6 +260,7 @@ export class Board {
       resetChip: (cause) => {
         this.own.state.resetCause = cause;
         this.resetAlarm.set(now());
+        this.warnOnce(`reset ${cause}`, `${cause} resets the chip`);
       },
       unmodelled: (what) => this.warnOnce(`${name} ${what}`, `${name}: ${what} is not modelled`),
     };

@@ -21,6 +21,28 @@ type Change = 'raised' | 'lowered' | 'taken';
 
 const NO_CONTROLLER: InterruptController = { request: ({ vector }) => ({ vector, level: 1 }) };
 
+/** Sets each line by its bit of `mask`. */
+export function setLines(lines: readonly InterruptLine[], mask: number): void {
+  for (let bit = 0; bit < lines.length; bit++) lines[bit].set(((mask >> bit) & 1) === 1);
+}
+
+class Line implements InterruptLine {
+  constructor(
+    private readonly all: Interrupts,
+    private readonly index: number,
+    readonly name: string,
+    readonly vector: number,
+  ) {}
+
+  get isRaised(): boolean {
+    return this.all.state.raised.includes(this.index);
+  }
+
+  set(isRaised: boolean): void {
+    this.all.set(this.index, isRaised);
+  }
+}
+
 /** The request lines of a board, and the choice among them. */
 export class Interrupts implements Part {
   /** Indexes into `lines`. */
@@ -37,26 +59,19 @@ export class Interrupts implements Part {
   }
 
   add(name: string, vector: number, onTaken?: () => void): InterruptLine {
-    const index = this.lines.length;
-    const isRaised = () => this.state.raised.includes(index);
-    const line: InterruptLine = {
-      name,
-      vector,
-      get isRaised() {
-        return isRaised();
-      },
-      set: (raise) => {
-        if (raise === isRaised()) return;
-        const { raised } = this.state;
-        if (raise) raised.push(index);
-        else raised.splice(raised.indexOf(index), 1);
-        this.announce(line, raise ? 'raised' : 'lowered');
-        this.update();
-      },
-    };
+    const line = new Line(this, this.lines.length, name, vector);
     this.lines.push(line);
     this.onTaken.push(onTaken);
     return line;
+  }
+
+  set(index: number, raise: boolean): void {
+    const { raised } = this.state;
+    if (raise === raised.includes(index)) return;
+    if (raise) raised.push(index);
+    else raised.splice(raised.indexOf(index), 1);
+    this.announce(this.lines[index], raise ? 'raised' : 'lowered');
+    this.update();
   }
 
   update(): void {

@@ -39,6 +39,26 @@ const byName = (a: string, b: string) => {
   return first < second ? -1 : 1;
 };
 
+class Hold implements Pin {
+  constructor(
+    private readonly pins: Pins,
+    private readonly net: Net,
+    private readonly driver: number,
+  ) {}
+
+  get level(): number {
+    return this.pins.state.levels[this.net.index];
+  }
+
+  drive(level: number | undefined): void {
+    this.pins.drive(this.net, this.driver, level ?? RELEASED);
+  }
+
+  pullUp(isOn: boolean): void {
+    this.pins.drive(this.net, this.net.drivers[this.net.drivers.length - 1], isOn ? 1 : RELEASED);
+  }
+}
+
 /** The digital and analogue pins of a board. */
 export class Pins implements Part {
   state = { drives: [] as number[], levels: [] as number[], volts: [] as number[] };
@@ -80,14 +100,7 @@ export class Pins implements Part {
     const driver = newDriver();
     net.drivers.splice(yields ? -2 : 0, 0, driver);
     if (onChange) net.listeners.push(onChange);
-    const level = () => this.state.levels[net.index];
-    return {
-      get level() {
-        return level();
-      },
-      drive: (value) => this.drive(net, driver, value ?? RELEASED),
-      pullUp: (isOn) => this.drive(net, net.drivers[net.drivers.length - 1], isOn ? 1 : RELEASED),
-    };
+    return new Hold(this, net, driver);
   }
 
   connectAnalogue(name: string, onChange?: () => void): AnalogueInput {
@@ -114,7 +127,7 @@ export class Pins implements Part {
     for (const listener of channel.listeners) listener();
   }
 
-  private drive(net: Net, driver: number, value: number): void {
+  drive(net: Net, driver: number, value: number): void {
     const { drives, levels } = this.state;
     if (drives[driver] === value) return;
     drives[driver] = value;

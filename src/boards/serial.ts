@@ -4,12 +4,15 @@ import type { Part } from '../engine/machine.ts';
 export interface SerialLine {
   /** How many bytes the world has sent that the device has not taken. */
   readonly waiting: number;
+  /** Replace it to say when input could wake a sleeping chip, so that a run does not wait for it in vain. */
+  canWake: () => boolean;
   take(): number | undefined;
   send(byte: number): void;
 }
 
 export class SerialPort implements SerialLine, Part {
   state = { queue: [] as number[], taken: 0 };
+  canWake = () => true;
 
   constructor(
     readonly send: (byte: number) => void,

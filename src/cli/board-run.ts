@@ -108,13 +108,10 @@ class BoardRun implements LinkEvents {
       const inputs = links.receive();
       for (const input of inputs) board.input(input);
       if (isIdle && inputs.length === 0) {
-        if (!links.isOpen) return { reason: 'asleep' };
-        await new Promise<void>((resolve) => {
-          this.wake = resolve;
-        });
+        if (!links.mayWake || !(await this.awaitInput(maxCycles - machine.cycles))) return { reason: 'asleep' };
         continue;
       }
-      machine.expectsInput = realtime && links.isOpen;
+      machine.expectsInput = realtime && links.mayWake;
       const stop = this.runSlice(maxCycles);
       await links.flush();
       isIdle = stop.reason === 'asleep';
@@ -122,6 +119,18 @@ class BoardRun implements LinkEvents {
       await (realtime ? this.pace() : setImmediate());
     }
     return { reason: 'paused' };
+  }
+
+  /** False if none comes in the time that the real chip would take for `cycles`. */
+  private awaitInput(cycles: number): Promise<boolean> {
+    const milliseconds = this.millisecondsOf(cycles);
+    return new Promise((resolve) => {
+      const timer = milliseconds < 2 ** 31 ? setTimeout(resolve, milliseconds, false).unref() : undefined;
+      this.wake = () => {
+        clearTimeout(timer);
+        resolve(true);
+      };
+    });
   }
 
   private runSlice(maxCycles: number): Stop {

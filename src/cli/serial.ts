@@ -50,7 +50,10 @@ export class TerminalLink implements SerialLink {
     if (!readsInput) return;
     const { stdin } = process;
     this.input = stdin;
-    if (stdin.isTTY) stdin.setRawMode(true);
+    if (stdin.isTTY) {
+      printMessage(`this terminal is ${port}; Ctrl-C stops`);
+      stdin.setRawMode(true);
+    }
     const end = () => {
       this.isOpen = false;
       events.wake();
@@ -160,6 +163,11 @@ export class SerialLinks {
 
   get isOpen(): boolean {
     return this.links.some(({ isOpen }) => isOpen);
+  }
+
+  /** Input may yet come that wakes the sleeping chip. */
+  get mayWake(): boolean {
+    return this.links.some(({ isOpen, port }) => isOpen && this.board.awaitsSerial(port));
   }
 
   async ready(): Promise<void> {

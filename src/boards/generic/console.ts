@@ -8,6 +8,7 @@ export const consolePort = defineDevice({
     const request = vector === undefined ? undefined : context.interrupt(context.name, vector);
     const update = () => request?.set(line.waiting > 0);
     const line = context.serial(update);
+    line.canWake = () => request !== undefined;
     const prefix = context.name.toUpperCase();
     const read = () => {
       const byte = line.take() ?? 0;

@@ -1,6 +1,6 @@
 import type { Part } from '../../engine/machine.ts';
 import type { DeviceContext } from '../device.ts';
-import type { InterruptLine } from '../interrupts.ts';
+import { type InterruptLine, setLines } from '../interrupts.ts';
 import type { Pin } from '../pins.ts';
 
 function initialState() {
@@ -47,7 +47,6 @@ export class ExternalInterrupts implements Part {
     const state = Object.assign(this.state, changes);
     const low = this.pins.reduce((mask, { level }, n) => mask | (level ? 0 : 1 << n), 0) & ~state.onEdge;
     state.flags = this.wiring.hasFlags ? state.flags | low : state.flags & state.onEdge & state.enabled;
-    const requests = (state.flags | low) & state.enabled;
-    for (const [n, line] of this.lines.entries()) line.set((requests >> n) % 2 === 1);
+    setLines(this.lines, (state.flags | low) & state.enabled);
   }
 }

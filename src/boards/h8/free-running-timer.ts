@@ -1,5 +1,5 @@
 import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../device.ts';
-import type { InterruptLine } from '../interrupts.ts';
+import { type InterruptLine, setLines } from '../interrupts.ts';
 import { type OptionValues, option } from '../options.ts';
 import type { Pin } from '../pins.ts';
 import { Counter, MATCH_A, MATCH_B } from './counter.ts';
@@ -80,9 +80,9 @@ abstract class FreeRunningTimer implements Device {
   refresh(): number {
     const { enabled, outputsOn, levels, levelsOnMatch } = this.state;
     const { flags } = this.counter.state;
-    for (const [index, line] of this.lines.entries()) line.set(((flags & enabled) >> index) % 2 === 1);
-    for (const [index, pin] of this.outputs.entries())
-      pin.drive((outputsOn >> index) & 1 ? (levels >> index) & 1 : undefined);
+    setLines(this.lines, flags & enabled);
+    for (let index = 0; index < this.outputs.length; index++)
+      this.outputs[index].drive((outputsOn >> index) & 1 ? (levels >> index) & 1 : undefined);
     return (enabled & ~flags) | (outputsOn & (levels ^ levelsOnMatch));
   }
 

@@ -24,8 +24,9 @@ class Port implements Device {
       context.pin(name + bit, { yields: true, idle: (idleHigh >> bit) & 1 ? 1 : 0 }),
     );
     const write = (key: keyof Port['state']) => (value: number) => {
+      const changed = this.state[key] ^ value;
       this.state[key] = value;
-      this.drive();
+      this.drive(changed);
     };
     this.registers = [{ name: `${name}DR`, offset: 0, peek: () => this.read(), write: write('data') }];
     // DDR cannot be read, which is why BSET on it sets every bit.
@@ -48,22 +49,22 @@ class Port implements Device {
 
   reset(): void {
     this.state = { data: 0, direction: 0, pullUps: 0 };
-    this.drive();
+    this.drive(0xff);
   }
 
   private read(): number {
     const { data, direction } = this.state;
-    let value = 0xff;
-    for (const [bit, pin] of this.pins.entries())
-      if (!((direction >> bit) & 1 ? (data >> bit) & 1 : pin.level)) value ^= 1 << bit;
-    return value;
+    let levels = 0xff << this.pins.length;
+    for (let bit = 0; bit < this.pins.length; bit++) levels |= this.pins[bit].level << bit;
+    return ((data & direction) | (levels & ~direction)) & 0xff;
   }
 
-  private drive(): void {
+  private drive(changed: number): void {
     const { data, direction, pullUps } = this.state;
-    for (const [bit, pin] of this.pins.entries()) {
-      pin.pullUp(((pullUps >> bit) & 1) === 1);
-      pin.drive((direction >> bit) & 1 ? (data >> bit) & 1 : undefined);
+    for (let bit = 0; bit < this.pins.length; bit++) {
+      if (!((changed >> bit) & 1)) continue;
+      this.pins[bit].pullUp(((pullUps >> bit) & 1) === 1);
+      this.pins[bit].drive((direction >> bit) & 1 ? (data >> bit) & 1 : undefined);
     }
   }
 }

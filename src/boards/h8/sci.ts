@@ -38,6 +38,7 @@ class Sci implements Device {
   ) {
     const { vector, basic, suffix } = options;
     this.line = context.serial(() => this.update());
+    this.line.canWake = () => (this.state.scr & SCR.RE) !== 0 && (this.state.scr & SCR.RIE) !== 0;
     this.sent = context.alarm(() => this.finishSending());
     this.received = context.alarm(() => this.finishReceiving());
     this.requests = ['ERI', 'RXI', 'TXI', 'TEI']

@@ -1,5 +1,5 @@
 import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../device.ts';
-import type { InterruptLine } from '../interrupts.ts';
+import { type InterruptLine, setLines } from '../interrupts.ts';
 import type { OptionValues } from '../options.ts';
 import type { Pin } from '../pins.ts';
 import { Counter, isEdge, MATCH_A, MATCH_B, OVERFLOW, outputAfter } from './counter.ts';
@@ -99,9 +99,13 @@ class Timer16 implements Device {
       return peek();
     };
     const write = (value: number) => {
-      for (const [n, channel] of this.state.channels.entries()) {
-        channel.enabled = (channel.enabled & ~event) | (value & (0x10 << n) ? event : 0);
-        counters[n].clearFlags(value & (1 << n) ? 0 : event);
+      for (const n of CHANNELS) {
+        const channel = this.state.channels[n];
+        const enabled = (channel.enabled & ~event) | (value & (0x10 << n) ? event : 0);
+        const clears = value & (1 << n) ? 0 : event & counters[n].state.seen;
+        if (enabled === channel.enabled && clears === 0) continue;
+        channel.enabled = enabled;
+        counters[n].clearFlags(clears);
       }
     };
     return { name, offset: 4 + index, bits, peek, read, write };
@@ -170,7 +174,7 @@ class Timer16 implements Device {
     const { levels } = this.state.channels[n];
     const matches = events & (MATCH_A | MATCH_B);
     if (this.isPwm(n) && (matches === MATCH_A || matches === MATCH_B)) levels[0] = matches === MATCH_A ? 1 : 0;
-    for (const side of [0, 1]) {
+    for (let side = 0; side < 2; side++) {
       // Channel 2 cannot toggle, and goes high instead.
       const action = Math.min(this.mode(n, side), n === 2 ? 2 : 3);
       if (events & (MATCH_A << side)) levels[side] = outputAfter(levels[side], action);
@@ -180,9 +184,9 @@ class Timer16 implements Device {
   private refresh(n: number): number {
     const { enabled, levels } = this.state.channels[n];
     const { flags } = this.counters[n].state;
-    for (const [index, line] of this.lines[n].entries()) line.set(((flags & enabled) >> index) % 2 === 1);
+    setLines(this.lines[n], flags & enabled);
     let wanted = (enabled & ~flags) | (this.isPwm(n) ? MATCH_A | MATCH_B : 0);
-    for (const side of [0, 1]) {
+    for (let side = 0; side < 2; side++) {
       const mode = this.mode(n, side);
       const isOutput = (mode > 0 && mode < CAPTURES) || (side === 0 && this.isPwm(n));
       if (isOutput) wanted |= MATCH_A << side;

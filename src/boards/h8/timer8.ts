@@ -1,5 +1,5 @@
 import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../device.ts';
-import type { InterruptLine } from '../interrupts.ts';
+import { type InterruptLine, setLines } from '../interrupts.ts';
 import { type OptionValues, option } from '../options.ts';
 import type { Pin } from '../pins.ts';
 import { Counter, type CounterState, isEdge, MATCH_A, MATCH_B, OVERFLOW, outputAfter } from './counter.ts';
@@ -107,7 +107,7 @@ class Timer8 implements Device {
     const { tcr, tcsr, level } = this.state;
     const { flags, clearOn } = this.counter.state;
     const enabled = gather(tcr, EVENT_BITS);
-    for (const [index, line] of this.lines.entries()) line.set(((flags & enabled) >> index) % 2 === 1);
+    setLines(this.lines, flags & enabled);
     this.output?.drive(tcsr & 0x0f ? level : undefined);
     const forOutput = (tcsr & 0x03 ? MATCH_A : 0) | (tcsr & 0x0c ? MATCH_B : 0);
     const forPartner = this.isHighHalf ? clearOn : this.low?.clock === CLOCK_FROM_PARTNER ? MATCH_A : 0;
