@@ -161,10 +161,6 @@ export class SerialLinks {
     for (const { port } of links) this.output.set(port, []);
   }
 
-  get isOpen(): boolean {
-    return this.links.some(({ isOpen }) => isOpen);
-  }
-
   /** Input may yet come that wakes the sleeping chip. */
   get mayWake(): boolean {
     return this.links.some(({ isOpen, port }) => isOpen && this.board.awaitsSerial(port));
