@@ -17,6 +17,10 @@ export interface SourceOptions extends TargetFlags {
   inputFormat?: TraceFormat;
   /** By default, warnings go to standard error. */
   onWarning?(message: string): void;
+  /** What messages call it, if not its path. */
+  name?: string;
+  /** Starts an input that proves to be a program, instead of the usual way. */
+  start?(bytes: Uint8Array): Promise<ReferenceSource>;
 }
 
 /** What `addSourceOptions` parses. */
@@ -82,8 +86,8 @@ async function openProgram(path: string, bytes: Uint8Array, options: SourceOptio
 
 /** Opens a file, or standard input for `-`, and recognises what it holds. */
 export async function openSource(path: string, options: SourceOptions = {}): Promise<ReferenceSource> {
-  const { inputFormat, onWarning = printWarning } = options;
-  const name = displayName(path);
+  const { inputFormat, onWarning = printWarning, name = displayName(path) } = options;
+  const start = options.start ?? ((bytes: Uint8Array) => openProgram(path, bytes, { ...options, onWarning }));
   let descriptor: number;
   try {
     descriptor = path === '-' ? 0 : fs.openSync(path, 'r');
@@ -98,7 +102,7 @@ export async function openSource(path: string, options: SourceOptions = {}): Pro
       onWarning,
       gunzip,
       crc32,
-      otherwise: async (chunks) => openProgram(path, await readProgram(name, chunks), { ...options, onWarning }),
+      otherwise: async (chunks) => start(await readProgram(name, chunks)),
     },
   );
 }

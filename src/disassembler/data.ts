@@ -10,8 +10,8 @@ export function collectReferences({ areas, references }: Findings, nodes: Iterab
   for (const { transfers, accesses, instruction, slot } of nodes) {
     references.push(...transfers);
     for (const { kind, from, address, size } of accesses) {
-      references.push({ kind, from, to: address });
-      if (size > 1) areas.claim(address, size, Mark.Number);
+      references.push({ kind, from, to: address - (address % areas.cpu.encoding.bytesPerAddress) });
+      if (size > 1 && areas.cpu.encoding.bytesPerAddress === 1) areas.claim(address, size, Mark.Number);
     }
     const used = new Set([...transfers.map(({ to }) => to), ...accesses.map(({ address }) => address)]);
     for (const part of slot ? [instruction, slot] : [instruction]) {

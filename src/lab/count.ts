@@ -55,6 +55,11 @@ export function checkDesign(spec: string, own?: readonly Design[]): DesignCounts
   return build(spec, new Pass(), own).finish();
 }
 
+/** Whether a design is compiled from a profile. */
+export function usesProfile(spec: string, own?: readonly Design[]): boolean {
+  return build(spec, new Pass(), own).model.profiler !== undefined;
+}
+
 function preparedPass({ regions = [], pageSizes = [], map }: CountOptions): Pass {
   const pass = new Pass();
   pass.event({ type: 'regions', regions: [...regions], origin: 'flags' });

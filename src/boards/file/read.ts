@@ -4,11 +4,11 @@ import { InputError } from '../../errors.ts';
 import type { Cpu } from '../../isa/cpu.ts';
 import { decodeText } from '../../text/decode.ts';
 import { hex } from '../../text/hex.ts';
+import { type KeyPath, YamlFile } from '../../text/yaml.ts';
 import { DeviceError } from '../board.ts';
 import { buildBoard } from '../build.ts';
 import { builtInBoard } from '../registry.ts';
 import type { BoardSpec, DeviceSpec } from '../spec.ts';
-import { type KeyPath, YamlFile } from './document.ts';
 import { type BoardFile, boardFileSchema } from './schema.ts';
 
 const MAX_STORAGE_BYTES = 512 * 1024 * 1024;

@@ -6,7 +6,7 @@ import { checkDescription } from '../../isa/check.ts';
 import type { Cpu, Reconstruction } from '../../isa/cpu.ts';
 import { decodeText } from '../../text/decode.ts';
 import { hex } from '../../text/hex.ts';
-import { YamlFile } from './document.ts';
+import { YamlFile } from '../../text/yaml.ts';
 
 const TABLE_FILE_VERSION = 1;
 

@@ -1,6 +1,6 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import type { z } from 'zod';
-import { InputError } from '../../errors.ts';
+import { InputError } from '../errors.ts';
 
 export type KeyPath = readonly PropertyKey[];
 
