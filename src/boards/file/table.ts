@@ -45,11 +45,13 @@ export async function readTableFile(name: string, content: Uint8Array | string):
   try {
     const cpu = table.replace({ ...table.values, ...data.values });
     const [collision] = checkDescription(cpu);
-    if (collision) throw new InputError(collision.replace(/ with [^"]*| \{\w+\}/g, ' ').replace(/ +"(?= |$)/g, '"'));
+    // Only the mnemonics matter, not the modes that the two were found to share.
+    const named = (side: string) => side.split('"')[1].replace(/ \{.*/, '').toUpperCase();
+    if (collision) throw new InputError(collision.split(' overlaps ').map(named).join(' overlaps '));
     return cpu;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    const words = ` ${error.message.toUpperCase().replaceAll('"', ' ')} `;
+    const words = ` ${error.message} `;
     const culprit = keys.find((key) => data.values[key] !== table.values[key] && words.includes(` ${key} `));
     throw file.error(culprit ? ['values', culprit] : ['values'], error.message);
   }

@@ -4,6 +4,7 @@ import {
   type Datapath,
   type Form,
   form,
+  type NumberOperand,
   relative,
   signed,
   unsigned,
@@ -30,7 +31,13 @@ import {
   Z,
 } from './registers.ts';
 
-const target = relative(signed(8), ADDRESS_BITS);
+const distance = signed(8);
+const inSpace = relative(distance, ADDRESS_BITS);
+/** `*-9` may name an address just outside the address space, where the PC wraps. */
+const target: NumberOperand = {
+  ...inSpace,
+  pack: (address, place) => distance.pack(address - place.end, place) ?? inSpace.pack(address, place),
+};
 const bitNumber = unsigned(3);
 
 function branchIf(m: Datapath, condition: Value | number, address: number): void {
