@@ -10,7 +10,7 @@ export {
 export { AssemblyError, type Diagnostic } from './assembler/source/diagnostics.ts';
 export type { Board } from './boards/board.ts';
 export { type Device, type DeviceContext, type DeviceType, defineDevice, type IoRegister } from './boards/device.ts';
-export { readBoardFile } from './boards/file/read.ts';
+export { readBoardFile } from './boards/file/index.ts';
 export type { BoardInput, BoardOutput, TimedInput } from './boards/messages.ts';
 export { option } from './boards/options.ts';
 export { builtInBoard, registerDevice } from './boards/registry.ts';

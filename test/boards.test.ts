@@ -88,6 +88,20 @@ describe('run on a board', () => {
     ]);
   });
 
+  it('reports a loop of writes to ROM once', () => {
+    const input = '_start: mov.w #0x200,r1\n1: mov.b r0l,@-r1\nmov.b r1l,r1l\nbne 1b\nsleep\n.text';
+    const { stderr } = coresmith(['run', '-', '--board', 'h8-3292'], { input });
+    expect(stderr.match(/a write to ROM at \w+/g)).toEqual(['a write to ROM at 0x1ff']);
+  });
+
+  it.each([
+    ['--cpu h8-500', 'the board h8-3292 has the h8-300, not the h8-500'],
+    ['--entry 0x5000', 'cannot start at 0x5000: the board h8-3292 has no memory there'],
+    ['--serial uart=1', 'the board h8-3292 has no serial port "uart"; it has sci'],
+  ])('refuses %s', (flags, message) => {
+    expect(coresmith([...ECHO, ...flags.split(' ')])).toMatchObject({ status: 2, stderr: `coresmith: ${message}\n` });
+  });
+
   it('refuses an image outside memory, with the addresses', () => {
     const cwd = scratch({ 'big.bin': new Uint8Array(0x4002) });
     const { status, stderr } = coresmith(['run', 'big.bin', '--board', 'h8-3292', '--vcd', 'out.vcd'], { cwd });

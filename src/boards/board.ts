@@ -60,6 +60,7 @@ export class Board {
     machine.onSignal = (name, value) => {
       for (const device of this.devices.values()) device.signal?.(name, value);
     };
+    machine.memory.romWritten = (address) => this.warnOnceHere(`a write to ROM at ${hex(address)} is ignored`);
     if (spec.unmapped === 'warn') this.tolerateUnmapped();
     for (const entry of spec.devices ?? []) this.addDevice(entry, types.get(entry.type) as DeviceType);
     this.bus.attach();
@@ -202,12 +203,17 @@ export class Board {
     this.machine.warn(message);
   }
 
+  /** Once for each instruction, so that a loop over memory does not bury other warnings. */
+  private warnOnceHere(message: string): void {
+    this.warnOnce(hex(this.machine.core.instructionAddress), message);
+  }
+
   private tolerateUnmapped(): void {
     const { memory } = this.machine;
     const fault = memory.unmapped;
     memory.unmapped = (address, size, kind) => {
       if (kind === 'fetch') return fault(address, size, kind);
-      this.warnOnce(hex(address), `a ${kind} at ${hex(address)}, where the board has nothing`);
+      this.warnOnceHere(`a ${kind} at ${hex(address)}, where the board has nothing`);
       return 2 ** (8 * size) - 1;
     };
   }

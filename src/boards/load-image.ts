@@ -43,6 +43,8 @@ function hasResetVector({ cpu, memory }: Machine, loaded: readonly Image[]): boo
 export function boot(board: Board, program: Image, loaded: readonly Image[] = [program], entry?: number): void {
   const { machine, spec, devices } = board;
   const { cpu, core } = machine;
+  if (entry !== undefined && machine.memory.peek(entry) === undefined)
+    throw new InputError(`cannot start at ${hex(entry)}: the board ${spec.name} has no memory there`);
   machine.reset();
   const start = entry ?? (hasResetVector(machine, loaded) ? undefined : entryOf(program, cpu));
   if (start !== undefined) {

@@ -1,7 +1,10 @@
 import { existsSync } from 'node:fs';
+import { readBoardFile } from '../boards/file/index.ts';
 import { hostedAbi } from '../boards/hosted/registry.ts';
 import { boardNames, builtInBoard, defaultBoard } from '../boards/registry.ts';
 import type { BoardSpec } from '../boards/spec.ts';
+import { cpuEntry } from '../cpus/registry.ts';
+import { InputError } from '../errors.ts';
 import { readImage } from '../image/read.ts';
 import type { BoardOptions } from '../program/board.ts';
 import { displayName, readInput } from './files.ts';
@@ -11,7 +14,6 @@ import type { TargetFlags } from './target-options.ts';
 export async function openBoard(name: string): Promise<BoardSpec> {
   const isFile = !boardNames().includes(name.toLowerCase()) && (/[./\\]/.test(name) || existsSync(name));
   if (!isFile) return builtInBoard(name);
-  const { readBoardFile } = await import('../boards/file/read.ts');
   return readBoardFile(displayName(name), readInput(name));
 }
 
@@ -20,6 +22,8 @@ export async function boardOptions(flags: TargetFlags): Promise<BoardOptions> {
   const cpu = flags.cpu?.toLowerCase();
   const implied = async () => (cpu === undefined || (await hostedAbi(cpu)) ? undefined : defaultBoard(cpu));
   const board = await (flags.board === undefined ? implied() : openBoard(flags.board));
+  if (board && cpu !== undefined && ![board.cpu, ...(board.otherCpus ?? [])].includes(cpuEntry(cpu).name))
+    throw new InputError(`the board ${board.name} has the ${board.cpu}, not the ${cpu}`);
   const otherImages = flags.load?.map((request) => {
     const { path, origin = board?.origin } = splitLoadRequest(request);
     return { name: displayName(path), image: readImage(readInput(path), displayName(path), { origin }) };
