@@ -24,7 +24,7 @@ export interface IoRegister {
 }
 
 export interface DeviceReport {
-  text: string;
+  text?: string;
   figures: Record<string, number | boolean>;
 }
 

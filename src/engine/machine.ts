@@ -10,7 +10,7 @@ import { Clock } from './clock.ts';
 import { CodeCache } from './code-cache.ts';
 import { Interpreter, type TransferListener } from './interpreter.ts';
 import { Memory } from './memory.ts';
-import { fetchAccess, Recorder } from './recorder.ts';
+import { Recorder } from './recorder.ts';
 import { GuestFault, RefusedAccess, type Stop } from './stop.ts';
 import { Translator } from './translator/translator.ts';
 
@@ -172,7 +172,8 @@ export class Machine {
   /** Sends every memory reference to `sink`, or stops doing so. */
   record(sink: ReferenceSink | undefined): void {
     this.recorder?.flush();
-    this.recorder = sink && new Recorder(this.memory.arena, sink);
+    this.recorder = sink && new Recorder(this.memory, sink);
+    this.memory.mmu?.recordingStarts?.();
     this.translator?.discardAll();
   }
 
@@ -331,10 +332,10 @@ export class Machine {
   private recover(error: unknown): void {
     const address = this.interpreter.instructionAddress;
     if (error instanceof RefusedAccess) {
-      if (error.kind === 'fetch') this.recorder?.record(error.address, fetchAccess(this.cpu), address);
+      this.recorder?.refused(error, address);
       try {
         if (!this.cpu.accessFault) throw new GuestFault(`a ${error.kind} at ${hex(error.address)} was refused`);
-        this.cpu.accessFault(this.core, error);
+        this.cpu.accessFault(this.core, error, this.code.peek(address)?.next ?? address);
       } catch (second) {
         const chain = `a refused ${error.kind} at ${hex(error.address)}, and then`;
         if (second instanceof RefusedAccess)
@@ -346,7 +347,8 @@ export class Machine {
     } else if (error instanceof GuestFault) {
       const hasCode = this.code.peek(address) !== undefined;
       const from = hasCode || this.instructions === 0 ? undefined : this.words[CONTROL.lastJump] >>> 0;
-      this.stop({ reason: 'fault', cause: error.message, address, from });
+      const cause = [error.message, ...(this.memory.mmu?.earlierCauses?.() ?? [])].join('\n  ');
+      this.stop({ reason: 'fault', cause, address, from });
     } else {
       throw error;
     }

@@ -18,6 +18,17 @@ export interface Mmu {
   peek(address: number): number | undefined;
   /** For one that moves no address, on a byte-addressed processor: it checks fetches alike in blocks of this many bits. */
   readonly blockBits?: number;
+  /**
+   * Whether an access goes through the TLB. Only those are recorded. Flush the recorder before the answer, or any
+   * mapping, changes.
+   */
+  isPaged?(address: number): boolean;
+  /** While this holds, it is asked about every access. */
+  readonly isUncacheable?: boolean;
+  /** The time to send the recorder the events that describe the present state. */
+  recordingStarts?(): void;
+  /** Lines for a guest fault's message, on what led to it. */
+  earlierCauses?(): string[];
 }
 
 /** How memory tells the rest of the engine. Offsets are into RAM. */
@@ -41,6 +52,8 @@ export class Memory {
   readonly dirty: Uint8Array;
   readonly timings: BusTiming[] = [];
   mmu?: Mmu;
+  /** The machine has an MMU that can be turned off, and references made while it is off are not recorded. */
+  hasOptionalMmu = false;
   /** Called just before the program reads or writes a device's register. */
   onDeviceAccess?: (address: number, size: number, kind: 'read' | 'write') => void;
   /** Answers an access where there is nothing. */
@@ -83,6 +96,12 @@ export class Memory {
     return plain && area.start === 0 && area.kind === 'ram' ? area.size : undefined;
   }
 
+  setMmu(mmu: Mmu | undefined): void {
+    if (mmu === this.mmu) return;
+    this.mmu = mmu;
+    this.remapped();
+  }
+
   attach(window: DeviceWindow): void {
     this.map.windows.push(window);
     this.remapped();
@@ -91,12 +110,6 @@ export class Memory {
   detach(window: DeviceWindow): void {
     if (!this.map.windows.includes(window)) return;
     this.map.windows.splice(this.map.windows.indexOf(window), 1);
-    this.remapped();
-  }
-
-  /** Brings in an MMU once the program has started. */
-  install(mmu: Mmu): void {
-    this.mmu = mmu;
     this.remapped();
   }
 
@@ -206,7 +219,7 @@ export class Memory {
   private locate(address: number, physical: number, size: number, kind: AccessKind): number {
     const { size: pageSize } = this.pages;
     const page = this.map.storageOf(physical - (physical % pageSize), pageSize, kind === 'write', kind === 'fetch');
-    if (page >= 0) this.pages.remember(kind, address, this.arena.ram + page);
+    if (page >= 0 && !this.mmu?.isUncacheable) this.pages.remember(kind, address, this.arena.ram + page);
     const offset = this.map.storageOf(physical, size, kind === 'write', kind === 'fetch');
     return offset < 0 ? 0 : this.arena.ram + offset;
   }

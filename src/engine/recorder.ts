@@ -1,19 +1,31 @@
-import type { Cpu } from '../isa/cpu.ts';
+import type { AccessFault, Cpu } from '../isa/cpu.ts';
 import type { Register } from '../isa/state.ts';
 import type { Value } from '../isa/value.ts';
 import type { Instruction } from '../isa/variant.ts';
-import { FETCH, packAccess, type ReferenceBatch, type ReferenceSink, type TraceEvent } from '../trace/references.ts';
-import { type Arena, CONTROL, TRACE_COLUMNS, TRACE_ROWS } from './arena.ts';
+import {
+  FETCH,
+  KIND_MASK,
+  packAccess,
+  type ReferenceBatch,
+  type ReferenceSink,
+  SIZE_SHIFT,
+  type TraceEvent,
+} from '../trace/references.ts';
+import { CONTROL, TRACE_COLUMNS, TRACE_ROWS } from './arena.ts';
+import type { Memory } from './memory.ts';
 
 /** Collects memory references in the arena, where translated code writes them too, and hands them to a sink. */
 export class Recorder {
+  /** References handed to the sink so far. */
+  delivered = 0;
   private readonly words: Int32Array;
   private readonly batch: ReferenceBatch;
 
   constructor(
-    arena: Arena,
+    private readonly memory: Memory,
     private readonly sink: ReferenceSink,
   ) {
+    const { arena } = memory;
     const column = (offset: number) => new Uint32Array(arena.memory.buffer, offset, TRACE_ROWS);
     this.words = arena.words;
     this.words[CONTROL.traceCursor] = 0;
@@ -47,10 +59,46 @@ export class Recorder {
     this.sink.event(event);
   }
 
+  /** Records an access that was refused as what it was: a look-up of one page. */
+  refused({ address, kind }: AccessFault, pc: number): void {
+    const last = (this.words[CONTROL.traceCursor] >> 2) - 1;
+    if (kind === 'fetch') {
+      this.flush();
+      this.record(address, packAccess(FETCH, 1), pc);
+      this.deliver();
+    } else if (last >= 0 && this.batch.addressLow[last] === address) {
+      const { access } = this.batch;
+      const onPage = this.memory.pages.size - (address % this.memory.pages.size);
+      if (access[last] >> SIZE_SHIFT > onPage) access[last] = (access[last] & 0xff) | (onPage << SIZE_SHIFT);
+    }
+  }
+
   flush(): void {
-    this.batch.length = this.words[CONTROL.traceCursor] >> 2;
+    const { batch, memory, words } = this;
+    const last = (words[CONTROL.traceCursor] >> 2) - 1;
+    // A jump records the fetch of its target at once. If that will fault, the fault records it.
+    const isFetch = last >= 0 && (batch.access[last] & KIND_MASK) === FETCH;
+    if (isFetch && memory.mmu && memory.mmu.peek(batch.addressLow[last]) === undefined) words[CONTROL.traceCursor] -= 4;
+    this.deliver();
+  }
+
+  private deliver(): void {
+    const { batch, memory } = this;
+    batch.length = memory.hasOptionalMmu && !memory.mmu ? 0 : this.words[CONTROL.traceCursor] >> 2;
     this.words[CONTROL.traceCursor] = 0;
-    if (this.batch.length > 0) this.sink.references(this.batch);
+    if (memory.mmu?.isPaged) {
+      const { addressLow, access, pc } = batch;
+      let kept = 0;
+      for (let row = 0; row < batch.length; row++) {
+        if (!memory.mmu.isPaged(addressLow[row])) continue;
+        addressLow[kept] = addressLow[row];
+        access[kept] = access[row];
+        pc[kept++] = pc[row];
+      }
+      batch.length = kept;
+    }
+    this.delivered += batch.length;
+    if (batch.length > 0) this.sink.references(batch);
   }
 }
 

@@ -159,7 +159,8 @@ export interface Cpu {
   };
   /** Handles units at `core.pc` that are no instruction. Without it, or on a hosted program, they are a guest fault. */
   illegalInstruction?(core: Core): void;
-  accessFault?(core: Core, fault: AccessFault): void;
+  /** `next` is the address after the instruction, or of the instruction if it cannot be read. */
+  accessFault?(core: Core, fault: AccessFault, next: number): void;
 
   /** The byte addresses of a ROM's vectors, and the code address that each holds. Reset comes first. */
   vectors?(peek: Peek): { address: number; size: number; name: string; target: number }[];

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.ts';
-import type { ReferenceBatch } from '../trace/references.ts';
+import type { ReferenceBatch, TraceEvent } from '../trace/references.ts';
 import type { Geometry } from './arrays/associative.ts';
 import { Cache, type CacheOptions } from './arrays/cache.ts';
 import { NarrowTlb } from './arrays/narrow-tlb.ts';
@@ -14,6 +14,7 @@ export interface Listener {
   references?(batch: ReferenceBatch): void;
   switchTo?(space: number): void;
   flush?(flush: Flush): void;
+  tlbWritten?(write: TraceEvent & { type: 'tlb-write' }): void;
 }
 
 /** What is known of the input, besides its references. It may grow as the input plays. */

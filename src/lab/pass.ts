@@ -52,6 +52,9 @@ export class Pass implements ReferenceSink {
         for (const listener of this.listeners) listener.flush?.(flush);
         break;
       }
+      case 'tlb-write':
+        for (const listener of this.listeners) listener.tlbWritten?.(event);
+        break;
       case 'regions':
         regions.add(event.regions.map((region) => ({ ...region, origin: event.origin, space: event.task })));
         break;

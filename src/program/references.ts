@@ -39,7 +39,11 @@ export function programReferences(
         if (stop.reason === 'fault') throw new GuestFaultError(`${program.name}: ${describeFault(target, stop)}`);
         if (stop.reason === 'exit' && stop.status !== 0)
           onWarning?.(`${program.name} ended with status ${stop.status}`);
-        if (stop.reason !== 'limit' || machine.cycles >= maxCycles) return;
+        if (stop.reason !== 'limit' || machine.cycles >= maxCycles) {
+          if (machine.recorder?.delivered === 0 && machine.memory.hasOptionalMmu)
+            onWarning?.(`${program.name} made no reference through the TLB: its MMU was off, or its segments linear`);
+          return;
+        }
         onProgress?.(maxCycles === Infinity ? undefined : machine.cycles / maxCycles);
         await sink.ready?.();
       }

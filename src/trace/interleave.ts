@@ -130,6 +130,9 @@ class Merger {
           if (event.task === undefined || event.task === own) this.output.event({ ...event, task });
         }
         break;
+      case 'tlb-write':
+        // One input's software did not manage a TLB that all share.
+        break;
       case 'clock': {
         member.clock = event;
         const cycles = this.members.map(({ clock }) => clock.cycles);

@@ -42,6 +42,8 @@ export type TraceEvent =
   | { type: 'task-switch'; task: number }
   /** Translations are dropped: all of them, or one task's, or one page of a task's. */
   | { type: 'flush'; task?: number; address?: number }
+  /** Software wrote one entry of a TLB that it manages. Without an `address` it matches nothing; without a `task`, all. */
+  | { type: 'tlb-write'; slot: number; address?: number; task?: number }
   /** This and the page sizes hold for one task where tasks are interleaved, and otherwise for all. */
   | { type: 'regions'; regions: Region[]; origin: 'image' | 'map' | 'flags'; task?: number }
   | { type: 'page-sizes'; ranges: { start: number; end: number; pageBytes: number }[]; task?: number }

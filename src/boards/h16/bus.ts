@@ -202,7 +202,7 @@ export class Bus implements Device {
         return address;
       },
     };
-    memory.install(checker);
+    memory.setMmu(checker);
   }
 }
 

@@ -106,7 +106,7 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   );
   stats?.commit();
   process.exitCode = conclude(target, stop);
-  if (stop.reason !== 'fault') for (const { text } of reports) printMessage(text);
+  if (stop.reason !== 'fault') for (const { text } of reports) if (text) printMessage(text);
 }
 
 async function runOnBoard(

@@ -12,8 +12,25 @@ import {
   unsigned,
   type Value,
 } from '../../isa/index.ts';
-import { absolute, DWORD, operandForms } from './addressing.ts';
-import { BRP, condition, F, FLAGS, general, holds, IRP, M, P, read, SP_CODE, SRP, write } from './registers.ts';
+import { absolute, DWORD, type Operand, operandForms } from './addressing.ts';
+import { enterBreak, enterUserIfFlagged, resume } from './exceptions.ts';
+import {
+  BRP,
+  condition,
+  F,
+  FLAGS,
+  general,
+  holds,
+  IRP,
+  M,
+  P,
+  read,
+  SP_CODE,
+  SRP,
+  STATUS_RECORD,
+  setSpecial,
+  write,
+} from './registers.ts';
 
 /** Bits 7 to 1 of the distance, with its sign in bit 0. */
 const shortDistance: NumberOperand = {
@@ -74,6 +91,27 @@ function jumps(mnemonic: string, summary: string, op2: number, link?: Register, 
   ];
 }
 
+/** An instruction on the four dwords of a status record. */
+function statusRecord(
+  mnemonic: string,
+  summary: string,
+  opcode: string,
+  effect: (m: Datapath, addresses: Value[]) => void,
+): Form[] {
+  const syntax = `${mnemonic} {s}`;
+  return operandForms({
+    ...{ summary, syntax, size: DWORD, modes: 'memory', op2: '0011', opcode, unused: '----', cycles: 4 },
+    effect(m, s: Operand) {
+      const start = s.address(4 * STATUS_RECORD.length);
+      m.holdInterrupts();
+      effect(
+        m,
+        STATUS_RECORD.map((_, index) => start.add(4 * index)),
+      );
+    },
+  });
+}
+
 const FLAG_LETTERS = 'cvznxibm';
 const flagList: CustomOperand = {
   kind: 'custom',
@@ -116,8 +154,30 @@ export const controlForms: Form[] = [
     cycles: 1,
     effect(m, { n }) {
       m.set(BRP, m.next);
-      m.helper((core) => core.hostCall(n));
+      m.helper(m.isHosted ? (core) => core.hostCall(n) : enterBreak, n);
     },
+  }),
+  ...operandForms({
+    summary: 'Jump, and enter user mode if U is set',
+    syntax: 'jmpu {s}',
+    size: DWORD,
+    modes: 'notRegister',
+    op2: '1000',
+    opcode: '0100 11',
+    unused: '----',
+    effect(m, s) {
+      m.holdInterrupts();
+      m.returnTo(s.read().and(~1));
+      if (!m.isHosted) m.helper(enterUserIfFlagged);
+    },
+  }),
+  ...statusRecord('sbfs', 'Store the status record of the last bus fault', '1101 11', (m, addresses) => {
+    for (const [index, address] of addresses.entries()) m.store(address, 4, m.get(STATUS_RECORD[index]));
+  }),
+  ...statusRecord('rbf', 'Return from a bus fault, by its status record', '1100 11', (m, addresses) => {
+    const [after, saved, , instruction] = addresses.map((address) => m.load(address, 4));
+    m.goTo(instruction.and(~1));
+    if (!m.isHosted) m.helper(resume, after, saved);
   }),
 
   form({
@@ -142,7 +202,7 @@ export const controlForms: Form[] = [
     cycles: 1,
     effect(m, { f }) {
       m.holdInterrupts();
-      for (const flag of listed(f)) m.set(flag, 1);
+      for (const flag of listed(f)) setSpecial(m, flag, 1);
     },
   }),
   form({
@@ -153,7 +213,7 @@ export const controlForms: Form[] = [
     cycles: 1,
     effect(m, { f }) {
       m.holdInterrupts();
-      for (const flag of [...listed(f), F, P]) if (flag !== M) m.set(flag, 0);
+      for (const flag of [...listed(f), F, P]) if (flag !== M) setSpecial(m, flag, 0);
     },
   }),
 ];

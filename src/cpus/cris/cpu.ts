@@ -2,8 +2,9 @@ import type { Cpu } from '../../isa/index.ts';
 import { arithmeticForms } from './arithmetic.ts';
 import { controlForms } from './control.ts';
 import { conventions } from './conventions.ts';
+import { accessFault, interrupts, supervise } from './exceptions.ts';
 import { moveForms } from './moves.ts';
-import { FLAGS, IBR, R, registerViews, SP_CODE, state, X } from './registers.ts';
+import { BREAK_PENDING, FLAGS, IBR, R, RETURNING, registerViews, SP_CODE, state, USER_MODE, X } from './registers.ts';
 import { switchTable } from './switch-table.ts';
 
 /** Flash boot starts just past the first word, bypassing the cache. */
@@ -22,13 +23,16 @@ export const cris: Cpu = {
   source: conventions,
 
   everyInstruction(m, effect) {
-    effect();
+    if (m.isHosted) effect();
+    else supervise(m, effect);
     // X lasts for one instruction.
     if (!m.writes.has(X)) m.set(X, 0);
   },
   reset(core) {
-    for (const register of [...FLAGS, IBR]) core.set(register, 0);
+    for (const register of [...FLAGS, IBR, USER_MODE, RETURNING, BREAK_PENDING]) core.set(register, 0);
     core.pc = RESET_ADDRESS;
   },
+  interrupts,
+  accessFault,
   jumpTable: switchTable,
 };

@@ -1,4 +1,4 @@
-import { alias, binary, type Datapath, type Form, form, value } from '../../isa/index.ts';
+import { alias, binary, type Datapath, type Form, form, IN_SLOT, value } from '../../isa/index.ts';
 import {
   byteOffset,
   DWORD,
@@ -14,7 +14,7 @@ import {
   wordOffset,
 } from './addressing.ts';
 import { extending, logical, type Source, sized } from './arithmetic.ts';
-import { general, PC_CODE, read, SPECIAL, specialOfSize, write } from './registers.ts';
+import { general, PC_CODE, RETURNING, read, SPECIAL, specialOfSize, write } from './registers.ts';
 
 function loads(summary: string, { mnemonic, opcode, size, bits, read: readSource }: Source): Form[] {
   const { any, prefixed } = modesFor(size);
@@ -85,6 +85,8 @@ function specialMoves(size: Size): Form[] {
         const data = value(SPECIAL[p].read(m));
         if (d !== PC_CODE) return write(m, d, data, bits);
         m.delaySlot();
+        // RETI and RETB may enter user mode after their slot, unless they are in a taken one themselves.
+        if (!m.isHosted && /^[ib]rp$/.test(SPECIAL[p].name)) m.set(RETURNING, m.get(IN_SLOT).not());
         m.returnTo(read(m, d).insert(0, bits, data).and(~1));
       },
     }),

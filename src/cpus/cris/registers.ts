@@ -26,7 +26,7 @@ export const Z = state.flag('Z', { keptAs: 'zero' });
 export const N = state.flag('N', { keptAs: 'sign' });
 export const X = state.flag('X', { usually: 0 });
 export const I = state.flag('I', { gatesInterrupts: true });
-export const B = state.flag('B');
+export const B = state.flag('B', { usually: 0 });
 export const M = state.flag('M', { gatesInterrupts: true });
 export const U = state.flag('U');
 export const P = state.flag('P');
@@ -41,6 +41,24 @@ export const SRP = state.register('srp', 32);
 export const BAR = state.register('bar', 32);
 export const BRP = state.register('brp', 32);
 export const USP = state.register('usp', 32);
+
+export const USER_MODE = state.flag('user mode');
+/** The supervisor's stack pointer, while in user mode. */
+export const SSP = state.register('ssp', 32);
+/** This is the delay slot of RETI or RETB. */
+export const RETURNING = state.flag('returning', { usually: 0 });
+/** The hardware breakpoint was hit, and waits for a lock-out to end. */
+export const BREAK_PENDING = state.flag('break pending', { usually: 0 });
+/** What the last bus fault left for SBFS to store. */
+export const STATUS_RECORD = state.file('status', 4, 32);
+
+const PRIVILEGED = [I, B, M, IBR, BAR];
+
+/** In user mode, a write to a privileged register or flag is dropped. */
+export function setSpecial(m: Datapath, register: Register, term: Term): void {
+  const isDropped = !m.isHosted && PRIVILEGED.includes(register) ? m.get(USER_MODE) : value(0);
+  m.when(isDropped.not(), () => m.set(register, term));
+}
 
 const GENERAL_NAMES = [...R.slice(0, SP_CODE).map(({ name }) => name), 'sp|r14', 'pc|r15'];
 export const general = registers(4, GENERAL_NAMES);
@@ -110,7 +128,7 @@ function plain(register: Register, implemented = -1): SpecialRegister {
     name: register.name,
     bytes: 4,
     read: (m) => m.get(register),
-    write: (m, data) => m.set(register, data.and(implemented)),
+    write: (m, data) => setSpecial(m, register, data.and(implemented)),
   };
 }
 
@@ -120,10 +138,20 @@ function conditionCodes(name: string, bytes: 2 | 4): SpecialRegister {
     bytes,
     read: (m) => FLAGS.reduce((word, flag, bit) => word.or(m.get(flag).shl(bit)), value(0)),
     write(m, data) {
-      for (const [bit, flag] of FLAGS.entries()) if (flag !== M && flag !== X) m.set(flag, data.bit(bit));
+      for (const [bit, flag] of FLAGS.entries()) if (flag !== M && flag !== X) setSpecial(m, flag, data.bit(bit));
     },
   };
 }
+
+/** In user mode it is SP itself. */
+const userStack: SpecialRegister = {
+  ...plain(USP),
+  read: (m) => m.get(USER_MODE).select(m.get(R[SP_CODE]), m.get(USP)),
+  write(m, data) {
+    m.set(USP, data);
+    m.when(m.get(USER_MODE), () => m.set(R[SP_CODE], data));
+  },
+};
 
 /** By their number. */
 export const SPECIAL: Record<number, SpecialRegister> = {
@@ -139,7 +167,7 @@ export const SPECIAL: Record<number, SpecialRegister> = {
   12: plain(BAR),
   13: conditionCodes('dccr', 4),
   14: plain(BRP),
-  15: plain(USP),
+  15: userStack,
 };
 
 export function specialOfSize(bytes: number) {

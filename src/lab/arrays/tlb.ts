@@ -68,6 +68,12 @@ export class Tlb {
     this.lookups += count;
   }
 
+  /** Counts misses and writes of entries that are kept elsewhere. */
+  countOthers(misses: number, writes: number): void {
+    this.misses += misses;
+    this.writes += writes;
+  }
+
   /** Replaces one way of the row's set, whatever the policy would choose. */
   fillWay(rows: Rows, row: number, way: number): void {
     const { array } = this;
