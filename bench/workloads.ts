@@ -6,8 +6,8 @@ const MAX_MEGABYTES = 300;
 /** The large workloads of one processor, against a peer that runs the same files. Each time is of the whole process. */
 export function* workloadFigures(
   folder: string,
-  peer: { name: string; path: string },
-  atLeast: number,
+  peer: { name: string; command: string[]; runs?: number },
+  target: { mean: number; each?: number },
 ): Iterable<Figure> {
   const programs = corpusPrograms('workloads').filter(
     ({ file }) => file.startsWith(`${folder}/`) && file.includes('-large'),
@@ -15,12 +15,25 @@ export function* workloadFigures(
   const ratios: number[] = [];
   let peak = 0;
   for (const { file, path, stdout } of programs) {
-    const [ours, theirs] = [measure(coresmith('run', path), { runs: 2 }), measure([peer.path, path])];
+    const [ours, theirs] = [
+      measure(coresmith('run', path), { runs: 2 }),
+      measure([...peer.command, path], { runs: peer.runs ?? 1 }),
+    ];
     if (ours.stdout !== stdout) throw new Error(`${file} printed ${JSON.stringify(ours.stdout)}`);
     ratios.push(theirs.seconds / ours.seconds);
     peak = Math.max(peak, ours.peakMegabytes);
-    yield { name: `${file}: speed over ${peer.name}`, value: theirs.seconds / ours.seconds, unit: 'x' };
+    yield {
+      name: `${file}: speed over ${peer.name}`,
+      value: theirs.seconds / ours.seconds,
+      unit: 'x',
+      atLeast: target.each,
+    };
   }
-  yield { name: `geometric mean of the speeds over ${peer.name}`, value: geometricMean(ratios), unit: 'x', atLeast };
+  yield {
+    name: `geometric mean of the speeds over ${peer.name}`,
+    value: geometricMean(ratios),
+    unit: 'x',
+    atLeast: target.mean,
+  };
   yield { name: 'highest peak memory', value: peak, unit: 'MB', atMost: MAX_MEGABYTES };
 }

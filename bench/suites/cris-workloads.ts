@@ -1,0 +1,16 @@
+import { join } from 'node:path';
+import { coresmith, type Figure, measure, SCRATCH } from '../measure.ts';
+import { workloadFigures } from '../workloads.ts';
+
+const QEMU = { name: 'qemu-cris', command: ['qemu-cris', '-cpu', 'crisv10'], runs: 2 };
+
+export function* figures(): Iterable<Figure> {
+  yield* workloadFigures('cris', QEMU, { mean: 1.25, each: 0.7 });
+
+  const trivial = join(SCRATCH, 'trivial.elf');
+  measure(coresmith('asm', 'bench/programs/exit.s', '--cpu', 'cris', '-o', trivial));
+  const [ours, node] = [coresmith('run', trivial), [process.execPath, '-e', '0']].map((command) =>
+    measure(command, { runs: 15 }),
+  );
+  yield { name: 'a trivial program: time over `node -e 0`', value: ours.seconds / node.seconds, unit: 'x', atMost: 3 };
+}
