@@ -28,6 +28,7 @@ const devices = new Map<string, () => Promise<DeviceType>>([
   ['latch', async () => (await import('./generic/latch.ts')).latch],
   ['console', async () => (await import('./generic/console.ts')).consolePort],
   ['exit', async () => (await import('./generic/exit.ts')).exit],
+  ['mc6850', async () => (await import('./generic/mc6850.ts')).mc6850],
   ['h8-300-system', async () => (await import('./h8/system-300.ts')).system300],
   ['h8-300h-system', async () => (await import('./h8/system-300h.ts')).system300H],
   ['h8-500-system', async () => (await import('./h8/system-500.ts')).system500],
