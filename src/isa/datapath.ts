@@ -106,9 +106,10 @@ export class Datapath implements Behaviour {
     this.actions.push({ kind: 'store', guard: this.guard, address: value(address), size, value: value(term) });
   }
 
+  /** Reading has no side effect, so it happens under `when` whether the condition holds or not. */
   getCell(cells: Cells, index: Term): Value {
     const result = new Value(Op.Result, -1, this.actions.length);
-    this.actions.push({ kind: 'getCell', guard: this.guard, index: cellIndex(cells, index), result });
+    this.actions.push({ kind: 'getCell', guard: value(1), index: cellIndex(cells, index), result });
     return result;
   }
 

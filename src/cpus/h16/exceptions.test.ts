@@ -66,6 +66,7 @@ test.each([
 ])('entering %j leaves SR = %i', (request, sr) => {
   const rig = rigFor('nop', 'sr=0101');
   rig.machine.presentInterrupt(request);
+  rig.machine.onInterrupt = () => rig.machine.presentInterrupt(undefined);
   expect(rig.runTo(0xa000 + 16 * request.vector)).toBe(request.vector === 18 ? 33 : 34);
   expect([rig.get('sr'), rig.peek(0x7ffa, 6)]).toEqual([sr, [1, 1, 0, 0, 0x10, 0]]);
 });
