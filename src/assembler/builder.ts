@@ -162,7 +162,7 @@ export class Builder {
       labels.forward = undefined;
       return;
     }
-    if (!this.localNames.test(text) && !this.line.trail?.kind.match(/macro|repeat/)) this.scope++;
+    if (!this.localNames.test(text) && (this.line.trail?.kind ?? 'include') === 'include') this.scope++;
     this.place(this.undefinedName(text, at));
   }
 
@@ -191,7 +191,9 @@ export class Builder {
     } else if (constant === undefined || name.value !== constant) {
       name = this.undefinedName(text, at);
     }
-    Object.assign(name, { value: constant ?? value, isVariable, line: this.line });
+    name.value = constant ?? value;
+    name.isVariable = isVariable;
+    name.line = this.line;
   }
 
   /** The value of an expression, if what has been read so far settles it. */
@@ -228,7 +230,7 @@ export class Builder {
   }
 
   /** `amount` counts bytes. */
-  pad(kind: PaddingPiece['kind'], amount: Expression, pattern?: Uint8Array, limit = Infinity): void {
+  pad(kind: PaddingPiece['kind'], amount: Expression, pattern?: Uint8Array, limit = MAX_BYTES): void {
     const { section, line, at } = this;
     const fragment = section.last;
     const count = kind === 'space' ? this.known(amount) : undefined;
@@ -237,8 +239,8 @@ export class Builder {
     section.pieces.push(piece);
     // Room of a known size stays in its fragment, so that conditions can measure across it.
     if (count !== undefined && count <= MAX_ROOM_IN_FRAGMENT) {
-      piece.size = count;
-      this.grow(count);
+      piece.size = count | 0;
+      this.grow(piece.size);
     } else {
       section.endFragment(piece);
     }
@@ -247,8 +249,8 @@ export class Builder {
   align(bytes: number, pattern?: Uint8Array, limit?: number): void {
     if (bytes > MAX_BYTES) throw new Fault(roomMessage(bytes));
     if (bytes < 1 || (bytes & (bytes - 1)) !== 0) throw new Fault(`an alignment must be a power of 2, unlike ${bytes}`);
-    this.section.alignment = Math.max(this.section.alignment, bytes);
-    if (bytes > 1) this.pad('align', bytes, pattern, limit);
+    this.section.alignment = Math.max(this.section.alignment, bytes | 0);
+    if (bytes > 1) this.pad('align', bytes | 0, pattern, limit);
   }
 }
 

@@ -11,20 +11,20 @@ import { type Match, Matcher } from './syntax/matcher.ts';
 import type { Spelling } from './syntax/vocabulary.ts';
 import type { InstructionPiece } from './unit.ts';
 
-interface Analysis {
+export interface Analysis {
+  /** The column of its mnemonic. */
+  readonly at: number;
   readonly matches: readonly Match[];
   /** Present if no address or symbol can change them. */
   readonly bytes?: Uint8Array;
 }
 
-const MAX_REMEMBERED = 50_000;
+const NO_ARGUMENTS: Match['args'] = [];
 
 export class InstructionReader {
   readonly matcher: Matcher;
   private readonly builder: Builder;
   private readonly fitter: Fitter;
-  /** Instructions that mention no symbol, by their text. */
-  private readonly remembered = new Map<string, Analysis>();
 
   constructor(
     private readonly context: Context,
@@ -42,18 +42,17 @@ export class InstructionReader {
   }
 
   /** The mnemonic lies between `start` and `operands`. */
-  read(spellings: readonly Spelling[], text: string, start: number, operands: number): void {
-    const key = text.slice(start);
-    let analysis = this.remembered.get(key);
-    if (!analysis) {
-      analysis = this.analyse(this.match(spellings, text, start, operands));
-      if (!this.matcher.hasNames && this.remembered.size < MAX_REMEMBERED) this.remembered.set(key, analysis);
-    }
+  read(spellings: readonly Spelling[], text: string, start: number, operands: number): Analysis {
+    const analysis = this.analyse(this.match(spellings, text, start, operands), start);
+    this.add(analysis);
+    return analysis;
+  }
+
+  add({ matches, bytes, at: start }: Analysis): void {
     const { builder } = this;
     const { section, line } = builder;
-    const { matches, bytes } = analysis;
     const fragment = section.last;
-    const [chosen] = matches;
+    const chosen = matches[0];
     const size = this.sizeOf(chosen);
     const isEncoded = bytes !== undefined;
     const piece: InstructionPiece = {
@@ -104,7 +103,7 @@ export class InstructionReader {
   }
 
   /** Settles the encoding now if its operands are constants. */
-  private analyse(all: readonly Match[]): Analysis {
+  private analyse(all: readonly Match[], at: number): Analysis {
     const { builder, fitter } = this;
     const found =
       this.longForward && this.looksAhead(all[0])
@@ -115,15 +114,16 @@ export class InstructionReader {
         ({ type }, index) =>
           type.kind !== 'number' || (!type.relativeTo && builder.known(args[index].value) !== undefined),
       );
-    if (!found.every(isSettled)) return { matches: found };
+    if (!found.every(isSettled)) return { at, matches: found, bytes: undefined };
     const index = fitter.first(found, builder.section, 0);
-    if (index < 0) return { matches: found };
+    if (index < 0) return { at, matches: found, bytes: undefined };
     const match = found[index];
     const bytes = new Uint8Array(this.sizeOf(match));
     writeVariant(builder.cpu.encoding, match.variant, fitter.raws, bytes, 0);
-    const args = match.args.map((argument, field) =>
-      typeof argument.value === 'number' ? argument : { ...argument, value: fitter.values[field] },
-    );
-    return { matches: [{ variant: match.variant, args }], bytes };
+    return {
+      at,
+      matches: [{ variant: match.variant, values: fitter.values.slice(0, match.args.length), args: NO_ARGUMENTS }],
+      bytes,
+    };
   }
 }

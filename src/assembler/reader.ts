@@ -5,12 +5,12 @@ import { respelledMnemonic } from './dialects/respellings.ts';
 import { Context, type Dialect, type Directive, type IncludedFiles } from './directives/context.ts';
 import { useMacro, withReplacements, withVariables } from './directives/macros.ts';
 import { absoluteOrigin, offsetOrigin } from './directives/sections.ts';
-import { InstructionReader } from './instructions.ts';
+import { type Analysis, InstructionReader } from './instructions.ts';
 import { skipBlanks } from './source/cursor.ts';
 import { type Diagnostics, Fault } from './source/diagnostics.ts';
 import type { Statement } from './source/input.ts';
 import { suggestion } from './source/nearest.ts';
-import { readable, type SourceFile } from './source/text.ts';
+import { type Line, readable, type SourceFile } from './source/text.ts';
 import type { Spelling } from './syntax/vocabulary.ts';
 import { type StubsPiece, Unit } from './unit.ts';
 
@@ -35,6 +35,7 @@ interface Head {
 
 const NAME = /[\w.$?@\x80-\uffff]+|\*/y;
 const OPERATION = /#?[\w.:/\x80-\uffff]+/y;
+const MAX_REMEMBERED = 50_000;
 const NO_LABELS: Head['labels'] = [];
 
 function endOf(pattern: RegExp, text: string, at: number): number {
@@ -52,6 +53,9 @@ class Reader {
   private readonly instructions: InstructionReader;
   private readonly mnemonics: ReadonlyMap<string, readonly Spelling[]>;
   private readonly dialect: Dialect;
+  /** Lines that hold one instruction and no symbol. Most lines of a long source have been seen before. */
+  private readonly remembered = new Map<string, Analysis>();
+  private rememberedUnder = 0;
 
   constructor(file: SourceFile, { cpu, dialect, files, diagnostics, defines, keepsLines, longForward }: ReadOptions) {
     const unit = new Unit(file.name, dialect.isVendors);
@@ -68,6 +72,7 @@ class Reader {
       if (dialect.name === 'hitachi') this.context.variables.set(text, `${value}`);
     }
     if (keepsLines) this.context.input.onLine = (line) => unit.listed.push(line);
+    this.context.input.shortcut = (line) => this.repeatsLine(line);
     this.context.input.pushFile(file);
   }
 
@@ -92,6 +97,17 @@ class Reader {
     return builder.unit;
   }
 
+  private repeatsLine(line: Line): boolean {
+    const { context, builder, remembered } = this;
+    if (this.rememberedUnder !== context.meanings) remembered.clear();
+    this.rememberedUnder = context.meanings;
+    const analysis = remembered.get(line.text);
+    if (!analysis || context.isSkipping) return false;
+    builder.line = line;
+    this.instructions.add(analysis);
+    return true;
+  }
+
   private statement(statement: Statement): void {
     const { builder, context, dialect } = this;
     const { cursor } = context;
@@ -114,7 +130,12 @@ class Reader {
     if (context.replacements.size > 0 && !/def(ine)?$/.test(operation))
       text = text.slice(0, end) + withReplacements(context, text.slice(end));
     if (spellings && !macro) {
-      this.instructions.read(spellings, text, start, end);
+      const analysis = this.instructions.read(spellings, text, start, end);
+      const { text: whole } = statement.line;
+      const isAlone =
+        start > 0 && labels.length === 0 && statement.start === 0 && text === statement.text && statement.isLast;
+      if (isAlone && !this.instructions.matcher.hasNames && this.remembered.size < MAX_REMEMBERED)
+        this.remembered.set(whole, analysis);
       return;
     }
     const respelled = directive || macro ? undefined : respelledMnemonic(operation, this.mnemonics);
@@ -177,6 +198,7 @@ class Reader {
   private headOf(text: string, from: number): Head {
     let labels = NO_LABELS;
     for (let start = skipBlanks(text, from); ; ) {
+      if (start === text.length) return { labels, operation: '', start, end: start };
       const end = endOf(OPERATION, text, start);
       const operation = text.slice(start, end).toLowerCase();
       const isKnown =
@@ -191,8 +213,9 @@ class Reader {
       const name = { text: text.slice(start, nameEnd), at: start };
       if (text[after] === '=')
         return { labels: [...labels, name], operation: '=', start, end: after + (text[after + 1] === '=' ? 2 : 1) };
-      const following = text.slice(next, endOf(OPERATION, text, next)).toLowerCase();
-      if (text[after] === ':' && !(isKnown && end > after)) {
+      const hasColon = text[after] === ':' && !(isKnown && end > after);
+      const following = hasColon ? '' : text.slice(next, endOf(OPERATION, text, next)).toLowerCase();
+      if (hasColon) {
         start = skipBlanks(text, after + (text[after + 1] === ':' ? 2 : 1));
       } else if (
         isFirstColumn

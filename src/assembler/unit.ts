@@ -31,8 +31,8 @@ export class Name {
   value?: Expression = undefined;
   binding: ImageSymbol['binding'] = 'local';
   kind: ImageSymbol['kind'] = 'label';
-  size?: Expression;
-  common?: { size: number; alignment: number };
+  size?: Expression = undefined;
+  common?: { size: number; alignment: number } = undefined;
   /** Where it was defined. */
   line?: Line = undefined;
   isVariable = false;

@@ -75,6 +75,7 @@ export class Context {
   readonly macros = new Map<string, Macro>();
   /** Counts the uses of macros. */
   expansions = 0;
+  purges = 0;
   /** Text that stands for `\&name`, and for a bare name. */
   readonly variables = new Map<string, string>();
   readonly replacements = new Map<string, string>();
@@ -97,6 +98,14 @@ export class Context {
     this.hasEscapes = !dialect.isVendors;
     this.input = new Input(dialect.lines);
     this.parser = new ExpressionParser(dialect.notation, (name, at) => builder.reference(name, at));
+  }
+
+  /** Changes whenever a line that was read before might now mean something else. */
+  get meanings(): number {
+    return (
+      2 * (this.macros.size + this.replacements.size + this.variables.size + this.purges) +
+      Number(this.needsRegisterPrefix)
+    );
   }
 
   get isSkipping(): boolean {

@@ -165,7 +165,9 @@ export function useMacro(context: Context, { name, parameters, body, hasBarePara
 }
 
 export const purgeMacro: Directive = (context) =>
-  context.each(() => context.macros.delete(context.symbolName().toLowerCase()));
+  context.each(() => {
+    if (context.macros.delete(context.symbolName().toLowerCase())) context.purges += 2;
+  });
 
 export const exitMacro: Directive = ({ input, operation }) => {
   if (!input.exit()) throw new Fault(`${operation} is outside any macro`);

@@ -131,7 +131,7 @@ export function alignment(unit: 'addresses' | 'power', fillSize = 1): Directive 
     const amount = cursor.atEnd ? Number(unit === 'addresses') + 1 : context.constant();
     const pattern = patternOf(context, context.optionalConstant(), fillSize);
     const addresses = unit === 'power' ? 2 ** amount : amount || 1;
-    builder.align(addresses * builder.section.bytesPerAddress, pattern, context.optionalConstant() || Infinity);
+    builder.align(addresses * builder.section.bytesPerAddress, pattern, context.optionalConstant() || undefined);
   };
 }
 

@@ -104,7 +104,8 @@ export class Layout {
 
   private paddingOrNone(piece: PaddingPiece): number {
     try {
-      return this.padding(piece);
+      // As a small integer, or the JavaScript engine would rebuild every piece and fragment to hold fractions.
+      return this.padding(piece) | 0;
     } catch (thrown) {
       if (thrown instanceof Fault) return 0;
       throw thrown;

@@ -66,7 +66,7 @@ class Emitter {
   run(): PendingRelocation[] {
     const { section, bytes, setting } = this;
     for (const { start, length, offset, tail } of bytes ? section.fragments : []) {
-      if (length > 0) bytes?.set(section.bytes.subarray(start, start + length), offset);
+      if (bytes) copy(section.bytes, start, length, bytes, offset);
       if (tail?.kind === 'stubs' && tail.size > 0) this.stubs(tail);
     }
     for (const piece of section.pieces) {
@@ -88,15 +88,15 @@ class Emitter {
 
   private piece(piece: Piece, offset: number): void {
     const { bytes, section } = this;
-    if ('amount' in piece) {
+    if (piece.kind === 'instruction' && bytes) {
+      this.instruction(piece, bytes, offset);
+    } else if ('amount' in piece) {
       this.padding(piece, offset);
     } else if (!bytes) {
       const start = piece.fragment.start + piece.offset;
       if (piece.kind === 'bytes' && section.bytes.subarray(start, start + piece.size).every((byte) => byte === 0))
         return;
       throw new Fault(`${section.name} only reserves room, so it cannot hold code or data`);
-    } else if (piece.kind === 'instruction') {
-      this.instruction(piece, bytes, offset);
     } else if (piece.kind === 'value') {
       this.value(piece.value, piece.size, offset, piece.relocation);
     } else if (piece.kind === 'leb128') {
@@ -213,7 +213,7 @@ class Emitter {
     const instruction = {
       variant,
       address,
-      values: values?.slice(0, args.length) ?? args.map(({ value }) => value as number),
+      values: piece.chosen.values ?? values?.slice(0, args.length) ?? [],
     };
     const warning = cpu.source.warning?.(instruction, this.previous);
     if (warning) diagnostics.warn(warning, piece.line, piece.at);
@@ -249,6 +249,12 @@ class Emitter {
     }
     return fitter.values;
   }
+}
+
+/** Most fragments are too short to be worth a view of their own. */
+function copy(from: Uint8Array, start: number, length: number, to: Uint8Array, offset: number): void {
+  if (length > 256) to.set(from.subarray(start, start + length), offset);
+  else for (let index = 0; index < length; index++) to[offset + index] = from[start + index];
 }
 
 const NEEDS_ADDRESS = 'no relocation can express this value, so it cannot be left to a linker';

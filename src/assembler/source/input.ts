@@ -16,6 +16,8 @@ export interface Statement {
   /** The line up to the statement's end, with blanks for comments before it. */
   readonly text: string;
   readonly start: number;
+  /** Nothing but a comment to the end of the line follows it. */
+  readonly isLast?: boolean;
 }
 
 interface Source {
@@ -40,6 +42,8 @@ export class Input {
   private characters = 0;
   /** Sees each line once, before it is assembled. */
   onLine?: (line: Line) => void;
+  /** May deal with a whole line at once, and gives true if it has. */
+  shortcut?: (line: Line) => boolean;
 
   constructor(private readonly rules: LineRules) {}
 
@@ -107,7 +111,7 @@ export class Input {
 
   next(): Statement | undefined {
     while (this.sources.length > 0) {
-      const statement = this.nextHere();
+      const statement = this.nextHere(this.shortcut);
       if (statement) return statement;
       this.popTo(this.sources.length - 1);
     }
@@ -115,13 +119,17 @@ export class Input {
   }
 
   /** The next statement of the innermost file or expansion. */
-  nextHere(): Statement | undefined {
+  nextHere(shortcut?: Input['shortcut']): Statement | undefined {
     const source = this.sources[this.sources.length - 1];
     const { pending } = source;
     source.pending = undefined;
-    const line = pending?.line ?? source.next();
-    if (!line) return undefined;
-    if (!pending) this.onLine?.(line);
+    let line = pending?.line;
+    while (!line) {
+      line = source.next();
+      if (!line) return undefined;
+      this.onLine?.(line);
+      if (!source.isInComment && shortcut?.(line)) line = undefined;
+    }
     const start = pending?.start ?? 0;
     let text = pending?.text ?? line.text;
     if (source.isInComment) text = this.withoutComment(source, text, 0, 0);
@@ -130,9 +138,9 @@ export class Input {
       text = this.withoutComment(source, text, end, end + 2);
       end = this.rules.endOfStatement(text, end);
     }
-    if (end === text.length) return { line, text, start };
+    if (end === text.length) return { line, text, start, isLast: text === line.text };
     if (text[end] === this.rules.separator) source.pending = { line, text, start: end + 1 };
-    return { line, text: text.slice(0, end), start };
+    return { line, text: text.slice(0, end), start, isLast: text === line.text && !source.pending };
   }
 
   private withoutComment(source: Source, text: string, start: number, searchFrom: number): string {

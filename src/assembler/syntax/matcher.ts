@@ -1,6 +1,6 @@
 // Finds every variant that a statement could be, by walking the syntax of the forms and their modes.
 import type { Cpu } from '../../isa/cpu.ts';
-import type { Form, Mode, Rule } from '../../isa/form.ts';
+import type { Form, Mode, ModeTable, Rule } from '../../isa/form.ts';
 import type { CustomOperand, NamedOperand, NumberOperand } from '../../isa/operands.ts';
 import { type Variant, variantOf } from '../../isa/variant.ts';
 import { Cursor, isWordCode, skipBlanks } from '../source/cursor.ts';
@@ -20,6 +20,8 @@ export interface Match {
   readonly variant: Variant;
   /** One for each of the variant's fields. */
   readonly args: readonly Argument[];
+  /** Once it is encoded for good, these take the place of its arguments. */
+  readonly values?: readonly number[];
 }
 
 /** A rule being matched, and where to go on once it has. */
@@ -56,14 +58,16 @@ export class Matcher {
   private start = 0;
   private reached = 0;
   private form?: Form;
-  private found: Match[] = [];
+  /** Reused for each statement. What is kept is a copy, which has no room to spare. */
+  private readonly found: Match[] = [];
   /** How many keywords each match takes for symbols. */
-  private doubts: number[] = [];
+  private readonly doubts: number[] = [];
   private takesRegistersAsNames = false;
   private readonly parsed = new Map<number, { value: Expression; end: number } | undefined>();
   private readonly cursor = new Cursor('');
   private readonly parser: ExpressionParser;
   private readonly prefix: number;
+  private readonly variants: Branch = { variant: undefined, next: new Map() };
 
   constructor(
     private readonly cpu: Cpu,
@@ -91,9 +95,8 @@ export class Matcher {
 
   private attempt(spellings: readonly Spelling[], takesRegistersAsNames: boolean): Match[] {
     this.takesRegistersAsNames = takesRegistersAsNames;
-    this.parsed.clear();
-    this.found = [];
-    this.doubts = [];
+    if (this.parsed.size > 0) this.parsed.clear();
+    this.found.length = this.doubts.length = 0;
     for (const spelling of spellings) {
       this.form = spelling.form;
       this.reached = 0;
@@ -103,7 +106,7 @@ export class Matcher {
       this.furthest = this.reached;
       this.nearest.push(spelling);
     }
-    if (this.found.length < 2) return this.found;
+    if (this.found.length < 2 || !this.doubts.some(Boolean)) return this.found.slice();
     const fewest = Math.min(...this.doubts);
     return this.found.filter((_, index) => this.doubts[index] === fewest);
   }
@@ -140,7 +143,7 @@ export class Matcher {
       }
       const { operand } = step;
       if (operand?.kind === 'modes') {
-        for (const mode of operand.modes) {
+        for (const mode of modesFrom(operand, code === this.prefix ? 0 : code)) {
           const child = { rule: mode, parent: frame, step };
           const bound = bind(frame, step, 0, 0, false, child, bindings);
           for (const start of stepsOf(mode)) this.walk(start, at, child, bound, mayPart);
@@ -174,7 +177,7 @@ export class Matcher {
     const hasPrefix = type.isRegister && lower.charCodeAt(from) === this.prefix;
     if (type.isRegister && this.needsPrefix && !hasPrefix) return;
     const start = hasPrefix ? from + 1 : from;
-    for (const [name, code] of namesFrom(type, lower.charCodeAt(start))) {
+    for (const { name, code } of namesFrom(type, lower.charCodeAt(start))) {
       if (!lower.startsWith(name, start)) continue;
       const bound = bind(frame, step, code, from - this.start, false, undefined, bindings);
       this.walk(step.next, name === '' ? before : start + name.length, frame, bound);
@@ -248,6 +251,14 @@ export class Matcher {
     return this.scope(written.slice(0, -2), at);
   }
 
+  private variantOf(modes: readonly Mode[]): Variant {
+    const form = this.form as Form;
+    let branch = branchOf(this.variants, form);
+    for (const mode of modes) branch = branchOf(branch, mode);
+    branch.variant ??= variantOf(this.cpu.encoding, form, modes);
+    return branch.variant;
+  }
+
   private accept(root: Frame, bindings: Binding | undefined): void {
     const modes: Mode[] = [];
     const args: Argument[] = [];
@@ -278,9 +289,24 @@ export class Matcher {
       }
     };
     collect(root);
-    this.found.push({ variant: variantOf(this.cpu.encoding, this.form as Form, modes), args });
+    this.found.push({ variant: this.variantOf(modes), values: undefined, args: args.slice() });
     this.doubts.push(doubts);
   }
+}
+
+/** The variants met so far, by their form and then by each of their modes. */
+interface Branch {
+  variant?: Variant;
+  readonly next: Map<Rule, Branch>;
+}
+
+function branchOf({ next }: Branch, rule: Rule): Branch {
+  let branch = next.get(rule);
+  if (!branch) {
+    branch = { variant: undefined, next: new Map() };
+    next.set(rule, branch);
+  }
+  return branch;
 }
 
 const MAX_CUSTOM_LENGTH = 200;
@@ -297,15 +323,32 @@ function bind(
   return { frame, name, value, at, isExplicit, mode, earlier };
 }
 
-const namesByInitial = new WeakMap<NamedOperand, [string, number][][]>();
+const namesByInitial = new WeakMap<NamedOperand, { name: string; code: number }[][]>();
 
-function namesFrom(type: NamedOperand, initial: number): [string, number][] {
+function namesFrom(type: NamedOperand, initial: number): { name: string; code: number }[] {
   let table = namesByInitial.get(type);
   if (!table) {
     table = [];
     namesByInitial.set(type, table);
   }
   const key = initial < 128 ? initial : 0;
-  table[key] ??= [...type.codes].filter(([name]) => name === '' || name.charCodeAt(0) === key);
+  table[key] ??= [...type.codes]
+    .filter(([name]) => name === '' || name.charCodeAt(0) === key)
+    .map(([name, code]) => ({ name, code }));
   return table[key];
+}
+
+const modesByInitial = new WeakMap<ModeTable, Mode[][]>();
+
+/** Leaves out the modes that cannot start with a character. Nothing is known of character 0. */
+function modesFrom(table: ModeTable, initial: number): Mode[] {
+  let lists = modesByInitial.get(table);
+  if (!lists) {
+    lists = [];
+    modesByInitial.set(table, lists);
+  }
+  const key = initial < 128 ? initial : 0;
+  const mayStart = (step?: Step) => key === 0 || step?.kind !== 'character' || step.code === key || step.code === PLUS;
+  lists[key] ??= table.modes.filter((mode) => stepsOf(mode).some(mayStart));
+  return lists[key];
 }
