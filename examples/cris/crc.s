@@ -1,7 +1,7 @@
 ; The CRC-32 of standard check text and of a megabyte of data, with a table that the assembler works out.
 ;   coresmith run examples/cris/crc.s --cpu cris
 
-        .arch   v0_v10
+        .arch   v10
         .include "console.inc"
 
 POLYNOMIAL = 0xedb88320

@@ -1,7 +1,7 @@
 ; The product of two 96 by 96 matrices. Walking down a column touches a new page every few steps.
 ;   coresmith run examples/cris/matrix.s --cpu cris
 
-        .arch   v0_v10
+        .arch   v10
         .include "console.inc"
 
 N       = 96

@@ -1,7 +1,7 @@
 ; Counts the ways to place ten queens on a chessboard of ten by ten, by a recursive search.
 ;   coresmith run examples/cris/search.s --cpu cris
 
-        .arch   v0_v10
+        .arch   v10
         .include "console.inc"
 
 QUEENS  = 10

@@ -3,7 +3,7 @@
 ;
 ; The records lie on the heap. A global array points at them, and each merge copies half its pointers to the stack.
 
-        .arch   v0_v10
+        .arch   v10
         .include "console.inc"
 
 COUNT   = 20000

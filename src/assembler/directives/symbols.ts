@@ -64,7 +64,7 @@ export function common(isLocal: boolean): Directive {
     name.kind = 'object';
     const natural = 2 ** Math.floor(Math.log2(Math.max(size, 1)));
     if (!isLocal && !name.isDeclaredLocal) {
-      name.common = { size, alignment: alignment || Math.min(natural, 4) };
+      name.common = { size, alignment: alignment || Math.min(2 ** Math.ceil(Math.log2(Math.max(size, 1))), 16) };
       name.binding = 'global';
       return;
     }

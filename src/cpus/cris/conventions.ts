@@ -30,8 +30,8 @@ export const conventions: SourceConventions = {
     localCommonAlignment: 1,
     declarations: ['.arch'],
     symbols: {
-      '..asm.arch.cris.any_v0_v10': 1,
-      '..asm.arch.cris.v10': 0,
+      '..asm.arch.cris.any_v0_v10': 0,
+      '..asm.arch.cris.v10': 1,
       '..asm.arch.cris.v32': 0,
       '..asm.arch.cris.common_v10_v32': 0,
     },
