@@ -15,6 +15,7 @@ export type { BoardInput, BoardOutput, TimedInput } from './boards/messages.ts';
 export { option } from './boards/options.ts';
 export { builtInBoard, registerDevice } from './boards/registry.ts';
 export type { BoardSpec, DeviceSpec } from './boards/spec.ts';
+export { type Place, Simulation, SimulationError, type SimulationOptions } from './debug/simulation.ts';
 export { type DisassembleOptions, disassemble } from './disassembler/disassemble.ts';
 export { InputError } from './errors.ts';
 export type { Image, ImageFormat, ImageSymbol, Section } from './image/image.ts';

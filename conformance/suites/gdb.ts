@@ -110,7 +110,8 @@ const SUBJECTS = [
 type Step = [command: string, expected?: RegExp];
 
 /** The totals are the triangular numbers. */
-function tour({ variable }: Subject): Step[] {
+function tour({ name, variable }: Subject): Step[] {
+  const spare = name.startsWith('h8-300h') ? '$er5' : '$r5';
   const total = variable('total');
   return [
     ['break add'],
@@ -134,10 +135,10 @@ function tour({ variable }: Subject): Step[] {
     ['reverse-continue', /Breakpoint 4, .*add/],
     ['reverse-continue', /Breakpoint 4, .*add/],
     [`print ${total}`, /= 3\n/],
-    ['set $r5 = 0x1234'],
+    [`set ${spare} = 0x1234`],
     ['stepi'],
     ['monitor registers', /r5 0*1234/],
-    ['print/x $r5', /= 0x1234\n/],
+    [`print/x ${spare}`, /= 0x1234\n/],
     ['delete'],
     [`rwatch ${total}`],
     ['continue', /Value = [36]\n/],

@@ -59,6 +59,11 @@ export class Debugger {
     this.isPausing = true;
   }
 
+  /** Running on from here passes a breakpoint that is here. */
+  restHere(): void {
+    this.restingCycle = this.machine.cycles;
+  }
+
   /** Runs until something stops it, or until a cycle. */
   resume(until = Infinity): Task<Halt> {
     return this.command(this.forward({ until }, !this.options.followCalls));
@@ -66,7 +71,7 @@ export class Debugger {
 
   /** An interrupt that is due is entered on the way, and a sleep is slept through. */
   step(count = 1): Task<Halt> {
-    this.restingCycle = this.machine.cycles;
+    this.restHere();
     return this.command(this.forward({ untilInstruction: this.machine.instructions + count }));
   }
 
@@ -208,7 +213,7 @@ export class Debugger {
   private *command(task: Task<Halt>): Task<Halt> {
     this.isPausing = false;
     const halt = yield* task;
-    if (halt.reason !== 'limit' && halt.reason !== 'paused') this.restingCycle = this.machine.cycles;
+    if (halt.reason !== 'limit' && halt.reason !== 'paused') this.restHere();
     return halt;
   }
 

@@ -2,6 +2,7 @@ import { ERRNO, type FileStatus, freeDescriptor, type HostSystem, type OpenMode 
 import type { Part } from '../../engine/machine.ts';
 import { estimateBytes } from './checkpoints.ts';
 import { Journal } from './journal.ts';
+import type { Tape } from './transcript.ts';
 
 type Result = number | Uint8Array | FileStatus;
 
@@ -25,7 +26,10 @@ export class RecordedSystem implements HostSystem, Part {
   /** Standard input that was read in a future that was then abandoned. */
   private unread: Uint8Array[] = [];
 
-  constructor(private readonly outside: HostSystem) {}
+  constructor(
+    private readonly outside: HostSystem,
+    private readonly console?: Tape<number>,
+  ) {}
 
   /** The run will not go on as it was recorded. */
   diverge(): void {
@@ -78,6 +82,8 @@ export class RecordedSystem implements HostSystem, Part {
   write(descriptor: number, bytes: Uint8Array): number {
     const written = this.recorded(() => this.withFile(descriptor, (real) => this.outside.write(real, bytes)));
     if (written > 0) this.moved(descriptor, (position) => position + written);
+    if (this.console && written > 0 && 'stream' in (this.state.get(descriptor) ?? {}))
+      for (const byte of bytes.subarray(0, written)) this.console.record(byte);
     return written;
   }
 

@@ -6,6 +6,7 @@ import { Checkpoints } from './checkpoints.ts';
 import { Journal } from './journal.ts';
 import { blankPage, copyPages, type PageCopies, putPage } from './ram-pages.ts';
 import { RecordedSystem } from './recorded-system.ts';
+import type { Transcript } from './transcript.ts';
 
 /** A point between two instructions. Cycles alone tell any two apart. */
 export interface Moment {
@@ -24,6 +25,8 @@ export interface HistoryOptions {
   historyBytes?: number;
   /** Milliseconds of running between checkpoints, which is about what a step back takes. */
   checkpointMs?: number;
+  /** Is kept in step with the run. */
+  transcript?: Transcript;
 }
 
 /** Something done to the machine from outside. */
@@ -36,6 +39,7 @@ interface Change {
 interface Note {
   changes: number;
   hostCalls: number;
+  output?: [number, number];
   /** Absent if calls were not being followed. */
   stack?: { top?: Frame };
 }
@@ -65,13 +69,19 @@ export class Timeline {
   private checkpointCostMs = 0;
 
   constructor(
-    { machine, process }: Target,
+    { machine, process, board }: Target,
     private readonly options: HistoryOptions = {},
   ) {
     this.machine = machine;
     this.calls = new CallStack(machine);
+    const { transcript } = options;
+    if (transcript)
+      board?.listen((output) => {
+        if (output.type === 'serial' && output.port === board.console) transcript.console.record(output.byte);
+        else transcript.events.record(output);
+      });
     if (process) {
-      this.system = new RecordedSystem(process.system);
+      this.system = new RecordedSystem(process.system, transcript?.console);
       process.system = this.system;
       machine.parts.set('open files', this.system);
     }
@@ -128,6 +138,7 @@ export class Timeline {
     const { machine } = this;
     this.changes.forgetUpcoming();
     this.system?.diverge();
+    this.options.transcript?.forgetUpcoming();
     this.checkpoints.forgetLater();
     this.end = this.now;
     // The change may be the cure.
@@ -176,6 +187,8 @@ export class Timeline {
     this.system?.diverge();
     this.system?.closeFiles();
     this.checkpoints.clear();
+    if (this.options.transcript) this.options.transcript.positions = [0, 0];
+    this.options.transcript?.forgetUpcoming();
     this.calls.top = undefined;
     this.begin();
   }
@@ -194,6 +207,7 @@ export class Timeline {
     const { note } = this.checkpoints.restore(index);
     this.changes.position = note.changes;
     if (this.system) this.system.journal.position = note.hostCalls;
+    if (this.options.transcript && note.output) this.options.transcript.positions = note.output;
     this.calls.top = note.stack?.top;
     this.msSinceCheckpoint = 0;
     this.repeatChanges();
@@ -226,7 +240,8 @@ export class Timeline {
   private checkpoint(): void {
     const { calls, changes, system } = this;
     const stack = calls.isFollowing ? { top: calls.top } : undefined;
-    this.checkpoints.take({ changes: changes.position, hostCalls: system?.journal.position ?? 0, stack });
+    const output = this.options.transcript?.positions;
+    this.checkpoints.take({ changes: changes.position, hostCalls: system?.journal.position ?? 0, stack, output });
     this.msSinceCheckpoint = 0;
   }
 

@@ -1,0 +1,223 @@
+import { MemorySystem } from '../boards/hosted/memory-system.ts';
+import type { BoardInput } from '../boards/messages.ts';
+import { InputError } from '../errors.ts';
+import { boardFor } from '../program/choose-board.ts';
+import { describeInstruction } from '../program/describe.ts';
+import { loadProgram } from '../program/load.ts';
+import { startProgram, type Target } from '../program/start.ts';
+import { Debugger } from './debugger.ts';
+import { describeHalt } from './describe.ts';
+import { parseExpression } from './expression.ts';
+import type { Halt } from './halt.ts';
+import { decodeSnapshot, encodeSnapshot } from './history/snapshot-file.ts';
+import { Transcript } from './history/transcript.ts';
+import { findRegister, readBytes } from './inspect.ts';
+import { parseAddress, parseLocation } from './locations.ts';
+import { complete } from './task.ts';
+
+export interface SimulationOptions {
+  /** The file's name, for messages and for `file:line` places. */
+  name?: string;
+  cpu?: string;
+  /** The name of a built-in board, or the text of a board file. */
+  board?: string;
+  /** The address of the first byte of a raw image, or of source that gives none. */
+  origin?: number;
+  /** Reads the files that source includes. */
+  readFile?(path: string): Uint8Array | undefined;
+  /** What a hosted program gets. Its files live in memory. */
+  args?: readonly string[];
+  stdin?: string | Uint8Array;
+  files?: Record<string, string | Uint8Array>;
+  /** How long one `run`, `runTo` or `runUntilOutput` may take before it throws. By default, 100 million. */
+  timeoutCycles?: number;
+}
+
+/** An address, or an expression such as `buffer + 2`. For code, also `file:line`. */
+export type Place = number | string;
+
+const TIMEOUT_CYCLES = 100_000_000;
+
+/** A program did not do what a `Simulation` was waiting for. */
+export class SimulationError extends Error {
+  override readonly name = 'SimulationError';
+}
+
+const bytesOf = (data: string | Uint8Array) => (typeof data === 'string' ? new TextEncoder().encode(data) : data);
+
+/** A program in its machine, for tests to drive. Nothing runs except during a call. */
+export class Simulation {
+  /** Such as a write to ROM, or the use of a register that is not modelled. */
+  readonly warnings: string[] = [];
+  private readonly debug: Debugger;
+  private readonly transcript = new Transcript();
+
+  private constructor(
+    private readonly target: Target,
+    private readonly system: MemorySystem,
+    private readonly timeoutCycles: number,
+  ) {
+    this.debug = new Debugger(target, { transcript: this.transcript });
+    target.machine.onWarning = (message, address) =>
+      this.warnings.push(`${message}, at ${describeInstruction(target, address)}`);
+  }
+
+  /** Takes source, or an image in any format. */
+  static async load(content: string | Uint8Array, options: SimulationOptions = {}): Promise<Simulation> {
+    const { name = 'program', cpu, origin, readFile, args, stdin, files, timeoutCycles = TIMEOUT_CYCLES } = options;
+    const board = await (options.board?.includes(':')
+      ? (await import('../boards/file/read.ts')).readBoardFile('board', bytesOf(options.board))
+      : boardFor(cpu, options.board));
+    const program = await loadProgram(name, bytesOf(content), { cpu, origin, board, readFile });
+    const system = new MemorySystem({ stdin, files, onOutput() {} });
+    return new Simulation(await startProgram(program, { board, args, system }), system, timeoutCycles);
+  }
+
+  get cycles(): number {
+    return this.target.machine.cycles;
+  }
+
+  get instructions(): number {
+    return this.target.machine.instructions;
+  }
+
+  /** The serial console, or standard output and error, so far: at least its last MiB, as UTF-8. */
+  get output(): string {
+    return new TextDecoder().decode(Uint8Array.from(this.transcript.console.since(0)));
+  }
+
+  /** Runs to the end and gives the exit status, which is 0 for a chip that sleeps with nothing to wake it. */
+  run(): number {
+    const halt = complete(this.debug.resume(this.cycles + this.timeoutCycles));
+    if (halt.reason === 'exit') return halt.status;
+    this.expect(halt, 'asleep', 'the end');
+    return 0;
+  }
+
+  /** Stops before the instruction at a place. If it is there now, it runs until it is there again. */
+  runTo(place: Place): void {
+    const address = parseLocation(this.target, `${place}`);
+    this.debug.restHere();
+    this.expect(
+      complete(this.debug.runTo(address, undefined, this.cycles + this.timeoutCycles)),
+      'arrived',
+      `${place}`,
+    );
+  }
+
+  /** Time passes even while the chip sleeps. */
+  runFor(cycles: number): void {
+    const { machine } = this.target;
+    machine.expectsInput = true;
+    const halt = complete(this.debug.resume(this.cycles + checkedCount(cycles)));
+    machine.expectsInput = false;
+    this.expect(halt, 'limit', `${cycles} cycles`);
+  }
+
+  /** Runs until what is printed from now on matches, and gives that. */
+  runUntilOutput(pattern: string | RegExp): string {
+    const { console } = this.transcript;
+    const { machine } = this.target;
+    const decoder = new TextDecoder();
+    const deadline = this.cycles + this.timeoutCycles;
+    let [text, position] = ['', console.position];
+    console.onRecord = () => machine.stop({ reason: 'paused' });
+    try {
+      while (typeof pattern === 'string' ? !text.includes(pattern) : text.search(pattern) < 0) {
+        const halt = complete(this.debug.resume(deadline));
+        if (console.position === position) this.expect(halt, 'paused', `the output ${pattern}`);
+        text += decoder.decode(Uint8Array.from(console.since(position)), { stream: true });
+        position = console.position;
+      }
+      return text;
+    } finally {
+      console.onRecord = undefined;
+    }
+  }
+
+  step(count = 1): void {
+    this.expect(complete(this.debug.step(checkedCount(count))), 'arrived', `${count} instructions`);
+  }
+
+  stepBack(count = 1): void {
+    this.expect(complete(this.debug.stepBack(checkedCount(count))), 'arrived', `${count} instructions back`);
+  }
+
+  /** A register, a flag, a symbol, or any expression of the debugger's, such as `word[total] + r0`. */
+  evaluate(expression: string): number {
+    return parseExpression(this.target, expression).evaluate();
+  }
+
+  setRegister(name: string, value: number): void {
+    const register = findRegister(this.target.machine.cpu, name);
+    if (!register) throw new InputError(`the ${this.target.machine.cpu.name} has no register or flag "${name}"`);
+    this.debug.writeRegister(register, value);
+  }
+
+  read(place: Place, length: number): Uint8Array {
+    return readBytes(this.target.machine, parseAddress(this.target, `${place}`), checkedCount(length));
+  }
+
+  write(place: Place, bytes: ArrayLike<number>): void {
+    this.debug.writeMemory(parseAddress(this.target, `${place}`), Uint8Array.from(bytes));
+  }
+
+  /** A file that a hosted program has written. */
+  file(path: string): Uint8Array | undefined {
+    return this.system.file(path)?.slice();
+  }
+
+  pin(name: string): number {
+    if (!this.target.board) throw new InputError('a hosted program has no pins or ports');
+    return this.target.board.pinLevel(name);
+  }
+
+  /** Every change of a pin so far, among at least the board's last 100,000 events. */
+  pinChanges(name: string): { cycle: number; level: number }[] {
+    this.pin(name);
+    return this.transcript.events
+      .since(0)
+      .flatMap((event) =>
+        event.type === 'pin' && event.name === name ? { cycle: event.cycle, level: event.level } : [],
+      );
+  }
+
+  setPin(name: string, level: number): void {
+    this.input({ type: 'pin', name, level });
+  }
+
+  setVolts(name: string, volts: number): void {
+    this.input({ type: 'analogue', name, volts });
+  }
+
+  /** Types on a serial port: by default, the console. */
+  send(data: string | Uint8Array, port?: string): void {
+    this.input({ type: 'serial', port, bytes: [...bytesOf(data)] });
+  }
+
+  /** The same bytes as the monitor's `save` writes. */
+  snapshot(): Uint8Array {
+    return encodeSnapshot(this.target, this.debug.timeline.snapshot());
+  }
+
+  /** History, `output` and `pinChanges` start anew. */
+  restore(snapshot: Uint8Array): void {
+    this.debug.timeline.load(decodeSnapshot(this.target, 'the snapshot', snapshot));
+  }
+
+  private input(input: BoardInput): void {
+    this.debug.input(input);
+  }
+
+  private expect(halt: Halt, wanted: Halt['reason'], goal: string): void {
+    if (halt.reason === wanted) return;
+    const { target } = this;
+    const place = halt.reason === 'fault' ? '' : `\n  at ${describeInstruction(target, target.machine.core.pc)}`;
+    throw new SimulationError(`${target.program.name} did not get to ${goal}: ${describeHalt(target, halt)}${place}`);
+  }
+}
+
+function checkedCount(count: number): number {
+  if (Number.isSafeInteger(count) && count >= 0) return count;
+  throw new InputError(`${count} is not a count`);
+}
