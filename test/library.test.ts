@@ -15,7 +15,10 @@ test.each(examples.map(([, title, script]) => [title, script]))('the example "%s
 });
 
 test('a goal that is missed says why, and where the program is', async () => {
-  const chip = await Simulation.load(' .word start\nstart: bra start\nnever: sleep\n', { board: 'h8-3292', timeoutCycles: 1000 });
+  const chip = await Simulation.load(' .word start\nstart: bra start\nnever: sleep\n', {
+    board: 'h8-3292',
+    timeoutCycles: 1000,
+  });
   expect(() => chip.runTo('never')).toThrow(SimulationError);
   expect(() => chip.runUntilOutput('x')).toThrow(/did not get to the output x: stopped at the limit.*\n.*<start>: bra/);
   expect(() => chip.runTo('nowhere')).toThrow('"nowhere" is no number, register or symbol');

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { readBoardFile } from '../boards/file/index.ts';
-import { hostedAbi } from '../boards/hosted/registry.ts';
-import { boardNames, builtInBoard, defaultBoard } from '../boards/registry.ts';
+import { boardNames, builtInBoard } from '../boards/registry.ts';
 import type { BoardSpec } from '../boards/spec.ts';
 import { cpuEntry } from '../cpus/registry.ts';
 import { InputError } from '../errors.ts';
 import { readImage } from '../image/read.ts';
 import type { BoardOptions } from '../program/board.ts';
+import { boardFor } from '../program/choose-board.ts';
 import { displayName, readInput } from './files.ts';
 import type { TargetFlags } from './target-options.ts';
 
@@ -20,8 +20,7 @@ export async function openBoard(name: string): Promise<BoardSpec> {
 /** The board that the flags name or imply, and the images of `--load`. */
 export async function boardOptions(flags: TargetFlags): Promise<BoardOptions> {
   const cpu = flags.cpu?.toLowerCase();
-  const implied = async () => (cpu === undefined || (await hostedAbi(cpu)) ? undefined : defaultBoard(cpu));
-  const board = await (flags.board === undefined ? implied() : openBoard(flags.board));
+  const board = await (flags.board === undefined ? boardFor(cpu, undefined) : openBoard(flags.board));
   if (board && cpu !== undefined && ![board.cpu, ...(board.otherCpus ?? [])].includes(cpuEntry(cpu).name))
     throw new InputError(`the board ${board.name} has the ${board.cpu}, not the ${cpu}`);
   const otherImages = flags.load?.map((request) => {

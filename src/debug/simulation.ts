@@ -1,3 +1,4 @@
+import { readBoardFile } from '../boards/file/index.ts';
 import { MemorySystem } from '../boards/hosted/memory-system.ts';
 import type { BoardInput } from '../boards/messages.ts';
 import { InputError } from '../errors.ts';
@@ -66,7 +67,7 @@ export class Simulation {
   static async load(content: string | Uint8Array, options: SimulationOptions = {}): Promise<Simulation> {
     const { name = 'program', cpu, origin, readFile, args, stdin, files, timeoutCycles = TIMEOUT_CYCLES } = options;
     const board = await (options.board?.includes(':')
-      ? (await import('../boards/file/read.ts')).readBoardFile('board', bytesOf(options.board))
+      ? readBoardFile('board', bytesOf(options.board))
       : boardFor(cpu, options.board));
     const program = await loadProgram(name, bytesOf(content), { cpu, origin, board, readFile });
     const system = new MemorySystem({ stdin, files, onOutput() {} });

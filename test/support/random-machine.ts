@@ -17,6 +17,12 @@ function randomBytes(seed: number): (length: number) => Uint8Array {
     });
 }
 
+/** A unit may take more room than it has bits. */
+function usedBits({ encoding: { unitBits, unitBytes, bigEndian } }: Cpu, byte: number): number {
+  const significance = bigEndian ? unitBytes - 1 - (byte % unitBytes) : byte % unitBytes;
+  return (2 ** unitBits - 1) >>> (8 * significance);
+}
+
 /** Random instructions that neither jump nor call a helper, and the code address of each. */
 function straightCode(cpu: Cpu, random: (length: number) => Uint8Array) {
   const { bytesPerAddress } = cpu.encoding;
@@ -24,7 +30,7 @@ function straightCode(cpu: Cpu, random: (length: number) => Uint8Array) {
   const addresses: number[] = [];
   while (addresses.length < CODE.instructions) {
     const address = (CODE.start + bytes.length) / bytesPerAddress;
-    const candidate = random(32);
+    const candidate = random(32).map((byte, at) => byte & usedBits(cpu, at));
     const instruction = decode(cpu, unitReader(cpu.encoding, candidate), address);
     if (!instruction) continue;
     const { jump, actions } = behaviourOf(cpu, instruction, plainSurroundings(cpu), usualValues(cpu));
