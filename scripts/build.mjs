@@ -3,7 +3,7 @@ import { build } from 'esbuild';
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { coresmith: 'src/cli/main.ts', index: 'src/index.ts' },
+  entryPoints: { coresmith: 'src/cli/main.ts', index: 'src/index.ts', 'sweep-thread': 'src/cli/sweep/thread.ts' },
   outdir: 'dist',
   bundle: true,
   // Each command and each CPU is a chunk of its own, read only when it is used.

@@ -23,6 +23,8 @@ export const commands: CommandEntry[] = [
     summary: 'compare TLB, cache and snoop designs on programs or traces',
     load: () => import('./study.ts'),
   },
+  { name: 'sweep', summary: 'run a plan of many designs on many inputs', load: () => import('./sweep.ts') },
+  { name: 'worker', summary: 'do the work of sweeps that run through Redis', load: () => import('./worker.ts') },
   { name: 'energy', summary: 'price one TLB, table or cache', load: () => import('./energy.ts') },
   { name: 'board', summary: 'print or check a board file', load: () => import('./board.ts') },
   { name: 'table', summary: "print a processor's reconstructed values", load: () => import('./table.ts') },

@@ -1,0 +1,58 @@
+// The layout of a plan. docs/sweeps.md describes it.
+import { z } from 'zod';
+import { TRACE_FORMATS } from '../trace/open.ts';
+
+export const PLAN_VERSION = 1;
+
+const path = z.string().min(1).max(4096);
+const scalar = z.union([z.string(), z.number(), z.boolean()], { error: 'expected a number, a word, true or false' });
+const size = z.union([z.int().min(0), z.string()], { error: 'expected a whole number, such as 64 or 4K' });
+/** An entry may be just the text of its main key. */
+const shorthand = (key: string) => (entry: unknown) => (typeof entry === 'string' ? { [key]: entry } : entry);
+
+export const inputSchema = z.strictObject({
+  file: z.preprocess((files) => (typeof files === 'string' ? [files] : files), z.array(path).min(1).max(64)),
+  name: z.string().min(1).max(4096).optional(),
+  interleave: z.enum(['tasks', 'cores']).optional(),
+  quantum: z.int().min(1).optional(),
+  format: z.enum(TRACE_FORMATS).optional(),
+  map: path.optional(),
+  profile: path.optional(),
+  cpu: z.string().optional(),
+  board: path.optional(),
+  origin: z.int().min(0).max(0xffffffff).optional(),
+  args: z.array(scalar.transform(String)).optional(),
+  maxCycles: z.int().min(1).optional(),
+});
+
+const range = z.strictObject({ from: size, to: size, step: size.optional(), times: z.int().min(2).optional() });
+const values = z.union([scalar, z.array(scalar).min(1), range], {
+  error: 'expected a value, a list of values, or a range such as { from: 8, to: 256, times: 2 }',
+});
+
+const PERCENTAGE = 'expected a percentage, such as 1%';
+export const percentage = z
+  .string(PERCENTAGE)
+  .regex(/^\d*\.?\d+ ?%$/, PERCENTAGE)
+  .transform((text) => Number.parseFloat(text) / 100);
+
+const goal = z.strictObject({
+  least: z.enum(['energy', 'slowdown', 'area', 'misses']).default('energy'),
+  maxSlowdown: percentage.optional(),
+  maxAreaMm2: z.number().min(0).optional(),
+  allowViolations: z.boolean().default(false),
+});
+
+export const planSchema = z.strictObject({
+  version: z.literal(PLAN_VERSION, `this Coresmith reads plans of version ${PLAN_VERSION} only`).optional(),
+  inputs: z.array(z.preprocess(shorthand('file'), inputSchema)).min(1),
+  designs: z.array(z.preprocess(shorthand('design'), z.object({ design: z.string() }).catchall(values))).min(1),
+  node: z.int().min(22).max(90).optional(),
+  costs: z.record(z.string(), scalar).optional(),
+  goal: goal.prefault({}),
+  group: z.int().min(1).max(256).default(32),
+});
+
+export type InputSpec = z.output<typeof inputSchema>;
+export type Range = z.output<typeof range>;
+export type Goal = z.output<typeof goal>;
