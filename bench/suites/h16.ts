@@ -7,7 +7,14 @@ const CYCLE_LIMIT = 124;
 
 export function* figures(): Iterable<Figure> {
   for (const [mode, entry] of Object.entries({ supervisor: 'start', user: 'user' })) {
-    const command = coresmith('run', 'bench/h16-firmware.s', '--entry', entry, '--max-cycles', `${SECONDS * spec.clock}`);
+    const command = coresmith(
+      'run',
+      'bench/h16-firmware.s',
+      '--entry',
+      entry,
+      '--max-cycles',
+      `${SECONDS * spec.clock}`,
+    );
     const value = SECONDS / measure(command, { status: CYCLE_LIMIT }).seconds;
     yield { name: `h16, busy in ${mode} mode: speed over the real chip's`, value, unit: 'x', atLeast: 30 };
   }

@@ -26,6 +26,8 @@ export interface NumberOptions {
   role?: 'immediate' | 'offset' | 'address' | 'target';
   /** Written after the number to ask for this field's width, such as `:16`. */
   suffix?: string;
+  /** The suffix is not printed, because this is the width that the assembler takes without one. */
+  isUsualWidth?: boolean;
   /**
    * When the assembler may choose this field without its suffix: whenever the value fits (the default), only for a
    * value that linking cannot change, or never.

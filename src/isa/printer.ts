@@ -24,7 +24,7 @@ export function print({ variant, values }: Instruction, style: PrintStyle = PLAI
     const { type } = variant.fields[index];
     if (type.kind === 'named') return cased(type.names[values[index]] as string);
     if (type.kind === 'custom') return cased(type.print(values[index]));
-    return style.number(values[index], type) + cased(type.suffix ?? '');
+    return style.number(values[index], type) + cased(type.isUsualWidth ? '' : (type.suffix ?? ''));
   }
 
   function choice({ rule, operands }: Choice): string {

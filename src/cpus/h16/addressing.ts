@@ -218,6 +218,7 @@ function immediates(size: AccessSize): Mode<Ea>[] {
       role: 'immediate',
       suffix: suffixOf(bytes),
       chosen: bytes === size ? 'always' : 'never',
+      isUsualWidth: bytes === size,
     } as const;
     const field = bytes < size ? extended : extendedUnsigned;
     return mode({

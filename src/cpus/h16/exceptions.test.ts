@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
-import { cases, rigFor } from '../../../test/support/h16.ts';
-import { decode } from '../../isa/decoder.ts';
+import { cases, code, rigFor } from '../../../test/support/h16.ts';
+import { behaviourOf, plainSurroundings } from '../../isa/behaviour.ts';
+import { decode, unitReader } from '../../isa/decoder.ts';
+import type { Instruction } from '../../isa/index.ts';
 import { h16 } from './cpu.ts';
 
 cases(
@@ -105,4 +107,9 @@ test('reset gives the values that a chip reads back', () => {
     ibr: 0xffffffff,
   };
   expect(Object.fromEntries(Object.keys(expected).map((name) => [name, rig.get(name)]))).toEqual(expected);
+});
+
+test.each(['rte', 'jmp @cr1'])('%s never runs on, although it may be refused', (source) => {
+  const instruction = decode(h16, unitReader(h16.encoding, code(source)), 0) as Instruction;
+  expect(behaviourOf(h16, instruction, plainSurroundings(h16)).jump?.guard.known).toBe(1);
 });

@@ -66,6 +66,8 @@ export function instruction<O extends Operands>(spec: Spec<O>): Form {
         spec.effect(x, given as Given<O>);
         m.when(isTraced.and(x.repeats.not()), () => m.helper(trace));
       }, isAllowed);
+      // Refused or not, RTE and a jump through a ring register never run on into the bytes after them.
+      if (m.jump && isAllowed.known === undefined) m.jump.guard = value(1);
       m.when(isAllowed.not(), () => {
         const vector = hasPrivilege.select(VECTOR.bankMode, VECTOR.privilege);
         m.helper(refuse, vector, hasPrivilege.select(afterRingByte ?? 0, m.address), m.fixedCycles);
