@@ -33,7 +33,7 @@ function build(spec: string, pass: Pass, own?: readonly Design[]) {
   } catch (error) {
     throw error instanceof InputError ? specError(spec, design.parameters, error.message) : error;
   }
-  const stream = pass.streams.subscribe(model.stream, (rows) => model.run(rows));
+  const stream = pass.streams.subscribe(model.stream, model);
   pass.listeners.push(...hardware.listeners);
   const finish = (): DesignCounts => {
     model.finish?.();

@@ -1,12 +1,11 @@
 import type { Hardware, Listener } from './hardware.ts';
 import type { Family } from './result.ts';
 import type { Parameters, Values } from './spec.ts';
-import type { Rows, StreamRequest } from './streams/rows.ts';
+import type { RowReader, StreamRequest } from './streams/rows.ts';
 
 /** One design, built for one input. */
-export interface Model {
+export interface Model extends RowReader {
   stream: StreamRequest;
-  run(rows: Rows): void;
   /** Called after the last rows, for whatever is counted only then. */
   finish?(): void;
   /** A design that is compiled from a profile is asked for this first, if there is a profiling input. */

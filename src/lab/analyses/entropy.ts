@@ -75,14 +75,19 @@ class Sequence {
 export const entropy: Analysis = (streams) => {
   const pages = new KeyTable(MOST_KEYS * 2);
   const sequences = REGIONS_AND_DATA.map(() => new Sequence());
-  streams.subscribe({ blockBytes: PAGE_BYTES, fold: 'sides', regions: true }, (rows) => {
-    for (let row = 0; row < rows.length; row++) {
-      const page = pages.add(rows.low[row], rows.high[row], rows.space);
-      const region = regionOf(rows, row);
-      sequences[region].add(page, rows.count[row]);
-      if (region !== CODE) sequences[DATA].add(page, rows.count[row]);
-    }
-  });
+  streams.subscribe(
+    { blockBytes: PAGE_BYTES, fold: 'sides', regions: true },
+    {
+      run(rows) {
+        for (let row = 0; row < rows.length; row++) {
+          const page = pages.add(rows.low[row], rows.high[row], rows.space);
+          const region = regionOf(rows, row);
+          sequences[region].add(page, rows.count[row]);
+          if (region !== CODE) sequences[DATA].add(page, rows.count[row]);
+        }
+      },
+    },
+  );
   return async () => {
     const results: RegionEntropy[] = [];
     for (const [at, region] of REGIONS_AND_DATA.entries())

@@ -85,11 +85,21 @@ class LruStack {
 
 export const missCurves: Analysis = (streams) => {
   const [fetch, data, both] = [new LruStack(), new LruStack(), new LruStack()];
-  streams.subscribe({ blockBytes: PAGE_BYTES, fold: 'sides' }, (rows) => {
-    for (let row = 0; row < rows.length; row++) (rows.kind[row] === FETCH ? fetch : data).add(rows, row);
-  });
-  streams.subscribe({ blockBytes: PAGE_BYTES, fold: 'all' }, (rows) => {
-    for (let row = 0; row < rows.length; row++) both.add(rows, row);
-  });
+  streams.subscribe(
+    { blockBytes: PAGE_BYTES, fold: 'sides' },
+    {
+      run(rows) {
+        for (let row = 0; row < rows.length; row++) (rows.kind[row] === FETCH ? fetch : data).add(rows, row);
+      },
+    },
+  );
+  streams.subscribe(
+    { blockBytes: PAGE_BYTES, fold: 'all' },
+    {
+      run(rows) {
+        for (let row = 0; row < rows.length; row++) both.add(rows, row);
+      },
+    },
+  );
   return () => ({ missCurves: [fetch.curve('fetch'), data.curve('data'), both.curve('both')] });
 };

@@ -119,6 +119,6 @@ class Grid {
 
 export const pageMap: Analysis = (streams) => {
   const grid = new Grid();
-  streams.subscribe({ blockBytes: PAGE_BYTES, fold: 'none', regions: true }, (rows) => grid.add(rows));
+  streams.subscribe({ blockBytes: PAGE_BYTES, fold: 'none', regions: true }, { run: (rows) => grid.add(rows) });
   return () => ({ pageMap: grid.result() });
 };

@@ -16,20 +16,30 @@ export const regionUse: Analysis = (streams) => {
     pages: new KeyTable(MOST_KEYS),
     lines: new KeyTable(MOST_KEYS),
   }));
-  streams.subscribe({ blockBytes: PAGE_BYTES, fold: 'sides', regions: true }, (rows) => {
-    for (let row = 0; row < rows.length; row++) {
-      const region = regions[regionOf(rows, row)];
-      region.lookups += rows.count[row];
-      region.pages.add(rows.low[row], rows.high[row], rows.space);
-    }
-  });
-  streams.subscribe({ blockBytes: LINE_BYTES, fold: 'sides', regions: true }, (rows) => {
-    for (let row = 0; row < rows.length; row++) {
-      const { lines } = regions[regionOf(rows, row)];
-      const key = lines.add(rows.low[row] & -LINES_IN_WORD, rows.high[row], rows.space);
-      if (key >= 0) lines.setValue(key, lines.value(key) | (1 << (rows.low[row] & (LINES_IN_WORD - 1))));
-    }
-  });
+  streams.subscribe(
+    { blockBytes: PAGE_BYTES, fold: 'sides', regions: true },
+    {
+      run(rows) {
+        for (let row = 0; row < rows.length; row++) {
+          const region = regions[regionOf(rows, row)];
+          region.lookups += rows.count[row];
+          region.pages.add(rows.low[row], rows.high[row], rows.space);
+        }
+      },
+    },
+  );
+  streams.subscribe(
+    { blockBytes: LINE_BYTES, fold: 'sides', regions: true },
+    {
+      run(rows) {
+        for (let row = 0; row < rows.length; row++) {
+          const { lines } = regions[regionOf(rows, row)];
+          const key = lines.add(rows.low[row] & -LINES_IN_WORD, rows.high[row], rows.space);
+          if (key >= 0) lines.setValue(key, lines.value(key) | (1 << (rows.low[row] & (LINES_IN_WORD - 1))));
+        }
+      },
+    },
+  );
   return () => ({
     regions: regions.map(({ region, lookups, pages, lines }) => {
       let used = 0;

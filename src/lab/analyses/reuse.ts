@@ -47,17 +47,22 @@ export const reuse: Analysis = (streams) => {
   const regions = REGIONS_AND_DATA.map((region) => new Reuse(region));
   const cycles = new Cycles(WIDTH);
   let [cycle, space] = [0, 0];
-  streams.subscribe({ blockBytes: PAGE_BYTES, fold: 'none', regions: true }, (rows) => {
-    if (rows.space !== space) for (const region of regions) region.forget();
-    space = rows.space;
-    let now = cycle | 0;
-    for (let row = 0; row < rows.length; row++) {
-      if (cycles.opens(rows, row)) now = (now + 1) | 0;
-      const region = regionOf(rows, row);
-      regions[region].add(rows.low[row], rows.high[row], now);
-      if (region !== CODE) regions[DATA].add(rows.low[row], rows.high[row], now);
-    }
-    cycle = now;
-  });
+  streams.subscribe(
+    { blockBytes: PAGE_BYTES, fold: 'none', regions: true },
+    {
+      run(rows) {
+        if (rows.space !== space) for (const region of regions) region.forget();
+        space = rows.space;
+        let now = cycle | 0;
+        for (let row = 0; row < rows.length; row++) {
+          if (cycles.opens(rows, row)) now = (now + 1) | 0;
+          const region = regionOf(rows, row);
+          regions[region].add(rows.low[row], rows.high[row], now);
+          if (region !== CODE) regions[DATA].add(rows.low[row], rows.high[row], now);
+        }
+        cycle = now;
+      },
+    },
+  );
   return () => ({ reuse: { width: WIDTH, regions: regions.map(({ counts }) => counts) } });
 };

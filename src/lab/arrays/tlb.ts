@@ -42,6 +42,11 @@ export class Tlb {
     this.array = new AssociativeArray(options);
   }
 
+  /** Whether a row would hit, without counting a lookup. */
+  holds(rows: Rows, row: number): boolean {
+    return this.array.find(rows.low[row], rows.high[row], rows.space) >= 0;
+  }
+
   /** Looks a row up. Its repeats count as hits, so `fill` must follow a miss. */
   lookup(rows: Rows, row: number): boolean {
     this.lookups += rows.count[row];

@@ -34,6 +34,7 @@ class BankedSide {
   readonly banks: Tlb[];
   readonly buffer?: Tlb;
   private readonly predict?: Prefetcher;
+  private readonly used = new KeyTable(MOST_USED_PAGES);
   private predictions = 0;
 
   constructor(
@@ -41,7 +42,6 @@ class BankedSide {
     values: BankedValues,
     private readonly hardware: Hardware,
     private readonly pageTable: PageTable,
-    private readonly used: KeyTable,
     private readonly isMapped: (page: number, space: number) => boolean,
   ) {
     const { prefetch, before, after, rows, slots } = values;
@@ -124,7 +124,6 @@ export const banked = defineDesign({
   build(values, hardware) {
     Object.assign(hardware.details, { bufferHits: 0, prefetches: 0, droppedPrefetches: 0, banksReplaced: 0 });
     const pageTable = hardware.listen(new PageTable(bitsFor(values.page)));
-    const used = new KeyTable(MOST_USED_PAGES);
     const isMapped = (number: number, space: number) =>
       values.mapped === 'all' ||
       hardware.environment.regions
@@ -134,7 +133,7 @@ export const banked = defineDesign({
             origin !== 'inferred' && start < (number + 1) * values.page && number * values.page < end,
         );
     const sides = (['fetch', 'data'] as const).map(
-      (side) => new BankedSide(side, values, hardware, pageTable, used, isMapped),
+      (side) => new BankedSide(side, values, hardware, pageTable, isMapped),
     );
     const tags = hardware.logic('bank tags', 'both', 'comparator', () => TASK_BITS);
     /** The bank of each task, the least recently run first. */
@@ -162,6 +161,7 @@ export const banked = defineDesign({
     });
     return {
       stream: { blockBytes: values.page, fold: 'sides' },
+      holds: (rows, row) => sides[rows.kind[row] === FETCH ? 0 : 1].banks[current].holds(rows, row),
       run(rows) {
         for (let row = 0; row < rows.length; row++)
           sides[rows.kind[row] === FETCH ? 0 : 1].translate(rows, row, current);

@@ -28,6 +28,10 @@ export class DeterministicTlb implements FirstLevel {
     hardware.details.globalBits = 0;
   }
 
+  holds(rows: Rows, row: number): boolean {
+    return this.hardware.environment.regions.version === this.regionsVersion && this.tlb.holds(rows, row);
+  }
+
   lookup(rows: Rows, row: number): boolean {
     if (this.hardware.environment.regions.version !== this.regionsVersion) this.load();
     return this.tlb.lookup(rows, row);

@@ -54,6 +54,11 @@ export class SpeculativeTlb implements FirstLevel {
     });
   }
 
+  /** A page that is in the TLB has already moved the registers. */
+  holds(rows: Rows, row: number): boolean {
+    return rows.thread(row) === this.thread && this.tlb.holds(rows, row);
+  }
+
   lookup(rows: Rows, row: number): boolean {
     const page = joinHalves(rows.low[row], rows.high[row]);
     if (rows.thread(row) !== this.thread) this.enterThread(rows.space, rows.thread(row), page);

@@ -34,6 +34,7 @@ export const etrax = defineDesign({
 
     return {
       stream: { blockBytes: TLB.pageBytes, fold: 'all' },
+      holds: (rows, row) => tlb.holds(rows, row),
       run(rows) {
         for (let row = 0; row < rows.length; row++) {
           if (written) tlb.countLookups(rows.count[row]);

@@ -23,7 +23,7 @@ export const SEMANTIC = {
 export type SemanticValues = Values<typeof SEMANTIC>;
 
 /** What the stack or global side must offer. */
-export type FirstLevel = Pick<Tlb, 'lookup' | 'fill'>;
+export type FirstLevel = Pick<Tlb, 'holds' | 'lookup' | 'fill'>;
 
 /** The router compares an address with the base of the stack and with both ends of the globals. */
 const ROUTER_COMPARISONS = 3;
@@ -56,6 +56,11 @@ export class SemanticTlbs {
     this.secondLevelCycles = values['l2-cycles'];
   }
 
+  holds(rows: Rows, row: number): boolean {
+    const region = rows.region[row];
+    return (region === STACK ? this.stack : region === GLOBAL ? this.global : this.heap).holds(rows, row);
+  }
+
   translate(rows: Rows, row: number): void {
     const region = rows.region[row];
     if (region === HEAP) this.heap.translate(rows, row);
@@ -81,6 +86,7 @@ export function semanticModel(
   const route = router(hardware, values.page);
   return {
     stream: { blockBytes: values.page, fold: 'regions' },
+    holds: (rows, row) => (rows.kind[row] === FETCH ? fetches : data).holds(rows, row),
     run(rows) {
       let routed = 0;
       for (let row = 0; row < rows.length; row++) {

@@ -41,16 +41,15 @@ export const tlb = defineDesign({
         : undefined;
     const waiting = second && hardware.stall('second level', 'both');
     return {
-      stream: { blockBytes: values.page, fold: split ? 'sides' : 'all' },
+      stream: { blockBytes: values.page, fold: !split ? 'all' : second ? 'fetches' : 'sides' },
+      holds: (rows, row) => (rows.kind[row] === FETCH ? fetches : data).holds(rows, row),
       run(rows) {
         for (let row = 0; row < rows.length; row++) {
           const array = rows.kind[row] === FETCH ? fetches : data;
           if (array.lookup(rows, row)) continue;
           if (waiting) waiting.count += values['l2-cycles'];
-          if (!second?.lookupOnce(rows, row)) {
-            hardware.walk(rows.kind[row]);
-            second?.fill(rows, row);
-          }
+          if (second) second.translateOnce(rows, row);
+          else hardware.walk(rows.kind[row]);
           array.fill(rows, row);
         }
       },

@@ -1,8 +1,8 @@
-import { GLOBAL, HEAP, JVM, type RowConsumer, Rows, STACK } from './rows.ts';
+import { FETCH } from '../../trace/references.ts';
+import { GLOBAL, HEAP, JVM, Rows, STACK } from './rows.ts';
 
 /** Folds rows further, now that each region is served on its own: most stack lookups repeat the last one. */
 export class RegionRuns {
-  readonly consumers: RowConsumer[] = [];
   private readonly rows: Rows;
   /** For each region, the row that repeats are folded into. */
   private readonly open = new Int32Array(JVM + 1);
@@ -11,7 +11,7 @@ export class RegionRuns {
     this.rows = new Rows(shift);
   }
 
-  fold(from: Rows): void {
+  fold(from: Rows): Rows {
     const { rows, open } = this;
     const { reference, low, high, frame, kind, region, count, writes } = rows;
     const { task } = from.batch;
@@ -33,7 +33,7 @@ export class RegionRuns {
       // A miss of the stack or the globals goes on to the heap's array, and may disturb it.
       if (lane === STACK || lane === GLOBAL) open[HEAP] = -1;
       // A fetch row is passed on as it is, since the two kinds of code may share an array.
-      open[lane] = from.kind[at] === 0 ? -1 : length;
+      open[lane] = from.kind[at] === FETCH ? -1 : length;
       reference[length] = index;
       low[length] = from.low[at];
       high[length] = from.high[at];
@@ -47,6 +47,6 @@ export class RegionRuns {
     rows.length = length;
     rows.batch = from.batch;
     rows.space = from.space;
-    for (const consume of this.consumers) consume(rows);
+    return rows;
   }
 }

@@ -13,9 +13,9 @@ export const JVM = 4;
 /**
  * Which repeats of a block are folded into the row that first asked for it.
  * - `all`: those with nothing in between.
- * - `sides`: those with nothing of the same side, fetch or data, in between.
- * - `regions`: those with nothing of the same region in between, nor, for the heap, any other row of data.
- * - `fetches`: as `sides`, but every read and write has a row.
+ * - `sides`: those with nothing of the same side, fetch or data, in between. Only each side's own order is kept.
+ * - `regions`: as `sides`, and those with nothing of the same region in between, nor, for the heap, any other row.
+ * - `fetches`: fetches with no other fetch in between. Every read and write has a row, and all are in order.
  * - `none`: every lookup has a row.
  */
 export type Fold = 'all' | 'sides' | 'regions' | 'fetches' | 'none';
@@ -28,7 +28,7 @@ export interface StreamRequest {
   regions?: boolean;
 }
 
-/** Lookups in program order, as columns. A row is one lookup and the repeats folded into it. */
+/** Lookups as columns. A row is one lookup and the repeats folded into it. */
 export class Rows {
   length = 0;
   /** The address space of every row. */
@@ -62,4 +62,11 @@ export class Rows {
   }
 }
 
-export type RowConsumer = (rows: Rows) => void;
+export interface RowReader {
+  run(rows: Rows): void;
+  /**
+   * Optional, for speed: says that a lookup would hit, and change nothing but counts and the order of age. Where that
+   * is so for every block of a stretch, `run` gets one row for each, in the order of their last use.
+   */
+  holds?(rows: Rows, row: number): boolean;
+}

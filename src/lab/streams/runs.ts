@@ -1,40 +1,43 @@
-import { KIND_MASK, type ReferenceBatch, SIZE_SHIFT } from '../../trace/references.ts';
+import { KIND_MASK, type ReferenceBatch, SIZE_SHIFT, WRITE } from '../../trace/references.ts';
 import { PageTable } from '../page-table.ts';
 import type { RegionMap } from '../regions/region-map.ts';
 import type { ByKind } from '../result.ts';
-import { type Fold, ROW_CAPACITY, type RowConsumer, Rows } from './rows.ts';
+import { foldInOrder, foldListed, Lane, SLICE, splitSides } from './folding.ts';
+import { RegionRuns } from './region-runs.ts';
+import { type Fold, ROW_CAPACITY, type RowReader, Rows } from './rows.ts';
+import { Summary } from './summary.ts';
 
-/** References taken at a time: few enough for two counts of them to share a 32-bit tally. */
-const SLICE = 4096;
+interface Subscriber {
+  reader: RowReader;
+  byRegion: boolean;
+  /** It has dealt with the lane under way from its summary. */
+  isServed: boolean;
+}
 
-/** Turns references into rows: one for each block touched, less the repeats. Every reference passes through here. */
+/** Turns references into rows: one for each block touched, less the repeats. */
 export class Runs {
-  readonly consumers: RowConsumer[] = [];
-  readonly rows: Rows;
   readonly pageTable: PageTable;
   /** By kind: the references, and the further lookups of those that cross into another block. */
   readonly referenceCounts = new Float64Array(3);
-  readonly straddles = new Float64Array(3);
+  private readonly straddles = new Float64Array(3);
   /** Every bit that was set in the high half of an address. */
   highBits = 0;
   regions?: RegionMap;
+  private readonly subscribers: Subscriber[] = [];
+  private readonly rows: Rows;
+  private readonly summary: Summary;
+  private readonly regionRuns: RegionRuns;
+  private readonly lanes = [new Lane(), new Lane()];
+  private readonly list = new Int32Array(SLICE + 1);
 
-  /** The references that start a run, and for each a tally: data references in the low half, writes in the high. */
-  private readonly starts = new Int32Array(SLICE + 1);
-  private readonly tallies = new Int32Array(SLICE + 1);
-  private readonly repeats = new Int32Array(SLICE);
-  /** For each of two lanes, the block, high address and thread of its last reference. */
-  private readonly last = new Int32Array(8);
-  /** With one lane, fetches and data end each other's runs. */
-  private readonly laneMask: number;
-  /** Has the bit of each kind of reference that is never folded. */
-  private readonly unfolded: number;
-
-  constructor(shift: number, fold: Exclude<Fold, 'regions'>) {
+  constructor(
+    private readonly shift: number,
+    private readonly fold: Exclude<Fold, 'regions'>,
+  ) {
     this.rows = new Rows(shift);
     this.pageTable = new PageTable(shift);
-    this.laneMask = fold === 'all' ? 0 : 1;
-    this.unfolded = fold === 'none' ? 0b111 : fold === 'fetches' ? 0b110 : 0;
+    this.summary = new Summary(shift, this.pageTable);
+    this.regionRuns = new RegionRuns(shift);
   }
 
   get lookups(): ByKind {
@@ -42,84 +45,72 @@ export class Runs {
     return { fetch, read, write };
   }
 
+  subscribe(reader: RowReader, byRegion: boolean): void {
+    this.subscribers.push({ reader, byRegion, isServed: false });
+  }
+
+  switchTo(space: number): void {
+    this.rows.space = this.summary.rows.space = space;
+    this.pageTable.switchTo(space);
+  }
+
   references(batch: ReferenceBatch): void {
-    this.rows.batch = batch;
+    const { shift, fold, list, referenceCounts } = this;
+    const [lane, fetches] = this.lanes;
+    this.rows.batch = this.summary.rows.batch = batch;
     for (let from = 0; from < batch.length; from += SLICE) {
       const to = Math.min(from + SLICE, batch.length);
-      const runs = this.findStarts(batch, from, to);
-      this.measure(batch, runs, from, to);
-      this.emit(batch, runs);
+      if (fold === 'sides') {
+        const data = splitSides(batch, from, to, shift, fetches, list);
+        const writes = foldListed(batch, list, data, shift, lane);
+        referenceCounts[0] += to - from - data;
+        referenceCounts[1] += data - writes;
+        referenceCounts[2] += writes;
+        this.serve(batch, fetches);
+      } else {
+        this.listAll(batch, from, to);
+        if (fold === 'all') foldListed(batch, list, to - from, shift, lane);
+        else foldInOrder(batch, from, to, shift, fold === 'fetches', lane);
+      }
+      this.serve(batch, lane);
     }
   }
 
-  /** Has no branch, because neither the kind nor the page of the next reference can be predicted. */
-  private findStarts({ addressLow, addressHigh, access, task }: ReferenceBatch, from: number, to: number): number {
-    const { starts, tallies, last, laneMask, unfolded } = this;
-    const { shift } = this.rows;
-    last[0] = last[4] = -1;
-    let runs = 0;
-    let tally = 0;
+  private listAll({ access }: ReferenceBatch, from: number, to: number): void {
+    const { list, referenceCounts } = this;
+    let [reads, writes] = [0, 0];
     for (let index = from; index < to; index++) {
-      const word = access[index] | 0;
-      const kind = word & KIND_MASK;
-      const isData = (kind + 1) >> 1;
-      const lane = (isData & laneMask) << 2;
-      const address = addressLow[index] | 0;
-      const high = addressHigh[index] | 0;
-      const thread = task[index];
-      const reach = (word >>> SIZE_SHIFT) - 1;
-      const firstBlock = address >>> shift;
-      const lastBlock = ((address + reach - (reach >> 31)) | 0) >>> shift;
-      const differs =
-        (firstBlock ^ last[lane]) |
-        (firstBlock ^ lastBlock) |
-        (high ^ last[lane + 1]) |
-        (thread ^ last[lane + 2]) |
-        ((unfolded >> kind) & 1);
-      // A reference that crosses 4 GB changes the high half too, so nothing is folded into it.
-      last[lane] = lastBlock | ((lastBlock - firstBlock) >> 31);
-      last[lane + 1] = high;
-      last[lane + 2] = thread;
-      starts[runs] = index;
-      tallies[runs] = tally;
-      runs = (runs + ((differs | (0 - differs)) >>> 31)) | 0;
-      tally = (tally + isData + ((kind & 2) << 15)) | 0;
+      list[index - from] = index;
+      reads = (reads + (access[index] & 1)) | 0;
+      writes = (writes + ((access[index] & WRITE) >> 1)) | 0;
     }
-    tallies[runs] = tally;
-    return runs;
-  }
-
-  /** Works out each run's repeats, in the form of a tally, from where the next run of its lane starts. */
-  private measure({ access }: ReferenceBatch, runs: number, from: number, to: number): void {
-    const { starts, tallies, repeats, laneMask, referenceCounts, last: next } = this;
-    const total = tallies[runs];
-    const [data, writes] = [total & 0xffff, total >> 16];
-    referenceCounts[0] += to - from - data;
-    referenceCounts[1] += data - writes;
+    referenceCounts[0] += to - from - reads - writes;
+    referenceCounts[1] += reads;
     referenceCounts[2] += writes;
-    // Lane 1 counts data. Lane 0 counts fetches, or everything if it is the only one.
-    const other = -laneMask;
-    next[0] = to - (data & other) + (total & ~0xffff & ~other);
-    next[1] = total;
-    for (let run = runs - 1; run >= 0; run--) {
-      const index = starts[run];
-      const tally = tallies[run];
-      const kind = access[index] & KIND_MASK;
-      const lane = ((kind + 1) >> 1) & laneMask;
-      const position = lane === 1 ? tally : index - (tally & 0xffff & other) + (tally & ~0xffff & ~other);
-      repeats[run] = next[lane] - position - 1 - ((kind & 2) << 15);
-      next[lane] = position;
-    }
   }
 
-  private emit({ addressLow, addressHigh, access }: ReferenceBatch, runs: number): void {
-    const { starts, repeats, rows, pageTable } = this;
-    const { shift, reference, low, high, frame, kind, count, writes } = rows;
+  /** A reader that holds every block of the lane needs only the summary; and rows are made only if some reader does not. */
+  private serve(batch: ReferenceBatch, lane: Lane): void {
+    if (lane.length === 0) return;
+    const { subscribers, summary } = this;
+    const isSummed = subscribers.some(({ reader }) => reader.holds) && summary.make(batch, lane);
+    if (isSummed) this.regions?.classify(summary.rows);
+    for (const subscriber of subscribers) {
+      subscriber.isServed = isSummed && summary.isHeldBy(subscriber.reader);
+      if (subscriber.isServed) subscriber.reader.run(summary.rows);
+    }
+    this.highBits |= summary.highBits;
+    if (subscribers.some(({ isServed }) => !isServed)) this.emit(batch, lane);
+  }
+
+  private emit({ addressLow, addressHigh, access }: ReferenceBatch, lane: Lane): void {
+    const { rows, pageTable, shift } = this;
+    const { reference, low, high, frame, kind, count, writes } = rows;
     const offsetMask = (1 << shift) - 1;
     let highBits = 0;
     let row = 0;
-    for (let run = 0; run < runs; run++) {
-      const index = starts[run];
+    for (let run = 0; run < lane.length; run++) {
+      const index = lane.places[run];
       const word = access[index] | 0;
       const rowKind = word & KIND_MASK;
       const address = addressLow[index] | 0;
@@ -130,14 +121,13 @@ export class Runs {
       highBits |= upper;
       for (;;) {
         if (row === ROW_CAPACITY) row = this.deliver(row);
-        const folded = further > 0 ? 0 : repeats[run];
         reference[row] = index;
         low[row] = blockLow;
         high[row] = blockHigh;
         frame[row] = pageTable.frame(blockLow, blockHigh);
         kind[row] = rowKind;
-        count[row] = 1 + (folded & 0xffff);
-        writes[row] = (rowKind >> 1) + (folded >> 16);
+        count[row] = further > 0 ? 1 : lane.counts[run];
+        writes[row] = further > 0 ? rowKind >> 1 : lane.writes[run];
         row++;
         if (further-- <= 0) break;
         this.straddles[rowKind]++;
@@ -151,9 +141,14 @@ export class Runs {
 
   private deliver(length: number): 0 {
     const { rows } = this;
+    let folded: Rows | undefined;
     rows.length = length;
     this.regions?.classify(rows);
-    for (const consume of this.consumers) consume(rows);
+    for (const { reader, byRegion, isServed } of this.subscribers) {
+      if (isServed) continue;
+      if (byRegion) folded ??= this.regionRuns.fold(rows);
+      reader.run(byRegion && folded ? folded : rows);
+    }
     return 0;
   }
 }

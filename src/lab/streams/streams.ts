@@ -3,15 +3,13 @@ import { bitsFor } from '../blocks.ts';
 import type { Flush } from '../page-table.ts';
 import type { RegionMap } from '../regions/region-map.ts';
 import type { ByKind } from '../result.ts';
-import { RegionRuns } from './region-runs.ts';
-import type { RowConsumer, StreamRequest } from './rows.ts';
+import type { RowReader, StreamRequest } from './rows.ts';
 import { Runs } from './runs.ts';
 
 /** The streams of rows that designs have asked for. Each is made once, however many designs read it. */
 export class Streams {
   private readonly byKey = new Map<string, Runs>();
   private readonly all: Runs[] = [];
-  private readonly regionRuns = new Map<Runs, RegionRuns>();
 
   constructor(private readonly regions: RegionMap) {}
 
@@ -30,7 +28,7 @@ export class Streams {
     return this.all[0].referenceCounts;
   }
 
-  subscribe({ blockBytes, fold, regions }: StreamRequest, consume: RowConsumer): { readonly lookups: ByKind } {
+  subscribe({ blockBytes, fold, regions }: StreamRequest, reader: RowReader): { readonly lookups: ByKind } {
     const shift = bitsFor(blockBytes);
     const firstFold = fold === 'regions' ? 'sides' : fold;
     const key = `${shift} ${firstFold}`;
@@ -38,7 +36,7 @@ export class Streams {
     if (!this.byKey.has(key)) this.all.push(runs);
     this.byKey.set(key, runs);
     if (regions || fold === 'regions') runs.regions = this.regions;
-    (fold === 'regions' ? this.foldedByRegion(runs) : runs).consumers.push(consume);
+    runs.subscribe(reader, fold === 'regions');
     return runs;
   }
 
@@ -47,22 +45,10 @@ export class Streams {
   }
 
   switchTo(space: number): void {
-    for (const runs of this.all) {
-      runs.rows.space = space;
-      runs.pageTable.switchTo(space);
-    }
+    for (const runs of this.all) runs.switchTo(space);
   }
 
   flush(flush: Flush): void {
     for (const runs of this.all) runs.pageTable.flush(flush);
-  }
-
-  private foldedByRegion(runs: Runs): RegionRuns {
-    const known = this.regionRuns.get(runs);
-    if (known) return known;
-    const folded = new RegionRuns(runs.rows.shift);
-    runs.consumers.push((rows) => folded.fold(rows));
-    this.regionRuns.set(runs, folded);
-    return folded;
   }
 }

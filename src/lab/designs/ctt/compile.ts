@@ -1,9 +1,9 @@
 /** The compiler's part: finds the hot-spots of a profile, partitions their pages and places them in the table. */
 import { hexNumber } from '../../blocks.ts';
 import type { HotSpotTables } from '../../result.ts';
-import type { Site } from './accesses.ts';
 import { type Partition, partition, tableIndex } from './partition.ts';
 import { OTHER_BLOCKS, type Profile } from './profile.ts';
+import type { Site } from './sites.ts';
 
 export interface Limits {
   entries: number;

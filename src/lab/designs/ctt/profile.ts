@@ -1,5 +1,7 @@
+import { SIZE_SHIFT } from '../../../trace/references.ts';
 import { joinHalves, scramble } from '../../blocks.ts';
-import { type Accesses, MOST_SITES, OTHER_SITES } from './accesses.ts';
+import { type Accesses, eachPage } from './accesses.ts';
+import { MOST_SITES, type Sites } from './sites.ts';
 
 /** Hot-spots are built from pieces of code of this size. */
 const BLOCK_BYTES = 1024;
@@ -8,8 +10,6 @@ const BLOCK_BITS = 10;
 export const OTHER_BLOCKS = 0;
 const MOST_PAGES_IN_ALL = 1 << 20;
 const MEMO_BITS = 15;
-/** No page number has such a high half. */
-const NO_PAGE = -1;
 
 /** How often each load and store ran, which pages it touched, and how control passed between blocks of code. */
 export class Profile {
@@ -18,8 +18,7 @@ export class Profile {
   readonly pages: (Set<number> | undefined)[] = [undefined];
   /** The sites that have touched a new page since this was last cleared. */
   readonly grown = new Set<number>();
-  /** For each site: the halves of its last page, its block, and -1 while its pages are still recorded. */
-  private readonly state = new Int32Array(MOST_SITES * 4);
+  private readonly siteBlocks = new Int32Array(MOST_SITES);
   private readonly blocks = new Map<number, number>();
   private readonly transitions = new Float64Array(1 << (2 * BLOCK_BITS));
   /** Recent pairs of a site and a page that it is known to touch. */
@@ -27,10 +26,14 @@ export class Profile {
   private pagesInAll = 0;
   private lastBlock = OTHER_BLOCKS;
 
-  constructor(private readonly mostPages: number) {}
+  constructor(
+    private readonly sites: Sites,
+    private readonly shift: number,
+    private readonly mostPages: number,
+  ) {}
 
   blockOf(site: number): number {
-    return this.state[(site << 2) + 2];
+    return this.siteBlocks[site];
   }
 
   /** How often control passed between two blocks, in either direction. */
@@ -38,40 +41,42 @@ export class Profile {
     return this.transitions[(block << BLOCK_BITS) | other] + this.transitions[(other << BLOCK_BITS) | block];
   }
 
-  add(accesses: Accesses): void {
-    this.meetNewSites(accesses);
-    const { length, siteAndKind, low, high } = accesses;
-    const { references, state, transitions } = this;
-    let { lastBlock } = this;
-    for (let index = 0; index < length; index++) {
-      const at = siteAndKind[index] & ~3;
-      const block = state[at + 2];
-      references[at >> 2]++;
-      if (block !== lastBlock) {
-        transitions[(lastBlock << BLOCK_BITS) | block]++;
-        lastBlock = block;
-      }
-      if ((((state[at] ^ low[index]) | (state[at + 1] ^ high[index])) & state[at + 3]) !== 0) {
-        this.touch(at >> 2, low[index], high[index]);
-      }
+  /** Each access stands for `weight` of them. */
+  add({ batch, places, length, space }: Accesses, weight: number): void {
+    const { references, transitions, shift } = this;
+    for (let at = 0; at < length; at++) {
+      const index = places[at];
+      const site = this.sites.number(batch.pc[index] | 0, space);
+      if (site >= this.pages.length) this.meetNewSites();
+      const block = this.siteBlocks[site];
+      references[site] += weight;
+      transitions[(this.lastBlock << BLOCK_BITS) | block] += weight;
+      this.lastBlock = block;
+      if (!this.pages[site]) continue;
+      const address = batch.addressLow[index] | 0;
+      const upper = batch.addressHigh[index] | 0;
+      const isWhole = ((address + (batch.access[index] >>> SIZE_SHIFT) - 1) ^ address) >>> shift === 0;
+      if (isWhole) this.touch(site, (address >>> shift) | (upper << (32 - shift)), upper >>> shift);
+      else this.touchAll(site, batch, index);
     }
-    this.lastBlock = lastBlock;
   }
 
-  private meetNewSites({ sites }: Accesses): void {
+  private touchAll(site: number, batch: Accesses['batch'], index: number): void {
+    eachPage(batch, index, this.shift, (low, high) => this.touch(site, low, high));
+  }
+
+  private meetNewSites(): void {
     const { blocks, pages } = this;
-    for (let site = Math.max(pages.length, OTHER_SITES + 1); site < sites.length; site++) {
-      const key = joinHalves(Math.floor(sites[site].pc / BLOCK_BYTES), sites[site].space);
+    for (const { pc, space } of this.sites.all.slice(pages.length)) {
+      const key = joinHalves(Math.floor(pc / BLOCK_BYTES), space);
       if (!blocks.has(key) && blocks.size + 1 < 1 << BLOCK_BITS) blocks.set(key, blocks.size + 1);
-      this.state.set([0, NO_PAGE, blocks.get(key) ?? OTHER_BLOCKS, -1], site << 2);
+      this.siteBlocks[pages.length] = blocks.get(key) ?? OTHER_BLOCKS;
       pages.push(new Set());
     }
   }
 
-  private touch(site: number, low: number, high: number): void {
-    const { state, memo } = this;
-    state[site << 2] = low;
-    state[(site << 2) + 1] = high;
+  touch(site: number, low: number, high: number): void {
+    const { memo } = this;
     const at = (scramble(low, high + site, 0) >>> (32 - MEMO_BITS)) << 2;
     if (memo[at] === low && memo[at + 1] === high && memo[at + 2] === site) return;
     memo[at] = low;
@@ -91,7 +96,6 @@ export class Profile {
     } else {
       this.pagesInAll -= pages.size;
       this.pages[site] = undefined;
-      this.state[(site << 2) + 3] = 0;
     }
   }
 }

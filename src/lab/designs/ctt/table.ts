@@ -1,12 +1,14 @@
+import { KIND_MASK, SIZE_SHIFT } from '../../../trace/references.ts';
 import { entryBits, type Tlb } from '../../arrays/tlb.ts';
 import { bitsFor, highHalf, lowHalf } from '../../blocks.ts';
 import type { Hardware } from '../../hardware.ts';
 import type { Counter } from '../../ledger.ts';
 import { type Flush, PageTable } from '../../page-table.ts';
 import { Rows } from '../../streams/rows.ts';
-import { type Accesses, MOST_SITES } from './accesses.ts';
+import { type Accesses, eachPage } from './accesses.ts';
 import type { HotSpot, Limits, Plan } from './compile.ts';
 import { tableIndex } from './partition.ts';
+import { MOST_SITES, type Sites } from './sites.ts';
 
 export interface TableOptions extends Limits {
   page: number;
@@ -22,6 +24,8 @@ const IDENTIFIER_BITS = 8;
 
 /** The hardware: the tagless table, the partition table that indexes it, and the default TLB. */
 export class TranslationTable {
+  /** If set, it hears of each page that a bound site had not been given, and the default TLB answers for the page. */
+  onUnforeseen?: (site: number, low: number, high: number) => void;
   private hotSpots: HotSpot[] = [];
   private current = NONE;
   /** For each site: its hot-spot, and its partition's offset and mask. */
@@ -41,6 +45,7 @@ export class TranslationTable {
   constructor(
     private readonly options: TableOptions,
     private readonly hardware: Hardware,
+    private readonly sites: Sites,
   ) {
     const { entries, bank, page, partitions } = options;
     const { counts } = this;
@@ -91,11 +96,6 @@ export class TranslationTable {
       this.identifiers = hardware.logic('hot-spot identifier', 'data', 'comparator', () => identifierBits);
   }
 
-  get details(): Record<string, number> {
-    const { lookups, misses, entered } = this.counts;
-    return { hotSpots: this.hotSpots.length, hotSpotEntries: entered, tableHits: lookups - misses };
-  }
-
   install({ hotSpots }: Plan): void {
     this.hotSpots = hotSpots;
     this.bindings.fill(NONE);
@@ -121,41 +121,69 @@ export class TranslationTable {
     this.invalidate();
   }
 
-  replay({ siteAndKind, low, high }: Accesses, from: number, to: number): void {
-    const { bindings, owners, frames, pageTable } = this;
-    let lookups = 0;
-    for (let index = from; index < to; index++) {
-      const at = siteAndKind[index] & ~3;
-      const hotSpot = bindings[at];
-      const frame = pageTable.frame(low[index], high[index]);
-      let entry = NONE;
-      if (hotSpot !== NONE) {
-        if (hotSpot !== this.current) this.enter(hotSpot);
-        lookups++;
-        entry = tableIndex(bindings[at + 1], bindings[at + 2], low[index]);
-        if (owners[entry] === hotSpot && frames[entry] === frame) continue;
+  run({ batch, places, length, space }: Accesses): void {
+    const { bindings, owners, frames, pageTable, sites } = this;
+    const { addressLow, addressHigh, access, pc } = batch;
+    const { shift } = this.rows;
+    let hits = 0;
+    for (let at = 0; at < length; at++) {
+      const index = places[at];
+      const site = sites.number(pc[index] | 0, space);
+      const address = addressLow[index] | 0;
+      const upper = addressHigh[index] | 0;
+      const low = (address >>> shift) | (upper << (32 - shift));
+      if (((address + (access[index] >>> SIZE_SHIFT) - 1) ^ address) >>> shift !== 0) {
+        this.lookupAll(site, batch, index);
+        continue;
       }
-      this.translate(entry, low[index], high[index], frame, siteAndKind[index] & 3);
+      const hotSpot = bindings[site << 2];
+      if (hotSpot === this.current && hotSpot !== NONE) {
+        const entry = tableIndex(bindings[(site << 2) + 1], bindings[(site << 2) + 2], low);
+        if (owners[entry] === hotSpot && frames[entry] === pageTable.frame(low, upper >>> shift)) {
+          hits++;
+          continue;
+        }
+      }
+      this.lookup(site, low, upper >>> shift, access[index] & KIND_MASK);
     }
-    this.counts.lookups += lookups;
-    if (this.identifiers) this.identifiers.count += lookups;
+    this.counts.lookups += hits;
   }
 
-  /** Any lookup that the table did not answer rightly. */
-  private translate(entry: number, low: number, high: number, frame: number, kind: number): void {
-    const { rows, current } = this;
+  finish(): void {
+    const { lookups, misses, entered } = this.counts;
+    if (this.identifiers) this.identifiers.count = lookups;
+    Object.assign(this.hardware.details, {
+      hotSpots: this.hotSpots.length,
+      hotSpotEntries: entered,
+      tableHits: lookups - misses,
+    });
+  }
+
+  private lookupAll(site: number, batch: Accesses['batch'], index: number): void {
+    eachPage(batch, index, this.rows.shift, (low, high) =>
+      this.lookup(site, low, high, batch.access[index] & KIND_MASK),
+    );
+  }
+
+  private lookup(site: number, low: number, high: number, kind: number): void {
+    const { rows, bindings } = this;
+    const hotSpot = bindings[site << 2];
+    const frame = this.pageTable.frame(low, high);
     rows.low[0] = low;
     rows.high[0] = high;
     rows.frame[0] = frame;
     rows.kind[0] = kind;
-    if (entry !== NONE && this.owners[entry] === current) {
-      this.hardware.violation('wrong-frame', 'table', rows, 0);
-      return;
-    }
-    this.tlb.translate(rows, 0);
-    if (entry === NONE) return;
+    if (hotSpot === NONE) return void this.tlb.translate(rows, 0);
+    if (hotSpot !== this.current) this.enter(hotSpot);
+    const entry = tableIndex(bindings[(site << 2) + 1], bindings[(site << 2) + 2], low);
+    const isLoaded = this.owners[entry] === hotSpot;
+    this.counts.lookups++;
+    if (isLoaded && this.frames[entry] === frame) return;
+    if (isLoaded && !this.onUnforeseen) return void this.hardware.violation('wrong-frame', 'table', rows, 0);
+    this.onUnforeseen?.(site, low, high);
     this.counts.misses++;
-    if (this.options.loading === 'demand') this.write(entry, current, frame);
+    this.tlb.translate(rows, 0);
+    if (!isLoaded && this.options.loading === 'demand') this.write(entry, hotSpot, frame);
   }
 
   /** The compiler's set-up code. */

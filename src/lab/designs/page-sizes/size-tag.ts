@@ -29,7 +29,7 @@ export const sizeTag = defineDesign({
     };
     const currentOrder = orderOf(values.current);
     return {
-      stream: { blockBytes: BASE_BYTES, fold: currentOrder < LARGEST_ORDER ? 'none' : 'sides' },
+      stream: { blockBytes: BASE_BYTES, fold: currentOrder < LARGEST_ORDER ? 'none' : 'all' },
       run(rows) {
         for (let row = 0; row < rows.length; row++) {
           const tlb = tlbs[rows.kind[row] === FETCH ? 0 : 1];
