@@ -9,6 +9,8 @@ await build({
   // Each command and each CPU is a chunk of its own, read only when it is used.
   splitting: true,
   format: 'esm',
+  // Puts the values of constants into hot loops, which would otherwise read them from another chunk each time.
+  minifySyntax: true,
   platform: 'node',
   target: 'node20',
   packages: 'external',

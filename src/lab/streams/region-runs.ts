@@ -45,7 +45,6 @@ export class RegionRuns {
       length++;
     }
     rows.length = length;
-    rows.batch = from.batch;
     rows.space = from.space;
     return rows;
   }

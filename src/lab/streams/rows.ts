@@ -1,5 +1,5 @@
-import { createBatch } from '../../trace/batch.ts';
 import { blockAddress } from '../blocks.ts';
+import { slice } from './slice.ts';
 
 export const ROW_CAPACITY = 4096;
 
@@ -34,7 +34,7 @@ export class Rows {
   /** The address space of every row. */
   space = 0;
   /** The references that the rows came from, and the place among them of each row's first lookup. */
-  batch = createBatch(0);
+  readonly batch = slice;
   readonly reference = new Int32Array(ROW_CAPACITY);
   /** The halves of the page or line number. */
   readonly low = new Int32Array(ROW_CAPACITY);
@@ -69,4 +69,6 @@ export interface RowReader {
    * is so for every block of a stretch, `run` gets one row for each, in the order of their last use.
    */
   holds?(rows: Rows, row: number): boolean;
+  /** With the `sides` fold: `dataPlaces` now lists this many reads and writes of the slice, none folded. */
+  data?(count: number): void;
 }

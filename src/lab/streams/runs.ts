@@ -1,17 +1,32 @@
-import { KIND_MASK, type ReferenceBatch, SIZE_SHIFT, WRITE } from '../../trace/references.ts';
+import { FETCH, KIND_MASK, READ, SIZE_SHIFT, WRITE } from '../../trace/references.ts';
 import { PageTable } from '../page-table.ts';
 import type { RegionMap } from '../regions/region-map.ts';
 import type { ByKind } from '../result.ts';
-import { foldInOrder, foldListed, Lane, SLICE, splitSides } from './folding.ts';
+import { foldLane, lane } from './lanes.ts';
 import { RegionRuns } from './region-runs.ts';
 import { type Fold, ROW_CAPACITY, type RowReader, Rows } from './rows.ts';
-import { Summary } from './summary.ts';
+import { dataPlaces, IN_ORDER, slice } from './slice.ts';
+import { summarise } from './summary.ts';
 
 interface Subscriber {
   reader: RowReader;
   byRegion: boolean;
   /** It has dealt with the lane under way from its summary. */
   isServed: boolean;
+}
+
+function holdsAll(reader: RowReader, rows: Rows): boolean {
+  for (let row = 0; row < rows.length; row++) if (!reader.holds?.(rows, row)) return false;
+  return true;
+}
+
+/** Lists the fetches too in `dataPlaces`, and gives the number of other references. */
+function listAll(): number {
+  const { length, access } = slice;
+  let data = 0;
+  for (let index = 0; index < length; index++) data = (data + (((access[index] & KIND_MASK) + 1) >> 1)) | 0;
+  dataPlaces.set(IN_ORDER);
+  return data;
 }
 
 /** Turns references into rows: one for each block touched, less the repeats. */
@@ -25,10 +40,8 @@ export class Runs {
   regions?: RegionMap;
   private readonly subscribers: Subscriber[] = [];
   private readonly rows: Rows;
-  private readonly summary: Summary;
+  private readonly summary: Rows;
   private readonly regionRuns: RegionRuns;
-  private readonly lanes = [new Lane(), new Lane()];
-  private readonly list = new Int32Array(SLICE + 1);
 
   constructor(
     private readonly shift: number,
@@ -36,7 +49,7 @@ export class Runs {
   ) {
     this.rows = new Rows(shift);
     this.pageTable = new PageTable(shift);
-    this.summary = new Summary(shift, this.pageTable);
+    this.summary = new Rows(shift);
     this.regionRuns = new RegionRuns(shift);
   }
 
@@ -50,67 +63,57 @@ export class Runs {
   }
 
   switchTo(space: number): void {
-    this.rows.space = this.summary.rows.space = space;
+    this.rows.space = this.summary.space = space;
     this.pageTable.switchTo(space);
   }
 
-  references(batch: ReferenceBatch): void {
-    const { shift, fold, list, referenceCounts } = this;
-    const [lane, fetches] = this.lanes;
-    this.rows.batch = this.summary.rows.batch = batch;
-    for (let from = 0; from < batch.length; from += SLICE) {
-      const to = Math.min(from + SLICE, batch.length);
-      if (fold === 'sides') {
-        const data = splitSides(batch, from, to, shift, fetches, list);
-        const writes = foldListed(batch, list, data, shift, lane);
-        referenceCounts[0] += to - from - data;
-        referenceCounts[1] += data - writes;
-        referenceCounts[2] += writes;
-        this.serve(batch, fetches);
-      } else {
-        this.listAll(batch, from, to);
-        if (fold === 'all') foldListed(batch, list, to - from, shift, lane);
-        else foldInOrder(batch, from, to, shift, fold === 'fetches', lane);
-      }
-      this.serve(batch, lane);
+  /** Takes the references in the slice. */
+  take(): void {
+    const { shift, fold, referenceCounts } = this;
+    let data: number;
+    if (fold === 'sides') {
+      data = foldLane.fetches(shift);
+      this.serve();
+      foldLane.listed(data, shift);
+      for (const { reader } of this.subscribers) reader.data?.(data);
+    } else {
+      data = listAll();
+      if (fold === 'all') foldLane.listed(slice.length, shift);
+      else foldLane.inOrder(shift, fold === 'fetches');
     }
+    const writes = lane.writesBefore[lane.length];
+    referenceCounts[FETCH] += slice.length - data;
+    referenceCounts[READ] += data - writes;
+    referenceCounts[WRITE] += writes;
+    this.serve();
   }
 
-  private listAll({ access }: ReferenceBatch, from: number, to: number): void {
-    const { list, referenceCounts } = this;
-    let [reads, writes] = [0, 0];
-    for (let index = from; index < to; index++) {
-      list[index - from] = index;
-      reads = (reads + (access[index] & 1)) | 0;
-      writes = (writes + ((access[index] & WRITE) >> 1)) | 0;
-    }
-    referenceCounts[0] += to - from - reads - writes;
-    referenceCounts[1] += reads;
-    referenceCounts[2] += writes;
-  }
-
-  /** A reader that holds every block of the lane needs only the summary; and rows are made only if some reader does not. */
-  private serve(batch: ReferenceBatch, lane: Lane): void {
+  /** A reader that holds every block of the lane needs only the summary; rows are made only if some reader does not. */
+  private serve(): void {
     if (lane.length === 0) return;
     const { subscribers, summary } = this;
-    const isSummed = subscribers.some(({ reader }) => reader.holds) && summary.make(batch, lane);
-    if (isSummed) this.regions?.classify(summary.rows);
-    for (const subscriber of subscribers) {
-      subscriber.isServed = isSummed && summary.isHeldBy(subscriber.reader);
-      if (subscriber.isServed) subscriber.reader.run(summary.rows);
+    const isSummed = subscribers.some(({ reader }) => reader.holds) && summarise(summary, this.pageTable);
+    if (isSummed) {
+      this.regions?.classify(summary);
+      for (let row = 0; row < summary.length; row++) this.highBits |= slice.addressHigh[summary.reference[row]];
     }
-    this.highBits |= summary.highBits;
-    if (subscribers.some(({ isServed }) => !isServed)) this.emit(batch, lane);
+    for (const subscriber of subscribers) {
+      subscriber.isServed = isSummed && holdsAll(subscriber.reader, summary);
+      if (subscriber.isServed) subscriber.reader.run(summary);
+    }
+    if (subscribers.some(({ isServed }) => !isServed)) this.emit();
   }
 
-  private emit({ addressLow, addressHigh, access }: ReferenceBatch, lane: Lane): void {
+  private emit(): void {
+    const { addressLow, addressHigh, access } = slice;
+    const { length, places, before, writesBefore } = lane;
     const { rows, pageTable, shift } = this;
     const { reference, low, high, frame, kind, count, writes } = rows;
     const offsetMask = (1 << shift) - 1;
     let highBits = 0;
     let row = 0;
-    for (let run = 0; run < lane.length; run++) {
-      const index = lane.places[run];
+    for (let run = 0; run < length; run++) {
+      const index = places[run];
       const word = access[index] | 0;
       const rowKind = word & KIND_MASK;
       const address = addressLow[index] | 0;
@@ -126,8 +129,8 @@ export class Runs {
         high[row] = blockHigh;
         frame[row] = pageTable.frame(blockLow, blockHigh);
         kind[row] = rowKind;
-        count[row] = further > 0 ? 1 : lane.counts[run];
-        writes[row] = further > 0 ? rowKind >> 1 : lane.writes[run];
+        count[row] = further > 0 ? 1 : before[run + 1] - before[run];
+        writes[row] = further > 0 ? rowKind >> 1 : writesBefore[run + 1] - writesBefore[run];
         row++;
         if (further-- <= 0) break;
         this.straddles[rowKind]++;

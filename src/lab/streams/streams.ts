@@ -5,6 +5,7 @@ import type { RegionMap } from '../regions/region-map.ts';
 import type { ByKind } from '../result.ts';
 import type { RowReader, StreamRequest } from './rows.ts';
 import { Runs } from './runs.ts';
+import { eachSlice } from './slice.ts';
 
 /** The streams of rows that designs have asked for. Each is made once, however many designs read it. */
 export class Streams {
@@ -41,7 +42,9 @@ export class Streams {
   }
 
   references(batch: ReferenceBatch): void {
-    for (const runs of this.all) runs.references(batch);
+    eachSlice(batch, () => {
+      for (const runs of this.all) runs.take();
+    });
   }
 
   switchTo(space: number): void {

@@ -1,5 +1,6 @@
-import { KIND_MASK, type ReferenceBatch, SIZE_SHIFT } from '../../../trace/references.ts';
-import { SLICE } from '../../streams/folding.ts';
+import { createBatch } from '../../../trace/batch.ts';
+import { type ReferenceBatch, SIZE_SHIFT } from '../../../trace/references.ts';
+import { dataPlaces, IN_ORDER, slice } from '../../streams/slice.ts';
 
 /** Some reads and writes of one address space, by their places in a batch. */
 export interface Accesses {
@@ -9,34 +10,19 @@ export interface Accesses {
   space: number;
 }
 
-/** Hands on the reads and writes of a batch, a slice at a time. `places` is scratch room for one. */
-export function eachSlice(
-  batch: ReferenceBatch,
-  space: number,
-  places: Int32Array,
-  take: (accesses: Accesses) => void,
-): void {
-  for (let from = 0; from < batch.length; from += SLICE) {
-    take({ batch, places, length: listData(batch.access, from, Math.min(from + SLICE, batch.length), places), space });
-  }
+/** The reads and writes of the slice, once `dataPlaces` lists `length` of them. */
+export function inSlice(length: number, space: number): Accesses {
+  return { batch: slice, places: dataPlaces, length, space };
 }
 
-function listData(access: Uint32Array, from: number, to: number, places: Int32Array): number {
-  let length = 0;
-  for (let index = from | 0; index < to; index = (index + 1) | 0) {
-    places[length] = index;
-    length = (length + (((access[index] & KIND_MASK) + 1) >> 1)) | 0;
+/** Accesses that outlive the slice. */
+export function copyOf({ batch, places, length, space }: Accesses): Accesses {
+  const copy = createBatch(length);
+  for (const column of ['addressLow', 'addressHigh', 'access', 'pc'] as const) {
+    const [from, to] = [batch[column], copy[column]];
+    for (let at = 0; at < length; at++) to[at] = from[places[at]];
   }
-  return length;
-}
-
-/** Accesses that outlive the producer's batch. */
-export function copyOf({ batch, places, length, space }: Accesses, inOrder: Int32Array): Accesses {
-  const column = (from: Uint32Array) => new Uint32Array(length).map((_, at) => from[places[at]]);
-  const [addressLow, addressHigh, access, pc] = [batch.addressLow, batch.addressHigh, batch.access, batch.pc].map(
-    column,
-  );
-  return { batch: { ...batch, length, addressLow, addressHigh, access, pc }, places: inOrder, length, space };
+  return { batch: copy, places: IN_ORDER, length, space };
 }
 
 /** Calls `visit` with the halves of each page that a reference touches. */

@@ -34,6 +34,7 @@ export const ctt = defineDesign({
       run(rows) {
         for (let row = 0; row < rows.length; row++) if (rows.kind[row] === FETCH) fetches.translate(rows, row);
       },
+      data: (count) => toolchain.take(count),
       profiler: () => toolchain.profiler(),
       finish: () => toolchain.finish(),
     };

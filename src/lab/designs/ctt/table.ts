@@ -5,8 +5,10 @@ import type { Hardware } from '../../hardware.ts';
 import type { Counter } from '../../ledger.ts';
 import { type Flush, PageTable } from '../../page-table.ts';
 import { Rows } from '../../streams/rows.ts';
+import { slice } from '../../streams/slice.ts';
 import { type Accesses, eachPage } from './accesses.ts';
 import type { HotSpot, Limits, Plan } from './compile.ts';
+import { knownHits } from './known-hits.ts';
 import { tableIndex } from './partition.ts';
 import { MOST_SITES, type Sites } from './sites.ts';
 
@@ -28,6 +30,8 @@ export class TranslationTable {
   onUnforeseen?: (site: number, low: number, high: number) => void;
   private hotSpots: HotSpot[] = [];
   private current = NONE;
+  /** Each hot-spot has a stamp for its known hits. */
+  private firstStamp = 0;
   /** For each site: its hot-spot, and its partition's offset and mask. */
   private readonly bindings = new Int32Array(MOST_SITES * 4).fill(NONE);
   /** For each entry: the hot-spot that loaded it, and the frame. */
@@ -122,31 +126,28 @@ export class TranslationTable {
   }
 
   run({ batch, places, length, space }: Accesses): void {
-    const { bindings, owners, frames, pageTable, sites } = this;
-    const { addressLow, addressHigh, access, pc } = batch;
     const { shift } = this.rows;
-    let hits = 0;
+    const isSlice = batch === slice;
     for (let at = 0; at < length; at++) {
+      if (isSlice && this.current !== NONE) {
+        const from = at;
+        at = knownHits.skip(from, length, shift, this.firstStamp + this.current);
+        this.counts.lookups += at - from;
+        if (at === length) break;
+      }
       const index = places[at];
-      const site = sites.number(pc[index] | 0, space);
-      const address = addressLow[index] | 0;
-      const upper = addressHigh[index] | 0;
-      const low = (address >>> shift) | (upper << (32 - shift));
-      if (((address + (access[index] >>> SIZE_SHIFT) - 1) ^ address) >>> shift !== 0) {
-        this.lookupAll(site, batch, index);
-        continue;
+      const site = this.sites.number(batch.pc[index] | 0, space);
+      const address = batch.addressLow[index] | 0;
+      const upper = batch.addressHigh[index] | 0;
+      const word = batch.access[index];
+      if (((address + (word >>> SIZE_SHIFT) - 1) ^ address) >>> shift !== 0) this.lookupAll(site, batch, index);
+      else if (
+        this.lookup(site, (address >>> shift) | (upper << (32 - shift)), upper >>> shift, word & KIND_MASK) &&
+        isSlice
+      ) {
+        knownHits.remember(index, shift, this.firstStamp + this.current);
       }
-      const hotSpot = bindings[site << 2];
-      if (hotSpot === this.current && hotSpot !== NONE) {
-        const entry = tableIndex(bindings[(site << 2) + 1], bindings[(site << 2) + 2], low);
-        if (owners[entry] === hotSpot && frames[entry] === pageTable.frame(low, upper >>> shift)) {
-          hits++;
-          continue;
-        }
-      }
-      this.lookup(site, low, upper >>> shift, access[index] & KIND_MASK);
     }
-    this.counts.lookups += hits;
   }
 
   finish(): void {
@@ -165,7 +166,8 @@ export class TranslationTable {
     );
   }
 
-  private lookup(site: number, low: number, high: number, kind: number): void {
+  /** Says whether the table gave the right frame. */
+  private lookup(site: number, low: number, high: number, kind: number): boolean {
     const { rows, bindings } = this;
     const hotSpot = bindings[site << 2];
     const frame = this.pageTable.frame(low, high);
@@ -173,17 +175,23 @@ export class TranslationTable {
     rows.high[0] = high;
     rows.frame[0] = frame;
     rows.kind[0] = kind;
-    if (hotSpot === NONE) return void this.tlb.translate(rows, 0);
+    if (hotSpot === NONE) {
+      this.tlb.translate(rows, 0);
+      return false;
+    }
     if (hotSpot !== this.current) this.enter(hotSpot);
     const entry = tableIndex(bindings[(site << 2) + 1], bindings[(site << 2) + 2], low);
     const isLoaded = this.owners[entry] === hotSpot;
     this.counts.lookups++;
-    if (isLoaded && this.frames[entry] === frame) return;
-    if (isLoaded && !this.onUnforeseen) return void this.hardware.violation('wrong-frame', 'table', rows, 0);
-    this.onUnforeseen?.(site, low, high);
-    this.counts.misses++;
-    this.tlb.translate(rows, 0);
-    if (!isLoaded && this.options.loading === 'demand') this.write(entry, hotSpot, frame);
+    if (isLoaded && this.frames[entry] === frame) return true;
+    if (isLoaded && !this.onUnforeseen) this.hardware.violation('wrong-frame', 'table', rows, 0);
+    else {
+      this.onUnforeseen?.(site, low, high);
+      this.counts.misses++;
+      this.tlb.translate(rows, 0);
+      if (!isLoaded && this.options.loading === 'demand') this.write(entry, hotSpot, frame);
+    }
+    return false;
   }
 
   /** The compiler's set-up code. */
@@ -213,6 +221,7 @@ export class TranslationTable {
 
   private write(entry: number, hotSpot: number, frame: number): void {
     this.counts.writes++;
+    if (this.owners[entry] !== NONE) this.firstStamp = knownHits.newStamps(this.hotSpots.length);
     this.owners[entry] = hotSpot;
     this.frames[entry] = frame;
   }
@@ -220,6 +229,7 @@ export class TranslationTable {
   private invalidate(): void {
     this.owners.fill(NONE);
     this.resident.clear();
+    this.firstStamp = knownHits.newStamps(this.hotSpots.length);
     this.current = NONE;
   }
 }

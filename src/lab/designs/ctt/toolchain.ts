@@ -1,9 +1,9 @@
-import type { ReferenceBatch } from '../../../trace/references.ts';
 import { bitsFor } from '../../blocks.ts';
 import type { Hardware, Listener } from '../../hardware.ts';
 import type { Flush } from '../../page-table.ts';
-import { SLICE } from '../../streams/folding.ts';
-import { type Accesses, copyOf, eachSlice } from './accesses.ts';
+import { foldLane } from '../../streams/lanes.ts';
+import { eachSlice } from '../../streams/slice.ts';
+import { copyOf, inSlice } from './accesses.ts';
 import { compile, exportTables, type Plan, referencesOf } from './compile.ts';
 import { Profile } from './profile.ts';
 import { Sites } from './sites.ts';
@@ -25,8 +25,6 @@ export class Toolchain implements Listener {
   private readonly sites = new Sites();
   private readonly profile: Profile;
   private readonly table: TranslationTable;
-  private readonly places = new Int32Array(SLICE + 1);
-  private readonly inOrder = new Int32Array(SLICE).map((_, at) => at);
   /** What is to happen once the tables have been compiled. */
   private readonly held: (() => void)[] = [];
   private plan?: Plan;
@@ -49,15 +47,12 @@ export class Toolchain implements Listener {
     let space = 0;
     this.hasProfilingInput = true;
     return {
-      references: (batch) => eachSlice(batch, space, this.places, (accesses) => this.profile.add(accesses, 1)),
+      references: (batch) =>
+        eachSlice(batch, () => this.profile.add(inSlice(foldLane.fetches(bitsFor(this.options.page)), space), 1)),
       switchTo(next) {
         space = next;
       },
     };
-  }
-
-  references(batch: ReferenceBatch): void {
-    eachSlice(batch, this.space, this.places, (accesses) => this.take(accesses));
   }
 
   switchTo(space: number): void {
@@ -80,14 +75,16 @@ export class Toolchain implements Listener {
     }
   }
 
-  private take(accesses: Accesses): void {
+  /** Takes the reads and writes of the slice. */
+  take(count: number): void {
+    const accesses = inSlice(count, this.space);
     if (this.hasProfilingInput) return void this.whenCompiled(() => this.table.run(accesses));
     this.accesses += accesses.length;
     if (this.plan) {
       if (++this.slices % SAMPLING === 0) this.profile.add(accesses, SAMPLING);
       this.table.run(accesses);
     } else if (accesses.length > 0) {
-      const copy = copyOf(accesses, this.inOrder);
+      const copy = copyOf(accesses);
       this.profile.add(accesses, 1);
       this.whenCompiled(() => this.table.run(copy));
     }
