@@ -31,8 +31,8 @@ const values = z.union([scalar, z.array(scalar).min(1), range], {
 });
 
 const PERCENTAGE = 'expected a percentage, such as 1%';
-export const percentage = z
-  .string(PERCENTAGE)
+export const percentage = z.coerce
+  .string()
   .regex(/^\d*\.?\d+ ?%$/, PERCENTAGE)
   .transform((text) => Number.parseFloat(text) / 100);
 

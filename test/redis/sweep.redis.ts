@@ -1,0 +1,158 @@
+import { once } from 'node:events';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { COMMAND, coresmith, scratch } from '../support/cli.ts';
+import { Background, freePort, REDIS_READY, startRedis } from '../support/processes.ts';
+import { dinTrace, sweepResult } from '../support/sweeps.ts';
+
+/** A design that holds its job for as long as a file exists, so that a test can strike in the middle of one. */
+const GATE = `import { existsSync } from 'node:fs';
+export default {
+  name: 'gate', title: 'waits', family: 'tlb', parameters: {},
+  build: () => ({
+    stream: { blockBytes: 4096, fold: 'all' },
+    run() { while (existsSync('hold')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20); },
+  }),
+};`;
+
+const FILES = {
+  'a.din': dinTrace(4000, 12),
+  'b.din': dinTrace(3000, 40, 2),
+  'gate.mjs': GATE,
+  // Two jobs for each input, of which the second is held.
+  'plan.yaml': 'inputs: [a.din, b.din]\ndesigns: [sam, "tlb:entries=8", gate, "tlb:entries=16"]\ngroup: 2',
+};
+
+async function cluster(files: Record<string, string> = {}, ...redisOptions: string[]) {
+  const cwd = scratch({ ...FILES, ...files });
+  const port = await freePort();
+  const common = ['--redis', `redis://127.0.0.1:${port}`, '--plugin', 'gate.mjs'];
+  function owned(process: Background): Background {
+    onTestFinished(async () => void (await process.stop()));
+    return process;
+  }
+  const start = (...args: string[]) => owned(new Background([process.execPath, COMMAND, ...args, ...common], cwd));
+  return {
+    cwd,
+    port,
+    redis: () => owned(startRedis(port, cwd, ...redisOptions)).says(REDIS_READY),
+    worker: (...args: string[]) => start('worker', ...args),
+    sweep: () => start('sweep', 'plan.yaml'),
+    hold: () => writeFileSync(join(cwd, 'hold'), ''),
+    release: () => rmSync(join(cwd, 'hold')),
+    expectLocalResults() {
+      coresmith('sweep plan.yaml --plugin gate.mjs --store local-store -o local --jobs 1'.split(' '), { cwd });
+      expect(sweepResult(cwd).results.length).toBeGreaterThan(0);
+      for (const name of ['results.json', 'results.csv'])
+        expect(readFileSync(join(cwd, 'plan-results', name), 'utf8')).toBe(
+          readFileSync(join(cwd, 'local', name), 'utf8'),
+        );
+    },
+  };
+}
+
+test('a worker that is killed in a job loses nothing', async () => {
+  const { redis, worker, sweep, hold, release, expectLocalResults } = await cluster();
+  await redis();
+  hold();
+  const [doomed, coordinator] = [worker(), sweep()];
+  await doomed.says('started', 2);
+  await doomed.stop();
+  release();
+  const heir = worker();
+  expect(await coordinator.ended).toBe(0);
+  expect(heir.output.match(/finished/g)).toHaveLength(3);
+  expectLocalResults();
+  expect(await heir.stop('SIGTERM')).toBe(0);
+});
+
+test('a coordinator that is killed and started again has no job done twice', async () => {
+  const { redis, worker, sweep, hold, release, expectLocalResults } = await cluster();
+  await redis();
+  hold();
+  const [only, first] = [worker(), sweep()];
+  await only.says('started', 2);
+  await first.stop();
+  release();
+  await only.says('finished', 4);
+  expect(await sweep().ended).toBe(0);
+  expect(only.output.match(/started/g)).toHaveLength(4);
+  expectLocalResults();
+});
+
+test.each([
+  ['empty', []],
+  ['with its data', ['--appendonly', 'yes', '--appendfsync', 'always']],
+])('Redis may be killed and come back %s', async (_, options) => {
+  const { redis, worker, sweep, hold, release, expectLocalResults } = await cluster({}, ...options);
+  const server = await redis();
+  hold();
+  const [busy, coordinator] = [worker('--jobs', '3'), sweep()];
+  await busy.says('started', 4);
+  await server.stop();
+  await coordinator.says('lost Redis');
+  release();
+  await redis();
+  expect(await coordinator.ended).toBe(0);
+  expect(busy.output + coordinator.output).not.toMatch(/^\s+at /m);
+  expectLocalResults();
+});
+
+test('one bad input fails its own rows only', async () => {
+  const { cwd, redis, worker, sweep, expectLocalResults } = await cluster({ 'a.din': `${FILES['a.din']}7 zz\n` });
+  await redis();
+  const coordinator = await sweep().says('waiting for a worker');
+  worker();
+  expect(await coordinator.ended).toBe(2);
+  expect(sweepResult(cwd).failures).toMatchObject([{ input: 'a.din', error: expect.stringContaining('a.din:4001') }]);
+  expectLocalResults();
+});
+
+test("a worker's copy of an input is checked by its hash, and must lie in the shared folder", async () => {
+  const outside = join(scratch(FILES), 'a.din');
+  const { cwd, redis, worker, sweep } = await cluster({
+    'plan.yaml': `inputs: [a.din, b.din, ${outside}]\ndesigns: [tlb]`,
+  });
+  await redis();
+  worker('--shared', scratch({ ...FILES, 'a.din': dinTrace(4000, 13) }));
+  expect(await sweep().ended).toBe(2);
+  expect(sweepResult(cwd)).toMatchObject({
+    results: [{ input: 'b.din' }],
+    failures: [
+      { error: expect.stringContaining('its hash differs') },
+      { error: expect.stringContaining("outside the worker's") },
+    ],
+  });
+});
+
+test('a Redis that has stopped gives a message', async () => {
+  const { port, redis, worker, sweep } = await cluster();
+  await (await redis()).stop();
+  for (const process of [sweep(), worker()]) {
+    expect(await process.ended).toBe(2);
+    expect(process.output).toBe(
+      `coresmith: cannot reach Redis at 127.0.0.1:${port}: nothing listens there; start redis-server\n`,
+    );
+  }
+});
+
+test('so does a server that never answers', async () => {
+  const silent = createServer().listen(0, '127.0.0.1');
+  onTestFinished(() => void silent.close());
+  await once(silent, 'listening');
+  const url = `redis://127.0.0.1:${(silent.address() as AddressInfo).port}`;
+  const { status, stderr } = coresmith(['sweep', 'plan.yaml', '--redis', url, '--plugin', 'gate.mjs'], {
+    cwd: scratch(FILES),
+  });
+  expect([status, stderr]).toEqual([2, expect.stringContaining('no answer in 4 seconds')]);
+});
+
+test('a wrong password is reported, and not shown', async () => {
+  const { cwd, port, redis } = await cluster({}, '--requirepass', 'right');
+  await redis();
+  const { status, stderr } = coresmith(['worker', '--redis', `redis://:mistyped@127.0.0.1:${port}`], { cwd });
+  expect([status, stderr]).toEqual([2, expect.stringContaining('WRONGPASS')]);
+  expect(stderr).not.toContain('mistyped');
+});

@@ -1,0 +1,84 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { coresmith, scratch } from './support/cli.ts';
+import { dinTrace, sweepResult } from './support/sweeps.ts';
+
+const TRACES = { 'a.din': dinTrace(4000, 12), 'b.din': dinTrace(3000, 40, 2) };
+const plan = (inputs: string, entries: string, more = '') =>
+  `inputs: [${inputs}]\ndesigns: [sam, ctt, { design: tlb, entries: [${entries}] }]\n${more}`;
+
+test('gives the rows of a study, however they are grouped', () => {
+  const settings = 'node: 32\ncosts: { walk-cycles: 50 }\ngroup: 2';
+  const cwd = scratch({ ...TRACES, 'plan.yaml': plan('a.din, b.din', '4, 16, 64', settings) });
+  expect(coresmith(['sweep', 'plan.yaml', '--jobs', '2'], { cwd }).stdout).toContain(
+    'The least energy, with no violations',
+  );
+  const designs = ['sam', 'ctt', 'tlb:entries=4', 'tlb:entries=16', 'tlb:entries=64'].flatMap((spec) => [
+    '--design',
+    spec,
+  ]);
+  const study = coresmith(
+    ['study', 'a.din', 'b.din', ...designs, '--node', '32', '--cost', 'walk-cycles=50', '--json'],
+    { cwd },
+  );
+  expect(sweepResult(cwd)).toMatchObject(JSON.parse(study.stdout));
+  expect(readFileSync(join(cwd, 'plan-results/results.csv'), 'utf8').trim().split('\n')).toHaveLength(11);
+  expect(readFileSync(join(cwd, 'plan-results/report.html'), 'utf8')).toContain('Pareto front');
+});
+
+test('counts only what the store lacks, going by content', () => {
+  const cwd = scratch({ ...TRACES, 'copy.din': TRACES['a.din'] });
+  function sweep(text: string): string | undefined {
+    writeFileSync(join(cwd, 'plan.yaml'), text);
+    return /\d+ new, \d+ from the store/.exec(coresmith(['sweep', 'plan.yaml', '--jobs', '1'], { cwd }).stderr)?.[0];
+  }
+  expect(sweep(plan('a.din', '4'))).toBe('3 new, 0 from the store');
+  expect(sweep(plan('copy.din', '0x4, 8', 'node: 22'))).toBe('1 new, 3 from the store');
+  expect(sweepResult(cwd).results.map(({ input, design }) => `${input} ${design}`)).toContain('copy.din tlb:entries=8');
+
+  const [input] = readdirSync(join(cwd, '.coresmith-store')).map((name) => join(cwd, '.coresmith-store', name));
+  for (const file of readdirSync(input).map((name) => join(input, name)))
+    writeFileSync(file, readFileSync(file, 'utf8').replace(/"read":\d+/, '"read":1'));
+  writeFileSync(join(cwd, 'copy.din'), TRACES['b.din']);
+  expect(sweep(plan('a.din, copy.din', '4'))).toBe('6 new, 0 from the store');
+});
+
+test('a program is counted again when a file that it includes changes', () => {
+  const program =
+    '.include "count.inc"\n moveq COUNT,r1\n1: subq 1,r1\n bne 1b\n nop\n moveq 1,r9\n moveq 0,r10\n break 13\n';
+  const cwd = scratch({ 'loop.s': program, 'plan.yaml': 'inputs: [{ file: loop.s, cpu: cris }]\ndesigns: [tlb]' });
+  const instructions = [5, 9].map((count) => {
+    writeFileSync(join(cwd, 'count.inc'), `COUNT = ${count}`);
+    coresmith(['sweep', 'plan.yaml'], { cwd });
+    return sweepResult(cwd).inputs[0].instructions;
+  });
+  expect(instructions).toEqual([4 + 3 * 5, 4 + 3 * 9]);
+});
+
+test('a bad input fails its own rows only', () => {
+  const bad = `${TRACES['a.din']}7 zz\n`;
+  const cwd = scratch({ ...TRACES, 'bad.din': bad, 'plan.yaml': plan('bad.din, a.din, <i>.din', '4') });
+  const { status, stderr } = coresmith(['sweep', 'plan.yaml'], { cwd });
+  const { results, failures } = sweepResult(cwd);
+  expect([status, results.map(({ input }) => input)]).toEqual([2, ['a.din', 'a.din', 'a.din']]);
+  expect(failures).toEqual([
+    { input: 'bad.din', designs: ['sam', 'ctt', 'tlb:entries=4'], error: expect.stringMatching(/^bad\.din:4001: /) },
+    {
+      input: '<i>.din',
+      designs: ['sam', 'ctt', 'tlb:entries=4'],
+      error: 'cannot read <i>.din: no such file or folder',
+    },
+  ]);
+  expect(stderr).toContain('3 rows of bad.din failed');
+  expect(readFileSync(join(cwd, 'plan-results/report.html'), 'utf8')).toContain('&lt;i&gt;.din');
+});
+
+test('a plan past the limit is refused before anything is made', () => {
+  const cwd = scratch({
+    'plan.yaml': 'inputs: [a.din]\ndesigns: [{ design: tlb, seed: { from: 1, to: 20000, step: 1 } }]',
+  });
+  const { status, stderr } = coresmith(['sweep', 'plan.yaml'], { cwd });
+  expect([status, readdirSync(cwd)]).toEqual([2, ['plan.yaml']]);
+  expect(stderr).toContain('limit of 10000');
+});
