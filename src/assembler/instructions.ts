@@ -4,9 +4,9 @@ import type { Builder } from './builder.ts';
 import { respelledOperands } from './dialects/respellings.ts';
 import type { Context } from './directives/context.ts';
 import { Fitter } from './layout/fit.ts';
-import { skipBlanks } from './source/cursor.ts';
 import { Fault } from './source/diagnostics.ts';
-import { describeSpellings } from './syntax/describe.ts';
+import { readable } from './source/text.ts';
+import { describeForms } from './syntax/describe.ts';
 import { type Match, Matcher } from './syntax/matcher.ts';
 import type { Spelling } from './syntax/vocabulary.ts';
 import type { InstructionPiece } from './unit.ts';
@@ -87,14 +87,15 @@ export class InstructionReader {
     const end = isBare ? operands : (endOfOperands?.(text, operands) ?? text.length);
     const matches = matcher.match(spellings, text.slice(0, end), start);
     if (matches.length > 0) return matches;
-    const { furthest, nearest } = matcher;
+    const { at, endings } = matcher.explain(spellings);
     const respelled = text.slice(0, operands) + respelledOperands(text.slice(operands, end));
     const others = respelled === text.slice(0, end) ? [] : matcher.match(spellings, respelled, start);
     if (others.length > 0) return others;
-    const at = Math.max(furthest, skipBlanks(text, operands));
+
     const mnemonic = text.slice(start, operands);
+    const beginning = `${mnemonic} ${readable(text.slice(operands, at), this.builder.line.file)}`;
     const problem = at >= end ? `${mnemonic} needs more operands` : `${mnemonic} cannot take these operands`;
-    throw new Fault(`${problem}; ${describeSpellings(mnemonic, nearest)}`, at);
+    throw new Fault(`${problem}; ${describeForms(beginning, endings)}`, at);
   }
 
   private looksAhead({ args }: Match): boolean {

@@ -1,6 +1,7 @@
 // Reads a source file, statement by statement, into a unit.
 import type { Cpu } from '../isa/cpu.ts';
 import { Builder } from './builder.ts';
+import { PREPROCESSOR_LINE } from './dialects/choose.ts';
 import { respelledMnemonic } from './dialects/respellings.ts';
 import { Context, type Dialect, type Directive, type IncludedFiles } from './directives/context.ts';
 import { useMacro, withReplacements, withVariables } from './directives/macros.ts';
@@ -34,7 +35,7 @@ interface Head {
 }
 
 const NAME = /[\w.$?@\x80-\uffff]+|\*/y;
-const OPERATION = /#?[\w.:/\x80-\uffff]+/y;
+const OPERATION = /#?[\w.:/\x80-\uffff]{1,200}/y;
 const MAX_REMEMBERED = 50_000;
 const NO_LABELS: Head['labels'] = [];
 
@@ -88,6 +89,7 @@ class Reader {
       }
     }
     for (const { line } of context.conditions) builder.diagnostics.error('this condition is never closed', line);
+    if (context.input.openComment) builder.diagnostics.error('this comment is never closed', context.input.openComment);
     builder.joinSubsections();
     const { codeMultiple = 1, padsToAlignment } = builder.cpu.source.gnu ?? {};
     for (const section of this.dialect.isVendors ? [] : builder.unit.sections) {
@@ -124,6 +126,12 @@ class Reader {
     context.label = directive?.takesLabel ? labels.pop() : undefined;
     if (!isSkipping) for (const label of labels) this.label(label.text, label.at);
     if (operation === '') {
+      if (text === '' && !dialect.isVendors && PREPROCESSOR_LINE.test(statement.line.text)) {
+        builder.diagnostics.warn(
+          'this is only a comment here; pass the source through the C preprocessor first',
+          statement.line,
+        );
+      }
       if (start < text.length) throw new Fault('expected a label, an instruction or a directive');
       return;
     }
@@ -226,7 +234,8 @@ class Reader {
       } else {
         return { labels, operation, start, end };
       }
-      labels = [...labels, name];
+      if (labels === NO_LABELS) labels = [name];
+      else labels.push(name);
     }
   }
 

@@ -6,6 +6,7 @@ import { dsp, hitachi, motorola } from './vendors.ts';
 export const SYNTAXES = ['gnu', 'vendor', 'hitachi', 'motorola'] as const;
 export type Syntax = (typeof SYNTAXES)[number];
 
+export const PREPROCESSOR_LINE = /^#(?:include\s*["<]|(?:define|ifn?def)\s+\w)/i;
 const SNIFFED_LINES = 5000;
 
 /** Each sign is a pattern for a line without its comment and strings, and how much it counts for GNU. */
@@ -32,6 +33,7 @@ export function evidentSyntax(lines: readonly string[]): 'gnu' | 'vendor' | unde
   let score = 0;
   for (let index = 0; index < Math.min(lines.length, SNIFFED_LINES) && Math.abs(score) < 50; index++) {
     const code = lines[index].slice(0, 200).replace(/"[^"]*"|;.*/g, '');
+    if (PREPROCESSOR_LINE.test(lines[index])) continue;
     const isComment = /^\s*(?:[*#!]|\/\*)/.test(code);
     for (const [pattern, weight] of SIGNS)
       if (pattern.test(isComment ? code.slice(0, code.search(/[*#!]/) + 1) : code)) score += weight;

@@ -131,8 +131,10 @@ function lineRules({ comments = ';', separator }: GnuConventions): LineRules {
     for (let at = start; at < text.length; at++) {
       if (isSpecial[text.charCodeAt(at) & 127] === 0) continue;
       const character = text[at];
-      if (character === '"') at = Math.max(at, endOfString(text, at, true) - 1);
-      else if (character === "'") {
+      if (character === '"') {
+        at = endOfString(text, at, true) - 1;
+        if (at < 0) break;
+      } else if (character === "'") {
         if (isWordCode(text.charCodeAt(at - 1))) continue;
         at += text[at + 1] === '\\' ? 2 : 1;
         if (text[at + 1] === "'") at++;

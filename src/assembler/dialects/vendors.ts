@@ -138,11 +138,15 @@ const vendorDirectives = {
 };
 const directives = withOrWithoutDot(vendorDirectives);
 
+/** Past this, searching again for each quote's partner would take too long. */
+const LONG_LINE = 1000;
+
 /** Where a string or a character ends, given that `'A` needs no closing quote and that `H'12` is a number. */
 function endOfQuoted(text: string, at: number): number {
   if (text[at] === "'" && isWordCode(text.charCodeAt(at - 1))) return at + 1;
   const end = endOfString(text, at, false);
-  if (text[at] === '"') return end < 0 ? text.length : end;
+  if (end < 0 && (text[at] === '"' || text.length - at > LONG_LINE)) return text.length;
+  if (text[at] === '"') return end;
   const isOpenCharacter = end < 0 || isWordCode(text.charCodeAt(end)) || (text[at - 1] === '#' && end > at + 3);
   return isOpenCharacter ? at + 2 : end;
 }

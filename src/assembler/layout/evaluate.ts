@@ -89,7 +89,8 @@ export class Evaluator {
     const known = this.known.get(name);
     if (known) return this.result(...known);
     if (name.isEvaluating) throw new Fault(`${name.text} is defined in terms of itself`, at);
-    if (++this.depth > MAX_DEPTH) throw new Fault(`${name.text} rests on more than ${MAX_DEPTH} other definitions`, at);
+    if (++this.depth > 2 * MAX_DEPTH)
+      throw new Fault(`${name.text} rests on more than ${MAX_DEPTH} other definitions`, at);
     name.isEvaluating = true;
     try {
       const wasMissing = this.missing;

@@ -29,7 +29,6 @@ export interface Placer {
 export class Layout {
   private lastChanged?: Tail;
   private hasChanged = false;
-  private readonly ends = new Map<InputSection, number>();
 
   constructor(
     private readonly cpu: Cpu,
@@ -39,11 +38,17 @@ export class Layout {
   ) {}
 
   settle(sections: readonly InputSection[], placer: Placer): void {
+    const addresses = new Float64Array(sections.reduce((count, { fragments }) => count + fragments.length, 0)).fill(-1);
     for (let pass = 0; pass < MAX_PASSES; pass++) {
-      this.hasChanged = pass === 0;
+      this.hasChanged = false;
       placer.place((section) => this.measure(section));
-      for (const { fragments } of sections) {
-        for (const { tail } of fragments) if (tail) this.resize(tail, pass);
+      let index = 0;
+      for (const { fragments, address } of sections) {
+        for (const { tail, offset } of fragments) {
+          if (addresses[index] !== address + offset) this.hasChanged = true;
+          addresses[index++] = address + offset;
+          if (tail) this.resize(tail, pass);
+        }
       }
       if (!this.hasChanged) return;
     }
@@ -59,12 +64,10 @@ export class Layout {
       offset += fragment.length;
       const { tail } = fragment;
       if (!tail) continue;
-      if (tail.kind === 'align' || tail.kind === 'advance') this.setSize(tail, this.paddingOrNone(tail));
+      if (tail.kind === 'align' || tail.kind === 'advance') tail.size = this.paddingOrNone(tail);
       offset += tail.size;
     }
     section.size = offset;
-    if (this.ends.get(section) !== section.address + offset) this.hasChanged = true;
-    this.ends.set(section, section.address + offset);
   }
 
   private setSize(tail: Tail, size: number): void {

@@ -35,6 +35,7 @@ export interface Linked {
   outputs: OutputSection[];
 }
 
+const MAX_SUGGESTIONS = 10;
 const ENTRY_NAMES = ['__start', '_start', 'start', 'START'];
 
 export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, diagnostics: Diagnostics): Linked {
@@ -119,7 +120,7 @@ function checkPlaces(
     if (traits.allocated && size > 0 && (address < 0 || address + size > end)) {
       const start = address < 0 || address >= 2 ** 32 ? '' : `, from ${shown(address)},`;
       diagnostics[isForRelative ? 'warn' : 'error'](
-        `the ${size} bytes of ${name}${start} do not fit in the ${cpu.name}'s memory, which ends at ${shown(end - 1)}`,
+        `${name}${start} with ${size} byte${size === 1 ? '' : 's'} does not fit in the ${cpu.name}'s memory, which ends at ${shown(end - 1)}`,
         lineOf(output),
       );
     }
@@ -156,6 +157,7 @@ function missingDescriber(units: readonly Unit[]): (name: Name) => string {
     if (/^\d+f$/.test(text)) return `there is no label "${text.slice(0, -1)}:" after this line`;
     const home = units.find(({ symbols }) => symbols.get(text)?.isDefined);
     if (home) return `${text} is not defined here; ${home.name} has it, but does not make it global`;
+    if (described.size >= MAX_SUGGESTIONS) return `${text} is not defined`;
     const known = units.flatMap(({ symbols }) =>
       [...symbols.values()].filter((name) => name.isDefined).map((name) => name.text),
     );

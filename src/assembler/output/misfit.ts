@@ -29,5 +29,8 @@ export function misfit(cpu: Cpu, fitter: Fitter, piece: InstructionPiece, addres
   const range = [...new Set(widest.map((other) => other.type.range))].join(' or ');
   if (distance !== undefined)
     return new Fault(`cannot reach ${hex(value)}, at a distance of ${distance}; this takes ${range}`, at);
-  return new Fault(`${shownNumber(value)} is out of range; this takes ${range}`, at);
+  return new Fault(
+    `${type.role === 'address' && value >= 0 ? hex(value) : shownNumber(value)} is out of range; this takes ${range}`,
+    at,
+  );
 }

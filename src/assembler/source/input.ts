@@ -40,6 +40,8 @@ export class Input {
   private readonly opened = new Set<SourceFile>();
   private lines = 0;
   private characters = 0;
+  /** Where a comment starts that has not ended yet. */
+  openComment?: Line;
   /** Sees each line once, before it is assembled. */
   onLine?: (line: Line) => void;
   /** May deal with a whole line at once, and gives true if it has. */
@@ -135,6 +137,7 @@ export class Input {
     if (source.isInComment) text = this.withoutComment(source, text, 0, 0);
     let end = this.rules.endOfStatement(text, start);
     while (end < text.length && this.rules.hasBlockComments && text.startsWith('/*', end)) {
+      this.openComment = line;
       text = this.withoutComment(source, text, end, end + 2);
       end = this.rules.endOfStatement(text, end);
     }
@@ -146,6 +149,7 @@ export class Input {
   private withoutComment(source: Source, text: string, start: number, searchFrom: number): string {
     const close = text.indexOf('*/', searchFrom);
     source.isInComment = close < 0;
+    if (close >= 0) this.openComment = undefined;
     return close < 0
       ? text.slice(0, start)
       : text.slice(0, start) + ' '.repeat(close + 2 - start) + text.slice(close + 2);

@@ -1,41 +1,40 @@
 // Syntax as messages show it.
-import type { Operand, Rule } from '../../isa/form.ts';
-import { parseSyntax } from '../../isa/syntax.ts';
-import type { Spelling } from './vocabulary.ts';
+import type { Operand } from '../../isa/form.ts';
+import type { Step } from './vocabulary.ts';
 
 const MAX_FORMS = 6;
-const MAX_MODES = 12;
+const MAX_NAMES = 4;
 
-function placeholder(operand: Exclude<Operand, { kind: 'modes' }>): string {
-  if (operand.kind === 'custom') return '<list>';
-  if (operand.kind === 'number')
-    return operand.bits === 0
-      ? operand.range
-      : `<${operand.role === 'address' || operand.role === 'target' ? 'address' : 'number'}>`;
-  const names = operand.names.filter((name) => name !== undefined);
-  if (operand.isRegister && names.length > 3) return `${names[0]?.replace(/\d+/, 'N')}`;
-  return names.length > 3 ? `<${names[0]}..${names.at(-1)}>` : names.length > 1 ? `<${names.join('|')}>` : names[0];
-}
-
-/** A rule's syntax, with each of its modes written out, as far as there is room. */
-function writtenOut(rule: Rule, syntax: string): string[] {
-  let texts = [''];
-  for (const item of parseSyntax(syntax)) {
-    const operand = typeof item === 'string' ? undefined : rule.operands[item.operand];
-    let pieces = [operand && operand.kind !== 'modes' ? placeholder(operand) : `${item}`];
-    if (operand?.kind === 'modes') {
-      pieces = [...new Set(operand.modes.flatMap((mode) => writtenOut(mode, mode.syntax[0])))];
-      if (pieces.length * texts.length > MAX_MODES) pieces = ['<operand>'];
-    }
-    texts = texts.flatMap((text) => pieces.map((piece) => text + piece));
+function placeholder(operand: Operand): string {
+  if (operand.kind === 'modes') return '<operand>';
+  if (operand.kind === 'custom') return `<${operand.range}>`;
+  if (operand.kind === 'number') {
+    if (operand.bits === 0) return operand.range;
+    return operand.role === 'address' || operand.role === 'target' ? '<address>' : '<number>';
   }
-  return texts;
+  const names = operand.names.filter((name) => name !== undefined);
+  const families = new Set(names.filter((name) => /\d/.test(name)).map((name) => name.replace(/\d+/, 'N')));
+  if (operand.isRegister && names.length > MAX_NAMES && families.size > 0) names.splice(0, names.length, ...families);
+  if (names.length === 1) return names[0];
+  return names.length > MAX_NAMES ? `<${names[0]}..${names.at(-1)}>` : `<${names.join('|')}>`;
 }
 
-/** "it is written ...", with the forms that came nearest to a statement. */
-export function describeSpellings(mnemonic: string, spellings: readonly Spelling[]): string {
-  const forms = spellings.flatMap(({ form, syntax }) => writtenOut(form, syntax.replace(/^\S*/, '')));
-  const texts = [...new Set(forms)].map((operands) => `"${mnemonic}${operands}"`);
-  const more = texts.length > MAX_FORMS ? ` and ${texts.length - MAX_FORMS} more` : '';
-  return `the nearest ${texts.length === 1 ? 'form is' : 'forms are'} ${texts.slice(0, MAX_FORMS).join(', ')}${more}`;
+/** The rest of a rule's syntax, from one of its steps. */
+export function describeSteps(first: Step | undefined): string {
+  let text = '';
+  for (let step = first; step; step = step.next) {
+    text += step.operand ? placeholder(step.operand) : String.fromCharCode(step.code);
+  }
+  return text;
+}
+
+/** The valid forms that begin as a statement does, the simplest first. */
+export function describeForms(beginning: string, endings: Iterable<string>): string {
+  const complexity = (ending: string) => ending.replace(/<[^>]*>/g, 'rN').length;
+  const texts = [...endings]
+    .sort((a, b) => complexity(a) - complexity(b))
+    .map((ending) => `"${(beginning + ending).replace(/\s+/g, ' ').trim()}"`);
+  const forms = [...new Set(texts)];
+  const more = forms.length > MAX_FORMS ? ` and ${forms.length - MAX_FORMS} more` : '';
+  return `the nearest ${forms.length === 1 ? 'form is' : 'forms are'} ${forms.slice(0, MAX_FORMS).join(', ')}${more}`;
 }

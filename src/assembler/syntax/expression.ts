@@ -1,7 +1,7 @@
 import { type Cursor, isWordCode, skipBlanks } from '../source/cursor.ts';
 import { Fault } from '../source/diagnostics.ts';
 import type { Name } from '../unit.ts';
-import { type Binary, identity, type Unary } from './operators.ts';
+import { type Binary, divide, identity, remainder, type Unary } from './operators.ts';
 
 export type Expression =
   | number
@@ -71,6 +71,7 @@ export class ExpressionParser {
         break;
       }
       const { apply } = operator;
+      if (right === 0 && (apply === divide || apply === remainder)) throw new Fault('division by zero', before);
       left =
         typeof left === 'number' && typeof right === 'number'
           ? apply(left, right)

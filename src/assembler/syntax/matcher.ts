@@ -5,6 +5,7 @@ import type { CustomOperand, NamedOperand, NumberOperand } from '../../isa/opera
 import { type Variant, variantOf } from '../../isa/variant.ts';
 import { Cursor, isWordCode, skipBlanks } from '../source/cursor.ts';
 import { Fault } from '../source/diagnostics.ts';
+import { describeSteps } from './describe.ts';
 import { type Expression, ExpressionParser, type Notation, type Scope } from './expression.ts';
 import { type Spelling, type Step, stepsOf, type Vocabulary, vocabularyOf } from './vocabulary.ts';
 
@@ -45,9 +46,6 @@ const WIDTH = /:(\d+)/y;
 
 export class Matcher {
   readonly vocabulary: Vocabulary;
-  /** The furthest column that any form matched to, and the forms that came so far. */
-  furthest = 0;
-  nearest: Spelling[] = [];
   /** Without the prefix, a register's name is a symbol. */
   needsPrefix = false;
   /** The statement mentions a symbol. */
@@ -56,7 +54,8 @@ export class Matcher {
   private text = '';
   private lower = '';
   private start = 0;
-  private reached = 0;
+  /** While a failure is being explained: the furthest column that a form matches to, and how those forms go on. */
+  private explanation?: { at: number; endings: Set<string> } = undefined;
   private form?: Form;
   /** Reused for each statement. What is kept is a copy, which has no room to spare. */
   private readonly found: Match[] = [];
@@ -87,10 +86,33 @@ export class Matcher {
     this.lower = text.toLowerCase();
     this.start = start;
     this.hasNames = false;
-    this.furthest = 0;
-    this.nearest = [];
+
     const found = this.attempt(spellings, false);
     return found.length > 0 ? found : this.attempt(spellings, true);
+  }
+
+  /** For the statement that has just failed to match: where it goes wrong, and what could stand there. */
+  explain(spellings: readonly Spelling[]): { at: number; endings: Set<string> } {
+    const explanation = { at: 0, endings: new Set<string>() };
+    this.explanation = explanation;
+    this.attempt(spellings, false);
+    this.explanation = undefined;
+    return explanation;
+  }
+
+  private noteEnding(
+    explanation: { at: number; endings: Set<string> },
+    at: number,
+    step: Step | undefined,
+    frame: Frame,
+  ): void {
+    if (at < explanation.at || step?.operand?.kind === 'modes') return;
+    if (at > explanation.at) explanation.endings.clear();
+    explanation.at = at;
+    let ending = describeSteps(step);
+    for (let inner = frame; inner.parent; inner = inner.parent) ending += describeSteps(inner.step?.next);
+    // What follows a blank is noted in its turn.
+    if (step?.kind !== 'blank') explanation.endings.add(ending);
   }
 
   private attempt(spellings: readonly Spelling[], takesRegistersAsNames: boolean): Match[] {
@@ -99,12 +121,8 @@ export class Matcher {
     this.found.length = this.doubts.length = 0;
     for (const spelling of spellings) {
       this.form = spelling.form;
-      this.reached = 0;
+
       this.walk(spelling.first, this.start, { rule: spelling.form, parent: undefined, step: undefined }, undefined);
-      if (this.found.length > 0 || takesRegistersAsNames || this.reached < this.furthest) continue;
-      if (this.reached > this.furthest) this.nearest = [];
-      this.furthest = this.reached;
-      this.nearest.push(spelling);
     }
     if (this.found.length < 2 || !this.doubts.some(Boolean)) return this.found.slice();
     const fewest = Math.min(...this.doubts);
@@ -131,7 +149,7 @@ export class Matcher {
       const next = skipBlanks(lower, at);
       const code = next < lower.length ? lower.charCodeAt(next) : 0;
       const isInWord = isWordCode(code) && at > this.start && isWordCode(lower.charCodeAt(at - 1));
-      if (next > this.reached && (next > at || !isInWord)) this.reached = next;
+      if (this.explanation && (next > at || !isInWord)) this.noteEnding(this.explanation, next, step, frame);
       if (!step) {
         if (next === lower.length) this.accept(frame, bindings);
         return;
@@ -143,7 +161,7 @@ export class Matcher {
       }
       const { operand } = step;
       if (operand?.kind === 'modes') {
-        for (const mode of modesFrom(operand, code === this.prefix ? 0 : code)) {
+        for (const mode of modesFrom(operand, code === this.prefix || this.explanation ? 0 : code)) {
           const child = { rule: mode, parent: frame, step };
           const bound = bind(frame, step, 0, 0, false, child, bindings);
           for (const start of stepsOf(mode)) this.walk(start, at, child, bound, mayPart);
