@@ -2,8 +2,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { assembleBytes } from '../src/assembler/assemble.ts';
 import { readTableFile, writeTableFile } from '../src/boards/file/table.ts';
 import { loadCpu } from '../src/cpus/registry.ts';
+import { analyse } from '../src/disassembler/analyse.ts';
+import { sourceOf } from '../src/disassembler/source.ts';
+import { readImage } from '../src/image/read.ts';
 import { readSamples } from '../src/samples/read.ts';
 import { writeWav } from '../src/samples/wav.ts';
 import { coresmith, scratch } from './support/cli.ts';
@@ -70,6 +74,18 @@ test('the clock is drawn, and runs alike with its registers and bits moved', () 
     /^7.0\d+s lcd {2}00:00:07$/m,
   );
   expect(run('run clock.elf --max-cycles 750000').stderr).toContain('not modelled');
+});
+
+test('a dump of all 4 KiB runs', () => {
+  const { run } = folder({ 'clock.s': `${example('hd63l05/clock.s')} ORG 0\n FCB 1\n` });
+  run('asm clock.s -o dump.bin');
+  expect(run('run dump.bin --cpu hd63l05 --origin 0 --max-cycles 150000 --lcd text').stdout).toContain('00:00:01');
+});
+
+test.each(['gnu', 'vendor'] as const)('an HSP image with data comes back from %s source', async (syntax) => {
+  const cpu = await loadCpu('hsp');
+  const bytes = assembleBytes(cpu, example('hsp/fir.s'));
+  expect(assembleBytes(cpu, sourceOf(analyse(cpu, readImage(bytes, 'fir.bin')), syntax))).toEqual(bytes);
 });
 
 test.each(['hsp', 'hd63l05'])('the printed table of the %s reads back', async (name) => {

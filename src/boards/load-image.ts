@@ -12,8 +12,15 @@ const ANY_CODE_ADDRESS = 0x100;
 const range = (start: number, size: number) => `${hex(start)}-${hex(start + size - 1)}`;
 
 /** Puts an image's bytes at their load addresses. */
-export function loadImage({ machine: { memory }, spec }: Board, name: string, image: Image): void {
-  for (const { address, bytes } of storedRuns(image)) {
+export function loadImage({ machine: { memory, cpu }, spec }: Board, name: string, image: Image): void {
+  // A dump of the whole address space has bytes for the registers too, which are left out.
+  const storedParts = (run: { address: number; bytes: Uint8Array }) =>
+    run.address === 0 && run.bytes.length === 2 ** cpu.addressBits && cpu.encoding.bytesPerAddress === 1
+      ? spec.memory
+          .filter(({ kind, mirrorOf }) => kind !== 'io' && !mirrorOf)
+          .map(({ start, size }) => ({ address: start, bytes: run.bytes.subarray(start, start + size) }))
+      : run;
+  for (const { address, bytes } of storedRuns(image).flatMap(storedParts)) {
     const missing = memory.poke(address, bytes);
     if (missing === undefined) continue;
     const areas = spec.memory

@@ -84,7 +84,7 @@ const motorola: Notation = {
   equate: (name, value) => `${name}: EQU ${value}`,
 };
 
-const dsp: Notation = { ...motorola, data: { 1: 'FCB', 4: 'DW' }, fill: () => undefined };
+const dsp: Notation = { ...motorola, data: { 1: 'FCB', 4: 'DW' }, fill: (count, byte) => `DS ${count},${byte}` };
 
 const VENDORS = { axis, hitachi, motorola, dsp };
 

@@ -62,7 +62,10 @@ export class Statements {
     const { kind, area, address, size, width } = item;
     const bytes = area.bytes.subarray(address - area.start, address - area.start + size);
     if (kind === 'text') return notation.text(textPieces(bytes));
-    const fill = kind === 'fill' && notation.fill(size, notation.hex(bytes[0], 2));
+    // A fill counts addresses, and gives a value to each.
+    const count = size / this.analysis.areas.cpu.encoding.bytesPerAddress;
+    const isFill = kind === 'fill' && (count === size || (Number.isInteger(count) && bytes[0] === 0));
+    const fill = isFill && notation.fill(count, notation.hex(bytes[0], 2));
     if (fill) return [fill];
     const pointer = kind === 'pointer' && notation.data[width] && this.pointer(address, width);
     if (pointer) return [`${notation.data[width]} ${pointer}`];

@@ -1,6 +1,7 @@
 import { advance, type Candidate, firstCandidate, isComplete, variantOfCandidate } from './candidates.ts';
 import type { Cpu } from './cpu.ts';
 import type { Form, ModeTable, Rule } from './form.ts';
+import type { FieldOperand } from './operands.ts';
 import { parsePattern } from './pattern.ts';
 import { parseSyntax } from './syntax.ts';
 
@@ -16,10 +17,17 @@ export function checkDescription(cpu: Pick<Cpu, 'encoding' | 'forms'>): string[]
 function checkOperands(rule: Rule, checked: Set<Rule>, problems: Set<string>): void {
   if (checked.has(rule)) return;
   checked.add(rule);
-  const declared = Object.keys(rule.operands).sort().join();
+  // A field of no bits has only one value, so a spelling may leave it out.
+  const mayOmit = (name: string) => (rule.operands[name] as FieldOperand | undefined)?.bits === 0;
+  const listOf = (names: string[]) =>
+    names
+      .filter((name) => !mayOmit(name))
+      .sort()
+      .join();
+  const declared = listOf(Object.keys(rule.operands));
   for (const syntax of rule.syntax) {
     const written = parseSyntax(syntax).flatMap((item) => (typeof item === 'string' ? [] : [item.operand]));
-    if (written.sort().join() !== declared) problems.add(`"${syntax}" must name each of its operands once`);
+    if (listOf(written) !== declared) problems.add(`"${syntax}" must name each of its operands once`);
   }
   const items = Object.values(rule.parts).flatMap(parsePattern);
   for (const [name, type] of Object.entries(rule.operands)) {

@@ -35,6 +35,8 @@ export interface NumberOptions {
   chosen?: 'always' | 'when-constant' | 'never';
   /** The values that it may hold without its suffix, if not all that fit. */
   unasked?(value: number): boolean;
+  /** How to print a number, given its `text`, where the maker's way is not to add the suffix. */
+  printed?(text: string, value: number): string;
   /** The ELF relocation type, for a value left to the linker. */
   relocation?: number;
 }

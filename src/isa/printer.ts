@@ -24,7 +24,8 @@ export function print({ variant, values }: Instruction, style: PrintStyle = PLAI
     const { type } = variant.fields[index];
     if (type.kind === 'named') return cased(type.names[values[index]] as string);
     if (type.kind === 'custom') return cased(type.print(values[index]));
-    return style.number(values[index], type) + cased(type.isUsualWidth ? '' : (type.suffix ?? ''));
+    const text = style.number(values[index], type);
+    return type.printed?.(text, values[index]) ?? text + cased(type.isUsualWidth ? '' : (type.suffix ?? ''));
   }
 
   function choice({ rule, operands }: Choice): string {

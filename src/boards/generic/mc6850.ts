@@ -48,6 +48,8 @@ export const mc6850 = defineDevice({
 
     function read(): number {
       if (!isInReset()) device.state.received = line.take() ?? device.state.received;
+      // The request ends with each byte, which gives an edge-triggered input an edge for the next.
+      pin?.drive(undefined);
       update();
       return device.state.received;
     }
@@ -71,6 +73,8 @@ export const mc6850 = defineDevice({
           read,
           write(byte: number) {
             if (!isInReset()) line.send(byte);
+            pin?.drive(undefined);
+            update();
           },
         },
       ],

@@ -5,6 +5,7 @@ import { example, flash, withOptions } from '../../../test/support/firmware.ts';
 import { ENGINES } from '../../../test/support/rig.ts';
 import type { Board } from '../board.ts';
 import { type DisplayView, drawDisplay } from '../display.ts';
+import { readBoardFile } from '../file/index.ts';
 
 const SECOND = 100_000;
 const chipWith = async (options: Record<string, object> = {}) => Chip.of(await withOptions('hd63l05', options));
@@ -239,4 +240,30 @@ press INC $21
       expect(display(board).text).toBe(`   ${(step / 100).toFixed(2)}U`);
     }
   });
+});
+
+test('the example board for other 6805 programs has an MC6850, which interrupts for each byte', async () => {
+  const spec = await readBoardFile('board.yaml', example('hd63l05/single-board.yaml'));
+  const source = `
+go LDA $FE0
+ STA $20
+ LDA #$95
+ STA $FE0
+ CLI
+ BRA *
+byte LDA $FE0
+ STA $21
+ LDA $FE1
+ INCA
+ STA $FE1
+ RTI
+ ORG $FFA
+ FDB byte,0,go`;
+  const board = await flash(spec, source);
+  const sent: number[] = [];
+  board.listen((output) => output.type === 'serial' && sent.push(output.byte));
+  board.input({ type: 'serial', bytes: [10, 20, 30] });
+  board.machine.run({ until: 1000 });
+  expect(sent).toEqual([11, 21, 31]);
+  expect([0x20, 0x21, 0xfe0].map((address) => board.machine.memory.peek(address))).toEqual([0, 0x83, 0x02]);
 });

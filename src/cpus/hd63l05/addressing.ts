@@ -3,6 +3,7 @@ import { ADDRESS_BITS, X } from './registers.ts';
 
 export const immediate = either(8, { role: 'immediate' });
 export const pageZero = unsigned(8, { role: 'address' });
+const noOffset = unsigned(0, { chosen: 'when-constant', printed: () => '' });
 
 /** An instruction's cycles in each mode. It lacks the modes that are left out. */
 export interface ModeCycles {
@@ -28,16 +29,26 @@ function addressModes(
     if (row === undefined) return [];
     const index = isIndexed ? ',x' : '';
     const type = bits === 8 ? unsigned : either;
+    const sign = bits === 8 ? '<' : '>';
+    // The sign is printed only where a shorter mode would do.
+    const least = bits === 16 ? 0x100 : Number(isIndexed);
+    const printed = (text: string, address: number) => (address < least ? sign + text : text);
     return mode({
-      syntax: [`{a}${index}`, `${bits === 8 ? '<' : '>'}{a}${index}`],
+      syntax: [`{a}${index}`, `${sign}{a}${index}`],
       bits: { row, tail: `a:${bits}` },
-      operands: { a: type(bits, { role: isIndexed ? 'address' : role, suffix: `:${bits}` }) },
+      operands: { a: type(bits, { role: isIndexed ? 'address' : role, suffix: `:${bits}`, printed }) },
       cycles: cycles[name],
       bind: (m, { a }) => (isIndexed ? m.get(X).add(a) : value(a)).low(ADDRESS_BITS),
     });
   }
   return modes(
-    mode({ syntax: [',x', '0,x'], bits: { row: `${rows.indexed}` }, cycles: cycles.indexed, bind: (m) => m.get(X) }),
+    mode({
+      syntax: ['{a},x', ',x'],
+      operands: { a: noOffset },
+      bits: { row: `${rows.indexed}` },
+      cycles: cycles.indexed,
+      bind: (m) => m.get(X),
+    }),
     ...[
       withAddress('offset8', 8, true),
       withAddress('offset16', 16, true),

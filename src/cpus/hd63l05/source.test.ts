@@ -22,6 +22,7 @@ test.each([
   [' CLR X| ASL A| LSLX', [0x5f, 0x48, 0x58]],
   [" LDA #'A  load a letter", [0xa6, 0x41]],
   [' LDA 0,X| LDA <0,X| LDA >$12| LDA $0012', [0xf6, 0xe6, 0, 0xc6, 0, 0x12, 0xb6, 0x12]],
+  [' LDA $00,X| CLR none,X| JMP ,X|none EQU 0', [0xf6, 0x7f, 0xfc]],
   [' BSET HALT,SYSCTRL| sta lcd1+1', [0x16, 0x18, 0xb7, 0x11]],
   [' STA PORTA|PORTA EQU 9|HALT JMP HALT', [0xb7, 9, 0xbc, 0x82]],
 ])('%s', (source, expected) => {
