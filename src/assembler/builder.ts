@@ -4,6 +4,7 @@ import { Evaluator } from './layout/evaluate.ts';
 import { type Diagnostics, Fault, placeOfLine } from './source/diagnostics.ts';
 import { type Line, readable } from './source/text.ts';
 import type { Expression } from './syntax/expression.ts';
+import { subtract } from './syntax/operators.ts';
 import {
   InputSection,
   MAX_BYTES,
@@ -129,9 +130,17 @@ export class Builder {
   /** What a name means in an expression. */
   reference(text: string, at: number): Expression {
     if (text === '.' || text === '$' || text === '*') return { kind: 'name', name: this.here(), at };
+    if (text.length > 7 && (text[6] <= ' ' || text[7] <= ' ')) return this.extentOf(text, at);
     const name = text[0] <= '9' && /^\d+[bf]$/.test(text) ? this.numberedLabel(text, at) : this.name(text);
     name.isUsed = true;
     return { kind: 'name', name, at };
+  }
+
+  /** `STARTOF section` or `SIZEOF section`, in terms of symbols that the linker provides. */
+  private extentOf(text: string, at: number): Expression {
+    const [operator, section] = text.split(/\s+/);
+    const [right, left] = ['start', 'stop'].map((edge) => this.reference(`__${edge}_${section}`, at));
+    return operator.toLowerCase() === 'startof' ? right : { kind: 'binary', apply: subtract, left, right };
   }
 
   private numberedLabel(text: string, at: number): Name {

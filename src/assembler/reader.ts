@@ -7,6 +7,7 @@ import { Context, type Dialect, type Directive, type IncludedFiles } from './dir
 import { useMacro, withReplacements, withVariables } from './directives/macros.ts';
 import { absoluteOrigin, offsetOrigin } from './directives/sections.ts';
 import { type Analysis, InstructionReader } from './instructions.ts';
+import { provisionalValue } from './layout/provisional.ts';
 import { skipBlanks } from './source/cursor.ts';
 import { type Diagnostics, Fault } from './source/diagnostics.ts';
 import type { Statement } from './source/input.ts';
@@ -62,8 +63,12 @@ class Reader {
     const unit = new Unit(file.name, dialect.isVendors);
     this.dialect = dialect;
     this.builder = new Builder(cpu, unit, diagnostics, dialect.localNames);
-    this.context = new Context(this.builder, dialect, files, ({ text, start }) =>
-      dialect.directives.get(this.headOf(text, start).operation),
+    this.context = new Context(
+      this.builder,
+      dialect,
+      files,
+      ({ text, start }) => dialect.directives.get(this.headOf(text, start).operation),
+      (expression) => provisionalValue(this.builder, expression),
     );
     this.instructions = new InstructionReader(this.context, longForward);
     this.mnemonics = this.instructions.matcher.vocabulary.spellings;

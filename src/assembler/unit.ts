@@ -14,6 +14,8 @@ export class Unit {
   readonly symbols = new Map<string, Name>();
   /** Where the source says that the program starts. */
   entry?: { value: Expression; line: Line };
+  /** Values that were needed before addresses were final. */
+  readonly assumptions: { expression: Expression; value: number; line: Line }[] = [];
   /** Every line that was read, if a listing is wanted. */
   readonly listed: Line[] = [];
 

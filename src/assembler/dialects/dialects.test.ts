@@ -97,6 +97,12 @@ describe('Hitachi syntax', () =>
     ],
     ['a name in another case', ' .ORG 2 | Here .DATA.W HERE', '0002'],
     ['spellings of other assemblers', ' .ORG 0 | x bra.l x |  mov.b @($c2:8),r0l,', '5800fffc 28c2'],
+    ['a plus continues a line', ' .DATA.B 1, ; one | +  2', '01 02'],
+    [
+      'the start and size of a section',
+      ' .DATA.W STARTOF D,(SIZEOF D)+1 |  .SECTION D,DATA |  .DATA.W 9',
+      '0004 0003 0009',
+    ],
     ['nothing after the end is read', ' NOP |  .END | junk junk', '0000'],
   ]));
 
@@ -119,6 +125,7 @@ describe('Motorola syntax', () =>
     ['numbered arguments', 'TWO MACRO |  FCB \\2,\\1 |  ENDM |  TWO 1,2', '02 01'],
     ['local labels', ' ORG $80 | A1 NOP | .L BRA .L | A2 NOP | .L BRA .L', '9d20fe 9d20fe'],
     ['definitions with arguments', '#DEFINE PAIR(P,Q) .DB P\\ .DB Q |  PAIR(1,"\\101")', '01 41'],
+    ['a condition on an address', ' ORG $80 |  LDA V |  IF *>$81 |  FCB 1 |  ENDIF | V EQU 300', 'c6012c 01'],
     ['the bit in the mnemonic', ' BSET3 $12', '1612'],
   ]));
 

@@ -186,7 +186,13 @@ function endOfOperands(text: string, start: number): number {
 
 const shared = { lines, directives, isVendors: true };
 
-export const hitachi: Dialect = { ...shared, name: 'hitachi', notation: hitachiNotation, localNames: /^\?|^\d+\$$/ };
+export const hitachi: Dialect = {
+  ...shared,
+  name: 'hitachi',
+  lines: { ...lines, continuation: '+' },
+  notation: hitachiNotation,
+  localNames: /^\?|^\d+\$$/,
+};
 
 export const motorola: Dialect = {
   ...shared,

@@ -1,5 +1,6 @@
 // What a directive works with.
 import type { Builder } from '../builder.ts';
+
 import { Cursor } from '../source/cursor.ts';
 import { Fault } from '../source/diagnostics.ts';
 import { Input, type LineRules, type Statement } from '../source/input.ts';
@@ -94,6 +95,7 @@ export class Context {
     readonly files: IncludedFiles,
     /** Tells the directive of a statement, without obeying it. */
     readonly directiveOf: (statement: Statement) => Directive | undefined,
+    private readonly provisionalValue: (expression: Expression) => number | undefined,
   ) {
     this.hasEscapes = !dialect.isVendors;
     this.input = new Input(dialect.lines);
@@ -125,10 +127,13 @@ export class Context {
   constant(cursor = this.cursor): number {
     cursor.peek();
     const { at } = cursor;
-    const value = this.builder.known(this.expression(cursor));
+    const expression = this.expression(cursor);
+    const value = this.builder.known(expression);
     if (value !== undefined) return value;
     const { missing } = this.builder.evaluator;
     if (missing) throw new Fault(`${missing.name.text} must be defined before this line`, missing.at);
+    const provisional = this.provisionalValue(expression);
+    if (provisional !== undefined) return provisional;
     throw new Fault('this value is needed before addresses are known', at);
   }
 

@@ -81,7 +81,7 @@ export class Fitter {
   private isFixed(type: NumberOperand, section: InputSection): boolean {
     const { evaluator } = this;
     if (!type.relativeTo) return evaluator.isConstant;
-    if (evaluator.isConstant) return !this.isRelocatable;
+    if (evaluator.isConstant) return !this.isRelocatable || section.isAbsolute;
     return evaluator.base === section && !evaluator.minus && evaluator.via?.binding !== 'weak';
   }
 

@@ -117,3 +117,22 @@ test('a listing has addresses, bytes and cycles', async () => {
       .map((row) => row.replace(/ +/g, ' ')),
   ).toEqual(['0100 79 00 00 01 4 2 GO MOV.W #1,R0', '0104 40 fa 4 3 BRA GO', '0106 (3 reserved) 4 .RES.B 3']);
 });
+
+test('vectors stay at the start when the code is placed', async () => {
+  const { sections } = await linked('h8-300', sources('.section .vectors,"a" | .word s | .text | .org 0x200 | s: rts'));
+  expect(sections.sort()).toEqual(['.text 200 5470', '.vectors 0 0200']);
+});
+
+test('an object file keeps the addresses that its source gives', async () => {
+  const files = sources(
+    " .SECTION P,CODE,LOCATE=H'200 |  .EXPORT L | L NOP |  BRA L |  JMP @M",
+    '.global M | M: jmp @L',
+  );
+  const { sections } = await linked('h8-300', [await asObject('h8-300', files[0]), files[1]]);
+  expect(sections).toEqual(['P 200 000040fc5a000000', '.text 0 5a000200']);
+});
+
+test('a condition that later symbols overturn is an error', async () => {
+  const source = ' ORG $80 |  LDA V |  IF *=$82 |  NOP |  ENDIF | V EQU 300';
+  expect(await errorsOf('hd63l05', source)).toEqual([expect.stringContaining('defined further on changed it')]);
+});

@@ -58,6 +58,11 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
   const { outputs } = placer;
   checkPlaces(cpu, outputs, options, evaluator, diagnostics);
 
+  for (const { expression, value, line } of units.flatMap((unit) => unit.assumptions)) {
+    if (constantOrReport(expression, evaluator, diagnostics, line) === value) continue;
+    diagnostics.error('this value was needed at once, but symbols that are defined further on changed it', line);
+  }
+
   const describeMissing = missingDescriber(units);
   const setting = { cpu, fitter, layout, stubs, diagnostics, isRelocatable, describeMissing };
   const emitted = outputs.map((output) => emitOutput(setting, output));
@@ -65,6 +70,7 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
   const keptOutputs = kept.map(({ output }) => output);
   const table = new SymbolWriter(keptOutputs, evaluator, isRelocatable, diagnostics);
   for (const unit of files) table.addUnit(unit);
+  if (isRelocatable) table.markOrigins();
   for (const { section, relocations } of isRelocatable ? kept : []) {
     section.relocations = relocations.map(({ target, ...rest }) => ({ ...rest, symbol: table.indexOf(target) }));
   }

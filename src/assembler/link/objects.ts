@@ -2,6 +2,7 @@
 import { InputError } from '../../errors.ts';
 import type { Image } from '../../image/image.ts';
 import type { Cpu } from '../../isa/cpu.ts';
+import { ORIGIN_MARK } from '../output/symbol-table.ts';
 import { add } from '../syntax/operators.ts';
 import { InputSection, MAX_BYTES, Name, Unit } from '../unit.ts';
 
@@ -11,8 +12,9 @@ export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
     const section = new InputSection(name, { allocated, executable, writable, isBlank: !bytes });
     const fragment = section.last;
     section.from = file;
+    section.bytesPerAddress = cpu.encoding.bytesPerAddress;
     section.alignment = Math.max(alignment, 1);
-    if (!image.relocatable) section.origin = { value: address };
+    if (!image.relocatable) section.origin = { value: address / cpu.encoding.bytesPerAddress };
     if (bytes) {
       section.grow(size);
       section.bytes.set(bytes);
@@ -22,12 +24,17 @@ export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
     return section;
   });
 
+  for (const { name, section } of image.symbols) {
+    if (name === ORIGIN_MARK && typeof section === 'number')
+      sections[section].origin = { value: image.sections[section].address / cpu.encoding.bytesPerAddress };
+  }
+
   const names = image.symbols.map(({ name: text, value, size, kind, binding, section }, index) => {
     const name = Object.assign(new Name(text), {
       binding,
       kind,
       size,
-      isTemporary: kind === 'section' || kind === 'file' || text === '',
+      isTemporary: kind === 'section' || kind === 'file' || text === '' || text === ORIGIN_MARK,
     });
     if (section === 'absolute') name.value = value;
     else if (section === 'common') name.common = { size, alignment: Math.max(value, 1) };

@@ -157,9 +157,10 @@ export class ProgramPlacer implements Placer {
       .filter(({ size, parts }) => size > 0 && !parts[0].isDummy)
       .sort((a, b) => a.address - b.address);
     const hasFloatingCode = this.floating.some(({ traits, parts }) => traits.executable && !parts.every(isEmpty));
-    const firstCode = hasFloatingCode
-      ? undefined
-      : this.fixed.find(({ traits, size }) => traits.executable && size > 0);
+    const firstCode =
+      hasFloatingCode || this.floating[0]?.name === FIRST[0]
+        ? undefined
+        : this.fixed.find(({ traits, size }) => traits.executable && size > 0);
     const bytesPerAddress = this.floating[0]?.parts[0].bytesPerAddress ?? 1;
     const first = firstCode?.address ?? (this.origin ?? 0) * bytesPerAddress;
     let next = first;

@@ -4,6 +4,8 @@ import type { OutputSection } from '../link/placement.ts';
 import type { Diagnostics } from '../source/diagnostics.ts';
 import { InputSection, type Name, type Unit } from '../unit.ts';
 
+export const ORIGIN_MARK = '$origin';
+
 /** Lists an image's symbols. Their values count bytes, even where the processor's addresses do not. */
 export class SymbolWriter {
   readonly symbols: ImageSymbol[] = [];
@@ -25,6 +27,13 @@ export class SymbolWriter {
     for (const name of unit.symbols.values()) {
       if (name.isTemporary || name.linked) continue;
       if (name.isDefined || (this.isRelocatable && name.binding !== 'local')) this.indexOf(name);
+    }
+  }
+
+  /** ELF has no way to say that an object's section must stay at its address. */
+  markOrigins(): void {
+    for (const section of this.sections.keys()) {
+      if (section.isAbsolute) this.symbols.push({ ...this.ofSection(section), name: ORIGIN_MARK, kind: 'label' });
     }
   }
 
@@ -66,7 +75,7 @@ export class SymbolWriter {
       const home = fragment?.section ?? evaluator.base;
       if (!(home instanceof InputSection)) return { ...symbol, value: value >>> 0, section: 'absolute' };
       symbol.value = (value * home.bytesPerAddress) >>> 0;
-      symbol.section = this.sections.get(home) ?? 'absolute';
+      symbol.section = this.isRelocatable && home.isAbsolute ? 'absolute' : (this.sections.get(home) ?? 'absolute');
     } catch (thrown) {
       this.diagnostics.caught(thrown, name.line);
     }

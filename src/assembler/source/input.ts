@@ -7,6 +7,8 @@ export interface LineRules {
   /** Where the statement that starts at `start` ends: at a comment, a separator or the end of the line. */
   endOfStatement(text: string, start: number): number;
   readonly separator?: string;
+  /** A line that starts with this goes on from the one before. */
+  readonly continuation?: string;
   /** It has C's comments, which may span lines. */
   readonly hasBlockComments?: boolean;
 }
@@ -61,8 +63,19 @@ export class Input {
     if (this.opened.has(file)) this.spend(file.lines.length, 0);
     this.opened.add(file);
     let number = 0;
-    const next = () =>
-      number < file.lines.length ? { file, text: file.lines[number], number: ++number, trail } : undefined;
+    const { lines } = file;
+    const { continuation, endOfStatement } = this.rules;
+    function next(): Line | undefined {
+      if (number >= lines.length) return undefined;
+      const first = number + 1;
+      let text = lines[number++];
+      if (continuation && lines[number]?.startsWith(continuation)) {
+        const parts = [text];
+        while (lines[number]?.startsWith(continuation)) parts.push(lines[number++].slice(1).trimStart());
+        text = parts.map((part) => part.slice(0, endOfStatement(part, 0)).trimEnd()).join('');
+      }
+      return { file, number: first, text, trail };
+    }
     this.push({ next, trail, file });
   }
 

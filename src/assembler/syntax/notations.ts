@@ -125,7 +125,7 @@ const PARTS: [string, op.Unary][] = [
 export const hitachiNotation: Notation = {
   literal: (cursor) =>
     ticked(cursor) ?? plain(cursor, suffixStyle) ?? quotedCharacters(cursor) ?? signed(cursor, SIGNED),
-  name: /[a-z_.?$\x80-\uffff][\w$\x80-\uffff]*|\*|\d+[f$]/iy,
+  name: /s(?:tart|ize)of\s+[\w.$]+|[a-z_.?$\x80-\uffff][\w$\x80-\uffff]*|\*|\d+[f$]/iy,
   unary: operators([...SIGNS, ...PARTS]),
   binary: precedence(
     { or: op.logicalOr, '||': op.logicalOr },
