@@ -1,4 +1,11 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { assembleText } from '../src/assembler/assemble.ts';
+import { buildBoard } from '../src/boards/build.ts';
+import { spec } from '../src/boards/h16/board.ts';
+import { boot, loadImage } from '../src/boards/load-image.ts';
+import { h16 } from '../src/cpus/h16/cpu.ts';
+import type { Engine } from '../src/engine/machine.ts';
 import { coresmith, scratch } from './support/cli.ts';
 
 function moves(discs: number, from: string, to: string, spare: string): string[] {
@@ -29,4 +36,19 @@ test('an illegal opcode is reported with its place and cause', () => {
   const { status, stderr } = coresmith(['run', 'bad.s', '--cpu', 'h16'], { cwd });
   expect(status).toBe(125);
   expect(stderr).toMatch(/illegal instruction \(bytes f6\).*0x000401 <wrong>/s);
+});
+
+test.each(['start', 'user'])('the benchmark firmware leaves the same board on both engines, from %s', async (entry) => {
+  const image = assembleText(h16, readFileSync('bench/h16-firmware.s', 'utf8'));
+  async function after(engine: Engine) {
+    const board = await buildBoard(spec, { engine });
+    loadImage(board, 'firmware', image);
+    boot(board, image, [image], image.symbols.find(({ name }) => name === entry)?.value);
+    board.machine.run({ until: 1_005_000 });
+    return { state: board.machine.captureState(), data: [...board.machine.memory.ram.subarray(0x2000, 0x4100)] };
+  }
+  const expected = await after('interpreter');
+  expect(await after('jit')).toEqual(expected);
+  // A hundred ticks of a millisecond.
+  expect([expected.data[1], expected.state.registers.S]).toEqual([100, entry === 'user' ? 0 : 1]);
 });

@@ -97,21 +97,21 @@ function registerModes(bank: Bank): Record<Exclude<Kind, 'immediate'>, Mode<Ea>[
 
   const undisplaced = [
     mode({
-      syntax: '@{n}',
+      syntax: ['@{n}', '@(0,{n})'],
       bits: '000 nnnn',
       operands: { n },
       cycles: 5,
       bind: (_, { n }) => at(1, (x) => x.register(n, bank)),
     }),
     mode({
-      syntax: '@{n}*{f}',
+      syntax: ['@{n}*{f}', '@(0,{n}*{f})'],
       bits: '1111000 --ff nnnn',
       operands: { n, f },
       cycles: 6,
       bind: (_, { n, f }) => at(2, (x) => x.register(n, bank).shl(f)),
     }),
     mode({
-      syntax: '@({i},{n})',
+      syntax: ['@({i},{n})', '@(0,{i},{n})'],
       bits: '1111100 0{i.size}00 nnnn {i.register}',
       operands: { i: GLOBAL_INDEX, n },
       cycles: 9,
