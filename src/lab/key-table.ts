@@ -49,7 +49,9 @@ export class KeyTable {
 
   private slotOf(first: number, second: number, third: number): number {
     const { slots, words } = this;
-    let slot = scramble(first, Math.imul(third, 0x2c1b3c6d) + second, 0) >>> (31 - this.bits);
+    const mixed = scramble(first, Math.imul(third, 0x2c1b3c6d) + second, 0);
+    // Keys come in arithmetic runs, which one multiplication would leave in clusters.
+    let slot = Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) >>> (31 - this.bits);
     for (let at = slots[slot] * 4; at >= 0; at = slots[slot] * 4) {
       if (((words[at] ^ first) | (words[at + 1] ^ second) | (words[at + 2] ^ third)) === 0) break;
       slot = (slot + 1) & (slots.length - 1);

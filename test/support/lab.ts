@@ -1,7 +1,16 @@
 import { type CountOptions, countInput } from '../../src/lab/count.ts';
 import { DESIGNS } from '../../src/lab/designs/index.ts';
 import { type DesignCounts, total } from '../../src/lab/result.ts';
-import { FETCH, packAccess, READ, type ReferenceKind, type RegionKind, WRITE } from '../../src/trace/references.ts';
+import { BatchBuilder } from '../../src/trace/batch.ts';
+import {
+  FETCH,
+  packAccess,
+  READ,
+  type ReferenceKind,
+  type ReferenceSource,
+  type RegionKind,
+  WRITE,
+} from '../../src/trace/references.ts';
 import { type Item, reference, sourceOf } from './references.ts';
 
 /** Every design as it is by default, and the variants that must be as safe. */
@@ -57,4 +66,16 @@ export async function counted(spec: string, items: Item[], options: CountOptions
   const stall = (cause: string) => counts.stalls.find((each) => each.cause === cause)?.cycles;
   const wrong = counts.violations.reduce((sum, { count }) => sum + count, 0);
   return { ...counts, array, stall, wrong, missed: total(counts.misses) };
+}
+
+/** A long run of reads by one instruction, with no object for each. */
+export function generated(length: number, addressOf: (at: number) => number): ReferenceSource {
+  return {
+    name: 'generated',
+    async play(sink) {
+      const output = new BatchBuilder(sink);
+      for (let at = 0; at < length; at++) output.add(addressOf(at), 0, packAccess(READ, 4), 0x400, 0);
+      output.flush();
+    },
+  };
 }

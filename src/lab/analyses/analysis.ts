@@ -4,7 +4,7 @@ import type { Streams } from '../streams/streams.ts';
 
 export const PAGE_BYTES = 4096;
 /** The most distinct things that one table of an analysis holds. */
-export const MOST_KEYS = 1 << 19;
+export const MOST_KEYS = 1 << 20;
 
 /** In the order of `regionOf`. */
 export const REGIONS: AnalysedRegion[] = ['code', 'stack', 'global', 'heap'];

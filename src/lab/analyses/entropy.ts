@@ -73,7 +73,7 @@ class Sequence {
 }
 
 export const entropy: Analysis = (streams) => {
-  const pages = new KeyTable(MOST_KEYS * 2);
+  const pages = new KeyTable(MOST_KEYS);
   const sequences = REGIONS_AND_DATA.map(() => new Sequence());
   streams.subscribe(
     { blockBytes: PAGE_BYTES, fold: 'sides', regions: true },

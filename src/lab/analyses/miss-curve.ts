@@ -17,7 +17,7 @@ class LruStack {
   private lookups = 0;
   private readonly hitsAtDepth = new Float64Array(MOST_ENTRIES);
   /** A page's value is its tick, or 0 if it has none. */
-  private readonly pages = new KeyTable(MOST_KEYS * 2);
+  private readonly pages = new KeyTable(MOST_KEYS);
   private readonly top = new Int32Array(TOP).fill(NO_KEY);
   private readonly tree = new Int32Array(TICKS + 1);
   private readonly pageAtTick = new Int32Array(TICKS + 1);

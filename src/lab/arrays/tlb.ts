@@ -59,8 +59,19 @@ export class Tlb {
     return this.settle(this.array.find(rows.low[row], rows.high[row], rows.space), rows, row);
   }
 
-  fill(rows: Rows, row: number): void {
-    this.put(rows.low[row], rows.high[row], rows.space, rows.frame[row]);
+  /** The entry that is replaced goes to `victims`, if that is given. */
+  fill(rows: Rows, row: number, victims?: Tlb): void {
+    const { array } = this;
+    const slot = array.victim(rows.low[row], rows.high[row]);
+    if (victims && array.isValid(slot))
+      victims.put(array.low(slot), array.high(slot), array.owner(slot), array.value(slot));
+    this.writes++;
+    array.put(slot, rows.low[row], rows.high[row], rows.space, rows.frame[row]);
+  }
+
+  drop(rows: Rows, row: number): void {
+    const slot = this.array.find(rows.low[row], rows.high[row], rows.space);
+    if (slot >= 0) this.array.invalidate(slot);
   }
 
   put(low: number, high: number, space: number, frame: number): void {

@@ -87,7 +87,7 @@ class BankedSide {
     if (isHit) return;
     if (buffer?.lookupOnce(rows, row)) {
       hardware.details.bufferHits++;
-      buffer.array.invalidate(buffer.array.find(rows.low[row], rows.high[row], rows.space));
+      buffer.drop(rows, row);
     } else hardware.walk(rows.kind[row]);
     tlb.fill(rows, row);
     if (!buffer || !this.predict) return;

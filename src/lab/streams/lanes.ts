@@ -114,16 +114,12 @@ function createFolder() {
     for (let index = 0; index < slice.length; index++) {
       const word = access[index];
       const first = places[open & (SLICE_CAPACITY - 1)];
-      if (task[first] !== task[index]) open = -1;
+      const block = addressLow[index] >>> shift;
+      const isWhole = (addressLow[index] + (word >>> SIZE_SHIFT) - 1) >>> shift === block;
+      const isSame = addressLow[first] >>> shift === block && addressHigh[first] === addressHigh[index];
+      if (task[first] !== task[index] || !isWhole || (isSame && word & WRITE)) open = -1;
       if (foldsFetches && (word & KIND_MASK) === FETCH) {
-        const block = addressLow[index] >>> shift;
-        const isWhole = (addressLow[index] + (word >>> SIZE_SHIFT) - 1) >>> shift === block;
-        if (
-          open >= 0 &&
-          isWhole &&
-          addressLow[first] >>> shift === block &&
-          addressHigh[first] === addressHigh[index]
-        ) {
+        if (open >= 0 && isSame) {
           before[open]++;
           continue;
         }

@@ -15,7 +15,8 @@ export const JVM = 4;
  * - `all`: those with nothing in between.
  * - `sides`: those with nothing of the same side, fetch or data, in between. Only each side's own order is kept.
  * - `regions`: as `sides`, and those with nothing of the same region in between, nor, for the heap, any other row.
- * - `fetches`: fetches with no other fetch in between. Every read and write has a row, and all are in order.
+ * - `fetches`: fetches with no other fetch, nor a write to the block, in between.
+ *   Every read and write has a row, and all are in order.
  * - `none`: every lookup has a row.
  */
 export type Fold = 'all' | 'sides' | 'regions' | 'fetches' | 'none';

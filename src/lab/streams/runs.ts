@@ -8,11 +8,16 @@ import { type Fold, ROW_CAPACITY, type RowReader, Rows } from './rows.ts';
 import { dataPlaces, IN_ORDER, slice } from './slice.ts';
 import { summarise } from './summary.ts';
 
+/** A lane with a miss is tried again in parts of at least this many runs. */
+const PARTS = 4;
+const LEAST_PART = 64;
+/** That stops after some lanes in a row of which every part missed, and starts again later. */
+const PATIENCE = 2;
+const RETRY = 32;
+
 interface Subscriber {
   reader: RowReader;
   byRegion: boolean;
-  /** It has dealt with the lane under way from its summary. */
-  isServed: boolean;
 }
 
 function holdsAll(reader: RowReader, rows: Rows): boolean {
@@ -39,6 +44,7 @@ export class Runs {
   highBits = 0;
   regions?: RegionMap;
   private readonly subscribers: Subscriber[] = [];
+  private partsFailed = 0;
   private readonly rows: Rows;
   private readonly summary: Rows;
   private readonly regionRuns: RegionRuns;
@@ -59,7 +65,7 @@ export class Runs {
   }
 
   subscribe(reader: RowReader, byRegion: boolean): void {
-    this.subscribers.push({ reader, byRegion, isServed: false });
+    this.subscribers.push({ reader, byRegion });
   }
 
   switchTo(space: number): void {
@@ -88,31 +94,46 @@ export class Runs {
     this.serve();
   }
 
-  /** A reader that holds every block of the lane needs only the summary; rows are made only if some reader does not. */
   private serve(): void {
+    const { subscribers } = this;
     if (lane.length === 0) return;
-    const { subscribers, summary } = this;
-    const isSummed = subscribers.some(({ reader }) => reader.holds) && summarise(summary, this.pageTable);
-    if (isSummed) {
-      this.regions?.classify(summary);
-      for (let row = 0; row < summary.length; row++) this.highBits |= slice.addressHigh[summary.reference[row]];
+    const waiting = this.serveSummary(subscribers, 0, lane.length);
+    if (waiting.length === 0) return;
+    // Where misses are rare, most parts of the lane have none.
+    const isPartable = lane.length >= PARTS * LEAST_PART && this.partsFailed++ < PATIENCE;
+    if (this.partsFailed === RETRY) this.partsFailed = 0;
+    if (!isPartable) return void this.emit(waiting, 0, lane.length);
+    for (let part = 0; part < PARTS; part++) {
+      const [from, to] = [part, part + 1].map((each) => Math.floor((lane.length * each) / PARTS));
+      const left = this.serveSummary(waiting, from, to);
+      if (left.length > 0) this.emit(left, from, to);
+      else this.partsFailed = 0;
     }
-    for (const subscriber of subscribers) {
-      subscriber.isServed = isSummed && holdsAll(subscriber.reader, summary);
-      if (subscriber.isServed) subscriber.reader.run(summary);
-    }
-    if (subscribers.some(({ isServed }) => !isServed)) this.emit();
   }
 
-  private emit(): void {
+  /** A reader that holds every block of some runs needs only their summary. Gives the readers that need rows. */
+  private serveSummary(subscribers: Subscriber[], from: number, to: number): Subscriber[] {
+    const { summary } = this;
+    if (!subscribers.some(({ reader }) => reader.holds) || !summarise(from, to, summary, this.pageTable))
+      return subscribers;
+    this.regions?.classify(summary);
+    for (let row = 0; row < summary.length; row++) this.highBits |= slice.addressHigh[summary.reference[row]];
+    return subscribers.filter(({ reader }) => {
+      if (!holdsAll(reader, summary)) return true;
+      reader.run(summary);
+      return false;
+    });
+  }
+
+  private emit(subscribers: Subscriber[], from: number, to: number): void {
     const { addressLow, addressHigh, access } = slice;
-    const { length, places, before, writesBefore } = lane;
+    const { places, before, writesBefore } = lane;
     const { rows, pageTable, shift } = this;
     const { reference, low, high, frame, kind, count, writes } = rows;
     const offsetMask = (1 << shift) - 1;
     let highBits = 0;
     let row = 0;
-    for (let run = 0; run < length; run++) {
+    for (let run = from; run < to; run++) {
       const index = places[run];
       const word = access[index] | 0;
       const rowKind = word & KIND_MASK;
@@ -123,7 +144,7 @@ export class Runs {
       let further = ((address & offsetMask) + (word >>> SIZE_SHIFT) - 1) >> shift;
       highBits |= upper;
       for (;;) {
-        if (row === ROW_CAPACITY) row = this.deliver(row);
+        if (row === ROW_CAPACITY) row = this.deliver(subscribers, row);
         reference[row] = index;
         low[row] = blockLow;
         high[row] = blockHigh;
@@ -139,16 +160,15 @@ export class Runs {
       }
     }
     this.highBits |= highBits;
-    this.deliver(row);
+    this.deliver(subscribers, row);
   }
 
-  private deliver(length: number): 0 {
+  private deliver(subscribers: Subscriber[], length: number): 0 {
     const { rows } = this;
     let folded: Rows | undefined;
     rows.length = length;
     this.regions?.classify(rows);
-    for (const { reader, byRegion, isServed } of this.subscribers) {
-      if (isServed) continue;
+    for (const { reader, byRegion } of subscribers) {
       if (byRegion) folded ??= this.regionRuns.fold(rows);
       reader.run(byRegion && folded ? folded : rows);
     }

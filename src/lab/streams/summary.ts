@@ -46,11 +46,11 @@ function createSummariser() {
     return end;
   }
 
-  return (rows: Rows, pageTable: PageTable): boolean => {
+  return (first: number, last: number, rows: Rows, pageTable: PageTable): boolean => {
     const { shift } = rows;
     let end = 0;
-    for (let to = lane.length; to > 0 && end !== FAILED; to -= STRIP)
-      end = addStrip(Math.max(0, to - STRIP), to, -1 << shift, end);
+    for (let to = last; to > first && end !== FAILED; to -= STRIP)
+      end = addStrip(Math.max(first, to - STRIP), to, -1 << shift, end);
     rows.length = Math.max(0, end >> 3);
     for (let row = 0, at = end - 8; at >= 0; row++, at -= 8) {
       rows.low[row] = (entries[at] >>> shift) | (entries[at + 1] << (32 - shift));
@@ -66,8 +66,8 @@ function createSummariser() {
 }
 
 /**
- * Lists the lane's blocks in the order of their last use. To an array that holds them all, these few rows do what the
- * whole lane would: they all hit, and leave the same order of age. A block that is listed twice does no harm.
+ * Lists the blocks of some of the lane's runs in the order of their last use. To an array that holds them all, these few rows do what the
+ * runs would: they all hit, and leave the same order of age. A block that is listed twice does no harm.
  * It fails if there are too many blocks, or if a reference crosses two.
  */
 export const summarise = createSummariser();

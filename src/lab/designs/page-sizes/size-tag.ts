@@ -29,7 +29,8 @@ export const sizeTag = defineDesign({
     };
     const currentOrder = orderOf(values.current);
     return {
-      stream: { blockBytes: BASE_BYTES, fold: currentOrder < LARGEST_ORDER ? 'none' : 'all' },
+      // A repeat can miss: one side's promotion shoots down the other's entries.
+      stream: { blockBytes: BASE_BYTES, fold: 'none' },
       run(rows) {
         for (let row = 0; row < rows.length; row++) {
           const tlb = tlbs[rows.kind[row] === FETCH ? 0 : 1];
