@@ -1,0 +1,34 @@
+// The workbench, as static files that any web host can serve from any folder.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+export async function buildWeb(outdir) {
+  await build({
+    entryPoints: [
+      'src/web/index.html',
+      'src/web/icon.svg',
+      'src/web/main.tsx',
+      'src/web/styles/main.css',
+      'src/web/worker/machine-worker.ts',
+      'src/web/worker/lab-worker.ts',
+    ],
+    entryNames: '[name]',
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    outdir,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    // Names stay, as snapshots and messages use some.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    target: ['chrome123', 'firefox121', 'safari18.2'],
+    logLevel: 'warning',
+  });
+  const examples = readdirSync('examples', { recursive: true })
+    .map((path) => `examples/${path.replaceAll('\\', '/')}`)
+    .filter((path) => /\.(s|src|asm|inc|yaml|csv)$/i.test(path))
+    .sort();
+  const texts = Object.fromEntries(examples.map((path) => [path, readFileSync(path, 'utf8')]));
+  writeFileSync(join(outdir, 'examples.json'), JSON.stringify(texts));
+}

@@ -1,0 +1,43 @@
+import { useState } from 'preact/hooks';
+import { baseName } from '../project.ts';
+import { Button, Entry } from '../shell/controls.tsx';
+import { command, view } from '../state/machine.ts';
+import { toggleBreakpoint } from '../state/workspace.ts';
+import type { View } from '../views.ts';
+
+const KINDS = [
+  ['break', 'Break at', 'loop if r0 == 5'],
+  ['watch', 'Watch writes', 'buffer, 4'],
+  ['rwatch', 'Watch reads', 'buffer, 4'],
+];
+
+export function removeTrap({ id, place }: View['traps'][number]): void {
+  if (place) toggleBreakpoint(place);
+  else command(`delete ${id}`);
+}
+
+export function Breakpoints() {
+  const [[verb, , example], setKind] = useState(KINDS[0]);
+  const traps = view.value?.traps ?? [];
+  return (
+    <>
+      <Entry label={`For example: ${example}`} onEnter={(text) => command(`${verb} ${text}`)}>
+        <select class="first" aria-label="Kind" onChange={({ currentTarget }) => setKind(KINDS[currentTarget.selectedIndex])}>
+          {KINDS.map(([, name]) => (
+            <option key={name}>{name}</option>
+          ))}
+        </select>
+      </Entry>
+      <div class="rows traps">
+        {traps.map((trap) => (
+          <div key={trap.id}>
+            <Button icon="close" label={`Delete ${trap.id}`} shows="never" onClick={() => removeTrap(trap)} />
+            <span>{trap.text}</span>
+            <span class="muted">{trap.place && `${baseName(trap.place.file)}:${trap.place.line}`}</span>
+          </div>
+        ))}
+        {traps.length === 0 && <p class="empty">Click beside a line of source or press F9, or add one above.</p>}
+      </div>
+    </>
+  );
+}

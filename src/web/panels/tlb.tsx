@@ -1,0 +1,49 @@
+import type { TlbView } from '../../boards/etrax/mmu-registers.ts';
+import { hex, hexDigits } from '../../text/hex.ts';
+import { classes, grouped } from '../format.ts';
+import { deviceShowing } from './device-view.ts';
+
+const ROWS = 16;
+const COLOURS = ['blue', 'teal', 'violet', 'amber', 'pink', 'green'];
+
+export const tlbOf = () => deviceShowing<TlbView>('type', 'tlb')?.view;
+
+export function Tlb() {
+  const tlb = tlbOf();
+  if (!tlb) return null;
+  const { entries, selected, misses, pageId } = tlb;
+  const isValid = (entry: TlbView['entries'][number]) => entry?.flags.includes('valid');
+  const colour = (id: number) => ({ '--owner': `var(--${COLOURS[id % COLOURS.length]})` });
+  const owners = [...new Set(entries.flatMap((entry) => (entry && isValid(entry) ? entry.pageId : [])))].sort((a, b) => a - b);
+  function cell(slot: number) {
+    const entry = entries[slot];
+    const meaning = entry && `${hex(entry.page, 8)} → ${hex(entry.frame, 8)}, page id ${entry.pageId}, ${entry.flags.join(', ') || 'no flags'}`;
+    return (
+      <td key={slot} class={classes({ filled: isValid(entry), selected: slot === selected })} style={colour(entry?.pageId ?? 0)} title={meaning ?? 'Empty'}>
+        {entry && isValid(entry) ? hexDigits(entry.page, 8) : '·'}
+      </td>
+    );
+  }
+  const ways = Array.from({ length: entries.length / ROWS }, (_, way) => way);
+  return (
+    <div class="tlb">
+      <p>
+        <span><b>{entries.filter(isValid).length}</b> of {entries.length} valid</span>
+        <span><b>{grouped(misses)}</b> misses</span>
+        {owners.map((id) => (
+          <span key={id} class={classes({ owner: true, running: id === pageId })} style={colour(id)}>id {id}</span>
+        ))}
+      </p>
+      <table aria-label="The virtual page of each entry, by row and way">
+        <tbody>
+          {Array.from({ length: ROWS }, (_, row) => (
+            <tr key={row}>
+              <th scope="row">{row}</th>
+              {ways.map((way) => cell(way * ROWS + row))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </div>
+  );
+}

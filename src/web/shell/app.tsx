@@ -1,0 +1,48 @@
+import { effect, signal } from '@preact/signals';
+import { useEffect } from 'preact/hooks';
+import { LabPage } from '../lab/lab-page.tsx';
+import { notice, reportError } from '../state/notices.ts';
+import { openFiles, page } from '../state/workspace.ts';
+import { DebugPage } from './debug-page.tsx';
+import { Header, theme } from './header.tsx';
+import { pressKey } from './toolbar.tsx';
+
+const isDragging = signal(false);
+
+effect(() => {
+  document.documentElement.dataset.theme = theme.value;
+});
+
+function listen(): void {
+  const hasFiles = ({ dataTransfer }: DragEvent) => dataTransfer?.types.includes('Files');
+  addEventListener('keydown', (event) => page.value === 'Debug' && pressKey(event));
+  addEventListener('dragover', (event) => {
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    isDragging.value = true;
+  });
+  addEventListener('dragleave', ({ relatedTarget }) => {
+    if (!relatedTarget) isDragging.value = false;
+  });
+  addEventListener('drop', (event) => {
+    isDragging.value = false;
+    if (!hasFiles(event)) return;
+    event.preventDefault();
+    openFiles([...(event.dataTransfer?.files ?? [])]).catch(reportError);
+  });
+}
+
+export function App() {
+  useEffect(listen, []);
+  return (
+    <>
+      <Header />
+      <DebugPage hidden={page.value === 'Lab'} />
+      {page.value === 'Lab' && <LabPage />}
+      {isDragging.value && <div class="drop-zone">Drop a source, a ROM, a board file, a snapshot or a trace</div>}
+      <div class="notices" role="alert">
+        {notice.value && <p class={notice.value.isError ? 'error' : ''}>{notice.value.text}</p>}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,107 @@
+import type { ComponentChildren } from 'preact';
+
+const ICONS = {
+  run: 'M5 3l8 5-8 5z',
+  pause: 'M5.5 3v10M10.5 3v10',
+  step: 'M8 2v8M5 7l3 3 3-3M8 13.5v.1',
+  over: 'M2.5 9a5.5 5.5 0 0 1 10.5-2M13.5 3v4h-4M8 12.5v.1',
+  out: 'M8 10V2M5 5l3-3 3 3M8 13.5v.1',
+  back: 'M13.5 9A5.5 5.5 0 0 0 3 7M2.5 3v4h4M8 12.5v.1',
+  reverse: 'M11 3L3 8l8 5zM14 3v10',
+  restart: 'M3 8a5 5 0 1 0 1.7-3.8M4.5 1.5v3h3',
+  open: 'M2 4h4l1.5 1.5H14V13H2z',
+  download: 'M8 2v8M5 7l3 3 3-3M3 13.5h10',
+  link: 'M6.5 9.5l3-3M7 4.5l1-1a3 3 0 0 1 4.5 4.5l-1 1M9 11.5l-1 1A3 3 0 0 1 3.5 8l1-1',
+  theme: 'M8 2a6 6 0 1 0 6 6 4.5 4.5 0 0 1-6-6z',
+  down: 'M4 6l4 4 4-4',
+  up: 'M4 10l4-4 4 4',
+  close: 'M4 4l8 8M12 4l-8 8',
+};
+
+export type IconName = keyof typeof ICONS;
+
+export function Icon({ name }: { name: IconName }) {
+  return (
+    <svg class="icon" viewBox="0 0 16 16" aria-hidden="true">
+      <path d={ICONS[name]} />
+    </svg>
+  );
+}
+
+interface ButtonProps {
+  icon: IconName;
+  label: string;
+  /** How much room the label gets: always, in a wide window, or never. */
+  shows?: 'always' | 'wide' | 'never';
+  hint?: string;
+  keys?: string;
+  class?: string;
+  disabled?: boolean;
+  onClick(): void;
+}
+
+export function Button({ icon, label, shows = 'wide', hint = label, keys, ...rest }: ButtonProps) {
+  return (
+    <button type="button" aria-label={label} aria-keyshortcuts={keys} title={keys ? `${hint} (${keys})` : hint} {...rest}>
+      <Icon name={icon} />
+      {shows !== 'never' && <span class={shows}>{label}</span>}
+    </button>
+  );
+}
+
+interface TabsProps {
+  label: string;
+  names: readonly string[];
+  chosen: string;
+  onChoose(name: string): void;
+  title?(name: string): string;
+}
+
+export function Tabs({ label, names, chosen, onChoose, title = (name) => name }: TabsProps) {
+  function onKeyDown({ key, currentTarget }: KeyboardEvent): void {
+    const distance = { ArrowLeft: names.length - 1, ArrowRight: 1 }[key];
+    if (distance === undefined) return;
+    const index = (names.indexOf(chosen) + distance) % names.length;
+    onChoose(names[index]);
+    ((currentTarget as HTMLElement).children[index] as HTMLElement).focus();
+  }
+  return (
+    <div class="tabs" role="tablist" aria-label={label} onKeyDown={onKeyDown}>
+      {names.map((name) => (
+        <button key={name} type="button" role="tab" aria-selected={name === chosen} tabIndex={name === chosen ? 0 : -1} onClick={() => onChoose(name)}>
+          {title(name)}
+        </button>
+      ))}
+    </div>
+  );
+}
+
+/** A one-line field that acts on Enter. */
+export function Entry({ label, onEnter, children }: { label: string; onEnter(text: string): void; children?: ComponentChildren }) {
+  return (
+    <div class="entry">
+      <input type="text" aria-label={label} placeholder={label} spellcheck={false} onKeyDown={({ key, currentTarget }) => key === 'Enter' && onEnter(currentTarget.value)} />
+      {children}
+    </div>
+  );
+}
+
+/** A number in hexadecimal that can be typed over. */
+export function HexField({ label, text, isChanged, onSet }: { label: string; text: string; isChanged?: boolean; onSet(value: string): void }) {
+  return (
+    <input
+      type="text"
+      class={isChanged ? 'hex changed' : 'hex'}
+      style={{ width: `calc(${text.length}ch + 6px)` }}
+      aria-label={label}
+      spellcheck={false}
+      value={text}
+      onFocus={({ currentTarget }) => currentTarget.select()}
+      onChange={({ currentTarget }) => {
+        const typed = currentTarget.value.trim();
+        currentTarget.value = text;
+        onSet(/^[\da-f]+$/i.test(typed) ? `0x${typed}` : typed);
+      }}
+    />
+  );
+}

@@ -1,0 +1,111 @@
+import { classes, duration, grouped } from '../format.ts';
+import { build, canRun, facts, isRunning, move, outcome, runOrPause, scrub, speed, view } from '../state/machine.ts';
+import { sentence } from '../state/notices.ts';
+import { restart, settle } from '../state/workspace.ts';
+import { Button, type IconName } from './controls.tsx';
+
+interface Action {
+  icon: IconName;
+  label: string;
+  hint: string;
+  keys: string;
+  run(): unknown;
+}
+
+const RUN_KEYS = ['F8', 'Control+Enter', 'Meta+Enter'];
+
+const ACTIONS: Action[] = [
+  { icon: 'step', label: 'Step', hint: 'Run one instruction', keys: 'F7', run: () => move('step') },
+  { icon: 'over', label: 'Over', hint: 'Step, taking a call as one instruction', keys: 'F10', run: () => move('over') },
+  { icon: 'out', label: 'Out', hint: 'Run until this function returns', keys: 'Shift+F10', run: () => move('out') },
+  { icon: 'back', label: 'Back', hint: 'Undo one instruction', keys: 'Shift+F7', run: () => move('back') },
+  { icon: 'reverse', label: 'Reverse', hint: 'Run backwards to a breakpoint', keys: 'Shift+F8', run: () => move('reverse') },
+  { icon: 'restart', label: 'Restart', hint: 'Power up again, and forget the history', keys: 'F4', run: restart },
+];
+
+const SPEEDS = [
+  ['full', 'Full speed'],
+  ['real', 'Real time'],
+  ['100000', '100,000 cycles/s'],
+  ['1000', '1,000 cycles/s'],
+  ['10', '10 cycles/s'],
+];
+
+async function perform(run: () => unknown): Promise<void> {
+  await settle();
+  if (canRun.value) run();
+}
+
+export function pressKey(event: KeyboardEvent): void {
+  const held = ['Control', 'Meta', 'Alt', 'Shift'].filter((modifier) => event.getModifierState(modifier));
+  const pressed = [...held, event.key].join('+');
+  const run = RUN_KEYS.includes(pressed) ? runOrPause : ACTIONS.find(({ keys }) => keys === pressed)?.run;
+  if (!run) return;
+  event.preventDefault();
+  void perform(run);
+}
+
+function Timeline() {
+  const { cycles = 0, instructions = 0, history = { start: 0, end: 0 } } = view.value ?? {};
+  const clock = facts.value?.board?.clock;
+  const share = (cycles - history.start) / (history.end - history.start || 1);
+  return (
+    <div class="timeline">
+      <input
+        type="range"
+        aria-label="Timeline"
+        aria-valuetext={`cycle ${cycles} of ${history.end}`}
+        title="Drag to any moment of the run"
+        style={{ '--share': `${100 * share}%` }}
+        min={history.start}
+        max={history.end}
+        value={cycles}
+        disabled={!canRun.value || history.end === history.start}
+        onInput={({ currentTarget }) => scrub(currentTarget.valueAsNumber)}
+      />
+      <p class="counts">
+        <span>
+          <b data-count="instructions">{grouped(instructions)}</b> instructions
+        </span>
+        <span>
+          <b data-count="cycles">{grouped(cycles)}</b> cycles{clock && ` · ${duration(cycles / clock)}`}
+        </span>
+      </p>
+    </div>
+  );
+}
+
+function Status() {
+  const errors = build.value?.problems.filter(({ severity }) => severity === 'error').length ?? 0;
+  const { reason, text = 'paused' } = outcome.value ?? { text: 'ready' };
+  const words = !build.value ? 'loading' : errors > 0 ? `${errors} error${errors === 1 ? '' : 's'}` : isRunning.value ? 'running' : text;
+  return (
+    <output class={classes({ status: true, bad: errors > 0 || reason === 'fault', busy: isRunning.value, stopped: outcome.value })} title={words}>
+      {sentence(words.split('\n')[0])}
+    </output>
+  );
+}
+
+export function Toolbar() {
+  const disabled = !canRun.value;
+  const speeds = SPEEDS.filter(([value]) => value !== 'real' || facts.value?.board);
+  return (
+    <div class="toolbar">
+      <Button class="primary" icon={isRunning.value ? 'pause' : 'run'} label={isRunning.value ? 'Pause' : 'Run'} shows="always" keys="F8" disabled={disabled} onClick={() => perform(runOrPause)} />
+      <div class="group">
+        {ACTIONS.map(({ run, ...action }) => (
+          <Button key={action.label} {...action} disabled={disabled} onClick={() => perform(run)} />
+        ))}
+      </div>
+      <select aria-label="Speed" value={speed.value} onChange={({ currentTarget }) => (speed.value = currentTarget.value)}>
+        {speeds.map(([value, name]) => (
+          <option key={value} value={value}>
+            {name}
+          </option>
+        ))}
+      </select>
+      <Timeline />
+      <Status />
+    </div>
+  );
+}

@@ -1,0 +1,92 @@
+// What the worker tells the page, as plain data.
+import type { ListedInstruction } from '../debug/listing.ts';
+import type { LinePlace } from './project.ts';
+
+export interface Problem extends Partial<LinePlace> {
+  severity: 'error' | 'warning';
+  message: string;
+  column?: number;
+}
+
+export interface LineCode extends LinePlace {
+  bytes: string;
+  cycles: string;
+}
+
+export interface MachineFacts {
+  cpu: string;
+  /** Absent for a hosted program. */
+  board?: { name: string; clock: number; pins: string[]; analogue: string[]; hasConsole: boolean };
+  addressDigits: number;
+  registers: { name: string; bits: number; flags?: readonly (string | undefined)[] }[];
+  code: LineCode[];
+  /** Where the memory panel starts. */
+  dataAddress: number;
+}
+
+export interface Build {
+  problems: Problem[];
+  /** Absent if there are errors. */
+  facts?: MachineFacts;
+}
+
+export interface Explanation {
+  text: string;
+  summary: string;
+  syntax: string;
+  bytes: string;
+  cycles: string;
+  effects: string[];
+}
+
+/** The panels that are on show. */
+export interface Wants {
+  consoleFrom: number;
+  memoryAt: number;
+  codeAt?: number;
+  panels: string[];
+  waveCycles: number;
+}
+
+export interface Wave {
+  name: string;
+  first: number;
+  /** The cycles of its changes. Where they are too dense to draw, pairs are left out. */
+  edges: number[];
+}
+
+export interface View {
+  cycles: number;
+  instructions: number;
+  history: { start: number; end: number };
+  pc: number;
+  place?: LinePlace;
+  registers: number[];
+  traps: { id: number; text: string; address?: number; place?: LinePlace }[];
+  /** `from` is 0 if the terminal must start again. */
+  console: { from: number; to: number; bytes: Uint8Array };
+  warnings: string[];
+  devices: { name: string; view: unknown; report?: string }[];
+  code?: (ListedInstruction & { place?: LinePlace })[];
+  memory?: { address: number; bytes: (number | undefined)[] };
+  stack?: {
+    /** Absent if finding them takes a replay. */
+    frames?: { text: string; address: number; place?: LinePlace }[];
+    words: { address: number; value: string; symbol?: string }[];
+  };
+  io?: { device?: string; name: string; address: number; size: number; value: number; flags?: readonly (string | undefined)[] }[];
+  pins?: { levels: number[]; volts: number[]; waves: Wave[] };
+  signal?: { rate: number; first: number; input: number[]; output: number[] };
+}
+
+export type Motion = 'step' | 'over' | 'out' | 'back' | 'reverse';
+
+export interface Outcome {
+  reason: string;
+  text?: string;
+}
+
+export interface ResponsePoint {
+  hertz: number;
+  decibels: number;
+}

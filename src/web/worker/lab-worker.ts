@@ -1,0 +1,4 @@
+import { expose } from '../remote.ts';
+import { Lab } from './lab.ts';
+
+expose(new Lab());

@@ -1,0 +1,35 @@
+import type { SampleOutput } from '../../boards/stream.ts';
+import type { Project } from '../project.ts';
+import type { ResponsePoint } from '../views.ts';
+import { openProject } from './open.ts';
+import { turn } from './turn.ts';
+
+/** Each tone has time to settle, and then a whole number of periods in which it is measured. */
+const TONE = { settling: 128, measured: 128, amplitude: 8192 };
+const SLICE_CYCLES = 200_000;
+const FLOOR_DECIBELS = -90;
+
+/** Plays a tone at each of 63 frequencies through a machine of its own, and measures how much of it comes back. */
+export async function frequencyResponse(project: Project, rate: number): Promise<ResponsePoint[]> {
+  const { settling, measured, amplitude } = TONE;
+  const length = settling + measured;
+  const bins = Array.from({ length: measured / 2 - 1 }, (_, index) => index + 1);
+  const phase = (bin: number, at: number) => (2 * Math.PI * bin * at) / measured;
+  const samples = Int16Array.from({ length: bins.length * length }, (_, at) =>
+    Math.round(amplitude * Math.sin(phase(bins[Math.floor(at / length)], at))),
+  );
+  const { machine, board } = (await openProject(project, { stream: { rate, samples } })).target;
+  const answers: number[] = [];
+  board?.listen((output) => {
+    const data = output.type === 'device' ? (output.data as SampleOutput) : undefined;
+    if (data?.kind === 'sample') answers.push(data.value);
+  });
+  const lastCycle = (2 * (samples.length + rate) * (board?.spec.clock ?? 0)) / rate;
+  while (machine.cycles < lastCycle && machine.run({ until: machine.cycles + SLICE_CYCLES }).reason === 'limit') await turn();
+  return bins.slice(0, Math.floor(answers.length / length)).map((bin, index) => {
+    const tone = answers.slice(index * length + settling, (index + 1) * length);
+    const part = (wave: (angle: number) => number) => tone.reduce((sum, value, at) => sum + value * wave(phase(bin, at)), 0);
+    const gain = (2 * Math.hypot(part(Math.sin), part(Math.cos))) / (measured * amplitude);
+    return { hertz: (bin * rate) / measured, decibels: Math.max(20 * Math.log10(gain), FLOOR_DECIBELS) };
+  });
+}

@@ -1,0 +1,141 @@
+import type { Board } from '../../boards/board.ts';
+import type { BoardOutput } from '../../boards/messages.ts';
+import type { SampleOutput, SampleStream, StreamView } from '../../boards/stream.ts';
+import type { Debugger } from '../../debug/debugger.ts';
+import { describeTrap, sourceLineOf } from '../../debug/describe.ts';
+import type { Transcript } from '../../debug/history/transcript.ts';
+import { instructionAt, numberOfBytes, peekBytes } from '../../debug/inspect.ts';
+import { disassemble } from '../../debug/listing.ts';
+import { describeAddress } from '../../program/describe.ts';
+import type { Target } from '../../program/start.ts';
+import { hexDigits } from '../../text/hex.ts';
+import type { LinePlace } from '../project.ts';
+import type { View, Wants, Wave } from '../views.ts';
+
+const SHOWN = { instructions: 48, bytesBefore: 24, memory: 256, stackWords: 24, frames: 64, samples: 256, waves: 24, console: 1 << 16 };
+const WAVE_COLUMNS = 1000;
+
+export interface Viewed {
+  debug: Debugger;
+  transcript: Transcript;
+  stream?: SampleStream;
+  warnings: string[];
+}
+
+function placeOf(target: Target, address: number): LinePlace | undefined {
+  const row = sourceLineOf(target, address);
+  return row && { file: row.file, line: row.line };
+}
+
+/** The earliest address, a little before `address`, from which instructions lead up to it. */
+function leadIn({ machine }: Target, address: number): number {
+  const { unitBytes, bytesPerAddress } = machine.cpu.encoding;
+  for (let back = SHOWN.bytesBefore; back > 0; back -= unitBytes) {
+    const start = address - back / bytesPerAddress;
+    let at = start;
+    while (at >= 0 && at < address) at += instructionAt(machine, at)?.instruction.variant.length ?? Infinity;
+    if (at === address) return start;
+  }
+  return address;
+}
+
+function codeView(target: Target, address: number): View['code'] {
+  return disassemble(target, leadIn(target, address), SHOWN.instructions).map((row) => {
+    const line = sourceLineOf(target, row.address);
+    const startsLine = line?.address === row.address * target.machine.cpu.encoding.bytesPerAddress;
+    return { ...row, place: startsLine ? placeOf(target, row.address) : undefined };
+  });
+}
+
+function stackView({ target, timeline: { calls } }: Debugger): View['stack'] {
+  const { machine } = target;
+  const { cpu, core } = machine;
+  const frameAt = (address: number, note = '') => ({ address, text: describeAddress(target, address) + note, place: placeOf(target, address) });
+  const frames = [frameAt(core.pc)];
+  for (let frame = calls.top; frame && frames.length < SHOWN.frames; frame = frame.caller)
+    frames.push(frameAt(frame.from, frame.vector === undefined ? '' : ` (interrupt ${frame.vector})`));
+  const pointer = cpu.registers.find(({ name }) => name.toLowerCase() === 'sp')?.read(core) ?? (cpu.stackPointer && core.get(cpu.stackPointer));
+  const size = cpu.addressBits > 16 ? 4 : cpu.addressBits > 12 ? 2 : 1;
+  const words: NonNullable<View['stack']>['words'] = [];
+  for (let index = 0; pointer !== undefined && index < SHOWN.stackWords; index++) {
+    const address = ((pointer >>> 0) + index * size) % 2 ** cpu.addressBits;
+    const bytes = peekBytes(machine, address, size);
+    if (bytes.length < size) break;
+    const value = numberOfBytes(cpu, bytes);
+    words.push({ address, value: hexDigits(value, 2 * size), symbol: value > 0xff ? target.program.symbols.describe(value) : undefined });
+  }
+  return { frames: calls.isFollowing ? frames : undefined, words };
+}
+
+/** A line for each pin and interrupt that has changed, drawn back from its level now. */
+function waves(events: readonly BoardOutput[], from: number, span: number): Wave[] {
+  const lines = new Map<string, Wave & { level: number }>();
+  for (const event of events) {
+    if (event.type !== 'pin' && (event.type !== 'interrupt' || event.change === 'taken')) continue;
+    const name = event.type === 'pin' ? event.name : `${event.name} request`;
+    const level = event.type === 'pin' ? event.level : Number(event.change === 'raised');
+    const line = lines.get(name) ?? { name, first: 1 - level, level: 1 - level, edges: [] };
+    lines.set(name, line);
+    if (level === line.level) continue;
+    line.level = level;
+    if (event.cycle <= from) line.first = level;
+    else if (event.cycle - (line.edges.at(-4) ?? -Infinity) < span / WAVE_COLUMNS) line.edges.splice(-2, 2, event.cycle);
+    else line.edges.push(event.cycle);
+  }
+  return [...lines.values()].slice(0, SHOWN.waves).sort((a, b) => a.name.localeCompare(b.name));
+}
+
+function signalView({ rate, samples }: SampleStream, devices: View['devices'], events: readonly BoardOutput[]): View['signal'] {
+  const { position } = devices.map(({ view }) => view as StreamView).find(({ kind }) => kind === 'stream') ?? { position: 0 };
+  const first = Math.max(position - SHOWN.samples, 0);
+  const answers = events.flatMap((event) =>
+    event.type === 'device' && (event.data as SampleOutput).kind === 'sample' ? (event.data as SampleOutput).value : [],
+  );
+  const input = Array.from({ length: Math.min(SHOWN.samples, samples.length - first) }, (_, at) => samples[first + at]);
+  return { rate, first, input, output: answers.slice(Math.max(answers.length - (position - first), 0)) };
+}
+
+function deviceViews(board: Board | undefined): View['devices'] {
+  return [...(board?.devices ?? [])].flatMap(([name, device]) =>
+    device.view ? { name, view: device.view(), report: device.report?.()?.text } : [],
+  );
+}
+
+export function viewOf({ debug, transcript, stream, warnings }: Viewed, wants: Wants): View {
+  const { target, timeline, machine } = debug;
+  const { board } = target;
+  const { cpu, core, cycles, instructions } = machine;
+  const to = transcript.console.position;
+  const from = wants.consoleFrom > to || to - wants.consoleFrom > SHOWN.console ? 0 : wants.consoleFrom;
+  const view: View = {
+    cycles,
+    instructions,
+    history: { start: timeline.start.cycles, end: timeline.end.cycles },
+    pc: core.pc,
+    place: placeOf(target, core.pc),
+    registers: cpu.registers.map((register) => register.read(core) >>> 0),
+    traps: debug.traps.all
+      .filter(({ id }) => id > 0)
+      .map((trap) => ({ id: trap.id, text: describeTrap(target, trap), address: trap.kind === 'break' ? trap.address : undefined })),
+    console: { from, to, bytes: Uint8Array.from(transcript.console.since(Math.max(from, to - SHOWN.console))) },
+    warnings,
+    devices: deviceViews(board),
+  };
+  const shows = (...panels: string[]) => panels.some((panel) => wants.panels.includes(panel));
+  if (shows('Disassembly')) view.code = codeView(target, wants.codeAt ?? core.pc);
+  if (shows('Stack')) view.stack = stackView(debug);
+  if (shows('Memory')) {
+    const address = wants.memoryAt;
+    view.memory = { address, bytes: Array.from({ length: SHOWN.memory }, (_, at) => machine.memory.peek(address + at)) };
+  }
+  if (board && shows('Devices'))
+    view.io = board.registers.map(({ device, name, address, size, flags, peek }) => ({ device, name, address, size, flags, value: peek() }));
+  if (board && shows('Pins', 'Display'))
+    view.pins = {
+      levels: board.pinNames.map((name) => board.pinLevel(name)),
+      volts: board.analogueNames.map((name) => board.volts(name)),
+      waves: shows('Pins') ? waves(transcript.events.since(0), cycles - wants.waveCycles, wants.waveCycles) : [],
+    };
+  if (stream && shows('Signal')) view.signal = signalView(stream, view.devices, transcript.events.since(0));
+  return view;
+}
