@@ -19,9 +19,7 @@ export async function buildWeb(outdir) {
     bundle: true,
     splitting: true,
     format: 'esm',
-    // Names stay, as snapshots and messages use some.
-    minifyWhitespace: true,
-    minifySyntax: true,
+    minify: true,
     target: ['chrome123', 'firefox121', 'safari18.2'],
     logLevel: 'warning',
   });

@@ -1,5 +1,6 @@
 import { chmodSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { buildWeb } from './build-web.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 await build({
@@ -17,3 +18,4 @@ await build({
   logLevel: 'warning',
 });
 chmodSync('dist/coresmith.js', 0o755);
+await buildWeb('dist/web');

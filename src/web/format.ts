@@ -2,7 +2,9 @@ export const grouped = (count: number) => count.toLocaleString('en-US');
 
 /** A class list from the names whose condition holds. */
 export function classes(names: Record<string, unknown>): string {
-  return Object.keys(names).filter((name) => names[name]).join(' ');
+  return Object.keys(names)
+    .filter((name) => names[name])
+    .join(' ');
 }
 
 export function duration(seconds: number): string {

@@ -20,9 +20,19 @@ export function readGallery(all: Record<string, string>): Example[] {
     const included = [...text.matchAll(/^\s*\.?include\s+"(.+)"/gim)].map(([, name]) => folder + name);
     const [board, samples] = [option('--board'), option('--in')];
     // Timed input is left out, as it would fight with the user's buttons and sliders.
-    const names = [path, ...included, board, samples].filter((name): name is string => name !== undefined && name in all);
+    const names = [path, ...included, board, samples].filter(
+      (name): name is string => name !== undefined && name in all,
+    );
     const files = Object.fromEntries(names.map((name) => [name, all[name]]));
-    const project = { main: path, files, cpu: option('--cpu'), board, samples, stdin: stdin && `${stdin}\n`, breakpoints: [] };
+    const project = {
+      main: path,
+      files,
+      cpu: option('--cpu'),
+      board,
+      samples,
+      stdin: stdin && `${stdin}\n`,
+      breakpoints: [],
+    };
     return { path, summary: /\w.*/.exec(text)?.[0] ?? path, cpu: project.cpu ?? declaredCpu(bytesOf(text)), project };
   });
 }

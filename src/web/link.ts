@@ -19,11 +19,15 @@ async function transformed(bytes: Uint8Array<ArrayBuffer>, how: CompressionStrea
       next.enqueue(chunk);
     },
   });
-  return new Uint8Array(await new Response(new Blob([bytes]).stream().pipeThrough(how).pipeThrough(limit)).arrayBuffer());
+  return new Uint8Array(
+    await new Response(new Blob([bytes]).stream().pipeThrough(how).pipeThrough(limit)).arrayBuffer(),
+  );
 }
 
 export async function fragmentOf(project: Project): Promise<string> {
-  const text = JSON.stringify(project, (_key, value) => (value instanceof Uint8Array ? { base64: toBase64(value) } : value));
+  const text = JSON.stringify(project, (_key, value) =>
+    value instanceof Uint8Array ? { base64: toBase64(value) } : value,
+  );
   const bytes = new TextEncoder().encode(text);
   if (bytes.length > MAX_PROJECT_BYTES) throw tooLarge();
   const packed = toBase64(await transformed(bytes, new CompressionStream('deflate')));
@@ -39,7 +43,10 @@ export async function projectOf(fragment: string): Promise<Project> {
   if (!fragment.startsWith(PREFIX)) throw new InputError('the link was made by a newer Coresmith');
   const { z } = await import('zod/mini');
   const name = z.optional(z.string());
-  const binary = z.pipe(z.object({ base64: z.base64() }), z.transform(({ base64 }) => fromBase64(base64)));
+  const binary = z.pipe(
+    z.object({ base64: z.base64() }),
+    z.transform(({ base64 }) => fromBase64(base64)),
+  );
   const schema = z.object({
     main: z.string(),
     files: z.record(z.string(), z.union([z.string(), binary])),
@@ -49,7 +56,9 @@ export async function projectOf(fragment: string): Promise<Project> {
   });
   try {
     const packed = fromBase64(fragment.slice(PREFIX.length).replaceAll('-', '+').replaceAll('_', '/'));
-    return schema.parse(JSON.parse(new TextDecoder().decode(await transformed(packed, new DecompressionStream('deflate')))));
+    return schema.parse(
+      JSON.parse(new TextDecoder().decode(await transformed(packed, new DecompressionStream('deflate')))),
+    );
   } catch {
     throw new InputError('the link is damaged or cut short');
   }

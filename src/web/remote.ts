@@ -44,6 +44,9 @@ export function connect<Service>(script: string): Remote<Service> {
       worker.postMessage({ id: lastId, method, args } satisfies Call);
     });
   return new Proxy({} as Remote<Service>, {
-    get: (_target, method: string) => (...args: unknown[]) => call(method, args),
+    get:
+      (_target, method: string) =>
+      (...args: unknown[]) =>
+        call(method, args),
   });
 }

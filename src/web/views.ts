@@ -74,7 +74,14 @@ export interface View {
     frames?: { text: string; address: number; place?: LinePlace }[];
     words: { address: number; value: string; symbol?: string }[];
   };
-  io?: { device?: string; name: string; address: number; size: number; value: number; flags?: readonly (string | undefined)[] }[];
+  io?: {
+    device?: string;
+    name: string;
+    address: number;
+    size: number;
+    value: number;
+    flags?: readonly (string | undefined)[];
+  }[];
   pins?: { levels: number[]; volts: number[]; waves: Wave[] };
   signal?: { rate: number; first: number; input: number[]; output: number[] };
 }

@@ -28,5 +28,6 @@ export const commands: CommandEntry[] = [
   { name: 'energy', summary: 'price one TLB, table or cache', load: () => import('./energy.ts') },
   { name: 'board', summary: 'print or check a board file', load: () => import('./board.ts') },
   { name: 'table', summary: "print a processor's reconstructed values", load: () => import('./table.ts') },
+  { name: 'serve', summary: 'serve the workbench, for a browser', load: () => import('./serve.ts') },
   { name: 'list', summary: 'list the CPUs, boards and TLB designs', load: () => import('./list.ts') },
 ];

@@ -62,5 +62,7 @@ function answerFrom(files: Map<string, Buffer>): RequestListener {
 
 async function serve({ port }: { port: number }): Promise<void> {
   const server = createServer(answerFrom(readFolder(packageFile('dist/web'))));
-  process.stdout.write(`The workbench is at http://${LOOPBACK}:${await listenOnLoopback(server, port)}/ (Ctrl-C stops it)\n`);
+  process.stdout.write(
+    `The workbench is at http://${LOOPBACK}:${await listenOnLoopback(server, port)}/ (Ctrl-C stops it)\n`,
+  );
 }

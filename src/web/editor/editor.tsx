@@ -69,7 +69,9 @@ function stateFor(file: string): EditorState {
       keymap.of([
         { key: 'F9', run: toggleHere },
         { key: 'Tab', run: insertTab },
-        ...[...defaultKeymap, ...historyKeymap, ...searchKeymap, ...lintKeymap].filter(({ key }) => key !== 'F8' && key !== 'Mod-Enter'),
+        ...[...defaultKeymap, ...historyKeymap, ...searchKeymap, ...lintKeymap].filter(
+          ({ key }) => key !== 'F8' && key !== 'Mod-Enter',
+        ),
       ]),
       EditorView.contentAttributes.of({ 'aria-label': `Source of ${file}. Escape, then Tab, leaves the editor.` }),
       // A dropped file is opened, not pasted.
@@ -80,7 +82,10 @@ function stateFor(file: string): EditorState {
         const moved = breakpointLines(state).map((line) => ({ file, line }));
         // Not while the editor is updating, as the change comes back to it.
         queueMicrotask(() =>
-          edit({ files: { ...files, [file]: state.doc.toString() }, breakpoints: [...breakpoints.filter((place) => place.file !== file), ...moved] }),
+          edit({
+            files: { ...files, [file]: state.doc.toString() },
+            breakpoints: [...breakpoints.filter((place) => place.file !== file), ...moved],
+          }),
         );
       }),
     ],
@@ -115,7 +120,12 @@ function follow(editor: EditorView): (() => void)[] {
     effect(() => {
       const [file, { state }] = [shownFile.value, editor];
       const { problems, facts: built } = build.value ?? {};
-      editor.dispatch(setDiagnostics(state, ofShownFile(problems).map((problem) => diagnosticOf(state.doc, problem))));
+      editor.dispatch(
+        setDiagnostics(
+          state,
+          ofShownFile(problems).map((problem) => diagnosticOf(state.doc, problem)),
+        ),
+      );
       if (built && file) editor.dispatch({ effects: showCode(editor.state, ofShownFile(built.code)) });
     }),
     effect(() => {

@@ -18,7 +18,8 @@ function blockComment(stream: StringStream, state: State): string {
 /** Colours every dialect alike, by the place of a word in its line. */
 export function assemblyLanguage(isRegister: (word: string) => boolean) {
   function word(stream: StringStream, state: State, text: string, isFirstColumn: boolean): string | null {
-    if (state.hasOperation) return isRegister(text.replace(/^\$|\.\w$/g, '').toLowerCase()) ? 'variableName.special' : null;
+    if (state.hasOperation)
+      return isRegister(text.replace(/^\$|\.\w$/g, '').toLowerCase()) ? 'variableName.special' : null;
     if (stream.match(/^::?(?!\w)/) || stream.match(/^\s*=/, false)) return 'labelName';
     if (isFirstColumn && !text.startsWith('.')) return 'labelName';
     state.hasOperation = true;

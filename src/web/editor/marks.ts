@@ -13,11 +13,17 @@ function lineMarks<Mark extends RangeValue>() {
   const replace = StateEffect.define<RangeSet<Mark>>();
   const field = StateField.define<RangeSet<Mark>>({
     create: () => RangeSet.empty,
-    update: (marks, { changes, effects }) => effects.findLast((effect) => effect.is(replace))?.value ?? marks.map(changes),
+    update: (marks, { changes, effects }) =>
+      effects.findLast((effect) => effect.is(replace))?.value ?? marks.map(changes),
   });
   function set({ doc }: EditorState, marks: [line: number, mark: Mark][]) {
     const inside = marks.filter(([line]) => line >= 1 && line <= doc.lines);
-    return replace.of(RangeSet.of(inside.map(([line, mark]) => mark.range(doc.line(line).from)), true));
+    return replace.of(
+      RangeSet.of(
+        inside.map(([line, mark]) => mark.range(doc.line(line).from)),
+        true,
+      ),
+    );
   }
   return { field, set };
 }
@@ -35,7 +41,10 @@ class CodeMarker extends GutterMarker {
     const { bytes, cycles } = this.code;
     const row = span('line-code');
     row.title = `Bytes ${bytes}; cycles ${cycles}`;
-    row.append(span('bytes', bytes.length > SHOWN_DIGITS ? `${bytes.slice(0, SHOWN_DIGITS - 2)}…` : bytes), span('cycles', cycles));
+    row.append(
+      span('bytes', bytes.length > SHOWN_DIGITS ? `${bytes.slice(0, SHOWN_DIGITS - 2)}…` : bytes),
+      span('cycles', cycles),
+    );
     return row;
   }
 }
@@ -56,9 +65,15 @@ const nextLine = lineMarks<Decoration>();
 const BREAKPOINT = new BreakpointMarker();
 
 export const showCode = (state: EditorState, lines: readonly LineCode[]) =>
-  code.set(state, lines.map((line) => [line.line, new CodeMarker(line)]));
+  code.set(
+    state,
+    lines.map((line) => [line.line, new CodeMarker(line)]),
+  );
 export const showBreakpoints = (state: EditorState, lines: readonly number[]) =>
-  breakpoints.set(state, lines.map((line) => [line, BREAKPOINT]));
+  breakpoints.set(
+    state,
+    lines.map((line) => [line, BREAKPOINT]),
+  );
 export const showNextLine = (state: EditorState, line: number | undefined) =>
   nextLine.set(state, line === undefined ? [] : [[line, Decoration.line({ class: 'next-line' })]]);
 
@@ -78,7 +93,10 @@ export function marks(toggle: (line: number) => void) {
   };
   return {
     domEventHandlers,
-    before: [breakpoints.field, gutter({ class: 'breakpoint-gutter', markers: ({ state }) => state.field(breakpoints.field), domEventHandlers })],
+    before: [
+      breakpoints.field,
+      gutter({ class: 'breakpoint-gutter', markers: ({ state }) => state.field(breakpoints.field), domEventHandlers }),
+    ],
     after: [
       code.field,
       gutter({ class: 'code-gutter', markers: ({ state }) => state.field(code.field) }),

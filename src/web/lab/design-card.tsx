@@ -17,11 +17,28 @@ function powersOfTwo({ min = 1, max = 2 ** 20 }: Parameter): number[] {
   return Array.from({ length: 41 }, (_, bits) => 2 ** bits).filter((value) => value >= min && value <= max);
 }
 
-function Field({ parameter, value, onSet }: { parameter: Parameter; value: ParameterValue; onSet(value: ParameterValue): void }) {
+function Field({
+  parameter,
+  value,
+  onSet,
+}: {
+  parameter: Parameter;
+  value: ParameterValue;
+  onSet(value: ParameterValue): void;
+}) {
   const choices = parameter.choices ?? (parameter.powerOfTwo ? powersOfTwo(parameter) : undefined);
-  if (typeof value === 'boolean') return <input type="checkbox" checked={value} onChange={({ currentTarget }) => onSet(currentTarget.checked)} />;
+  if (typeof value === 'boolean')
+    return <input type="checkbox" checked={value} onChange={({ currentTarget }) => onSet(currentTarget.checked)} />;
   if (!choices)
-    return <input type={typeof value === 'number' ? 'number' : 'text'} min={parameter.min ?? 1} max={parameter.max} value={value} onChange={({ currentTarget }) => onSet(typeof value === 'number' ? Number(currentTarget.value) : currentTarget.value)} />;
+    return (
+      <input
+        type="number"
+        min={parameter.min ?? 1}
+        max={parameter.max}
+        value={value}
+        onChange={({ currentTarget }) => onSet(Number(currentTarget.value))}
+      />
+    );
   return (
     <select value={`${value}`} onChange={({ currentTarget }) => onSet(choices[currentTarget.selectedIndex])}>
       {choices.map((choice) => (

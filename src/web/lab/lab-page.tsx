@@ -54,7 +54,9 @@ function useStudy(input: LabInput, specs: string[], nodeNm: number) {
 function Report({ study }: { study: Study }) {
   const parent = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    import('../../report/page.ts').then(({ reportElement }) => parent.current?.replaceChildren(reportElement(document, study))).catch(reportError);
+    import('../../report/page.ts')
+      .then(({ reportElement }) => parent.current?.replaceChildren(reportElement(document, study)))
+      .catch(reportError);
   }, [study]);
   return <div ref={parent} />;
 }
@@ -72,7 +74,9 @@ function Bench({ catalogue: { designs, defaults, nodes, defaultNode } }: { catal
   const numbers = (values: number[], chosen: number, text: (value: number) => string, key: 'nodeNm' | 'maxCycles') => (
     <select id={key} value={chosen} onChange={({ currentTarget }) => change({ [key]: Number(currentTarget.value) })}>
       {values.map((value) => (
-        <option key={value} value={value}>{text(value)}</option>
+        <option key={value} value={value}>
+          {text(value)}
+        </option>
       ))}
     </select>
   );
@@ -81,32 +85,66 @@ function Bench({ catalogue: { designs, defaults, nodes, defaultNode } }: { catal
       <aside class="panel" aria-label="Designs">
         <h2>
           {trace.value?.name ?? baseName(project.value.main)}
-          {trace.value && <Button icon="close" label="Study the program instead" shows="never" onClick={() => (trace.value = undefined)} />}
+          {trace.value && (
+            <Button
+              icon="close"
+              label="Study the program instead"
+              shows="never"
+              onClick={() => (trace.value = undefined)}
+            />
+          )}
         </h2>
         <div class="content">
-          {!trace.value && <label for="maxCycles">Run for at most {numbers(CYCLE_LIMITS, maxCycles, (cycles) => `${grouped(cycles)} cycles`, 'maxCycles')}</label>}
+          {!trace.value && (
+            <label for="maxCycles">
+              Run for at most {numbers(CYCLE_LIMITS, maxCycles, (cycles) => `${grouped(cycles)} cycles`, 'maxCycles')}
+            </label>
+          )}
           <label for="nodeNm">Process {numbers(nodes, nodeNm, (node) => `${node} nm`, 'nodeNm')}</label>
           <ul>
             {choices.map((choice, index) => (
-              <DesignCard key={`${index} ${choice.name}`} choice={choice} design={designOf(choice)} isOpen={index === 0} onChange={(changed) => change({ choices: changed ? choices.with(index, changed) : choices.toSpliced(index, 1) })} />
+              <DesignCard
+                key={`${index} ${choice.name}`}
+                choice={choice}
+                design={designOf(choice)}
+                isOpen={index === 0}
+                onChange={(changed) =>
+                  change({ choices: changed ? choices.with(index, changed) : choices.toSpliced(index, 1) })
+                }
+              />
             ))}
           </ul>
           <select
             aria-label="Add a design"
             value=""
-            onChange={({ currentTarget }) => change({ choices: [...choices, { name: currentTarget.value, values: {} }] })}
+            onChange={({ currentTarget }) =>
+              change({ choices: [...choices, { name: currentTarget.value, values: {} }] })
+            }
           >
             <option value="">Add a design…</option>
             {designs.map(({ name, title }) => (
-              <option key={name} value={name}>{name}: {title}</option>
+              <option key={name} value={name}>
+                {name}: {title}
+              </option>
             ))}
           </select>
-          {study && <Button icon="download" label="Results as CSV" shows="always" onClick={() => save(study).catch(reportError)} />}
+          {study && (
+            <Button
+              icon="download"
+              label="Results as CSV"
+              shows="always"
+              onClick={() => save(study).catch(reportError)}
+            />
+          )}
         </div>
       </aside>
       <section class="results" aria-label="Report" aria-busy={isBusy}>
         {isBusy && <progress aria-label="Studying" {...(share === undefined ? {} : { value: share })} />}
-        {problem && <p class="problem" role="alert">{problem}</p>}
+        {problem && (
+          <p class="problem" role="alert">
+            {problem}
+          </p>
+        )}
         {!study && isBusy && <p class="empty">Playing the memory references through each design…</p>}
         <div class={classes({ stale: isBusy || problem })}>{study && <Report study={study} />}</div>
       </section>

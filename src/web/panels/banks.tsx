@@ -36,18 +36,26 @@ export function Banks() {
           return (
             <g key={index} class={classes({ current: index === current, valid: ring && past(index) < past(current) })}>
               <path d={sector(index, banks.length)} />
-              <text x={x} y={y + 5}>{index}</text>
+              <text x={x} y={y + 5}>
+                {index}
+              </text>
             </g>
           );
         })}
-        <text class="depth" y={2}>{ring ? `depth ${ring.depth}` : 'global'}</text>
-        <text class="spilled" y={20}>{ring ? `${ring.spilled} spilled` : 'banks'}</text>
+        <text class="depth" y={2}>
+          {ring ? `depth ${ring.depth}` : 'global'}
+        </text>
+        <text class="spilled" y={20}>
+          {ring ? `${ring.spilled} spilled` : 'banks'}
+        </text>
       </svg>
       <div>
         <select aria-label="Bank to show" value={picked} onChange={({ currentTarget }) => pick(currentTarget.value)}>
           <option value="">The current bank</option>
           {banks.map((_, index) => (
-            <option key={index} value={index}>Bank {index}</option>
+            <option key={index} value={index}>
+              Bank {index}
+            </option>
           ))}
         </select>
         <div class="bank">

@@ -22,7 +22,11 @@ export function Breakpoints() {
   return (
     <>
       <Entry label={`For example: ${example}`} onEnter={(text) => command(`${verb} ${text}`)}>
-        <select class="first" aria-label="Kind" onChange={({ currentTarget }) => setKind(KINDS[currentTarget.selectedIndex])}>
+        <select
+          class="first"
+          aria-label="Kind"
+          onChange={({ currentTarget }) => setKind(KINDS[currentTarget.selectedIndex])}
+        >
           {KINDS.map(([, name]) => (
             <option key={name}>{name}</option>
           ))}

@@ -1,6 +1,6 @@
 import { Fragment } from 'preact';
 import { useState } from 'preact/hooks';
-import { groupBy } from "../../sweep/groups.ts";
+import { groupBy } from '../../sweep/groups.ts';
 import { hexDigits } from '../../text/hex.ts';
 import { classes } from '../format.ts';
 import { facts, previous, view } from '../state/machine.ts';
@@ -10,12 +10,21 @@ export function Devices() {
   const [filter, setFilter] = useState('');
   const before = previous.value?.io;
   const registers = (view.value?.io ?? [])
-    .map((register, index) => ({ ...register, device: register.device ?? 'not modelled', old: before?.[index]?.value ?? register.value }))
+    .map((register, index) => ({
+      ...register,
+      device: register.device ?? 'not modelled',
+      old: before?.[index]?.value ?? register.value,
+    }))
     .filter(({ name, device }) => `${name} ${device}`.toLowerCase().includes(filter.toLowerCase()));
   return (
     <>
       <div class="entry">
-        <input type="search" aria-label="Filter by name" placeholder="Filter by name" onInput={({ currentTarget }) => setFilter(currentTarget.value)} />
+        <input
+          type="search"
+          aria-label="Filter by name"
+          placeholder="Filter by name"
+          onInput={({ currentTarget }) => setFilter(currentTarget.value)}
+        />
       </div>
       <div class="rows devices">
         {[...groupBy(registers, ({ device }) => device)].map(([device, rows]) => (

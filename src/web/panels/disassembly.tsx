@@ -40,9 +40,18 @@ export function Disassembly() {
             <Fragment key={address}>
               {label && <div class="label">{label}:</div>}
               <div class={classes({ instruction: true, 'next-line': address === pc })} data-centre={address === centre}>
-                <button type="button" class={classes({ dot: true, breakpoint: isTrapped })} tabIndex={address === centre ? 0 : -1} aria-pressed={isTrapped} aria-label={`Breakpoint at ${hex(address)}`} onClick={() => toggle(row)} />
+                <button
+                  type="button"
+                  class={classes({ dot: true, breakpoint: isTrapped })}
+                  tabIndex={address === centre ? 0 : -1}
+                  aria-pressed={isTrapped}
+                  aria-label={`Breakpoint at ${hex(address)}`}
+                  onClick={() => toggle(row)}
+                />
                 <span class="muted">{hexDigits(address, facts.value?.addressDigits)}</span>
-                <span class="bytes" title={bytes}>{bytes}</span>
+                <span class="bytes" title={bytes}>
+                  {bytes}
+                </span>
                 <span>
                   <b>{mnemonic}</b> {operands.join(' ')}
                 </span>

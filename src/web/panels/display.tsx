@@ -27,7 +27,8 @@ function Cell({ cell }: { cell: DisplayCell }) {
 export function Display() {
   const { view: display, report } = displayOf() ?? {};
   const { pins = [], analogue = [] } = facts.value?.board ?? {};
-  const orFirst = (names: string[], count: number) => (named(names)?.length ? (named(names) ?? []) : names.slice(0, count));
+  const orFirst = (names: string[], count: number) =>
+    named(names)?.length ? (named(names) ?? []) : names.slice(0, count);
   return (
     <div class="display">
       <div class="lcd" role="img" aria-label={`The display reads ${display?.text}`}>
@@ -36,7 +37,10 @@ export function Display() {
         ))}
       </div>
       <div class="knobs">
-        {orFirst(pins.filter((pin) => /^P/.test(pin)), USUAL_BUTTONS).map((name) => (
+        {orFirst(
+          pins.filter((pin) => /^P/.test(pin)),
+          USUAL_BUTTONS,
+        ).map((name) => (
           <PushButton key={name} name={name} />
         ))}
         {orFirst(analogue, 1).map((name) => (

@@ -31,7 +31,17 @@ export function PushButton({ name }: { name: string }) {
     restingLevel.current = undefined;
   }
   return (
-    <button type="button" class="push" title={`Hold to drive ${name}`} onPointerDown={press} onPointerUp={release} onPointerLeave={release} onBlur={release} onKeyDown={({ key }) => (key === ' ' || key === 'Enter') && press()} onKeyUp={release}>
+    <button
+      type="button"
+      class="push"
+      title={`Hold to drive ${name}`}
+      onPointerDown={press}
+      onPointerUp={release}
+      onPointerLeave={release}
+      onBlur={release}
+      onKeyDown={({ key }) => (key === ' ' || key === 'Enter') && press()}
+      onKeyUp={release}
+    >
       {name}
     </button>
   );
@@ -43,7 +53,15 @@ export function VoltageSlider({ name }: { name: string }) {
   return (
     <label class="voltage">
       <b>{name}</b>
-      <input type="range" min={0} max={most} step={0.01} value={volts} style={{ '--share': `${(100 * volts) / most}%` }} onInput={({ currentTarget }) => sendInput({ type: 'analogue', name, volts: currentTarget.valueAsNumber })} />
+      <input
+        type="range"
+        min={0}
+        max={most}
+        step={0.01}
+        value={volts}
+        style={{ '--share': `${(100 * volts) / most}%` }}
+        onInput={({ currentTarget }) => sendInput({ type: 'analogue', name, volts: currentTarget.valueAsNumber })}
+      />
       <span>{volts.toFixed(2)} V</span>
     </label>
   );

@@ -25,8 +25,21 @@ export function Memory() {
   const before = previous.value?.memory?.address === address ? previous.value.memory.bytes : bytes;
   const cell = (at: number) => {
     const [byte, place] = [bytes[at], `byte[${hex(address + at)}]`];
-    if (byte === undefined) return <span key={at} class="hex muted">--</span>;
-    return <HexField key={at} label={place} text={hexDigits(byte, 2)} isChanged={byte !== before[at]} onSet={(typed) => command(`set ${place} = ${typed}`)} />;
+    if (byte === undefined)
+      return (
+        <span key={at} class="hex muted">
+          --
+        </span>
+      );
+    return (
+      <HexField
+        key={at}
+        label={place}
+        text={hexDigits(byte, 2)}
+        isChanged={byte !== before[at]}
+        onSet={(typed) => command(`set ${place} = ${typed}`)}
+      />
+    );
   };
   const starts = Array.from({ length: bytes.length / ROW_BYTES }, (_, row) => row * ROW_BYTES);
   return (
@@ -40,7 +53,12 @@ export function Memory() {
           <div key={start}>
             <span class="muted">{hexDigits(address + start, facts.value?.addressDigits)}</span>
             <span>{Array.from({ length: ROW_BYTES }, (_, column) => cell(start + column))}</span>
-            <span class="letters">{bytes.slice(start, start + ROW_BYTES).map((byte) => letter(byte)).join('')}</span>
+            <span class="letters">
+              {bytes
+                .slice(start, start + ROW_BYTES)
+                .map((byte) => letter(byte))
+                .join('')}
+            </span>
           </div>
         ))}
       </div>

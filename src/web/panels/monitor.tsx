@@ -43,7 +43,13 @@ export function MonitorPanel() {
         {log.value.join('\n')}
       </pre>
       <div class="entry">
-        <input type="text" aria-label="Command" placeholder="Command" spellcheck={false} onKeyDown={(event) => onKey(event, event.currentTarget).catch(failed)} />
+        <input
+          type="text"
+          aria-label="Command"
+          placeholder="Command"
+          spellcheck={false}
+          onKeyDown={(event) => onKey(event, event.currentTarget).catch(failed)}
+        />
       </div>
     </>
   );

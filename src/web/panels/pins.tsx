@@ -26,13 +26,22 @@ export function Pins() {
     <div class="pins">
       <div class="zoom">
         <span class="muted">The last {duration(span / clock)}</span>
-        <button type="button" aria-label="Zoom out" onClick={() => zoom(ZOOM.step)}>−</button>
-        <button type="button" aria-label="Zoom in" onClick={() => zoom(1 / ZOOM.step)}>+</button>
+        <button type="button" aria-label="Zoom out" onClick={() => zoom(ZOOM.step)}>
+          −
+        </button>
+        <button type="button" aria-label="Zoom in" onClick={() => zoom(1 / ZOOM.step)}>
+          +
+        </button>
       </div>
       {waves.map((wave) => (
         <div class="wave" key={wave.name}>
           <b>{wave.name}</b>
-          <svg viewBox={`0 0 ${WIDTH} 22`} preserveAspectRatio="none" role="img" aria-label={`${wave.name}: ${wave.edges.length} edges`}>
+          <svg
+            viewBox={`0 0 ${WIDTH} 22`}
+            preserveAspectRatio="none"
+            role="img"
+            aria-label={`${wave.name}: ${wave.edges.length} edges`}
+          >
             <path d={wavePath(wave, cycles - span, span)} />
           </svg>
         </div>
@@ -43,7 +52,13 @@ export function Pins() {
         <summary>Drive a pin</summary>
         <div class="flags">
           {pins.map((name) => (
-            <button key={name} type="button" class={classes({ flag: true, set: levelOf(name) })} aria-pressed={levelOf(name) === 1} onClick={() => sendInput({ type: 'pin', name, level: 1 - levelOf(name) })}>
+            <button
+              key={name}
+              type="button"
+              class={classes({ flag: true, set: levelOf(name) })}
+              aria-pressed={levelOf(name) === 1}
+              onClick={() => sendInput({ type: 'pin', name, level: 1 - levelOf(name) })}
+            >
               {name}
             </button>
           ))}

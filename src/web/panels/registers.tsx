@@ -32,18 +32,36 @@ export function Flags({ names, value, before, onToggle }: FlagsProps) {
 export function Registers() {
   const values = view.value?.registers ?? [];
   const before = previous.value?.registers ?? values;
-  const all = (facts.value?.registers ?? []).map((register, index) => ({ ...register, value: values[index] ?? 0, old: before[index] ?? 0 }));
+  const all = (facts.value?.registers ?? []).map((register, index) => ({
+    ...register,
+    value: values[index] ?? 0,
+    old: before[index] ?? 0,
+  }));
   return (
     <section class="panel registers" aria-label="Registers">
       <h2>Registers</h2>
       <div class="content">
-        {[...all.filter(({ flags }) => flags), ...all.filter(({ flags }) => !flags)].map(({ name, bits, flags, value, old }) => (
-          <div key={name} class={classes({ register: true, wide: flags })} title={`${name} = ${value}`}>
-            <span class="name">{name}</span>
-            <HexField label={name} text={hexDigits(value, Math.ceil(bits / 4))} isChanged={value !== old} onSet={(typed) => command(`set ${name} = ${typed}`)} />
-            {flags && <Flags names={flags} value={value} before={old} onToggle={(bit) => command(`set ${name} = $${name} ^ ${2 ** bit}`)} />}
-          </div>
-        ))}
+        {[...all.filter(({ flags }) => flags), ...all.filter(({ flags }) => !flags)].map(
+          ({ name, bits, flags, value, old }) => (
+            <div key={name} class={classes({ register: true, wide: flags })} title={`${name} = ${value}`}>
+              <span class="name">{name}</span>
+              <HexField
+                label={name}
+                text={hexDigits(value, Math.ceil(bits / 4))}
+                isChanged={value !== old}
+                onSet={(typed) => command(`set ${name} = ${typed}`)}
+              />
+              {flags && (
+                <Flags
+                  names={flags}
+                  value={value}
+                  before={old}
+                  onToggle={(bit) => command(`set ${name} = $${name} ^ ${2 ** bit}`)}
+                />
+              )}
+            </div>
+          ),
+        )}
       </div>
     </section>
   );

@@ -30,14 +30,22 @@ function Chart({ label, ranges, ticks, lines }: ChartProps) {
       {ticks.y.map(([value, text]) => (
         <g key={text}>
           <path class="grid" d={`M${left} ${y(value)}h${width}`} />
-          <text x={left - 4} y={y(value) + 3} text-anchor="end">{text}</text>
+          <text x={left - 4} y={y(value) + 3} text-anchor="end">
+            {text}
+          </text>
         </g>
       ))}
       {ticks.x.map(([value, text]) => (
-        <text key={text} x={x(value)} y={top + height + 13} text-anchor="middle">{text}</text>
+        <text key={text} x={x(value)} y={top + height + 13} text-anchor="middle">
+          {text}
+        </text>
       ))}
       {Object.entries(lines).map(([name, points]) => (
-        <polyline key={name} class={name} points={points.map(([across, up]) => `${x(across).toFixed(1)},${y(up).toFixed(1)}`).join(' ')} />
+        <polyline
+          key={name}
+          class={name}
+          points={points.map(([across, up]) => `${x(across).toFixed(1)},${y(up).toFixed(1)}`).join(' ')}
+        />
       ))}
     </svg>
   );
@@ -65,13 +73,31 @@ export function SignalPanel() {
         <figcaption>
           <b class="input">Input</b> and <b class="output">output</b>, by sample
         </figcaption>
-        <Chart label="Input and output" ranges={{ x: [first, first + input.length], y: [-1, 1] }} ticks={{ x: fifths(first, input.length, (at) => `${Math.round(at)}`), y: fifths(-1, 2, String) }} lines={{ input: points(input), output: points(output) }} />
+        <Chart
+          label="Input and output"
+          ranges={{ x: [first, first + input.length], y: [-1, 1] }}
+          ticks={{ x: fifths(first, input.length, (at) => `${Math.round(at)}`), y: fifths(-1, 2, String) }}
+          lines={{ input: points(input), output: points(output) }}
+        />
       </figure>
       <figure>
         <figcaption>Frequency response in dB, measured with tones</figcaption>
-        <Chart label="Frequency response" ranges={{ x: [0, rate / 2], y: DECIBEL_RANGE }} ticks={{ x: fifths(0, rate / 2, (hertz) => `${Number((hertz / 1000).toPrecision(3))} kHz`), y: DECIBELS.map((level) => [level, `${level}`]) }} lines={{ output: response.map(({ hertz, decibels }) => [hertz, decibels]) }} />
+        <Chart
+          label="Frequency response"
+          ranges={{ x: [0, rate / 2], y: DECIBEL_RANGE }}
+          ticks={{
+            x: fifths(0, rate / 2, (hertz) => `${Number((hertz / 1000).toPrecision(3))} kHz`),
+            y: DECIBELS.map((level) => [level, `${level}`]),
+          }}
+          lines={{ output: response.map(({ hertz, decibels }) => [hertz, decibels]) }}
+        />
       </figure>
-      <p class="muted">{stream?.position && report ? sentence(report) : `Run to play ${grouped(stream?.length ?? 0)} samples, or drop a WAV or CSV file on the page`}.</p>
+      <p class="muted">
+        {stream?.position && report
+          ? sentence(report)
+          : `Run to play ${grouped(stream?.length ?? 0)} samples, or drop a WAV or CSV file on the page`}
+        .
+      </p>
     </div>
   );
 }

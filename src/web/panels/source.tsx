@@ -10,7 +10,9 @@ import type { Problem } from '../views.ts';
 
 /** Messages that name an option of the command line get the page's way to do the same. */
 function forPage(message: string): string {
-  return message.replace(/add --cpu with .*/, 'choose one at the top of the page').replace('name its folder with -I', 'drop it on the page');
+  return message
+    .replace(/add --cpu with .*/, 'choose one at the top of the page')
+    .replace('name its folder with -I', 'drop it on the page');
 }
 
 function Problems() {
@@ -49,7 +51,10 @@ function Binary({ size }: { size: number }) {
       <p>{grouped(size)} bytes, which are not source.</p>
       {shownFile.value === main && (
         <>
-          <p>Its code is under Disassembly. A raw image starts at {origin === undefined ? "its board's usual address" : hex(origin)}.</p>
+          <p>
+            Its code is under Disassembly. A raw image starts at{' '}
+            {origin === undefined ? "its board's usual address" : hex(origin)}.
+          </p>
           <Entry label="Another address, such as 0x8000" onEnter={place} />
         </>
       )}
@@ -62,7 +67,13 @@ export function Source() {
   const isBinary = content instanceof Uint8Array;
   return (
     <section class="panel source" aria-label="Source">
-      <Tabs label="Files" names={Object.keys(project.value.files)} chosen={shownFile.value} title={baseName} onChoose={(name) => (shownFile.value = name)} />
+      <Tabs
+        label="Files"
+        names={Object.keys(project.value.files)}
+        chosen={shownFile.value}
+        title={baseName}
+        onChoose={(name) => (shownFile.value = name)}
+      />
       <div class="content" hidden={isBinary}>
         <Editor />
       </div>

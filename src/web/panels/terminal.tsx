@@ -26,7 +26,10 @@ async function openTerminal(parent: HTMLElement): Promise<() => void> {
     const screen = parent.querySelector('.xterm-screen')?.getBoundingClientRect();
     if (!screen?.width || parent.clientWidth === 0) return;
     const fitting = (room: number, taken: number, count: number) => Math.max(Math.floor((room * count) / taken), 2);
-    terminal.resize(fitting(parent.clientWidth - 14, screen.width, terminal.cols), fitting(parent.clientHeight, screen.height, terminal.rows));
+    terminal.resize(
+      fitting(parent.clientWidth - 14, screen.width, terminal.cols),
+      fitting(parent.clientHeight, screen.height, terminal.rows),
+    );
   });
   resizes.observe(parent);
   const stop = effect(() => {
@@ -58,7 +61,13 @@ export function Terminal() {
       <h2>
         Terminal
         {isHosted ? (
-          <input type="text" aria-label="Standard input" placeholder="Standard input" value={project.value.stdin?.trimEnd() ?? ''} onChange={({ currentTarget }) => edit({ stdin: `${currentTarget.value}\n` })} />
+          <input
+            type="text"
+            aria-label="Standard input"
+            placeholder="Standard input"
+            value={project.value.stdin?.trimEnd() ?? ''}
+            onChange={({ currentTarget }) => edit({ stdin: `${currentTarget.value}\n` })}
+          />
         ) : (
           <small>click in it to type</small>
         )}

@@ -14,12 +14,21 @@ export function Tlb() {
   const { entries, selected, misses, pageId } = tlb;
   const isValid = (entry: TlbView['entries'][number]) => entry?.flags.includes('valid');
   const colour = (id: number) => ({ '--owner': `var(--${COLOURS[id % COLOURS.length]})` });
-  const owners = [...new Set(entries.flatMap((entry) => (entry && isValid(entry) ? entry.pageId : [])))].sort((a, b) => a - b);
+  const owners = [...new Set(entries.flatMap((entry) => (entry && isValid(entry) ? entry.pageId : [])))].sort(
+    (a, b) => a - b,
+  );
   function cell(slot: number) {
     const entry = entries[slot];
-    const meaning = entry && `${hex(entry.page, 8)} → ${hex(entry.frame, 8)}, page id ${entry.pageId}, ${entry.flags.join(', ') || 'no flags'}`;
+    const meaning =
+      entry &&
+      `${hex(entry.page, 8)} → ${hex(entry.frame, 8)}, page id ${entry.pageId}, ${entry.flags.join(', ') || 'no flags'}`;
     return (
-      <td key={slot} class={classes({ filled: isValid(entry), selected: slot === selected })} style={colour(entry?.pageId ?? 0)} title={meaning ?? 'Empty'}>
+      <td
+        key={slot}
+        class={classes({ filled: isValid(entry), selected: slot === selected })}
+        style={colour(entry?.pageId ?? 0)}
+        title={meaning ?? 'Empty'}
+      >
         {entry && isValid(entry) ? hexDigits(entry.page, 8) : '·'}
       </td>
     );
@@ -28,10 +37,16 @@ export function Tlb() {
   return (
     <div class="tlb">
       <p>
-        <span><b>{entries.filter(isValid).length}</b> of {entries.length} valid</span>
-        <span><b>{grouped(misses)}</b> misses</span>
+        <span>
+          <b>{entries.filter(isValid).length}</b> of {entries.length} valid
+        </span>
+        <span>
+          <b>{grouped(misses)}</b> misses
+        </span>
         {owners.map((id) => (
-          <span key={id} class={classes({ owner: true, running: id === pageId })} style={colour(id)}>id {id}</span>
+          <span key={id} class={classes({ owner: true, running: id === pageId })} style={colour(id)}>
+            id {id}
+          </span>
         ))}
       </p>
       <table aria-label="The virtual page of each entry, by row and way">

@@ -42,7 +42,13 @@ interface ButtonProps {
 
 export function Button({ icon, label, shows = 'wide', hint = label, keys, ...rest }: ButtonProps) {
   return (
-    <button type="button" aria-label={label} aria-keyshortcuts={keys} title={keys ? `${hint} (${keys})` : hint} {...rest}>
+    <button
+      type="button"
+      aria-label={label}
+      aria-keyshortcuts={keys}
+      title={keys ? `${hint} (${keys})` : hint}
+      {...rest}
+    >
       <Icon name={icon} />
       {shows !== 'never' && <span class={shows}>{label}</span>}
     </button>
@@ -68,7 +74,14 @@ export function Tabs({ label, names, chosen, onChoose, title = (name) => name }:
   return (
     <div class="tabs" role="tablist" aria-label={label} onKeyDown={onKeyDown}>
       {names.map((name) => (
-        <button key={name} type="button" role="tab" aria-selected={name === chosen} tabIndex={name === chosen ? 0 : -1} onClick={() => onChoose(name)}>
+        <button
+          key={name}
+          type="button"
+          role="tab"
+          aria-selected={name === chosen}
+          tabIndex={name === chosen ? 0 : -1}
+          onClick={() => onChoose(name)}
+        >
           {title(name)}
         </button>
       ))}
@@ -77,17 +90,41 @@ export function Tabs({ label, names, chosen, onChoose, title = (name) => name }:
 }
 
 /** A one-line field that acts on Enter. */
-export function Entry({ label, onEnter, children }: { label: string; onEnter(text: string): void; children?: ComponentChildren }) {
+export function Entry({
+  label,
+  onEnter,
+  children,
+}: {
+  label: string;
+  onEnter(text: string): void;
+  children?: ComponentChildren;
+}) {
   return (
     <div class="entry">
-      <input type="text" aria-label={label} placeholder={label} spellcheck={false} onKeyDown={({ key, currentTarget }) => key === 'Enter' && onEnter(currentTarget.value)} />
+      <input
+        type="text"
+        aria-label={label}
+        placeholder={label}
+        spellcheck={false}
+        onKeyDown={({ key, currentTarget }) => key === 'Enter' && onEnter(currentTarget.value)}
+      />
       {children}
     </div>
   );
 }
 
 /** A number in hexadecimal that can be typed over. */
-export function HexField({ label, text, isChanged, onSet }: { label: string; text: string; isChanged?: boolean; onSet(value: string): void }) {
+export function HexField({
+  label,
+  text,
+  isChanged,
+  onSet,
+}: {
+  label: string;
+  text: string;
+  isChanged?: boolean;
+  onSet(value: string): void;
+}) {
   return (
     <input
       type="text"

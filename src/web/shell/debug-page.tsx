@@ -42,7 +42,11 @@ const hasTerminal = computed(() => facts.value?.board?.hasConsole ?? true);
 
 /** The names that apply, as one string, so that their tabs are drawn again only when they change. */
 function namesOf(panels: Panels, tab: Signal<string>): Signal<string> {
-  const names = computed(() => Object.keys(panels).filter((name) => !panels[name][1] || panels[name][1]()).join());
+  const names = computed(() =>
+    Object.keys(panels)
+      .filter((name) => !panels[name][1] || panels[name][1]())
+      .join(),
+  );
   effect(() => {
     if (view.value && !names.value.split(',').includes(tab.value)) tab.value = names.value.split(',')[0];
   });
@@ -52,7 +56,17 @@ function namesOf(panels: Panels, tab: Signal<string>): Signal<string> {
 const insideNames = namesOf(INSIDE, inspectTab);
 const outsideNames = namesOf(OUTSIDE, worldTab);
 
-function PanelGroup({ label, panels, names, tab }: { label: string; panels: Panels; names: Signal<string>; tab: Signal<string> }) {
+function PanelGroup({
+  label,
+  panels,
+  names,
+  tab,
+}: {
+  label: string;
+  panels: Panels;
+  names: Signal<string>;
+  tab: Signal<string>;
+}) {
   const [Panel] = panels[tab.value] ?? [];
   return (
     <section class={`panel ${label.toLowerCase()}`} aria-label={label}>

@@ -22,7 +22,8 @@ export function Gallery({ onClose }: { onClose(): void }) {
       openSaved(id).catch(reportError);
       dialog.current?.close();
     };
-    const forget = () => confirm(`${isOwn ? 'Delete' : 'Undo your changes to'} ${name}?`) && discard(id).then(list, reportError);
+    const forget = () =>
+      confirm(`${isOwn ? 'Delete' : 'Undo your changes to'} ${name}?`) && discard(id).then(list, reportError);
     return (
       <li key={id}>
         <button type="button" class="example" aria-current={id === projectId.value} onClick={open}>
@@ -31,7 +32,14 @@ export function Gallery({ onClose }: { onClose(): void }) {
           </span>
           {summary}
         </button>
-        {isSaved && <Button icon={isOwn ? 'close' : 'restart'} label={`${isOwn ? 'Delete' : 'Revert'} ${name}`} shows="never" onClick={forget} />}
+        {isSaved && (
+          <Button
+            icon={isOwn ? 'close' : 'restart'}
+            label={`${isOwn ? 'Delete' : 'Revert'} ${name}`}
+            shows="never"
+            onClick={forget}
+          />
+        )}
       </li>
     );
   }

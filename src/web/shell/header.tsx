@@ -33,7 +33,11 @@ function MachineChoice() {
   const built = facts.value;
   return (
     <div class="machine-choice">
-      <select aria-label="CPU" value={cpu} onChange={({ currentTarget }) => changeMachine({ cpu: currentTarget.value || undefined })}>
+      <select
+        aria-label="CPU"
+        value={cpu}
+        onChange={({ currentTarget }) => changeMachine({ cpu: currentTarget.value || undefined })}
+      >
         <option value="">{!cpu && built ? built.cpu : 'CPU of the file'}</option>
         {cpuEntries().map(({ name, title }) => (
           <option key={name} value={name} title={title}>
@@ -41,8 +45,14 @@ function MachineChoice() {
           </option>
         ))}
       </select>
-      <select aria-label="Board" value={board} onChange={({ currentTarget }) => changeMachine({ board: currentTarget.value || undefined })}>
-        <option value="">{board || !built ? 'Hosted or usual board' : built.board ? `on ${built.board.name}` : 'hosted'}</option>
+      <select
+        aria-label="Board"
+        value={board}
+        onChange={({ currentTarget }) => changeMachine({ board: currentTarget.value || undefined })}
+      >
+        <option value="">
+          {board || !built ? 'Hosted or usual board' : built.board ? `on ${built.board.name}` : 'hosted'}
+        </option>
         {boards.map((name) => (
           <option key={name} value={name}>
             on {baseName(name)}
@@ -62,16 +72,37 @@ export function Header() {
         <img src="icon.svg" alt="" /> <span>Coresmith</span>
       </h1>
       <Tabs label="Page" names={['Debug', 'Lab']} chosen={page.value} onChoose={(name) => (page.value = name)} />
-      <button type="button" class="program" aria-label="Examples and your work" aria-haspopup="dialog" onClick={() => setBrowsing(true)}>
+      <button
+        type="button"
+        class="program"
+        aria-label="Examples and your work"
+        aria-haspopup="dialog"
+        onClick={() => setBrowsing(true)}
+      >
         <span>{project.value.main.replace(/^examples\//, '')}</span>
         <small>Examples</small>
         <Icon name="down" />
       </button>
       <MachineChoice />
       <div class="actions">
-        <Button icon="open" label="Open" hint="Open a source, a ROM, a snapshot or a trace" onClick={() => picker.current?.click()} />
-        <Button icon="download" label="Download" hint="Download the file on show" onClick={() => download(baseName(shownFile.value), fileOf(project.value, shownFile.value) ?? '')} />
-        <Button icon="link" label="Share" hint="Copy a link that carries this program" onClick={() => share().catch(reportError)} />
+        <Button
+          icon="open"
+          label="Open"
+          hint="Open a source, a ROM, a snapshot or a trace"
+          onClick={() => picker.current?.click()}
+        />
+        <Button
+          icon="download"
+          label="Download"
+          hint="Download the file on show"
+          onClick={() => download(baseName(shownFile.value), fileOf(project.value, shownFile.value) ?? '')}
+        />
+        <Button
+          icon="link"
+          label="Share"
+          hint="Copy a link that carries this program"
+          onClick={() => share().catch(reportError)}
+        />
         <Button icon="theme" label="Light or dark" shows="never" onClick={switchTheme} />
       </div>
       <input

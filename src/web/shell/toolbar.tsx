@@ -19,7 +19,13 @@ const ACTIONS: Action[] = [
   { icon: 'over', label: 'Over', hint: 'Step, taking a call as one instruction', keys: 'F10', run: () => move('over') },
   { icon: 'out', label: 'Out', hint: 'Run until this function returns', keys: 'Shift+F10', run: () => move('out') },
   { icon: 'back', label: 'Back', hint: 'Undo one instruction', keys: 'Shift+F7', run: () => move('back') },
-  { icon: 'reverse', label: 'Reverse', hint: 'Run backwards to a breakpoint', keys: 'Shift+F8', run: () => move('reverse') },
+  {
+    icon: 'reverse',
+    label: 'Reverse',
+    hint: 'Run backwards to a breakpoint',
+    keys: 'Shift+F8',
+    run: () => move('reverse'),
+  },
   { icon: 'restart', label: 'Restart', hint: 'Power up again, and forget the history', keys: 'F4', run: restart },
 ];
 
@@ -78,9 +84,23 @@ function Timeline() {
 function Status() {
   const errors = build.value?.problems.filter(({ severity }) => severity === 'error').length ?? 0;
   const { reason, text = 'paused' } = outcome.value ?? { text: 'ready' };
-  const words = !build.value ? 'loading' : errors > 0 ? `${errors} error${errors === 1 ? '' : 's'}` : isRunning.value ? 'running' : text;
+  const words = !build.value
+    ? 'loading'
+    : errors > 0
+      ? `${errors} error${errors === 1 ? '' : 's'}`
+      : isRunning.value
+        ? 'running'
+        : text;
   return (
-    <output class={classes({ status: true, bad: errors > 0 || reason === 'fault', busy: isRunning.value, stopped: outcome.value })} title={words}>
+    <output
+      class={classes({
+        status: true,
+        bad: errors > 0 || reason === 'fault',
+        busy: isRunning.value,
+        stopped: outcome.value,
+      })}
+      title={words}
+    >
       {sentence(words.split('\n')[0])}
     </output>
   );
@@ -91,13 +111,25 @@ export function Toolbar() {
   const speeds = SPEEDS.filter(([value]) => value !== 'real' || facts.value?.board);
   return (
     <div class="toolbar">
-      <Button class="primary" icon={isRunning.value ? 'pause' : 'run'} label={isRunning.value ? 'Pause' : 'Run'} shows="always" keys="F8" disabled={disabled} onClick={() => perform(runOrPause)} />
+      <Button
+        class="primary"
+        icon={isRunning.value ? 'pause' : 'run'}
+        label={isRunning.value ? 'Pause' : 'Run'}
+        shows="always"
+        keys="F8"
+        disabled={disabled}
+        onClick={() => perform(runOrPause)}
+      />
       <div class="group">
         {ACTIONS.map(({ run, ...action }) => (
           <Button key={action.label} {...action} disabled={disabled} onClick={() => perform(run)} />
         ))}
       </div>
-      <select aria-label="Speed" value={speed.value} onChange={({ currentTarget }) => (speed.value = currentTarget.value)}>
+      <select
+        aria-label="Speed"
+        value={speed.value}
+        onChange={({ currentTarget }) => (speed.value = currentTarget.value)}
+      >
         {speeds.map(([value, name]) => (
           <option key={value} value={value}>
             {name}

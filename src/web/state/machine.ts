@@ -40,7 +40,13 @@ export function refresh(): Promise<void> {
     .then(async () => {
       const panels = [inspectTab.peek(), worldTab.peek()];
       const from = consoleFrom;
-      const next = await session.view({ consoleFrom, panels, memoryAt: memoryAt.peek(), codeAt: codeAt.peek(), waveCycles: waveCycles.peek() });
+      const next = await session.view({
+        consoleFrom,
+        panels,
+        memoryAt: memoryAt.peek(),
+        codeAt: codeAt.peek(),
+        waveCycles: waveCycles.peek(),
+      });
       if (!next) return;
       if (from === consoleFrom) {
         consoleFrom = next.console.to;
@@ -66,7 +72,9 @@ effect(() => {
 
 effect(() => {
   const real = facts.value?.board?.clock ?? Infinity;
-  void session.setSpeed(speed.value === 'full' ? Infinity : speed.value === 'real' ? real : Number(speed.value)).catch(reportError);
+  void session
+    .setSpeed(speed.value === 'full' ? Infinity : speed.value === 'real' ? real : Number(speed.value))
+    .catch(reportError);
 });
 
 /** Keeps the page up to date while the machine does something. */

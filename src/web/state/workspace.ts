@@ -5,9 +5,22 @@ import { isSource } from '../../program/load.ts';
 import { decodeText } from '../../text/decode.ts';
 import { type Example, readGallery } from '../gallery.ts';
 import { fragmentOf, isProgramLink, projectOf } from '../link.ts';
-import { type LinePlace, type Project } from '../project.ts';
+import type { LinePlace, Project } from '../project.ts';
 import { lab, trace } from './lab.ts';
-import { act, build, codeAt, facts, memoryAt, rebuild, refresh, session, speed, view, waveCycles, worldTab } from './machine.ts';
+import {
+  act,
+  build,
+  codeAt,
+  facts,
+  memoryAt,
+  rebuild,
+  refresh,
+  session,
+  speed,
+  view,
+  waveCycles,
+  worldTab,
+} from './machine.ts';
 import { announce, reportError } from './notices.ts';
 import { forgetProject, savedProjects, saveProject, setting } from './storage.ts';
 
@@ -93,7 +106,8 @@ export function toggleBreakpoint(place: LinePlace): void {
 
 export async function openSaved(id: string): Promise<void> {
   const saved = (await savedProjects()).find((each) => each.id === id);
-  const example = examples.value.find(({ path }) => path === id) ?? examples.value.find(({ path }) => path === FIRST_EXAMPLE);
+  const example =
+    examples.value.find(({ path }) => path === id) ?? examples.value.find(({ path }) => path === FIRST_EXAMPLE);
   if (saved) await openProject(id, saved.project);
   else if (example) await openProject(example.path, example.project);
 }
@@ -149,7 +163,8 @@ export async function openFiles(dropped: readonly File[]): Promise<void> {
       page.value = 'Lab';
       return;
     }
-    if (file.size > MAX_FILE_BYTES) throw new InputError(`${name} is larger than the limit of ${MAX_FILE_BYTES >> 20} MiB`);
+    if (file.size > MAX_FILE_BYTES)
+      throw new InputError(`${name} is larger than the limit of ${MAX_FILE_BYTES >> 20} MiB`);
     const bytes = new Uint8Array(await file.arrayBuffer());
     const isText = isSource(name, bytes);
     found.files = { ...found.files, [name]: isText ? decodeText(bytes) : bytes };

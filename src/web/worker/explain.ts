@@ -56,7 +56,9 @@ export function lineCodes(target: Target): LineCode[] {
 function effectsOf({ writes, actions, jump, hasDelaySlot }: Behaviour): string[] {
   const written = [...writes].filter(
     ([register, value]) =>
-      register !== IN_SLOT && register !== INTERRUPTS_HELD && (register.usually === undefined || value.known !== register.wordOfNumber(register.usually)),
+      register !== IN_SLOT &&
+      register !== INTERRUPTS_HELD &&
+      (register.usually === undefined || value.known !== register.wordOfNumber(register.usually)),
   );
   const names = written.map(([register, { known }]) =>
     register.bits === 1 && known !== undefined ? `${register.name}=${register.numberOfWord(known)}` : register.name,

@@ -38,9 +38,17 @@ export async function openProject(
   const { main, cpu, origin, stdin } = project;
   const readFile = (path: string) => fileOf(project, path);
   const boardFile = fileOf(project, project.board);
-  const spec = await (boardFile === undefined ? boardFor(cpu, project.board) : readBoardFile(project.board ?? '', boardFile));
+  const spec = await (boardFile === undefined
+    ? boardFor(cpu, project.board)
+    : readBoardFile(project.board ?? '', boardFile));
   const { onWarning } = options;
-  const program = await loadProgram(main, bytesOf(readFile(main) ?? ''), { cpu, origin, board: spec, readFile, onWarning });
+  const program = await loadProgram(main, bytesOf(readFile(main) ?? ''), {
+    cpu,
+    origin,
+    board: spec,
+    readFile,
+    onWarning,
+  });
   const system = new MemorySystem({ stdin, files: project.files, onOutput() {} });
   const target = await startProgram(program, { board: spec, system });
   const { board } = target;

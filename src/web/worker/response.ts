@@ -25,10 +25,12 @@ export async function frequencyResponse(project: Project, rate: number): Promise
     if (data?.kind === 'sample') answers.push(data.value);
   });
   const lastCycle = (2 * (samples.length + rate) * (board?.spec.clock ?? 0)) / rate;
-  while (machine.cycles < lastCycle && machine.run({ until: machine.cycles + SLICE_CYCLES }).reason === 'limit') await turn();
+  while (machine.cycles < lastCycle && machine.run({ until: machine.cycles + SLICE_CYCLES }).reason === 'limit')
+    await turn();
   return bins.slice(0, Math.floor(answers.length / length)).map((bin, index) => {
     const tone = answers.slice(index * length + settling, (index + 1) * length);
-    const part = (wave: (angle: number) => number) => tone.reduce((sum, value, at) => sum + value * wave(phase(bin, at)), 0);
+    const part = (wave: (angle: number) => number) =>
+      tone.reduce((sum, value, at) => sum + value * wave(phase(bin, at)), 0);
     const gain = (2 * Math.hypot(part(Math.sin), part(Math.cos))) / (measured * amplitude);
     return { hertz: (bin * rate) / measured, decibels: Math.max(20 * Math.log10(gain), FLOOR_DECIBELS) };
   });

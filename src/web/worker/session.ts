@@ -36,7 +36,9 @@ const MOTIONS: Record<Motion, (debug: Debugger) => Task<Halt>> = {
 function factsOf(target: Target): MachineFacts {
   const { machine, board, program } = target;
   const { cpu } = machine;
-  const data = program.image.sections.find(({ allocated, writable, executable, size }) => allocated && writable && !executable && size > 0);
+  const data = program.image.sections.find(
+    ({ allocated, writable, executable, size }) => allocated && writable && !executable && size > 0,
+  );
   return {
     cpu: cpu.name,
     board: board && {
@@ -70,7 +72,8 @@ export class Session {
         const transcript = new Transcript();
         const debug = new Debugger(target, { transcript });
         const warnings: string[] = [];
-        target.machine.onWarning = (message, address) => warnings.push(`${message}, at ${describeAddress(target, address)}`);
+        target.machine.onWarning = (message, address) =>
+          warnings.push(`${message}, at ${describeAddress(target, address)}`);
         complete(debug.callStack());
         this.open = { debug, transcript, stream, warnings, project, lineTraps: new Map() };
         this.setBreakpoints(project.breakpoints);
@@ -177,7 +180,10 @@ export class Session {
   }
 
   complete(line: string) {
-    return this.monitor(() => {}, () => {}).complete(line);
+    return this.monitor(
+      () => {},
+      () => {},
+    ).complete(line);
   }
 
   restore(name: string, file: Uint8Array): Promise<void> {

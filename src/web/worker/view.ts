@@ -12,7 +12,16 @@ import { hexDigits } from '../../text/hex.ts';
 import type { LinePlace } from '../project.ts';
 import type { View, Wants, Wave } from '../views.ts';
 
-const SHOWN = { instructions: 48, bytesBefore: 24, memory: 256, stackWords: 24, frames: 64, samples: 256, waves: 24, console: 1 << 16 };
+const SHOWN = {
+  instructions: 48,
+  bytesBefore: 24,
+  memory: 256,
+  stackWords: 24,
+  frames: 64,
+  samples: 256,
+  waves: 24,
+  console: 1 << 16,
+};
 const WAVE_COLUMNS = 1000;
 
 export interface Viewed {
@@ -50,11 +59,17 @@ function codeView(target: Target, address: number): View['code'] {
 function stackView({ target, timeline: { calls } }: Debugger): View['stack'] {
   const { machine } = target;
   const { cpu, core } = machine;
-  const frameAt = (address: number, note = '') => ({ address, text: describeAddress(target, address) + note, place: placeOf(target, address) });
+  const frameAt = (address: number, note = '') => ({
+    address,
+    text: describeAddress(target, address) + note,
+    place: placeOf(target, address),
+  });
   const frames = [frameAt(core.pc)];
   for (let frame = calls.top; frame && frames.length < SHOWN.frames; frame = frame.caller)
     frames.push(frameAt(frame.from, frame.vector === undefined ? '' : ` (interrupt ${frame.vector})`));
-  const pointer = cpu.registers.find(({ name }) => name.toLowerCase() === 'sp')?.read(core) ?? (cpu.stackPointer && core.get(cpu.stackPointer));
+  const pointer =
+    cpu.registers.find(({ name }) => name.toLowerCase() === 'sp')?.read(core) ??
+    (cpu.stackPointer && core.get(cpu.stackPointer));
   const size = cpu.addressBits > 16 ? 4 : cpu.addressBits > 12 ? 2 : 1;
   const words: NonNullable<View['stack']>['words'] = [];
   for (let index = 0; pointer !== undefined && index < SHOWN.stackWords; index++) {
@@ -62,7 +77,11 @@ function stackView({ target, timeline: { calls } }: Debugger): View['stack'] {
     const bytes = peekBytes(machine, address, size);
     if (bytes.length < size) break;
     const value = numberOfBytes(cpu, bytes);
-    words.push({ address, value: hexDigits(value, 2 * size), symbol: value > 0xff ? target.program.symbols.describe(value) : undefined });
+    words.push({
+      address,
+      value: hexDigits(value, 2 * size),
+      symbol: value > 0xff ? target.program.symbols.describe(value) : undefined,
+    });
   }
   return { frames: calls.isFollowing ? frames : undefined, words };
 }
@@ -79,14 +98,21 @@ function waves(events: readonly BoardOutput[], from: number, span: number): Wave
     if (level === line.level) continue;
     line.level = level;
     if (event.cycle <= from) line.first = level;
-    else if (event.cycle - (line.edges.at(-4) ?? -Infinity) < span / WAVE_COLUMNS) line.edges.splice(-2, 2, event.cycle);
+    else if (event.cycle - (line.edges.at(-4) ?? -Infinity) < span / WAVE_COLUMNS)
+      line.edges.splice(-2, 2, event.cycle);
     else line.edges.push(event.cycle);
   }
   return [...lines.values()].slice(0, SHOWN.waves).sort((a, b) => a.name.localeCompare(b.name));
 }
 
-function signalView({ rate, samples }: SampleStream, devices: View['devices'], events: readonly BoardOutput[]): View['signal'] {
-  const { position } = devices.map(({ view }) => view as StreamView).find(({ kind }) => kind === 'stream') ?? { position: 0 };
+function signalView(
+  { rate, samples }: SampleStream,
+  devices: View['devices'],
+  events: readonly BoardOutput[],
+): View['signal'] {
+  const { position } = devices.map(({ view }) => view as StreamView).find(({ kind }) => kind === 'stream') ?? {
+    position: 0,
+  };
   const first = Math.max(position - SHOWN.samples, 0);
   const answers = events.flatMap((event) =>
     event.type === 'device' && (event.data as SampleOutput).kind === 'sample' ? (event.data as SampleOutput).value : [],
@@ -116,7 +142,11 @@ export function viewOf({ debug, transcript, stream, warnings }: Viewed, wants: W
     registers: cpu.registers.map((register) => register.read(core) >>> 0),
     traps: debug.traps.all
       .filter(({ id }) => id > 0)
-      .map((trap) => ({ id: trap.id, text: describeTrap(target, trap), address: trap.kind === 'break' ? trap.address : undefined })),
+      .map((trap) => ({
+        id: trap.id,
+        text: describeTrap(target, trap),
+        address: trap.kind === 'break' ? trap.address : undefined,
+      })),
     console: { from, to, bytes: Uint8Array.from(transcript.console.since(Math.max(from, to - SHOWN.console))) },
     warnings,
     devices: deviceViews(board),
@@ -126,10 +156,20 @@ export function viewOf({ debug, transcript, stream, warnings }: Viewed, wants: W
   if (shows('Stack')) view.stack = stackView(debug);
   if (shows('Memory')) {
     const address = wants.memoryAt;
-    view.memory = { address, bytes: Array.from({ length: SHOWN.memory }, (_, at) => machine.memory.peek(address + at)) };
+    view.memory = {
+      address,
+      bytes: Array.from({ length: SHOWN.memory }, (_, at) => machine.memory.peek(address + at)),
+    };
   }
   if (board && shows('Devices'))
-    view.io = board.registers.map(({ device, name, address, size, flags, peek }) => ({ device, name, address, size, flags, value: peek() }));
+    view.io = board.registers.map(({ device, name, address, size, flags, peek }) => ({
+      device,
+      name,
+      address,
+      size,
+      flags,
+      value: peek(),
+    }));
   if (board && shows('Pins', 'Display'))
     view.pins = {
       levels: board.pinNames.map((name) => board.pinLevel(name)),
