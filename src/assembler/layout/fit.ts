@@ -5,6 +5,7 @@ import type { NumberOperand } from '../../isa/operands.ts';
 import type { Argument, Match } from '../syntax/matcher.ts';
 import type { InputSection } from '../unit.ts';
 import { Evaluator } from './evaluate.ts';
+import { relocationFor } from './relocations.ts';
 
 /**
  * How hard to try. `strict` is the rule of each field. `lenient` also takes the shorter fields for an address that
@@ -31,12 +32,26 @@ export class Fitter {
   /** The first match from `from` on that fits, or -1. */
   first(matches: readonly Match[], section: InputSection, address: number, from = 0): number {
     for (let index = from; index < matches.length; index++) {
-      if (this.fits(matches[index], section, address, 'strict')) return index;
+      if (!this.fits(matches[index], section, address, 'strict')) continue;
+      const isOpen = this.isRelocatable && this.deferred.length > 0 && !this.cpu.source.relocations;
+      return isOpen ? this.widest(matches, section, address) : index;
     }
     for (let index = from; index < matches.length; index++) {
       if (this.fits(matches[index], section, address, 'lenient')) return index;
     }
     return -1;
+  }
+
+  /** Where the description does not say which fields suit a value that is not known yet, the widest are safest. */
+  private widest(matches: readonly Match[], section: InputSection, address: number): number {
+    const widths = matches.map((match) =>
+      this.fits(match, section, address, 'strict')
+        ? this.deferred.reduce((sum, index) => sum + match.variant.fields[index].type.bits, 0)
+        : -1,
+    );
+    const index = widths.indexOf(Math.max(...widths));
+    this.fits(matches[index], section, address, 'strict');
+    return index;
   }
 
   fits({ variant, args }: Match, section: InputSection, address: number, effort: Effort): boolean {
@@ -55,7 +70,7 @@ export class Fitter {
       if (!this.mayChoose(type, argument, isFixed, effort)) return this.refuse(index, value, 'unasked');
       this.values[index] = value;
       if (!isFixed && (this.isRelocatable || this.evaluator.missing)) {
-        if (this.isRelocatable && type.relocation === undefined) return this.refuse(index, value, 'unknown');
+        if (this.isRelocatable && !relocationFor(this.cpu, field)) return this.refuse(index, value, 'unknown');
         this.deferred.push(index);
         this.raws[index] = 0;
         if (this.isRelocatable) continue;

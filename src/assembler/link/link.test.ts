@@ -136,3 +136,9 @@ test('a condition that later symbols overturn is an error', async () => {
   const source = ' ORG $80 |  LDA V |  IF *=$82 |  NOP |  ENDIF | V EQU 300';
   expect(await errorsOf('hd63l05', source)).toEqual([expect.stringContaining('defined further on changed it')]);
 });
+
+test('a processor without GNU tools has object files too', async () => {
+  const files = sources(' XREF F | L JSR F |  BNE F |  BRA L |  FDB L', ' XDEF F | F RTS');
+  const objects = await Promise.all(files.map((file) => asObject('hd63l05', file)));
+  expect((await linked('hd63l05', objects, { origin: 0x200 })).sections).toEqual(['.text 200 cd0209260420f9020081']);
+});

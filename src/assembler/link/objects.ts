@@ -2,6 +2,7 @@
 import { InputError } from '../../errors.ts';
 import type { Image } from '../../image/image.ts';
 import type { Cpu } from '../../isa/cpu.ts';
+import { relocationsOf } from '../layout/relocations.ts';
 import { ORIGIN_MARK } from '../output/symbol-table.ts';
 import { add } from '../syntax/operators.ts';
 import { InputSection, MAX_BYTES, Name, Unit } from '../unit.ts';
@@ -50,7 +51,7 @@ export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
     const { pieces, fragments } = sections[index];
     for (const { offset, type, symbol, addend } of allocated && image.relocatable ? relocations : []) {
       if (type === 0) continue;
-      const relocation = cpu.source.relocations?.find((known) => known.type === type);
+      const relocation = relocationsOf(cpu).find((known) => known.type === type);
       const refuse = (cause: string) => InputError.at(file, `${name}+0x${offset.toString(16)}`, cause);
       if (!relocation) throw refuse(`relocations of type ${type} are not supported`);
       if (offset + relocation.bytes > (bytes?.length ?? 0)) throw refuse('a relocation lies outside its section');

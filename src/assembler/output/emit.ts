@@ -7,6 +7,7 @@ import { type Instruction, placeOf } from '../../isa/variant.ts';
 import { MIXED } from '../layout/evaluate.ts';
 import type { Fitter } from '../layout/fit.ts';
 import type { Layout } from '../layout/relax.ts';
+import { relocationFor, relocationsOf } from '../layout/relocations.ts';
 import { ADDRESS_BYTES, type Stubs } from '../layout/stubs.ts';
 import { type Diagnostics, Fault } from '../source/diagnostics.ts';
 import type { Expression } from '../syntax/expression.ts';
@@ -161,7 +162,7 @@ class Emitter {
     if (isRelocatable && (given || !evaluator.isConstant)) {
       const isRelative = evaluator.minus === this.section;
       const relocation =
-        given ?? cpu.source.relocations?.find((type) => type.bytes === size && !!type.isRelative === isRelative);
+        given ?? relocationsOf(cpu).find((type) => type.bytes === size && !!type.isRelative === isRelative);
       if (!relocation || (evaluator.minus && !isRelative)) throw new Fault(NEEDS_ADDRESS);
       this.relocate(offset, relocation.type, isRelative ? value + offset + size : value);
       return;
@@ -236,8 +237,8 @@ class Emitter {
     writeVariant(cpu.encoding, variant, fitter.raws, bytes, offset);
     for (const index of isRelocatable ? fitter.deferred : []) {
       const field = variant.fields[index];
-      const { relocation: type = 0, relativeTo, bits } = field.type as NumberOperand;
-      const size = cpu.source.relocations?.find((relocation) => relocation.type === type)?.bytes ?? bits / 8;
+      const { relativeTo } = field.type as NumberOperand;
+      const { type, bytes: size } = relocationFor(cpu, field) as RelocationType;
       const place = placeOf(cpu.encoding, variant, field, address);
       const value = this.evaluate(args[index].value);
       if (fitter.evaluator.minus) throw new Fault(NEEDS_ADDRESS, piece.at + args[index].at);
