@@ -1,7 +1,7 @@
 /** What a device accepts under one key of a board file. */
 export type OptionShape =
   | { kind: 'integer' | 'number'; min: number; max: number }
-  | { kind: 'boolean' | 'text' }
+  | { kind: 'boolean' | 'text' | 'line' }
   | { kind: 'choice'; choices: readonly string[] }
   | { kind: 'list'; of: OptionShape; min: number; max: number };
 
@@ -19,6 +19,8 @@ export const option = {
   number: (about: string, min: number, max: number): Option<number> => ({ kind: 'number', about, min, max }),
   boolean: (about: string): Option<boolean> => ({ kind: 'boolean', about }),
   text: (about: string): Option<string> => ({ kind: 'text', about }),
+  /** Unlike `text`, which is a name, it may hold anything; the device checks it. */
+  line: (about: string): Option<string> => ({ kind: 'line', about }),
   choice: <const T extends string>(about: string, choices: readonly T[]): Option<T> => ({
     kind: 'choice',
     about,

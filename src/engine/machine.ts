@@ -346,7 +346,11 @@ export class Machine {
       }
     } else if (error instanceof GuestFault) {
       const hasCode = this.code.peek(address) !== undefined;
-      const from = hasCode || this.instructions === 0 ? undefined : this.words[CONTROL.lastJump] >>> 0;
+      const lastJump = this.words[CONTROL.lastJump] >>> 0;
+      // Until the first jump it is 0, where there may be anything.
+      const site = lastJump === 0 ? this.code.peek(0) : undefined;
+      const hasJumped = lastJump !== 0 || (site?.usual ?? site?.general)?.jump !== undefined;
+      const from = hasCode || !hasJumped ? undefined : lastJump;
       const cause = [error.message, ...(this.memory.mmu?.earlierCauses?.() ?? [])].join('\n  ');
       this.stop({ reason: 'fault', cause, address, from });
     } else {

@@ -36,9 +36,9 @@ export class SymbolTable {
   }
 
   /** Such as `main` or `main+0x1c`. */
-  describe(address: number): string | undefined {
+  describe(address: number, bytesPerAddress = 1): string | undefined {
     const found = this.nearest(address);
-    return found && found.symbol.name + (found.offset === 0 ? '' : `+${hex(found.offset)}`);
+    return found && found.symbol.name + (found.offset === 0 ? '' : `+${hex(found.offset / bytesPerAddress)}`);
   }
 
   private sectionEnd({ section }: ImageSymbol): number {

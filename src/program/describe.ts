@@ -21,7 +21,8 @@ export function instructionText({ machine: { cpu, memory } }: Target, address: n
 
 /** Such as `0x0000011c <main+0x1c>`. */
 export function describeAddress({ program }: Target, address: number): string {
-  const symbol = program.symbols.describe(address * program.cpu.encoding.bytesPerAddress);
+  const { bytesPerAddress } = program.cpu.encoding;
+  const symbol = program.symbols.describe(address * bytesPerAddress, bytesPerAddress);
   return hex(address, Math.ceil(program.cpu.addressBits / 4)) + (symbol ? ` <${symbol}>` : '');
 }
 

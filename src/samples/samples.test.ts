@@ -90,6 +90,7 @@ describe('CSV', () => {
     '\ufeffsample\r\n16384.0\r\n\r\n-8192\r\n0\r\n\x1a',
     '# words\n$4000,,\n0xE000,,\n0,,\n,,\n',
     '0.5\n-2.5e-1\n0',
+    'Take 2\n\nlevel,time,note\n-,s,\n16384,0,ok\n-8192,1,\n0,2,ok',
     'Wert\n0,5\n-0,25\n0',
     '"0,5"\n"\u22120,25"\n"0"',
     'sep=;\nZeit;Wert\n0;0,5\n0,1;-0,25\n0,2;0',
@@ -99,16 +100,25 @@ describe('CSV', () => {
     expect([...fromText(text).samples]).toEqual([16384, -8192, 0]);
   });
 
+  test('a gap is reported, unless it is at the end', () => {
+    expect(['1\n\n2', '1\n2\n\n'].map((text) => fromText(text).notes)).toEqual([
+      ['x.csv:2: empty rows are left out'],
+      [],
+    ]);
+  });
+
   test('1 is a word, and 1.0 full scale', () => {
     expect(['1\n0', '1.0\n0'].map((text) => fromText(text).samples[0])).toEqual([1, 32767]);
     expect(fromText('1,2\n3,4', 1).samples).toEqual(Int16Array.of(1, 3));
   });
 
   test.each([
-    ['0,5\n0,25', 'x.csv:1: several columns and no heading'],
+    ['0,5\n0,25', 'x.csv:1: cannot tell which column'],
+    ['left,right\n1,2', 'x.csv:2: cannot tell which column'],
+    ['x\n1\n#DIV/0!', 'x.csv:3: expected a number'],
     ['1\n2\nthree', 'x.csv:3: expected a number, not "three"'],
     ['1x\n2', 'x.csv:1: expected a number'],
-    ['a,b\n1,2\n3', 'x.csv:3: there is no column 2'],
+    ['t,b\n1,2\n3', 'x.csv:3: there is no column 2'],
     ['1\n32768', 'x.csv:2: 32768 is outside'],
     ['0.5\n2', 'line 1 has a fraction, and line 2 is larger'],
     ['heading\n', 'x.csv holds no samples'],

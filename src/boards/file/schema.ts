@@ -57,6 +57,8 @@ function schemaOfOption(shape: OptionShape): z.ZodType {
       return z.boolean();
     case 'text':
       return name;
+    case 'line':
+      return z.string().max(200);
     case 'choice':
       return z.enum(shape.choices);
     case 'list':

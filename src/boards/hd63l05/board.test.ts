@@ -144,6 +144,12 @@ describe('the LCD', () => {
     await expect(chipWith({ lcd: { wiring: Array(8).fill('1/1') } })).rejects.toThrow('two bits are wired');
   });
 
+  test('takes them from a board file', async () => {
+    const file = 'version: 1\nextends: hd63l05\ndevices: [{ type: hd63l05-lcd, name: lcd, glass: [PM 2/2, ": 2/3"] }]';
+    const chip = await Chip.of(await readBoardFile('board.yaml', file));
+    expect(display(chip.write({ LCD1: 3 }).board).text).toBe('PM:');
+  });
+
   test('as a port drives its pins, with a strobe at each write to LCD1', async () => {
     const chip = (await chipWith()).write({ SYSCTRL: 0x44 }).until(10).write({ LCD1: 0x04 }).until(20);
     expect([chip.edges('SEG3'), chip.edges('WRITE'), display(chip.board).text.trim()]).toEqual([

@@ -19,11 +19,11 @@ const RESPONSE_SECONDS = 1 / 64;
 
 const OPTIONS = {
   wiring: option.withDefault(
-    option.list(option.text('For each of LCD1-LCD8, the SEG/COM that its bits drive, from bit 0'), 8, 8),
+    option.list(option.line('For each of LCD1-LCD8, the SEG/COM that its bits drive, from bit 0'), 8, 8),
     DEFAULT_WIRING,
   ),
   glass: option.withDefault(
-    option.list(option.text("From the left: a digit's SEG/COM for a to g, or a symbol and its SEG/COM"), 1, 64),
+    option.list(option.line("From the left: a digit's SEG/COM for a to g, or a symbol and its SEG/COM"), 1, 64),
     DEFAULT_GLASS,
   ),
 };

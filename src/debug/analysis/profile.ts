@@ -137,7 +137,10 @@ export class Profiler {
 
   private nameOf(address: number): string {
     const { symbols, cpu } = this.target.program;
-    return symbols.describe(address * cpu.encoding.bytesPerAddress) ?? describeAddress(this.target, address);
+    return (
+      symbols.describe(address * cpu.encoding.bytesPerAddress, cpu.encoding.bytesPerAddress) ??
+      describeAddress(this.target, address)
+    );
   }
 }
 
