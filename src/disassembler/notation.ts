@@ -12,7 +12,7 @@ export interface Notation {
   readonly data: Readonly<Record<number, string | undefined>>;
   /** `pieces` are runs of printable characters, and the codes of other bytes. */
   text(pieces: readonly (string | number)[]): string[];
-  fill(count: number, byte: string): string | undefined;
+  fill(count: number, value: string): string;
   /** Opens a section at an address. */
   section(name: string, section: Section, address: string): string[];
   /** Leaves room that the file does not store. */
@@ -34,7 +34,7 @@ const gnu: Notation = {
   hex: (value, digits) => `0x${hexDigits(value, digits)}`,
   data: { 1: '.byte', 2: '.short', 4: '.long' },
   text: (pieces) => [pieces.at(-1) === 0 ? `.asciz ${escaped(pieces.slice(0, -1))}` : `.ascii ${escaped(pieces)}`],
-  fill: (count, byte) => `.space ${count},${byte}`,
+  fill: (count, value) => `.space ${count},${value}`,
   section(name, { executable, writable, bytes }, address) {
     const flags = `a${writable ? 'w' : ''}${executable ? 'x' : ''}`;
     return [`.section ${name},"${flags}",@${bytes ? 'progbits' : 'nobits'}`, `.org ${address}`];
@@ -50,7 +50,7 @@ const axis: Notation = {
   hex: (value, digits) => `0x${upperDigits(value, digits)}`,
   data: { 1: '.BYTE', 2: '.WORD', 4: '.DWORD' },
   text: (pieces) => [`.ASCII ${escaped(pieces)}`],
-  fill: (count, byte) => `.SPACE ${count},${byte}`,
+  fill: (count, value) => `.SPACE ${count},${value}`,
 };
 
 const hitachi: Notation = {
@@ -61,7 +61,7 @@ const hitachi: Notation = {
     const spelled = pieces.map((piece) => (typeof piece === 'string' ? `"${piece}"` : `<${this.hex(piece, 2)}>`));
     return [`.SDATA ${spelled.join('')}`];
   },
-  fill: (count, byte) => `.DATAB.B ${count},${byte}`,
+  fill: (count, value) => `.DATAB.B ${count},${value}`,
   section: (name, { executable }, address) => [
     `.SECTION ${name.replace(/^\./, '').replaceAll('.', '_')},${executable ? 'CODE' : 'DATA'},LOCATE=${address}`,
   ],
@@ -77,14 +77,14 @@ const motorola: Notation = {
   text(pieces) {
     return pieces.map((piece) => (typeof piece === 'string' ? `FCC "${piece}"` : `FCB ${this.hex(piece, 2)}`));
   },
-  fill: (count, byte) => `DCB.B ${count},${byte}`,
+  fill: (count, value) => `DCB.B ${count},${value}`,
   section: (_name, _section, address) => [`ORG ${address}`],
   room: 'RMB',
   end: 'END',
   equate: (name, value) => `${name}: EQU ${value}`,
 };
 
-const dsp: Notation = { ...motorola, data: { 1: 'FCB', 4: 'DW' }, fill: (count, byte) => `DS ${count},${byte}` };
+const dsp: Notation = { ...motorola, data: { 1: 'FCB', 4: 'DW' }, fill: (count, value) => `DS ${count},${value}` };
 
 const VENDORS = { axis, hitachi, motorola, dsp };
 

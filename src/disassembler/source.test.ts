@@ -27,7 +27,8 @@ describe.each(cpuEntries().map(({ name }) => name))('%s', (name) => {
       const source = sourceOf(analyse(cpu, imageOfRuns([{ address, bytes }]), { linear }), syntax);
       expect(storedRuns(assembleText(cpu, source))).toEqual([{ address, bytes }]);
     });
-    fc.assert(property, { seed: 7, numRuns: Number(process.env.PROPERTY_RUNS ?? 15) });
+    const erased = Uint8Array.from({ length: 41 }, (_, index) => (index < 40 ? 0xff : 0));
+    fc.assert(property, { seed: 7, examples: [[erased, 0, false]], numRuns: Number(process.env.PROPERTY_RUNS ?? 15) });
   });
 });
 

@@ -63,10 +63,8 @@ export class Statements {
     const bytes = area.bytes.subarray(address - area.start, address - area.start + size);
     if (kind === 'text') return notation.text(textPieces(bytes));
     // A fill counts addresses, and gives a value to each.
-    const count = size / this.analysis.areas.cpu.encoding.bytesPerAddress;
-    const isFill = kind === 'fill' && (count === size || (Number.isInteger(count) && bytes[0] === 0));
-    const fill = isFill && notation.fill(count, notation.hex(bytes[0], 2));
-    if (fill) return [fill];
+    const each = () => notation.hex(this.analysis.areas.numberIn(area, address, this.scale), 2 * this.scale);
+    if (kind === 'fill') return [notation.fill(size / this.scale, each())];
     const pointer = kind === 'pointer' && notation.data[width] && this.pointer(address, width);
     if (pointer) return [`${notation.data[width]} ${pointer}`];
     return this.numbers(item);

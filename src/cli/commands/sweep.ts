@@ -135,13 +135,13 @@ async function conclude(result: SweepResult, output: string, reused: number): Pr
   // With nothing to show, the results of an earlier sweep are worth more.
   if (results.length === 0) return;
   const contents = {
-    'results.csv': studyCsv(result),
+    'results.csv': [studyCsv(result)],
     'results.json': jsonOf(result),
-    'report.html': await sweepHtml(result),
+    'report.html': [await sweepHtml(result)],
   };
-  const files = Object.entries(contents).map(([name, content]) => {
+  const files = Object.entries(contents).map(([name, pieces]) => {
     const file = new OutputFile(join(output, name));
-    file.write(content);
+    for (const piece of pieces) file.write(piece);
     return file;
   });
   for (const file of files) file.commit();
@@ -151,8 +151,9 @@ async function conclude(result: SweepResult, output: string, reused: number): Pr
   );
 }
 
-/** A row to a line, which keeps a large sweep small enough to parse. */
-function jsonOf({ results, ...rest }: SweepResult): string {
-  const rows = results.map((row) => `    ${JSON.stringify(row)}`).join(',\n');
-  return `${JSON.stringify(rest, null, 2).slice(0, -2)},\n  "results": [\n${rows}\n  ]\n}\n`;
+/** A row at a time, since the whole may be more than a string can hold. */
+function* jsonOf({ results, ...rest }: SweepResult): Generator<string> {
+  yield `${JSON.stringify(rest, null, 2).slice(0, -2)},\n  "results": [`;
+  for (const [index, row] of results.entries()) yield `${index > 0 ? ',' : ''}\n    ${JSON.stringify(row)}`;
+  yield '\n  ]\n}\n';
 }
