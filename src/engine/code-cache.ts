@@ -82,7 +82,13 @@ export class CodeCache {
 
   /** Looks ahead, with no side effect. */
   peek(address: number): Site | undefined {
-    return this.find(address, false);
+    const site = this.memory.mmu ? undefined : this.byAddress.get(address | 0);
+    return site ?? this.find(address, false);
+  }
+
+  /** The instruction last decoded at an address, under any mapping. */
+  decoded(address: number): Site | undefined {
+    return this.byAddress.get(address | 0);
   }
 
   behaviour(site: Site, known: ReadonlyMap<Register, number> | undefined): Behaviour {

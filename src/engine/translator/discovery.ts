@@ -8,11 +8,11 @@ import type { Context } from './context.ts';
 import { isTranslatable } from './preconditions.ts';
 import { type Edge, type Frame, type Known, Step, type TakenJump } from './step.ts';
 
-const MAX_STEPS = 8000;
+const MAX_STEPS = 5000;
 const MAX_INLINED_INSTRUCTIONS = 64;
 const MAX_INLINE_DEPTH = 2;
-/** No more calls are inlined in a region of this many steps. */
-const INLINING_ROOM = 1500;
+/** The instructions that may be inlined in one region. */
+const INLINING_ROOM = 400;
 const TRAIL_LENGTH = 12;
 
 /**
@@ -27,35 +27,50 @@ function lastPassOf({ address, known }: Step, behaviour: Behaviour): Behaviour |
   return { ...behaviour, writes: new Map(writes).set(flag, value(0)) };
 }
 
+const hasRun = (site: Site | undefined) => site?.usual !== undefined || site?.general !== undefined;
+
 /** Finds the steps of a region: all that direct jumps and known tables reach from its start. */
 export class Discovery {
   readonly steps: Step[] = [];
   readonly callTargets: number[] = [];
   private readonly byKey = new Map<number | string, Step>();
   private readonly addressMask: number;
+  private inliningRoom = INLINING_ROOM;
 
   constructor(
     private readonly context: Context,
     private readonly start: Site,
     /** Whether to go on through code that another region can already be entered at. */
     private readonly isGreedy: boolean,
-    /** How many instructions that have never run it may take in. They may be data, or blank memory. */
-    private coldRoom: number,
+    coldRoom: number,
   ) {
     this.addressMask = lowMask(context.cpu.addressBits);
     this.stepAt(start.address, context.code.usual, undefined, undefined, undefined);
-    for (const step of this.steps) this.explore(step);
+    // What has run comes first, in case there is no room for the rest.
+    const cold: Step[] = [];
+    for (let next = 0, nextCold = 0; next < this.steps.length || nextCold < cold.length; ) {
+      const isCold = next === this.steps.length;
+      const step = isCold ? cold[nextCold++] : this.steps[next++];
+      if (!isCold && step.id > 0 && !hasRun(context.code.decoded(step.address))) cold.push(step);
+      else if (this.endsAt(step, isCold && nextCold > coldRoom)) step.cut();
+      else this.explore(step);
+    }
   }
 
   private get isFull(): boolean {
-    return this.steps.length > MAX_STEPS || this.coldRoom < 0;
+    return this.steps.length > MAX_STEPS;
+  }
+
+  private endsAt({ id, address, known, slotOf, frame }: Step, isTooCold: boolean): boolean {
+    if (id === 0 || slotOf || known !== this.context.code.usual) return false;
+    if (isTooCold || this.isFull || !this.isInReach(address)) return true;
+    return !this.isGreedy && !frame && this.siteAt(address)?.entry !== undefined;
   }
 
   private explore(step: Step): void {
     const { code } = this.context;
     step.site = this.siteAt(step.address);
     if (!step.site || this.context.breakpoints.has(step.address)) return;
-    if (!step.site.usual && !step.site.dependents) this.coldRoom--;
     const described = code.behaviour(step.site, step.known);
     const lastPass = lastPassOf(step, described);
     const behaviour = lastPass ?? described;
@@ -113,12 +128,11 @@ export class Discovery {
     const { usual } = this.context.code;
     const { frame } = step;
     if (kind === 'call') {
-      if (target !== undefined && this.shouldInline(target, frame)) {
+      if (target !== undefined && from.site?.usual && this.shouldInline(target, frame)) {
         const callee = { key: `${frame?.key} ${from.address}`, returnAddress, caller: frame };
         return this.goTo(step, target, usual, { ...callee, depth: (frame?.depth ?? 0) + 1 });
       }
       if (target !== undefined) this.callTargets.push(target);
-      if (this.isFull) return { kind: 'leave', address: target, isReturn: false };
       const back = this.stepAt((returnAddress & this.addressMask) >>> 0, usual, frame, undefined, step);
       back.followsCall = true;
       return { kind: 'call', address: target, back };
@@ -151,11 +165,6 @@ export class Discovery {
   }
 
   private goTo(from: Step, address: number, known: Known, frame: Frame | undefined): Edge {
-    const { code } = this.context;
-    if (known === code.usual && !this.byKey.has(this.keyOf(address, known, frame, undefined))) {
-      const isCovered = !this.isGreedy && !frame && this.siteAt(address)?.entry !== undefined;
-      if (isCovered || !this.isInReach(address) || this.isFull) return { kind: 'leave', address, isReturn: false };
-    }
     return { kind: 'step', to: this.stepAt(address, known, frame, undefined, from) };
   }
 
@@ -179,7 +188,7 @@ export class Discovery {
 
   /** Short callees that have run are worth a copy, which saves storing and reloading the registers twice. */
   private shouldInline(entry: number, frame: Frame | undefined): boolean {
-    if ((frame?.depth ?? 0) >= MAX_INLINE_DEPTH || this.steps.length > INLINING_ROOM) return false;
+    if ((frame?.depth ?? 0) >= MAX_INLINE_DEPTH || this.inliningRoom <= 0) return false;
     if (entry === this.start.address || !this.siteAt(entry)?.heat) return false;
     const addresses = new Set([entry]);
     for (const address of addresses) {
@@ -193,6 +202,7 @@ export class Discovery {
       if (jump?.kind === 'call') addresses.add(jump.returnAddress);
       else if (jump?.guard.known !== 1) addresses.add(site.next);
     }
+    this.inliningRoom -= addresses.size;
     return true;
   }
 }

@@ -1,7 +1,10 @@
 import { LOCAL } from './linkage.ts';
+import { type Case, search } from './search.ts';
 import type { Step } from './step.ts';
 import { Nest, type Structure } from './structure.ts';
 import { type Body, type Label, W } from './wasm.ts';
+
+const doorNumber = ({ id }: Step, isEntering: boolean) => (isEntering ? -1 - id : 1 + id);
 
 /**
  * Emits the blocks and loops of a structure, and the jumps between its steps. A jump through a loop's side door sets
@@ -15,6 +18,7 @@ export class Layout {
   constructor(
     private readonly body: Body,
     private readonly structure: Structure,
+    private readonly loadRegisters: (entry: Step) => void,
   ) {
     this.current = structure.top;
   }
@@ -39,27 +43,16 @@ export class Layout {
     }
   }
 
-  /** With `isConditional`, it jumps only if the top of the stack is not 0. */
-  jump(to: Step, isConditional = false): void {
+  /** With `isEntering`, it comes from outside the region, and registers are loaded just before it arrives. */
+  jump(to: Step, isEntering = false): void {
     const { body } = this;
     for (let nest: Nest | undefined = this.current; nest; nest = nest.parent) {
       const item = this.structure.itemOf(nest, to);
       if (!item) continue;
+      if (item instanceof Nest && item.header !== to) body.constant(doorNumber(to, isEntering)).set(LOCAL.label);
+      else if (isEntering) this.loadRegisters(to);
       const label = nest.header === to ? this.loopTops.get(nest) : this.starts.get(item);
-      if (label === undefined) return;
-      if (item instanceof Nest && item.header !== to) {
-        const enter = () =>
-          body
-            .constant(to.id + 1)
-            .set(LOCAL.label)
-            .br(label);
-        if (isConditional) body.when(enter);
-        else enter();
-      } else if (isConditional) {
-        body.brIf(label);
-      } else {
-        body.br(label);
-      }
+      if (label !== undefined) body.br(label);
       return;
     }
   }
@@ -71,17 +64,20 @@ export class Layout {
     return item.predecessors.length === 1 && !item.isEntry && last?.kind === 'step' && last.to === item;
   }
 
-  private emitSideDoors({ sideDoors }: Nest): void {
+  private emitSideDoors({ sideDoors, entries }: Nest): void {
     const { body } = this;
-    if (sideDoors.size === 0) return;
-    body.get(LOCAL.label).when(() => {
-      for (const door of sideDoors) {
-        body.get(LOCAL.label).constant(door.id + 1);
-        body.op(W.eq).when(() => {
+    if (sideDoors.size + entries.size === 0) return;
+    const through =
+      (isEntering: boolean) =>
+      (door: Step): Case => [
+        doorNumber(door, isEntering),
+        () => {
           body.constant(0).set(LOCAL.label);
-          this.jump(door);
-        });
-      }
+          this.jump(door, isEntering);
+        },
+      ];
+    body.get(LOCAL.label).when(() => {
+      search(body, LOCAL.label, [...Array.from(sideDoors, through(false)), ...Array.from(entries, through(true))]);
       body.op(W.unreachable);
     });
   }

@@ -6,6 +6,7 @@ import { Expressions } from './expressions.ts';
 import { InstructionEmitter } from './instruction.ts';
 import { Layout } from './layout.ts';
 import { CYCLE, callRegion, LOCAL, MAX_DEPTH, returnFromRegion, STOP, TRANSFER_HOOK } from './linkage.ts';
+import { type Case, search } from './search.ts';
 import type { Edge, Step } from './step.ts';
 import type { Structure } from './structure.ts';
 import { TraceRows } from './trace-rows.ts';
@@ -44,7 +45,7 @@ export class RegionEmitter {
     this.values = new Expressions(body, context.memory);
     this.rows = context.services.recorder && new TraceRows(body, this.values, context.cpu);
     this.exits = new Exits(body, this.values);
-    this.layout = new Layout(body, structure);
+    this.layout = new Layout(body, structure, (entry) => this.exits.load(entry.live));
     const declineIf = () => body.when(() => this.exits.stopBefore(this.step, this.owed, 'declined'));
     this.instructions = new InstructionEmitter(body, this.values, context, this.rows, declineIf);
     this.exits.around(structure.order, () =>
@@ -69,12 +70,10 @@ export class RegionEmitter {
       body.constant(0).memory(W.load, memory.arena.pageTables.fetch + 4 * (byteAddress >>> memory.pages.bits));
       body.constant(page).op(W.ne).brIf(refuse);
     }
-    for (const entry of entries) {
-      this.pcIs(entry.address).when(() => {
-        this.exits.load(entry.live);
-        this.layout.jump(entry);
-      });
-    }
+    const [start, ...others] = entries;
+    this.pcIs(start.address).when(() => this.layout.jump(start, true));
+    const cases = others.map((entry): Case => [entry.address, () => this.layout.jump(entry, true)]);
+    search(body, LOCAL.pc, cases);
     body.close();
     returnFromRegion(body, STOP.paused);
   }
@@ -96,7 +95,8 @@ export class RegionEmitter {
     this.step = step;
     this.owed = this.inherited.get(step) ?? NOTHING_OWED;
     if (!behaviour) {
-      exits.stopBefore(step, this.owed, 'declined');
+      if (step.isCut) this.leave(step.address, false, this.owed);
+      else exits.stopBefore(step, this.owed, 'declined');
       return;
     }
     if (step.checksBudget)
@@ -165,7 +165,7 @@ export class RegionEmitter {
     callRegion(body, W.callIndirect, address, 1);
     body.set(LOCAL.counter).tee(LOCAL.pc).constant(back.address).op(W.ne);
     body.when(() => returnFromRegion(body));
-    this.lacksCycles(back.cyclesAhead).when(() => returnFromRegion(body));
+    this.lacksCycles(back.checksBudget ? 0 : back.cyclesAhead).when(() => returnFromRegion(body));
     this.exits.load(back.live);
     this.layout.jump(back);
   }

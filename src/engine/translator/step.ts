@@ -49,6 +49,7 @@ export class Step {
   /** Other regions and the interpreter may come in here. */
   isEntry = false;
   followsCall = false;
+  isCut = false;
   checksBudget = false;
   /** The most cycles from its start to the next check. */
   cyclesAhead = 0;
@@ -72,4 +73,10 @@ export class Step {
     /** The step that first led here. */
     readonly parent: Step | undefined,
   ) {}
+
+  /** The region ends here: whichever region has this address goes on. */
+  cut(): void {
+    this.isCut = true;
+    this.edges = [{ kind: 'leave', address: this.address, isReturn: false }];
+  }
 }

@@ -5,6 +5,8 @@ export class Nest {
   readonly items: (Step | Nest)[] = [];
   /** The steps inside, other than the header, that are jumped to from outside. */
   readonly sideDoors = new Set<Step>();
+  /** The same, from outside the region. */
+  readonly entries = new Set<Step>();
 
   constructor(
     readonly header: Step | undefined,
@@ -48,7 +50,7 @@ export class Structure {
   noteJump(from: Step | undefined, to: Step): void {
     for (let nest: Nest | undefined = this.nestOf(to); nest; nest = nest.parent) {
       if (from && this.itemOf(nest, from)) return;
-      if (nest.header !== to) nest.sideDoors.add(to);
+      if (nest.header !== to) (from ? nest.sideDoors : nest.entries).add(to);
     }
   }
 

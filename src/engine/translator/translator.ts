@@ -4,6 +4,7 @@ import type { Dependent, Site } from '../code-cache.ts';
 import { analyseRegisters, placeBudgetChecks } from './analysis.ts';
 import type { Context } from './context.ts';
 import { Discovery } from './discovery.ts';
+import { chooseEntries } from './entries.ts';
 import {
   CYCLE,
   dispatcher,
@@ -19,7 +20,10 @@ import { Structure } from './structure.ts';
 
 /** Arrivals at an instruction before a region is translated from it. */
 const HOT = 200;
-const COLD_ROOM = { usual: 6000, eager: 60 } as const;
+/** Code that some region already holds is mostly reached while others warm up, and must be hotter to get its own. */
+const COVERED_FACTOR = 5;
+/** How many instructions that have never run a region may take in. They may never run, or be data. */
+const COLD_ROOM = { wholeFunction: 1500, part: 400, eager: 60 } as const;
 /** Steps that may be translated: at first, and for each arrival that finds none. It bounds the time lost on odd code. */
 const CREDIT = { first: 100_000, perArrival: 0.05 } as const;
 /** The host swaps in optimised code only between slices, so they are short after a translation and then grow. */
@@ -69,11 +73,11 @@ class Linker {
 export class Translator {
   private linker?: Linker = undefined;
   private hot: number;
-  private readonly coldRoom: number;
   private slice: number = SLICE.first;
   private credit: number = CREDIT.first;
   private rowsPerCycle = 1;
-  private readonly callTargets = new Set<number>();
+  /** For addresses that regions leave to: whether a function starts there. */
+  private readonly isFunctionAt = new Map<number, boolean>();
   /** The count of instructions at which translated code last declined one. */
   private declinedAt = -1;
   /** As the running slice began: the cycle that it may run to, and the count of instructions. */
@@ -82,10 +86,9 @@ export class Translator {
 
   constructor(
     private readonly context: Context,
-    isEager: boolean,
+    private readonly isEager: boolean,
   ) {
     this.hot = isEager ? 0 : HOT;
-    this.coldRoom = isEager ? COLD_ROOM.eager : COLD_ROOM.usual;
   }
 
   /**
@@ -95,7 +98,8 @@ export class Translator {
   run(site: Site, budget: number): boolean {
     const { interpreter, clock, memory, services } = this.context;
     if (interpreter.instructions === this.declinedAt) return true;
-    if (!site.entry && (site.heat++ < this.hot || !this.translate(site))) return site.heat > this.hot;
+    if (!site.entry && (site.heat++ < this.hot * (site.dependents ? COVERED_FACTOR : 1) || !this.translate(site)))
+      return site.isUnstable && site.heat > this.hot;
     const { words, view } = memory.arena;
     view.setUint16(entryCell(site.address), (site.entry as Region).slot, true);
 
@@ -133,11 +137,13 @@ export class Translator {
     return stop === -STOP.declined;
   }
 
-  private wasCalled({ address }: Site): boolean {
+  private wasCalled({ address, dependents }: Site): boolean {
     const { code, memory } = this.context;
-    if (this.callTargets.has(address)) return true;
-    const from = code.peek(memory.arena.words[CONTROL.lastJump] >>> 0);
-    return from !== undefined && code.behaviour(from, code.usual).jump?.kind === 'call';
+    const isKnown = this.isFunctionAt.get(address);
+    if (isKnown !== undefined) return isKnown;
+    const from = dependents ? undefined : code.peek(memory.arena.words[CONTROL.lastJump] >>> 0);
+    const jump = from && code.behaviour(from, code.usual).jump;
+    return jump?.kind === 'call' && jump.returnAddress !== address && (jump.target.known ?? address) === address;
   }
 
   private translate(start: Site): boolean {
@@ -149,20 +155,15 @@ export class Translator {
       this.hot *= 2;
     }
     const isFunction = this.wasCalled(start);
-    const { steps, callTargets } = new Discovery(context, start, isFunction, this.coldRoom);
+    const coldRoom = COLD_ROOM[this.isEager ? 'eager' : isFunction ? 'wholeFunction' : 'part'];
+    const { steps, callTargets } = new Discovery(context, start, isFunction, coldRoom);
     this.credit -= steps.length;
-    for (const target of callTargets) this.callTargets.add(target);
+    for (const { isCut, address } of steps)
+      if (isCut && !this.isFunctionAt.has(address)) this.isFunctionAt.set(address, false);
+    for (const target of callTargets) this.isFunctionAt.set(target, true);
 
-    // A slice can end in any loop, so each is an entry too.
     const structure = new Structure(steps);
-    const headers = structure.loops.flatMap(({ header }) => header ?? []);
-    const canEnter = headers.filter(({ frame, known }) => !frame && known === context.code.usual);
-    const entries = [...new Set([steps[0], ...canEnter])];
-    for (const step of [steps[0], ...headers]) step.checksBudget = true;
-    for (const step of entries) {
-      step.isEntry = true;
-      structure.noteJump(undefined, step);
-    }
+    const entries = chooseEntries(structure, context.code.usual);
     placeBudgetChecks(structure.order, CHECK_SPACING[context.isHosted ? 'hosted' : 'board']);
     analyseRegisters(structure.order, context);
     const { body, values, rows } = new RegionEmitter(context, structure, entries);
