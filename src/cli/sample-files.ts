@@ -1,4 +1,4 @@
-// `run --in` and `--out`: a board's stream of samples, from and to files.
+// `--in` and `--out`: a board's stream of samples, from and to files.
 import type { Board } from '../boards/board.ts';
 import { playSamples, streamDevice } from '../boards/stream.ts';
 import { InputError } from '../errors.ts';
@@ -33,9 +33,11 @@ function inputOf(flags: SampleFlags): Recording {
 }
 
 /** Starts the stream. The result writes what came back, or drops it if the run failed. */
-export function openSampleFiles(board: Board, flags: SampleFlags): (hasSucceeded: boolean) => void {
-  if (!streamDevice(board))
-    throw new InputError(`the board ${board.spec.name} has no device that plays samples, as --in and --out need`);
+export function openSampleFiles(board: Board | undefined, flags: SampleFlags): (hasSucceeded: boolean) => void {
+  if (!board || !streamDevice(board))
+    throw new InputError(
+      '--in, --out and their options need a board that plays samples, such as a signal processor has',
+    );
   const input = inputOf(flags);
   const rate = flags.rate ?? input.rate ?? DEFAULT_RATE;
   const answers = playSamples(board, { rate, samples: input.samples });

@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
 import type { Engine } from '../engine/machine.ts';
 import { address, repeated, wholeNumber } from './options.ts';
+import type { SampleFlags } from './sample-files.ts';
 
-export interface TargetFlags {
+export interface TargetFlags extends SampleFlags {
   cpu?: string;
   board?: string;
   load?: string[];
@@ -23,6 +24,10 @@ export function addTargetOptions(command: Command): Command {
     .option('--load <file[@address]>', 'put another image, such as a boot ROM, on the board first', repeated)
     .option('--entry <address|symbol>', 'start there on a board, whatever the reset vector says')
     .option('--input <file>', "timed input for the board's pins, analogue channels and serial ports")
+    .option('--in <file>', "play a WAV or CSV file into a signal processor's serial port")
+    .option('--rate <Hz>', "the sample rate (default: a WAV file's own, or 8000)", wholeNumber(1))
+    .option('--channel <n>', 'the channel or column of --in, from 1', wholeNumber(1))
+    .option('--samples <n>', 'cut the input, or pad it with silence, to this length', wholeNumber(1, 2 ** 26))
     .option('--origin <address>', 'the address of the first byte of a raw image or of source', address)
     .option('--max-cycles <n>', 'stop the program after this many cycles', wholeNumber())
     .addOption(

@@ -17,7 +17,12 @@ export interface OpenOptions extends Pick<NodeSystemOptions, 'stdin' | 'stdout' 
   bytes?: Uint8Array;
 }
 
-export async function openTarget(path: string, flags: TargetFlags, options: OpenOptions = {}): Promise<Target> {
+export interface OpenedTarget extends Target {
+  /** Present if samples are being played. It writes `--out`, or drops it if the run failed. */
+  closeSamples?(hasSucceeded: boolean): void;
+}
+
+export async function openTarget(path: string, flags: TargetFlags, options: OpenOptions = {}): Promise<OpenedTarget> {
   const { args, bytes = readInput(path) } = options;
   const { board, otherImages, entry } = await boardOptions(flags);
   const program = await loadProgram(displayName(path), bytes, {
@@ -54,7 +59,9 @@ export async function openTarget(path: string, flags: TargetFlags, options: Open
     options.beforeOutput?.();
     printWarning(`${message}, at ${describeAddress(target, address)}`);
   };
-  return target;
+  if ([flags.in, flags.out, flags.rate, flags.channel, flags.samples].every((flag) => flag === undefined))
+    return target;
+  return { ...target, closeSamples: (await import('./sample-files.ts')).openSampleFiles(target.board, flags) };
 }
 
 /** Refuses the options that were given, for a hosted program. */

@@ -10,13 +10,12 @@ import { EXIT } from '../exit.ts';
 import { OutputFile, refuseOverwrite } from '../files.ts';
 import { printMessage } from '../messages.ts';
 import type { ObserverFlags } from '../observers.ts';
-import { repeated, wholeNumber } from '../options.ts';
+import { repeated } from '../options.ts';
 import { Progress } from '../progress.ts';
-import type { SampleFlags } from '../sample-files.ts';
 import { addTargetOptions, type TargetFlags } from '../target-options.ts';
 import { openTarget, refuseWithoutBoard } from '../targets.ts';
 
-interface RunFlags extends TargetFlags, ObserverFlags, SampleFlags {
+interface RunFlags extends TargetFlags, ObserverFlags {
   lcd?: DisplayStyle;
   stats?: string;
   realtime?: boolean;
@@ -63,11 +62,7 @@ export function define(command: Command): void {
         "the board's display: drawn (the default), a line for each change, or not shown",
       ).choices(['picture', 'text', 'off']),
     )
-    .option('--in <file>', "play a WAV or CSV file into a signal processor's serial port")
     .option('--out <file>', 'write the samples that come back, as WAV or CSV')
-    .option('--rate <Hz>', "the sample rate (default: a WAV file's own, or 8000)", wholeNumber(1))
-    .option('--channel <n>', 'the channel or column of --in, from 1', wholeNumber(1))
-    .option('--samples <n>', 'cut the input, or pad it with silence, to this length', wholeNumber(1, 2 ** 26))
     .addHelpText('after', EXAMPLES)
     .action(run);
 }
@@ -82,8 +77,6 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   const { machine, board } = target;
   if (!board)
     refuseWithoutBoard({
-      '--in': flags.in,
-      '--out': flags.out,
       '--lcd': flags.lcd,
       '--realtime': flags.realtime,
       '--serial': flags.serial,
@@ -98,6 +91,7 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
     ? await runOnBoard(board, runner, flags, inputs.includes('-'))
     : runHosted(target, runner, flags, progress);
   observers?.finish();
+  target.closeSamples?.(stop.reason !== 'fault');
   const { instructions, cycles } = machine;
   const reports = [...(board?.devices.values() ?? [])].flatMap((device) => device.report?.() ?? []);
   const figures = Object.assign({}, ...reports.map((report) => report.figures));
@@ -119,14 +113,9 @@ async function runOnBoard(
     import('../board-run.ts'),
     import('../device-output.ts'),
   ]);
-  const playsSamples = [flags.in, flags.out, flags.rate, flags.channel, flags.samples].some(
-    (flag) => flag !== undefined,
-  );
-  const closeSamples = playsSamples ? (await import('../sample-files.ts')).openSampleFiles(board, flags) : undefined;
   const closeOutput = showDeviceOutput(board, flags.lcd);
   const stop = await runBoard(board, { ...flags, runner, noStdin });
   closeOutput();
-  closeSamples?.(stop.reason !== 'fault');
   return stop;
 }
 
