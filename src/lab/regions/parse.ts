@@ -49,7 +49,10 @@ interface Mapping {
 function processRegions(mappings: Mapping[]): Region[] {
   const program = mappings.find(({ permissions, path }) => permissions.endsWith('x') && path.startsWith('/'))?.path;
   const isJava = mappings.some(({ path }) => path.includes('libjvm'));
+  const isUnderValgrind = mappings.some(({ path }) => path.includes('/valgrind/'));
   const kindOf = ({ start, permissions, path }: Mapping, before?: Mapping): RegionKind | undefined => {
+    // Under Valgrind these are its own, and the program's have no name.
+    if (isUnderValgrind && path.startsWith('[')) return undefined;
     if (path.startsWith('[stack')) return 'stack';
     if (path === '[heap]') return 'heap';
     if (permissions.endsWith('x')) return !isJava ? 'code' : path === '' ? 'application' : 'jvm';

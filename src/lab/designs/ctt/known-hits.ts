@@ -12,7 +12,7 @@ function createKnownHits() {
   const places = dataPlaces;
   const memo = new Int32Array(4 << MEMO_BITS);
   const entryOf = (site: number, page: number) =>
-    ((site + (Math.imul(page >> 4, 0x9e3779b1) >>> 16)) & ((1 << MEMO_BITS) - 1)) << 2;
+    (((site >> 1) + ((site & 1) << 14) + (Math.imul(page >> 4, 0x9e3779b1) >>> 16)) & ((1 << MEMO_BITS) - 1)) << 2;
   let lastStamp = 0;
 
   function skipStrip(from: number, to: number, pageMask: number, stamp: number): number {
