@@ -77,6 +77,8 @@ export class InputSection {
   isAbsolute = false;
   /** It only names offsets, and is left out of the output. */
   isDummy = false;
+  /** It need not fit the chip's memories. */
+  isUnchecked = false;
   bytesPerAddress = 1;
   /** The file that it comes from. */
   from = '';

@@ -37,6 +37,8 @@ export class Draft {
   constructor(
     private readonly analysis: Analysis,
     syntax: Syntax,
+    /** Tells the assembler that sections need not fit the chip's memories. */
+    private readonly isUnchecked: boolean,
   ) {
     const { areas, labels, image } = analysis;
     const { cpu } = areas;
@@ -90,6 +92,8 @@ export class Draft {
     this.sectionNames.add(name);
     const start = notation.hex(Math.floor(address / this.analysis.areas.cpu.encoding.bytesPerAddress));
     this.lines.push('', ...notation.section(name, section, start).map((line) => INDENT + aligned(line)));
+    if (this.isUnchecked)
+      this.lines.push(this.commented(`${INDENT}.unchecked`, 'the chip has no room for all of this'));
   }
 
   private addRoom(section: Section): void {

@@ -74,7 +74,13 @@ test('data that is copied out of ROM stays where it is stored, and far sections 
   expect([storedRuns(rebuilt), rebuilt.entry]).toEqual([storedRuns(image), 0x80000002]);
 });
 
-test('an image larger than the memory is refused', () => {
-  const image = imageOfRuns([{ address: 0xffff, bytes: Uint8Array.of(1, 2) }]);
-  expect(() => sourceOf(analyse(h8, image))).toThrow("the h8-300's memory ends at 0xffff");
+test.each([
+  ['h8-300', 0xffff],
+  ['hd63l05', 0xf20],
+  ['hsp', 0x7f0],
+])("bytes that run out of the %s's memory survive too", async (name, address) => {
+  const cpu = await loadCpu(name);
+  const runs = [{ address, bytes: Uint8Array.from({ length: 64 }, (_, index) => index * 37) }];
+  for (const syntax of ['gnu', 'vendor'] as const)
+    expect(storedRuns(assembleText(cpu, sourceOf(analyse(cpu, imageOfRuns(runs)), syntax)))).toEqual(runs);
 });

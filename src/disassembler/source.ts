@@ -5,7 +5,6 @@ import { AssemblyError } from '../assembler/source/diagnostics.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';
 import { type Run, storedRuns } from '../image/sections.ts';
-import { hex } from '../text/hex.ts';
 import type { Analysis } from './analyse.ts';
 import { areSameBytes, Draft } from './draft.ts';
 import type { Syntax } from './notation.ts';
@@ -16,17 +15,15 @@ const CAREFUL_ROUNDS = 6;
 export function sourceOf(analysis: Analysis, syntax: Syntax = 'gnu'): string {
   const { cpu } = analysis.areas;
   const wanted = storedRuns(analysis.image);
-  const limit = (cpu.source.addressCount ?? 2 ** cpu.addressBits) * cpu.encoding.bytesPerAddress;
-  const beyond = wanted.find(({ address, bytes }) => address + bytes.length > limit);
-  if (beyond) {
-    const last = beyond.address + beyond.bytes.length - 1;
-    throw new InputError(`the image reaches byte ${hex(last)}, but the ${cpu.name}'s memory ends at ${hex(limit - 1)}`);
-  }
-  const draft = new Draft(analysis, syntax);
+  let draft = new Draft(analysis, syntax, false);
   for (let round = 0; ; round++) {
     const source = `${draft.lines.join('\n')}\n`;
     const result = attempt(() => assembleText(cpu, source));
     if (!(result instanceof AssemblyError) && areEqual(storedRuns(result), wanted)) return source;
+    if (result instanceof AssemblyError && round === 0 && mayNotFit(analysis)) {
+      draft = new Draft(analysis, syntax, true);
+      continue;
+    }
     let faulty = round < CAREFUL_ROUNDS ? faultyLines(draft, result) : [];
     if (faulty.length === 0)
       faulty = [...draft.statements].flatMap(([line, { namesAddress }]) => (namesAddress ? [line] : []));
@@ -36,6 +33,14 @@ export function sourceOf(analysis: Analysis, syntax: Syntax = 'gnu'): string {
     }
     for (const line of faulty) draft.writeAsNumbers(line);
   }
+}
+
+/** Whether the assembler may refuse the image for lying outside the chip's memories. */
+function mayNotFit({ areas: { cpu }, image }: Analysis): boolean {
+  const limit = (cpu.source.addressCount ?? 2 ** cpu.addressBits) * cpu.encoding.bytesPerAddress;
+  return (
+    cpu.source.misplaced !== undefined || image.sections.some(({ loadAddress, size }) => loadAddress + size > limit)
+  );
 }
 
 function attempt(assemble: () => Image): Image | AssemblyError {

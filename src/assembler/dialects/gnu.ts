@@ -26,6 +26,7 @@ import {
   pushSection,
   standardSection,
   subsection,
+  unchecked,
 } from '../directives/sections.ts';
 import { assignment, binding, common, end, symbolSize, symbolType } from '../directives/symbols.ts';
 import { isWordCode, skipBlanks } from '../source/cursor.ts';
@@ -73,6 +74,7 @@ export const gnuDirectives: Directives = {
   '.balignw': alignment('addresses', 2),
   '.balignl': alignment('addresses', 4),
   '.even': even,
+  '.unchecked': unchecked,
 
   ...named('.set .equ', assignment(true, false)),
   ...named('.equiv .eqv', assignment(false, false)),

@@ -136,3 +136,8 @@ export function alignment(unit: 'addresses' | 'power', fillSize = 1): Directive 
 }
 
 export const even: Directive = ({ builder }) => builder.align(2);
+
+/** A dump may hold what the chip's own memories could not. */
+export const unchecked: Directive = ({ builder }) => {
+  builder.section.isUnchecked = true;
+};

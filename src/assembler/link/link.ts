@@ -120,7 +120,7 @@ function checkPlaces(
     const { origin, bytesPerAddress } = parts[0];
     if (origin) constantOrReport(origin.value, evaluator, diagnostics, origin.line);
     const shown = (at: number) => hex(Math.floor(at / bytesPerAddress));
-    const end = (cpu.source.addressCount ?? 2 ** cpu.addressBits) * bytesPerAddress;
+    const end = parts[0].isUnchecked ? 2 ** 32 : (cpu.source.addressCount ?? 2 ** cpu.addressBits) * bytesPerAddress;
     // Larger members of a family have room for what this one lacks, so source for them still assembles.
     const isForRelative = address >= 0 && address + size <= (cpu.source.familyAddressCount ?? 0);
     if (traits.allocated && size > 0 && (address < 0 || address + size > end)) {

@@ -111,7 +111,7 @@ class Emitter {
   private checkPlace(piece: Piece, offset: number): void {
     const { cpu, diagnostics } = this.setting;
     const { address: start, size, bytesPerAddress, traits, isDummy } = this.section;
-    if (!traits.allocated || isDummy) return;
+    if (!traits.allocated || isDummy || this.section.isUnchecked) return;
     const section = { start: start / bytesPerAddress, end: (start + size) / bytesPerAddress };
     const kind = piece.kind === 'instruction' ? piece.kind : 'amount' in piece && !piece.pattern ? 'room' : 'data';
     const read = unitReader({ ...cpu.encoding, unitBytes: bytesPerAddress }, this.bytes ?? new Uint8Array(), offset);
