@@ -19,6 +19,8 @@ export interface BenchSuite {
 
 export interface Measurement {
   seconds: number;
+  /** User and system time of all its threads, which other work on the machine disturbs less. */
+  cpuSeconds: number;
   peakMegabytes: number;
   stdout: string;
 }
@@ -36,7 +38,7 @@ export function measure(command: string[], { runs = 1, status = 0 } = {}): Measu
   const usage = join(SCRATCH, 'usage');
   const results = Array.from({ length: runs }, () => {
     const started = performance.now();
-    const result = spawnSync('time', ['-q', '-f', '%M', '-o', usage, ...command], {
+    const result = spawnSync('time', ['-q', '-f', '%M %U %S', '-o', usage, ...command], {
       encoding: 'latin1',
       maxBuffer: 1 << 28,
     });
@@ -44,7 +46,8 @@ export function measure(command: string[], { runs = 1, status = 0 } = {}): Measu
     if (result.error) throw new Error(`cannot start GNU time: ${result.error.message}`);
     if (result.status !== status)
       throw new Error(`${command.join(' ')} gave status ${result.status}: ${result.stderr}`);
-    return { seconds, peakMegabytes: Number(readFileSync(usage, 'utf8')) / 1024, stdout: result.stdout };
+    const [peak, user, system] = readFileSync(usage, 'utf8').split(' ').map(Number);
+    return { seconds, cpuSeconds: user + system, peakMegabytes: peak / 1024, stdout: result.stdout };
   });
   return results.reduce((best, result) => (result.seconds < best.seconds ? result : best));
 }

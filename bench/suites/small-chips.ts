@@ -1,4 +1,4 @@
-// The HD63L05 and the HSP against the real chips. Whole runs are timed, start-up and assembly included.
+// The HD63L05 and the HSP against the real chips. Whole runs are timed in CPU time, start-up and assembly included.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeWav } from '../../src/samples/wav.ts';
@@ -11,9 +11,9 @@ const DAY_SECONDS = 86_400;
 
 function speed(name: string, clockHz: number, atLeast: number | undefined, args: string[], status = 0): Figure {
   const stats = join(SCRATCH, 'stats.json');
-  const { seconds } = measure(coresmith('run', ...args, '--stats', stats), { status });
+  const { cpuSeconds } = measure(coresmith('run', ...args, '--stats', stats), { status });
   const { cycles } = JSON.parse(readFileSync(stats, 'utf8')) as { cycles: number };
-  return { name: `${name}, against the real chip`, value: cycles / clockHz / seconds, unit: 'x', atLeast };
+  return { name: `${name}, against the real chip`, value: cycles / clockHz / cpuSeconds, unit: 'x', atLeast };
 }
 
 function noise(rate: number, seconds: number): string {
@@ -25,14 +25,14 @@ function noise(rate: number, seconds: number): string {
 
 export function* figures(): Iterable<Figure> {
   const busy = ['bench/programs/hd63l05-busy.s', '--max-cycles', '2e9'];
-  yield speed('HD63L05: CRC and sort under a timer interrupt', HD63L05_HZ, 1000, busy, STOPPED_BY_LIMIT);
+  yield speed('HD63L05: CRC, sort and timer interrupt', HD63L05_HZ, 1000, busy, STOPPED_BY_LIMIT);
   const day = coresmith('run', 'examples/hd63l05/clock.s', '--max-cycles', `${DAY_SECONDS * HD63L05_HZ}`);
-  const { seconds } = measure(day, { status: STOPPED_BY_LIMIT });
-  yield { name: 'HD63L05: a day of the clock', value: seconds, unit: 's', atMost: 10 };
+  const { cpuSeconds } = measure(day, { status: STOPPED_BY_LIMIT });
+  yield { name: 'HD63L05: a day of the clock', value: cpuSeconds, unit: 's', atMost: 10 };
 
   const stream = (rate: number, length: number) => ['--in', noise(rate, length), '--out', join(SCRATCH, 'out.wav')];
   const speech = stream(8000, 200);
-  yield speed('HSP: 90% busy in floating point at 8 kHz', HSP_HZ, 10, ['bench/programs/hsp-busy.s', ...speech]);
+  yield speed('HSP: 90% busy in floating point', HSP_HZ, 10, ['bench/programs/hsp-busy.s', ...speech]);
   for (const name of ['biquad', 'fir'])
     yield speed(`HSP: the ${name} example at 8 kHz`, HSP_HZ, 10, [`examples/hsp/${name}.s`, ...speech]);
   yield speed('HSP: the fir example at 48 kHz', HSP_HZ, undefined, ['examples/hsp/fir.s', ...stream(48_000, 30)]);
