@@ -35,6 +35,7 @@ export class Discovery {
   readonly callTargets: number[] = [];
   private readonly byKey = new Map<number | string, Step>();
   private readonly addressMask: number;
+  private readonly behaviours = new Map<Site, Behaviour>();
   private inliningRoom = INLINING_ROOM;
 
   constructor(
@@ -71,7 +72,7 @@ export class Discovery {
     const { code } = this.context;
     step.site = this.siteAt(step.address);
     if (!step.site || this.context.breakpoints.has(step.address)) return;
-    const described = code.behaviour(step.site, step.known);
+    const described = step.known === code.usual ? this.usualBehaviour(step.site) : code.behaviour(step.site, step.known);
     const lastPass = lastPassOf(step, described);
     const behaviour = lastPass ?? described;
     const known = this.knownAfter(step.known, behaviour);
@@ -95,6 +96,13 @@ export class Discovery {
     step.onward = step.edges.flatMap((edge) =>
       edge.kind === 'step' ? edge.to : edge.kind === 'switch' ? edge.cases : [],
     );
+  }
+
+  private usualBehaviour(site: Site): Behaviour {
+    const { code } = this.context;
+    const behaviour = this.behaviours.get(site) ?? code.behaviour(site, code.usual);
+    this.behaviours.set(site, behaviour);
+    return behaviour;
   }
 
   /** Under an MMU a region keeps to one page, so that one check on entry shows that it is still mapped. */
@@ -194,7 +202,7 @@ export class Discovery {
     for (const address of addresses) {
       const site = this.siteAt(address);
       if (!site || addresses.size > MAX_INLINED_INSTRUCTIONS) return false;
-      const { jump } = this.context.code.behaviour(site, this.context.code.usual);
+      const { jump } = this.usualBehaviour(site);
       if (jump?.kind === 'jump') {
         if (jump.target.known === undefined) return false;
         addresses.add((jump.target.known & this.addressMask) >>> 0);
