@@ -21,15 +21,16 @@ export function writeVariant(
   offset: number,
 ): void {
   const units = variant.units.slice();
-  variant.fields.forEach(({ segments, copies }, index) => {
+  for (let index = 0; index < variant.fields.length; index++) {
+    const { segments, copies } = variant.fields[index];
     for (const segment of segments) units[segment.unit] |= placed(segment, raws[index]);
     for (const segment of copies) units[segment.unit] |= placed(segment, raws[index]);
-  });
-  units.forEach((unit, index) => {
+  }
+  for (let index = 0; index < units.length; index++) {
     for (let at = 0; at < unitBytes; at++) {
-      bytes[offset + index * unitBytes + (bigEndian ? unitBytes - 1 - at : at)] = unit >>> (8 * at);
+      bytes[offset + index * unitBytes + (bigEndian ? unitBytes - 1 - at : at)] = units[index] >>> (8 * at);
     }
-  });
+  }
 }
 
 /** An instruction's bytes, or undefined if one of its values does not fit. */

@@ -72,7 +72,12 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
   for (const unit of files) table.addUnit(unit);
   if (isRelocatable) table.markOrigins();
   for (const { section, relocations } of isRelocatable ? kept : []) {
-    section.relocations = relocations.map(({ target, ...rest }) => ({ ...rest, symbol: table.indexOf(target) }));
+    section.relocations = relocations.map(({ offset, type, target, addend }) => ({
+      offset,
+      type,
+      symbol: table.indexOf(target),
+      addend,
+    }));
   }
   const image: Image = { cpu: cpu.name, sections: kept.map(({ section }) => section), symbols: table.symbols };
   if (isRelocatable) image.relocatable = true;

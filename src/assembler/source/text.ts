@@ -40,7 +40,7 @@ export function sourceFile(name: string, content: Uint8Array | string): SourceFi
     bytes.some((byte) => byte > 0x80 && byte < 0xa0) &&
     decodedAs('shift_jis', bytes) !== undefined;
   const text = utf8?.length === bytes.length ? utf8 : textOfCodes(isJapanese ? withInertPairs(bytes) : bytes);
-  const lines = withoutControlZ(text).split(/\r\n?|\n/);
+  const lines = withoutControlZ(text).split(text.includes('\r') ? /\r\n?|\n/ : '\n');
   if (lines.at(-1) === '') lines.pop();
   return { name, lines, encoding: utf8 !== undefined ? 'utf-8' : isJapanese ? 'shift_jis' : 'windows-1252' };
 }
