@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { counted, generated, PAGE, range, read, readPages } from '../../../../test/support/lab.ts';
 import { type Item, sourceOf } from '../../../../test/support/references.ts';
+import { Random } from '../../arrays/random.ts';
 import { countInput } from '../../count.ts';
 import { dimensionOf, partition, tableIndex } from './partition.ts';
 
@@ -136,6 +137,23 @@ describe('the table', () => {
       hotSpotEntries: 2,
     });
   });
+
+  it.each(['ctt', 'ctt:entries=8,bank=4', 'ctt:entries=8,bank=4,loading=demand'])(
+    '%s counts the same from a profile of the run as from the run',
+    async (spec) => {
+      const random = new Random(4);
+      const phases = range(0, 12).flatMap((phase) =>
+        range(0, 2500).map(() => {
+          const site = random.below(5);
+          const page = (phase % 3) * 0x40 + (site === 4 ? random.below(900) : random.below(6));
+          return read(page * PAGE, { pc: (phase % 3) * 0x4000 + site * 2 });
+        }),
+      );
+      const [own, profiled] = [await counted(spec, phases), await counted(spec, phases, profiledOn(phases))];
+      expect([own.wrong, own.details.hotSpotEntries]).toEqual([0, 12]);
+      expect([profiled.structures, profiled.details, profiled.wrong]).toEqual([own.structures, own.details, 0]);
+    },
+  );
 
   it('compiles again when a long run outgrows its tables, and is never wrong meanwhile', async () => {
     const growing = generated(4e6, (at) => (at % (at < 1.5e6 ? 4 : 8)) * PAGE);

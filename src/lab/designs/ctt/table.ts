@@ -5,10 +5,10 @@ import type { Hardware } from '../../hardware.ts';
 import type { Counter } from '../../ledger.ts';
 import { type Flush, PageTable } from '../../page-table.ts';
 import { Rows } from '../../streams/rows.ts';
-import { slice } from '../../streams/slice.ts';
+import { STRIP, slice } from '../../streams/slice.ts';
 import { type Accesses, eachPage } from './accesses.ts';
 import type { HotSpot, Limits, Plan } from './compile.ts';
-import { knownHits } from './known-hits.ts';
+import { knownHits, NO_STAMP } from './known-hits.ts';
 import { tableIndex } from './partition.ts';
 import { MOST_SITES, type Sites } from './sites.ts';
 
@@ -125,29 +125,10 @@ export class TranslationTable {
     this.invalidate();
   }
 
-  run({ batch, places, length, space }: Accesses): void {
-    const { shift } = this.rows;
-    const isSlice = batch === slice;
-    for (let at = 0; at < length; at++) {
-      if (isSlice && this.current !== NONE) {
-        const from = at;
-        at = knownHits.skip(from, length, shift, this.firstStamp + this.current);
-        this.counts.lookups += at - from;
-        if (at === length) break;
-      }
-      const index = places[at];
-      const site = this.sites.number(batch.pc[index] | 0, space);
-      const address = batch.addressLow[index] | 0;
-      const upper = batch.addressHigh[index] | 0;
-      const word = batch.access[index];
-      if (((address + (word >>> SIZE_SHIFT) - 1) ^ address) >>> shift !== 0) this.lookupAll(site, batch, index);
-      else if (
-        this.lookup(site, (address >>> shift) | (upper << (32 - shift)), upper >>> shift, word & KIND_MASK) &&
-        isSlice
-      ) {
-        knownHits.remember(index, shift, this.firstStamp + this.current);
-      }
-    }
+  run(accesses: Accesses): void {
+    const { length } = accesses;
+    if (accesses.batch === slice) for (let from = 0; from < length; ) from = this.runStrip(accesses, from);
+    else for (let at = 0; at < length; at++) this.access(accesses, at);
   }
 
   finish(): void {
@@ -158,6 +139,42 @@ export class TranslationTable {
       hotSpotEntries: entered,
       tableHits: lookups - misses,
     });
+  }
+
+  private get stamp(): number {
+    return this.current === NONE ? NO_STAMP : (this.firstStamp + this.current) | 0;
+  }
+
+  /** Gives the place at which to go on. That is early if the known hits ceased to hold. */
+  private runStrip(accesses: Accesses, from: number): number {
+    const { stamp, counts } = this;
+    const { shift } = this.rows;
+    const to = Math.min(from + STRIP, accesses.length);
+    const unknown = knownHits.sift(from, to, -1 << shift, stamp);
+    for (let done = 0; done < unknown; done++) {
+      const at = knownHits.unknown[done];
+      if (this.access(accesses, at)) knownHits.remember(accesses.places[at], shift, this.stamp);
+      if (this.stamp === stamp) continue;
+      counts.lookups += at - from - done;
+      return at + 1;
+    }
+    counts.lookups += to - from - unknown;
+    return to;
+  }
+
+  /** Says whether it was one lookup, to which the table gave the right frame. */
+  private access({ batch, places, space }: Accesses, at: number): boolean {
+    const { shift } = this.rows;
+    const index = places[at];
+    const site = this.sites.number(batch.pc[index] | 0, space);
+    const address = batch.addressLow[index] | 0;
+    const upper = batch.addressHigh[index] | 0;
+    const word = batch.access[index];
+    if (((address + (word >>> SIZE_SHIFT) - 1) ^ address) >>> shift === 0) {
+      return this.lookup(site, (address >>> shift) | (upper << (32 - shift)), upper >>> shift, word & KIND_MASK);
+    }
+    this.lookupAll(site, batch, index);
+    return false;
   }
 
   private lookupAll(site: number, batch: Accesses['batch'], index: number): void {
