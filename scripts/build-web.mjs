@@ -3,6 +3,15 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
+/** What the gallery is made from, by path. */
+export function exampleTexts() {
+  const examples = readdirSync('examples', { recursive: true })
+    .map((path) => `examples/${path.replaceAll('\\', '/')}`)
+    .filter((path) => /\.(s|src|asm|inc|yaml|csv)$/i.test(path))
+    .sort();
+  return Object.fromEntries(examples.map((path) => [path, readFileSync(path, 'utf8')]));
+}
+
 export async function buildWeb(outdir) {
   await build({
     entryPoints: [
@@ -23,10 +32,5 @@ export async function buildWeb(outdir) {
     target: ['chrome123', 'firefox121', 'safari18.2'],
     logLevel: 'warning',
   });
-  const examples = readdirSync('examples', { recursive: true })
-    .map((path) => `examples/${path.replaceAll('\\', '/')}`)
-    .filter((path) => /\.(s|src|asm|inc|yaml|csv)$/i.test(path))
-    .sort();
-  const texts = Object.fromEntries(examples.map((path) => [path, readFileSync(path, 'utf8')]));
-  writeFileSync(join(outdir, 'examples.json'), JSON.stringify(texts));
+  writeFileSync(join(outdir, 'examples.json'), JSON.stringify(exampleTexts()));
 }

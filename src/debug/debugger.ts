@@ -147,9 +147,10 @@ export class Debugger {
     const { timeline, machine } = this;
     if (!timeline.calls.isFollowing) {
       const { cycles, ending } = machine;
+      this.isPausing = false;
       timeline.rewindToFollowCalls();
-      yield* this.seek({ until: cycles });
-      machine.ending = ending;
+      const { reason } = yield* this.seek({ until: cycles }, true);
+      yield* this.comeBack(cycles, ending, reason === 'paused');
     }
     const frames: Frame[] = [];
     for (let frame = timeline.calls.top; frame; frame = frame.caller) frames.push(frame);
@@ -160,13 +161,14 @@ export class Debugger {
   *review<Result>(observe: () => Observer<Result>): Task<Result> {
     const { machine, timeline, traps } = this;
     const { cycles, ending } = machine;
+    this.isPausing = false;
     traps.arm(false);
     timeline.calls.follow(true);
     timeline.rewind();
     try {
       const observer = observe();
       // The instruction that ended the program may have taken no cycle.
-      while (!machine.ending && (machine.cycles < cycles || ending)) {
+      while (!machine.ending && (machine.cycles < cycles || ending) && !this.isPausing) {
         const stop = timeline.advance({ until: ending ? cycles + 1 : cycles });
         observer.hear?.(stop);
         if (stop.reason === 'asleep') break;
@@ -175,8 +177,7 @@ export class Debugger {
       return observer.finish();
     } finally {
       traps.arm(true);
-      yield* this.seek({ until: cycles });
-      machine.ending = ending;
+      yield* this.comeBack(cycles, ending, this.isPausing);
     }
   }
 
@@ -208,6 +209,14 @@ export class Debugger {
     const copy = Uint8Array.from(bytes);
     readBytes(this.machine, address, bytes.length);
     this.timeline.change(() => this.machine.memory.poke(address, copy), bytes.length);
+  }
+
+  /** Ends a replay where it began. One that was interrupted has no result, and no longer follows calls. */
+  private *comeBack(cycles: number, ending: Stop | undefined, wasInterrupted: boolean): Task<void> {
+    if (wasInterrupted) this.timeline.calls.follow(false);
+    if (this.machine.cycles !== cycles) yield* this.seek({ until: cycles });
+    this.machine.ending = ending;
+    if (wasInterrupted) throw new InputError('the replay was interrupted');
   }
 
   private *command(task: Task<Halt>): Task<Halt> {

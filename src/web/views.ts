@@ -17,6 +17,8 @@ export interface MachineFacts {
   cpu: string;
   /** Absent for a hosted program. */
   board?: { name: string; clock: number; pins: string[]; analogue: string[]; hasConsole: boolean };
+  /** Its maker's assembler has fields in place of punctuation: a label, an operation, operands, a comment. */
+  hasFields: boolean;
   addressDigits: number;
   registers: { name: string; bits: number; flags?: readonly (string | undefined)[] }[];
   code: LineCode[];
@@ -45,7 +47,8 @@ export interface Wants {
   memoryAt: number;
   codeAt?: number;
   panels: string[];
-  waveCycles: number;
+  /** By default, enough for the last few edges. */
+  waveCycles?: number;
 }
 
 export interface Wave {
@@ -82,7 +85,7 @@ export interface View {
     value: number;
     flags?: readonly (string | undefined)[];
   }[];
-  pins?: { levels: number[]; volts: number[]; waves: Wave[] };
+  pins?: { levels: number[]; volts: number[]; waves: Wave[]; span: number };
   signal?: { rate: number; first: number; input: number[]; output: number[] };
 }
 

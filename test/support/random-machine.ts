@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { type Engine, Machine } from '../../src/engine/machine.ts';
 import { behaviourOf, plainSurroundings, usualValues } from '../../src/isa/behaviour.ts';
 import { decode, unitReader } from '../../src/isa/decoder.ts';
@@ -75,6 +76,5 @@ export function randomTarget(cpu: Cpu, seed: number, engine: Engine): Target {
 
 /** All that tells two machines apart, in a form that is quick to compare. */
 export function wholeState({ machine }: Pick<Target, 'machine'>) {
-  const { ram } = machine.memory;
-  return { ...machine.captureState(), ram: Buffer.from(ram.buffer, ram.byteOffset, ram.length).toString('latin1') };
+  return { ...machine.captureState(), ram: createHash('sha1').update(machine.memory.ram).digest('hex') };
 }

@@ -1,9 +1,10 @@
 import { defaultKeymap, history, historyKeymap, insertTab } from '@codemirror/commands';
+import { forceParsing } from '@codemirror/language';
 import { type Diagnostic, lintKeymap, setDiagnostics } from '@codemirror/lint';
 import { highlightSelectionMatches, searchKeymap } from '@codemirror/search';
-import { EditorState, type Text } from '@codemirror/state';
+import { Compartment, EditorState, type Text } from '@codemirror/state';
 import { drawSelection, EditorView, hoverTooltip, keymap, lineNumbers } from '@codemirror/view';
-import { effect, untracked } from '@preact/signals';
+import { computed, effect, untracked } from '@preact/signals';
 import { render } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { fileOf } from '../project.ts';
@@ -13,7 +14,11 @@ import type { Explanation, Problem } from '../views.ts';
 import { assemblyLanguage, highlighting } from './language.ts';
 import { breakpointLines, marks, showBreakpoints, showCode, showNextLine } from './marks.ts';
 
-const COMMON_REGISTER = /^(e?r\d+[hl]?|e\d|sp|fp|pc)$/;
+const PARSE_MS = 50;
+const language = new Compartment();
+const cpuName = computed(() => facts.value?.cpu);
+
+const isAssembly = (file: string) => !/\.(ya?ml|csv|txt)$/i.test(file);
 
 function Hover({ instructions }: { instructions: Explanation[] }) {
   return instructions.map(({ text, summary, bytes, cycles, effects }) => (
@@ -26,7 +31,8 @@ function Hover({ instructions }: { instructions: Explanation[] }) {
         ))}
       </ul>
       <small>
-        {bytes.replace(/..(?=.)/g, '$& ')} · {cycles} {cycles === '1' ? 'cycle' : 'cycles'}, counted per the manual
+        {bytes.replace(/..(?=.)/g, '$& ')} · {cycles} {cycles === '1' ? 'cycle' : 'cycles'}, per the manual, with no
+        wait states
       </small>
     </div>
   ));
@@ -57,15 +63,13 @@ function stateFor(file: string): EditorState {
     toggle(state.doc.lineAt(state.selection.main.head).number);
     return true;
   };
-  const isRegister = (word: string) =>
-    COMMON_REGISTER.test(word) || (facts.peek()?.registers.some(({ name }) => name.toLowerCase() === word) ?? false);
   const content = fileOf(project.value, file);
   return EditorState.create({
     doc: typeof content === 'string' ? content : '',
     extensions: [
       [before, lineNumbers({ domEventHandlers }), after],
       [history(), drawSelection(), highlightSelectionMatches(), EditorState.tabSize.of(8)],
-      /\.(ya?ml|csv|txt)$/i.test(file) ? [] : [assemblyLanguage(isRegister), highlighting, explanations(file)],
+      isAssembly(file) ? [language.of(assemblyLanguage(facts.peek())), highlighting, explanations(file)] : [],
       keymap.of([
         { key: 'F9', run: toggleHere },
         { key: 'Tab', run: insertTab },
@@ -102,6 +106,7 @@ function follow(editor: EditorView): (() => void)[] {
   };
   const scrollTo = (line: number) => {
     const { doc } = editor.state;
+    forceParsing(editor, doc.length, PARSE_MS);
     editor.dispatch({ effects: EditorView.scrollIntoView(doc.line(Math.min(line, doc.lines)).from, { yMargin: 120 }) });
   };
   let lastMoment = '';
@@ -112,6 +117,11 @@ function follow(editor: EditorView): (() => void)[] {
       else states.clear();
       shown = next;
       untracked(() => editor.setState(states.get(next.file) ?? stateFor(next.file)));
+    }),
+    effect(() => {
+      if (!cpuName.value || !isAssembly(shownFile.value)) return;
+      editor.dispatch({ effects: language.reconfigure(assemblyLanguage(facts.peek())) });
+      forceParsing(editor, editor.state.doc.length, PARSE_MS);
     }),
     effect(() => {
       const lines = ofShownFile(project.value.breakpoints).map(({ line }) => line);

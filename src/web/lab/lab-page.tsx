@@ -97,23 +97,10 @@ function Bench({ catalogue: { designs, defaults, nodes, defaultNode } }: { catal
         <div class="content">
           {!trace.value && (
             <label for="maxCycles">
-              Run for at most {numbers(CYCLE_LIMITS, maxCycles, (cycles) => `${grouped(cycles)} cycles`, 'maxCycles')}
+              At most {numbers(CYCLE_LIMITS, maxCycles, (cycles) => `${grouped(cycles)} cycles`, 'maxCycles')}
             </label>
           )}
           <label for="nodeNm">Process {numbers(nodes, nodeNm, (node) => `${node} nm`, 'nodeNm')}</label>
-          <ul>
-            {choices.map((choice, index) => (
-              <DesignCard
-                key={`${index} ${choice.name}`}
-                choice={choice}
-                design={designOf(choice)}
-                isOpen={index === 0}
-                onChange={(changed) =>
-                  change({ choices: changed ? choices.with(index, changed) : choices.toSpliced(index, 1) })
-                }
-              />
-            ))}
-          </ul>
           <select
             aria-label="Add a design"
             value=""
@@ -128,6 +115,19 @@ function Bench({ catalogue: { designs, defaults, nodes, defaultNode } }: { catal
               </option>
             ))}
           </select>
+          <ul>
+            {choices.map((choice, index) => (
+              <DesignCard
+                key={`${index} ${choice.name}`}
+                choice={choice}
+                design={designOf(choice)}
+                isOpen={index === 0}
+                onChange={(changed) =>
+                  change({ choices: changed ? choices.with(index, changed) : choices.toSpliced(index, 1) })
+                }
+              />
+            ))}
+          </ul>
           {study && (
             <Button
               icon="download"

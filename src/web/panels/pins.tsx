@@ -13,23 +13,22 @@ function wavePath({ first, edges }: Wave, from: number, span: number): string {
   return `M${across(0)} ${height(first)}${steps.join('')}H${WIDTH}`;
 }
 
-function zoom(factor: number): void {
-  waveCycles.value = Math.min(Math.max(Math.round(waveCycles.value * factor), ZOOM.fewest), ZOOM.most);
+function zoomTo(cycles: number): void {
+  waveCycles.value = Math.min(Math.max(Math.round(cycles), ZOOM.fewest), ZOOM.most);
 }
 
 export function Pins() {
   const { pins = [], analogue = [], clock = 1 } = facts.value?.board ?? {};
-  const { cycles = 0, pins: { waves = [] } = {} } = view.value ?? {};
-  const span = waveCycles.value;
+  const { cycles = 0, pins: { waves = [], span = 1 } = {} } = view.value ?? {};
   const sliders = (names: string[]) => names.map((name) => <VoltageSlider key={name} name={name} />);
   return (
     <div class="pins">
       <div class="zoom">
         <span class="muted">The last {duration(span / clock)}</span>
-        <button type="button" aria-label="Zoom out" onClick={() => zoom(ZOOM.step)}>
+        <button type="button" aria-label="Zoom out" onClick={() => zoomTo(span * ZOOM.step)}>
           −
         </button>
-        <button type="button" aria-label="Zoom in" onClick={() => zoom(1 / ZOOM.step)}>
+        <button type="button" aria-label="Zoom in" onClick={() => zoomTo(span / ZOOM.step)}>
           +
         </button>
       </div>

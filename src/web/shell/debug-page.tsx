@@ -16,6 +16,7 @@ import { Terminal } from '../panels/terminal.tsx';
 import { Tlb, tlbOf } from '../panels/tlb.tsx';
 import { facts, inspectTab, view, worldTab } from '../state/machine.ts';
 import { Tabs } from './controls.tsx';
+import { Splitter, split } from './splitter.tsx';
 import { Toolbar } from './toolbar.tsx';
 
 type Panels = Record<string, [panel: ComponentType, applies?: () => unknown]>;
@@ -80,11 +81,12 @@ function PanelGroup({
 
 export function DebugPage({ hidden }: { hidden: boolean }) {
   return (
-    <main class="debug" hidden={hidden}>
+    <main class="debug" hidden={hidden} style={{ '--split': split.value }}>
       <Toolbar />
       <div class="column">
         <Source />
       </div>
+      <Splitter />
       <div class="column machine">
         <div class="row">
           <Registers />

@@ -37,6 +37,7 @@ export function Gallery({ onClose }: { onClose(): void }) {
             icon={isOwn ? 'close' : 'restart'}
             label={`${isOwn ? 'Delete' : 'Revert'} ${name}`}
             shows="never"
+            class="forget"
             onClick={forget}
           />
         )}

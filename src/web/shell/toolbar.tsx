@@ -101,7 +101,7 @@ function Status() {
       })}
       title={words}
     >
-      {sentence(words.split('\n')[0])}
+      {sentence(words.split('\n')[0].replace(/^the program /, ''))}
     </output>
   );
 }

@@ -28,7 +28,7 @@ export const worldTab = signal('Terminal');
 export const memoryAt = signal(0);
 /** Where the disassembly is, if it does not follow the program. */
 export const codeAt = signal<number | undefined>(undefined);
-export const waveCycles = signal(100_000);
+export const waveCycles = signal<number | undefined>(undefined);
 
 let consoleFrom = 0;
 let latestAction = 0;
@@ -80,12 +80,13 @@ effect(() => {
 /** Keeps the page up to date while the machine does something. */
 export async function act<T>(task: Promise<T>, waitMs = SLOW_TASK_MS): Promise<T> {
   const number = ++latestAction;
+  const before = view.peek();
   let timer = setTimeout(async function poll() {
     isRunning.value = true;
+    previous.value = view.peek();
     await refresh();
     if (number === latestAction) timer = setTimeout(poll, REFRESH_MS);
   }, waitMs);
-  previous.value = view.peek();
   try {
     return await task;
   } finally {
@@ -93,6 +94,7 @@ export async function act<T>(task: Promise<T>, waitMs = SLOW_TASK_MS): Promise<T
     if (number === latestAction) {
       const finished = ++latestAction;
       await refresh();
+      previous.value = before;
       if (finished === latestAction) isRunning.value = false;
     }
   }

@@ -64,7 +64,7 @@ async function restartOnNewMachine(): Promise<void> {
     speed.value = board ? 'real' : 'full';
     memoryAt.value = dataAddress;
     codeAt.value = undefined;
-    waveCycles.value = Math.ceil((board?.clock ?? 1e7) / 100);
+    waveCycles.value = undefined;
     worldTab.value = '';
   });
 }

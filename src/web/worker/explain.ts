@@ -16,12 +16,10 @@ const JUMPS = { jump: 'Jumps', call: 'Calls', return: 'Returns' };
 
 type Described = Decoded & { behaviour: Behaviour };
 
-function instructionsOf({ machine, program, process }: Target, row: SourceLine): Described[] {
-  const { cpu, memory } = machine;
+function instructionsOf({ machine, process }: Target, row: SourceLine): Described[] {
+  const { cpu } = machine;
   const { bytesPerAddress } = cpu.encoding;
-  const surroundings = process
-    ? plainSurroundings(program.cpu, true)
-    : { isHosted: false, timings: memory.timings, busClassAt: (address: number) => memory.busClassAt(address) };
+  const surroundings = plainSurroundings(cpu, process !== undefined);
   const found: Described[] = [];
   for (let at = row.address; at < row.address + row.size && found.length < MOST_INSTRUCTIONS_OF_LINE; ) {
     const decoded = instructionAt(machine, at / bytesPerAddress);

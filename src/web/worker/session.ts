@@ -48,6 +48,7 @@ function factsOf(target: Target): MachineFacts {
       analogue: board.analogueNames,
       hasConsole: board.console !== undefined,
     },
+    hasFields: cpu.source.vendorDialect === 'motorola',
     addressDigits: Math.ceil(cpu.addressBits / 4),
     registers: cpu.registers.map(({ name, bits, flags }) => ({ name, bits, flags })),
     code: lineCodes(target),
@@ -133,7 +134,7 @@ export class Session {
           const { cyclesPerSecond } = this;
           const before = machine.cycles;
           machine.expectsInput = cyclesPerSecond < Infinity && debug.target.board !== undefined;
-          const halt = await drive(debug.resume(before + Math.ceil((cyclesPerSecond * PACE_MS) / 1000)), turn);
+          const halt = await this.drive(debug.resume(before + Math.ceil((cyclesPerSecond * PACE_MS) / 1000)), isWanted);
           if (!['limit', 'paused', 'asleep'].includes(halt.reason)) return this.outcome(halt);
           due = Math.max(due, performance.now() - MAX_LAG_MS) + (1000 * (machine.cycles - before)) / cyclesPerSecond;
           do await sleep(halt.reason === 'asleep' ? PACE_MS : Math.min(due - performance.now(), PACE_MS));
@@ -152,11 +153,16 @@ export class Session {
   }
 
   move(motion: Motion): Promise<Outcome> {
-    return this.exclusively(async () => this.outcome(await drive(MOTIONS[motion](this.debug), turn)));
+    // A step back that was cut short would end wherever its replay had got to.
+    return this.exclusively(async (isWanted) =>
+      this.outcome(await this.drive(MOTIONS[motion](this.debug), () => motion === 'back' || isWanted())),
+    );
   }
 
   goTo(cycle: number): Promise<Outcome> {
-    return this.exclusively(async () => this.outcome(await drive(this.debug.goTo({ until: cycle }), turn)));
+    return this.exclusively(async (isWanted) =>
+      this.outcome(await this.drive(this.debug.goTo({ until: cycle }), isWanted)),
+    );
   }
 
   /** A running machine takes it at once, and runs on. */
@@ -167,14 +173,14 @@ export class Session {
 
   /** Runs a line of the monitor. Files that it writes come back, for the browser to save. */
   command(line: string) {
-    return this.exclusively(async () => {
+    return this.exclusively(async (isWanted) => {
       const lines: string[] = [];
       const downloads: { name: string; data: Uint8Array | string }[] = [];
       const monitor = this.monitor(
         (text) => lines.length < MOST_MONITOR_LINES && lines.push(text),
         (name, data) => downloads.push({ name, data }),
       );
-      await drive(monitor.execute(line), turn);
+      await this.drive(monitor.execute(line), isWanted);
       return { lines, downloads };
     });
   }
@@ -210,13 +216,19 @@ export class Session {
     return new Monitor(this.debug, { print, readSource, files: { read, write } });
   }
 
+  private drive<T>(task: Task<T>, isWanted: () => boolean): Promise<T> {
+    return drive(task, async () => {
+      await turn();
+      if (!isWanted()) this.debug.pause();
+    });
+  }
+
   private outcome(halt: Halt): Outcome {
     return { reason: halt.reason, text: describeHalt(this.debug.target, halt) };
   }
 
   private exclusively<T>(task: (isWanted: () => boolean) => Promise<T>): Promise<T> {
     const number = ++this.tasks;
-    this.open?.debug.pause();
     const result = this.queue.then(() => task(() => number === this.tasks));
     this.queue = result.catch(() => {});
     return result;

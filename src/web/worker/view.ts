@@ -20,6 +20,7 @@ const SHOWN = {
   frames: 64,
   samples: 256,
   waves: 24,
+  edges: 10,
   console: 1 << 16,
 };
 const WAVE_COLUMNS = 1000;
@@ -105,6 +106,20 @@ function waves(events: readonly BoardOutput[], from: number, span: number): Wave
   return [...lines.values()].slice(0, SHOWN.waves).sort((a, b) => a.name.localeCompare(b.name));
 }
 
+function pinsView(board: Board, events: readonly BoardOutput[], wantedSpan?: number): View['pins'] {
+  const { cycles } = board.machine;
+  const recent = events.filter(({ type }) => type === 'pin').at(-SHOWN.edges)?.cycle ?? 0;
+  const seconds = Math.max(cycles - recent, 100) / board.spec.clock;
+  const decade = 10 ** Math.floor(Math.log10(seconds));
+  const span = wantedSpan ?? ([1, 2, 5].find((round) => round * decade >= seconds) ?? 10) * decade * board.spec.clock;
+  return {
+    levels: board.pinNames.map((name) => board.pinLevel(name)),
+    volts: board.analogueNames.map((name) => board.volts(name)),
+    waves: waves(events, cycles - span, span),
+    span,
+  };
+}
+
 function signalView(
   { rate, samples }: SampleStream,
   devices: View['devices'],
@@ -138,7 +153,7 @@ export function viewOf({ debug, transcript, stream, warnings }: Viewed, wants: W
     instructions,
     history: { start: timeline.start.cycles, end: timeline.end.cycles },
     pc: core.pc,
-    place: placeOf(target, core.pc),
+    place: placeOf(target, machine.ending ? core.instructionAddress : core.pc),
     registers: cpu.registers.map((register) => register.read(core) >>> 0),
     traps: debug.traps.all
       .filter(({ id }) => id > 0)
@@ -171,11 +186,7 @@ export function viewOf({ debug, transcript, stream, warnings }: Viewed, wants: W
       value: peek(),
     }));
   if (board && shows('Pins', 'Display'))
-    view.pins = {
-      levels: board.pinNames.map((name) => board.pinLevel(name)),
-      volts: board.analogueNames.map((name) => board.volts(name)),
-      waves: shows('Pins') ? waves(transcript.events.since(0), cycles - wants.waveCycles, wants.waveCycles) : [],
-    };
+    view.pins = pinsView(board, shows('Pins') ? transcript.events.since(0) : [], wants.waveCycles);
   if (stream && shows('Signal')) view.signal = signalView(stream, view.devices, transcript.events.since(0));
   return view;
 }

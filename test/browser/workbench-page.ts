@@ -1,0 +1,80 @@
+import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { serve } from '../support/serve.ts';
+
+/** The workbench as a user works it. */
+export class Workbench {
+  constructor(readonly page: Page) {}
+
+  press = (name: string) => this.page.getByRole('button', { name, exact: true }).click();
+  tab = (name: string) => this.page.getByRole('tab', { name, exact: true }).click();
+  status = (text: string | RegExp) => this.shows('.status', text);
+  terminal = () => this.page.locator('.xterm-rows').innerText();
+  line = (text: string) => this.page.locator('.cm-line', { hasText: text }).first();
+
+  async shows(selector: string, text: string | RegExp): Promise<void> {
+    await expect
+      .poll(async () => (await this.page.locator(selector).allInnerTexts()).join('\n').replaceAll('\u00a0', ' '))
+      .toMatch(text);
+  }
+
+  async register(name: string, digits: string): Promise<void> {
+    await expect
+      .poll(() => this.page.locator('.registers').getByLabel(name, { exact: true }).inputValue())
+      .toBe(digits);
+  }
+
+  async count(what: 'cycles' | 'instructions'): Promise<number> {
+    return Number((await this.page.locator(`[data-count=${what}]`).innerText()).replaceAll(',', ''));
+  }
+
+  async example(name: string): Promise<void> {
+    await this.press('Examples and your work');
+    await this.page.locator('.example', { hasText: name }).click();
+    await this.shows('.program', name);
+    await this.status('Ready');
+  }
+
+  async command(line: string): Promise<void> {
+    await this.tab('Monitor');
+    await this.page.getByLabel('Command').fill(line);
+    await this.page.keyboard.press('Enter');
+  }
+
+  async drop(files: Record<string, string | Uint8Array>): Promise<void> {
+    const entries = Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]] as const);
+    await this.page.evaluate((dropped) => {
+      const dataTransfer = new DataTransfer();
+      for (const [name, bytes] of dropped) dataTransfer.items.add(new File([Uint8Array.from(bytes)], name));
+      document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+    }, entries);
+  }
+}
+
+/** Gives a way to open the workbench in a fresh profile. Anything on the console fails the test. */
+export function useBrowser() {
+  let browser: Browser;
+  let server: Awaited<ReturnType<typeof serve>>;
+  beforeAll(async () => {
+    server = await serve();
+    browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
+  });
+  afterAll(async () => {
+    server?.stop();
+    await browser?.close();
+  });
+  return async function open({ url, ...options }: BrowserContextOptions & { url?: string } = {}): Promise<Workbench> {
+    const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, ...options });
+    const complaints: string[] = [];
+    page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+    page.on('pageerror', ({ message }) => complaints.push(message));
+    onTestFinished(async () => {
+      await page.close();
+      expect(complaints).toEqual([]);
+    });
+    await page.goto(url ?? server.url);
+    const workbench = new Workbench(page);
+    await workbench.status('Ready');
+    return workbench;
+  };
+}
