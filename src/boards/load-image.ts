@@ -54,10 +54,9 @@ export function boot(board: Board, program: Image, loaded: readonly Image[] = [p
     throw new InputError(`cannot start at ${hex(entry)}: the board ${spec.name} has no memory there`);
   machine.reset();
   const start = entry ?? (hasResetVector(machine, loaded) ? undefined : entryOf(program, cpu));
-  if (start !== undefined) {
-    core.pc = Math.floor(start / cpu.encoding.bytesPerAddress);
-    if (cpu.stackPointer && spec.stack !== undefined) core.set(cpu.stackPointer, spec.stack);
-  }
+  if (start !== undefined) core.pc = Math.floor(start / cpu.encoding.bytesPerAddress);
+  const getsStack = start !== undefined || !cpu.vectors;
+  if (getsStack && cpu.stackPointer && spec.stack !== undefined) core.set(cpu.stackPointer, spec.stack);
   for (const device of devices.values()) device.started?.(program);
 }
 

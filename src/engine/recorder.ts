@@ -86,19 +86,34 @@ export class Recorder {
     const { batch, memory } = this;
     batch.length = memory.hasOptionalMmu && !memory.mmu ? 0 : this.words[CONTROL.traceCursor] >> 2;
     this.words[CONTROL.traceCursor] = 0;
-    if (memory.mmu?.isPaged) {
-      const { addressLow, access, pc } = batch;
-      let kept = 0;
-      for (let row = 0; row < batch.length; row++) {
-        if (!memory.mmu.isPaged(addressLow[row])) continue;
-        addressLow[kept] = addressLow[row];
-        access[kept] = access[row];
-        pc[kept++] = pc[row];
-      }
-      batch.length = kept;
-    }
+    this.keepPaged();
     this.delivered += batch.length;
     if (batch.length > 0) this.sink.references(batch);
+  }
+
+  /** Drops the references that the TLB does not see, and the half that it does not see of one across two pages. */
+  private keepPaged(): void {
+    const { batch } = this;
+    const { mmu, pages } = this.memory;
+    if (!mmu?.isPaged) return;
+    const { addressLow, access, pc } = batch;
+    let kept = 0;
+    for (let row = 0; row < batch.length; row++) {
+      let address = addressLow[row];
+      let size = access[row] >> SIZE_SHIFT;
+      const onPage = pages.size - (address & (pages.size - 1));
+      const isPaged = mmu.isPaged(address);
+      if (size > onPage && mmu.isPaged((address + onPage) >>> 0) !== isPaged) {
+        if (!isPaged) address += onPage;
+        size = isPaged ? onPage : size - onPage;
+      } else if (!isPaged) {
+        continue;
+      }
+      addressLow[kept] = address;
+      access[kept] = (access[row] & 0xff) | (size << SIZE_SHIFT);
+      pc[kept++] = pc[row];
+    }
+    batch.length = kept;
   }
 }
 

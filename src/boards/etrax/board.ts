@@ -31,6 +31,8 @@ export const spec: BoardSpec = {
       mirrorOf: name,
     })),
     { name: 'cache-as-ram', kind: 'ram', start: 0x38000000, size: 0x2000 },
+    // A boot program has all of the cache from 0x380000f0 up, so its end wraps round.
+    { name: 'cache-wrapped', kind: 'ram', start: 0x38002000, size: 0x2000, mirrorOf: 'cache-as-ram' },
     { name: 'registers', kind: 'io', start: REGISTERS, size: 0x2000 },
   ],
   devices: [

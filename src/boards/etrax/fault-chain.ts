@@ -2,8 +2,12 @@ import { GuestFault } from '../../engine/stop.ts';
 import { hex } from '../../text/hex.ts';
 import { describeCause } from './tlb.ts';
 
-/** A handler may fault, as the chip allows. One instruction that keeps doing so, with nothing mended, never ends. */
-const MAX_REPEATS = { unmended: 8, inAll: 256 } as const;
+/**
+ * A handler may fault, as the chip allows, and it may leave by a plain jump, so nesting can only be inferred. There are
+ * two signs: the stack is deeper than at the last fault, and no other register has changed. By the number of signs,
+ * this many faults in a row end the run.
+ */
+const MAX_IN_A_ROW = [Infinity, 1024, 8];
 const MAX_LINKS = 4;
 
 export interface Link {
@@ -13,28 +17,34 @@ export interface Link {
   cause: number;
 }
 
-/** The bus faults since the last RBF or entry to user mode, oldest first. */
+/** The bus faults since the last return from any handler, oldest first. */
 export interface FaultChain {
   links: Link[];
-  repeats: number;
-  /** Of those repeats, the ones since an MMU register was last written. */
-  unmended: number;
+  /** At the last fault. */
+  stack: number;
+  registers: number[];
+  /** How many faults in a row have shown at least one sign, and both. */
+  inARow: [number, number];
 }
 
-export const noFaults = (): FaultChain => ({ links: [], repeats: 0, unmended: 0 });
+export const noFaults = (): FaultChain => ({ links: [], stack: 0, registers: [], inARow: [0, 0] });
 
 function describe({ pc, address, kind, cause }: Link): string {
   return `${describeCause(cause)} on a ${kind} at ${hex(address, 8)}, by the instruction at ${hex(pc, 8)}`;
 }
 
-export function extend(chain: FaultChain, link: Link): void {
+export function extend(chain: FaultChain, link: Link, stack: number, registers: number[]): void {
   const last = chain.links.at(-1);
-  if (last?.pc !== link.pc || last.address !== link.address) {
-    Object.assign(chain, { links: [...chain.links.slice(0, MAX_LINKS - 1), link], repeats: 0, unmended: 0 });
-  } else if (++chain.repeats >= MAX_REPEATS.inAll || ++chain.unmended >= MAX_REPEATS.unmended) {
-    chain.links.pop();
+  const isRepeat = last?.pc === link.pc;
+  const isIdle = isRepeat && registers.every((word, index) => word === chain.registers[index]);
+  const signs = Number(stack < chain.stack) + Number(isIdle);
+  const inARow = chain.inARow.map((count, index) => (signs > index ? count + 1 : 0));
+  const earlier = isRepeat ? chain.links.slice(0, -1) : chain.links.slice(0, MAX_LINKS - 1);
+  if (inARow.some((count, index) => count >= MAX_IN_A_ROW[index + 1])) {
+    chain.links = earlier;
     throw new GuestFault(`the bus fault handler faults again each time that it is entered: ${describe(link)}`);
   }
+  Object.assign(chain, { links: [...earlier, link], stack, registers, inARow });
 }
 
 export function explain({ links }: FaultChain): string[] {

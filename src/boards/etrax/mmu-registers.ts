@@ -101,7 +101,7 @@ class MmuDevice extends EtraxMmu implements Device {
   }
 
   signal(name: string, value: number | undefined): void {
-    if (name === SIGNAL.faultReturn || (name === SIGNAL.modeSet && value)) this.state.chain = noFaults();
+    if (name === SIGNAL.handlerLeft) this.state.chain = noFaults();
     if (name !== SIGNAL.modeSet) return;
     if (this.state.isUser === Boolean(value)) this.machine.recorder?.flush();
     else this.change({ isUser: Boolean(value) });
@@ -130,11 +130,7 @@ class MmuDevice extends EtraxMmu implements Device {
     return this.state.entries[this.state.select] ?? { high: 0, low: 0 };
   }
 
-  private register(name: string, offset: number, peek: () => number, set: (word: number) => void): IoRegister {
-    const write = (word: number) => {
-      this.state.chain.unmended = 0;
-      set(word);
-    };
+  private register(name: string, offset: number, peek: () => number, write: (word: number) => void): IoRegister {
     return { name, offset, size: 4, peek, write };
   }
 }

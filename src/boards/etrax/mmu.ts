@@ -1,3 +1,4 @@
+import { R, SP_CODE, SSP } from '../../cpus/cris/registers.ts';
 import type { Machine } from '../../engine/machine.ts';
 import type { Mmu } from '../../engine/memory.ts';
 import type { AccessKind } from '../../engine/pages.ts';
@@ -66,7 +67,8 @@ export class EtraxMmu implements Mmu {
       const slots = hits(state.entries, address, state.pageId, state.config);
       const low = state.entries[slots[0]]?.low ?? 0;
       const cause = slots.length === 0 ? CAUSE.miss : objections(low, state.config, kind === 'write', state.isUser);
-      if (cause || slots.length > 1) this.raise(address, kind, slots.length > 1 ? 0 : cause, slots[0]);
+      if (cause || slots.length > 1)
+        this.raise(this.firstRefused(address, kind), kind, slots.length > 1 ? 0 : cause, slots[0]);
     }
     this.last = { address, physical: this.peek(address) ?? address };
     return this.last.physical;
@@ -137,6 +139,13 @@ export class EtraxMmu implements Mmu {
     });
   }
 
+  /** The engine may ask about any byte of an instruction, by what it has decoded before. */
+  private firstRefused(address: number, kind: AccessKind): number {
+    if (kind !== 'fetch') return address;
+    const { instructionAddress } = this.machine.core;
+    return (address ^ instructionAddress) & PAGE.number ? (address & PAGE.number) >>> 0 : instructionAddress;
+  }
+
   private raise(address: number, kind: AccessKind, cause: number, slot: number | undefined): void {
     const { state } = this;
     state.cause = ((address & PAGE.number) | cause | (kind === 'write' ? CAUSE.wasWrite : 0) | state.pageId) >>> 0;
@@ -144,7 +153,10 @@ export class EtraxMmu implements Mmu {
     state.awaitsRefill = slot === undefined;
     if (slot !== undefined) state.otherFaults++;
     if (this.isUncacheable) return;
-    extend(state.chain, { pc: this.machine.core.instructionAddress, address, kind, cause });
+    const { core } = this.machine;
+    const registers = R.slice(0, SP_CODE).map((register) => core.get(register));
+    const stack = core.get(state.isUser ? SSP : R[SP_CODE]);
+    extend(state.chain, { pc: core.instructionAddress, address, kind, cause }, stack, registers);
     throw new RefusedAccess(address, kind);
   }
 }

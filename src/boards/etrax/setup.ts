@@ -1,8 +1,10 @@
-import { defineDevice, type IoRegister } from '../device.ts';
+import { RESET_ADDRESS } from '../../cpus/cris/exceptions.ts';
+import type { Image } from '../../image/image.ts';
+import { storedRuns } from '../../image/sections.ts';
+import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../device.ts';
 
-const OFFSETS = {
+const KEPT = {
   R_WAITSTATES: 0x00,
-  R_BUS_CONFIG: 0x04,
   R_DRAM_TIMING: 0x08,
   R_DRAM_CONFIG: 0x0c,
   R_PORT_G_DATA: 0x28,
@@ -12,28 +14,60 @@ const OFFSETS = {
   R_PORT_PB_SET: 0x38,
   R_ALT_SER_BAUDRATE: 0x5c,
 };
+const DMA_CHANNELS = 10;
+const DMA_START = 1;
+const BOOT_AREA = 0x38;
+const SERIAL_BOOT = 1 << 1;
+const ERASED = 0xff;
+
+class Setup implements Device {
+  state = { words: {} as Record<string, number>, busStatus: 0 };
+  readonly registers: IoRegister[] = [
+    ...Object.entries(KEPT).map(([name, offset]) => this.kept(name, offset)),
+    { name: 'R_BUS_STATUS', offset: 0x04, size: 4, peek: () => this.state.busStatus, write() {} },
+    ...Array.from({ length: DMA_CHANNELS }, (_, channel) => this.dmaChannel(channel)).flat(),
+  ];
+
+  constructor(private readonly context: DeviceContext) {}
+
+  reset(): void {
+    this.state = { words: {}, busStatus: 0 };
+  }
+
+  /** With the flash empty, raw bytes elsewhere start at the first of them, as a boot ROM would start them. */
+  started(image: Image): void {
+    const { core, memory } = this.context.machine;
+    const isErased = [0, 1].every((byte) => memory.peek(RESET_ADDRESS + byte) === ERASED);
+    const [first] = storedRuns(image);
+    if (core.pc === RESET_ADDRESS && isErased && first?.address > 2) core.pc = first.address;
+    if (core.pc >>> 24 === BOOT_AREA) this.state.busStatus = SERIAL_BOOT;
+  }
+
+  private kept(name: string, offset: number): IoRegister {
+    const write = (word: number) => {
+      this.state.words[name] = word;
+    };
+    return { name, offset, size: 4, peek: () => this.state.words[name] ?? 0, write };
+  }
+
+  /** Every command is over at once, since start-up code resets a channel and waits for that. */
+  private dmaChannel(channel: number): IoRegister[] {
+    const name = `R_DMA_CH${channel}`;
+    const command = (word: number) => {
+      if ((word & 7) === DMA_START) this.context.unmodelled('DMA');
+    };
+    return [
+      ...['HWSW', 'NEXT', 'BUF', 'DESCR'].map((part, at) =>
+        this.kept(`${name}_${part}`, 0x100 + 16 * channel + 4 * at),
+      ),
+      this.kept(`${name}_FIRST`, 0x1a0 + 4 * channel),
+      { name: `${name}_CMD`, offset: 0x1d0 + 4 * channel, size: 4, peek: () => 0, write: command },
+    ];
+  }
+}
 
 export const setup = defineDevice({
-  summary: 'The bus, DRAM and pin set-up registers of the ETRAX 100LX, which keep what is written and change nothing',
+  summary: 'The bus, DRAM, pin and DMA set-up registers of the ETRAX 100LX, which take what is written and do nothing',
   options: {},
-  create() {
-    const device = {
-      state: {} as Record<string, number>,
-      registers: Object.entries(OFFSETS).map(
-        ([name, offset]): IoRegister => ({
-          name,
-          offset,
-          size: 4,
-          peek: (): number => device.state[name] ?? 0,
-          write(word) {
-            device.state[name] = word;
-          },
-        }),
-      ),
-      reset() {
-        device.state = {};
-      },
-    };
-    return device;
-  },
+  create: (context) => new Setup(context),
 });

@@ -2,13 +2,10 @@ import type { Cpu } from '../../isa/index.ts';
 import { arithmeticForms } from './arithmetic.ts';
 import { controlForms } from './control.ts';
 import { conventions } from './conventions.ts';
-import { accessFault, interrupts, supervise } from './exceptions.ts';
+import { accessFault, interrupts, RESET_ADDRESS, supervise } from './exceptions.ts';
 import { moveForms } from './moves.ts';
 import { BREAK_PENDING, FLAGS, IBR, R, RETURNING, registerViews, SP_CODE, state, USER_MODE, X } from './registers.ts';
 import { switchTable } from './switch-table.ts';
-
-/** Flash boot starts just past the first word, bypassing the cache. */
-const RESET_ADDRESS = 0x80000002;
 
 export const cris: Cpu = {
   name: 'cris',

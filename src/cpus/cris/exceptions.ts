@@ -32,14 +32,16 @@ import {
   X,
 } from './registers.ts';
 
+/** Flash boot starts just past the first word, bypassing the cache. */
+export const RESET_ADDRESS = 0x80000002;
 export const VECTOR = { breakpoint: 0x20, nmi: 0x21, busFault: 0x2e } as const;
 /** What the processor tells its MMU. */
-export const SIGNAL = { modeSet: 'mode set', faultReturn: 'fault return' } as const;
+export const SIGNAL = { modeSet: 'mode set', handlerLeft: 'handler left' } as const;
 
 const ENTRY_CYCLES = 2;
 const SP = R[SP_CODE];
 /** Bits of the status record's second dword. */
-const SAVED = { returning: 0x08, inSlot: 0x04, dataCycle: 0x10, x: 0x40, u: 0x80 } as const;
+const SAVED = { returning: 0x08, inSlot: 0x04, dataCycle: 0x10, x: 0x40, u: 0x80, f: 0x100 } as const;
 
 function enterSupervisor(core: Core): void {
   const wasUser = core.get(USER_MODE);
@@ -56,7 +58,9 @@ function enterSupervisor(core: Core): void {
   core.signal(SIGNAL.modeSet, 0);
 }
 
+/** Finishes JMPU, RBF, RETI and RETB. */
 export function enterUserIfFlagged(core: Core): void {
+  core.signal(SIGNAL.handlerLeft);
   if (!core.get(U) || core.get(USER_MODE)) return;
   core.set(SSP, core.get(SP));
   core.set(SP, core.get(USP));
@@ -106,6 +110,7 @@ export function accessFault(core: Core, { address, kind }: AccessFault, next: nu
       flagged(RETURNING, SAVED.returning) |
       flagged(X, SAVED.x) |
       flagged(U, SAVED.u) |
+      flagged(F, SAVED.f) |
       (kind === 'fetch' ? 0 : SAVED.dataCycle),
     address,
     core.instructionAddress,
@@ -116,7 +121,6 @@ export function accessFault(core: Core, { address, kind }: AccessFault, next: nu
 
 /** Finishes RBF, which has jumped to the instruction that faulted. */
 export function resume(core: Core, after: number, saved: number): void {
-  core.signal(SIGNAL.faultReturn);
   enterUserIfFlagged(core);
   const restore = (register: Register, bit: number) => core.set(register, saved & bit ? 1 : 0);
   restore(X, SAVED.x);

@@ -1,4 +1,4 @@
-import { alias, binary, type Datapath, type Form, form, IN_SLOT, value } from '../../isa/index.ts';
+import { alias, binary, type Datapath, type Form, form, IN_SLOT, type Value, value } from '../../isa/index.ts';
 import {
   byteOffset,
   DWORD,
@@ -146,6 +146,17 @@ function multiple(
   });
 }
 
+const PAGE_BITS = 13;
+
+/**
+ * After a bus fault an instruction starts again, prefix and all. A MOVEM could by then have overwritten what its prefix
+ * reads, so it takes the fault of its second page before it changes anything.
+ */
+function probeSecondPage(m: Datapath, start: Value, bytes: number): void {
+  const last = start.add(bytes - 1);
+  m.when(start.xor(last).shr(PAGE_BITS), () => store(m, last, 1, m.load(last, 1)));
+}
+
 /** Prefix words written on a line of their own. */
 const explicitPrefixes: Form[] = [
   ...[
@@ -197,6 +208,7 @@ export const moveForms: Form[] = [
   ...multiple('Store registers R0 to Rs', 'movem {d},{s}', '1111 11', (m, memory, codes) => {
     const words = codes.map((code) => read(m, code));
     const start = memory.address(4 * codes.length);
+    if (!m.isHosted && m.actions.length > 0) probeSecondPage(m, start, 4 * codes.length);
     for (const [index, word] of words.entries()) store(m, start.add(4 * index), 4, word);
   }),
   ...explicitPrefixes,

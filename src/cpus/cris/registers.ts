@@ -178,6 +178,8 @@ export function specialOfSize(bytes: number) {
   );
 }
 
+const userStackOf = (core: Core) => (core.get(USER_MODE) ? R[SP_CODE] : USP);
+
 export const registerViews: RegisterView[] = [
   ...R.map((register, code) => viewOf(register, general.names[code])),
   {
@@ -197,5 +199,11 @@ export const registerViews: RegisterView[] = [
       for (const [bit, flag] of FLAGS.entries()) core.set(flag, (word >> bit) & 1);
     },
   },
-  ...[SRP, MOF, IBR, IRP, BAR, BRP, USP].map((register) => viewOf(register)),
+  ...[SRP, MOF, IBR, IRP, BAR, BRP].map((register) => viewOf(register)),
+  {
+    name: 'usp',
+    bits: 32,
+    read: (core) => core.get(userStackOf(core)),
+    write: (core, address) => core.set(userStackOf(core), address),
+  },
 ];
