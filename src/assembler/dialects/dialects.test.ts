@@ -122,6 +122,7 @@ describe('Motorola syntax', () =>
       'b612 c60012 c60123',
     ],
     ['variables take no room in the ROM', ' ORG $40 | V RMB 2 | W RMB 1 |  ORG $80 |  STA W', 'b742'],
+    ['a repeat that ends like a macro', 'M MACRO |  REPT 2 |  FCB 7 |  ENDM |  ENDM |  M', '07 07'],
     ['numbered arguments', 'TWO MACRO |  FCB \\2,\\1 |  ENDM |  TWO 1,2', '02 01'],
     ['local labels', ' ORG $80 | A1 NOP | .L BRA .L | A2 NOP | .L BRA .L', '9d20fe 9d20fe'],
     ['definitions with arguments', '#DEFINE PAIR(P,Q) .DB P\\ .DB Q |  PAIR(1,"\\101")', '01 41'],

@@ -45,8 +45,10 @@ function readBody(context: Context, block: Block): Statement[] {
     const statement = context.input.nextHere();
     if (!statement) throw new Fault(`this ${context.operation} is never closed`);
     const directive = context.directiveOf(statement);
-    if (directive?.opens === block) depth++;
-    if (directive?.closes === block && --depth === 0) {
+    // Some cross-assemblers end a repeat as they do a macro.
+    const counts = (kind?: Block) => kind === block || (kind !== undefined && context.dialect.isVendors);
+    if (counts(directive?.opens)) depth++;
+    if (counts(directive?.closes) && --depth === 0) {
       const label = /^\s*[\w.$]+:/.exec(statement.text.slice(statement.start));
       return label ? [...body, { ...statement, text: label[0], start: 0 }] : body;
     }
