@@ -2,4 +2,5 @@
 import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 
-if (!existsSync('node_modules/vitest')) execSync('npm ci --include=dev', { stdio: 'inherit' });
+// No dependency needs its install script, and each of our own scripts builds what it needs.
+if (!existsSync('node_modules/vitest')) execSync('npm ci --include=dev --ignore-scripts', { stdio: 'inherit' });
