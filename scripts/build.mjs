@@ -4,7 +4,12 @@ import { buildWeb } from './build-web.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: { coresmith: 'src/cli/main.ts', index: 'src/index.ts', isa: 'src/isa/public.ts', 'sweep-thread': 'src/cli/sweep/thread.ts' },
+  entryPoints: {
+    coresmith: 'src/cli/main.ts',
+    index: 'src/index.ts',
+    isa: 'src/isa/public.ts',
+    'sweep-thread': 'src/cli/sweep/thread.ts',
+  },
   outdir: 'dist',
   bundle: true,
   // Each command and each CPU is a chunk of its own, read only when it is used.

@@ -1,22 +1,13 @@
 // The public library. Whatever is exported here is kept working in every later release.
 
-export {
-  type AssembleOptions,
-  type Assembly,
-  type AssemblyInput,
-  assemble,
-  assembleText,
-} from './assembler/assemble.ts';
+export type { AssembleOptions, Assembly, AssemblyInput } from './assembler/assemble.ts';
 export { AssemblyError, type Diagnostic } from './assembler/source/diagnostics.ts';
-export type { Board } from './boards/board.ts';
 export { type Device, type DeviceContext, type DeviceType, defineDevice, type IoRegister } from './boards/device.ts';
 export type { DisplayCell, DisplayView } from './boards/display.ts';
 export { readBoardFile, readTableFile } from './boards/file/index.ts';
-export type { BoardInput, BoardOutput, TimedInput } from './boards/messages.ts';
 export { option } from './boards/options.ts';
 export { builtInBoard, registerDevice } from './boards/registry.ts';
 export type { BoardSpec, DeviceSpec } from './boards/spec.ts';
-export { playSamples, type SampleStream } from './boards/stream.ts';
 export { loadCpu, registerCpu } from './cpus/registry.ts';
 export { type Place, Simulation, SimulationError, type SimulationOptions } from './debug/simulation.ts';
 export { type DisassembleOptions, disassemble } from './disassembler/disassemble.ts';
@@ -34,11 +25,10 @@ export { type PriceOptions, priceStudy } from './lab/price.ts';
 export type { InputCounts, Study, StudyResult } from './lab/result.ts';
 export type { Rows } from './lab/streams/rows.ts';
 export { type StudyOptions, study } from './lab/study.ts';
+export { type ProgramOptions, traceProgram } from './program/in-memory.ts';
+export { assembleImage as assemble } from './program/source.ts';
 export { studyCsv } from './report/csv.ts';
 export { studyHtml } from './report/html.ts';
 export { studyText } from './report/terminal.ts';
-export { readSamples } from './samples/read.ts';
-export type { Recording } from './samples/recording.ts';
-export { writeWav } from './samples/wav.ts';
 export { openTrace } from './trace/open.ts';
 export type { ReferenceBatch, ReferenceSink, ReferenceSource, TraceEvent } from './trace/references.ts';

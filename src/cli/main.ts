@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../errors.ts';
 import { commands } from './commands/index.ts';
+import { acceptCpuModule } from './cpu-option.ts';
 import { EXIT } from './exit.ts';
 import { packageVersion } from './package.ts';
 import { addTableOption } from './table-option.ts';
@@ -26,6 +27,7 @@ async function main(args: string[]): Promise<void> {
     const command = program.command(name).description(summary);
     if (name !== wanted) continue;
     (await load()).define(command);
+    acceptCpuModule(command);
     addTableOption(command);
   }
   await program.parseAsync(args, { from: 'user' });

@@ -112,6 +112,8 @@ export function cpuEntries(): readonly CpuEntry[] {
 
 /** Makes a processor of your own known by its name. */
 export function registerCpu(cpu: Cpu, title = cpu.name): void {
+  if (!/^[a-z][a-z\d-]*$/.test(cpu.name))
+    throw new InputError(`a CPU's name has only lower-case letters, digits and dashes, unlike "${cpu.name}"`);
   if (entries.some(({ name }) => name === cpu.name)) throw new InputError(`there already is a CPU called ${cpu.name}`);
   entries.push({ name: cpu.name, title, objectIds: [], load: async () => cpu });
 }

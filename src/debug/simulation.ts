@@ -1,11 +1,9 @@
-import { readBoardFile } from '../boards/file/index.ts';
-import { MemorySystem } from '../boards/hosted/memory-system.ts';
+import type { MemorySystem } from '../boards/hosted/memory-system.ts';
 import type { BoardInput } from '../boards/messages.ts';
 import { InputError } from '../errors.ts';
-import { boardFor } from '../program/choose-board.ts';
 import { describeInstruction } from '../program/describe.ts';
-import { loadProgram } from '../program/load.ts';
-import { startProgram, type Target } from '../program/start.ts';
+import { bytesOf, type ProgramOptions, startInMemory } from '../program/in-memory.ts';
+import type { Target } from '../program/start.ts';
 import { Debugger } from './debugger.ts';
 import { describeHalt } from './describe.ts';
 import { parseExpression } from './expression.ts';
@@ -16,20 +14,7 @@ import { findRegister, readBytes } from './inspect.ts';
 import { parseAddress, parseLocation } from './locations.ts';
 import { complete } from './task.ts';
 
-export interface SimulationOptions {
-  /** The file's name, for messages and for `file:line` places. */
-  name?: string;
-  cpu?: string;
-  /** The name of a built-in board, or the text of a board file. */
-  board?: string;
-  /** The address of the first byte of a raw image, or of source that gives none. */
-  origin?: number;
-  /** Reads the files that source includes. */
-  readFile?(path: string): Uint8Array | undefined;
-  /** What a hosted program gets. Its files live in memory. */
-  args?: readonly string[];
-  stdin?: string | Uint8Array;
-  files?: Record<string, string | Uint8Array>;
+export interface SimulationOptions extends ProgramOptions {
   /** How long one `run`, `runTo` or `runUntilOutput` may take before it throws. By default, 100 million. */
   timeoutCycles?: number;
 }
@@ -43,8 +28,6 @@ const TIMEOUT_CYCLES = 100_000_000;
 export class SimulationError extends Error {
   override readonly name = 'SimulationError';
 }
-
-const bytesOf = (data: string | Uint8Array) => (typeof data === 'string' ? new TextEncoder().encode(data) : data);
 
 /** A program in its machine, for tests to drive. Nothing runs except during a call. */
 export class Simulation {
@@ -65,13 +48,8 @@ export class Simulation {
 
   /** Takes source, or an image in any format. */
   static async load(content: string | Uint8Array, options: SimulationOptions = {}): Promise<Simulation> {
-    const { name = 'program', cpu, origin, readFile, args, stdin, files, timeoutCycles = TIMEOUT_CYCLES } = options;
-    const board = await (options.board?.includes(':')
-      ? readBoardFile('board', bytesOf(options.board))
-      : boardFor(cpu, options.board));
-    const program = await loadProgram(name, bytesOf(content), { cpu, origin, board, readFile });
-    const system = new MemorySystem({ stdin, files, onOutput() {} });
-    return new Simulation(await startProgram(program, { board, args, system }), system, timeoutCycles);
+    const { target, system } = await startInMemory(content, options);
+    return new Simulation(target, system, options.timeoutCycles ?? TIMEOUT_CYCLES);
   }
 
   get cycles(): number {

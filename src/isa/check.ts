@@ -9,7 +9,13 @@ import { parseSyntax } from './syntax.ts';
 export function checkDescription(cpu: Pick<Cpu, 'encoding' | 'forms'>): string[] {
   const problems = new Set<string>();
   const checked = new Set<Rule>();
-  for (const form of cpu.forms) checkOperands(form, checked, problems);
+  for (const form of cpu.forms) {
+    try {
+      checkOperands(form, checked, problems);
+    } catch (error) {
+      problems.add((error as Error).message);
+    }
+  }
   if (problems.size === 0) checkEncodings(cpu, problems);
   return [...problems];
 }

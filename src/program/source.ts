@@ -1,7 +1,6 @@
 // Programs that are given as source. This is loaded only for them.
 import { type AssembleOptions, type Assembly, type AssemblyInput, assemble } from '../assembler/assemble.ts';
-import { cpuEntries, cpuEntry, loadCpu } from '../cpus/registry.ts';
-import type { Image } from '../image/image.ts';
+import { cpuEntries, loadCpu } from '../cpus/registry.ts';
 import type { Cpu } from '../isa/index.ts';
 import { decodeText } from '../text/decode.ts';
 
@@ -20,19 +19,24 @@ export function declaredCpu(source: Uint8Array): string | undefined {
   return undefined;
 }
 
-/** Gives an image the numbers by which ELF knows its processor. */
-function withMachine(image: Image, cpu: Cpu): Image {
-  const { id = 0, flags = 0 } = cpuEntry(cpu.name).objectIds.find(({ format }) => format === 'elf') ?? {};
-  return { ...image, machine: { format: 'elf', id, flags, bigEndian: cpu.encoding.bigEndian } };
+/**
+ * Assembles and links, into an image that names its processor and so can be written in any format. Faults in the
+ * sources are thrown together, as one `AssemblyError`.
+ */
+export function assembleImage(cpu: Cpu, inputs: readonly AssemblyInput[], options: AssembleOptions = {}): Assembly {
+  const assembly = assemble(cpu, inputs, options);
+  const ids = cpuEntries().find(({ name }) => name === cpu.name)?.objectIds;
+  const { id = 0, flags = 0 } = ids?.find(({ format }) => format === 'elf') ?? {};
+  const machine = { format: 'elf', id, flags, bigEndian: cpu.encoding.bigEndian } as const;
+  return { ...assembly, image: { ...assembly.image, machine } };
 }
 
-/** Assembles for a processor of the registry, into an image that can be written in any format. */
+/** The same, for a processor of the registry. */
 export async function assembleFor(
   cpuName: string,
   inputs: readonly AssemblyInput[],
   options: AssembleOptions = {},
 ): Promise<Assembly & { cpu: Cpu }> {
   const cpu = await loadCpu(cpuName);
-  const assembly = assemble(cpu, inputs, options);
-  return { ...assembly, cpu, image: withMachine(assembly.image, cpu) };
+  return { ...assembleImage(cpu, inputs, options), cpu };
 }
