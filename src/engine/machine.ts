@@ -83,6 +83,8 @@ export class Machine {
   onInterrupt?: (request: InterruptRequest) => void;
   onSignal?: (name: string, value: number | undefined) => void;
   onWarning?: (message: string, address: number) => void;
+  /** As a host's, for a board to set. */
+  isEmpty?: Host['isEmpty'];
   private readonly host?: Host;
   private readonly words: Int32Array;
   private readonly code: CodeCache;
@@ -99,6 +101,7 @@ export class Machine {
     if (cpu.state.registers.length > MAX_REGISTERS) throw new Error(`${cpu.name} has too many registers`);
     this.cpu = cpu;
     this.host = host;
+    this.isEmpty = host?.isEmpty?.bind(host);
     this.memory = new Memory(cpu, areas, {
       codeWritten: (offset, size) => this.code.written(offset, size),
       mapChanged: () => {
@@ -114,7 +117,7 @@ export class Machine {
       timings: memory.timings,
       busClassAt: (address) => memory.busClassAt(address),
     };
-    this.code = new CodeCache(cpu, memory, surroundings, host?.isEmpty?.bind(host));
+    this.code = new CodeCache(cpu, memory, surroundings, (address) => this.isEmpty?.(address) ?? false);
     const { code } = this;
     this.interpreter = new Interpreter(cpu, memory, clock, code, surroundings, this);
     for (const register of cpu.state.registers) this.core.set(register, 0);
@@ -318,7 +321,7 @@ export class Machine {
 
   private illegalInstruction(pc: number): void {
     const { cpu, host, memory } = this;
-    if (host?.isEmpty?.(pc)) throw new GuestFault(`no code at ${hex(pc)}`);
+    if (this.isEmpty?.(pc)) throw new GuestFault(`no code at ${hex(pc)}`);
     if (cpu.illegalInstruction && !host) {
       cpu.illegalInstruction(this.core);
       return;

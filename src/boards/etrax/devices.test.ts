@@ -187,6 +187,11 @@ describe('the board', () => {
     expect(machine.run({ until: 100 })).toEqual({ reason: 'exit', status: 2 });
   });
 
+  test('code may run through some zeros, but a wild jump into unused memory ends the run', async () => {
+    expect(await notesOf('put 0x050fb67f,0x40110010 @ jsr 0x4010ff00 @ note 1')).toEqual([1]);
+    expect((await runGuest('jump 0x4010ff00')).stop).toMatchObject({ reason: 'fault', cause: 'no code at 0x40110000' });
+  });
+
   test('an access past the end of memory ends the run', async () => {
     const { stop } = await runGuest('move.d 0x403ffff0,r0 @ 1: ba 1b @ clear.d [r0+]');
     expect(stop).toMatchObject({ reason: 'fault', cause: '4-byte write outside memory, at 0x40400000' });

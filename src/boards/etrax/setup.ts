@@ -1,4 +1,5 @@
 import { RESET_ADDRESS } from '../../cpus/cris/exceptions.ts';
+import type { Memory } from '../../engine/memory.ts';
 import type { Image } from '../../image/image.ts';
 import { storedRuns } from '../../image/sections.ts';
 import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../device.ts';
@@ -19,6 +20,14 @@ const DMA_START = 1;
 const BOOT_AREA = 0x38;
 const SERIAL_BOOT = 1 << 1;
 const ERASED = 0xff;
+const ZEROS = 0x10000;
+
+/** A zero word is a branch to the next, so a wild jump into unused memory would otherwise crawl through all of it. */
+function isAmidZeros(memory: Memory, address: number): boolean {
+  if (address % ZEROS !== 0 || address === 0) return false;
+  const [first, last] = [address - ZEROS, address + ZEROS - 1].map((end) => memory.storageAt(end));
+  return first >= 0 && last - first === 2 * ZEROS - 1 && memory.ram.subarray(first, last + 1).every((byte) => !byte);
+}
 
 class Setup implements Device {
   state = { words: {} as Record<string, number>, busStatus: 0 };
@@ -28,7 +37,10 @@ class Setup implements Device {
     ...Array.from({ length: DMA_CHANNELS }, (_, channel) => this.dmaChannel(channel)).flat(),
   ];
 
-  constructor(private readonly context: DeviceContext) {}
+  constructor(private readonly context: DeviceContext) {
+    const { machine } = context;
+    machine.isEmpty = (address) => isAmidZeros(machine.memory, address);
+  }
 
   reset(): void {
     this.state = { words: {}, busStatus: 0 };
