@@ -1,52 +1,40 @@
 /** The loops that every reference passes through. They avoid branches that depend on its kind or its page. */
 import { FETCH, KIND_MASK, SIZE_SHIFT, WRITE } from '../../trace/references.ts';
-import { dataPlaces, SLICE_CAPACITY, STRIP, slice } from './slice.ts';
+import { dataPlaces, lane, memory, SLICE_CAPACITY, STRIP, slice } from './slice.ts';
+import { SPLIT_BINARY } from './split-binary.ts';
 
-/** Runs of references to one block. The first of a run may cross into that block from earlier ones. */
-export const lane = {
-  length: 0,
-  /** Where each run starts in the slice. */
-  places: new Int32Array(SLICE_CAPACITY + 1),
-  /** The references, and the writes, of all the runs before each. One more entry holds the totals. */
-  before: new Int32Array(SLICE_CAPACITY + 1),
-  writesBefore: new Int32Array(SLICE_CAPACITY + 1),
-};
+/** Loads split.wat. Its function gives the number of runs of fetches, and above bit 16 that of the other references. */
+function createSplitter(): (length: number, blockMask: number) => number {
+  const table = new Int32Array(memory.buffer, 0, 64);
+  for (let bits = 0; bits < 16; bits++)
+    table.set(
+      [0, 1, 2, 3].filter((bit) => bits & (1 << bit)),
+      bits * 4,
+    );
+  const { addressLow, addressHigh, access } = slice;
+  const columns = Object.entries({
+    addressLow,
+    addressHigh,
+    access,
+    dataPlaces,
+    places: lane.places,
+    before: lane.before,
+  });
+  const starts = Object.fromEntries(columns.map(([name, column]) => [name, column.byteOffset]));
+  const module = new WebAssembly.Module(Uint8Array.from(atob(SPLIT_BINARY), (byte) => byte.charCodeAt(0)));
+  return new WebAssembly.Instance(module, { slice: { memory, ...starts } }).exports.split as ReturnType<
+    typeof createSplitter
+  >;
+}
 
 /** Each function fills `lane` from `slice`, for blocks of 2^shift bytes. */
 function createFolder() {
   const { addressLow, addressHigh, access, task } = slice;
   const { places, before, writesBefore } = lane;
   const list = dataPlaces;
+  let split: ReturnType<typeof createSplitter> | undefined;
   /** What a loop carries from one strip to the next. */
   const carried = new Int32Array(5);
-
-  function splitStrip(from: number, to: number, blockMask: number): void {
-    let runs = carried[0];
-    let listed = carried[1];
-    let lastLow = carried[2];
-    let lastHigh = carried[3];
-    let isOpen = carried[4];
-    for (let index = from | 0; index < to; index = (index + 1) | 0) {
-      const word = access[index] | 0;
-      const first = addressLow[index] | 0;
-      const last = (first + (word >>> SIZE_SHIFT) - 1) | 0;
-      const isData = ((word & KIND_MASK) + 1) >> 1;
-      const differs =
-        (((first ^ lastLow) | (last ^ lastLow)) & blockMask) | (addressHigh[index] ^ lastHigh) | (isOpen ^ 1);
-      if ((differs & (isData - 1)) !== 0) {
-        places[runs] = index;
-        before[runs] = index - listed;
-        runs = (runs + 1) | 0;
-        lastLow = last;
-        lastHigh = addressHigh[index] | 0;
-        // Past 4 GB the high half changes too.
-        isOpen = last >>> 0 >= first >>> 0 ? 1 : 0;
-      }
-      list[listed] = index;
-      listed = (listed + isData) | 0;
-    }
-    carry(runs, listed, lastLow, lastHigh, isOpen);
-  }
 
   function foldStrip(from: number, to: number, blockMask: number): void {
     let runs = carried[0];
@@ -91,12 +79,13 @@ function createFolder() {
 
   /** Takes the fetches, lists the other references in `dataPlaces`, and gives the number of those. */
   function fetches(shift: number): number {
-    const { length } = slice;
-    carry(0, 0, 0, 0, 0);
-    for (let from = 0; from < length; from += STRIP) splitStrip(from, Math.min(from + STRIP, length), -1 << shift);
-    writesBefore.fill(0, 0, carried[0]);
-    close(carried[0], length - carried[1], 0);
-    return carried[1];
+    split ??= createSplitter();
+    const counts = split(slice.length, -1 << shift);
+    const runs = counts & 0xffff;
+    const data = counts >>> 16;
+    writesBefore.fill(0, 0, runs);
+    close(runs, slice.length - data, 0);
+    return data;
   }
 
   /** Takes the first `length` references of `dataPlaces`, and folds those of one thread that follow each other. */

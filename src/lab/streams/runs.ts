@@ -2,10 +2,10 @@ import { FETCH, KIND_MASK, READ, SIZE_SHIFT, WRITE } from '../../trace/reference
 import { PageTable } from '../page-table.ts';
 import type { RegionMap } from '../regions/region-map.ts';
 import type { ByKind } from '../result.ts';
-import { foldLane, lane } from './lanes.ts';
+import { foldLane } from './lanes.ts';
 import { RegionRuns } from './region-runs.ts';
 import { type Fold, ROW_CAPACITY, type RowReader, Rows } from './rows.ts';
-import { dataPlaces, IN_ORDER, slice } from './slice.ts';
+import { dataPlaces, IN_ORDER, lane, slice } from './slice.ts';
 import { summarise } from './summary.ts';
 
 /** A lane with a miss is tried again in parts of at least this many runs. */

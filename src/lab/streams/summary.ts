@@ -1,8 +1,7 @@
 import { KIND_MASK, SIZE_SHIFT } from '../../trace/references.ts';
 import type { PageTable } from '../page-table.ts';
-import { lane } from './lanes.ts';
 import type { Rows } from './rows.ts';
-import { SLICE_CAPACITY, STRIP, slice } from './slice.ts';
+import { lane, SLICE_CAPACITY, STRIP, slice } from './slice.ts';
 
 const MOST_ROWS = 128;
 const HINT_BITS = 12;
