@@ -27,7 +27,7 @@ test('a snapshot carries devices to another run, and a damaged one is refused', 
 test('run --profile keeps standard output for the program, and accounts for sleep and interrupts', () => {
   const { stdout, stderr } = coresmith(['run', ...ECHO, '--profile'], { input: '' });
   expect(stdout).toBe('H8/3292 ready\r\n');
-  expect(stderr).toMatch(/\(asleep\)\n.* 15 +\(interrupt 29\)/s);
+  expect(stderr).toMatch(/\(asleep\)\n.* 15 +\(interrupt TXI\)/s);
   const rows = [...stderr.matchAll(/^ *[\d.]+% +(\d+)/gm)].map(([, cycles]) => Number(cycles));
   expect(stderr).toContain(`\n${rows.reduce((sum, cycles) => sum + cycles)} cycles\n`);
 });

@@ -21,6 +21,12 @@ export function describeData({ program }: Target, address: number): string {
   return hex(address, Math.ceil(program.cpu.addressBits / 4)) + (symbol ? ` <${symbol}>` : '');
 }
 
+/** Such as `(interrupt TXI)`, or by its vector where the board has no one name for it. */
+export function describeInterrupt({ board }: Target, vector: number): string {
+  const lines = board?.interruptLines.filter((line) => line.vector === vector) ?? [];
+  return `(interrupt ${lines.length === 1 ? lines[0].name : vector})`;
+}
+
 export function describeTrap(target: Target, trap: Trap): string {
   const condition = trap.condition ? ` if ${trap.condition.text}` : '';
   if (trap.kind === 'break') return `breakpoint ${trap.id} at ${describeAddress(target, trap.address)}${condition}`;

@@ -2,6 +2,7 @@ import { describeAddress } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
 import { numberColumn, tableLines, tabulate, textColumn } from '../../report/table.ts';
 import type { CallStack, Frame } from '../call-stack.ts';
+import { describeInterrupt } from '../describe.ts';
 
 export interface FunctionCycles {
   readonly name: string;
@@ -83,7 +84,9 @@ export class Profiler {
     if (!isEntry) return;
     // An interrupt is announced before its handler is known, and perhaps again as a call.
     const isRepeat = top.vector !== undefined && top.entry !== undefined;
-    const counter = this.counter(top.vector === undefined ? (top.entry ?? 0) : `(interrupt ${top.vector})`);
+    const counter = this.counter(
+      top.vector === undefined ? (top.entry ?? 0) : describeInterrupt(this.target, top.vector),
+    );
     if (isRepeat) counter.calls--;
     this.enter(top, counter, this.child(stack[stack.length - 1].node, counter));
   }

@@ -2,7 +2,7 @@ import { InputError } from '../../errors.ts';
 import type { RegisterView } from '../../isa/index.ts';
 import { describeAddress } from '../../program/describe.ts';
 import { hex, hexDigits } from '../../text/hex.ts';
-import { describeData, registerText, sourceLineOf } from '../describe.ts';
+import { describeData, describeInterrupt, registerText, sourceLineOf } from '../describe.ts';
 import { ACCESS_SIZES, parseExpression } from '../expression.ts';
 import { bytesOfNumber, findRegister, peekBytes, readBytes } from '../inspect.ts';
 import { disassemble } from '../listing.ts';
@@ -138,7 +138,8 @@ export const lookingCommands: MonitorCommand[] = [
       for (const [index, { from, vector }] of frames.slice(0, MOST_FRAMES).entries()) {
         const row = sourceLineOf(target, from);
         const notes =
-          (row ? ` at ${row.file}:${row.line}` : '') + (vector === undefined ? '' : ` (interrupt ${vector})`);
+          (row ? ` at ${row.file}:${row.line}` : '') +
+          (vector === undefined ? '' : ` ${describeInterrupt(target, vector)}`);
         host.print(`#${index} ${describeAddress(target, from)}${notes}`);
       }
       if (frames.length > MOST_FRAMES) host.print(`and ${frames.length - MOST_FRAMES} more`);

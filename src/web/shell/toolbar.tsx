@@ -83,7 +83,7 @@ function Timeline() {
 
 function Status() {
   const errors = build.value?.problems.filter(({ severity }) => severity === 'error').length ?? 0;
-  const { reason, text = 'paused' } = outcome.value ?? { text: 'ready' };
+  const { reason, text = 'paused' } = outcome.value ?? { text: view.value?.instructions ? 'paused' : 'ready' };
   const words = !build.value
     ? 'loading'
     : errors > 0

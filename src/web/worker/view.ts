@@ -2,7 +2,7 @@ import type { Board } from '../../boards/board.ts';
 import type { BoardOutput } from '../../boards/messages.ts';
 import type { SampleOutput, SampleStream, StreamView } from '../../boards/stream.ts';
 import type { Debugger } from '../../debug/debugger.ts';
-import { describeTrap, sourceLineOf } from '../../debug/describe.ts';
+import { describeInterrupt, describeTrap, sourceLineOf } from '../../debug/describe.ts';
 import type { Transcript } from '../../debug/history/transcript.ts';
 import { instructionAt, numberOfBytes, peekBytes } from '../../debug/inspect.ts';
 import { disassemble } from '../../debug/listing.ts';
@@ -67,7 +67,7 @@ function stackView({ target, timeline: { calls } }: Debugger): View['stack'] {
   });
   const frames = [frameAt(core.pc)];
   for (let frame = calls.top; frame && frames.length < SHOWN.frames; frame = frame.caller)
-    frames.push(frameAt(frame.from, frame.vector === undefined ? '' : ` (interrupt ${frame.vector})`));
+    frames.push(frameAt(frame.from, frame.vector === undefined ? '' : ` ${describeInterrupt(target, frame.vector)}`));
   const pointer =
     cpu.registers.find(({ name }) => name.toLowerCase() === 'sp')?.read(core) ??
     (cpu.stackPointer && core.get(cpu.stackPointer));
