@@ -2,10 +2,10 @@
 ; The first task fills a table and forks three more. Each marks the table as its own, sweeps private pages until the
 ; timer has switched it out many times, and prints a sum. Task 4 writes to the kernel instead, and is killed.
 ;
-;   coresmith run examples/etrax/kernel.s --cpu cris --board etrax100lx
+;   coresmith run examples/etrax/kernel.s --board etrax100lx
 ;
 ; The kernel sees DRAM through linear segment C and the registers through B. It runs with interrupts off, and never
-; frees a frame.
+; frees a frame. Its .org is an address; GNU as would take it for 3 GB of padding.
 
 R_TIMER_CTRL	= 0xb0000020
 R_SERIAL0_DATA	= 0xb0000060

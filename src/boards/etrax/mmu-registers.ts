@@ -84,7 +84,8 @@ class MmuDevice extends EtraxMmu implements Device {
     const { unmapped } = memory;
     memory.unmapped = (physical, size, kind, value) => {
       const { address, physical: translated } = this.last;
-      if (!memory.mmu || translated !== physical) return unmapped(physical, size, kind, value);
+      const isMapped = this.isEnabled && translated === physical && this.peek(address) !== undefined;
+      if (!isMapped) return unmapped(physical, size, kind, value);
       const how = this.isPaged(address) ? `the TLB, for page id ${this.state.pageId},` : 'its linear segment';
       const what = kind === 'fetch' ? 'no code at' : `a ${size}-byte ${kind} outside memory, at`;
       throw new GuestFault(`${what} physical ${hex(physical, 8)}\n  which is where ${how} maps ${hex(address, 8)}`);

@@ -53,7 +53,7 @@ export class EtraxMmu implements Mmu {
     machine.memory.hasOptionalMmu = true;
   }
 
-  private get isEnabled(): boolean {
+  protected get isEnabled(): boolean {
     return (this.state.config & CONFIG.enable) !== 0;
   }
 
