@@ -1,4 +1,5 @@
 import { joinHalves, scramble } from './blocks.ts';
+import type { Rows } from './streams/rows.ts';
 
 /** Translations that are dropped: all, or one address space's, or one page's. */
 export interface Flush {
@@ -27,6 +28,10 @@ export class PageTable {
   frame(low: number, high: number): number {
     const frame = low ^ this.salt ^ Math.imul(high, 0x2c1b3c6d);
     return this.mayBeFlushed[low & FILTER_MASK] === 0 ? frame : frame ^ this.moved(joinHalves(low, high));
+  }
+
+  fillFrames({ length, low, high, frame }: Rows): void {
+    for (let row = 0; row < length; row++) frame[row] = this.frame(low[row], high[row]);
   }
 
   switchTo(space: number): void {

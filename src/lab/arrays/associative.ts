@@ -161,8 +161,10 @@ export class AssociativeArray {
   }
 
   private makeNewest(slot: number): void {
+    const head = this.fields[slot + HEAD];
+    if (this.fields[slot + NEWER] === head) return;
     this.unlink(slot);
-    this.link(slot, this.fields[slot + HEAD]);
+    this.link(slot, head);
   }
 
   private unlink(slot: number): void {

@@ -50,7 +50,7 @@ export class Rows {
   readonly writes = new Int32Array(ROW_CAPACITY);
 
   /** `shift` is the number of offset bits in a block. */
-  constructor(readonly shift: number) {}
+  constructor(public shift: number) {}
 
   /** The address of a row's page or line, in hex. */
   address(row: number): string {

@@ -1,7 +1,8 @@
-import { FETCH, KIND_MASK, READ, SIZE_SHIFT, WRITE } from '../../trace/references.ts';
+import { FETCH, KIND_MASK, READ, WRITE } from '../../trace/references.ts';
 import { PageTable } from '../page-table.ts';
 import type { RegionMap } from '../regions/region-map.ts';
 import type { ByKind } from '../result.ts';
+import { expand } from './expand.ts';
 import { foldLane } from './lanes.ts';
 import { RegionRuns } from './region-runs.ts';
 import { type Fold, ROW_CAPACITY, type RowReader, Rows } from './rows.ts';
@@ -45,7 +46,6 @@ export class Runs {
   regions?: RegionMap;
   private readonly subscribers: Subscriber[] = [];
   private partsFailed = 0;
-  private readonly rows: Rows;
   private readonly summary: Rows;
   private readonly regionRuns: RegionRuns;
 
@@ -53,7 +53,6 @@ export class Runs {
     private readonly shift: number,
     private readonly fold: Exclude<Fold, 'regions'>,
   ) {
-    this.rows = new Rows(shift);
     this.pageTable = new PageTable(shift);
     this.summary = new Rows(shift);
     this.regionRuns = new RegionRuns(shift);
@@ -69,7 +68,7 @@ export class Runs {
   }
 
   switchTo(space: number): void {
-    this.rows.space = this.summary.space = space;
+    this.summary.space = space;
     this.pageTable.switchTo(space);
   }
 
@@ -126,52 +125,33 @@ export class Runs {
   }
 
   private emit(subscribers: Subscriber[], from: number, to: number): void {
-    const { addressLow, addressHigh, access } = slice;
-    const { places, before, writesBefore } = lane;
-    const { rows, pageTable, shift } = this;
-    const { reference, low, high, frame, kind, count, writes } = rows;
-    const offsetMask = (1 << shift) - 1;
-    let highBits = 0;
-    let row = 0;
-    for (let run = from; run < to; run++) {
-      const index = places[run];
-      const word = access[index] | 0;
-      const rowKind = word & KIND_MASK;
-      const address = addressLow[index] | 0;
-      const upper = addressHigh[index] | 0;
-      let blockLow = (address >>> shift) | (upper << (32 - shift));
-      let blockHigh = upper >>> shift;
-      let further = ((address & offsetMask) + (word >>> SIZE_SHIFT) - 1) >> shift;
-      highBits |= upper;
-      for (;;) {
-        if (row === ROW_CAPACITY) row = this.deliver(subscribers, row);
-        reference[row] = index;
-        low[row] = blockLow;
-        high[row] = blockHigh;
-        frame[row] = pageTable.frame(blockLow, blockHigh);
-        kind[row] = rowKind;
-        count[row] = further > 0 ? 1 : before[run + 1] - before[run];
-        writes[row] = further > 0 ? rowKind >> 1 : writesBefore[run + 1] - writesBefore[run];
-        row++;
-        if (further-- <= 0) break;
-        this.straddles[rowKind]++;
-        blockLow = (blockLow + 1) | 0;
-        if (blockLow === 0) blockHigh = (blockHigh + 1) & (-1 >>> shift);
-      }
+    const { straddles } = this;
+    const { rows } = expand;
+    rows.length = 0;
+    rows.shift = this.shift;
+    rows.space = this.summary.space;
+    for (let run = from; run < to; ) {
+      run = expand.whole(run, to);
+      if (run === to) break;
+      if (rows.length === ROW_CAPACITY) this.deliver(subscribers);
+      else
+        straddles[slice.access[lane.places[run]] & KIND_MASK] += expand.crossing(run++, () =>
+          this.deliver(subscribers),
+        );
     }
-    this.highBits |= highBits;
-    this.deliver(subscribers, row);
+    this.deliver(subscribers);
   }
 
-  private deliver(subscribers: Subscriber[], length: number): 0 {
-    const { rows } = this;
+  private deliver(subscribers: Subscriber[]): void {
+    const { rows } = expand;
     let folded: Rows | undefined;
-    rows.length = length;
+    this.highBits |= expand.takeHighBits();
+    this.pageTable.fillFrames(rows);
     this.regions?.classify(rows);
     for (const { reader, byRegion } of subscribers) {
       if (byRegion) folded ??= this.regionRuns.fold(rows);
       reader.run(byRegion && folded ? folded : rows);
     }
-    return 0;
+    rows.length = 0;
   }
 }
