@@ -13,7 +13,10 @@ import { cpuOfImage } from '../../src/program/load.ts';
 import { corpusPrograms, unpacked } from '../shared.ts';
 import type { Case } from '../suite.ts';
 
-const PROGRAMS = ['workloads', 'cris-sim', 'h8-sim', 'h8-300-gcc', 'cris-gcc', 'h8-300h-gcc'];
+const PROGRAMS = ['workloads', 'cris-sim', 'h8-sim', 'h8-300-gcc'];
+/** These are mostly the same C library, over and over, so a sample is taken unless EVERY_PROGRAM is set. */
+const SAMPLED = ['cris-gcc', 'h8-300h-gcc'];
+const SAMPLE_STEP = 20;
 const OBJECTS = ['cris-gas', 'h8-300h-gas'];
 const LEAST_SHARE_AS_INSTRUCTIONS = 0.99;
 
@@ -41,10 +44,13 @@ function objectsOf(archive: string): { file: string; path: string }[] {
   return readdirSync(folder).flatMap((file) => (file.endsWith('.o') ? [{ file, path: join(folder, file) }] : []));
 }
 
+function binariesOf(archive: string): { file: string; path: string }[] {
+  if (OBJECTS.includes(archive)) return objectsOf(archive);
+  const every = SAMPLED.includes(archive) && !process.env.EVERY_PROGRAM ? SAMPLE_STEP : 1;
+  return corpusPrograms(archive).filter((_, index) => index % every === 0);
+}
+
 export const cases = (): Case[] =>
-  [...PROGRAMS, ...OBJECTS].flatMap((archive) =>
-    (OBJECTS.includes(archive) ? objectsOf(archive) : corpusPrograms(archive)).map(({ file, path }, index) => ({
-      name: `${archive}/${file}`,
-      run: () => check(path, index),
-    })),
+  [...PROGRAMS, ...SAMPLED, ...OBJECTS].flatMap((archive) =>
+    binariesOf(archive).map(({ file, path }, index) => ({ name: `${archive}/${file}`, run: () => check(path, index) })),
   );

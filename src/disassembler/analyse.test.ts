@@ -166,3 +166,10 @@ test("a graph has the function's blocks, with the manual's states", async () => 
   expect(graph).toContain('"0104" -> "010c" [style=dashed];');
   expect(() => flowGraph(analysis, 0x80)).toThrow('no code was found at 0x0080');
 });
+
+test("an object file's calls show what they will be linked to, not the label at address 0", async () => {
+  const cpu = await loadCpu('h8-300');
+  const object = assembleText(cpu, '.text\n.global first\nfirst: jsr @elsewhere\n rts', { relocatable: true });
+  const listing = [...listingLines(analyse(cpu, object))].join('\n');
+  expect(listing).toMatch(/^first:\n.*jsr +@0x0:16 +; linked to elsewhere$/m);
+});

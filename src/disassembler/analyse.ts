@@ -61,6 +61,7 @@ export function analyse(cpu: Cpu, original: Image, options: AnalysisOptions = {}
   collectReferences(findings, nodes.values());
   markData(findings, original.relocatable ? new Set() : named);
   for (const [address, note] of notes) findings.notes.set(areas.itemStart(address), note);
+  if (original.relocatable) findings.references = findings.references.filter(({ from }) => !findings.notes.has(from));
 
   for (const [address, name] of findings.names) labels.add(address, name);
   labels.addAutomatic(findings);

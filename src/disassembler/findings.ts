@@ -17,7 +17,7 @@ export interface Pointer {
 
 /** What analysis has learnt of an image, besides the marks in its areas. */
 export class Findings {
-  readonly references: Reference[] = [];
+  references: Reference[] = [];
   readonly pointers = new Map<number, Pointer>();
   /** Where functions start. */
   readonly entries = new Set<number>();

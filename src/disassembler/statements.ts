@@ -53,7 +53,9 @@ export class Statements {
   }
 
   code(instruction: Instruction, usesLabels = true): string {
-    return print(instruction, usesLabels ? this.symbolic : this.numeric);
+    const { image, findings, areas } = this.analysis;
+    const awaitsLinking = image.relocatable && findings.notes.has(areas.ofCode(instruction.address));
+    return print(instruction, usesLabels && !awaitsLinking ? this.symbolic : this.numeric);
   }
 
   /** The directives for an item that is not code. */

@@ -40,7 +40,7 @@ export function explore(findings: Findings, image: Image, hints: Hints, guesses:
     for (let end = ends.pop(); end !== undefined; end = ends.pop()) {
       const next = afterPadding(areas, end + stringSize(areas, end, 8));
       guess(next);
-      if (next !== end) guess(end);
+      if (areas.markAt(next) !== Mark.Code) guess(end);
     }
   }
   const isData = new Set(placed.filter(({ kind }) => kind === 'object').map(({ value }) => value));
