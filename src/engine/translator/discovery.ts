@@ -72,7 +72,8 @@ export class Discovery {
     const { code } = this.context;
     step.site = this.siteAt(step.address);
     if (!step.site || this.context.breakpoints.has(step.address)) return;
-    const described = step.known === code.usual ? this.usualBehaviour(step.site) : code.behaviour(step.site, step.known);
+    const described =
+      step.known === code.usual ? this.usualBehaviour(step.site) : code.behaviour(step.site, step.known);
     const lastPass = lastPassOf(step, described);
     const behaviour = lastPass ?? described;
     const known = this.knownAfter(step.known, behaviour);

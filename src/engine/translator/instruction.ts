@@ -10,20 +10,22 @@ import { CYCLE, LOCAL } from './linkage.ts';
 import { firstDeferred, objections, opensInterrupts } from './preconditions.ts';
 import type { Step } from './step.ts';
 import type { TraceRows } from './trace-rows.ts';
-import { type Body, W } from './wasm.ts';
+import { type Body, type Label, W } from './wasm.ts';
 
 /** Emits what one instruction does: first all that can decline, then all that lasts. */
 export class InstructionEmitter {
   private readonly accesses: Accesses;
+  /** All the checks of an instruction share one way out, which spares the host's compiler much work. */
+  private declined?: { failed: Label; passed: Label } = undefined;
 
   constructor(
     private readonly body: Body,
     private readonly values: Expressions,
     private readonly context: Context,
     private readonly rows: TraceRows | undefined,
-    private readonly declineIf: () => void,
+    private readonly decline: () => void,
   ) {
-    this.accesses = new Accesses(body, values, context, declineIf);
+    this.accesses = new Accesses(body, values, context, () => this.declineIf());
   }
 
   /** A computed target goes to the pc local, and the condition of a branch stays on the stack. */
@@ -43,6 +45,7 @@ export class InstructionEmitter {
     for (const node of [...checks, ...extraCycles, target, condition]) if (node) values.willUse(node);
     for (const action of actions) for (const input of inputsOf(action)) values.willUse(input);
 
+    this.declined = step.mayDecline ? { passed: body.open(W.block), failed: body.open(W.block) } : undefined;
     if (opensInterrupts(behaviour, context)) {
       body.constant(0).memory(W.load, 4 * CONTROL.interruptWaiting);
       this.declineIf();
@@ -51,6 +54,11 @@ export class InstructionEmitter {
     for (const check of checks) {
       values.push(check);
       this.declineIf();
+    }
+    if (this.declined) {
+      body.br(this.declined.passed).close();
+      this.decline();
+      body.close();
     }
     for (const finish of deferred) finish();
     this.rows?.instruction(step, actions);
@@ -101,6 +109,10 @@ export class InstructionEmitter {
       }
     }
     return deferred;
+  }
+
+  private declineIf(): void {
+    if (this.declined) this.body.brIf(this.declined.failed);
   }
 
   private under(guard: Value, then: () => void): void {

@@ -46,8 +46,8 @@ export class RegionEmitter {
     this.rows = context.services.recorder && new TraceRows(body, this.values, context.cpu);
     this.exits = new Exits(body, this.values);
     this.layout = new Layout(body, structure, (entry) => this.exits.load(entry.live));
-    const declineIf = () => body.when(() => this.exits.stopBefore(this.step, this.owed, 'declined'));
-    this.instructions = new InstructionEmitter(body, this.values, context, this.rows, declineIf);
+    const decline = () => this.exits.stopBefore(this.step, this.owed, 'declined');
+    this.instructions = new InstructionEmitter(body, this.values, context, this.rows, decline);
     this.exits.around(structure.order, () =>
       this.layout.emit(
         () => this.emitEntries(entries),
