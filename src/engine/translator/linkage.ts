@@ -15,7 +15,7 @@ export const MAX_REGIONS = 1024;
 /** Guest calls are the host's calls up to this depth, and then the host's stack is unwound. */
 export const MAX_DEPTH = 256;
 
-const REGION_TYPE = 0;
+const TYPE = { region: 0, hook: 1, plain: 2 } as const;
 export const TRANSFER_HOOK = 0;
 
 export interface Imports {
@@ -42,7 +42,7 @@ export function callRegion(body: Body, opcode: number, address: number | undefin
   } else {
     body.constant(0).memory(W.load16, entryCell(address));
   }
-  body.op(opcode).byte(REGION_TYPE).byte(0);
+  body.op(opcode).byte(TYPE.region).byte(0);
 }
 
 /** Returns from a region with the pc local, stopping if a reason is given. */
@@ -57,20 +57,29 @@ const PREAMBLE = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const FUNCTION_NAMES = 1;
 
 /** Makes a function of a body that uses `localCount` locals. Profilers show it as `name`. */
-export function instantiate(body: Body, localCount: number, name: string, imports: Imports): WebAssembly.ExportValue {
-  const types = [2, 0x60, 3, I32, I64, I32, 2, I32, I64, 0x60, 4, I32, I32, I32, I32, 0];
+export function instantiate(
+  body: Body,
+  localCount: number,
+  name: string,
+  imports: Imports,
+  type: number = TYPE.region,
+): WebAssembly.ExportValue {
+  const types = [3, 0x60, 3, I32, I64, I32, 2, I32, I64, 0x60, 4, I32, I32, I32, I32, 0, 0x60, 0, 0];
   const imported = new Bytes().byte(3);
   imported.name('engine').name('memory').append([2, 0, 0]);
   imported.name('engine').name('table').append([1, 0x70, 1]).unsigned(MAX_REGIONS).unsigned(MAX_REGIONS);
-  imported.name('engine').name('onTransfer').append([0, 1]);
-  const code = new Bytes().byte(1).unsigned(localCount - LOCAL.label);
+  imported.name('engine').name('onTransfer').append([0, TYPE.hook]);
+  // A function without parameters has locals in their place.
+  const code = new Bytes()
+    .append(type === TYPE.region ? [1] : [4, 1, I32, 1, I64, 1, I32])
+    .unsigned(localCount - LOCAL.label);
   code.byte(I32).append(body.contents).byte(W.unreachable).byte(W.end);
   const names = new Bytes().append([1, 1]).name(name);
 
   const module = new Bytes().append(PREAMBLE);
   module.byte(SECTION.type).sized(types);
   module.byte(SECTION.import).sized(imported.contents);
-  module.byte(SECTION.function).sized([1, REGION_TYPE]);
+  module.byte(SECTION.function).sized([1, type]);
   module.byte(SECTION.export).sized(new Bytes().byte(1).name('run').append([0, 1]).contents);
   module.byte(SECTION.code).sized(new Bytes().byte(1).sized(code.contents).contents);
   module.byte(SECTION.custom).sized(new Bytes().name('name').byte(FUNCTION_NAMES).sized(names.contents).contents);
@@ -101,7 +110,5 @@ export function dispatcher(imports: Imports): () => void {
     .constant(0)
     .get(LOCAL.counter)
     .memory(W.store64, 4 * CONTROL.counter);
-  returnFromRegion(body);
-  const run = instantiate(body, LOCAL.firstFree, 'dispatcher', imports) as (...inputs: unknown[]) => void;
-  return () => run(0, 0n, 0);
+  return instantiate(body.op(W.return), LOCAL.firstFree, 'dispatcher', imports, TYPE.plain) as () => void;
 }

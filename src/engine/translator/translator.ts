@@ -103,7 +103,7 @@ export class Translator {
     const { words, view } = memory.arena;
     view.setUint16(entryCell(site.address), (site.entry as Region).slot, true);
 
-    let cycles = Math.min(budget, this.slice);
+    let cycles = Math.min(Math.floor(budget), this.slice);
     if (cycles === this.slice) this.slice = Math.min(Math.floor(cycles * SLICE.growth), SLICE.longest);
     if (services.recorder) {
       if (services.recorder.room < FEW_ROWS) services.recorder.flush();
