@@ -1,0 +1,79 @@
+import { Debugger } from '../../../src/debug/debugger.ts';
+import { parseExpression } from '../../../src/debug/expression.ts';
+import { framed, PacketReader, toHex } from '../../../src/debug/gdb/packets.ts';
+import { GdbStub } from '../../../src/debug/gdb/stub.ts';
+import { Monitor } from '../../../src/debug/monitor/monitor.ts';
+import type { Task } from '../../../src/debug/task.ts';
+import { Simulation } from '../../../src/index.ts';
+import { startInMemory } from '../../../src/program/in-memory.ts';
+import { XxHash64 } from '../../../src/trace/xxhash.ts';
+import { accepts, example, type Parsers, textOf } from '../parser.ts';
+
+const OPTIONS = { name: 'echo.s', board: 'h8-3292', engine: 'interpreter' } as const;
+const HOST = { print() {}, readSource: () => undefined };
+const SCRIPTS = [
+  'break queue if r0 == 1\nwatch 0xfd80, 2\nbreaks\ndelete 1\nstep 3\nback 2\ntrace 4\nbacktrace\ngoto 10\nhelp step',
+  'print word[0] + 1\nset r1 = 5\nset byte[0xfd80] = 1\nmemory 0xfd80, 16\ndisassemble queue, 4\nlist echo.s:20',
+  'io\nsend "a\\r"\npin P70 = 1\ncontinue 100\nnext 2\nreverse\nreset\nprofile\ncoverage\nhistory\nregisters',
+];
+const PACKETS = [
+  'qSupported:swbreak+\n?\ng\np1\nP1=00000005\nm0,10\nMfd80,2:0102\nXfd80,2:a}]\ns\nbs',
+  `Z0,40,2\nZ2,fd80,2\nz2,fd80,2\nz0,40,2\nS05;40\nbc\nHg0\nG00000000\nqRcmd,${toHex(Buffer.from('registers'))}`,
+];
+
+const start = async () => (await startInMemory(example('serial-echo/h8-3292.s'), OPTIONS)).target;
+
+/** A command may rightly run for ever, so it is paused as a user would pause it. */
+function briefly(debug: Debugger, task: Task<unknown>): void {
+  for (let slices = 0; !task.next().done; slices++) if (slices > 0) debug.pause();
+}
+
+/** A snapshot with another header, and with the length and the checksum that then hold. */
+function withHeader(snapshot: Buffer, header: Uint8Array): Uint8Array {
+  const file = Buffer.concat([snapshot.subarray(0, 16), header, snapshot.subarray(16 + snapshot.readUInt32LE(12))]);
+  file.writeUInt32LE(header.length, 12);
+  const hash = new XxHash64();
+  hash.update(file.subarray(0, -4));
+  file.writeUInt32LE(Number(BigInt.asUintN(32, hash.digest())), file.length - 4);
+  return file;
+}
+
+export const debuggerParsers: Parsers = {
+  async expression() {
+    const target = await start();
+    return {
+      samples: ["(r0 & 0xff) == 'X' || !Z", 'word[queue + 2] * -3 / 2 % 7 << 1', "~$10 ^ H'20 >= byte[sp] && pc"],
+      read: (input) => parseExpression(target, textOf(input)).evaluate(),
+    };
+  },
+  monitor: () => ({
+    samples: SCRIPTS,
+    async read(input) {
+      const debug = new Debugger(await start());
+      const monitor = new Monitor(debug, HOST);
+      for (const line of textOf(input).split('\n', 40)) await accepts(() => briefly(debug, monitor.execute(line)));
+    },
+  }),
+  gdb: () => ({
+    samples: PACKETS,
+    async read(input) {
+      const debug = new Debugger(await start());
+      const stub = new GdbStub(debug, () => {}, HOST);
+      const stream = Buffer.from(input).toString('latin1').split('\n', 40).map(framed).join('+');
+      for (const received of new PacketReader().read(stream))
+        if (received.kind === 'packet') briefly(debug, stub.answer(received.body));
+    },
+  }),
+  async snapshot() {
+    const chip = await Simulation.load(example('serial-echo/h8-3292.s'), OPTIONS);
+    chip.runFor(5000);
+    const snapshot = Buffer.from(chip.snapshot());
+    return {
+      samples: [snapshot.toString('utf8', 16, 16 + snapshot.readUInt32LE(12))],
+      read(header) {
+        chip.restore(withHeader(snapshot, header));
+        chip.restore(snapshot);
+      },
+    };
+  },
+};

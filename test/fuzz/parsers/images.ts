@@ -1,0 +1,62 @@
+import { assemble, disassemble, type Image, loadCpu, readImage, writeImage } from '../../../src/index.ts';
+import { COFF } from '../../support/coff.ts';
+import { accepts, example, type Parser, type Parsers, textOf } from '../parser.ts';
+
+const PROGRAM =
+  ' .global _start\n_start: move.d table,r1\n jsr f\nf: ret\n nop\n .data\ntable: .dword f,1\n .lcomm room,16\n';
+const HINTS = `version 1
+name 0xfb80 speed
+comment 0x0040 Waits.
+entry 0x0040 on_timer r0=0x80
+handlers 0x0000-0x0003 commands
+text 0x00a2-0x00b0
+`;
+
+async function imageOf(cpu: string, source: string, relocatable = false): Promise<Image> {
+  return assemble(await loadCpu(cpu), [{ name: 'a.s', source }], { relocatable }).image;
+}
+
+/** Objects are linked, and programs written again. */
+async function imageParser(samples: Parser['samples'], repair = (input: Uint8Array) => input): Promise<Parser> {
+  const cpu = await loadCpu('cris');
+  async function read(input: Uint8Array): Promise<void> {
+    const image = readImage(repair(input), 'image');
+    await accepts(() => image.lines?.length);
+    if (image.relocatable) assemble(cpu, [{ name: 'a.o', object: image }]);
+    for (const format of ['elf', 'srec', 'ihex'] as const) await accepts(() => writeImage(image, format));
+  }
+  return { samples, read };
+}
+
+/** Most records get their checksums put right, or nothing else would be tried. */
+function withChecksums(input: Uint8Array): Uint8Array {
+  if (input.length % 8 === 0) return input;
+  const repaired = textOf(input).replace(/^(:|S\d)((?:[\dA-F]{2})+)[\dA-F]{2}(?=\r?$)/gim, (_, mark, digits) => {
+    const sum = Buffer.from(digits, 'hex').reduce((all, byte) => all + byte, 0);
+    return `${mark}${digits}${Buffer.of(mark === ':' ? -sum : ~sum).toString('hex')}`;
+  });
+  return Buffer.from(repaired);
+}
+
+async function written(format: 'elf' | 'aout'): Promise<Uint8Array[]> {
+  return [writeImage(await imageOf('cris', PROGRAM), format), writeImage(await imageOf('cris', PROGRAM, true), format)];
+}
+
+export const imageParsers: Parsers = {
+  elf: async () => imageParser([...(await written('elf')), writeImage(await imageOf('h8-300', 'a: bra a\n'), 'elf')]),
+  aout: async () => imageParser(await written('aout')),
+  coff: () => imageParser([COFF]),
+  async records() {
+    const image = await imageOf('cris', ` .org 0\n${PROGRAM}`);
+    const files = [writeImage(image, 'srec'), writeImage(image, 'ihex')];
+    const segmented = ':020000021000EC\n:020000040001F9\n:02FFFF000102FD\n:0400000300000010E9\n:00000001FF\n';
+    return imageParser([...files, ...files.map(textOf), segmented], withChecksums);
+  },
+  async hints() {
+    const [cpu, image] = [await loadCpu('h8-300'), await imageOf('h8-300', example('serial-echo/h8-3292.s'))];
+    return {
+      samples: [HINTS],
+      read: (input) => disassemble(cpu, image, { hints: textOf(input), source: input.length % 2 === 0 }),
+    };
+  },
+};

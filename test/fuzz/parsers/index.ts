@@ -1,0 +1,14 @@
+import type { Parsers } from '../parser.ts';
+import { boardParsers } from './boards.ts';
+import { debuggerParsers } from './debugger.ts';
+import { imageParsers } from './images.ts';
+import { labParsers } from './lab.ts';
+import { sourceParsers } from './sources.ts';
+
+export const PARSERS: Parsers = {
+  ...imageParsers,
+  ...sourceParsers,
+  ...boardParsers,
+  ...labParsers,
+  ...debuggerParsers,
+};
