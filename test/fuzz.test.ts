@@ -13,3 +13,16 @@ describe('the fuzzer', () => {
     await accepts(() => read(input));
   });
 });
+
+test.each([
+  [
+    'board',
+    'nested keys',
+    `version: 1\nmemory: { name${': io'.repeat(20_000)} }`,
+    'board:2: nested more than 64 levels',
+  ],
+  ['plan', 'nested lists', `version: 1\ninputs:\n${'- '.repeat(20_000)}a`, 'plan:3: nested more than 64 levels'],
+])('%s refuses %s', async (name, _what, input, message) => {
+  const { read } = await PARSERS[name]();
+  await expect(async () => read(Buffer.from(input))).rejects.toThrow(message);
+});

@@ -1,10 +1,11 @@
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser, parseDocument } from 'yaml';
 import type { z } from 'zod';
 import { InputError } from '../errors.ts';
 
 export type KeyPath = readonly PropertyKey[];
 
 const MAX_CHARACTERS = 1024 * 1024;
+const MAX_DEPTH = 64;
 
 const TYPE_WORDS: Record<string, string> = {
   int: 'a whole number',
@@ -26,6 +27,7 @@ export class YamlFile {
     text: string,
   ) {
     if (text.length > MAX_CHARACTERS) throw new InputError(`${name} is larger than the limit of 1 MiB`);
+    refuseDeepNesting(name, text);
     // The library's search for repeated keys takes quadratic time, so `refuseRepeats` does it.
     this.document = parseDocument(text, {
       lineCounter: this.lines,
@@ -93,6 +95,18 @@ export class YamlFile {
       if (isNode(mark) && mark.range) offset = mark.range[0];
     }
     return offset;
+  }
+}
+
+/** The library recurses for each level, and so would run out of stack. */
+function refuseDeepNesting(name: string, text: string): void {
+  const lines = new LineCounter();
+  lines.addNewLine(0);
+  const parser = new Parser(lines.addNewLine);
+  for (const lexeme of new Lexer().lex(text)) {
+    Array.from(parser.next(lexeme));
+    if (parser.stack.length > MAX_DEPTH)
+      throw InputError.at(name, lines.linePos(parser.offset).line, `nested more than ${MAX_DEPTH} levels deep`);
   }
 }
 

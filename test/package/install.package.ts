@@ -75,7 +75,7 @@ describe.each([
   test.each([
     ['run examples/h16/hanoi.s', /./],
     ['run examples/serial-echo/h8-3069f.s --board h8-3069f', /ready/],
-    ['run examples/hosted/h8-500-powers.src --cpu h8-500', /1024/],
+    ['run examples/hosted/h8-500-powers.src --cpu h8-500', `${2n ** 100n}`],
     ['run examples/boards/meter.asm --board examples/boards/meter.yaml --input examples/boards/meter.txt', /./],
     ['run examples/hsp/fir.s --in examples/hsp/two-tones.csv --out -', /./],
     [
