@@ -6,8 +6,8 @@ import { sharedFile } from '../../conformance/shared.ts';
 import { Background, freePort, REDIS_READY, startRedis } from '../../test/support/processes.ts';
 import { coresmith, type Figure, measure, SCRATCH } from '../measure.ts';
 
-/** Of cc1, which has a million references. */
-const COPIES = 20;
+/** Of cc1, which has a million references. Starting and writing the report take two seconds, however many work. */
+const COPIES = 60;
 const PLAN = `inputs: [cc1.cst]
 designs:
   - design: tlb
