@@ -125,6 +125,7 @@ describe('study', () => {
     [['--design', 'tlb:entires=4'], /unknown key "entires"; the valid keys of tlb are: entries, ways, page/],
     [['--design', 'tlb:entries=30,ways=4'], /30 entries of itlb cannot be divided into 4 ways/],
     [['--design', 'tbl'], /unknown design "tbl"; the designs are: tlb, /],
+    [['--design', 'snoop:cores=64,size=1M,line=4'], /over the limit of 1048576/],
     [['--node', '180'], /covers 22 to 90 nm/],
     [['--cost', 'walk=3'], /unknown cost "walk"; the valid keys are: clock-mhz/],
     [['--region', 'stack=9-1'], /must end above its start/],

@@ -6,7 +6,7 @@ import { DEFAULT_DESIGNS, findDesign } from './designs/index.ts';
 import { Hardware } from './hardware.ts';
 import { Pass, type PlayOptions } from './pass.ts';
 import type { MemoryMap, PageSizeRange } from './regions/parse.ts';
-import { type AnalysisName, type DesignCounts, type InputCounts, MODEL_VERSION } from './result.ts';
+import { type AnalysisName, type ByKind, type DesignCounts, type InputCounts, MODEL_VERSION } from './result.ts';
 import { specError, specValues } from './spec.ts';
 
 export interface CountOptions extends PlayOptions {
@@ -28,12 +28,13 @@ function build(spec: string, pass: Pass, own?: readonly Design[]) {
   const parameters = specValues(spec, design.parameters);
   const hardware = new Hardware(pass.environment);
   let model: ReturnType<Design['build']>;
+  let stream: { readonly lookups: ByKind };
   try {
     model = design.build(parameters, hardware);
+    stream = pass.streams.subscribe(model.stream, model);
   } catch (error) {
     throw error instanceof InputError ? specError(spec, design.parameters, error.message) : error;
   }
-  const stream = pass.streams.subscribe(model.stream, model);
   pass.listeners.push(...hardware.listeners);
   const finish = (): DesignCounts => {
     model.finish?.();

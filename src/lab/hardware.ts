@@ -24,7 +24,11 @@ export interface Environment {
   pageSizes: (PageSizeRange & { space?: number })[];
 }
 
+const MOST_ENTRIES = 2 ** 20;
+
 export function checkGeometry({ name, entries, ways = entries }: Geometry & { name: string }): void {
+  if (entries > MOST_ENTRIES)
+    throw new InputError(`${name} would have ${entries} entries, over the limit of ${MOST_ENTRIES}`);
   if (entries % ways !== 0)
     throw new InputError(`the ${entries} entries of ${name} cannot be divided into ${ways} ways`);
 }

@@ -121,8 +121,14 @@ export class AssociativeArray {
   }
 
   invalidateWhere(isDropped: (slot: number) => boolean): void {
-    for (let slot = 0; slot < this.entries * FIELDS; slot += FIELDS) {
-      if (this.isValid(slot) && isDropped(slot)) this.invalidate(slot);
+    const { fields } = this;
+    for (let head = this.entries * FIELDS; head < fields.length; head += FIELDS) {
+      // The empty entries are the oldest of a ring, so a large array that holds little is soon done.
+      for (let slot = fields[head + OLDER]; slot !== head && this.isValid(slot); ) {
+        const older = fields[slot + OLDER];
+        if (isDropped(slot)) this.invalidate(slot);
+        slot = older;
+      }
     }
   }
 

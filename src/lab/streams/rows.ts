@@ -19,7 +19,8 @@ export const JVM = 4;
  *   Every read and write has a row, and all are in order.
  * - `none`: every lookup has a row.
  */
-export type Fold = 'all' | 'sides' | 'regions' | 'fetches' | 'none';
+export const FOLDS = ['all', 'sides', 'regions', 'fetches', 'none'] as const;
+export type Fold = (typeof FOLDS)[number];
 
 export interface StreamRequest {
   /** The size of a page or line: a power of two. */

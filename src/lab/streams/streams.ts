@@ -1,9 +1,10 @@
+import { InputError } from '../../errors.ts';
 import type { ReferenceBatch } from '../../trace/references.ts';
 import { bitsFor } from '../blocks.ts';
 import type { Flush } from '../page-table.ts';
 import type { RegionMap } from '../regions/region-map.ts';
 import type { ByKind } from '../result.ts';
-import type { RowReader, StreamRequest } from './rows.ts';
+import { FOLDS, type RowReader, type StreamRequest } from './rows.ts';
 import { Runs } from './runs.ts';
 import { eachSlice } from './slice.ts';
 
@@ -30,7 +31,10 @@ export class Streams {
   }
 
   subscribe({ blockBytes, fold, regions }: StreamRequest, reader: RowReader): { readonly lookups: ByKind } {
-    const shift = bitsFor(blockBytes);
+    const shift = bitsFor(Math.min(blockBytes, 2 ** 30));
+    if (2 ** shift !== blockBytes || shift < 2)
+      throw new InputError("a stream's blockBytes must be a power of two from 4 to 2^30");
+    if (!FOLDS.includes(fold)) throw new InputError(`a stream's fold must be one of ${FOLDS.join(', ')}`);
     const firstFold = fold === 'regions' ? 'sides' : fold;
     const key = `${shift} ${firstFold}`;
     const runs = this.byKey.get(key) ?? new Runs(shift, firstFold);

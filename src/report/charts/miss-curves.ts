@@ -29,6 +29,7 @@ export function missCurves(document: Document, curves: readonly MissCurve[]): HT
     marginBottom: 42,
     x: {
       type: 'log',
+      base: 2,
       domain: [1, 2 ** octaves],
       ticks: sizes,
       tickFormat: count,

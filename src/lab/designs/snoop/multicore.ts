@@ -60,6 +60,7 @@ export class Multicore implements Model {
     if (size % lineBytes !== 0) throw new InputError(`${size} bytes are not whole lines`);
     const geometry = { entries: size / lineBytes, ways };
     checkGeometry({ name: 'a cache', ...geometry });
+    checkGeometry({ name: "the cores' data caches", entries: geometry.entries * cores });
     const arrays = () => Array.from({ length: cores }, () => new AssociativeArray(geometry));
     this.caches = { icache: arrays(), dcache: arrays() };
     this.shared = new AssociativeArray({ entries: Math.min(values.l2 / lineBytes, 2 ** 20), ways: L2_WAYS });
