@@ -32,7 +32,7 @@ describe('the terminal report', () => {
   it('marks the front, and keeps a design with violations off it', () => {
     const text = studyText(inventedStudy(RESULTS));
     expect(text).toMatch(/\* +plain .* 2\.00 nJ +1\.00%/);
-    expect(text).toMatch(/\* +thrifty:a=1,b=2 .* 1\.50 nJ +-25\.0% +2\.00%/);
+    expect(text).toMatch(/\* +thrifty:a=1,b=2 .* 1\.50 nJ +-25\.0% +-25\.0% +2\.00%/);
     expect(text).toMatch(/^ +wasteful .* \+50\.0%/m);
     expect(text).toMatch(/! +wrong .* 7$/m);
     expect(text).toMatch(/wrong +D-TLB gave the wrong frame +7 +0x1000/);
@@ -69,7 +69,7 @@ describe('CSV', () => {
     );
     expect(lines[2]).toMatch(/^a.din,"thrifty:a=1,b=2",tlb,1000,10,1500,.*,45,true,true,,8$/);
     expect(lines[3]).toMatch(/,45,false,true,,8$/);
-    expect(lines[5]).toBe(`bad.din,plain${','.repeat(15)}cut short,`);
+    expect(lines[5]).toBe(`bad.din,plain${','.repeat(16)}cut short,`);
   });
 });
 
