@@ -40,10 +40,13 @@ export class Checkpoints<Note> {
     return this.list.reduce((sum, { stateBytes }) => sum + stateBytes, pages * (PAGE_BYTES + PAGE_OVERHEAD_BYTES));
   }
 
-  take(note: Note): void {
+  /** With `inPlaceOfAnother`, it thins the list first and reuses the pages that this frees. */
+  take(note: Note, inPlaceOfAnother = false): void {
     const { memory } = this.machine;
+    const spare: Uint8Array[] = [];
+    if (inPlaceOfAnother) this.thin(spare);
     const state = this.machine.captureState();
-    const pages = copyPages(memory, dirtyPages(memory));
+    const pages = copyPages(memory, dirtyPages(memory), spare);
     memory.dirty.fill(0);
     this.list.splice(++this.current, 0, { state, pages, stateBytes: estimateBytes(state), note });
   }
@@ -89,7 +92,7 @@ export class Checkpoints<Note> {
   }
 
   /** Drops the one that will be missed least, so that the gaps grow with the distance from the present. */
-  thin(): boolean {
+  thin(spare?: Uint8Array[]): boolean {
     const { list, machine } = this;
     let [best, bestLoss] = [-1, Infinity];
     for (let index = 1; index < list.length - 1; index++) {
@@ -97,7 +100,7 @@ export class Checkpoints<Note> {
       const loss = gap / (Math.abs(machine.cycles - list[index].state.cycles) + 1);
       if (index !== this.current && loss < bestLoss) [best, bestLoss] = [index, loss];
     }
-    if (best > 0) this.mergeIntoNext(best);
+    if (best > 0) this.mergeIntoNext(best, spare);
     return best > 0;
   }
 
@@ -107,10 +110,14 @@ export class Checkpoints<Note> {
     return true;
   }
 
-  private mergeIntoNext(index: number): void {
+  private mergeIntoNext(index: number, spare?: Uint8Array[]): void {
     const [{ pages }] = this.list.splice(index, 1);
     const next = this.list[index];
-    for (const [page, bytes] of next.pages) pages.set(page, bytes);
+    for (const [page, bytes] of next.pages) {
+      const replaced = pages.get(page);
+      if (replaced) spare?.push(replaced);
+      pages.set(page, bytes);
+    }
     next.pages = pages;
     if (this.current > index) this.current--;
   }

@@ -17,9 +17,14 @@ export function dirtyPages({ dirty }: Memory): number[] {
   return pages;
 }
 
-export function copyPages(memory: Memory, pages: Iterable<number>): PageCopies {
+/** It uses up `spare` pages first, as memory that is new to the process is many times slower to fill. */
+export function copyPages(memory: Memory, pages: Iterable<number>, spare: Uint8Array[] = []): PageCopies {
   const copies: PageCopies = new Map();
-  for (const page of pages) copies.set(page, pageOf(memory.ram, page).slice());
+  for (const page of pages) {
+    const copy = spare.pop() ?? new Uint8Array(PAGE_BYTES);
+    copy.set(pageOf(memory.ram, page));
+    copies.set(page, copy);
+  }
   return copies;
 }
 
@@ -31,10 +36,17 @@ export function blankPage({ map }: Memory, page: number): Uint8Array {
   return area?.fill ? blank.fill(area.fill, 0, area.storage + area.storageSize - offset) : blank;
 }
 
+function holdsCode({ marks }: Memory, page: number): boolean {
+  const words = wordsOf(pageOf(marks, page));
+  let all = 0;
+  for (let at = 0; at < words.length; at += 4) all |= words[at] | words[at + 1] | words[at + 2] | words[at + 3];
+  return (all & CODE_IN_ANY_BYTE) !== 0;
+}
+
 /** Puts a page back. Code that shares the page with data, and has not changed, stays translated. */
 export function putPage(memory: Memory, page: number, bytes: Uint8Array): void {
   const start = page * PAGE_BYTES;
-  if (!wordsOf(pageOf(memory.marks, page)).some((marks) => marks & CODE_IN_ANY_BYTE)) {
+  if (!holdsCode(memory, page)) {
     memory.writeStorage(start, bytes);
     return;
   }

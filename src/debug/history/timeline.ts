@@ -4,7 +4,7 @@ import type { Target } from '../../program/start.ts';
 import { CallStack, type Frame } from '../call-stack.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { Journal } from './journal.ts';
-import { blankPage, copyPages, type PageCopies, putPage } from './ram-pages.ts';
+import { blankPage, copyPages, dirtyPages, type PageCopies, putPage } from './ram-pages.ts';
 import { RecordedSystem } from './recorded-system.ts';
 import type { Transcript } from './transcript.ts';
 
@@ -47,8 +47,11 @@ interface Note {
 export const DEFAULT_HISTORY_BYTES = 256 * 1024 * 1024;
 const CHECKPOINT_MS = 12;
 const MAX_CHECKPOINTS = 400;
-/** Running gets at least this many times as long as taking checkpoints does. */
-const RUN_TO_COPY_RATIO = 4;
+/** A program that writes much runs longer between checkpoints: several times as long as copying its pages takes. */
+const RUN_MS_PER_PAGE = 0.01;
+/** The share of running time that may go on getting new memory. Past it, a checkpoint takes another's. */
+const GROWTH_SHARE = 0.1;
+const REPLAY_PATIENCE = 2;
 const CHANGE_BYTES = 160;
 
 const SLICE = { ms: 5, fewestInstructions: 4096, mostInstructions: 4_000_000, cyclesPerInstruction: 64 };
@@ -66,7 +69,8 @@ export class Timeline {
   private readonly system?: RecordedSystem;
   private sliceInstructions = SLICE.fewestInstructions;
   private msSinceCheckpoint = 0;
-  private checkpointCostMs = 0;
+  private pagesLastCopied = 0;
+  private growthDebtMs = 0;
 
   constructor(
     { machine, process, board }: Target,
@@ -223,25 +227,32 @@ export class Timeline {
   private checkpointIfDue(): void {
     const { checkpoints, machine } = this;
     const { historyBytes = DEFAULT_HISTORY_BYTES, checkpointMs } = this.options;
-    const interval = checkpointMs ?? Math.max(CHECKPOINT_MS, this.checkpointCostMs * RUN_TO_COPY_RATIO);
-    const isDue = this.msSinceCheckpoint >= interval || this.journalBytes > historyBytes / 2;
+    const interval = checkpointMs ?? Math.max(CHECKPOINT_MS, this.pagesLastCopied * RUN_MS_PER_PAGE);
+    // A replay between two checkpoints that are close enough is not held up for a third.
+    const patience = machine.cycles < this.end.cycles ? REPLAY_PATIENCE : 1;
+    const isDue = this.msSinceCheckpoint >= interval * patience || this.journalBytes > historyBytes / 2;
     if (!isDue || machine.ending || checkpoints.list[checkpoints.current].state.cycles === machine.cycles) return;
+    this.pagesLastCopied = dirtyPages(machine.memory).length;
     const started = performance.now();
-    this.checkpoint();
+    this.growthDebtMs = Math.max(this.growthDebtMs - this.msSinceCheckpoint * GROWTH_SHARE, 0);
+    this.checkpoint(this.growthDebtMs > 0);
     while (this.journalBytes > historyBytes / 4 && checkpoints.dropOldest()) this.forgetBeforeStart();
     // The last quarter is left for the journal to grow in until the next checkpoint.
     while (checkpoints.list.length > MAX_CHECKPOINTS || this.bytes > historyBytes * 0.75) {
       if (!checkpoints.thin() && !checkpoints.dropOldest()) break;
       this.forgetBeforeStart();
     }
-    this.checkpointCostMs = performance.now() - started;
+    if (this.growthDebtMs === 0) this.growthDebtMs = performance.now() - started;
   }
 
-  private checkpoint(): void {
+  private checkpoint(inPlaceOfAnother = false): void {
     const { calls, changes, system } = this;
     const stack = calls.isFollowing ? { top: calls.top } : undefined;
     const output = this.options.transcript?.positions;
-    this.checkpoints.take({ changes: changes.position, hostCalls: system?.journal.position ?? 0, stack, output });
+    this.checkpoints.take(
+      { changes: changes.position, hostCalls: system?.journal.position ?? 0, stack, output },
+      inPlaceOfAnother,
+    );
     this.msSinceCheckpoint = 0;
   }
 
