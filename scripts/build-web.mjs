@@ -12,8 +12,19 @@ export function exampleTexts() {
   return Object.fromEntries(examples.map((path) => [path, readFileSync(path, 'utf8')]));
 }
 
+/** The licences of the packages that were bundled, which must go with their code. */
+function licencesOf(inputs) {
+  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+  const texts = [...folders].sort().map((folder) => {
+    const { name, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`;
+  });
+  return [readFileSync('LICENSE', 'utf8'), ...texts].join('\n----\n\n');
+}
+
 export async function buildWeb(outdir) {
-  await build({
+  const { metafile } = await build({
     entryPoints: [
       'src/web/index.html',
       'src/web/icon.svg',
@@ -29,8 +40,10 @@ export async function buildWeb(outdir) {
     splitting: true,
     format: 'esm',
     minify: true,
+    metafile: true,
     target: ['chrome123', 'firefox121', 'safari18.2'],
     logLevel: 'warning',
   });
   writeFileSync(join(outdir, 'examples.json'), JSON.stringify(exampleTexts()));
+  writeFileSync(join(outdir, 'licences.txt'), licencesOf(Object.keys(metafile.inputs)));
 }
