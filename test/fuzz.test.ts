@@ -22,7 +22,16 @@ test.each([
     'board:2: nested more than 64 levels',
   ],
   ['plan', 'nested lists', `version: 1\ninputs:\n${'- '.repeat(20_000)}a`, 'plan:3: nested more than 64 levels'],
+  ['asm-gnu', 'an error in a long loop', ' .rept 1000000\n mvoe\n .endr', 'the same errors came up 1000 times'],
+  ['asm-gnu', 'a line of comments', '/**/'.repeat(50_000), 'a.s:1 has more than 1000 comments'],
+  ['map', 'a long run of blanks', `heap${' '.repeat(1_000_000)}x`, 'map:1: expected a kind or a page size'],
 ])('%s refuses %s', async (name, _what, input, message) => {
   const { read } = await PARSERS[name]();
   await expect(async () => read(Buffer.from(input))).rejects.toThrow(message);
+});
+
+test('very many comments on one address are all kept', async () => {
+  const hints = Array.from({ length: 200_000 }, (_, index) => `comment 0 n${index}\n`).join('');
+  const { read } = await PARSERS.hints();
+  expect(`${read(Buffer.from(hints))}`.match(/\bn\d+/g)).toHaveLength(200_000);
 });

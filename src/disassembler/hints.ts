@@ -69,7 +69,8 @@ export function parseHints(bytes: Uint8Array, fileName: string, cpu: Cpu): Hints
       case 'comment': {
         const address = number(place) * scale;
         const text = line.replace(/^\s*\S+\s+\S+\s*/, '').trimEnd();
-        hints.comments.set(address, [...(hints.comments.get(address) ?? []), text]);
+        if (!hints.comments.has(address)) hints.comments.set(address, []);
+        hints.comments.get(address)?.push(text);
         break;
       }
       case 'entry': {

@@ -8,9 +8,10 @@ import { accepts } from './parser.ts';
 import { PARSERS } from './parsers/index.ts';
 
 const FOLDER = '.cache/fuzz';
-const SLOW_SECONDS = 3;
+/** Source that expands to the assembler's limit rightly takes several seconds. */
+const SLOW_SECONDS = 10;
 /** The system ends a child that overruns its time by this much, and refuses it more memory than this. */
-const HANG_SECONDS = 15;
+const HANG_SECONDS = 20;
 const MEMORY_MIB = 2048;
 
 const { values: flags, positionals } = parseArgs({

@@ -33,19 +33,26 @@ export class Fault {
 }
 
 const MAX_REPORTS = 200;
+/** An error in a loop is reported once, but costs time in each round. */
+const MAX_REPEATS = 1000;
 const TRAIL_ENDS = 3;
 const SHOWN_COLUMNS = 160;
 
 export class Diagnostics {
   private readonly reports = new Map<string, { diagnostic: Diagnostic; place: number[] }>();
   private readonly fileOrder = new Map<string, number>();
+  private repeats = 0;
   errorCount = 0;
 
   error(message: string, line?: Line, at?: number): void {
-    if (this.add('error', message, line, at) && ++this.errorCount === MAX_REPORTS) {
-      this.add('error', `stopping after ${MAX_REPORTS} errors`);
-      this.failOnErrors();
-    }
+    if (this.add('error', message, line, at)) {
+      if (++this.errorCount === MAX_REPORTS) this.stop(`${MAX_REPORTS} errors`);
+    } else if (++this.repeats === MAX_REPEATS) this.stop(`the same errors came up ${MAX_REPEATS} times`);
+  }
+
+  private stop(after: string): void {
+    this.add('error', `stopping after ${after}`);
+    this.failOnErrors();
   }
 
   warn(message: string, line?: Line, at?: number): void {

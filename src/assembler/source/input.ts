@@ -1,5 +1,5 @@
 // The statements of a file, with whatever its includes, macros and repeats bring in.
-import { Fault } from './diagnostics.ts';
+import { Fault, placeOfLine } from './diagnostics.ts';
 import type { Line, SourceFile, Trail } from './text.ts';
 
 /** How a dialect tells statements from comments. */
@@ -33,6 +33,8 @@ interface Source {
 }
 
 const MAX_DEPTH = 200;
+/** Blanking a comment copies its line. */
+const MAX_COMMENTS_IN_LINE = 1000;
 export const MAX_EXPANDED_LINES = 2_000_000;
 const MAX_EXPANDED_CHARACTERS = 128 * 1024 * 1024;
 export const EXPANSION_LIMIT = `macros, repeats and includes may expand to ${MAX_EXPANDED_LINES} lines and ${MAX_EXPANDED_CHARACTERS >> 20} MiB`;
@@ -42,6 +44,7 @@ export class Input {
   private readonly opened = new Set<SourceFile>();
   private lines = 0;
   private characters = 0;
+  private commented = { line: undefined as Line | undefined, count: 0 };
   /** Where a comment starts that has not ended yet. */
   openComment?: Line;
   /** Sees each line once, before it is assembled. */
@@ -150,6 +153,7 @@ export class Input {
     if (source.isInComment) text = this.withoutComment(source, text, 0, 0);
     let end = this.rules.endOfStatement(text, start);
     while (end < text.length && this.rules.hasBlockComments && text.startsWith('/*', end)) {
+      this.countComment(line);
       this.openComment = line;
       text = this.withoutComment(source, text, end, end + 2);
       end = this.rules.endOfStatement(text, end);
@@ -157,6 +161,12 @@ export class Input {
     if (end === text.length) return { line, text, start, isLast: text === line.text };
     if (text[end] === this.rules.separator) source.pending = { line, text, start: end + 1 };
     return { line, text: text.slice(0, end), start, isLast: text === line.text && !source.pending };
+  }
+
+  private countComment(line: Line): void {
+    if (this.commented.line !== line) this.commented = { line, count: 0 };
+    if (++this.commented.count > MAX_COMMENTS_IN_LINE)
+      throw new Fault(`${placeOfLine(line)} has more than ${MAX_COMMENTS_IN_LINE} comments`, undefined, true);
   }
 
   private withoutComment(source: Source, text: string, start: number, searchFrom: number): string {

@@ -17,7 +17,7 @@ export interface MemoryMap {
 const KINDS: RegionKind[] = ['stack', 'global', 'heap', 'code', 'jvm', 'application'];
 const MOST_RANGES = 20_000;
 const RANGE = /(?:0x)?([\da-f]+)\s*-\s*(?:0x)?([\da-f]+)/.source;
-const OWN_LINE = new RegExp(`^([^\\s=]+)\\s*[=\\s]\\s*${RANGE}$`, 'i');
+const OWN_LINE = new RegExp(`^([^\\s=]+)(?:\\s*=\\s*|\\s+)${RANGE}$`, 'i');
 const PROC_LINE = new RegExp(`^${RANGE}\\s+([r-][w-][x-])[ps]\\s+\\S+\\s+\\S+\\s+\\d+\\s*(.*)$`, 'i');
 const SMAPS_DETAIL = /^\w+:\s/;
 
