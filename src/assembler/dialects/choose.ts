@@ -16,7 +16,7 @@ const SIGNS: [RegExp, number][] = [
     -5,
   ],
   [/^(?:[\w$]+:?)?\s+(?:org|equ|fcb|fdb|fcc|rmb|d[cs]\.[bwl]|d[bws]|macro|cpu|processor)\s/i, -5],
-  [/^[\w$]+:?\s+\.equ\s+[^,]*$/i, -5],
+  [/^[\w$]+:?\s+\.equ\s[^,]*$/i, -5],
   [/^\*/, -1],
   [/\bh'[\da-f]|[\s#,(]\$[\da-f]+\b/i, -1],
   [/^[a-z_]\w*\s+[a-z][\w.:]*\s+[#@\w$]/i, -1],

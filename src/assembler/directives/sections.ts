@@ -52,7 +52,10 @@ export const gnuSection: Directive = (context) => {
     return;
   }
   const flags = context.string();
-  const [, type = '', ...more] = cursor.rest().split(/\s*,\s*/);
+  const [, type = '', ...more] = cursor
+    .rest()
+    .split(',')
+    .map((word) => word.trim());
   const group = flags.includes('G') ? more[flags.includes('M') ? 1 : 0] : undefined;
   const traits = {
     allocated: /[axwdrb]/.test(flags) || (usual?.allocated ?? false),

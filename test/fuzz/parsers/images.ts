@@ -7,7 +7,7 @@ const PROGRAM =
 const HINTS = `version 1
 name 0xfb80 speed
 comment 0x0040 Waits.
-entry 0x0040 on_timer r0=0x80
+entry 0x0040 on_timer c=1
 handlers 0x0000-0x0003 commands
 text 0x00a2-0x00b0
 `;
