@@ -14,6 +14,7 @@ import { repeated } from '../options.ts';
 import { Progress } from '../progress.ts';
 import { addTargetOptions, type TargetFlags } from '../target-options.ts';
 import { openTarget, refuseWithoutBoard } from '../targets.ts';
+import { tuneForTranslation } from '../tuning.ts';
 
 interface RunFlags extends TargetFlags, ObserverFlags {
   lcd?: DisplayStyle;
@@ -87,6 +88,7 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   const isObserved = flags.profile || flags.coverage || observations.some((output) => output !== undefined);
   const observers = isObserved ? new (await import('../observers.ts')).Observers(target, flags) : undefined;
   const runner = observers ?? machine;
+  tuneForTranslation();
   const stop = board
     ? await runOnBoard(board, runner, flags, inputs.includes('-'))
     : runHosted(target, runner, flags, progress);

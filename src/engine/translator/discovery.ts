@@ -9,6 +9,8 @@ import { isTranslatable } from './preconditions.ts';
 import { type Edge, type Frame, type Known, Step, type TakenJump } from './step.ts';
 
 const MAX_STEPS = 5000;
+/** Instructions that have not run yet may never run, or be data, and translating costs more than crossing regions. */
+const MAX_COLD_STEPS = 40;
 const MAX_INLINED_INSTRUCTIONS = 64;
 const MAX_INLINE_DEPTH = 2;
 /** The instructions that may be inlined in one region. */
@@ -43,7 +45,6 @@ export class Discovery {
     private readonly start: Site,
     /** Whether to go on through code that another region can already be entered at. */
     private readonly isGreedy: boolean,
-    coldRoom: number,
   ) {
     this.addressMask = lowMask(context.cpu.addressBits);
     this.stepAt(start.address, context.code.usual, undefined, undefined, undefined);
@@ -53,7 +54,7 @@ export class Discovery {
       const isCold = next === this.steps.length;
       const step = isCold ? cold[nextCold++] : this.steps[next++];
       if (!isCold && step.id > 0 && !hasRun(context.code.decoded(step.address))) cold.push(step);
-      else if (this.endsAt(step, isCold && nextCold > coldRoom)) step.cut();
+      else if (this.endsAt(step, isCold && nextCold > MAX_COLD_STEPS)) step.cut();
       else this.explore(step);
     }
   }

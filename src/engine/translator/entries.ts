@@ -2,7 +2,7 @@ import type { Known, Step } from './step.ts';
 import type { Structure } from './structure.ts';
 
 /** In a region that was cut short, paths that meet this many steps after the last entry get another. */
-const SEAM_SPACING = 50;
+const SEAM_SPACING = 80;
 
 /**
  * Marks where a region can be entered, with its start first. A slice can end in any loop and unwind any call, so

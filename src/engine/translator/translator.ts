@@ -1,20 +1,12 @@
 import { hex } from '../../text/hex.ts';
 import { CONTROL, ENTRY_COUNT, ENTRY_TABLE } from '../arena.ts';
-import type { Dependent, Site } from '../code-cache.ts';
+import type { Site } from '../code-cache.ts';
 import { analyseRegisters, placeBudgetChecks } from './analysis.ts';
 import type { Context } from './context.ts';
 import { Discovery } from './discovery.ts';
 import { chooseEntries } from './entries.ts';
-import {
-  CYCLE,
-  dispatcher,
-  entryCell,
-  type Imports,
-  instantiate,
-  MAX_REGIONS,
-  missingRegion,
-  STOP,
-} from './linkage.ts';
+import { CYCLE, entryCell, instantiate, MAX_REGIONS, STOP } from './linkage.ts';
+import { Linker, type Origin, Region } from './region.ts';
 import { RegionEmitter } from './region-emitter.ts';
 import { Structure } from './structure.ts';
 
@@ -22,8 +14,8 @@ import { Structure } from './structure.ts';
 const HOT = 200;
 /** Code that some region already holds is mostly reached while others warm up, and must be hotter to get its own. */
 const COVERED_FACTOR = 5;
-/** How many instructions that have never run a region may take in. They may never run, or be data. */
-const COLD_ROOM = { wholeFunction: 1500, part: 400, eager: 60 } as const;
+/** A small region is translated again when code that it left out gets hot, since its loops would keep leaving it. */
+const REGROWTH = { maxSteps: 400, maxTimes: 4 } as const;
 /** Steps that may be translated: at first, and for each arrival that finds none. It bounds the time lost on odd code. */
 const CREDIT = { first: 100_000, perArrival: 0.05 } as const;
 /** The host swaps in optimised code only between slices, so they are short after a translation and then grow. */
@@ -32,43 +24,6 @@ const CHECK_SPACING = { hosted: 2000, board: 60 } as const;
 /** With less room for references than this, they are handed on first. */
 const FEW_ROWS = 16 * 1024;
 
-class Region implements Dependent {
-  readonly entries: Site[] = [];
-  isLive = true;
-
-  constructor(
-    readonly slot: number,
-    private readonly linker: Linker,
-  ) {}
-
-  discard(): void {
-    if (!this.isLive) return;
-    this.isLive = false;
-    this.linker.imports.table.set(this.slot, this.linker.missing);
-    for (const site of this.entries) {
-      if (site.entry !== this) continue;
-      site.entry = undefined;
-      site.heat = 0;
-    }
-  }
-}
-
-/** A table of regions. Slots are never reused: the table keeps its modules alive, so a full one is dropped whole. */
-class Linker {
-  readonly imports: Imports;
-  readonly missing: WebAssembly.ExportValue;
-  readonly dispatch: () => void;
-  readonly regions: Region[] = [];
-
-  constructor(memory: WebAssembly.Memory, onTransfer: Imports['onTransfer']) {
-    const table = new WebAssembly.Table({ element: 'anyfunc', initial: MAX_REGIONS, maximum: MAX_REGIONS });
-    this.imports = { memory, table, onTransfer };
-    this.missing = missingRegion(this.imports);
-    table.set(0, this.missing);
-    this.dispatch = dispatcher(this.imports);
-  }
-}
-
 /** Translates hot code to WebAssembly, about one guest function at a time, and runs it. */
 export class Translator {
   private linker?: Linker = undefined;
@@ -76,8 +31,9 @@ export class Translator {
   private slice: number = SLICE.first;
   private credit: number = CREDIT.first;
   private rowsPerCycle = 1;
-  /** For addresses that regions leave to: whether a function starts there. */
-  private readonly isFunctionAt = new Map<number, boolean>();
+  private readonly callTargets = new Set<number>();
+  /** For an address that a region stopped short of, that region. */
+  private readonly cutFrom = new Map<number, Region>();
   /** The count of instructions at which translated code last declined one. */
   private declinedAt = -1;
   /** As the running slice began: the cycle that it may run to, and the count of instructions. */
@@ -98,7 +54,7 @@ export class Translator {
   run(site: Site, budget: number): boolean {
     const { interpreter, clock, memory, services } = this.context;
     if (interpreter.instructions === this.declinedAt) return true;
-    if (!site.entry && (site.heat++ < this.hot * (site.dependents ? COVERED_FACTOR : 1) || !this.translate(site)))
+    if (!site.entry && (site.heat++ < this.hot * (site.dependents ? COVERED_FACTOR : 1) || !this.warmUp(site)))
       return site.isUnstable && site.heat > this.hot;
     const { words, view } = memory.arena;
     view.setUint16(entryCell(site.address), (site.entry as Region).slot, true);
@@ -123,6 +79,7 @@ export class Translator {
     if (!this.linker) return;
     for (const region of this.linker.regions) region.discard();
     this.linker = undefined;
+    this.cutFrom.clear();
     this.context.memory.arena.bytes.fill(0, ENTRY_TABLE, ENTRY_TABLE + 2 * ENTRY_COUNT);
   }
 
@@ -139,28 +96,40 @@ export class Translator {
 
   private wasCalled({ address, dependents }: Site): boolean {
     const { code, memory } = this.context;
-    const isKnown = this.isFunctionAt.get(address);
-    if (isKnown !== undefined) return isKnown;
-    const from = dependents ? undefined : code.peek(memory.arena.words[CONTROL.lastJump] >>> 0);
+    if (this.callTargets.has(address)) return true;
+    const from =
+      dependents || this.cutFrom.has(address) ? undefined : code.peek(memory.arena.words[CONTROL.lastJump] >>> 0);
     const jump = from && code.behaviour(from, code.usual).jump;
     return jump?.kind === 'call' && jump.returnAddress !== address && (jump.target.known ?? address) === address;
   }
 
-  private translate(start: Site): boolean {
-    const { context } = this;
+  /** Translates what a hot site calls for, and says whether it can now be entered. */
+  private warmUp(site: Site): boolean {
     this.credit += CREDIT.perArrival;
-    if (start.isUnstable || this.credit < 0) return false;
+    if (site.isUnstable || this.credit < 0) return false;
     if (this.linker?.regions.length === MAX_REGIONS - 1) {
       this.discardAll();
       this.hot *= 2;
     }
-    const isFunction = this.wasCalled(start);
-    const coldRoom = COLD_ROOM[this.isEager ? 'eager' : isFunction ? 'wholeFunction' : 'part'];
-    const { steps, callTargets } = new Discovery(context, start, isFunction, coldRoom);
+    const parent = this.cutFrom.get(site.address);
+    const isSmall =
+      parent?.isLive && parent.stepCount <= REGROWTH.maxSteps && !this.isEager && !this.context.memory.mmu;
+    if (isSmall && parent.origin.regrowths < REGROWTH.maxTimes) {
+      parent.discard();
+      site.heat = 0;
+      this.translate({ ...parent.origin, regrowths: parent.origin.regrowths + 1 });
+    } else {
+      this.translate({ start: site, isFunction: this.wasCalled(site), regrowths: 0 });
+    }
+    return site.entry !== undefined;
+  }
+
+  private translate(origin: Origin): void {
+    const { context } = this;
+    const { start, isFunction } = origin;
+    const { steps, callTargets } = new Discovery(context, start, isFunction);
     this.credit -= steps.length;
-    for (const { isCut, address } of steps)
-      if (isCut && !this.isFunctionAt.has(address)) this.isFunctionAt.set(address, false);
-    for (const target of callTargets) this.isFunctionAt.set(target, true);
+    for (const target of callTargets) this.callTargets.add(target);
 
     const structure = new Structure(steps);
     const entries = chooseEntries(structure, context.code.usual);
@@ -173,7 +142,8 @@ export class Translator {
       context.services.onTransfer?.(isCall ? 'call' : 'return', from >>> 0, target >>> 0, returnAddress >>> 0);
     });
     const { regions, imports } = this.linker;
-    const region = new Region(regions.length + 1, this.linker);
+    const region = new Region(regions.length + 1, origin, steps.length, this.linker);
+    for (const { isCut, address } of steps) if (isCut) this.cutFrom.set(address, region);
     regions.push(region);
     imports.table.set(region.slot, instantiate(body, values.localCount, `guest ${hex(start.address)}`, imports));
     for (const site of new Set([start, ...steps.flatMap((step) => step.site ?? [])])) {
@@ -187,6 +157,5 @@ export class Translator {
     }
     this.rowsPerCycle = Math.max(this.rowsPerCycle, rows?.perCycle ?? 1);
     this.slice = SLICE.first;
-    return true;
   }
 }
