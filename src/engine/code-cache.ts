@@ -46,7 +46,7 @@ export class Site {
   }
 }
 
-const RECENT_MASK = 0xfff;
+const RECENT_MASK = 0x3fff;
 const BUCKET_BITS = 8;
 const MAX_SITES = 100_000;
 const REWRITES_BEFORE_UNSTABLE = 3;

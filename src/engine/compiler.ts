@@ -6,9 +6,9 @@ import { packAccess, READ, WRITE } from '../trace/references.ts';
 import { CONSTANTS, TEMPORARIES, WORD_COUNT } from './arena.ts';
 import { isFormedFrom } from './recorder.ts';
 
-/** Operations of the interpreter's own, numbered after those of values. */
+/** Operations of the interpreter's own, numbered soon after those of values so that one jump table serves both. */
 export enum Code {
-  Copy = 64,
+  Copy = 32,
   Load,
   Store,
   GetCell,
@@ -19,10 +19,13 @@ export enum Code {
 
 /** A behaviour in the form that the interpreter runs. Its operands are indexes of words in the arena. */
 export interface Compiled {
-  /** Four numbers each: operation, result, a, b. A select has its third operand in the result's word. */
-  operations: number[];
-  /** Pairs of a register and where its new value is. */
-  writes: number[];
+  /**
+   * Its place in the compiler's program. Operations come first, of four numbers each: operation, result, a, b. A
+   * select has its third operand in the result's word. Then come pairs of a register and where its new value is.
+   */
+  start: number;
+  writes: number;
+  end: number;
   fixedCycles: number;
   extraCycles: number;
   jump?: Jump;
@@ -36,8 +39,14 @@ export interface Compiled {
 /** Temporaries from here on are a routine's inputs. */
 export const INPUTS = TEMPORARIES;
 const MAX_INPUTS = 16;
+const MAX_PROGRAM_LENGTH = 2 ** 23;
 
 export class Compiler {
+  /** One array for all that is compiled keeps neighbouring instructions together in the host's cache. */
+  program = new Int32Array(2 ** 12);
+  /** When it is, everything compiled so far must be dropped and `reset` called. */
+  isFull = false;
+  private length = 0;
   private readonly constants = new Map<number, number>();
 
   constructor(
@@ -45,21 +54,19 @@ export class Compiler {
     private readonly stackPointer: Register | undefined,
   ) {}
 
-  /** When it is, everything compiled so far must be dropped and `reset` called. */
-  get isFull(): boolean {
-    return CONSTANTS + this.constants.size > WORD_COUNT - 4096;
-  }
-
   reset(): void {
     this.constants.clear();
+    this.length = 0;
+    this.isFull = false;
   }
 
   compile(behaviour: Behaviour, inputs: readonly Value[] = []): Compiled {
-    const operations: number[] = [];
+    const start = this.length;
     const places = new Map(inputs.map((input, index) => [input, INPUTS + index]));
     let nextTemporary = INPUTS + MAX_INPUTS;
     const emit = (operation: number, a: number, b: number, result = nextTemporary++) => {
-      operations.push(operation, result, a, b);
+      this.append(operation, result);
+      this.append(a, b);
       return result;
     };
 
@@ -103,13 +110,27 @@ export class Compiler {
         }
       }
     }
-    const writes: number[] = [];
+    const written: number[] = [];
     for (const [register, word] of behaviour.writes)
-      if (word !== register.word) writes.push(register.index, kept(word));
+      if (word !== register.word) written.push(register.index, kept(word));
     const { jump, fixedCycles, hasDelaySlot } = behaviour;
     const extra = behaviour.extraCycles.reduce((sum, { guard, count }) => sum.add(guard.select(count, 0)), value(0));
     const [extraCycles, taken, target] = [kept(extra), kept(jump?.guard ?? value(0)), kept(jump?.target ?? value(0))];
-    return { operations, writes, fixedCycles, extraCycles, jump, taken, target, hasDelaySlot, helpers };
+    const writes = this.length;
+    for (let at = 0; at < written.length; at += 2) this.append(written[at], written[at + 1]);
+    const end = this.length;
+    this.isFull = end > MAX_PROGRAM_LENGTH || CONSTANTS + this.constants.size > WORD_COUNT - 4096;
+    return { start, writes, end, fixedCycles, extraCycles, jump, taken, target, hasDelaySlot, helpers };
+  }
+
+  private append(first: number, second: number): void {
+    if (this.length === this.program.length) {
+      const longer = new Int32Array(2 * this.length);
+      longer.set(this.program);
+      this.program = longer;
+    }
+    this.program[this.length++] = first;
+    this.program[this.length++] = second;
   }
 
   private constant(number: number): number {

@@ -212,47 +212,69 @@ export class Interpreter implements Core {
     return due.length > 0;
   }
 
-  private run({ operations, writes, fixedCycles, extraCycles }: Compiled): void {
-    const { words, memory } = this;
-    const { recorder } = this.services;
-    for (let at = 0; at < operations.length; at += 4) {
-      const operation = operations[at];
-      const result = operations[at + 1];
-      const a = words[operations[at + 2]];
-      const b = operations[at + 3];
-      if (operation >= Op.LeadingZeros && operation < Code.Copy) {
-        words[result] = evaluate(operation, a, words[b]);
-        continue;
-      }
+  /** The commonest operations are spelled out, which saves a call and a second jump. */
+  private run({ start, writes, end, fixedCycles, extraCycles }: Compiled): void {
+    const { words } = this;
+    const { program } = this.compiler;
+    for (let at = start; at < writes; at += 4) {
+      const operation = program[at];
+      const result = program[at + 1];
+      const a = words[program[at + 2]];
+      const b = program[at + 3];
       switch (operation) {
         case Code.Copy:
           words[result] = a;
           break;
-        case Code.Load:
-          recorder?.record(a, b, this.instructionAddress);
-          words[result] = memory.load(a, (b >> SIZE_SHIFT) as AccessSize);
+        case Op.Add:
+          words[result] = (a + words[b]) | 0;
           break;
-        case Code.Store:
-          recorder?.record(a, b, this.instructionAddress);
-          memory.store(a, (b >> SIZE_SHIFT) as AccessSize, words[result]);
+        case Op.Subtract:
+          words[result] = (a - words[b]) | 0;
           break;
-        case Code.GetCell:
-          words[result] = words[CELLS + a];
+        case Op.And:
+          words[result] = a & words[b];
           break;
-        case Code.SetCell:
-          words[CELLS + a] = words[result];
+        case Op.Or:
+          words[result] = a | words[b];
           break;
-        case Code.Guard:
-          if (a === 0) at += 4;
+        case Op.ShiftLeft:
+          words[result] = a << words[b];
+          break;
+        case Op.ShiftRight:
+          words[result] = a >>> words[b];
           break;
         case Op.Select:
           if (a !== 0) words[result] = words[b];
           break;
+        case Code.Guard:
+          if (a === 0) at += 4;
+          break;
+        case Code.Load:
+        case Code.Store:
+        case Code.GetCell:
+        case Code.SetCell:
+        case Op.BusClass:
+          this.access(operation, result, a, b);
+          break;
         default:
-          words[result] = memory.busClassAt(a);
+          words[result] = evaluate(operation, a, words[b]);
       }
     }
-    for (let at = 0; at < writes.length; at += 2) words[writes[at]] = words[writes[at + 1]];
+    for (let at = writes; at < end; at += 2) words[program[at]] = words[program[at + 1]];
     this.clock.now += fixedCycles + words[extraCycles];
+  }
+
+  private access(operation: number, result: number, a: number, b: number): void {
+    const { words, memory } = this;
+    if (operation === Code.Load || operation === Code.Store) {
+      const size = (b >> SIZE_SHIFT) as AccessSize;
+      this.services.recorder?.record(a, b, this.instructionAddress);
+      if (operation === Code.Load) words[result] = memory.load(a, size);
+      else memory.store(a, size, words[result]);
+    } else if (operation === Code.SetCell) {
+      words[CELLS + a] = words[result];
+    } else {
+      words[result] = operation === Code.GetCell ? words[CELLS + a] : memory.busClassAt(a);
+    }
   }
 }
