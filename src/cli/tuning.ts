@@ -1,10 +1,14 @@
 import { setFlagsFromString } from 'node:v8';
 
 /**
- * Sets V8 up for a translator: its code runs few times, so it is compiled at once, and a region must run for longer
- * than usual before optimising it pays. Call it late, as Node's own modules load more slowly afterwards.
+ * V8's defaults suit long-lived programs. A run lasts seconds, and its optimizing compilers share the host's cores
+ * with the guest, so they should spend their time on the guest's hottest code. Call this late, as Node's own modules
+ * load more slowly afterwards.
  */
 export function tuneForTranslation(): void {
+  // The decoder and the translator are too varied to repay more than quick, plain compilation.
   setFlagsFromString('--always-sparkplug');
+  setFlagsFromString('--max-inlined-bytecode-size-cumulative=0');
+  setFlagsFromString('--wasm-lazy-validation');
   setFlagsFromString('--wasm-tiering-budget=20000000');
 }
