@@ -88,7 +88,7 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   const isObserved = flags.profile || flags.coverage || observations.some((output) => output !== undefined);
   const observers = isObserved ? new (await import('../observers.ts')).Observers(target, flags) : undefined;
   const runner = observers ?? machine;
-  tuneForTranslation();
+  tuneForTranslation({ hasDevices: board !== undefined });
   const stop = board
     ? await runOnBoard(board, runner, flags, inputs.includes('-'))
     : runHosted(target, runner, flags, progress);
