@@ -6,8 +6,9 @@ import type { Context } from './directives/context.ts';
 import { Fitter } from './layout/fit.ts';
 import { Fault } from './source/diagnostics.ts';
 import { readable } from './source/text.ts';
+import type { Match } from './syntax/bindings.ts';
 import { describeForms } from './syntax/describe.ts';
-import { type Match, Matcher } from './syntax/matcher.ts';
+import { Matcher } from './syntax/matcher.ts';
 import type { Spelling } from './syntax/vocabulary.ts';
 import type { InstructionPiece } from './unit.ts';
 

@@ -2,8 +2,8 @@
 import type { ImageSymbol } from '../image/image.ts';
 import type { RelocationType } from '../isa/cpu.ts';
 import type { Line } from './source/text.ts';
+import type { Match } from './syntax/bindings.ts';
 import type { Expression } from './syntax/expression.ts';
-import type { Match } from './syntax/matcher.ts';
 
 /** The most bytes that a program may hold or pad. */
 export const MAX_BYTES = 256 * 1024 * 1024;

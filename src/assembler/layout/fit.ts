@@ -2,7 +2,7 @@
 import type { Cpu } from '../../isa/cpu.ts';
 import { packField } from '../../isa/encoder.ts';
 import type { NumberOperand } from '../../isa/operands.ts';
-import type { Argument, Match } from '../syntax/matcher.ts';
+import type { Argument, Match } from '../syntax/bindings.ts';
 import type { InputSection } from '../unit.ts';
 import { Evaluator } from './evaluate.ts';
 import { relocationFor } from './relocations.ts';

@@ -1,6 +1,6 @@
 // Syntax as messages show it.
 import type { Operand } from '../../isa/form.ts';
-import type { Step } from './vocabulary.ts';
+import type { Step } from './steps.ts';
 
 const MAX_FORMS = 6;
 const MAX_NAMES = 4;

@@ -1,47 +1,24 @@
 // Finds every variant that a statement could be, by walking the syntax of the forms and their modes.
 import type { Cpu } from '../../isa/cpu.ts';
-import type { Form, Mode, ModeTable, Rule } from '../../isa/form.ts';
 import type { CustomOperand, NamedOperand, NumberOperand } from '../../isa/operands.ts';
-import { type Variant, variantOf } from '../../isa/variant.ts';
 import { Cursor, isWordCode, skipBlanks } from '../source/cursor.ts';
 import { Fault } from '../source/diagnostics.ts';
+import { type Binding, bindMode, bindValue, type Frame, frameOf, type Match, MatchMaker } from './bindings.ts';
 import { describeSteps } from './describe.ts';
 import { type Expression, ExpressionParser, type Notation, type Scope } from './expression.ts';
-import { type Spelling, type Step, stepsOf, type Vocabulary, vocabularyOf } from './vocabulary.ts';
+import { type Choices, PLUS, type Step } from './steps.ts';
+import { type Spelling, type Vocabulary, vocabularyOf } from './vocabulary.ts';
 
-export interface Argument {
-  readonly value: Expression;
-  /** Its column, counted from the mnemonic. */
+/** What the parser made of the text from one column. Several forms often ask for the same. */
+interface Parsed {
   readonly at: number;
-  /** The source asks for this field's width. */
-  readonly isExplicit: boolean;
+  readonly value?: Expression;
+  readonly end: number;
+  readonly earlier?: Parsed;
 }
 
-export interface Match {
-  readonly variant: Variant;
-  /** One for each of the variant's fields. */
-  readonly args: readonly Argument[];
-  /** Once it is encoded for good, these take the place of its arguments. */
-  readonly values?: readonly number[];
-}
-
-/** A rule being matched, and where to go on once it has. */
-interface Frame {
-  readonly rule: Rule;
-  readonly parent?: Frame;
-  readonly step?: Step;
-}
-
-interface Binding extends Argument {
-  readonly frame: Frame;
-  readonly name: string;
-  readonly mode?: Frame;
-  readonly earlier?: Binding;
-}
-
-const PLUS = 43;
 const MINUS = 45;
-const IMPLIED: Argument = { value: 0, at: 0, isExplicit: false };
+const MAX_CUSTOM_LENGTH = 200;
 const WIDTH = /:(\d+)/y;
 
 export class Matcher {
@@ -56,17 +33,15 @@ export class Matcher {
   private start = 0;
   /** While a failure is being explained: the furthest column that a form matches to, and how those forms go on. */
   private explanation?: { at: number; endings: Set<string> } = undefined;
-  private form?: Form;
   /** Reused for each statement. What is kept is a copy, which has no room to spare. */
   private readonly found: Match[] = [];
-  /** How many keywords each match takes for symbols. */
-  private readonly doubts: number[] = [];
+  private foundCount = 0;
   private takesRegistersAsNames = false;
-  private readonly parsed = new Map<number, { value: Expression; end: number } | undefined>();
+  private parsed?: Parsed = undefined;
   private readonly cursor = new Cursor('');
   private readonly parser: ExpressionParser;
   private readonly prefix: number;
-  private readonly variants: Branch = { variant: undefined, next: new Map() };
+  private readonly maker: MatchMaker;
 
   constructor(
     private readonly cpu: Cpu,
@@ -77,6 +52,7 @@ export class Matcher {
   ) {
     this.vocabulary = vocabularyOf(cpu);
     this.parser = new ExpressionParser(notation, (name, at) => this.symbol(name, at));
+    this.maker = new MatchMaker(cpu.encoding);
     this.prefix = cpu.source.registerPrefix?.charCodeAt(0) ?? -1;
   }
 
@@ -106,7 +82,7 @@ export class Matcher {
     step: Step | undefined,
     frame: Frame,
   ): void {
-    if (at < explanation.at || step?.operand?.kind === 'modes') return;
+    if (at < explanation.at || step?.kind === 'modes') return;
     if (at > explanation.at) explanation.endings.clear();
     explanation.at = at;
     let ending = describeSteps(step);
@@ -117,16 +93,22 @@ export class Matcher {
 
   private attempt(spellings: readonly Spelling[], takesRegistersAsNames: boolean): Match[] {
     this.takesRegistersAsNames = takesRegistersAsNames;
-    if (this.parsed.size > 0) this.parsed.clear();
-    this.found.length = this.doubts.length = 0;
-    for (const spelling of spellings) {
-      this.form = spelling.form;
+    this.parsed = undefined;
+    this.foundCount = 0;
+    for (const { mnemonic, rest, frame, bindings } of spellings)
+      this.walk(rest, this.start + mnemonic.length, frame, bindings);
+    const found = this.found.slice(0, this.foundCount);
+    return found.length > 1 && this.hasNames ? this.leastDoubtful(found) : found;
+  }
 
-      this.walk(spelling.first, this.start, { rule: spelling.form, parent: undefined, step: undefined }, undefined);
-    }
-    if (this.found.length < 2 || !this.doubts.some(Boolean)) return this.found.slice();
-    const fewest = Math.min(...this.doubts);
-    return this.found.filter((_, index) => this.doubts[index] === fewest);
+  /** Those that take the fewest keywords for symbols. */
+  private leastDoubtful(matches: Match[]): Match[] {
+    const { keywords } = this.vocabulary;
+    const isKeyword = (value: Expression) =>
+      typeof value === 'object' && value.kind === 'name' && keywords.has(value.name.text.toLowerCase());
+    const doubts = matches.map(({ args }) => args.reduce((sum, { value }) => sum + Number(isKeyword(value)), 0));
+    const fewest = Math.min(...doubts);
+    return matches.filter((_, index) => doubts[index] === fewest);
   }
 
   /** `isParted` says that the syntax has just had a blank or an operand, so that a new word may start. */
@@ -151,7 +133,7 @@ export class Matcher {
       const isInWord = isWordCode(code) && at > this.start && isWordCode(lower.charCodeAt(at - 1));
       if (this.explanation && (next > at || !isInWord)) this.noteEnding(this.explanation, next, step, frame);
       if (!step) {
-        if (next === lower.length) this.accept(frame, bindings);
+        if (next === lower.length) this.found[this.foundCount++] = this.maker.make(frame, bindings);
         return;
       }
       if (step.kind === 'blank') {
@@ -159,33 +141,32 @@ export class Matcher {
         mayPart = true;
         continue;
       }
-      const { operand } = step;
-      if (operand?.kind === 'modes') {
-        for (const mode of modesFrom(operand, code === this.prefix || this.explanation ? 0 : code)) {
-          const child = { rule: mode, parent: frame, step };
-          const bound = bind(frame, step, 0, 0, false, child, bindings);
-          for (const start of stepsOf(mode)) this.walk(start, at, child, bound, mayPart);
+      const { kind, operand } = step;
+      if (kind === 'modes') {
+        const initial = code === this.prefix || this.explanation ? 0 : code;
+        for (const { mode, first: start } of (step.choices as Choices).modesFrom(initial)) {
+          const child = frameOf(mode, frame, step);
+          this.walk(start, at, child, bindMode(frame, step, bindings, child), mayPart);
         }
         return;
       }
       if (isInWord && next > at && !mayPart) {
         // Only a name that is empty can stand between two words.
         const empty = operand?.kind === 'named' ? operand.codes.get('') : undefined;
-        if (empty !== undefined)
-          this.walk(step.next, at, frame, bind(frame, step, empty, 0, false, undefined, bindings));
+        if (empty !== undefined) this.walk(step.next, at, frame, bindValue(frame, step, bindings, empty, 0));
         return;
       }
       if (operand) {
-        if (operand.kind === 'named') this.named(operand, step, at, next, frame, bindings);
-        else if (operand.kind === 'number') this.number(operand, step, next, frame, bindings);
-        else this.custom(operand, step, next, frame, bindings);
+        if (kind === 'named') this.named(operand as NamedOperand, step, at, next, frame, bindings);
+        else if (kind === 'number') this.number(operand as NumberOperand, step, next, frame, bindings);
+        else this.custom(operand as CustomOperand, step, next, frame, bindings);
         return;
       }
       mayPart = false;
       if (code === step.code) at = next + 1;
       else if (code === this.prefix && step.code >= 97 && lower.charCodeAt(next + 1) === step.code) at = next + 2;
       // r1-4 is r1+-4.
-      else if (code === MINUS && step.code === PLUS && step.next?.operand?.kind === 'number') at = next;
+      else if (code === MINUS && step.code === PLUS && step.next?.kind === 'number') at = next;
       else return;
     }
   }
@@ -195,9 +176,9 @@ export class Matcher {
     const hasPrefix = type.isRegister && lower.charCodeAt(from) === this.prefix;
     if (type.isRegister && this.needsPrefix && !hasPrefix) return;
     const start = hasPrefix ? from + 1 : from;
-    for (const { name, code } of namesFrom(type, lower.charCodeAt(start))) {
+    for (const { name, code } of (step.choices as Choices).namesFrom(lower.charCodeAt(start))) {
       if (!lower.startsWith(name, start)) continue;
-      const bound = bind(frame, step, code, from - this.start, false, undefined, bindings);
+      const bound = bindValue(frame, step, bindings, code, from - this.start);
       this.walk(step.next, name === '' ? before : start + name.length, frame, bound);
     }
   }
@@ -208,7 +189,7 @@ export class Matcher {
     if (signedWidth !== undefined && type.role !== 'immediate' && type.bits > 8 !== signedWidth > 8) return;
     if (signedWidth !== undefined && type.bits === 0) return;
     const parsed = this.expressionAt(signedWidth === undefined ? from : from + 1);
-    if (!parsed) return;
+    if (parsed.value === undefined) return;
     let { end } = parsed;
     const next = skipBlanks(lower, end);
     if (type.suffix && lower.startsWith(type.suffix.toLowerCase(), next)) {
@@ -218,12 +199,7 @@ export class Matcher {
       if (Number(WIDTH.exec(lower)?.[1]) === type.bits) end = WIDTH.lastIndex;
     }
     const isExplicit = end > parsed.end || signedWidth !== undefined;
-    this.walk(
-      step.next,
-      end,
-      frame,
-      bind(frame, step, parsed.value, from - this.start, isExplicit, undefined, bindings),
-    );
+    this.walk(step.next, end, frame, bindValue(frame, step, bindings, parsed.value, from - this.start, isExplicit));
   }
 
   private custom(type: CustomOperand, step: Step, from: number, frame: Frame, bindings?: Binding): void {
@@ -233,13 +209,12 @@ export class Matcher {
       if (end > from && (lower.charCodeAt(end - 1) <= 32 || isWordCode(lower.charCodeAt(end)))) continue;
       const text = lower.slice(from, end).replace(/\s+/g, '');
       const raw = type.parse(prefix ? text.replaceAll(prefix, '') : text);
-      if (raw !== undefined)
-        this.walk(step.next, end, frame, bind(frame, step, raw, from - this.start, false, undefined, bindings));
+      if (raw !== undefined) this.walk(step.next, end, frame, bindValue(frame, step, bindings, raw, from - this.start));
     }
   }
 
-  private expressionAt(at: number): { value: Expression; end: number } | undefined {
-    if (this.parsed.has(at)) return this.parsed.get(at);
+  private expressionAt(at: number): Parsed {
+    for (let known = this.parsed; known; known = known.earlier) if (known.at === at) return known;
     const { cursor } = this;
     cursor.text = this.text;
     cursor.at = at;
@@ -250,9 +225,8 @@ export class Matcher {
       // Another form may read the same text otherwise, so a bad number counts only once all have failed.
       if (!(thrown instanceof Fault) || this.takesRegistersAsNames) throw thrown;
     }
-    const parsed = value === undefined ? undefined : { value, end: cursor.at };
-    this.parsed.set(at, parsed);
-    return parsed;
+    this.parsed = { at, value, end: cursor.at, earlier: this.parsed };
+    return this.parsed;
   }
 
   private symbol(written: string, at: number): Expression | undefined {
@@ -268,105 +242,4 @@ export class Matcher {
     this.cursor.at -= 2;
     return this.scope(written.slice(0, -2), at);
   }
-
-  private variantOf(modes: readonly Mode[]): Variant {
-    const form = this.form as Form;
-    let branch = branchOf(this.variants, form);
-    for (const mode of modes) branch = branchOf(branch, mode);
-    branch.variant ??= variantOf(this.cpu.encoding, form, modes);
-    return branch.variant;
-  }
-
-  private accept(root: Frame, bindings: Binding | undefined): void {
-    const modes: Mode[] = [];
-    const args: Argument[] = [];
-    let doubts = 0;
-    const collect = (frame: Frame): void => {
-      const { operands } = frame.rule;
-      for (const name in operands) {
-        let binding = bindings;
-        while (binding && (binding.frame !== frame || binding.name !== name)) binding = binding.earlier;
-        const operand = operands[name];
-        if (operand.kind === 'modes') {
-          // A spelling that leaves an operand out means its first mode, or 0.
-          const child = binding?.mode ?? { rule: operand.modes[0] };
-          modes.push(child.rule as Mode);
-          collect(child);
-        } else if (binding) {
-          const { value, at, isExplicit } = binding;
-          args.push({ value, at, isExplicit });
-          if (
-            typeof value === 'object' &&
-            value.kind === 'name' &&
-            this.vocabulary.keywords.has(value.name.text.toLowerCase())
-          )
-            doubts++;
-        } else {
-          args.push(IMPLIED);
-        }
-      }
-    };
-    collect(root);
-    this.found.push({ variant: this.variantOf(modes), values: undefined, args: args.slice() });
-    this.doubts.push(doubts);
-  }
-}
-
-/** The variants met so far, by their form and then by each of their modes. */
-interface Branch {
-  variant?: Variant;
-  readonly next: Map<Rule, Branch>;
-}
-
-function branchOf({ next }: Branch, rule: Rule): Branch {
-  let branch = next.get(rule);
-  if (!branch) {
-    branch = { variant: undefined, next: new Map() };
-    next.set(rule, branch);
-  }
-  return branch;
-}
-
-const MAX_CUSTOM_LENGTH = 200;
-
-function bind(
-  frame: Frame,
-  { name }: Step,
-  value: Expression,
-  at: number,
-  isExplicit: boolean,
-  mode: Frame | undefined,
-  earlier: Binding | undefined,
-): Binding {
-  return { frame, name, value, at, isExplicit, mode, earlier };
-}
-
-const namesByInitial = new WeakMap<NamedOperand, { name: string; code: number }[][]>();
-
-function namesFrom(type: NamedOperand, initial: number): { name: string; code: number }[] {
-  let table = namesByInitial.get(type);
-  if (!table) {
-    table = [];
-    namesByInitial.set(type, table);
-  }
-  const key = initial < 128 ? initial : 0;
-  table[key] ??= [...type.codes]
-    .filter(([name]) => name === '' || name.charCodeAt(0) === key)
-    .map(([name, code]) => ({ name, code }));
-  return table[key];
-}
-
-const modesByInitial = new WeakMap<ModeTable, Mode[][]>();
-
-/** Leaves out the modes that cannot start with a character. Nothing is known of character 0. */
-function modesFrom(table: ModeTable, initial: number): Mode[] {
-  let lists = modesByInitial.get(table);
-  if (!lists) {
-    lists = [];
-    modesByInitial.set(table, lists);
-  }
-  const key = initial < 128 ? initial : 0;
-  const mayStart = (step?: Step) => key === 0 || step?.kind !== 'character' || step.code === key || step.code === PLUS;
-  lists[key] ??= table.modes.filter((mode) => stepsOf(mode).some(mayStart));
-  return lists[key];
 }

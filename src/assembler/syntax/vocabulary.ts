@@ -1,48 +1,17 @@
 import type { Cpu } from '../../isa/cpu.ts';
-import type { Form, Operand, Rule } from '../../isa/form.ts';
+import type { Form, Rule } from '../../isa/form.ts';
 import type { FieldOperand } from '../../isa/operands.ts';
-import { parseSyntax } from '../../isa/syntax.ts';
+import { type Binding, bindMode, bindValue, type Frame, frameOf } from './bindings.ts';
+import { type Step, stepsOf } from './steps.ts';
 
-/** One step through a rule's syntax. Each has the same fields, which keeps the matcher's loop fast. */
-export interface Step {
-  readonly kind: 'character' | 'blank' | 'operand';
-  readonly code: number;
-  readonly name: string;
-  readonly operand?: Operand;
-  readonly next?: Step;
-}
-
+/** One way to read a mnemonic, and where the syntax goes on after it. */
 export interface Spelling {
   readonly form: Form;
   readonly syntax: string;
-  readonly first: Step;
-}
-
-const stepsBySyntax = new WeakMap<Rule, (Step | undefined)[]>();
-
-/** The first step of each of a rule's spellings. */
-export function stepsOf(rule: Rule): (Step | undefined)[] {
-  let steps = stepsBySyntax.get(rule);
-  if (!steps) {
-    steps = rule.syntax.map((syntax) => compile(rule, syntax));
-    stepsBySyntax.set(rule, steps);
-  }
-  return steps;
-}
-
-function compile(rule: Rule, syntax: string): Step | undefined {
-  let next: Step | undefined;
-  for (const item of parseSyntax(syntax).toReversed()) {
-    if (typeof item !== 'string') {
-      next = { kind: 'operand', code: 0, name: item.operand, operand: rule.operands[item.operand], next };
-      continue;
-    }
-    for (const character of [...item.toLowerCase()].reverse()) {
-      const kind = character === ' ' ? 'blank' : 'character';
-      next = { kind, code: character.charCodeAt(0), name: '', operand: undefined, next };
-    }
-  }
-  return next;
+  readonly mnemonic: string;
+  readonly rest?: Step;
+  readonly frame: Frame;
+  readonly bindings?: Binding;
 }
 
 /** The words of a processor's assembly language. */
@@ -60,13 +29,47 @@ export class Vocabulary {
     for (const form of cpu.forms) {
       this.collect(form, true);
       stepsOf(form).forEach((first, index) => {
-        const spelling = { form, syntax: form.syntax[index], first: first as Step };
-        for (const mnemonic of new Set(firstWords(first).map(({ word }) => word))) {
-          const list = this.spellings.get(mnemonic);
-          if (list) list.push(spelling);
-          else this.spellings.set(mnemonic, [spelling]);
-        }
+        this.spell(form, form.syntax[index], '', first, frameOf(form), undefined);
       });
+    }
+  }
+
+  /** Adds every way to spell what is left before the first blank. */
+  private spell(
+    form: Form,
+    syntax: string,
+    mnemonic: string,
+    step: Step | undefined,
+    frame: Frame,
+    bindings?: Binding,
+  ): void {
+    const operand = step?.operand;
+    if (!step && frame.parent) {
+      this.spell(form, syntax, mnemonic, frame.step?.next, frame.parent, bindings);
+    } else if (!step || step.kind === 'blank') {
+      const list = this.spellings.get(mnemonic) ?? [];
+      list.push({ form, syntax, mnemonic, rest: step, frame, bindings });
+      this.spellings.set(mnemonic, list);
+    } else if (!operand) {
+      this.spell(form, syntax, mnemonic + String.fromCharCode(step.code), step.next, frame, bindings);
+    } else if (operand.kind === 'named') {
+      for (const [name, code] of operand.codes)
+        this.spell(
+          form,
+          syntax,
+          mnemonic + name,
+          step.next,
+          frame,
+          bindValue(frame, step, bindings, code, mnemonic.length),
+        );
+    } else if (operand.kind === 'modes') {
+      for (const mode of operand.modes) {
+        const inner = frameOf(mode, frame, step);
+        for (const first of stepsOf(mode))
+          this.spell(form, syntax, mnemonic, first, inner, bindMode(frame, step, bindings, inner));
+      }
+    } else {
+      throw new Error(`only names and modes can be part of a mnemonic, unlike {${step.name}}`);
     }
   }
 
@@ -89,20 +92,6 @@ export class Vocabulary {
       }
     }
   }
-}
-
-/** Every way to spell what comes before the first blank. */
-function firstWords(step: Step | undefined): { word: string; isEnded: boolean }[] {
-  if (!step || step.kind === 'blank') return [{ word: '', isEnded: step !== undefined }];
-  const { operand } = step;
-  let heads = [{ word: String.fromCharCode(step.code), isEnded: false }];
-  if (operand?.kind === 'named') heads = [...operand.codes.keys()].map((word) => ({ word, isEnded: false }));
-  else if (operand?.kind === 'modes') heads = operand.modes.flatMap(stepsOf).flatMap(firstWords);
-  else if (operand) throw new Error(`only names and modes can be part of a mnemonic, unlike {${step.name}}`);
-  const tails = firstWords(step.next);
-  return heads.flatMap((head) =>
-    head.isEnded ? [head] : tails.map(({ word, isEnded }) => ({ word: head.word + word, isEnded })),
-  );
 }
 
 const vocabularies = new WeakMap<Cpu, Vocabulary>();

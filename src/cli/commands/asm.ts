@@ -13,6 +13,7 @@ import { displayName, OutputFile, readInput, refuseOverwrite } from '../files.ts
 import { printDiagnostic, readIncluded } from '../includes.ts';
 import { printWarning } from '../messages.ts';
 import { address, repeated, wholeNumber } from '../options.ts';
+import { preferQuickCompilation } from '../tuning.ts';
 
 interface Flags {
   cpu?: string;
@@ -125,7 +126,9 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
     throw new InputError('the output, the listing and the map need different names');
   const inputs = paths.map(readAssemblyInput);
   const read = [...paths];
-  const assembly = await assembleFor(await chooseCpu(inputs, flags.cpu), inputs, {
+  const cpu = await chooseCpu(inputs, flags.cpu);
+  preferQuickCompilation();
+  const assembly = await assembleFor(cpu, inputs, {
     relocatable,
     origin,
     sections,

@@ -142,11 +142,11 @@ function conclude(target: Target, stop: Stop): number {
     printMessage(describeFault(target, stop));
     return EXIT.guestFault;
   }
-  const place = `after ${machine.cycles} cycles\n  at ${describeInstruction(target, machine.core.pc)}`;
+  const [time, next] = [`after ${machine.cycles} cycles`, describeInstruction(target, machine.core.pc)];
   if (stop.reason === 'asleep') {
-    printMessage(`asleep with nothing left to wake it, ${place}`);
+    printMessage(`asleep with nothing left to wake it, ${time}\n  it would go on at ${next}`);
     return 0;
   }
-  printMessage(`${stop.reason === 'paused' ? 'interrupted' : 'stopped by --max-cycles'} ${place}`);
+  printMessage(`${stop.reason === 'paused' ? 'interrupted' : 'stopped by --max-cycles'} ${time}\n  at ${next}`);
   return stop.reason === 'paused' ? EXIT.interrupted : EXIT.cycleLimit;
 }
