@@ -24,7 +24,7 @@ export function missCurves(document: Document, curves: readonly MissCurve[]): HT
   const chart = plot(document, {
     ariaLabel: 'Miss rate against the number of entries',
     height: 340,
-    marginLeft: 56,
+    marginLeft: 72,
     marginTop: 28,
     marginBottom: 42,
     x: {

@@ -32,13 +32,15 @@ const LABEL_GAP = 9;
 const MAX_POINTS = 4000;
 const MAX_LABELS = 40;
 /** Beside the point, or else just above or below that. */
-const PLACES = [0, -FONT_SIZE, FONT_SIZE].flatMap((dy) => [1, -1].map((side) => ({ side, dy })));
+const PLACES = [0, -FONT_SIZE - 1, FONT_SIZE + 1].flatMap((dy) => [1, -1].map((side) => ({ side, dy })));
 
 const label = ({ result }: Point) => shortened(result.design, 40);
 
-/** Gives each point, in order, the first place where its label covers no other label or point. */
-function placeLabels(points: Point[], pixel: (point: Point) => [number, number]): Point[][] {
+/** Gives each point, in order, the first place where its label covers no other label, point or step of the front. */
+function placeLabels(points: Point[], front: Point[], pixel: (point: Point) => [number, number]): Point[][] {
   const taken = points.map(pixel).map(([x, y]): Box => ({ left: x - 4, right: x + 4, middle: y }));
+  const steps = front.map(pixel);
+  taken.push(...steps.slice(0, -1).map(([x, y], index): Box => ({ left: x, right: steps[index + 1][0], middle: y })));
   const isFree = ({ left, right, middle }: Box) =>
     left > MARGIN_LEFT &&
     right < CHART_WIDTH &&
@@ -97,7 +99,7 @@ export function tradeOff(document: Document, results: readonly StudyResult[]): H
     y: { ...scaleFor(points.map(({ y }) => y)), label: `energy (${unit.name})`, grid: true, labelArrow: 'none' },
   };
   const axes = plot(document, frame);
-  const labels = placeLabels(points, ({ x, y }) => [axes.scale('x')?.apply(x), axes.scale('y')?.apply(y)]);
+  const labels = placeLabels(points, frontPoints, ({ x, y }) => [axes.scale('x')?.apply(x), axes.scale('y')?.apply(y)]);
   const title = ({ result }: Point) =>
     `${result.design}\n${energy(result.energyPj)}, ${percent(result.slowdown)} slower, ${counted(result.violations, 'violation')}`;
   const at = { x: 'x', y: 'y' };
