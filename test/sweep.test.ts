@@ -82,3 +82,25 @@ test('a plan past the limit is refused before anything is made', () => {
   expect([status, readdirSync(cwd)]).toEqual([2, ['plan.yaml']]);
   expect(stderr).toContain('limit of 10000');
 });
+
+test.each([
+  ['map', 'file: a.din, map: a.map', 'a.din --map a.map'],
+  ['profile', 'file: b.din, profile: a.din', 'b.din --profile a.din'],
+  [
+    'interleave',
+    'file: [a.din, b.din], interleave: tasks, quantum: 100',
+    'a.din b.din --interleave tasks --quantum 100',
+  ],
+  ['board', 'file: loop.s, board: h8-3292, maxCycles: 5000', 'loop.s --board h8-3292 --max-cycles 5000'],
+])("an input's %s means what the option of a study does", (_, keys, options) => {
+  const cwd = scratch({
+    ...TRACES,
+    'a.map': 'stack 0-7fffffff\n',
+    'loop.s': '.word start\nstart: mov.w @0xfe00,r0\n bra start\n',
+    'plan.yaml': `inputs: [{ ${keys} }]\ndesigns: [sam, ctt, tlb]`,
+  });
+  expect(coresmith(['sweep', 'plan.yaml'], { cwd }).status).toBe(0);
+  const study = coresmith(`study ${options} --design sam --design ctt --design tlb --json`.split(' '), { cwd });
+  const rows = ({ results }) => results.map(({ input, ...row }) => row);
+  expect(rows(sweepResult(cwd))).toMatchObject(rows(JSON.parse(study.stdout)));
+});
