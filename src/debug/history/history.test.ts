@@ -96,4 +96,24 @@ describe('history', async () => {
     });
     fc.assert(property, { numRuns: 60, seed: 8 });
   });
+
+  test('refuses a snapshot whose checksum holds but whose values have the wrong type', () => {
+    const { target, timeline } = new Debugger(randomTarget(cpu, 5, 'interpreter'));
+    const { state, pages } = timeline.snapshot();
+    const [register] = Object.keys(state.registers);
+    for (const change of [
+      { registers: { ...state.registers, [register]: 1n } },
+      { cells: [...state.cells] },
+      { alarms: { length: state.alarms.length } },
+      { cycles: { toString: 'number' } },
+      { instructions: '5' },
+      { sleptCycles: Number.NaN },
+      { isAsleep: 0 },
+      { request: 3 },
+      { ending: null },
+    ]) {
+      const file = encodeSnapshot(target, { state: { ...state, ...change }, pages });
+      expect(() => decodeSnapshot(target, 'saved', file)).toThrow(/^saved is damaged: its header/);
+    }
+  });
 });

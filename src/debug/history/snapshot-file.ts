@@ -32,6 +32,18 @@ function outline({ registers, cells, alarms, parts }: MachineState): string {
   return JSON.stringify([Object.keys(registers), cells.length, alarms.length, Object.keys(parts)]);
 }
 
+/** Covers the engine's own state. What a device stores may change its type as it runs. */
+function isWellTyped(state: MachineState): boolean {
+  const { registers, cells, alarms, cycles, instructions, sleptCycles, isAsleep } = state;
+  return (
+    [...Object.values(registers), cycles, instructions, sleptCycles].every(Number.isFinite) &&
+    cells instanceof Int32Array &&
+    alarms.every((at) => Number.isFinite(at) || at === Number.POSITIVE_INFINITY) &&
+    typeof isAsleep === 'boolean' &&
+    [state.request, state.ending].every((member) => member === undefined || member?.constructor === Object)
+  );
+}
+
 function identity({ program, machine }: Target): Pick<Header, 'cpu' | 'program' | 'machine'> {
   const areas = machine.memory.map.areas.map(({ start, size, kind }) => [start, size, kind]);
   return {
@@ -78,7 +90,8 @@ export function decodeSnapshot(target: Target, name: string, file: Uint8Array): 
     const { machine } = target;
     fits =
       outline(header.state) === outline(machine.captureState()) &&
-      header.pages.every((page) => machine.memory.dirty[page] !== undefined) &&
+      isWellTyped(header.state) &&
+      header.pages.every((page) => Number.isInteger(page) && machine.memory.dirty[page] !== undefined) &&
       pagesAt + header.pages.length * PAGE_BYTES === end;
   } catch {
     throw damaged('its header cannot be read');
