@@ -1,3 +1,5 @@
+const { readdirSync } = require('node:fs');
+
 /** What each folder of src/ may import, besides itself, text/ and errors.ts. */
 const mayImport = {
   text: [],
@@ -7,15 +9,27 @@ const mayImport = {
   samples: [],
   cpus: ['isa'],
   assembler: ['isa', 'image'],
-  disassembler: ['isa', 'image', 'assembler'],
+  linker: ['isa', 'image', 'assembler'],
+  analysis: ['isa', 'image'],
+  disassembler: ['isa', 'image', 'assembler', 'linker', 'analysis'],
   engine: ['isa', 'trace'],
+  hosted: ['isa', 'cpus', 'image', 'engine', 'trace'],
   boards: ['isa', 'cpus', 'image', 'engine', 'trace'],
+  program: ['isa', 'cpus', 'image', 'assembler', 'linker', 'engine', 'hosted', 'boards', 'trace'],
+  debug: ['isa', 'image', 'analysis', 'disassembler', 'engine', 'hosted', 'boards', 'trace', 'program', 'report'],
+  protocols: ['isa', 'engine', 'debug'],
   lab: ['trace'],
   sweep: ['trace', 'lab'],
-  debug: ['isa', 'image', 'disassembler', 'engine', 'boards', 'trace', 'program', 'report'],
   report: ['trace', 'lab', 'sweep'],
-  program: ['isa', 'cpus', 'image', 'assembler', 'engine', 'boards', 'trace'],
 };
+const core = Object.keys(mayImport);
+// The front ends see the whole core, and not each other.
+mayImport.cli = core;
+mayImport.web = core.filter((folder) => folder !== 'protocols');
+
+for (const entry of readdirSync('src', { withFileTypes: true }))
+  if (entry.isDirectory() && !mayImport[entry.name]) throw new Error(`src/${entry.name} has no row in mayImport`);
+
 const test = '\\.test\\.tsx?$';
 
 module.exports = {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { MemorySystem } from '../src/boards/hosted/memory-system.ts';
 import type { Engine } from '../src/engine/machine.ts';
+import { MemorySystem } from '../src/hosted/memory-system.ts';
 import { describeFault } from '../src/program/describe.ts';
 import { loadProgram } from '../src/program/load.ts';
 import { startProgram } from '../src/program/start.ts';

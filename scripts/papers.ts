@@ -3,7 +3,7 @@
 // Without a Java trace, that table is left as it is.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { corpusPrograms, sharedFile } from '../conformance/shared.ts';
-import { openSource } from '../src/cli/sources.ts';
+import { openSource } from '../src/cli/inputs/sources.ts';
 import { parseMemoryMap } from '../src/lab/regions/parse.ts';
 import type { Side, Study, StudyResult } from '../src/lab/result.ts';
 import { type StudyOptions, study } from '../src/lab/study.ts';

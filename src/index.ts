@@ -1,13 +1,18 @@
 // The public library. Whatever is exported here is kept working in every later release.
 
-export type { AssembleOptions, Assembly, AssemblyInput } from './assembler/assemble.ts';
 export { AssemblyError, type Diagnostic } from './assembler/source/diagnostics.ts';
-export { type Device, type DeviceContext, type DeviceType, defineDevice, type IoRegister } from './boards/device.ts';
-export type { DisplayCell, DisplayView } from './boards/display.ts';
+export {
+  type Device,
+  type DeviceContext,
+  type DeviceType,
+  defineDevice,
+  type IoRegister,
+} from './boards/core/device.ts';
+export { option } from './boards/core/options.ts';
+export type { BoardSpec, DeviceSpec } from './boards/core/spec.ts';
 export { readBoardFile, readTableFile } from './boards/file/index.ts';
-export { option } from './boards/options.ts';
+export type { DisplayCell, DisplayView } from './boards/io/display.ts';
 export { builtInBoard, registerDevice } from './boards/registry.ts';
-export type { BoardSpec, DeviceSpec } from './boards/spec.ts';
 export { loadCpu, registerCpu } from './cpus/registry.ts';
 export { type Place, Simulation, SimulationError, type SimulationOptions } from './debug/simulation.ts';
 export { type DisassembleOptions, disassemble } from './disassembler/disassemble.ts';
@@ -25,6 +30,7 @@ export { type PriceOptions, priceStudy } from './lab/price.ts';
 export type { InputCounts, Study, StudyResult } from './lab/result.ts';
 export type { Rows } from './lab/streams/rows.ts';
 export { type StudyOptions, study } from './lab/study.ts';
+export type { AssembleOptions, Assembly, AssemblyInput } from './linker/assemble.ts';
 export { type ProgramOptions, traceProgram } from './program/in-memory.ts';
 export { assembleImage as assemble } from './program/source.ts';
 export { studyCsv } from './report/csv.ts';

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { assembleText } from '../src/assembler/assemble.ts';
 import { buildBoard } from '../src/boards/build.ts';
-import { spec } from '../src/boards/h16/board.ts';
-import { boot, loadImage } from '../src/boards/load-image.ts';
+import { spec } from '../src/boards/chips/h16/board.ts';
+import { boot, loadImage } from '../src/boards/core/load-image.ts';
 import { h16 } from '../src/cpus/h16/cpu.ts';
 import type { Engine } from '../src/engine/machine.ts';
+import { assembleText } from '../src/linker/assemble.ts';
 import { coresmith, scratch } from './support/cli.ts';
 
 function moves(discs: number, from: string, to: string, spare: string): string[] {

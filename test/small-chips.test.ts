@@ -2,12 +2,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { assembleBytes } from '../src/assembler/assemble.ts';
+import { analyse } from '../src/analysis/analyse.ts';
 import { readTableFile, writeTableFile } from '../src/boards/file/table.ts';
 import { loadCpu } from '../src/cpus/registry.ts';
-import { analyse } from '../src/disassembler/analyse.ts';
 import { sourceOf } from '../src/disassembler/source.ts';
 import { readImage } from '../src/image/read.ts';
+import { assembleBytes } from '../src/linker/assemble.ts';
 import { readSamples } from '../src/samples/read.ts';
 import { writeWav } from '../src/samples/wav.ts';
 import { coresmith, scratch } from './support/cli.ts';

@@ -1,5 +1,5 @@
 // Firmware with no wait states, against a 10 MHz chip. Each time is of the whole process.
-import { spec } from '../../src/boards/h16/board.ts';
+import { spec } from '../../src/boards/chips/h16/board.ts';
 import { coresmith, type Figure, measure } from '../measure.ts';
 
 const SECONDS = 120;

@@ -1,9 +1,9 @@
 import { deepStrictEqual, doesNotMatch } from 'node:assert';
 import { readFileSync } from 'node:fs';
-import { assembleBytes, assembleText } from '../../src/assembler/assemble.ts';
+import { analyse } from '../../src/analysis/analyse.ts';
 import { hd63l05 } from '../../src/cpus/hd63l05/cpu.ts';
-import { analyse } from '../../src/disassembler/analyse.ts';
 import { sourceOf } from '../../src/disassembler/source.ts';
+import { assembleBytes, assembleText } from '../../src/linker/assemble.ts';
 import { sharedFile } from '../shared.ts';
 import type { Case } from '../suite.ts';
 

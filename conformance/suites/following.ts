@@ -1,8 +1,8 @@
 // Following must find the code that a run executes, without symbols, and take no string for code. Each workload is
 // tried stripped, and as one flat dump in which nothing tells code from data.
 import { readFileSync } from 'node:fs';
-import { analyse } from '../../src/disassembler/analyse.ts';
-import { Mark } from '../../src/disassembler/areas.ts';
+import { analyse } from '../../src/analysis/analyse.ts';
+import { Mark } from '../../src/analysis/areas.ts';
 import type { Image } from '../../src/image/image.ts';
 import { extent } from '../../src/image/raw.ts';
 import { imageOfRuns, storedRuns } from '../../src/image/sections.ts';

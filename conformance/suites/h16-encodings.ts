@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
-import { assembleBytes } from '../../src/assembler/assemble.ts';
 import { h16 } from '../../src/cpus/h16/cpu.ts';
 import { decode, unitReader } from '../../src/isa/decoder.ts';
 import { print } from '../../src/isa/printer.ts';
+import { assembleBytes } from '../../src/linker/assemble.ts';
 import { sharedFile } from '../shared.ts';
 import type { Case } from '../suite.ts';
 

@@ -4,11 +4,11 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { assembleBytes } from '../../src/assembler/assemble.ts';
 import { loadCpu } from '../../src/cpus/registry.ts';
 import { decode, preferredSpelling, unitReader } from '../../src/isa/decoder.ts';
 import type { Cpu } from '../../src/isa/index.ts';
 import { print } from '../../src/isa/printer.ts';
+import { assembleBytes } from '../../src/linker/assemble.ts';
 import { gnuTool } from '../shared.ts';
 import type { Case } from '../suite.ts';
 

@@ -1,9 +1,9 @@
 import { deepStrictEqual } from 'node:assert';
 import { readFileSync } from 'node:fs';
-import { assembleBytes } from '../../src/assembler/assemble.ts';
 import { loadCpu } from '../../src/cpus/registry.ts';
 import { decode, unitReader } from '../../src/isa/decoder.ts';
 import { print } from '../../src/isa/printer.ts';
+import { assembleBytes } from '../../src/linker/assemble.ts';
 import { sharedFile } from '../shared.ts';
 import type { Case } from '../suite.ts';
 

@@ -1,7 +1,7 @@
 // The lab gives Dinero IV's counts, and no safe design gives a wrong answer on any corpus trace.
 import { deepStrictEqual, ok } from 'node:assert';
 import { readFileSync } from 'node:fs';
-import { openSource } from '../../src/cli/sources.ts';
+import { openSource } from '../../src/cli/inputs/sources.ts';
 import { type CountOptions, countInput } from '../../src/lab/count.ts';
 import { missesAt } from '../../src/report/input-tables.ts';
 import { groupBy } from '../../src/sweep/groups.ts';

@@ -3,12 +3,12 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { assembleText } from '../../src/assembler/assemble.ts';
-import { analyse } from '../../src/disassembler/analyse.ts';
-import { Mark } from '../../src/disassembler/areas.ts';
+import { analyse } from '../../src/analysis/analyse.ts';
+import { Mark } from '../../src/analysis/areas.ts';
 import { sourceOf } from '../../src/disassembler/source.ts';
 import { readImage } from '../../src/image/read.ts';
 import { storedRuns } from '../../src/image/sections.ts';
+import { assembleText } from '../../src/linker/assemble.ts';
 import { cpuOfImage } from '../../src/program/load.ts';
 import { corpusPrograms, unpacked } from '../shared.ts';
 import type { Case } from '../suite.ts';

@@ -2,7 +2,7 @@
 import { deepStrictEqual } from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
-import { openSource } from '../../src/cli/sources.ts';
+import { openSource } from '../../src/cli/inputs/sources.ts';
 import { NativeWriter } from '../../src/trace/native/writer.ts';
 import { openTrace } from '../../src/trace/open.ts';
 import { KIND_MASK, type ReferenceSource, SIZE_SHIFT } from '../../src/trace/references.ts';

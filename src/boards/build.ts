@@ -1,10 +1,10 @@
 import { loadCpu } from '../cpus/registry.ts';
 import type { Engine } from '../engine/machine.ts';
 import type { Cpu } from '../isa/cpu.ts';
-import { Board } from './board.ts';
-import type { DeviceType } from './device.ts';
+import { Board } from './core/board.ts';
+import type { DeviceType } from './core/device.ts';
+import type { BoardSpec } from './core/spec.ts';
 import { deviceType } from './registry.ts';
-import type { BoardSpec } from './spec.ts';
 
 /** A board with its devices reset and nothing loaded. `cpu` takes the place of the one that the board names. */
 export async function buildBoard(spec: BoardSpec, options: { cpu?: Cpu; engine?: Engine } = {}): Promise<Board> {

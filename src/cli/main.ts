@@ -2,10 +2,10 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../errors.ts';
 import { commands } from './commands/index.ts';
-import { acceptCpuModule } from './cpu-option.ts';
-import { EXIT } from './exit.ts';
-import { packageVersion } from './package.ts';
-import { addTableOption } from './table-option.ts';
+import { packageVersion } from './host/package.ts';
+import { acceptCpuModule } from './options/cpu-option.ts';
+import { addTableOption } from './options/table-option.ts';
+import { EXIT } from './terminal/exit.ts';
 
 const EXAMPLES = `
 Examples:

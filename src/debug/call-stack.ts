@@ -25,22 +25,23 @@ export class CallStack {
   /** Called after `top` changed. */
   onChange?: () => void;
   private interruptedAt = -1;
+  private stopListening?: () => void;
 
   constructor(private readonly machine: Machine) {
-    const acknowledge = machine.onInterrupt;
-    machine.onInterrupt = (request) => {
-      acknowledge?.(request);
+    machine.events.interrupt.add((request) => {
       if (!this.isFollowing) return;
       const { pc } = machine.core;
       this.interruptedAt = machine.instructions;
       this.push(this.top, pc, pc, undefined, request.vector);
-    };
+    });
   }
 
   /** Following slows translated code, which then leaves for every call and return. */
   follow(isOn: boolean): void {
+    if (isOn === this.isFollowing) return;
     this.isFollowing = isOn;
-    this.machine.listenToTransfers(isOn ? this.transferred : undefined);
+    this.stopListening?.();
+    this.stopListening = isOn ? this.machine.events.transfer.add(this.transferred) : undefined;
   }
 
   private readonly transferred = (kind: 'call' | 'return', from: number, target: number, returnAddress: number) => {

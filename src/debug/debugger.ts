@@ -1,5 +1,5 @@
-import type { BoardListener } from '../boards/board.ts';
-import type { BoardInput } from '../boards/messages.ts';
+import type { BoardListener } from '../boards/core/board.ts';
+import type { BoardInput } from '../boards/core/messages.ts';
 import type { Machine, RunLimits } from '../engine/machine.ts';
 import type { Stop } from '../engine/stop.ts';
 import { InputError } from '../errors.ts';

@@ -1,6 +1,6 @@
-import type { MemorySystem } from '../boards/hosted/memory-system.ts';
-import type { BoardInput } from '../boards/messages.ts';
+import type { BoardInput } from '../boards/core/messages.ts';
 import { InputError } from '../errors.ts';
+import type { MemorySystem } from '../hosted/memory-system.ts';
 import { describeInstruction } from '../program/describe.ts';
 import { bytesOf, type ProgramOptions, startInMemory } from '../program/in-memory.ts';
 import type { Target } from '../program/start.ts';

@@ -37,10 +37,10 @@ export class Traps {
   private isArmed = true;
 
   constructor(private readonly machine: Machine) {
-    machine.memory.onDeviceAccess = (address, size, kind) => {
+    machine.events.deviceAccess.add((address, size, kind) => {
       const covers = (watch: Watchpoint) => address < watch.address + watch.size && address + size > watch.address;
       if (this.isArmed && this.watching(kind).some(covers)) machine.stop({ reason: 'watchpoint', address, kind });
-    };
+    });
   }
 
   get all(): readonly Trap[] {

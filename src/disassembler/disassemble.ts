@@ -1,7 +1,7 @@
+import { type AnalysisOptions, analyse } from '../analysis/analyse.ts';
+import { parseHints } from '../analysis/hints.ts';
 import type { Image } from '../image/image.ts';
 import type { Cpu } from '../isa/cpu.ts';
-import { type AnalysisOptions, analyse } from './analyse.ts';
-import { parseHints } from './hints.ts';
 import { listingLines } from './listing.ts';
 import type { Syntax } from './notation.ts';
 import { sourceOf } from './source.ts';

@@ -1,12 +1,13 @@
 // The lines of a source. An instruction that the assembler would encode otherwise is written as numbers.
+
+import type { Analysis } from '../analysis/analyse.ts';
+import type { Area } from '../analysis/areas.ts';
+import { isRelative } from '../analysis/operands.ts';
 import { type InstructionEncoder, instructionEncoder } from '../assembler/encode-instruction.ts';
 import type { Section } from '../image/image.ts';
 import type { Instruction } from '../isa/variant.ts';
-import type { Analysis } from './analyse.ts';
-import type { Area } from './areas.ts';
 import { type Item, itemsOf } from './items.ts';
 import { notationOf, type Syntax } from './notation.ts';
-import { isRelative } from './operands.ts';
 import { aligned, Statements, withComment } from './statements.ts';
 
 const INDENT = ' '.repeat(8);

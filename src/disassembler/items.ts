@@ -1,5 +1,5 @@
-import type { Analysis } from './analyse.ts';
-import { type Area, Mark } from './areas.ts';
+import type { Analysis } from '../analysis/analyse.ts';
+import { type Area, Mark } from '../analysis/areas.ts';
 
 const ROW_BYTES = 8;
 const TEXT_ROW_BYTES = 56;

@@ -1,7 +1,7 @@
-import type { Analysis } from './analyse.ts';
+import type { Analysis } from '../analysis/analyse.ts';
+import { isRelative } from '../analysis/operands.ts';
 import { type Item, itemsOf } from './items.ts';
 import { notationOf, type Syntax } from './notation.ts';
-import { isRelative } from './operands.ts';
 import { aligned, BYTE_DIGITS, Statements, withComment } from './statements.ts';
 
 const BYTES_WIDTH = 24;

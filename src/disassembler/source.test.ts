@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { assembleText } from '../assembler/assemble.ts';
+import { analyse } from '../analysis/analyse.ts';
 import { cpuEntries, loadCpu } from '../cpus/registry.ts';
 import { imageOfRuns, plainSection, storedRuns } from '../image/sections.ts';
-import { analyse } from './analyse.ts';
+import { assembleText } from '../linker/assemble.ts';
 import { sourceOf } from './source.ts';
 
 /** Noise, with the text, erased stretches and low addresses that a ROM has. */

@@ -1,11 +1,12 @@
 // Source that assembles to the image's own bytes. The assembler is the judge: first of each instruction, and then of
 // the whole, since a long branch may be needed only because it is long.
-import { assembleText } from '../assembler/assemble.ts';
+
+import type { Analysis } from '../analysis/analyse.ts';
 import { AssemblyError } from '../assembler/source/diagnostics.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';
 import { type Run, storedRuns } from '../image/sections.ts';
-import type { Analysis } from './analyse.ts';
+import { assembleText } from '../linker/assemble.ts';
 import { areSameBytes, Draft } from './draft.ts';
 import type { Syntax } from './notation.ts';
 

@@ -1,16 +1,17 @@
 // The text of each item, which listings, sources and graphs share.
+
+import type { Analysis } from '../analysis/analyse.ts';
+import { Mark } from '../analysis/areas.ts';
+import type { ReferenceKind } from '../analysis/findings.ts';
+import { mayBeAddress } from '../analysis/operands.ts';
+import { isTextByte } from '../analysis/strings.ts';
 import { preferredSpelling, unitReader } from '../isa/decoder.ts';
 import type { NumberOperand } from '../isa/operands.ts';
 import { type PrintStyle, print } from '../isa/printer.ts';
 import type { Instruction } from '../isa/variant.ts';
 import { hexDigits } from '../text/hex.ts';
-import type { Analysis } from './analyse.ts';
-import { Mark } from './areas.ts';
-import type { ReferenceKind } from './findings.ts';
 import type { Item } from './items.ts';
 import { type Notation, textPieces } from './notation.ts';
-import { mayBeAddress } from './operands.ts';
-import { isTextByte } from './strings.ts';
 
 export const BYTE_DIGITS = Array.from({ length: 256 }, (_, byte) => hexDigits(byte, 2));
 const MNEMONIC_WIDTH = 8;

@@ -9,6 +9,7 @@ import { CELLS, CONTROL, MAX_REGISTERS } from './arena.ts';
 import { Clock } from './clock.ts';
 import { CodeCache } from './code-cache.ts';
 import { Interpreter, type TransferListener } from './interpreter.ts';
+import { Listeners } from './listeners.ts';
 import { Memory } from './memory.ts';
 import { Recorder } from './recorder.ts';
 import { GuestFault, RefusedAccess, type Stop } from './stop.ts';
@@ -78,8 +79,25 @@ export class Machine {
   /** The exit or fault that ended the program. */
   ending?: Stop;
   recorder?: Recorder = undefined;
+  /** Each event takes any number of listeners. */
+  readonly events = {
+    /** A call or a return. `cycles` and `instructions` are exact, but the registers may not be. */
+    transfer: new Listeners<Parameters<TransferListener>>((isUsed) => {
+      this.onTransfer = isUsed ? this.events.transfer.emit : undefined;
+      this.translator?.discardAll();
+    }),
+    /** The processor takes the request, and is about to enter the handler. */
+    interrupt: new Listeners<[request: InterruptRequest]>(),
+    signal: new Listeners<[name: string, value: number | undefined]>(),
+    warning: new Listeners<[message: string, address: number]>(),
+    /** The program reads or writes a device's register. */
+    deviceAccess: new Listeners<[address: number, size: number, kind: 'read' | 'write']>((isUsed) => {
+      this.memory.onDeviceAccess = isUsed ? this.events.deviceAccess.emit : undefined;
+    }),
+  };
+  /** For the engines: set while `events.transfer` has a listener. */
   onTransfer?: TransferListener = undefined;
-  /** Called as the processor takes the request, just before it enters the handler. */
+  /** These three hold one listener each, beside those of `events`. They remain for programs that set them. */
   onInterrupt?: (request: InterruptRequest) => void;
   onSignal?: (name: string, value: number | undefined) => void;
   onWarning?: (message: string, address: number) => void;
@@ -96,6 +114,7 @@ export class Machine {
   private request?: InterruptRequest = undefined;
   private stopping?: Stop = undefined;
   private isCodeStale = false;
+  private removeTransferListener?: () => void;
 
   constructor({ cpu, areas, host, engine = 'jit' }: MachineOptions) {
     if (cpu.state.registers.length > MAX_REGISTERS) throw new Error(`${cpu.name} has too many registers`);
@@ -180,10 +199,11 @@ export class Machine {
     this.translator?.discardAll();
   }
 
-  /** During the call, `cycles` and `instructions` are exact but the registers may not be. */
+  /** Replaces the listener that the last call added to `events.transfer`. */
   listenToTransfers(listener: TransferListener | undefined): void {
-    if (!listener !== !this.onTransfer) this.translator?.discardAll();
-    this.onTransfer = listener;
+    const removeLast = this.removeTransferListener;
+    this.removeTransferListener = listener && this.events.transfer.add(listener);
+    removeLast?.();
   }
 
   run(limits: RunLimits = {}): Stop {
@@ -235,6 +255,7 @@ export class Machine {
   }
 
   signal(name: string, value?: number): void {
+    this.events.signal.emit(name, value);
     this.onSignal?.(name, value);
   }
 
@@ -249,7 +270,9 @@ export class Machine {
     if (this.warnings.has(key) || !this.canWarn) return;
     this.warnings.add(key);
     const isLast = this.warnings.size > MAX_WARNINGS;
-    this.onWarning?.(isLast ? 'too many warnings; no more are shown' : message, instructionAddress);
+    const text = isLast ? 'too many warnings; no more are shown' : message;
+    this.events.warning.emit(text, instructionAddress);
+    this.onWarning?.(text, instructionAddress);
   }
 
   private runUntilStopped(until: number, untilInstruction: number, resume: boolean): void {
@@ -305,6 +328,7 @@ export class Machine {
     const { request, words } = this;
     if (!request || (!this.isAsleep && (words[INTERRUPTS_HELD.index] | words[IN_SLOT.index]) !== 0)) return false;
     this.isAsleep = false;
+    this.events.interrupt.emit(request);
     this.onInterrupt?.(request);
     this.cpu.interrupts?.enter(this.core, request);
     return true;

@@ -1,8 +1,8 @@
-import type { Board } from '../boards/board.ts';
 import { buildBoard } from '../boards/build.ts';
-import { boot, loadImage } from '../boards/load-image.ts';
+import type { Board } from '../boards/core/board.ts';
+import { boot, loadImage } from '../boards/core/load-image.ts';
+import type { BoardSpec } from '../boards/core/spec.ts';
 import { defaultBoard } from '../boards/registry.ts';
-import type { BoardSpec } from '../boards/spec.ts';
 import type { Engine } from '../engine/machine.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';

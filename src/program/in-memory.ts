@@ -1,8 +1,9 @@
 // How the library starts a program: from bytes, with no files or terminal.
+
+import type { BoardSpec } from '../boards/core/spec.ts';
 import { readBoardFile } from '../boards/file/index.ts';
-import { MemorySystem } from '../boards/hosted/memory-system.ts';
-import type { BoardSpec } from '../boards/spec.ts';
 import type { Engine } from '../engine/machine.ts';
+import { MemorySystem } from '../hosted/memory-system.ts';
 import type { ReferenceSource } from '../trace/references.ts';
 import { boardFor } from './choose-board.ts';
 import { loadProgram } from './load.ts';

@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../assembler/source/diagnostics.ts';
 import type { ReadFile } from '../assembler/source/includes.ts';
-import type { BoardSpec } from '../boards/spec.ts';
+import type { BoardSpec } from '../boards/core/spec.ts';
 import { cpuEntries, cpuOfObject, loadCpu } from '../cpus/registry.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';

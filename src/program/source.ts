@@ -1,7 +1,8 @@
 // Programs that are given as source. This is loaded only for them.
-import { type AssembleOptions, type Assembly, type AssemblyInput, assemble } from '../assembler/assemble.ts';
+
 import { cpuEntries, loadCpu } from '../cpus/registry.ts';
 import type { Cpu } from '../isa/index.ts';
+import { type AssembleOptions, type Assembly, type AssemblyInput, assemble } from '../linker/assemble.ts';
 import { decodeText } from '../text/decode.ts';
 
 const HEAD_BYTES = 65536;

@@ -1,9 +1,9 @@
-import type { Board } from '../boards/board.ts';
-import { MemorySystem } from '../boards/hosted/memory-system.ts';
-import { HostedProcess } from '../boards/hosted/process.ts';
-import { hostedAbi } from '../boards/hosted/registry.ts';
-import type { HostSystem } from '../boards/hosted/system.ts';
+import type { Board } from '../boards/core/board.ts';
 import type { Machine } from '../engine/machine.ts';
+import { MemorySystem } from '../hosted/memory-system.ts';
+import { HostedProcess } from '../hosted/process.ts';
+import { hostedAbi } from '../hosted/registry.ts';
+import type { HostSystem } from '../hosted/system.ts';
 import type { BoardOptions } from './board.ts';
 import type { Program } from './load.ts';
 

@@ -1,6 +1,6 @@
-import { type AssembleOptions, assembleBytes } from '../../src/assembler/assemble.ts';
 import { AssemblyError } from '../../src/assembler/source/diagnostics.ts';
 import { loadCpu } from '../../src/cpus/registry.ts';
+import { type AssembleOptions, assembleBytes } from '../../src/linker/assemble.ts';
 
 export const hexOf = (bytes: Uint8Array | undefined) => Buffer.from(bytes ?? []).toString('hex');
 

@@ -1,8 +1,8 @@
-import type { Board } from '../../src/boards/board.ts';
 import { buildBoard } from '../../src/boards/build.ts';
-import type { BoardOutput } from '../../src/boards/messages.ts';
+import type { Board } from '../../src/boards/core/board.ts';
+import type { BoardOutput } from '../../src/boards/core/messages.ts';
+import type { BoardSpec } from '../../src/boards/core/spec.ts';
 import { builtInBoard } from '../../src/boards/registry.ts';
-import type { BoardSpec } from '../../src/boards/spec.ts';
 
 /** A board whose processor does not run, for tests that play the program's part by register name. */
 export class Chip {

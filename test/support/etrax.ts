@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
-import type { Board } from '../../src/boards/board.ts';
+import type { Board } from '../../src/boards/core/board.ts';
+import type { BoardSpec } from '../../src/boards/core/spec.ts';
 import { builtInBoard } from '../../src/boards/registry.ts';
-import type { BoardSpec } from '../../src/boards/spec.ts';
 import type { Engine } from '../../src/engine/machine.ts';
 import { loadProgram } from '../../src/program/load.ts';
 import { startProgram, type Target } from '../../src/program/start.ts';

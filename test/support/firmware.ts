@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import type { Board } from '../../src/boards/board.ts';
+import type { Board } from '../../src/boards/core/board.ts';
+import type { BoardSpec } from '../../src/boards/core/spec.ts';
+import { playSamples } from '../../src/boards/io/stream.ts';
 import { builtInBoard } from '../../src/boards/registry.ts';
-import type { BoardSpec } from '../../src/boards/spec.ts';
-import { playSamples } from '../../src/boards/stream.ts';
 import type { Engine } from '../../src/engine/machine.ts';
 import { loadProgram } from '../../src/program/load.ts';
 import { startProgram } from '../../src/program/start.ts';

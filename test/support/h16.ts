@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { assembleBytes } from '../../src/assembler/assemble.ts';
 import { h16 } from '../../src/cpus/h16/cpu.ts';
+import { assembleBytes } from '../../src/linker/assemble.ts';
 import { ENGINES, Rig } from './rig.ts';
 
 export const ORIGIN = 0x1000;

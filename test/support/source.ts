@@ -1,5 +1,5 @@
-import { assembleBytes } from '../../src/assembler/assemble.ts';
 import type { Cpu } from '../../src/isa/index.ts';
+import { assembleBytes } from '../../src/linker/assemble.ts';
 
 export const bytesOf = (cpu: Cpu, source: string, origin: number) =>
   assembleBytes(cpu, source, { origin, syntax: 'gnu' });

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { assembled, errorsOf } from '../../../test/support/assembly.ts';
 import { loadCpu } from '../../cpus/registry.ts';
 import { decode, unitReader } from '../../isa/decoder.ts';
-import { assembleText } from '../assemble.ts';
+import { assembleText } from '../../linker/assemble.ts';
 
 const cris = await loadCpu('cris');
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { errorsOf, hexOf } from '../../../test/support/assembly.ts';
 import { loadCpu } from '../../cpus/registry.ts';
-import { assemble, assembleText } from '../assemble.ts';
+import { assemble, assembleText } from '../../linker/assemble.ts';
 import { AssemblyError } from './diagnostics.ts';
 
 const cris = await loadCpu('cris');

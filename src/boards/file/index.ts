@@ -1,5 +1,5 @@
 import type { Cpu } from '../../isa/cpu.ts';
-import type { BoardSpec } from '../spec.ts';
+import type { BoardSpec } from '../core/spec.ts';
 
 /** Reads and checks a board file. The YAML and schema libraries load only now. */
 export async function readBoardFile(name: string, content: Uint8Array | string): Promise<BoardSpec> {

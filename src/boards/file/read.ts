@@ -5,10 +5,10 @@ import type { Cpu } from '../../isa/cpu.ts';
 import { decodeText } from '../../text/decode.ts';
 import { hex } from '../../text/hex.ts';
 import { type KeyPath, YamlFile } from '../../text/yaml.ts';
-import { DeviceError } from '../board.ts';
 import { buildBoard } from '../build.ts';
+import { DeviceError } from '../core/board.ts';
+import type { BoardSpec, DeviceSpec } from '../core/spec.ts';
 import { builtInBoard } from '../registry.ts';
-import type { BoardSpec, DeviceSpec } from '../spec.ts';
 import { type BoardFile, boardFileSchema } from './schema.ts';
 
 const MAX_STORAGE_BYTES = 512 * 1024 * 1024;

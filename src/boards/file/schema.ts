@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { DeviceType } from '../device.ts';
-import type { OptionShape } from '../options.ts';
+import type { DeviceType } from '../core/device.ts';
+import type { OptionShape } from '../core/options.ts';
+import { BOARD_FILE_VERSION } from '../core/spec.ts';
 import { deviceType, deviceTypeNames } from '../registry.ts';
-import { BOARD_FILE_VERSION } from '../spec.ts';
 
 const MAX_ENTRIES = 256;
 

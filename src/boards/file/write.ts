@@ -1,5 +1,5 @@
 import { Document, isScalar, visit } from 'yaml';
-import { BOARD_FILE_VERSION, type BoardSpec } from '../spec.ts';
+import { BOARD_FILE_VERSION, type BoardSpec } from '../core/spec.ts';
 
 const ADDRESS_KEY = /^(start|size|fill|origin|stack)$|address$|Origin$/i;
 

@@ -1,19 +1,19 @@
 import { basename, resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { AssemblyInput } from '../../assembler/assemble.ts';
 import { SYNTAXES, type Syntax } from '../../assembler/dialects/choose.ts';
-import type { SectionPlace } from '../../assembler/link/placement.ts';
 import { InputError } from '../../errors.ts';
 import { detectImageFormat, looksLikeText, readImage } from '../../image/read.ts';
 import { storedRuns } from '../../image/sections.ts';
 import { formatOfFileName, OUTPUT_FORMATS, type OutputFormat, withElfNumbers, writeImage } from '../../image/write.ts';
+import type { AssemblyInput } from '../../linker/assemble.ts';
+import type { SectionPlace } from '../../linker/placement.ts';
 import { cpuOfImage, unknownCpu } from '../../program/load.ts';
 import { assembleFor, declaredCpu } from '../../program/source.ts';
-import { displayName, OutputFile, readInput, refuseOverwrite } from '../files.ts';
-import { printDiagnostic, readIncluded } from '../includes.ts';
-import { printWarning } from '../messages.ts';
-import { address, repeated, wholeNumber } from '../options.ts';
-import { preferQuickCompilation } from '../tuning.ts';
+import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
+import { preferQuickCompilation } from '../host/tuning.ts';
+import { printDiagnostic, readIncluded } from '../inputs/includes.ts';
+import { address, repeated, wholeNumber } from '../options/options.ts';
+import { printWarning } from '../terminal/messages.ts';
 
 interface Flags {
   cpu?: string;

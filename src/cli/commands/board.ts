@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { buildBoard } from '../../boards/build.ts';
+import type { BoardSpec } from '../../boards/core/spec.ts';
 import { boardJsonSchema } from '../../boards/file/schema.ts';
 import { writeBoardFile } from '../../boards/file/write.ts';
-import type { BoardSpec } from '../../boards/spec.ts';
 import { InputError } from '../../errors.ts';
 import { hex } from '../../text/hex.ts';
-import { openBoard } from '../boards.ts';
+import { openBoard } from '../inputs/boards.ts';
 
 const EXAMPLES = `
 Examples:

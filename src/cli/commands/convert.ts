@@ -8,9 +8,9 @@ import { detectImageFormat, readImage } from '../../image/read.ts';
 import { storedRuns } from '../../image/sections.ts';
 import { formatOfFileName, OUTPUT_FORMATS, type OutputFormat, withElfNumbers, writeImage } from '../../image/write.ts';
 import { cpuOfImage } from '../../program/load.ts';
-import { displayName, readInput, refuseOverwrite, writeOutput } from '../files.ts';
-import { printWarning } from '../messages.ts';
-import { address, addressRange, wholeNumber } from '../options.ts';
+import { displayName, readInput, refuseOverwrite, writeOutput } from '../host/files.ts';
+import { address, addressRange, wholeNumber } from '../options/options.ts';
+import { printWarning } from '../terminal/messages.ts';
 
 interface Flags {
   output: string;

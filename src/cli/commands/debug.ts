@@ -10,10 +10,10 @@ import { monitorFiles } from '../debug/files.ts';
 import { serveGdb } from '../debug/gdb-server.ts';
 import { SharedOutput } from '../debug/output.ts';
 import { runPrompt, runScript } from '../debug/terminal.ts';
-import { displayName, fileError, readInput } from '../files.ts';
-import { wholeNumber } from '../options.ts';
-import { addTargetOptions, type TargetFlags } from '../target-options.ts';
-import { openTarget } from '../targets.ts';
+import { displayName, fileError, readInput } from '../host/files.ts';
+import { openTarget } from '../inputs/targets.ts';
+import { wholeNumber } from '../options/options.ts';
+import { addTargetOptions, type TargetFlags } from '../options/target-options.ts';
 
 interface DebugFlags extends TargetFlags {
   gdb?: number;

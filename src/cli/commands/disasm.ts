@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
-import type { BoardSpec } from '../../boards/spec.ts';
-import { type Analysis, analyse } from '../../disassembler/analyse.ts';
+import { type Analysis, analyse } from '../../analysis/analyse.ts';
+import { parseHints, parseNumber } from '../../analysis/hints.ts';
+import type { BoardSpec } from '../../boards/core/spec.ts';
 import { flowGraph } from '../../disassembler/graph.ts';
-import { parseHints, parseNumber } from '../../disassembler/hints.ts';
 import { listingLines } from '../../disassembler/listing.ts';
 import type { Syntax } from '../../disassembler/notation.ts';
 import { InputError } from '../../errors.ts';
@@ -12,11 +12,11 @@ import { detectImageFormat, readImage } from '../../image/read.ts';
 import { SymbolTable } from '../../image/symbols.ts';
 import type { Cpu } from '../../isa/cpu.ts';
 import { cpuOfImage, isSource, loadProgram } from '../../program/load.ts';
-import { openBoard } from '../boards.ts';
-import { displayName, OutputFile, readInput, refuseOverwrite, writeOutput } from '../files.ts';
-import { printDiagnostic, readIncluded } from '../includes.ts';
-import { printWarning } from '../messages.ts';
-import { address, addressRange } from '../options.ts';
+import { displayName, OutputFile, readInput, refuseOverwrite, writeOutput } from '../host/files.ts';
+import { openBoard } from '../inputs/boards.ts';
+import { printDiagnostic, readIncluded } from '../inputs/includes.ts';
+import { address, addressRange } from '../options/options.ts';
+import { printWarning } from '../terminal/messages.ts';
 
 interface Flags {
   cpu?: string;

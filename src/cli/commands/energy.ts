@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { arrayCost, DEFAULT_NODE_NM } from '../../lab/energy/model.ts';
 import { shapeOfSpec } from '../../lab/energy/spec.ts';
 import { significant } from '../../report/quantities.ts';
-import { wholeNumber } from '../options.ts';
+import { wholeNumber } from '../options/options.ts';
 
 const ENERGY_VERSION = 1;
 

@@ -1,20 +1,20 @@
 import { type Command, Option } from 'commander';
-import type { Board } from '../../boards/board.ts';
+import type { Board } from '../../boards/core/board.ts';
 import type { Machine } from '../../engine/machine.ts';
 import type { Stop } from '../../engine/stop.ts';
 import { describeFault, describeInstruction } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
-import { splitLoadRequest } from '../boards.ts';
-import type { DisplayStyle } from '../device-output.ts';
-import { EXIT } from '../exit.ts';
-import { OutputFile, refuseOverwrite } from '../files.ts';
-import { printMessage } from '../messages.ts';
-import type { ObserverFlags } from '../observers.ts';
-import { repeated } from '../options.ts';
-import { Progress } from '../progress.ts';
-import { addTargetOptions, type TargetFlags } from '../target-options.ts';
-import { openTarget, refuseWithoutBoard } from '../targets.ts';
-import { tuneForTranslation } from '../tuning.ts';
+import { OutputFile, refuseOverwrite } from '../host/files.ts';
+import { tuneForTranslation } from '../host/tuning.ts';
+import { splitLoadRequest } from '../inputs/boards.ts';
+import { openTarget, refuseWithoutBoard } from '../inputs/targets.ts';
+import { repeated } from '../options/options.ts';
+import { addTargetOptions, type TargetFlags } from '../options/target-options.ts';
+import type { DisplayStyle } from '../run/device-output.ts';
+import type { ObserverFlags } from '../run/observers.ts';
+import { EXIT } from '../terminal/exit.ts';
+import { printMessage } from '../terminal/messages.ts';
+import { Progress } from '../terminal/progress.ts';
 
 interface RunFlags extends TargetFlags, ObserverFlags {
   lcd?: DisplayStyle;
@@ -86,7 +86,7 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   // Opened first, so that a bad path is found before a long run.
   const stats = flags.stats === undefined ? undefined : new OutputFile(flags.stats);
   const isObserved = flags.profile || flags.coverage || observations.some((output) => output !== undefined);
-  const observers = isObserved ? new (await import('../observers.ts')).Observers(target, flags) : undefined;
+  const observers = isObserved ? new (await import('../run/observers.ts')).Observers(target, flags) : undefined;
   const runner = observers ?? machine;
   tuneForTranslation({ hasDevices: board !== undefined });
   const stop = board
@@ -112,8 +112,8 @@ async function runOnBoard(
   noStdin: boolean,
 ): Promise<Stop> {
   const [{ runBoard }, { showDeviceOutput }] = await Promise.all([
-    import('../board-run.ts'),
-    import('../device-output.ts'),
+    import('../run/board-run.ts'),
+    import('../run/device-output.ts'),
   ]);
   const closeOutput = showDeviceOutput(board, flags.lcd);
   const stop = await runBoard(board, { ...flags, runner, noStdin });

@@ -2,10 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createServer, type RequestListener } from 'node:http';
 import { extname, join } from 'node:path';
 import type { Command } from 'commander';
-import { fileError } from '../files.ts';
-import { LOOPBACK, listenOnLoopback } from '../listen.ts';
-import { wholeNumber } from '../options.ts';
-import { packageFile } from '../package.ts';
+import { fileError } from '../host/files.ts';
+import { LOOPBACK, listenOnLoopback } from '../host/listen.ts';
+import { packageFile } from '../host/package.ts';
+import { wholeNumber } from '../options/options.ts';
 
 const USUAL_PORT = 8300;
 

@@ -10,12 +10,12 @@ import { studyHtml } from '../../report/html.ts';
 import { studyText } from '../../report/terminal.ts';
 import { decodeText } from '../../text/decode.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
-import { displayName, OutputFile, readInput, refuseOverwrite } from '../files.ts';
-import { printMessage, printWarning } from '../messages.ts';
-import { repeated, wholeNumber } from '../options.ts';
-import { loadDesigns } from '../plugins.ts';
-import { Progress } from '../progress.ts';
-import { addSourceOptions, openSource, openTogether, type SourceFlags } from '../sources.ts';
+import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
+import { loadDesigns } from '../host/plugins.ts';
+import { addSourceOptions, openSource, openTogether, type SourceFlags } from '../inputs/sources.ts';
+import { repeated, wholeNumber } from '../options/options.ts';
+import { printMessage, printWarning } from '../terminal/messages.ts';
+import { Progress } from '../terminal/progress.ts';
 
 interface Flags extends SourceFlags {
   design?: string[];

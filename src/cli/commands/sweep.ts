@@ -10,16 +10,16 @@ import { type Plan, readPlan } from '../../sweep/plan.ts';
 import type { SweepResult } from '../../sweep/results.ts';
 import { percentage } from '../../sweep/schema.ts';
 import { sweep } from '../../sweep/sweep.ts';
-import { EXIT } from '../exit.ts';
-import { displayName, OutputFile, readInput } from '../files.ts';
-import { printMessage, printWarning } from '../messages.ts';
-import { repeated, wholeNumber } from '../options.ts';
-import { Progress } from '../progress.ts';
+import { displayName, OutputFile, readInput } from '../host/files.ts';
+import { repeated, wholeNumber } from '../options/options.ts';
 import { pinInput } from '../sweep/inputs.ts';
 import { openPlugins, type Plugins } from '../sweep/plugins.ts';
 import { runHere } from '../sweep/pool.ts';
 import { redisUrl, withBullMq } from '../sweep/redis-option.ts';
 import { FolderStore, makeFolder } from '../sweep/store.ts';
+import { EXIT } from '../terminal/exit.ts';
+import { printMessage, printWarning } from '../terminal/messages.ts';
+import { Progress } from '../terminal/progress.ts';
 
 interface Flags {
   jobs?: number;

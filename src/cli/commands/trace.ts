@@ -5,10 +5,10 @@ import { InputError } from '../../errors.ts';
 import { NativeWriter } from '../../trace/native/writer.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
 import { DineroWriter } from '../../trace/text/dinero-writer.ts';
-import { OutputFile, refuseOverwrite } from '../files.ts';
-import { printWarning } from '../messages.ts';
-import { Progress } from '../progress.ts';
-import { addSourceOptions, openTogether, type SourceFlags } from '../sources.ts';
+import { OutputFile, refuseOverwrite } from '../host/files.ts';
+import { addSourceOptions, openTogether, type SourceFlags } from '../inputs/sources.ts';
+import { printWarning } from '../terminal/messages.ts';
+import { Progress } from '../terminal/progress.ts';
 
 const OUTPUT_FORMATS = ['native', 'din', 'xdin'] as const;
 type OutputFormat = (typeof OUTPUT_FORMATS)[number];

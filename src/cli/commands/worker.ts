@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../errors.ts';
-import { repeated, wholeNumber } from '../options.ts';
+import { repeated, wholeNumber } from '../options/options.ts';
 import { openPlugins } from '../sweep/plugins.ts';
 import { redisUrl, withBullMq } from '../sweep/redis-option.ts';
 

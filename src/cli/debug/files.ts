@@ -3,7 +3,7 @@ import { basename, dirname, resolve } from 'node:path';
 import type { MonitorHost } from '../../debug/monitor/command.ts';
 import { InputError } from '../../errors.ts';
 import { decodeText } from '../../text/decode.ts';
-import { readInput, refuseOverwrite, writeOutput } from '../files.ts';
+import { readInput, refuseOverwrite, writeOutput } from '../host/files.ts';
 
 const MAX_SOURCE_BYTES = 16 * 1024 * 1024;
 

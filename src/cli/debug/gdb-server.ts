@@ -2,15 +2,15 @@ import { createServer, type Socket } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
 import type { Debugger } from '../../debug/debugger.ts';
 import { describeHalt } from '../../debug/describe.ts';
-import { gdbArchitecture } from '../../debug/gdb/architectures.ts';
-import { framed, PacketReader } from '../../debug/gdb/packets.ts';
-import { GdbStub } from '../../debug/gdb/stub.ts';
 import type { Halt } from '../../debug/halt.ts';
 import type { MonitorHost } from '../../debug/monitor/command.ts';
 import { drive } from '../../debug/task.ts';
-import { EXIT } from '../exit.ts';
-import { LOOPBACK, listenOnLoopback } from '../listen.ts';
-import { printMessage } from '../messages.ts';
+import { gdbArchitecture } from '../../protocols/gdb/architectures.ts';
+import { framed, PacketReader } from '../../protocols/gdb/packets.ts';
+import { GdbStub } from '../../protocols/gdb/stub.ts';
+import { LOOPBACK, listenOnLoopback } from '../host/listen.ts';
+import { EXIT } from '../terminal/exit.ts';
+import { printMessage } from '../terminal/messages.ts';
 
 type Host = Omit<MonitorHost, 'print'>;
 

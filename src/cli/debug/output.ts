@@ -1,4 +1,4 @@
-import { writeAll } from '../files.ts';
+import { writeAll } from '../host/files.ts';
 
 const LINE_FEED = 0x0a;
 

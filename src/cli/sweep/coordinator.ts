@@ -5,7 +5,7 @@ import { type JobType, Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { InputError } from '../../errors.ts';
 import type { Job, Outcome } from '../../sweep/sweep.ts';
-import { printMessage } from '../messages.ts';
+import { printMessage } from '../terminal/messages.ts';
 import { hashOf } from './hashes.ts';
 import { messageOf } from './pool.ts';
 import { connect, placeOf, type QueuedJob, queueName, within } from './queue.ts';

@@ -6,10 +6,10 @@ import { MODEL_VERSION } from '../../lab/result.ts';
 import type { PlannedInput } from '../../sweep/plan.ts';
 import type { PinnedInput } from '../../sweep/sweep.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
-import { readInput } from '../files.ts';
-import { readIncluded } from '../includes.ts';
-import { packageVersion } from '../package.ts';
-import { openSource } from '../sources.ts';
+import { readInput } from '../host/files.ts';
+import { packageVersion } from '../host/package.ts';
+import { readIncluded } from '../inputs/includes.ts';
+import { openSource } from '../inputs/sources.ts';
 import { hashOf, hashOfFile } from './hashes.ts';
 
 /** Only a file with such a name is assembled beforehand, to learn what it includes. */
@@ -22,7 +22,7 @@ const isBoardFile = (board?: string): board is string =>
 
 async function loadWith(spec: PlannedInput, path: string, bytes: Uint8Array, files: Files) {
   const [{ boardOptions }, { loadProgram }] = await Promise.all([
-    import('../boards.ts'),
+    import('../inputs/boards.ts'),
     import('../../program/load.ts'),
   ]);
   const { board } = await boardOptions({

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Design } from '../../lab/design.ts';
-import { loadDesigns } from '../plugins.ts';
+import { loadDesigns } from '../host/plugins.ts';
 import { hashOf, hashOfFile } from './hashes.ts';
 
 export interface Plugins {

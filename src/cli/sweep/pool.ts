@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
 import type { Job, Outcome } from '../../sweep/sweep.ts';
-import { packageFile } from '../package.ts';
+import { packageFile } from '../host/package.ts';
 import type { Task } from './thread.ts';
 
 export type Pool = Piscina<Task, Outcome>;

@@ -3,8 +3,8 @@ import { Redis } from 'ioredis';
 import { InputError } from '../../errors.ts';
 import { MODEL_VERSION } from '../../lab/result.ts';
 import type { Job } from '../../sweep/sweep.ts';
-import { printMessage } from '../messages.ts';
-import { packageVersion } from '../package.ts';
+import { packageVersion } from '../host/package.ts';
+import { printMessage } from '../terminal/messages.ts';
 import { messageOf } from './pool.ts';
 
 const JOB_VERSION = 1;

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Counted, Store } from '../../sweep/sweep.ts';
-import { fileError, writeOutput } from '../files.ts';
+import { fileError, writeOutput } from '../host/files.ts';
 import { hashOf } from './hashes.ts';
 
 const STORE_VERSION = 1;

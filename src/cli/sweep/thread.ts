@@ -6,8 +6,8 @@ import type { Counted, Job, Outcome } from '../../sweep/sweep.ts';
 import { decodeText } from '../../text/decode.ts';
 import { interleave } from '../../trace/interleave.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
-import { readInput } from '../files.ts';
-import { loadDesigns } from '../plugins.ts';
+import { readInput } from '../host/files.ts';
+import { loadDesigns } from '../host/plugins.ts';
 import { JobFiles, WrongFilesError } from './inputs.ts';
 
 const MAX_WARNINGS = 20;

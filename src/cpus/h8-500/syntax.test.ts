@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { assemble, assembleBytes } from '../../assembler/assemble.ts';
+import { assemble, assembleBytes } from '../../linker/assemble.ts';
 import { h8500 } from './cpu.ts';
 
 const cpu = h8500('h8-500-max');

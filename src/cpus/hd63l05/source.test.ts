@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { assembleBytes } from '../../assembler/assemble.ts';
 import { instructionEncoder } from '../../assembler/encode-instruction.ts';
 import { decode, unitReader } from '../../isa/decoder.ts';
 import { print } from '../../isa/printer.ts';
+import { assembleBytes } from '../../linker/assemble.ts';
 import { hd63l05 } from './cpu.ts';
 
 const bytes = (source: string) => [...assembleBytes(hd63l05, source.replaceAll('|', '\n'), { origin: 0x80 })];

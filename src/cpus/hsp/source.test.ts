@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { assemble, assembleBytes } from '../../assembler/assemble.ts';
 import { instructionEncoder } from '../../assembler/encode-instruction.ts';
 import { decode } from '../../isa/decoder.ts';
 import { print } from '../../isa/printer.ts';
+import { assemble, assembleBytes } from '../../linker/assemble.ts';
 import { hsp } from './cpu.ts';
 import { OPCODES } from './opcodes.ts';
 

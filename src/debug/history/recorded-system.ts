@@ -1,5 +1,5 @@
-import { ERRNO, type FileStatus, freeDescriptor, type HostSystem, type OpenMode } from '../../boards/hosted/system.ts';
 import type { Part } from '../../engine/machine.ts';
+import { ERRNO, type FileStatus, freeDescriptor, type HostSystem, type OpenMode } from '../../hosted/system.ts';
 import { estimateBytes } from './checkpoints.ts';
 import { Journal } from './journal.ts';
 import type { Tape } from './transcript.ts';

@@ -1,4 +1,4 @@
-import type { BoardOutput } from '../../boards/messages.ts';
+import type { BoardOutput } from '../../boards/core/messages.ts';
 
 const MAX_CONSOLE_BYTES = 1024 * 1024;
 const MAX_EVENTS = 100_000;

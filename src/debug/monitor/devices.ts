@@ -1,4 +1,4 @@
-import type { Board } from '../../boards/board.ts';
+import type { Board } from '../../boards/core/board.ts';
 import { InputError } from '../../errors.ts';
 import { hex, hexDigits } from '../../text/hex.ts';
 import { type MonitorCommand, printAll, type Session } from './command.ts';

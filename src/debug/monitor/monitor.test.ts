@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { ENGINES } from '../../../test/support/rig.ts';
-import { MemorySystem } from '../../boards/hosted/memory-system.ts';
 import { builtInBoard } from '../../boards/registry.ts';
 import type { Engine } from '../../engine/machine.ts';
+import { MemorySystem } from '../../hosted/memory-system.ts';
 import { loadProgram } from '../../program/load.ts';
 import { type StartOptions, startProgram } from '../../program/start.ts';
 import { Debugger } from '../debugger.ts';

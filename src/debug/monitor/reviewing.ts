@@ -1,7 +1,7 @@
-import { Coverage, coverageLines, lcovText } from '../analysis/coverage.ts';
-import { InstructionTrace } from '../analysis/instruction-trace.ts';
-import { Profiler, profileLines, speedscopeText } from '../analysis/profile.ts';
 import { decodeSnapshot, encodeSnapshot } from '../history/snapshot-file.ts';
+import { Coverage, coverageLines, lcovText } from '../observers/coverage.ts';
+import { InstructionTrace } from '../observers/instruction-trace.ts';
+import { Profiler, profileLines, speedscopeText } from '../observers/profile.ts';
 import { countOf, filesOf, type MonitorCommand, printAll } from './command.ts';
 import { showPlace } from './running.ts';
 

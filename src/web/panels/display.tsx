@@ -1,4 +1,4 @@
-import type { DisplayCell, DisplayView } from '../../boards/display.ts';
+import type { DisplayCell, DisplayView } from '../../boards/io/display.ts';
 import { facts } from '../state/machine.ts';
 import { deviceShowing } from './device-view.ts';
 import { named, PushButton, VoltageSlider } from './inputs.tsx';

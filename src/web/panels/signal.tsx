@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
-import type { StreamView } from '../../boards/stream.ts';
+import type { StreamView } from '../../boards/io/stream.ts';
 import { grouped } from '../format.ts';
 import { facts, session, view } from '../state/machine.ts';
 import { reportError, sentence } from '../state/notices.ts';

@@ -1,4 +1,4 @@
-import type { TlbView } from '../../boards/etrax/mmu-registers.ts';
+import type { TlbView } from '../../boards/chips/etrax/mmu-registers.ts';
 import { hex, hexDigits } from '../../text/hex.ts';
 import { classes, grouped } from '../format.ts';
 import { deviceShowing } from './device-view.ts';

@@ -1,6 +1,6 @@
 // The page's side of the machine: what it last showed, and what can be asked of it.
 import { batch, computed, effect, signal } from '@preact/signals';
-import type { BoardInput } from '../../boards/messages.ts';
+import type { BoardInput } from '../../boards/core/messages.ts';
 import type { Project } from '../project.ts';
 import { connect } from '../remote.ts';
 import type { Build, Motion, Outcome, View } from '../views.ts';

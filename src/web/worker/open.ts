@@ -1,8 +1,8 @@
 import type { Diagnostic } from '../../assembler/source/diagnostics.ts';
 import { readBoardFile } from '../../boards/file/index.ts';
-import { MemorySystem } from '../../boards/hosted/memory-system.ts';
-import { type SampleStream, streamDevice } from '../../boards/stream.ts';
-import { readTimedInput } from '../../boards/timed-input.ts';
+import { type SampleStream, streamDevice } from '../../boards/io/stream.ts';
+import { readTimedInput } from '../../boards/io/timed-input.ts';
+import { MemorySystem } from '../../hosted/memory-system.ts';
 import { boardFor } from '../../program/choose-board.ts';
 import { loadProgram } from '../../program/load.ts';
 import { startProgram, type Target } from '../../program/start.ts';

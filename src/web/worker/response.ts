@@ -1,4 +1,4 @@
-import type { SampleOutput } from '../../boards/stream.ts';
+import type { SampleOutput } from '../../boards/io/stream.ts';
 import type { Project } from '../project.ts';
 import type { ResponsePoint } from '../views.ts';
 import { openProject } from './open.ts';

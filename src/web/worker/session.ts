@@ -1,5 +1,5 @@
 import { AssemblyError } from '../../assembler/source/diagnostics.ts';
-import type { BoardInput } from '../../boards/messages.ts';
+import type { BoardInput } from '../../boards/core/messages.ts';
 import { Debugger } from '../../debug/debugger.ts';
 import { describeHalt } from '../../debug/describe.ts';
 import type { Halt } from '../../debug/halt.ts';

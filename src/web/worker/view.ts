@@ -1,6 +1,6 @@
-import type { Board } from '../../boards/board.ts';
-import type { BoardOutput } from '../../boards/messages.ts';
-import type { SampleOutput, SampleStream, StreamView } from '../../boards/stream.ts';
+import type { Board } from '../../boards/core/board.ts';
+import type { BoardOutput } from '../../boards/core/messages.ts';
+import type { SampleOutput, SampleStream, StreamView } from '../../boards/io/stream.ts';
 import type { Debugger } from '../../debug/debugger.ts';
 import { describeInterrupt, describeTrap, sourceLineOf } from '../../debug/describe.ts';
 import type { Transcript } from '../../debug/history/transcript.ts';

@@ -1,8 +1,8 @@
 import { buildBoard } from '../../../src/boards/build.ts';
 import { readTableFile, writeTableFile } from '../../../src/boards/file/table.ts';
 import { writeBoardFile } from '../../../src/boards/file/write.ts';
+import { readTimedInput } from '../../../src/boards/io/timed-input.ts';
 import { boardNames } from '../../../src/boards/registry.ts';
-import { readTimedInput } from '../../../src/boards/timed-input.ts';
 import { builtInBoard, loadCpu, readBoardFile } from '../../../src/index.ts';
 import { readSamples } from '../../../src/samples/read.ts';
 import { writeWav } from '../../../src/samples/wav.ts';

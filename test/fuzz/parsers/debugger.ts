@@ -1,11 +1,11 @@
 import { Debugger } from '../../../src/debug/debugger.ts';
 import { parseExpression } from '../../../src/debug/expression.ts';
-import { framed, PacketReader, toHex } from '../../../src/debug/gdb/packets.ts';
-import { GdbStub } from '../../../src/debug/gdb/stub.ts';
 import { Monitor } from '../../../src/debug/monitor/monitor.ts';
 import type { Task } from '../../../src/debug/task.ts';
 import { Simulation } from '../../../src/index.ts';
 import { startInMemory } from '../../../src/program/in-memory.ts';
+import { framed, PacketReader, toHex } from '../../../src/protocols/gdb/packets.ts';
+import { GdbStub } from '../../../src/protocols/gdb/stub.ts';
 import { XxHash64 } from '../../../src/trace/xxhash.ts';
 import { accepts, example, type Parsers, textOf } from '../parser.ts';
 

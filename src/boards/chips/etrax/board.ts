@@ -1,0 +1,47 @@
+import type { AreaSpec } from '../../../engine/address-map.ts';
+import type { BoardSpec } from '../../core/spec.ts';
+
+const MIB = 2 ** 20;
+const UNCACHED = 0x80000000;
+const REGISTERS = 0xb0000000;
+
+const cached: AreaSpec[] = [
+  { name: 'flash0', kind: 'rom', start: 0, size: 8 * MIB, fill: 0xff },
+  { name: 'flash1', kind: 'rom', start: 0x04000000, size: 2 * MIB, fill: 0xff },
+  { name: 'sram0', kind: 'ram', start: 0x08000000, size: 2 * MIB },
+  { name: 'sram1', kind: 'ram', start: 0x0c000000, size: 2 * MIB },
+  { name: 'dram', kind: 'ram', start: 0x40000000, size: 64 * MIB },
+];
+
+export const spec: BoardSpec = {
+  name: 'etrax100lx',
+  title: 'Axis ETRAX 100LX at 100 MHz, with 10 MB of flash, 4 MB of SRAM and 64 MB of DRAM',
+  cpu: 'cris',
+  clock: 100_000_000,
+  origin: 0,
+  dataOrigin: 0x40000000,
+  stack: 0x44000000,
+  memory: [
+    ...cached,
+    ...cached.map(({ name, kind, start, size }) => ({
+      name: `${name}-uncached`,
+      kind,
+      start: start + UNCACHED,
+      size,
+      mirrorOf: name,
+    })),
+    { name: 'cache-as-ram', kind: 'ram', start: 0x38000000, size: 0x2000 },
+    // A boot program has all of the cache from 0x380000f0 up, so its end wraps round.
+    { name: 'cache-wrapped', kind: 'ram', start: 0x38002000, size: 0x2000, mirrorOf: 'cache-as-ram' },
+    { name: 'registers', kind: 'io', start: REGISTERS, size: 0x2000 },
+  ],
+  devices: [
+    { type: 'etrax-interrupts', name: 'interrupts', address: REGISTERS },
+    { type: 'etrax-mmu', name: 'mmu', address: REGISTERS },
+    { type: 'etrax-timers', name: 'timers', address: REGISTERS },
+    { type: 'etrax-watchdog', name: 'watchdog', address: REGISTERS },
+    ...[0, 1, 2, 3].map((port) => ({ type: 'etrax-serial', name: `serial${port}`, address: REGISTERS, port })),
+    { type: 'etrax-setup', name: 'setup', address: REGISTERS },
+    { type: 'exit', name: 'sim_exit', address: REGISTERS + 0x1ffc },
+  ],
+};

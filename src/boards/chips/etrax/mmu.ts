@@ -1,0 +1,162 @@
+import { R, SP_CODE, SSP } from '../../../cpus/cris/registers.ts';
+import type { Machine } from '../../../engine/machine.ts';
+import type { Mmu } from '../../../engine/memory.ts';
+import type { AccessKind } from '../../../engine/pages.ts';
+import { RefusedAccess } from '../../../engine/stop.ts';
+import { refillWay } from '../../../trace/refill-way.ts';
+import { explain, extend, noFaults } from './fault-chain.ts';
+import {
+  CAUSE,
+  CONFIG,
+  canMatch,
+  ENTRY,
+  type Entry,
+  entryFor,
+  hits,
+  objections,
+  PAGE,
+  PAGE_ID,
+  ROWS,
+  rowOf,
+  SLOTS,
+} from './tlb.ts';
+
+export const TEST_MODE = 1 << 12;
+
+export const powerUp = () => ({
+  config: 0,
+  /** R_MMU_KBASE_LO and _HI. */
+  bases: [0, 0],
+  pageId: 0,
+  cause: 0,
+  select: 0,
+  testMode: 0,
+  entries: new Array<Entry>(SLOTS).fill(null),
+  isUser: false,
+  /** No entry has been written since the last miss. */
+  awaitsRefill: false,
+  misses: 0,
+  otherFaults: 0,
+  chain: noFaults(),
+});
+
+/** Translates addresses as the ETRAX 100LX does, and tells the recorder what its software does to the TLB. */
+export class EtraxMmu implements Mmu {
+  state = powerUp();
+  /** The last translation, for messages. */
+  last = { address: 0, physical: 0 };
+
+  constructor(
+    protected readonly machine: Machine,
+    private readonly seed: number,
+  ) {
+    machine.memory.hasOptionalMmu = true;
+  }
+
+  protected get isEnabled(): boolean {
+    return (this.state.config & CONFIG.enable) !== 0;
+  }
+
+  isPaged(address: number): boolean {
+    return this.state.isUser || !((this.state.config >> (address >>> 28)) & 1);
+  }
+
+  translate(address: number, kind: AccessKind): number {
+    const { state } = this;
+    if (this.isPaged(address)) {
+      const slots = hits(state.entries, address, state.pageId, state.config);
+      const low = state.entries[slots[0]]?.low ?? 0;
+      const cause = slots.length === 0 ? CAUSE.miss : objections(low, state.config, kind === 'write', state.isUser);
+      if (cause || slots.length > 1)
+        this.raise(this.firstRefused(address, kind), kind, slots.length > 1 ? 0 : cause, slots[0]);
+    }
+    this.last = { address, physical: this.peek(address) ?? address };
+    return this.last.physical;
+  }
+
+  /** In test mode each access must be checked anew, since it may update the cause register. */
+  get isUncacheable(): boolean {
+    return (this.state.testMode & TEST_MODE) !== 0;
+  }
+
+  peek(address: number): number | undefined {
+    const { entries, pageId, config, bases } = this.state;
+    if (!this.isEnabled) return address;
+    if (!this.isPaged(address)) {
+      const segment = address >>> 28;
+      return (((bases[segment >> 3] >>> (4 * (segment & 7))) << 28) | (address & 0x0fffffff)) >>> 0;
+    }
+    const entry = entries[hits(entries, address, pageId, config)[0]];
+    return entry ? ((entry.low & PAGE.number) | (address & PAGE.offset)) >>> 0 : undefined;
+  }
+
+  earlierCauses(): string[] {
+    return explain(this.state.chain);
+  }
+
+  recordingStarts(): void {
+    this.machine.recorder?.event({ type: 'task-switch', task: this.state.pageId });
+    for (let slot = 0; slot < SLOTS; slot++) this.announce(slot);
+  }
+
+  /** Changes anything that decides a translation, other than one entry. */
+  change(settings: Partial<EtraxMmu['state']>): void {
+    const { recorder, memory } = this.machine;
+    const { config, pageId } = this.state;
+    recorder?.flush();
+    Object.assign(this.state, settings);
+    memory.pages.forget();
+    memory.setMmu(this.isEnabled || this.isUncacheable ? this : undefined);
+    if ((config ^ this.state.config) & (CONFIG.enable | CONFIG.invalid)) this.recordingStarts();
+    else if (pageId !== this.state.pageId) recorder?.event({ type: 'task-switch', task: this.state.pageId });
+  }
+
+  writeEntry(low: number): void {
+    const { state } = this;
+    const { recorder, memory } = this.machine;
+    const [old, entry] = [state.entries[state.select], entryFor(state.select, state.cause, low)];
+    recorder?.flush();
+    state.entries[state.select] = entry;
+    for (const changed of [old, entry]) if (changed) memory.pages.forget(changed.high);
+    // A refill only evicts. Any other write over a valid entry takes its translation away.
+    const isKept = old?.high === entry?.high && !(((old?.low ?? 0) ^ low) & (PAGE.number | ENTRY.valid));
+    if (old && old.low & ENTRY.valid && !state.awaitsRefill && !isKept)
+      recorder?.event({ type: 'flush', ...this.tagOf(old) });
+    state.awaitsRefill = false;
+    this.announce(state.select);
+  }
+
+  private tagOf({ high, low }: NonNullable<Entry>) {
+    return { address: (high & PAGE.number) >>> 0, task: low & ENTRY.global ? undefined : high & PAGE_ID };
+  }
+
+  private announce(slot: number): void {
+    const entry = this.state.entries[slot];
+    this.machine.recorder?.event({
+      type: 'tlb-write',
+      slot,
+      ...(canMatch(entry, this.state.config) && this.tagOf(entry)),
+    });
+  }
+
+  /** The engine may ask about any byte of an instruction, by what it has decoded before. */
+  private firstRefused(address: number, kind: AccessKind): number {
+    if (kind !== 'fetch') return address;
+    const { instructionAddress } = this.machine.core;
+    return (address ^ instructionAddress) & PAGE.number ? (address & PAGE.number) >>> 0 : instructionAddress;
+  }
+
+  private raise(address: number, kind: AccessKind, cause: number, slot: number | undefined): void {
+    const { state } = this;
+    state.cause = ((address & PAGE.number) | cause | (kind === 'write' ? CAUSE.wasWrite : 0) | state.pageId) >>> 0;
+    state.select = slot ?? refillWay(this.seed, state.misses++) * ROWS + rowOf(address);
+    state.awaitsRefill = slot === undefined;
+    if (slot !== undefined) state.otherFaults++;
+    if (this.isUncacheable) return;
+    const { core } = this.machine;
+    const registers = R.slice(0, SP_CODE).map((register) => core.get(register));
+    const stack = core.get(state.isUser ? SSP : R[SP_CODE]);
+    extend(state.chain, { pc: core.instructionAddress, address, kind, cause }, stack, registers);
+    throw new RefusedAccess(address, kind);
+  }
+}

@@ -1,0 +1,111 @@
+import type { Alarm } from '../../../engine/clock.ts';
+import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { InterruptLine } from '../../core/interrupts.ts';
+import { option } from '../../core/options.ts';
+import type { SerialLine } from '../../io/serial.ts';
+import { source } from './interrupts.ts';
+import { merged, RATES } from './rates.ts';
+
+const VECTOR = 0x28;
+const CONTROL = { receiveEnable: 1 << 22, parity: 1 << 9, sevenBits: 1 << 8, twoStopBits: 1 << 12 } as const;
+const STATUS = { dataAvailable: 1 << 8, lineIdle: 1 << 12, transmitterReady: 1 << 13 } as const;
+/** As a serial boot leaves it: 9600 baud, with both directions on. */
+const BOOTED = 0x55404000;
+
+const powerUp = () => ({ control: BOOTED, xoff: 0, received: 0, hasData: false, isSending: false, isReceiving: false });
+
+class Serial implements Device {
+  state = powerUp();
+  readonly registers: IoRegister[];
+  private readonly line: SerialLine;
+  private readonly dataRequest: InterruptLine;
+  private readonly readyRequest: InterruptLine;
+  private readonly sent: Alarm;
+  private readonly received: Alarm;
+
+  constructor(
+    private readonly context: DeviceContext,
+    port: number,
+    private readonly isPaced: boolean,
+  ) {
+    this.line = context.serial(() => this.update());
+    this.dataRequest = source(context, `ser${port}_data`, VECTOR, 1, 8 + 2 * port);
+    this.readyRequest = source(context, `ser${port}_ready`, VECTOR, 1, 9 + 2 * port);
+    this.sent = context.alarm(() => this.update({ isSending: false }));
+    this.received = context.alarm(() => this.update(this.arrival()));
+    this.registers = [
+      {
+        name: `R_SERIAL${port}_READ`,
+        offset: 0x60 + 8 * port,
+        size: 4,
+        peek: () => this.status(),
+        read: (mask) => {
+          const status = this.status();
+          if (mask & 0xff && this.state.hasData) this.update({ hasData: false });
+          return status;
+        },
+        write: (bits, written) => this.write(merged(this.state.control, bits, written), written),
+      },
+      {
+        name: `R_SERIAL${port}_XOFF`,
+        offset: 0x64 + 8 * port,
+        size: 4,
+        peek: () => this.state.xoff,
+        write: (xoff) => this.update({ xoff }),
+      },
+    ];
+  }
+
+  reset(): void {
+    this.update(powerUp());
+  }
+
+  private status(): number {
+    const { received, hasData, isSending } = this.state;
+    return (
+      received | STATUS.lineIdle | (hasData ? STATUS.dataAvailable : 0) | (isSending ? 0 : STATUS.transmitterReady)
+    );
+  }
+
+  private frameEnd(rateCode: number): number {
+    const has = (bit: number) => Number((this.state.control & bit) !== 0);
+    const bits = 10 + has(CONTROL.parity) + has(CONTROL.twoStopBits) - has(CONTROL.sevenBits);
+    return this.context.now + Math.round((bits * this.context.clockHz) / (RATES[rateCode] ?? RATES[14]));
+  }
+
+  private write(control: number, written: number): void {
+    this.state.control = control;
+    // A write of the whole register with no character only sets the port up.
+    const isCharacter = written & 0xff && (written === 0xff || control & 0xff);
+    if (isCharacter) this.line.send(control & (control & CONTROL.sevenBits ? 0x7f : 0xff));
+    if (isCharacter && this.isPaced) {
+      this.state.isSending = true;
+      this.sent.set(this.frameEnd(control >>> 28));
+    }
+    this.update();
+  }
+
+  private arrival() {
+    return { received: this.line.take() ?? 0, hasData: true, isReceiving: false };
+  }
+
+  /** Input waits on the line until there is room for it, so none is lost. */
+  private update(change: Partial<Serial['state']> = {}): void {
+    const state = Object.assign(this.state, change);
+    if (this.line.waiting > 0 && state.control & CONTROL.receiveEnable && !state.hasData && !state.isReceiving) {
+      Object.assign(state, this.isPaced ? { isReceiving: true } : this.arrival());
+      if (this.isPaced) this.received.set(this.frameEnd((state.control >> 24) & 15));
+    }
+    this.dataRequest.set(state.hasData);
+    this.readyRequest.set(!state.isSending);
+  }
+}
+
+export const serial = defineDevice({
+  summary: 'An asynchronous serial port of the ETRAX 100LX, without DMA',
+  options: {
+    port: option.integer('Which of the four it is', 0, 3),
+    paced: option.withDefault(option.boolean('A character takes its time at the baud rate'), false),
+  },
+  create: (context, { port, paced }) => new Serial(context, port, paced),
+});

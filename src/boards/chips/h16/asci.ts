@@ -1,0 +1,299 @@
+import { VECTOR } from '../../../cpus/h16/exceptions.ts';
+import type { Alarm } from '../../../engine/clock.ts';
+import { hex } from '../../../text/hex.ts';
+import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { InterruptLine } from '../../core/interrupts.ts';
+import { option } from '../../core/options.ts';
+import type { Pin } from '../../io/pins.ts';
+import type { SerialLine } from '../../io/serial.ts';
+import { cycleAt, followSystemStop, held, type ModuleClock, moduleTime, PIN_FUNCTION, WIRE } from './wires.ts';
+
+const ST0 = { TXINT: 0x80, RXINT: 0x40, TXRDY: 0x02, RXRDY: 0x01 };
+const ST1 = { IDL: 0x40, CCTS: 0x08, CDCD: 0x04, BRKD: 0x02, BRKE: 0x01 };
+const ST2 = { PMP: 0x40, PE: 0x20, OVRN: 0x08 };
+const CTL = { BRK: 0x08, RTS: 0x01 };
+const AUTO = 0x10;
+const SYNCHRONOUS = 6;
+const INTERNAL_CLOCK = 4;
+const CONNECTION = { duplex: 0, echo: 1, loopback: 3 };
+const EXTRA_BIT = { none: 0, multiprocessor: 1, even: 2, odd: 3 };
+/** In the order of their vectors. */
+const CAUSES = ['RXRDY', 'TXRDY', 'RXINT', 'TXINT'] as const;
+const BITS = {
+  status0: 'TXINT RXINT - - - - TXRDY RXRDY',
+  status1: '- IDL - - CCTS CDCD BRKD BRKE',
+  status2: '- PMP PE FRME OVRN - - -',
+};
+
+/** `isMarked` sets a character's multiprocessor bit, or inverts its parity. */
+interface Character {
+  data: number;
+  isMarked: boolean;
+}
+
+interface Shifting extends Character {
+  until: number;
+}
+
+const atReset = () => ({
+  st1: 0,
+  st2: 0,
+  ie0: 0,
+  ie1: 0,
+  ie2: 0,
+  md0: 0,
+  md1: 0,
+  md2: 0,
+  ctl: CTL.RTS,
+  tmc: 1,
+  rxs: 0,
+  txs: 0,
+  isSending: false,
+  isReceiving: false,
+  marksNext: false,
+  seeksMark: false,
+  toSend: undefined as Character | undefined,
+  outgoing: undefined as Shifting | undefined,
+  incoming: undefined as Shifting | undefined,
+  received: 0,
+  hasReceived: false,
+  clock: { missed: 0 } as ModuleClock,
+});
+
+const parityOf = (data: number): number => (data === 0 ? 0 : (data & 1) ^ parityOf(data >> 1));
+
+/** Characters take their time on the line, but travel whole: TXD and RXD have no waveform. */
+class Asci implements Device {
+  state = { ...atReset(), hasDcd: true, hasRts: true };
+  readonly registers: IoRegister[];
+  private readonly line: SerialLine;
+  private readonly alarm: Alarm;
+  private readonly requests: InterruptLine[];
+  private readonly pins: { cts: Pin; dcd: Pin; rts: Pin };
+
+  constructor(
+    private readonly context: DeviceContext,
+    private readonly channel: number,
+    private readonly externalHz: number,
+  ) {
+    const update = () => this.update();
+    this.line = context.serial(update);
+    this.alarm = context.alarm(() => this.finishCharacters());
+    const vector = VECTOR.serial + 4 * channel;
+    this.requests = CAUSES.map((cause, index) => context.interrupt(`${context.name} ${cause}`, vector + index));
+    const noting = (flag: number) => () => {
+      if (flag === ST1.CCTS || this.state.hasDcd) this.state.st1 |= flag;
+      update();
+    };
+    this.pins = {
+      cts: context.pin(`CTS${channel}`, { onChange: noting(ST1.CCTS) }),
+      dcd: context.pin(`DCD${channel}`, { onChange: noting(ST1.CDCD) }),
+      rts: context.pin(`RTS${channel}`, { idle: 1 }),
+    };
+
+    const at = (name: string, offset: number, bits?: string) => ({ name: `${name}_${channel}`, offset, bits });
+    const own = () => this.state;
+    const clearing = (key: 'st1' | 'st2') => (ones: number) => {
+      this.state[key] &= ~ones;
+      update();
+    };
+    const control = held(at('CTL', 0x0e, '- - - - BRK - - RTS'), own, 'ctl', CTL.BRK | CTL.RTS);
+    this.registers = [
+      { ...at('TRB', 0), peek: () => this.state.received, read: () => this.take(), write: (data) => this.give(data) },
+      { ...at('ST0', 1, BITS.status0), peek: () => this.status0 },
+      { ...at('ST1', 2, BITS.status1), peek: () => this.status1, write: clearing('st1') },
+      { ...at('ST2', 3, BITS.status2), peek: () => this.state.st2, write: clearing('st2') },
+      { ...at('ST3', 4, '- - - - CTS DCD TXENBL RXENBL'), peek: () => this.status3 },
+      held(at('IE0', 6, BITS.status0), own, 'ie0', 0xc3, update),
+      held(at('IE1', 7, BITS.status1), own, 'ie1', 0x4f, update),
+      held(at('IE2', 8, BITS.status2), own, 'ie2', 0x78, update),
+      { ...at('CMD', 0x0a), peek: () => 0, write: (code) => this.command(code & 0x3f) },
+      held(at('MD0', 0x0b, 'PRTCL2 PRTCL1 PRTCL0 AUTO - - STOP1 STOP0'), own, 'md0', 0xf3, update),
+      held(at('MD1', 0x0c, 'BRATE1 BRATE0 TXCHR1 TXCHR0 RXCHR1 RXCHR0 PMPM1 PMPM0'), own, 'md1', 0xff),
+      held(at('MD2', 0x0d, '- - - - - - CNCT1 CNCT0'), own, 'md2', 0x03, update),
+      { ...control, write: (value) => this.setControl(value & (CTL.BRK | CTL.RTS)) },
+      held(at('TMC', 0x12), own, 'tmc', 0xff),
+      held(at('RXS', 0x13, '- RXCS2 RXCS1 RXCS0 - - - -'), own, 'rxs', 0x7f),
+      held(at('TXS', 0x14, '- TXCS2 TXCS1 TXCS0 TXBR3 TXBR2 TXBR1 TXBR0'), own, 'txs', 0x7f),
+    ];
+  }
+
+  reset(): void {
+    this.state = { ...atReset(), hasDcd: true, hasRts: true };
+    this.update();
+  }
+
+  signal(name: string, value = 0): void {
+    const { state } = this;
+    if (name === WIRE.pinFunctions && this.channel === 1) {
+      state.hasDcd = !(value & PIN_FUNCTION.DREQ3);
+      state.hasRts = !(value & PIN_FUNCTION.DACK3);
+      this.update();
+    } else if (followSystemStop(this.context, state.clock, name)) this.update();
+  }
+
+  private get dcd(): number {
+    return this.state.hasDcd ? this.pins.dcd.level : 0;
+  }
+
+  private get isTransmitterBusy(): boolean {
+    const { toSend, outgoing, ctl } = this.state;
+    return toSend !== undefined || outgoing !== undefined || (ctl & CTL.BRK) !== 0;
+  }
+
+  private get status0(): number {
+    const { st2, ie1, ie2, isSending, toSend, hasReceived } = this.state;
+    const causes = this.status1 & ie1;
+    const transmitterCauses = ST1.IDL | ST1.CCTS;
+    return (
+      (causes & transmitterCauses ? ST0.TXINT : 0) |
+      (causes & ~transmitterCauses || st2 & ie2 ? ST0.RXINT : 0) |
+      (isSending && !toSend ? ST0.TXRDY : 0) |
+      (hasReceived ? ST0.RXRDY : 0)
+    );
+  }
+
+  private get status1(): number {
+    return this.state.st1 | (this.state.isSending && !this.isTransmitterBusy ? ST1.IDL : 0);
+  }
+
+  private get status3(): number {
+    const { isSending, isReceiving, outgoing } = this.state;
+    return (this.pins.cts.level << 3) | (this.dcd << 2) | (isSending || outgoing ? 2 : 0) | (isReceiving ? 1 : 0);
+  }
+
+  private take(): number {
+    this.state.hasReceived = false;
+    this.update();
+    return this.state.received;
+  }
+
+  private give(data: number): void {
+    const { state } = this;
+    if (!(this.status0 & ST0.TXRDY)) {
+      this.context.machine.warn(`${this.context.name}: a byte written while TXRDY is 0 is lost`);
+      return;
+    }
+    state.toSend = { data, isMarked: state.marksNext };
+    state.marksNext = false;
+    this.update();
+  }
+
+  private setControl(ctl: number): void {
+    const { state } = this;
+    const isLoopedBack = state.md2 === CONNECTION.loopback && state.isReceiving;
+    if (ctl & CTL.BRK) state.outgoing = undefined;
+    if ((ctl ^ state.ctl) & CTL.BRK && isLoopedBack) state.st1 |= ctl & CTL.BRK ? ST1.BRKD : ST1.BRKE;
+    state.ctl = ctl;
+    this.update();
+  }
+
+  private command(code: number): void {
+    const { state } = this;
+    const stopReceiving = { isReceiving: false, incoming: undefined };
+    const changes: Record<number, Partial<typeof state> | undefined> = {
+      0: {},
+      1: {
+        isSending: false,
+        toSend: undefined,
+        outgoing: undefined,
+        st1: state.st1 & ~ST1.CCTS,
+        ctl: state.ctl & ~CTL.BRK,
+      },
+      2: { isSending: true },
+      3: { isSending: false },
+      8: { marksNext: true },
+      9: { toSend: undefined },
+      17: { ...stopReceiving, hasReceived: false, seeksMark: false, st1: state.st1 & ST1.CCTS, st2: 0 },
+      18: { isReceiving: true },
+      19: stopReceiving,
+      22: { seeksMark: true },
+      33: atReset(),
+    };
+    if (!changes[code]) this.context.machine.warn(`${this.context.name}: ${hex(code)} is no command`);
+    Object.assign(state, changes[code]);
+    this.update();
+  }
+
+  private dataBits(isTransmitter: boolean): number {
+    return (this.state.md1 >> (isTransmitter ? 4 : 2)) & 1 ? 7 : 8;
+  }
+
+  private characterCycles(isTransmitter: boolean): number {
+    const { md0, md1, tmc, txs, rxs } = this.state;
+    const framing = md0 >> 5 === SYNCHRONOUS ? 0 : md0 & 2 ? 3 : 2;
+    const bits = framing + this.dataBits(isTransmitter) + ((md1 & 3) === EXTRA_BIT.none ? 0 : 1);
+    const isInternal = (isTransmitter ? txs : rxs) >> 4 === INTERNAL_CLOCK;
+    const clockCycles = isInternal ? (tmc || 256) * 2 ** (txs & 15) : this.context.clockHz / this.externalHz;
+    return Math.ceil(bits * [1, 16, 32, 64][md1 >> 6] * clockCycles);
+  }
+
+  private shifting({ data, isMarked }: Character, isTransmitter: boolean): Shifting {
+    const until = moduleTime(this.context, this.state.clock) + this.characterCycles(isTransmitter);
+    return { data: data % 2 ** this.dataBits(isTransmitter), isMarked, until };
+  }
+
+  /** Starts what can start, and brings the outputs into line. */
+  private update(): void {
+    const { state, line, context } = this;
+    const isModemControlled = (state.md0 & AUTO) !== 0;
+    const isHeldBack =
+      (isModemControlled && this.pins.cts.level) || state.ctl & CTL.BRK || state.md2 === CONNECTION.echo;
+    if (state.toSend && !state.outgoing && !isHeldBack) {
+      state.outgoing = this.shifting(state.toSend, true);
+      state.toSend = undefined;
+    }
+    // The far end waits for room, so that piped input is never lost.
+    const listens = state.isReceiving && !state.hasReceived && !(isModemControlled && this.dcd);
+    if (!state.incoming && line.waiting > 0 && listens)
+      state.incoming = this.shifting({ data: line.take() ?? 0, isMarked: false }, false);
+    this.alarm.set(
+      cycleAt(state.clock, Math.min(state.outgoing?.until ?? Infinity, state.incoming?.until ?? Infinity)),
+    );
+
+    const rts = isModemControlled && state.outgoing ? 0 : state.ctl & CTL.RTS;
+    this.pins.rts.drive(state.hasRts ? rts : undefined);
+    const status = this.status0;
+    for (const [index, cause] of CAUSES.entries()) this.requests[index].set((status & state.ie0 & ST0[cause]) !== 0);
+    for (const [index, ready] of [ST0.RXRDY, ST0.TXRDY].entries())
+      context.machine.signal(WIRE.serialReady, 2 * (2 * this.channel + index) + (status & ready ? 1 : 0));
+  }
+
+  private finishCharacters(): void {
+    const { state, line } = this;
+    const { outgoing, incoming, md2 } = state;
+    const now = moduleTime(this.context, state.clock);
+    if (outgoing && outgoing.until <= now) {
+      state.outgoing = undefined;
+      if (md2 === CONNECTION.loopback) this.assemble(outgoing);
+      else line.send(outgoing.data);
+    }
+    if (incoming && incoming.until <= now) {
+      state.incoming = undefined;
+      if (md2 !== CONNECTION.duplex) line.send(incoming.data);
+      if (md2 !== CONNECTION.loopback) this.assemble(incoming);
+    }
+    this.update();
+  }
+
+  private assemble({ data, isMarked }: Character): void {
+    const { state } = this;
+    const extra = state.md1 & 3;
+    if (!state.isReceiving || (state.md0 & AUTO && this.dcd)) return;
+    if (state.seeksMark && extra === EXTRA_BIT.multiprocessor && !isMarked) return;
+    const parity = extra >= EXTRA_BIT.even ? parityOf(data) ^ (extra & 1) : 0;
+    const lastBit = extra === EXTRA_BIT.none ? data >> (this.dataBits(false) - 1) : parity ^ Number(isMarked);
+    const errors = (extra >= EXTRA_BIT.even && isMarked ? ST2.PE : 0) | (state.hasReceived ? ST2.OVRN : 0);
+    state.st2 = (state.st2 & ~ST2.PMP) | (lastBit ? ST2.PMP : 0) | errors;
+    Object.assign(state, { received: data, hasReceived: true, seeksMark: false });
+  }
+}
+
+export const asci = defineDevice({
+  summary: 'A serial channel of the H16, with the pins CTS, DCD and RTS',
+  options: {
+    channel: option.integer("Which of the chip's channels it is", 0, 1),
+    externalClock: option.withDefault(option.number('The clock at TXC and RXC, in hertz', 1, 1e8), 153_600),
+  },
+  create: (context, { channel, externalClock }) => new Asci(context, channel, externalClock),
+});

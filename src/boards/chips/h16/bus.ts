@@ -1,0 +1,222 @@
+import { freeRamBytes, reportBanks } from '../../../cpus/h16/banks.ts';
+import type { Refusal } from '../../../cpus/h16/exceptions.ts';
+import { BMR, BMR_BITS, IBR, RBR, S, SIGNAL } from '../../../cpus/h16/registers.ts';
+import type { Alarm } from '../../../engine/clock.ts';
+import type { Mmu } from '../../../engine/memory.ts';
+import type { AccessKind } from '../../../engine/pages.ts';
+import { RefusedAccess } from '../../../engine/stop.ts';
+import { InputError } from '../../../errors.ts';
+import type { BusTiming } from '../../../isa/datapath.ts';
+import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import { option } from '../../core/options.ts';
+import type { Pin } from '../../io/pins.ts';
+import { OnChipRam, RAM_BYTES } from './on-chip-ram.ts';
+import { held, PIN_FUNCTION, WIRE } from './wires.ts';
+
+const AWCR = { ALV: 0x40, BWC: 0x07 };
+const ASWC = 0x4000;
+/** Chip selects decode blocks of 64 KiB. */
+const BLOCK_BITS = 16;
+const BLOCKS = 256;
+const IO = { offset: 0xfe00, size: 0x200, blockAtReset: 0xff0000 };
+const RAM_TIMING: BusTiming = { width: 32, states: 2, waits: 0, onChip: true };
+const RESET_PULSE_CYCLES = 256;
+
+class BusRefusal extends RefusedAccess implements Refusal {
+  constructor(
+    address: number,
+    kind: AccessKind,
+    readonly isAccessLevel: boolean,
+    readonly isOnChipRam = false,
+  ) {
+    super(address, kind);
+  }
+}
+
+const atReset = () => ({
+  areas: Array.from({ length: 4 }, () => ({ base: 0, range: 0, control: 0x47 })),
+  mcr: 0xf0e0,
+  pcr: 0,
+  // Copies of the processor's registers: the loader needs the map before the processor is reset.
+  bmr: 0xa4,
+  ramStart: 0xfff800,
+  ioBlock: IO.blockAtReset,
+});
+
+/** Where each address leads, who may go there, and how long it takes. */
+export class Bus implements Device {
+  state = atReset();
+  readonly registers: IoRegister[];
+  private readonly ram: OnChipRam;
+  private readonly resetPin: Pin;
+  private readonly endOfResetPulse: Alarm;
+  /** What the engine was last told. Telling it discards translated code, so only changes are. */
+  private applied = { ram: '', timing: '' };
+  /** The pages that supervisor code has reached and that user code may not. */
+  private readonly supervisorPages = new Set<number>();
+
+  constructor(
+    private readonly context: DeviceContext,
+    ramArea: string,
+  ) {
+    this.ram = new OnChipRam(context.machine, ramArea, () => (this.state.bmr & BMR_BITS.BPM) !== 0);
+    this.resetPin = context.pin('RES', { idle: 1 });
+    this.endOfResetPulse = context.alarm(() => this.resetPin.drive(undefined));
+    const own = () => this.state;
+    const changed = () => this.restored();
+    const announce = () => context.machine.signal(WIRE.pinFunctions, this.state.pcr);
+    const mcrBits = 'WTIE ASWC IWC1 IWC0 - - - RPL REFE RWC1 RWC0 RRN1 RRN0 CYC2 CYC1 CYC0';
+    const awcrBits = '- - - - - - - - WTOE ALV - - - BWC2 BWC1 BWC0';
+    this.registers = [
+      ...this.state.areas.flatMap((_, k) => {
+        const area = () => this.state.areas[k];
+        return [
+          held({ name: `ABR${k}`, offset: 6 * k, size: 2 }, area, 'base', 0xff, changed),
+          held({ name: `ARR${k}`, offset: 6 * k + 2, size: 2 }, area, 'range', 0xff, changed),
+          held({ name: `AWCR${k}`, offset: 6 * k + 4, size: 2, bits: awcrBits }, area, 'control', 0xc7, changed),
+        ];
+      }),
+      held({ name: 'PCR0', offset: 0x26, size: 2 }, own, 'pcr', PIN_FUNCTION.DREQ3 | PIN_FUNCTION.DACK3, announce),
+      held({ name: 'MCR', offset: 0xd0, size: 2, bits: mcrBits }, own, 'mcr', 0xf1ff, changed),
+    ];
+  }
+
+  reset(): void {
+    const { bmr } = this.state;
+    this.state = atReset();
+    this.ram.repartition(bmr, this.state.bmr);
+    this.resetPin.drive(undefined);
+    this.restored();
+  }
+
+  restored(): void {
+    const { state, applied, context } = this;
+    const { memory, core } = context.machine;
+    context.moveRegisters(state.ioBlock - IO.blockAtReset);
+    // The RAM hides the registers where they overlap, so it is placed again when they move.
+    const ram = [state.ramStart, state.bmr & BMR_BITS.RAME, freeRamBytes(state.bmr), state.ioBlock].join();
+    if (ram !== applied.ram) this.ram.place(state.ramStart, state.bmr);
+    const controls = Array.from({ length: BLOCKS }, (_, block) => this.controlOf(block << BLOCK_BITS));
+    const waits = controls.map((control = 0) => (control & AWCR.BWC) + this.setupStates);
+    const timing = `${ram} ${this.setupStates} ${waits}`;
+    if (timing !== applied.timing) this.applyTimings(waits);
+    this.applied = { ram, timing };
+    memory.pages.forget();
+    this.supervisorPages.clear();
+    if (controls.includes(undefined) || (this.hasStarted && !core.get(S))) this.checkAccesses();
+  }
+
+  signal(name: string): void {
+    if (name === SIGNAL.memoryMap) this.followProcessor();
+    else if (name === SIGNAL.userMode) this.enterUserMode();
+    else if (name === SIGNAL.resetOutput) {
+      this.resetPin.drive(0);
+      this.endOfResetPulse.set(this.context.now + RESET_PULSE_CYCLES);
+    }
+  }
+
+  view() {
+    return reportBanks(this.context.machine.core);
+  }
+
+  /** Why an access may not be made, if there is a reason. */
+  refusal(address: number, kind: AccessKind, isSupervisor: boolean): BusRefusal | undefined {
+    const refuseUser = (isProtected: number | boolean, isRam = false) =>
+      isProtected && !isSupervisor ? new BusRefusal(address, kind, true, isRam) : undefined;
+    if (kind !== 'fetch' && this.isRam(address)) return refuseUser(this.state.bmr & BMR_BITS.RAMALV, true);
+    if (this.isIo(address)) return refuseUser(true);
+    const control = this.controlOf(address);
+    return control === undefined ? new BusRefusal(address, kind, false) : refuseUser(control & AWCR.ALV);
+  }
+
+  /** The states of one bus cycle of the DMA controller. */
+  dmaStates(address: number): number {
+    if (this.isRam(address)) return 3;
+    return 3 + this.setupStates + (this.isIo(address) ? 0 : (this.controlOf(address) ?? 0) & AWCR.BWC);
+  }
+
+  /** The states that an interrupt acknowledge cycle takes beyond the manual's table. */
+  get acknowledgeWaits(): number {
+    return (this.state.mcr >> 12) & 3;
+  }
+
+  private get hasStarted(): boolean {
+    return this.context.machine.cycles > 0;
+  }
+
+  private get setupStates(): number {
+    return this.state.mcr & ASWC ? 1 : 0;
+  }
+
+  private isRam(address: number): boolean {
+    return (this.state.bmr & BMR_BITS.RAME) !== 0 && (address & -RAM_BYTES) === this.state.ramStart;
+  }
+
+  private isIo(address: number): boolean {
+    return (address & -IO.size) === this.state.ioBlock + IO.offset;
+  }
+
+  /** AWCR of the first area that holds an address. */
+  private controlOf(address: number): number | undefined {
+    return this.state.areas.find(({ base, range }) => (((address >> BLOCK_BITS) ^ base) & range) === 0)?.control;
+  }
+
+  private applyTimings(waits: number[]): void {
+    const { state } = this;
+    const { memory } = this.context.machine;
+    const external = (states: number): BusTiming => ({ width: 16, states: 3, waits: states });
+    for (const [block, states] of waits.entries())
+      memory.setTiming(block << BLOCK_BITS, 1 << BLOCK_BITS, external(states));
+    memory.setTiming(state.ioBlock + IO.offset, IO.size, external(this.setupStates));
+    if (state.bmr & BMR_BITS.RAME) memory.setTiming(state.ramStart, RAM_BYTES, RAM_TIMING);
+  }
+
+  private followProcessor(): void {
+    const { state } = this;
+    const { core } = this.context.machine;
+    const [bmr, ramStart, ioBlock] = [core.get(BMR), core.get(RBR) & 0xfffc00, core.get(IBR) & 0xff0000];
+    this.ram.repartition(state.bmr, bmr);
+    Object.assign(state, { bmr, ramStart, ioBlock });
+    this.restored();
+  }
+
+  private enterUserMode(): void {
+    this.checkAccesses();
+    const { pages } = this.context.machine.memory;
+    for (const page of this.supervisorPages) pages.forget(page << pages.bits);
+    this.supervisorPages.clear();
+  }
+
+  /** Checks cost a little speed, so they start only once something can be refused. */
+  private checkAccesses(): void {
+    const { memory, core } = this.context.machine;
+    if (memory.mmu) return;
+    const checker: Mmu = {
+      blockBits: BLOCK_BITS,
+      peek: (address) => address,
+      translate: (address, kind) => {
+        const refusal = this.refusal(address, kind, false);
+        if (!refusal) return address;
+        if (!refusal.isAccessLevel || !core.get(S)) throw refusal;
+        this.supervisorPages.add(address >>> memory.pages.bits);
+        return address;
+      },
+    };
+    memory.setMmu(checker);
+  }
+}
+
+export const bus = defineDevice({
+  summary: "The H16's chip selects, wait states and pin functions, with its relocatable RAM and registers",
+  options: { ram: option.withDefault(option.text('The area that holds the free on-chip RAM'), 'on-chip-ram') },
+  create: (context, { ram }) => new Bus(context, ram),
+});
+
+/** The bus that a DMA or interrupt controller works on. */
+export function busOf(context: DeviceContext, name: string): Bus {
+  const device = context.device(name);
+  if (device instanceof Bus) return device;
+  throw new InputError(`it needs a device of type h16-bus called ${name}, listed before it`);
+}
+
+export const busOption = option.withDefault(option.text("The name of the chip's h16-bus device"), 'bus');

@@ -1,0 +1,52 @@
+import type { Part } from '../../../engine/machine.ts';
+import type { DeviceContext } from '../../core/device.ts';
+import { type InterruptLine, setLines } from '../../core/interrupts.ts';
+import type { Pin } from '../../io/pins.ts';
+
+function initialState() {
+  /** The masks have a bit for each IRQ. `flags` holds the requests that were latched. */
+  return { enabled: 0, onEdge: 0, flags: 0, seen: 0, nmiOnRise: false };
+}
+
+interface Wiring {
+  nmiVector: number;
+  irqVector: number;
+  irqPins: string[];
+  /** There is a status register, whose flags latch even while disabled and hold a low level too. */
+  hasFlags?: boolean;
+}
+
+/** The NMI and IRQ pins, which every H8 interrupt controller has. They rest high. */
+export class ExternalInterrupts implements Part {
+  state = initialState();
+  readonly nmi: InterruptLine;
+  private readonly lines: InterruptLine[];
+  private readonly pins: Pin[];
+
+  constructor(
+    context: DeviceContext,
+    private readonly wiring: Wiring,
+  ) {
+    const { nmiVector, irqVector, irqPins } = wiring;
+    context.machine.parts.set(`pins of ${context.name}`, this);
+    this.nmi = context.interrupt('NMI', nmiVector, () => this.nmi.set(false));
+    context.pin('NMI', { idle: 1, onChange: (level) => (level === 1) === this.state.nmiOnRise && this.nmi.set(true) });
+    this.lines = irqPins.map((_, n) =>
+      context.interrupt(`IRQ${n}`, irqVector + n, () => this.set({ flags: this.state.flags & ~(1 << n) })),
+    );
+    this.pins = irqPins.map((name, n) =>
+      context.pin(name, { idle: 1, onChange: (level) => this.set({ flags: this.state.flags | (level ? 0 : 1 << n) }) }),
+    );
+  }
+
+  reset(): void {
+    this.set(initialState());
+  }
+
+  set(changes: Partial<ReturnType<typeof initialState>>): void {
+    const state = Object.assign(this.state, changes);
+    const low = this.pins.reduce((mask, { level }, n) => mask | (level ? 0 : 1 << n), 0) & ~state.onEdge;
+    state.flags = this.wiring.hasFlags ? state.flags | low : state.flags & state.onEdge & state.enabled;
+    setLines(this.lines, (state.flags | low) & state.enabled);
+  }
+}

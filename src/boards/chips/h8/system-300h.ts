@@ -1,0 +1,130 @@
+import { UI_MASKS } from '../../../cpus/h8-300/registers.ts';
+import { InputError } from '../../../errors.ts';
+import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import { type OptionValues, option } from '../../core/options.ts';
+import { retime } from './external-bus.ts';
+import { ExternalInterrupts } from './external-interrupts.ts';
+import { clearSeen, noteRead } from './flags.ts';
+import { pinList } from './options.ts';
+
+const SYSCR = { SSBY: 0x80, UE: 0x08, NMIEG: 0x04, RAME: 0x01 };
+/** The first vector that each bit of IPRA and IPRB governs, from the highest bit. */
+const PRIORITY_GROUPS = [12, 13, 14, 16, 20, 24, 28, 32, 36, 40, 44, 48, 52, 56, 60, 64];
+/** The address space is eight areas, each with its own bus settings. */
+const AREA_BITS = 21;
+
+const OPTIONS = {
+  irqPins: pinList('IRQ0 upwards', 8),
+  mode: option.withDefault(option.integer('The mode pins', 1, 7), 5),
+};
+
+const initialState = () => ({ syscr: 0x09, ipra: 0, iprb: 0, abwcr: 0xff, astcr: 0xff, wcrh: 0xff, wcrl: 0xff });
+
+class System300H implements Device {
+  state = initialState();
+  readonly registers: IoRegister[];
+  private readonly external: ExternalInterrupts;
+
+  constructor(
+    private readonly context: DeviceContext,
+    private readonly options: OptionValues<typeof OPTIONS>,
+  ) {
+    const { irqPins, mode } = options;
+    const { cpu } = context.machine;
+    if (!cpu.state.registers.includes(UI_MASKS))
+      throw new InputError(`${context.name} needs a processor of the H8/300 family, not the ${cpu.name}`);
+    const external = new ExternalInterrupts(context, { nmiVector: 7, irqVector: 12, irqPins, hasFlags: true });
+    this.external = external;
+    const rankAgain = context.controlInterrupts({
+      request: (line) => ({
+        vector: line.vector,
+        level: this.levelOf(line.vector),
+        nonMaskable: line === external.nmi,
+      }),
+    });
+    const plain = (key: keyof System300H['state'], changed: () => void) => ({
+      peek: () => this.state[key],
+      write: (value: number) => {
+        this.state[key] = value;
+        changed();
+      },
+    });
+    const irqMask = (key: 'onEdge' | 'enabled') => ({
+      peek: () => external.state[key],
+      write: (value: number) => external.set({ [key]: value }),
+    });
+    const busChanged = () => this.restored();
+    this.registers = [
+      { name: 'MDCR', offset: 0x11, bits: '- - - - - MDS2 MDS1 MDS0', peek: () => 0xc0 | mode },
+      {
+        name: 'SYSCR',
+        offset: 0x12,
+        bits: 'SSBY STS2 STS1 STS0 UE NMIEG SSOE RAME',
+        ...plain('syscr', () => this.systemChanged()),
+      },
+      { name: 'ISCR', offset: 0x14, ...irqMask('onEdge') },
+      { name: 'IER', offset: 0x15, ...irqMask('enabled') },
+      {
+        name: 'ISR',
+        offset: 0x16,
+        peek: () => external.state.flags,
+        read: () => {
+          noteRead(external.state);
+          return external.state.flags;
+        },
+        write: (value) => {
+          clearSeen(external.state, ~value);
+          external.set({});
+        },
+      },
+      { name: 'IPRA', offset: 0x18, ...plain('ipra', rankAgain) },
+      { name: 'IPRB', offset: 0x19, ...plain('iprb', rankAgain) },
+      { name: 'ABWCR', offset: 0x20, ...plain('abwcr', busChanged) },
+      { name: 'ASTCR', offset: 0x21, ...plain('astcr', busChanged) },
+      { name: 'WCRH', offset: 0x22, ...plain('wcrh', busChanged) },
+      { name: 'WCRL', offset: 0x23, ...plain('wcrl', busChanged) },
+    ];
+  }
+
+  reset(): void {
+    this.state = initialState();
+    // Modes 2 and 4 start with a 16-bit bus.
+    if (this.options.mode === 2 || this.options.mode === 4) this.state.abwcr = 0;
+    this.external.reset();
+    this.restored();
+  }
+
+  restored(): void {
+    const { abwcr, astcr, wcrh, wcrl } = this.state;
+    retime(this.context.machine, (wired, { start }) => {
+      const area = start >> AREA_BITS;
+      const isSlow = (astcr >> area) & 1;
+      const waits = isSlow ? wired.waits + ((((wcrh << 8) | wcrl) >> (2 * area)) & 3) : 0;
+      return { width: (abwcr >> area) & 1 ? 8 : 16, states: isSlow ? 3 : 2, waits };
+    });
+  }
+
+  signal(name: string): void {
+    if (name === 'nmi') this.external.nmi.set(true);
+  }
+
+  private levelOf(vector: number): number {
+    const group = PRIORITY_GROUPS.findIndex((first) => first > vector) - 1;
+    return group < 0 ? 0 : (((this.state.ipra << 8) | this.state.iprb) >> (15 - group)) & 1;
+  }
+
+  private systemChanged(): void {
+    const { context } = this;
+    const { syscr } = this.state;
+    if (syscr & SYSCR.SSBY) context.unmodelled('software standby');
+    if (!(syscr & SYSCR.RAME)) context.unmodelled('turning off the on-chip RAM');
+    context.machine.core.set(UI_MASKS, syscr & SYSCR.UE ? 0 : 1);
+    this.external.set({ nmiOnRise: (syscr & SYSCR.NMIEG) !== 0 });
+  }
+}
+
+export const system300H = defineDevice({
+  summary: 'The interrupt controller, bus controller and system control of an H8/3069',
+  options: OPTIONS,
+  create: (context, options) => new System300H(context, options),
+});

@@ -1,0 +1,113 @@
+import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import { type OptionValues, option } from '../../core/options.ts';
+import { applyWaitControl } from './external-bus.ts';
+import { ExternalInterrupts } from './external-interrupts.ts';
+import { pinList } from './options.ts';
+
+/** The first vector that each half of IPRA to IPRD governs. */
+const PRIORITY_GROUPS = [32, 33, 36, 40, 44, 48, 52, 56, 60];
+/** IRQ0 senses a level, and IRQ1 an edge. */
+const EDGE_SENSED = 0b10;
+
+const OPTIONS = {
+  irqPins: pinList('IRQ0 and IRQ1', 2),
+  mode: option.optional(option.integer('The mode pins; by default 2, or 4 with a processor in maximum mode', 1, 7)),
+};
+
+const initialState = () => ({
+  priorities: [0, 0, 0, 0],
+  transfers: [0, 0, 0, 0],
+  wcr: 0xf3,
+  ramcr: 0xff,
+  sbycr: 0x7f,
+  p1cr: 0x87,
+});
+
+class System500 implements Device {
+  state = initialState();
+  readonly registers: IoRegister[];
+  private readonly external: ExternalInterrupts;
+
+  constructor(
+    private readonly context: DeviceContext,
+    { irqPins, mode = context.machine.cpu.addressBits > 16 ? 4 : 2 }: OptionValues<typeof OPTIONS>,
+  ) {
+    const external = new ExternalInterrupts(context, { nmiVector: 11, irqVector: 32, irqPins });
+    this.external = external;
+    const rankAgain = context.controlInterrupts({
+      request: (line) => ({
+        vector: line.vector,
+        level: this.levelOf(line.vector),
+        nonMaskable: line === external.nmi,
+      }),
+    });
+    const plain = (key: 'wcr' | 'ramcr' | 'sbycr' | 'p1cr', ones: number, changed: (value: number) => unknown) => ({
+      peek: () => this.state[key],
+      write: (value: number) => {
+        this.state[key] = value | ones;
+        changed(value);
+      },
+    });
+    const fourOf = (
+      stem: string,
+      first: number,
+      key: 'priorities' | 'transfers',
+      changed: (value: number) => unknown,
+    ) =>
+      [...'ABCD'].map((letter, n) => ({
+        name: stem + letter,
+        offset: first + n,
+        peek: () => this.state[key][n],
+        write: (value: number) => {
+          this.state[key][n] = value & 0x77;
+          changed(value);
+        },
+      }));
+    const pinsChanged = (value: number) => external.set({ enabled: (value >> 5) & 3, nmiOnRise: (value & 0x10) !== 0 });
+    this.registers = [
+      ...fourOf('IPR', 0, 'priorities', rankAgain),
+      ...fourOf('DTE', 4, 'transfers', (value) => value && context.unmodelled('the data transfer controller')),
+      { name: 'WCR', offset: 8, bits: '- - - - WMS1 WMS0 WC1 WC0', ...plain('wcr', 0xf0, () => this.restored()) },
+      {
+        name: 'RAMCR',
+        offset: 9,
+        bits: 'RAME - - - - - - -',
+        ...plain('ramcr', 0x7f, (value) => value < 0x80 && context.unmodelled('turning off the on-chip RAM')),
+      },
+      { name: 'MDCR', offset: 10, bits: '- - - - - MDS2 MDS1 MDS0', peek: () => 0xc0 | mode },
+      {
+        name: 'SBYCR',
+        offset: 11,
+        bits: 'SSBY - - - - - - -',
+        ...plain('sbycr', 0x7f, (value) => value >= 0x80 && context.unmodelled('software standby')),
+      },
+      { name: 'P1CR', offset: 12, bits: '- IRQ1E IRQ0E NMIEG BRLE - - -', ...plain('p1cr', 0x87, pinsChanged) },
+    ];
+  }
+
+  reset(): void {
+    this.state = initialState();
+    this.external.reset();
+    this.external.set({ onEdge: EDGE_SENSED });
+    this.restored();
+  }
+
+  restored(): void {
+    applyWaitControl(this.context.machine, this.state.wcr);
+  }
+
+  signal(name: string): void {
+    if (name === 'nmi') this.external.nmi.set(true);
+  }
+
+  private levelOf(vector: number): number {
+    const group = PRIORITY_GROUPS.findIndex((first) => first > vector) - 1;
+    return group < 0 ? 0 : (this.state.priorities[group >> 1] >> (group & 1 ? 0 : 4)) & 7;
+  }
+}
+
+export const system500 = defineDevice({
+  summary: 'The interrupt controller, wait states and system control of an H8/532, from IPRA to P1CR',
+  options: OPTIONS,
+  create: (context, options) => new System500(context, options),
+});

@@ -1,0 +1,177 @@
+import { halt, VECTORS } from '../../../cpus/hd63l05/interrupts.ts';
+import { HALTED, INT_LOW } from '../../../cpus/hd63l05/registers.ts';
+import { InputError } from '../../../errors.ts';
+import { type Device, type DeviceContext, type DeviceReport, defineDevice } from '../../core/device.ts';
+import { type OptionValues, option } from '../../core/options.ts';
+import { controlRegister, type Fields, ioTable } from './control-register.ts';
+import { Oscillator, type OscillatorState } from './oscillator.ts';
+
+const CRYSTAL_HZ = 32768;
+/** In ticks of the slow clock, by TBSELECT. */
+const TIME_BASE_PERIODS = [CRYSTAL_HZ / 16, CRYSTAL_HZ];
+/** The manual's supply currents, at 400 kHz with no load and the converter off. */
+const TYPICAL_MICROAMPS = { crystal: 100, rc: 120, halted: 40, stopped: 30, standby: 1 };
+
+const OPTIONS = {
+  oscillator: option.withDefault(option.choice('The main oscillator', ['crystal', 'rc']), 'crystal'),
+  watchCrystal: option.withDefault(option.boolean('A 32768 Hz crystal; else a third of the cycle clock'), true),
+  restartDelay: option.withDefault(option.number('Seconds that an RC oscillator takes to restart', 0, 1), 0),
+};
+
+/** The oscillators, the time base, halt and standby, and the INT pin. */
+export class SystemControl implements Device {
+  state = {
+    control: { TBINT: 0, TBMASK: 1, TBSELECT: 0, TBRESET: 0, HALT: 0, EXT: 0, DUTY: 0 } as Fields<'SYSCTRL'>,
+    /** The slow tick at which the time base's divider was last reset. */
+    dividerStart: 0,
+    main: { lost: 0 } as OscillatorState,
+    slow: { lost: 0 } as OscillatorState,
+    isInStandby: false,
+    wakeUps: 0,
+  };
+  readonly registers;
+  readonly mainClock = new Oscillator(1, 1, () => this.state.main);
+  readonly slowClock: Oscillator;
+  /** Told when a clock starts or stops, or the LCD's mode changes. */
+  readonly listeners = new Set<() => void>();
+  private readonly timeBaseRequest;
+  private readonly pinRequest;
+  private readonly timeBaseAlarm;
+  private readonly haltAlarm;
+  private readonly rankRequests;
+  private readonly stopsMainClockInHalt: boolean;
+
+  constructor(
+    private readonly context: DeviceContext,
+    private readonly options: OptionValues<typeof OPTIONS>,
+  ) {
+    const [ticks, cycles] = options.watchCrystal ? [CRYSTAL_HZ, Math.ceil(context.clockHz)] : [1, 3];
+    this.slowClock = new Oscillator(ticks, cycles, () => this.state.slow);
+    this.stopsMainClockInHalt = options.oscillator === 'rc' && options.watchCrystal;
+    this.timeBaseRequest = context.interrupt('timebase', VECTORS.timebase);
+    this.pinRequest = context.interrupt('int', VECTORS.int, () => this.pinRequest.set(false));
+    this.timeBaseAlarm = context.alarm(() => {
+      this.state.control.TBINT = 1;
+      this.updateTimeBase();
+    });
+    this.haltAlarm = context.alarm(() => {
+      halt(context.machine.core);
+      if (this.stopsMainClockInHalt) this.updateClocks();
+    });
+    this.rankRequests = context.controlInterrupts({
+      // Priority falls with the vector's address.
+      request: ({ vector }) => (this.state.isInStandby ? undefined : { vector, level: vector }),
+      taken: () => this.wake(),
+    });
+    context.pin('INT', { idle: 1, onChange: (level) => this.interruptPinChanged(level) });
+    context.pin('SB', { onChange: (level) => this.setStandby(level === 1) });
+    const peek = () => this.state.control;
+    this.registers = [controlRegister(ioTable(context), 'SYSCTRL', peek, (fields) => this.write(fields))];
+  }
+
+  reset(): void {
+    const DUTY = ioTable(this.context).DUTYTHIRD;
+    this.state.control.HALT = 0;
+    this.write({ TBINT: 0, TBMASK: 1, TBSELECT: 0, TBRESET: 1, HALT: 0, EXT: 0, DUTY });
+    this.updateClocks();
+  }
+
+  ignoresReset(): boolean {
+    return this.state.isInStandby;
+  }
+
+  report(): DeviceReport | undefined {
+    const { machine, clockHz } = this.context;
+    const { cycles, sleptCycles } = machine;
+    const { slow, wakeUps } = this.state;
+    if (cycles === 0) return undefined;
+    // Only standby stops the slow clock.
+    const standbyCycles = slow.lost + cycles - (slow.stoppedAt ?? cycles);
+    const haltedCycles = Math.max(sleptCycles - standbyCycles, 0);
+    const share = (part: number) => `${((100 * part) / cycles).toFixed(3)}%`;
+    const standby = standbyCycles > 0 ? ` and in standby ${share(standbyCycles)}` : '';
+    const seconds = Number((cycles / clockHz).toFixed(3));
+    const typical = TYPICAL_MICROAMPS[this.options.oscillator];
+    const halted = this.stopsMainClockInHalt ? TYPICAL_MICROAMPS.stopped : TYPICAL_MICROAMPS.halted;
+    const charge =
+      typical * (cycles - haltedCycles - standbyCycles) +
+      halted * haltedCycles +
+      TYPICAL_MICROAMPS.standby * standbyCycles;
+    const microamps = Number((charge / cycles).toFixed(2));
+    return {
+      text: `halted ${share(haltedCycles)}${standby} of ${seconds} s, with ${wakeUps} wake-up${wakeUps === 1 ? '' : 's'}; about ${microamps} µA`,
+      figures: { haltedCycles, haltedShare: haltedCycles / cycles, standbyCycles, wakeUps, microamps },
+    };
+  }
+
+  private write(fields: Fields<'SYSCTRL'>): void {
+    const { state, context } = this;
+    const before = state.control;
+    if (fields.TBRESET) state.dividerStart = this.slowClock.ticksAt(context.now);
+    if (fields.HALT) this.haltAlarm.set(context.now);
+    fields.TBINT &= before.TBINT;
+    fields.TBRESET = 0;
+    state.control = fields;
+    this.updateTimeBase();
+    if (fields.DUTY !== before.DUTY) for (const listener of this.listeners) listener();
+  }
+
+  private updateTimeBase(): void {
+    const { control, dividerStart } = this.state;
+    this.timeBaseRequest.set(control.TBINT === 1 && control.TBMASK === 0);
+    if (control.TBINT) return;
+    const period = TIME_BASE_PERIODS[control.TBSELECT];
+    const tick = this.slowClock.ticksAt(this.context.now);
+    this.timeBaseAlarm.set(this.slowClock.cycleOf(tick + period - ((tick - dividerStart) % period)));
+  }
+
+  private wake(): void {
+    const { machine, clockHz } = this.context;
+    if (!machine.core.get(HALTED)) return;
+    this.state.control.HALT = 0;
+    this.state.wakeUps++;
+    if (!this.stopsMainClockInHalt) return;
+    const delay = Math.round(this.options.restartDelay * clockHz);
+    machine.core.addCycles(delay);
+    machine.sleptCycles += delay;
+    this.updateClocks();
+  }
+
+  private interruptPinChanged(level: number): void {
+    this.context.machine.core.set(INT_LOW, 1 - level);
+    if (level === 0) this.pinRequest.set(true);
+  }
+
+  private setStandby(isInStandby: boolean): void {
+    const { machine } = this.context;
+    this.state.isInStandby = isInStandby;
+    machine.isAsleep = isInStandby || machine.core.get(HALTED) === 1;
+    this.updateClocks();
+    this.updateTimeBase();
+    this.rankRequests();
+  }
+
+  /** Clocks start and stop between instructions, so by the machine's time rather than an alarm's. */
+  private updateClocks(): void {
+    const { isInStandby, control } = this.state;
+    const { cycles } = this.context.machine;
+    this.slowClock.run(!isInStandby, cycles);
+    this.mainClock.run(!isInStandby && !(control.HALT && this.stopsMainClockInHalt), cycles);
+    for (const listener of this.listeners) listener();
+  }
+}
+
+/** The other devices find their clocks through this, from their first reset on. */
+export function systemOf(context: DeviceContext, listener: () => void): SystemControl {
+  const system = context.device('system');
+  if (!(system instanceof SystemControl))
+    throw new InputError(`${context.name} needs a device called system, of type hd63l05-system`);
+  system.listeners.add(listener);
+  return system;
+}
+
+export const systemControl = defineDevice({
+  summary: "The HD63L05's oscillators, time base, halt, standby and INT pin",
+  options: OPTIONS,
+  create: (context, options) => new SystemControl(context, options),
+});

@@ -1,0 +1,16 @@
+import { state, TRANSFERS_ENDED } from '../../../cpus/hsp/registers.ts';
+import { InputError } from '../../../errors.ts';
+import type { Core } from '../../../isa/core.ts';
+import type { DeviceContext } from '../../core/device.ts';
+
+/** The HSP's I/O registers have no addresses: its devices reach them in the processor's own state. */
+export function coreOf({ machine }: DeviceContext): Core {
+  if (machine.cpu.state !== state)
+    throw new InputError(`this device is part of the HSP, and cannot serve the ${machine.cpu.name}`);
+  return machine.core;
+}
+
+/** Sets flags in STR. */
+export function endTransfers(core: Core, flags: number): void {
+  core.set(TRANSFERS_ENDED, core.get(TRANSFERS_ENDED) | flags);
+}

@@ -1,0 +1,96 @@
+import type { Alarm } from '../../engine/clock.ts';
+import type { Machine } from '../../engine/machine.ts';
+import type { Image } from '../../image/image.ts';
+import type { AccessSize } from '../../isa/core.ts';
+import type { AnalogueInput, Pin, PinOptions } from '../io/pins.ts';
+import type { SerialLine } from '../io/serial.ts';
+import type { InterruptController, InterruptLine } from './interrupts.ts';
+import type { Option, OptionValues } from './options.ts';
+
+export interface IoRegister {
+  name: string;
+  /** From the device's address. */
+  offset: number;
+  /** In bytes; 1 by default. A wider access is split among the registers that it covers, lowest address first. */
+  size?: AccessSize;
+  /** The names of its bits, from the highest, with blanks between and `-` for a bit without a name. */
+  bits?: string;
+  /** Its value now. It must change nothing that the program could notice. */
+  peek(): number;
+  /** A read by the program, where that has side effects. `mask` has the bits of the bytes that are read. */
+  read?(mask: number): number;
+  /** `mask` has the bits of the bytes that are written; `value` has the others from `peek`. Read-only without it. */
+  write?(value: number, mask: number): void;
+}
+
+export interface DeviceReport {
+  text?: string;
+  figures: Record<string, number | boolean>;
+}
+
+export interface Device {
+  /** All that changes, as plain data for `structuredClone`. Restoring a snapshot replaces the object. */
+  state: unknown;
+  readonly registers: readonly IoRegister[];
+  /** Called at power-up, once every device exists, and at each later reset. The board has cancelled its alarms. */
+  reset(isPowerUp: boolean): void;
+  /** Brings what follows from `state`, such as bus timings, back into line after a snapshot is restored. */
+  restored?(): void;
+  /** Takes the data of a `device` input. */
+  receive?(data: unknown): void;
+  /** Turns the rest of a line of timed input into data for `receive`. */
+  parseInput?(text: string): unknown;
+  /** What it shows the world now, as plain data, such as the segments of a display. */
+  view?(): unknown;
+  /** Hears `core.signal` from the processor's description. */
+  signal?(name: string, value: number | undefined): void;
+  /** Called once, when the program is in memory and the processor is about to run its first instruction. */
+  started?(image: Image): void;
+  /** While this holds, the chip ignores its reset pin. */
+  ignoresReset?(): boolean;
+  /** What a user should know when the run ends: a sentence, and figures for `--stats`. */
+  report?(): DeviceReport | undefined;
+}
+
+/** What a device may use. Make alarms, lines and pins while the device is being created, not later. */
+export interface DeviceContext {
+  readonly name: string;
+  readonly address: number;
+  readonly machine: Machine;
+  readonly clockHz: number;
+  /** The current cycle. While an alarm rings it is the cycle that the alarm was set for. */
+  readonly now: number;
+  alarm(ring: (due: number) => void): Alarm;
+  /** A request line. `onTaken` is called as the processor enters its handler. */
+  interrupt(name: string, vector: number, onTaken?: () => void): InterruptLine;
+  /** Makes this device the one that ranks requests. Call the result whenever its answers change. */
+  controlInterrupts(controller: InterruptController): () => void;
+  /** Devices that name the same pin share it. */
+  pin(name: string, options?: PinOptions): Pin;
+  analogue(name: string, onChange?: () => void): AnalogueInput;
+  /** `onInput` is called when bytes join the line. The port has the device's name by default. */
+  serial(onInput: () => void, name?: string): SerialLine;
+  /** Sends a `device` output. The terminal draws a `DisplayView`, and prints the `line` of data that has one. */
+  emit(data: unknown): void;
+  /** Another device of the board. All exist by the first `reset`. */
+  device(name: string): Device | undefined;
+  /** Moves every register that lies in `io` areas, by `distance` from where the board puts it. */
+  moveRegisters(distance: number): void;
+  /** Resets the devices and the processor, once the current instruction has ended. */
+  resetChip(cause: string): void;
+  /** Reports, once, that the program relies on something that is not modelled. */
+  unmodelled(what: string): void;
+}
+
+export type OptionTable = Record<string, Option<unknown>>;
+
+export interface DeviceType<O extends OptionTable = OptionTable> {
+  summary: string;
+  options: O;
+  create(context: DeviceContext, options: OptionValues<O>): Device;
+}
+
+/** Gives `create` the types of the options. */
+export function defineDevice<O extends OptionTable>(type: DeviceType<O>): DeviceType<O> {
+  return type;
+}

@@ -1,0 +1,106 @@
+import type { Machine, Part } from '../../engine/machine.ts';
+import type { InterruptRequest } from '../../isa/cpu.ts';
+
+/** A level: it requests until its device lowers it. */
+export interface InterruptLine {
+  readonly name: string;
+  readonly vector: number;
+  readonly isRaised: boolean;
+  set(isRaised: boolean): void;
+}
+
+export interface InterruptController {
+  /** What a raised line asks of the processor; nothing while it is masked. The highest level wins, then the lowest `vector` of the lines. */
+  request(line: InterruptLine): InterruptRequest | undefined;
+  taken?(line: InterruptLine): void;
+  /** Takes the place of the line's vector in breaking ties. */
+  order?(line: InterruptLine): number;
+}
+
+type Change = 'raised' | 'lowered' | 'taken';
+
+const NO_CONTROLLER: InterruptController = { request: ({ vector }) => ({ vector, level: 1 }) };
+
+/** Sets each line by its bit of `mask`. */
+export function setLines(lines: readonly InterruptLine[], mask: number): void {
+  for (let bit = 0; bit < lines.length; bit++) lines[bit].set(((mask >> bit) & 1) === 1);
+}
+
+class Line implements InterruptLine {
+  constructor(
+    private readonly all: Interrupts,
+    private readonly index: number,
+    readonly name: string,
+    readonly vector: number,
+  ) {}
+
+  get isRaised(): boolean {
+    return this.all.state.raised.includes(this.index);
+  }
+
+  set(isRaised: boolean): void {
+    this.all.set(this.index, isRaised);
+  }
+}
+
+/** The request lines of a board, and the choice among them. */
+export class Interrupts implements Part {
+  /** Indexes into `lines`. */
+  state = { raised: [] as number[], presented: -1 };
+  readonly lines: InterruptLine[] = [];
+  controller = NO_CONTROLLER;
+  private readonly onTaken: ((() => void) | undefined)[] = [];
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly announce: (line: InterruptLine, change: Change) => void,
+  ) {
+    machine.events.interrupt.add(() => this.taken());
+  }
+
+  add(name: string, vector: number, onTaken?: () => void): InterruptLine {
+    const line = new Line(this, this.lines.length, name, vector);
+    this.lines.push(line);
+    this.onTaken.push(onTaken);
+    return line;
+  }
+
+  set(index: number, raise: boolean): void {
+    const { raised } = this.state;
+    if (raise === raised.includes(index)) return;
+    if (raise) raised.push(index);
+    else raised.splice(raised.indexOf(index), 1);
+    this.announce(this.lines[index], raise ? 'raised' : 'lowered');
+    this.update();
+  }
+
+  update(): void {
+    const { state, lines } = this;
+    const order = (index: number) => this.controller.order?.(lines[index]) ?? lines[index].vector;
+    let best: InterruptRequest | undefined;
+    state.presented = -1;
+    for (const index of state.raised) {
+      const request = this.controller.request(lines[index]);
+      if (!request) continue;
+      if (best) {
+        const lead = rank(request) - rank(best) || order(state.presented) - order(index) || state.presented - index;
+        if (lead < 0) continue;
+      }
+      best = request;
+      state.presented = index;
+    }
+    this.machine.presentInterrupt(best);
+  }
+
+  private taken(): void {
+    const index = this.state.presented;
+    if (index < 0) return;
+    this.announce(this.lines[index], 'taken');
+    this.controller.taken?.(this.lines[index]);
+    this.onTaken[index]?.();
+  }
+}
+
+function rank({ level, nonMaskable }: InterruptRequest): number {
+  return nonMaskable ? Number.MAX_SAFE_INTEGER : level;
+}

@@ -1,0 +1,180 @@
+import type { DeviceWindow } from '../../engine/address-map.ts';
+import type { Machine, Part } from '../../engine/machine.ts';
+import { InputError } from '../../errors.ts';
+import type { AccessSize } from '../../isa/core.ts';
+import { hex } from '../../text/hex.ts';
+import type { IoRegister } from './device.ts';
+
+/** A register as a debugger or a disassembler sees it. */
+export interface NamedRegister {
+  /** Absent for a register that has a name but no model. */
+  readonly device?: string;
+  readonly name: string;
+  readonly address: number;
+  readonly size: number;
+  /** The names of its bits, by bit number. */
+  readonly flags?: readonly (string | undefined)[];
+  peek(): number;
+}
+
+interface Placed {
+  device: string;
+  address: number;
+  size: number;
+  register: IoRegister;
+}
+
+/** What a register without a model reads as until it is written. */
+const UNMODELLED_BYTE = 0xff;
+
+const maskOf = (bytes: number) => (bytes === 4 ? -1 : (1 << (8 * bytes)) - 1);
+
+/** Routes accesses to the registers of devices, and reports those that reach none. */
+export class RegisterBus implements Part {
+  /** `unmodelled` has the bytes written where there is no model, so that they read back. */
+  state = { distance: 0, unmodelled: {} as Record<number, number> };
+  private readonly placed: Placed[] = [];
+  private readonly byByte = new Map<number, Placed>();
+  private readonly names: Map<number, string>;
+  private readonly reported = new Set<number>();
+  private readonly bigEndian: boolean;
+  private movable: DeviceWindow[] = [];
+  private attachedDistance?: number;
+
+  constructor(
+    private readonly machine: Machine,
+    names: Record<string, number> = {},
+  ) {
+    this.bigEndian = machine.cpu.encoding.bigEndian;
+    this.names = new Map(Object.entries(names).map(([name, address]) => [address, name]));
+  }
+
+  get registers(): NamedRegister[] {
+    const moved = (address: number) => address + (this.isInIoArea(address) ? this.state.distance : 0);
+    const modelled = this.placed.map(({ device, address, size, register }) => ({
+      device,
+      name: register.name,
+      address: moved(address),
+      size,
+      flags: register.bits
+        ?.split(' ')
+        .map((name) => (name === '-' ? undefined : name))
+        .reverse(),
+      peek: () => (register.peek() & maskOf(size)) >>> 0,
+    }));
+    const others = [...this.names]
+      .filter(([address]) => !this.byByte.has(address))
+      .map(([address, name]) => ({ name, address: moved(address), size: 1, peek: () => this.peek(address) }));
+    return [...modelled, ...others].sort((a, b) => a.address - b.address);
+  }
+
+  add(device: string, base: number, register: IoRegister): void {
+    const entry = { device, address: base + register.offset, size: register.size ?? 1, register };
+    const { addressBits, encoding } = this.machine.cpu;
+    const end = entry.address + entry.size;
+    if (entry.address < 0 || (end > 2 ** addressBits * encoding.bytesPerAddress && !this.isInIoArea(end - 1)))
+      throw new InputError(`${register.name} of ${device} lies outside the address space, at ${hex(entry.address)}`);
+    for (let address = entry.address; address < end; address++) {
+      const other = this.byByte.get(address);
+      if (other)
+        throw new InputError(
+          `${register.name} of ${device} overlaps ${other.register.name} of ${other.device} at ${hex(address)}`,
+        );
+      this.byByte.set(address, entry);
+    }
+    this.placed.push(entry);
+  }
+
+  /** Puts the registers into the address space, once all are added. */
+  attach(): void {
+    const outside = [...this.byByte.keys()].filter((address) => !this.isInIoArea(address)).sort((a, b) => a - b);
+    for (let first = 0, next = 1; first < outside.length; first = next++) {
+      while (outside[next] === outside[next - 1] + 1) next++;
+      this.machine.memory.attach(this.window(outside[first], next - first, 0));
+    }
+    this.restored();
+  }
+
+  move(distance: number): void {
+    this.state.distance = distance;
+    this.restored();
+  }
+
+  restored(): void {
+    const { memory } = this.machine;
+    const { distance } = this.state;
+    if (distance === this.attachedDistance) return;
+    this.attachedDistance = distance;
+    for (const window of this.movable) memory.detach(window);
+    this.movable = memory.map.areas
+      .filter(({ kind }) => kind === 'io')
+      .map(({ start, size }) => this.window(start, size, distance));
+    for (const window of this.movable) memory.attach(window);
+  }
+
+  private isInIoArea(address: number): boolean {
+    return this.machine.memory.map.areaAt(address)?.kind === 'io';
+  }
+
+  /** An `io` area with a `fill` has all its registers modelled, and the addresses between them read as that. */
+  private reservedByte(address: number): number | undefined {
+    return this.machine.memory.map.areaAt(address)?.fill;
+  }
+
+  private window(start: number, size: number, distance: number): DeviceWindow {
+    return {
+      start: start + distance,
+      size,
+      read: (address, bytes) => this.access(address - distance, bytes, undefined),
+      write: (address, bytes, value) => void this.access(address - distance, bytes, value),
+      peek: (address) => this.peek(address - distance),
+    };
+  }
+
+  /** How far up a number the `count` bytes at `offset` of its `size` lie. */
+  private shift(offset: number, count: number, size: number): number {
+    return 8 * (this.bigEndian ? size - offset - count : offset);
+  }
+
+  private peek(address: number): number {
+    const entry = this.byByte.get(address);
+    if (!entry) return this.reservedByte(address) ?? this.state.unmodelled[address] ?? UNMODELLED_BYTE;
+    return (entry.register.peek() >>> this.shift(address - entry.address, 1, entry.size)) & 0xff;
+  }
+
+  private access(start: number, size: AccessSize, value: number | undefined): number {
+    let result = 0;
+    let hasReported = false;
+    for (let done = 0, count = 1; done < size; done += count) {
+      const address = start + done;
+      const entry = this.byByte.get(address);
+      count = entry ? Math.min(size - done, entry.address + entry.size - address) : 1;
+      const inAccess = this.shift(done, count, size);
+      if (!entry) {
+        if (!hasReported) this.report(address, value === undefined ? 'read of' : 'write to');
+        hasReported = true;
+        if (value === undefined) result |= this.peek(address) << inAccess;
+        else this.state.unmodelled[address] = (value >>> inAccess) & 0xff;
+        continue;
+      }
+      const { register } = entry;
+      const inRegister = this.shift(address - entry.address, count, entry.size);
+      const mask = (maskOf(count) << inRegister) >>> 0;
+      if (value === undefined) {
+        result |= (((register.read ? register.read(mask) : register.peek()) & mask) >>> inRegister) << inAccess;
+      } else if (register.write) {
+        const kept = count === entry.size ? 0 : register.peek() & ~mask;
+        register.write((kept | (((value >>> inAccess) << inRegister) & mask)) >>> 0, mask);
+      }
+    }
+    return result;
+  }
+
+  private report(address: number, access: string): void {
+    if (this.reported.has(address)) return;
+    this.reported.add(address);
+    const [name, place] = [this.names.get(address), hex(address + this.state.distance)];
+    const what = this.reservedByte(address) === undefined ? 'a register that is not modelled' : 'which is reserved';
+    this.machine.warn(`a ${access} ${name ? `${name} (${place})` : place}, ${what}`);
+  }
+}

@@ -1,0 +1,203 @@
+// From units to an image: a program, or an object file.
+
+import type { Evaluator } from '../assembler/layout/evaluate.ts';
+import { Fitter } from '../assembler/layout/fit.ts';
+import { Layout } from '../assembler/layout/relax.ts';
+import { Stubs } from '../assembler/layout/stubs.ts';
+import { type EmitSetting, emitSection, type PendingRelocation } from '../assembler/output/emit.ts';
+import { type Diagnostics, Fault } from '../assembler/source/diagnostics.ts';
+import { suggestion } from '../assembler/source/nearest.ts';
+import type { Expression } from '../assembler/syntax/expression.ts';
+import { MAX_BYTES, type Name, type Unit } from '../assembler/unit.ts';
+import type { Image, ImageSymbol, Section } from '../image/image.ts';
+import type { Cpu } from '../isa/cpu.ts';
+import { hex } from '../text/hex.ts';
+import { sourceLines } from './output/lines.ts';
+import { SymbolWriter } from './output/symbol-table.ts';
+import { ObjectPlacer, type OutputSection, ProgramPlacer, type SectionPlace, zerosBeforeCode } from './placement.ts';
+import { allocateCommons, provideSymbols, resolveSymbols } from './symbols.ts';
+
+export interface LinkOptions {
+  /** Makes an object file, which leaves addresses to a later link. */
+  relocatable?: boolean;
+  /** The address of the first section that the source does not place; 0 by default. */
+  origin?: number;
+  /** Variables that the source does not place lie at or above this address, where the RAM is. */
+  dataOrigin?: number;
+  /** Addresses for sections, by name. Those after one follow it. */
+  sections?: Readonly<Record<string, SectionPlace>>;
+  /** The symbol or address where the program starts. */
+  entry?: string | number;
+}
+
+export interface Linked {
+  image: Image;
+  /** One for each of the image's sections. */
+  outputs: OutputSection[];
+}
+
+const MAX_SUGGESTIONS = 10;
+const ENTRY_NAMES = ['__start', '_start', 'start', 'START'];
+
+export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, diagnostics: Diagnostics): Linked {
+  const isRelocatable = options.relocatable ?? false;
+  const shared = resolveSymbols(files, diagnostics);
+  const units = isRelocatable
+    ? files
+    : [...zerosBeforeCode(cpu, files, options.origin), ...files, allocateCommons(shared)];
+  provideSymbols(cpu, shared);
+  const sections = units.flatMap((unit) => unit.sections);
+  const fitter = new Fitter(cpu, isRelocatable);
+  const { evaluator } = fitter;
+  const stubs = new Stubs(cpu, evaluator);
+  const layout = new Layout(cpu, fitter, stubs, diagnostics);
+  const placer = isRelocatable
+    ? new ObjectPlacer(sections)
+    : new ProgramPlacer(units, evaluator, options.origin, options.sections ?? {}, options.dataOrigin);
+  if (placer instanceof ProgramPlacer) placer.provide(shared);
+  layout.settle(sections, placer);
+  const { outputs } = placer;
+  checkPlaces(cpu, outputs, options, evaluator, diagnostics);
+
+  for (const { expression, value, line } of units.flatMap((unit) => unit.assumptions)) {
+    if (constantOrReport(expression, evaluator, diagnostics, line) === value) continue;
+    diagnostics.error('this value was needed at once, but symbols that are defined further on changed it', line);
+  }
+
+  const describeMissing = missingDescriber(units);
+  const setting = { cpu, fitter, layout, stubs, diagnostics, isRelocatable, describeMissing };
+  const emitted = outputs.map((output) => emitOutput(setting, output));
+  const kept = emitted.filter(({ section }) => isRelocatable || section.size > 0);
+  const keptOutputs = kept.map(({ output }) => output);
+  const table = new SymbolWriter(keptOutputs, evaluator, isRelocatable, diagnostics);
+  for (const unit of files) table.addUnit(unit);
+  if (isRelocatable) table.markOrigins();
+  for (const { section, relocations } of isRelocatable ? kept : []) {
+    section.relocations = relocations.map(({ offset, type, target, addend }) => ({
+      offset,
+      type,
+      symbol: table.indexOf(target),
+      addend,
+    }));
+  }
+  const image: Image = { cpu: cpu.name, sections: kept.map(({ section }) => section), symbols: table.symbols };
+  if (isRelocatable) image.relocatable = true;
+  else {
+    image.entry = entryOf(cpu, units, image, options.entry, evaluator, diagnostics);
+    image.lines = sourceLines(keptOutputs.flatMap(({ parts }) => parts));
+  }
+  diagnostics.failOnErrors();
+  return { image, outputs: keptOutputs };
+}
+
+function emitOutput(
+  setting: EmitSetting,
+  output: OutputSection,
+): { output: OutputSection; section: Section; relocations: PendingRelocation[] } {
+  const { name, address, loadAddress, size, parts } = output;
+  const { isBlank, ...traits } = output.traits;
+  const bytes = isBlank ? undefined : new Uint8Array(size);
+  const relocations = parts.flatMap((part) => emitSection(setting, part, bytes?.subarray(part.address - address)));
+  const alignment = parts.reduce((most, part) => Math.max(most, part.alignment), 1);
+  return { output, relocations, section: { name, address, loadAddress, size, bytes, ...traits, alignment } };
+}
+
+function checkPlaces(
+  cpu: Cpu,
+  outputs: readonly OutputSection[],
+  options: LinkOptions,
+  evaluator: Evaluator,
+  diagnostics: Diagnostics,
+): void {
+  const lineOf = ({ parts }: OutputSection) =>
+    parts[0].origin?.line ?? parts.find((part) => part.pieces[0])?.pieces[0].line;
+  const stored = outputs.filter(({ traits, size }) => !traits.isBlank && size > 0);
+  if (stored.reduce((sum, { size }) => sum + size, 0) > MAX_BYTES) {
+    diagnostics.error(`the program is larger than the limit of ${MAX_BYTES >> 20} MiB`);
+    diagnostics.failOnErrors();
+  }
+  if (options.relocatable) return;
+  for (const name of Object.keys(options.sections ?? {})) {
+    const names = outputs.map((output) => output.name);
+    if (!names.includes(name)) diagnostics.warn(`there is no section ${name} to place${suggestion(name, names)}`);
+  }
+  for (const output of outputs) {
+    const { name, address, size, parts, traits } = output;
+    const { origin, bytesPerAddress } = parts[0];
+    if (origin) constantOrReport(origin.value, evaluator, diagnostics, origin.line);
+    const shown = (at: number) => hex(Math.floor(at / bytesPerAddress));
+    const end = parts[0].isUnchecked ? 2 ** 32 : (cpu.source.addressCount ?? 2 ** cpu.addressBits) * bytesPerAddress;
+    // Larger members of a family have room for what this one lacks, so source for them still assembles.
+    const isForRelative = address >= 0 && address + size <= (cpu.source.familyAddressCount ?? 0);
+    if (traits.allocated && size > 0 && (address < 0 || address + size > end)) {
+      const start = address < 0 || address >= 2 ** 32 ? '' : `, from ${shown(address)},`;
+      diagnostics[isForRelative ? 'warn' : 'error'](
+        `${name}${start} with ${size} byte${size === 1 ? '' : 's'} does not fit in the ${cpu.name}'s memory, which ends at ${shown(end - 1)}`,
+        lineOf(output),
+      );
+    }
+  }
+  let last: OutputSection | undefined;
+  for (const output of stored.filter(({ traits }) => traits.allocated).sort((a, b) => a.loadAddress - b.loadAddress)) {
+    const range = ({ name, loadAddress, size }: OutputSection) =>
+      `${name} at ${hex(loadAddress)}-${hex(loadAddress + size - 1)}`;
+    if (last && output.loadAddress < last.loadAddress + last.size)
+      diagnostics.error(`${range(output)} overlaps ${range(last)}`, lineOf(output));
+    if (!last || output.loadAddress + output.size > last.loadAddress + last.size) last = output;
+  }
+}
+
+function constantOrReport(
+  value: Expression,
+  evaluator: Evaluator,
+  diagnostics: Diagnostics,
+  line: Unit['listed'][number] | undefined,
+): number {
+  try {
+    const number = evaluator.evaluate(value);
+    if (evaluator.missing) throw new Fault(`${evaluator.missing.name.text} is not defined`, evaluator.missing.at);
+    return number;
+  } catch (thrown) {
+    diagnostics.caught(thrown, line);
+    return 0;
+  }
+}
+
+function missingDescriber(units: readonly Unit[]): (name: Name) => string {
+  const described = new Map<Name, string>();
+  function describe({ text }: Name): string {
+    if (/^\d+f$/.test(text)) return `there is no label "${text.slice(0, -1)}:" after this line`;
+    const home = units.find(({ symbols }) => symbols.get(text)?.isDefined);
+    if (home) return `${text} is not defined here; ${home.name} has it, but does not make it global`;
+    if (described.size >= MAX_SUGGESTIONS) return `${text} is not defined`;
+    const known = units.flatMap(({ symbols }) =>
+      [...symbols.values()].filter((name) => name.isDefined).map((name) => name.text),
+    );
+    return `${text} is not defined${suggestion(text, known)}`;
+  }
+  return (name) => {
+    described.set(name, described.get(name) ?? describe(name));
+    return described.get(name) as string;
+  };
+}
+
+function entryOf(
+  cpu: Cpu,
+  units: readonly Unit[],
+  image: Image,
+  wanted: LinkOptions['entry'],
+  evaluator: Evaluator,
+  diagnostics: Diagnostics,
+): number | undefined {
+  const { bytesPerAddress } = cpu.encoding;
+  const symbol = (name: string): ImageSymbol | undefined =>
+    image.symbols.find((candidate) => candidate.name === name && candidate.section !== 'undefined');
+  if (typeof wanted === 'number') return wanted * bytesPerAddress;
+  if (wanted !== undefined) {
+    if (!symbol(wanted)) diagnostics.error(`the entry point ${wanted} is not defined`);
+    return symbol(wanted)?.value;
+  }
+  const stated = units.find((unit) => unit.entry)?.entry;
+  if (stated) return constantOrReport(stated.value, evaluator, diagnostics, stated.line) * bytesPerAddress;
+  return ENTRY_NAMES.map(symbol).find(Boolean)?.value ?? image.sections.find(({ executable }) => executable)?.address;
+}

@@ -1,0 +1,65 @@
+// An object file as a unit, to be linked like one that was read from source.
+
+import { relocationsOf } from '../assembler/layout/relocations.ts';
+import { add } from '../assembler/syntax/operators.ts';
+import { InputSection, MAX_BYTES, Name, Unit } from '../assembler/unit.ts';
+import { InputError } from '../errors.ts';
+import type { Image } from '../image/image.ts';
+import type { Cpu } from '../isa/cpu.ts';
+import { ORIGIN_MARK } from './output/symbol-table.ts';
+
+export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
+  const unit = new Unit(file);
+  const sections = image.sections.map(({ name, bytes, size, alignment, allocated, executable, writable, address }) => {
+    const section = new InputSection(name, { allocated, executable, writable, isBlank: !bytes });
+    const fragment = section.last;
+    section.from = file;
+    section.bytesPerAddress = cpu.encoding.bytesPerAddress;
+    section.alignment = Math.max(alignment, 1);
+    if (!image.relocatable) section.origin = { value: address / cpu.encoding.bytesPerAddress };
+    if (bytes) {
+      section.grow(size);
+      section.bytes.set(bytes);
+    } else section.endFragment({ kind: 'space', fragment, offset: 0, size, at: 0, amount: size, limit: MAX_BYTES });
+    // Debugging information would be wrong without the relocations that only its own tools know.
+    if (allocated) unit.sections.push(section);
+    return section;
+  });
+
+  for (const { name, section } of image.symbols) {
+    if (name === ORIGIN_MARK && typeof section === 'number')
+      sections[section].origin = { value: image.sections[section].address / cpu.encoding.bytesPerAddress };
+  }
+
+  const names = image.symbols.map(({ name: text, value, size, kind, binding, section }, index) => {
+    const name = Object.assign(new Name(text), {
+      binding,
+      kind,
+      size,
+      isTemporary: kind === 'section' || kind === 'file' || text === '' || text === ORIGIN_MARK,
+    });
+    if (section === 'absolute') name.value = value;
+    else if (section === 'common') name.common = { size, alignment: Math.max(value, 1) };
+    else if (section !== 'undefined') {
+      name.fragment = sections[section].fragments[0];
+      name.offset = image.relocatable ? value : value - image.sections[section].address;
+    }
+    unit.symbols.set(binding === 'local' ? `${text} ${index}` : text, name);
+    return name;
+  });
+
+  image.sections.forEach(({ name, relocations = [], allocated, bytes }, index) => {
+    const { pieces, fragments } = sections[index];
+    for (const { offset, type, symbol, addend } of allocated && image.relocatable ? relocations : []) {
+      if (type === 0) continue;
+      const relocation = relocationsOf(cpu).find((known) => known.type === type);
+      const refuse = (cause: string) => InputError.at(file, `${name}+0x${offset.toString(16)}`, cause);
+      if (!relocation) throw refuse(`relocations of type ${type} are not supported`);
+      if (offset + relocation.bytes > (bytes?.length ?? 0)) throw refuse('a relocation lies outside its section');
+      const left = names[symbol] ? ({ kind: 'name', name: names[symbol], at: 0 } as const) : 0;
+      const value = { kind: 'binary', apply: add, left, right: addend | 0 } as const;
+      pieces.push({ kind: 'value', fragment: fragments[0], offset, size: relocation.bytes, at: 0, value, relocation });
+    }
+  });
+  return unit;
+}
