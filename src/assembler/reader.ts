@@ -14,7 +14,7 @@ import type { Statement } from './source/input.ts';
 import { suggestion } from './source/nearest.ts';
 import { type Line, readable, type SourceFile } from './source/text.ts';
 import type { Spelling } from './syntax/vocabulary.ts';
-import { type StubsPiece, Unit } from './unit.ts';
+import type { StubsPiece, Unit } from './unit.ts';
 
 export interface ReadOptions {
   cpu: Cpu;
@@ -45,8 +45,9 @@ function endOf(pattern: RegExp, text: string, at: number): number {
   return pattern.test(text) ? pattern.lastIndex : at;
 }
 
-export function readSource(file: SourceFile, options: ReadOptions): Unit {
-  return new Reader(file, options).read();
+/** Fills `unit`, which keeps what was read even if a fatal error is thrown. */
+export function readSource(file: SourceFile, unit: Unit, options: ReadOptions): void {
+  new Reader(file, unit, options).read();
 }
 
 class Reader {
@@ -59,8 +60,8 @@ class Reader {
   private readonly remembered = new Map<string, Analysis>();
   private rememberedUnder = 0;
 
-  constructor(file: SourceFile, { cpu, dialect, files, diagnostics, defines, keepsLines, longForward }: ReadOptions) {
-    const unit = new Unit(file.name, dialect.isVendors);
+  constructor(file: SourceFile, unit: Unit, options: ReadOptions) {
+    const { cpu, dialect, files, diagnostics, defines, keepsLines, longForward } = options;
     this.dialect = dialect;
     this.builder = new Builder(cpu, unit, diagnostics, dialect.localNames);
     this.context = new Context(
@@ -82,7 +83,7 @@ class Reader {
     this.context.input.pushFile(file);
   }
 
-  read(): Unit {
+  read(): void {
     const { builder, context } = this;
     for (;;) {
       try {
@@ -101,7 +102,6 @@ class Reader {
       section.sizeMultiple = section.name === '.text' ? codeMultiple : 1;
       if (padsToAlignment) section.sizeMultiple = section.alignment;
     }
-    return builder.unit;
   }
 
   private repeatsLine(line: Line): boolean {

@@ -1,8 +1,9 @@
 import { chooseDialect, type Syntax } from '../assembler/dialects/choose.ts';
 import { readSource } from '../assembler/reader.ts';
-import { type Diagnostic, Diagnostics } from '../assembler/source/diagnostics.ts';
+import { AssemblyError, type Diagnostic, Diagnostics } from '../assembler/source/diagnostics.ts';
 import { Includes, type ReadFile } from '../assembler/source/includes.ts';
 import { sourceFile } from '../assembler/source/text.ts';
+import { Unit } from '../assembler/unit.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';
 import { extent, flatten } from '../image/raw.ts';
@@ -12,6 +13,7 @@ import { type LinkOptions, link } from './link.ts';
 import { unitOfObject } from './objects.ts';
 import { listing } from './output/listing.ts';
 import { linkMap } from './output/map.ts';
+import { type SourceSymbol, sourceSymbols } from './output/source-symbols.ts';
 
 /** A source file, or an object file whose relocations have ELF's numbers. */
 export type AssemblyInput = { name: string; source: Uint8Array | string } | { name: string; object: Image };
@@ -39,32 +41,65 @@ export interface Assembly {
   map?: string;
 }
 
+export interface AssemblyOutcome {
+  /** Absent if there is an error. */
+  assembly?: Assembly;
+  /** Errors and warnings, in source order. */
+  diagnostics: Diagnostic[];
+  /** What the sources define, even when they are broken. */
+  symbols: SourceSymbol[];
+}
+
 /** Assembles and links. Faults in the sources are thrown together, as one `AssemblyError`. */
 export function assemble(cpu: Cpu, inputs: readonly AssemblyInput[], options: AssembleOptions = {}): Assembly {
+  const { assembly, diagnostics } = tryAssemble(cpu, inputs, options);
+  if (!assembly) throw new AssemblyError(diagnostics);
+  return assembly;
+}
+
+/** Assembles and links, and returns faults in the sources instead of throwing them. A damaged object still throws. */
+export function tryAssemble(
+  cpu: Cpu,
+  inputs: readonly AssemblyInput[],
+  options: AssembleOptions = {},
+): AssemblyOutcome {
   if (inputs.length === 0) throw new InputError('there is nothing to assemble');
-  const { defines = {}, longForward = false } = options;
-  const diagnostics = new Diagnostics();
+  const { defines = {}, longForward = false, listing: keepsLines = false } = options;
+  const diagnostics = new Diagnostics(inputs.map(({ name }) => name));
   const files = new Includes(options.readFile, options.includeFolders ?? []);
-  const units = inputs.map((input) => {
-    if ('object' in input) return unitOfObject(cpu, input.name, input.object);
-    const file = sourceFile(input.name, input.source);
-    const dialect = chooseDialect(cpu, file.lines, options.syntax);
-    return readSource(file, {
-      cpu,
-      dialect,
-      files,
-      diagnostics,
-      defines,
-      longForward,
-      keepsLines: options.listing ?? false,
-    });
-  });
-  const linked = link(cpu, units, options, diagnostics);
+  const units: Unit[] = [];
+  let assembly: Assembly | undefined;
+  try {
+    for (const input of inputs) {
+      if ('object' in input) {
+        units.push(unitOfObject(cpu, input.name, input.object));
+        continue;
+      }
+      const file = sourceFile(input.name, input.source);
+      const dialect = chooseDialect(cpu, file.lines, options.syntax);
+      const unit = new Unit(file.name, dialect.isVendors);
+      units.push(unit);
+      readSource(file, unit, { cpu, dialect, files, diagnostics, defines, longForward, keepsLines });
+    }
+    const linked = link(cpu, units, options, diagnostics);
+    assembly = {
+      image: linked.image,
+      warnings: diagnostics.inSourceOrder(),
+      listing: options.listing ? listing(cpu, units, linked) : undefined,
+      map: options.map ? linkMap(cpu, linked) : undefined,
+    };
+  } catch (thrown) {
+    if (!(thrown instanceof AssemblyError)) throw thrown;
+  }
+  let symbols: SourceSymbol[] | undefined;
   return {
-    image: linked.image,
-    warnings: diagnostics.inSourceOrder(),
-    listing: options.listing ? listing(cpu, units, linked) : undefined,
-    map: options.map ? linkMap(cpu, linked) : undefined,
+    assembly,
+    diagnostics: diagnostics.inSourceOrder(),
+    // Most callers never ask, and a compiler's output has a great many.
+    get symbols() {
+      symbols ??= sourceSymbols(units, !assembly ? 'broken' : options.relocatable ? 'object' : 'program');
+      return symbols;
+    },
   };
 }
 

@@ -66,6 +66,7 @@ export function common(isLocal: boolean): Directive {
     if (!isLocal && !name.isDeclaredLocal) {
       name.common = { size, alignment: alignment || Math.min(2 ** Math.ceil(Math.log2(Math.max(size, 1))), 16) };
       name.binding = 'global';
+      name.line = builder.line;
       return;
     }
     const { section } = builder;

@@ -44,6 +44,11 @@ export class Diagnostics {
   private repeats = 0;
   errorCount = 0;
 
+  /** Reports are sorted by file in the order of `files`. */
+  constructor(files: readonly string[] = []) {
+    for (const file of new Set(files)) this.fileOrder.set(file, this.fileOrder.size);
+  }
+
   error(message: string, line?: Line, at?: number): void {
     if (this.add('error', message, line, at)) {
       if (++this.errorCount === MAX_REPORTS) this.stop(`${MAX_REPORTS} errors`);
