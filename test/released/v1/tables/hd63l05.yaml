@@ -1,0 +1,44 @@
+# The address of each I/O register, the lowest bit of each control field, and the LCD's duty codes.
+# None is verified. Entries that you leave out keep these values.
+version: 1
+cpu: hd63l05
+values:
+  PORTA: 0x00
+  PORTB: 0x01
+  PORTC: 0x02
+  DDRA: 0x04
+  DDRB: 0x05
+  DDRC: 0x06
+  TDATA: 0x08
+  TCTRL: 0x09
+  ADDATA: 0x0e
+  ADCTRL: 0x0f
+  LCD1: 0x10
+  LCD2: 0x11
+  LCD3: 0x12
+  LCD4: 0x13
+  LCD5: 0x14
+  LCD6: 0x15
+  LCD7: 0x16
+  LCD8: 0x17
+  SYSCTRL: 0x18
+  TINT: 0x07
+  TMASK: 0x06
+  TPIN: 0x05
+  T32K: 0x04
+  TPRESCALE: 0x00
+  ADINT: 0x07
+  ADMASK: 0x06
+  ADCNV: 0x05
+  ADPROGRAM: 0x04
+  ADCOMP: 0x03
+  ADMPX: 0x00
+  TBINT: 0x07
+  TBMASK: 0x06
+  TBSELECT: 0x05
+  TBRESET: 0x04
+  HALT: 0x03
+  EXT: 0x02
+  DUTY: 0x00
+  DUTYSTATIC: 0x01
+  DUTYTHIRD: 0x03
