@@ -11,6 +11,8 @@ export interface Image {
   lines?: SourceLine[];
   /** An object file: it must be linked before it runs. */
   relocatable?: boolean;
+  /** What the reader skipped or found missing. Each names the file. */
+  warnings?: string[];
 }
 
 export const IMAGE_FORMATS = ['elf', 'coff', 'aout', 'srec', 'ihex', 'bin'] as const;

@@ -1,5 +1,6 @@
 import { InputError } from '../errors.ts';
-import { decodeText, sniffEncoding } from '../text/decode.ts';
+import { isPrintable } from '../text/decode.ts';
+import { resemblanceError, resemblanceOf } from '../text/resemblance.ts';
 import { isAout, readAout } from './aout/read.ts';
 import { isCoff, readCoff } from './coff.ts';
 import { isElf, readElf } from './elf/read.ts';
@@ -8,6 +9,8 @@ import { readIntelHex } from './records/intel-hex.ts';
 import { recordLines } from './records/records.ts';
 import { readSRecords } from './records/s-record.ts';
 import { checkSections, imageOfRuns } from './sections.ts';
+
+export { looksLikeText } from '../text/decode.ts';
 
 export interface ReadOptions {
   /** Overrides what the content suggests. */
@@ -34,24 +37,6 @@ export function detectImageFormat(bytes: Uint8Array): ImageFormat | undefined {
   return undefined;
 }
 
-/** Tells source text, in any encoding, from raw bytes such as a ROM dump. */
-export function looksLikeText(bytes: Uint8Array): boolean {
-  const head = bytes.subarray(0, SNIFFED_BYTES);
-  const text = decodeText(head);
-  const ascii = text.replace(/[^\t\n -~]+/g, '').length;
-  // An erased ROM is all 0xff, and one that starts with ff fe would pass for UTF-16.
-  const least = sniffEncoding(head).encoding === 'utf-8' ? 0.25 : 0.1;
-  return isPrintable(text) && ascii >= text.length * least;
-}
-
-function isPrintable(text: string): boolean {
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    if (code < 9 || (code > 13 && code < 26) || (code > 27 && code < 32)) return false;
-  }
-  return true;
-}
-
 /** Reads a file of any format. One that is in none is taken as raw bytes. */
 export function readImage(bytes: Uint8Array, fileName: string, options: ReadOptions = {}): Image {
   if (bytes.length === 0) throw new InputError(`${fileName} is empty`);
@@ -67,26 +52,12 @@ const OBJECT_FORMATS = {
 };
 
 function readAs(format: ImageFormat | undefined, bytes: Uint8Array, fileName: string, origin: number): Image {
-  if (format === undefined) refuseContainers(bytes, fileName);
+  const resemblance = format === undefined ? resemblanceOf(bytes) : undefined;
+  if (resemblance?.isCertain) throw resemblanceError(fileName, resemblance);
   if (format === undefined || format === 'bin') return imageOfRuns([{ address: origin, bytes }]);
   if (format === 'srec') return readSRecords(bytes, fileName);
   if (format === 'ihex') return readIntelHex(bytes, fileName);
   const { title, matches, read } = OBJECT_FORMATS[format];
   if (!matches(bytes)) throw new InputError(`${fileName} is not ${title} file`);
   return read(bytes, fileName);
-}
-
-/** Signatures long enough that no ROM starts with one by chance. */
-const CONTAINERS = [
-  ['!<arch>\n', 'a library of object files; take its members out with "ar x"'],
-  ['PK\x03\x04', 'a ZIP archive; unpack it first'],
-  ['\xfd7zXZ\0', 'compressed with xz; unpack it first'],
-  ['\x1f\x8b\x08\0', 'compressed with gzip; unpack it first'],
-  ['\x1f\x8b\x08\x08', 'compressed with gzip; unpack it first'],
-];
-
-function refuseContainers(bytes: Uint8Array, fileName: string): void {
-  const head = String.fromCharCode(...bytes.subarray(0, 8));
-  const found = CONTAINERS.find(([signature]) => head.startsWith(signature));
-  if (found) throw new InputError(`${fileName} is ${found[1]}`);
 }

@@ -33,3 +33,22 @@ export function decodeText(bytes: Uint8Array): string {
   const endsThere = controlZ >= 0 && text.slice(controlZ).replaceAll('\x1a', '').trim() === '';
   return (endsThere ? text.slice(0, controlZ) : text).replace(/\r\n?/g, '\n');
 }
+
+/** Tells source text, in any encoding, from raw bytes such as a ROM dump. */
+export function looksLikeText(bytes: Uint8Array): boolean {
+  const head = bytes.subarray(0, 65536);
+  const text = decodeText(head);
+  const ascii = text.replace(/[^\t\n -~]+/g, '').length;
+  // An erased ROM is all 0xff, and one that starts with ff fe would pass for UTF-16.
+  const least = sniffEncoding(head).encoding === 'utf-8' ? 0.25 : 0.1;
+  return isPrintable(text) && ascii >= text.length * least;
+}
+
+/** Whether it has no control characters but those of layout, Ctrl-Z and Escape. */
+export function isPrintable(text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code < 9 || (code > 13 && code < 26) || (code > 27 && code < 32)) return false;
+  }
+  return true;
+}

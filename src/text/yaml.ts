@@ -1,6 +1,8 @@
 import { type Document, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Parser, parseDocument } from 'yaml';
 import type { z } from 'zod';
 import { InputError } from '../errors.ts';
+import { INVISIBLES, ODD_BLANKS, plainBlanks } from './blanks.ts';
+import { parseNumber } from './numbers.ts';
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -24,9 +26,10 @@ export class YamlFile {
 
   constructor(
     private readonly name: string,
-    text: string,
+    content: string,
   ) {
-    if (text.length > MAX_CHARACTERS) throw new InputError(`${name} is larger than the limit of 1 MiB`);
+    if (content.length > MAX_CHARACTERS) throw new InputError(`${name} is larger than the limit of 1 MiB`);
+    const text = withPlainLayout(content);
     refuseDeepNesting(name, text);
     // The library's search for repeated keys takes quadratic time, so `refuseRepeats` does it.
     this.document = parseDocument(text, {
@@ -41,7 +44,10 @@ export class YamlFile {
   }
 
   parse<T>(schema: z.ZodType<T>): T {
-    const result = schema.safeParse(this.data(), { reportInput: true });
+    const data = this.data();
+    let result = schema.safeParse(data, { reportInput: true });
+    while (result.error?.issues.filter((issue) => readsAsNumber(data, issue)).length)
+      result = schema.safeParse(data, { reportInput: true });
     if (result.success) return result.data;
     const { issues } = result.error;
     // A misspelt key also leaves the right one missing, and is the better clue.
@@ -96,6 +102,34 @@ export class YamlFile {
     }
     return offset;
   }
+}
+
+const BLANK_RUN = new RegExp(`"[^"\\n]*"|[ \\t${ODD_BLANKS}${INVISIBLES}]+`, 'g');
+
+/** Odd blanks become spaces where they lay the file out. Within a value, such as a file's name, they stay. */
+function withPlainLayout(text: string): string {
+  return text.replace(BLANK_RUN, (run, at: number) => {
+    if (run[0] === '"' || !/[^ \t]/.test(run)) return run;
+    const before = text.slice(Math.max(at - 2, 0), at);
+    const isLayout = /(^|[\n:,[{]|(^|\s)-)$/.test(before) || /[\r\n#:,\]}]/.test(text[at + run.length] ?? '\n');
+    return isLayout ? plainBlanks(run) : run;
+  });
+}
+
+/** YAML takes `$FD80` and `"1"` for text. Where the schema wants a number, this puts the number in its place. */
+function readsAsNumber(data: unknown, issue: z.core.$ZodIssue): boolean {
+  const wantsNumber =
+    (issue.code === 'invalid_type' && ['number', 'int'].includes(issue.expected)) ||
+    (issue.code === 'invalid_value' && typeof issue.values[0] === 'number');
+  const key = issue.path.at(-1);
+  if (!wantsNumber || key === undefined) return false;
+  type Holder = Record<PropertyKey, unknown> | undefined;
+  const holder = issue.path.slice(0, -1).reduce((node: Holder, step) => node?.[step] as Holder, data as Holder);
+  const text = holder?.[key];
+  const number = typeof text === 'string' ? parseNumber(text) : undefined;
+  if (!holder || typeof holder !== 'object' || number === undefined) return false;
+  holder[key] = number;
+  return true;
 }
 
 /** The library recurses for each level, and so would run out of stack. */

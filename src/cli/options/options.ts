@@ -1,12 +1,15 @@
 import { InvalidArgumentError } from 'commander';
+import { plainWord } from '../../text/blanks.ts';
+import { parseInteger } from '../../text/numbers.ts';
 
-/** A parser for an option that takes a whole number: decimal, 0x hex, or an exponent such as 1e9. */
+/** A parser for an option that takes a whole number: decimal, hex in any notation, or such as 1e9. */
 export function wholeNumber(min = 0, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
   return (text) => {
-    const value = text.trim() === '' ? Number.NaN : Number(text.replaceAll('_', ''));
-    if (Number.isInteger(value) && value >= min && value <= max) return value;
+    const value = parseInteger(text);
+    if (value !== undefined && value >= min && value <= max) return value;
     const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
-    throw new InvalidArgumentError(`Expected a whole number ${range}.`);
+    const hint = value === undefined && /^[\da-f]+$/i.test(text) ? ` For hex, write 0x${text}.` : '';
+    throw new InvalidArgumentError(`Expected a whole number ${range}.${hint}`);
   };
 }
 
@@ -19,7 +22,7 @@ export function repeated(value: string, earlier: string[] = []): string[] {
 
 /** Parses `first-last`, both included. `end` is the address after the last. */
 export function addressRange(text: string): { start: number; end: number } {
-  const ends = text.split('-');
+  const ends = plainWord(text).split('-');
   const [first, last] = ends.length === 2 ? ends.map(address) : [];
   if (first <= last) return { start: first, end: last + 1 };
   throw new InvalidArgumentError('Expected the first and the last address, such as 0x100-0x1ff.');
