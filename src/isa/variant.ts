@@ -40,16 +40,22 @@ export interface Instruction {
   readonly address: number;
 }
 
-const variants = new WeakMap<Encoding, Map<string, Variant>>();
+/** By the form itself and not its id, which a changed copy of the form would share. */
+const variants = new WeakMap<Encoding, WeakMap<Form, Map<string, Variant>>>();
 
 /** `modes` has one entry for each operand with modes, in the order that the rules list them, depth first. */
 export function variantOf(encoding: Encoding, form: Form, modes: readonly Mode[]): Variant {
-  let known = variants.get(encoding);
+  let byForm = variants.get(encoding);
+  if (!byForm) {
+    byForm = new WeakMap();
+    variants.set(encoding, byForm);
+  }
+  let known = byForm.get(form);
   if (!known) {
     known = new Map();
-    variants.set(encoding, known);
+    byForm.set(form, known);
   }
-  const key = modes.reduce((text, { id }) => `${text} ${id}`, `${form.id}`);
+  const key = modes.reduce((text, { id }) => `${text} ${id}`, '');
   let variant = known.get(key);
   if (!variant) {
     variant = layOut(encoding, form, modes);
