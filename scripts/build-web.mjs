@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { watForEsbuild } from './wat.mjs';
 
 /** What the gallery is made from, by path. */
 export function exampleTexts() {
@@ -42,6 +43,7 @@ export async function buildWeb(outdir) {
     minify: true,
     metafile: true,
     target: ['chrome123', 'firefox121', 'safari18.2'],
+    plugins: [watForEsbuild],
     logLevel: 'warning',
   });
   writeFileSync(join(outdir, 'examples.json'), JSON.stringify(exampleTexts()));

@@ -1,6 +1,7 @@
 import { chmodSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildWeb } from './build-web.mjs';
+import { watForEsbuild } from './wat.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 await build({
@@ -20,6 +21,7 @@ await build({
   platform: 'node',
   target: 'node20',
   packages: 'external',
+  plugins: [watForEsbuild],
   logLevel: 'warning',
 });
 chmodSync('dist/coresmith.js', 0o755);

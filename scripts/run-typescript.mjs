@@ -4,6 +4,7 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { watForEsbuild } from './wat.mjs';
 
 const [entry, ...args] = process.argv.slice(2);
 // Inside the project, so that the bundle finds node_modules.
@@ -18,8 +19,10 @@ try {
     splitting: true,
     format: 'esm',
     platform: 'node',
+    target: 'node20',
     packages: 'external',
     sourcemap: true,
+    plugins: [watForEsbuild],
     logLevel: 'warning',
   });
   const command = ['--enable-source-maps', join(outdir, 'main.js'), ...args];

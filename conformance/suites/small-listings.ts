@@ -58,6 +58,7 @@ function decimalAdjust(engine: Engine): void {
   deepStrictEqual([wrongCarries, longest], [624, 40]);
 }
 
+/** The words were worked out from the reconstructed opcode table, without the assembler. */
 const FILTERS = {
   biquad: {
     lines: [1775, 1797],
@@ -65,6 +66,7 @@ const FILTERS = {
     input: [0x2000, 0, 0, 0],
     output: [0x2000, 0x2000, 0x1000, 0],
     cycles: 11,
+    words: '220000 240000 364000 250400 3C4500 004548 0045C8 004D80 005DCE 2B0005 320000',
   },
   transversal: {
     lines: [1818, 1830],
@@ -72,20 +74,20 @@ const FILTERS = {
     input: [0x4000, 0x2000, 0, 0, 0],
     output: [0x2000, 0x2000, 0, -0x400, 0],
     cycles: 42,
+    words: '240000 220000 257C00 364000 1E8180 3D0800 3C8100 001D06 000000 048180 320000',
   },
 };
 
 async function signalFilter(name: keyof typeof FILTERS, engine: Engine): Promise<void> {
-  const { lines, data, input, output, cycles } = FILTERS[name];
+  const { lines, data, input, output, cycles, words } = FILTERS[name];
   const listing = linesOf('specs/hsp-hd61810.txt', lines[0], lines[1])
     .filter((line) => /^[A-Z][^;]*;/.test(line))
     .map((line) => line.replace('PA+', 'RA+'));
   const source = [...listing, ...data].join('\n');
   const image = new DataView(assembleBytes(hsp, source, { origin: 1 }).buffer);
-  const noted = readFileSync(sharedFile('notes/hsp.md'), 'utf8').match(/^(?:[\dA-F]{6} ){10}[\dA-F]{6}/gm) ?? [];
   deepStrictEqual(
     listing.map((_, index) => image.getUint32(4 * index)),
-    hexNumbers(noted[Object.keys(FILTERS).indexOf(name)]),
+    hexNumbers(words),
   );
   const result = await filter([...listing, ' JMP 1', ...data].join('\n'), input, 8000, engine);
   deepStrictEqual([result.output, result.report?.figures.worstCycles], [output, cycles + 1]);

@@ -1,6 +1,8 @@
 import { defineConfig } from 'vitest/config';
+import { watForVitest } from '../../scripts/wat.mjs';
 
 export default defineConfig({
+  plugins: [watForVitest],
   test: {
     include: ['test/browser/*.browser.ts'],
     globalSetup: ['test/support/build.ts'],

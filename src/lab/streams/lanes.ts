@@ -1,7 +1,7 @@
 /** The loops that every reference passes through. They avoid branches that depend on its kind or its page. */
 import { FETCH, KIND_MASK, SIZE_SHIFT, WRITE } from '../../trace/references.ts';
 import { dataPlaces, lane, memory, SLICE_CAPACITY, STRIP, slice } from './slice.ts';
-import { SPLIT_BINARY } from './split-binary.ts';
+import splitBinary from './split.wat';
 
 /** Loads split.wat. Its function gives the number of runs of fetches, and above bit 16 that of the other references. */
 function createSplitter(): (length: number, blockMask: number) => number {
@@ -21,7 +21,7 @@ function createSplitter(): (length: number, blockMask: number) => number {
     before: lane.before,
   });
   const starts = Object.fromEntries(columns.map(([name, column]) => [name, column.byteOffset]));
-  const module = new WebAssembly.Module(Uint8Array.from(atob(SPLIT_BINARY), (byte) => byte.charCodeAt(0)));
+  const module = new WebAssembly.Module(splitBinary);
   return new WebAssembly.Instance(module, { slice: { memory, ...starts } }).exports.split as ReturnType<
     typeof createSplitter
   >;

@@ -1,5 +1,5 @@
 ;; The one loop that sees every reference: it folds the fetches of a slice into runs, and lists the reads and writes.
-;; Four references are taken at a time, unless a run starts among them. After a change, run scripts/build-split.ts.
+;; Four references are taken at a time, unless a run starts among them.
 (module
   (import "slice" "memory" (memory 1))
   ;; Where each column of 32-bit words starts.
