@@ -1,5 +1,6 @@
 import { InputError } from '../errors.ts';
-import type { DeviceType, OptionTable } from './core/device.ts';
+import type { AnyDeviceType, DeviceType, OptionTable } from './core/device.ts';
+import type { PortTable } from './core/ports.ts';
 import type { BoardSpec } from './core/spec.ts';
 
 interface BoardEntry {
@@ -28,24 +29,30 @@ const boards: BoardEntry[] = [
   { name: 'h16', defaultFor: ['h16'], load: async () => (await import('./chips/h16/board.ts')).spec },
 ];
 
-const devices = new Map<string, () => Promise<DeviceType>>([
+type DeviceEntry = [name: string, load: () => Promise<AnyDeviceType>];
+
+const generic: DeviceEntry[] = [
   ['latch', async () => (await import('./chips/generic/latch.ts')).latch],
   ['console', async () => (await import('./chips/generic/console.ts')).consolePort],
   ['exit', async () => (await import('./chips/generic/exit.ts')).exit],
   ['mc6850', async () => (await import('./chips/generic/mc6850.ts')).mc6850],
+];
+
+/** Devices that are due on the same cycle act in this order, so moving an entry can change a run. */
+const onChip: DeviceEntry[] = [
   ['h8-300-system', async () => (await import('./chips/h8/system-300.ts')).system300],
   ['h8-300h-system', async () => (await import('./chips/h8/system-300h.ts')).system300H],
   ['h8-500-system', async () => (await import('./chips/h8/system-500.ts')).system500],
+  ['h8-sci', async () => (await import('./chips/h8/sci.ts')).sci],
   ['h8-300-timer16', async () => (await import('./chips/h8/free-running-timer.ts')).freeRunningTimer300],
   ['h8-300h-timer16', async () => (await import('./chips/h8/timer16.ts')).timer16],
   ['h8-500-timer16', async () => (await import('./chips/h8/free-running-timer.ts')).freeRunningTimer500],
   ['h8-timer8', async () => (await import('./chips/h8/timer8.ts')).timer8],
-  ['h8-sci', async () => (await import('./chips/h8/sci.ts')).sci],
   ['h8-watchdog', async () => (await import('./chips/h8/watchdog.ts')).watchdog],
   ['h8-adc', async () => (await import('./chips/h8/adc.ts')).adc],
   ['h8-port', async () => (await import('./chips/h8/port.ts')).port],
-  ['etrax-mmu', async () => (await import('./chips/etrax/mmu-registers.ts')).mmu],
   ['etrax-interrupts', async () => (await import('./chips/etrax/interrupts.ts')).interrupts],
+  ['etrax-mmu', async () => (await import('./chips/etrax/mmu-registers.ts')).mmu],
   ['etrax-timers', async () => (await import('./chips/etrax/timers.ts')).timers],
   ['etrax-watchdog', async () => (await import('./chips/etrax/watchdog.ts')).watchdog],
   ['etrax-serial', async () => (await import('./chips/etrax/serial.ts')).serial],
@@ -59,10 +66,12 @@ const devices = new Map<string, () => Promise<DeviceType>>([
   ['hsp-host', async () => (await import('./chips/hsp/host.ts')).host],
   ['h16-bus', async () => (await import('./chips/h16/bus.ts')).bus],
   ['h16-interrupts', async () => (await import('./chips/h16/interrupts.ts')).interruptController],
-  ['h16-timer', async () => (await import('./chips/h16/timer.ts')).timer],
   ['h16-asci', async () => (await import('./chips/h16/asci.ts')).asci],
+  ['h16-timer', async () => (await import('./chips/h16/timer.ts')).timer],
   ['h16-dmac', async () => (await import('./chips/h16/dmac.ts')).dmac],
-]);
+];
+
+const devices = new Map([...generic, ...onChip]);
 
 export function boardNames(): string[] {
   return boards.map(({ name }) => name);
@@ -83,13 +92,26 @@ export function deviceTypeNames(): string[] {
 }
 
 /** Makes a device of your own known to board files, as `type: name`. */
-export function registerDevice<O extends OptionTable>(name: string, type: DeviceType<O>): void {
+export function registerDevice<O extends OptionTable, P extends PortTable = PortTable>(
+  name: string,
+  type: DeviceType<O, P>,
+): void {
   if (devices.has(name)) throw new InputError(`there already is a type of device called ${name}`);
   devices.set(name, async () => type);
 }
 
-export async function deviceType(name: string): Promise<DeviceType> {
+export async function deviceType(name: string): Promise<AnyDeviceType> {
   const load = devices.get(name);
   if (load) return load();
   throw new InputError(`unknown type of device "${name}"; the types are ${deviceTypeNames().join(', ')}`);
+}
+
+/** Sorts names of types into the order in which their devices act: a chip's own, the generic ones, and then users'. */
+export function inActingOrder(types: readonly string[]): string[] {
+  const builtIn = [...onChip, ...generic].map(([name]) => name).filter((name) => types.includes(name));
+  return [...new Set([...builtIn, ...types.toSorted()])];
+}
+
+export function isBuiltInType(type: string): boolean {
+  return [...onChip, ...generic].some(([name]) => name === type);
 }

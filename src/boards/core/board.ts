@@ -1,70 +1,90 @@
-import type { Alarm } from '../../engine/clock.ts';
-import { type Engine, Machine } from '../../engine/machine.ts';
+import { type Engine, Machine, type MachineState } from '../../engine/machine.ts';
 import { InputError } from '../../errors.ts';
 import type { Cpu } from '../../isa/cpu.ts';
 import { hex } from '../../text/hex.ts';
 import { Pins } from '../io/pins.ts';
-import { SerialPort } from '../io/serial.ts';
-import type { Device, DeviceContext, DeviceType } from './device.ts';
+import type { SerialPort } from '../io/serial.ts';
+import type { AnyDeviceType, ClockEvent, Device } from './device.ts';
+import { DeviceSet } from './device-set.ts';
 import { type InterruptLine, Interrupts } from './interrupts.ts';
+import { BOARD_EVENT, fitState, type Layout } from './layout.ts';
 import type { BoardInput, BoardOutput, TimedInput } from './messages.ts';
 import { type NamedRegister, RegisterBus } from './register-bus.ts';
-import type { BoardSpec, DeviceSpec } from './spec.ts';
+import { Scheduler } from './scheduler.ts';
+import type { BoardSpec } from './spec.ts';
+import type { PortInfo } from './wiring.ts';
 
 export type BoardListener = (output: BoardOutput) => void;
-
-/** A fault in one entry of a board's `devices`. */
-export class DeviceError extends InputError {
-  constructor(
-    readonly device: string,
-    message: string,
-  ) {
-    super(message);
-  }
-}
 
 /** A machine with its devices. All input goes through `input`, and all output to the listeners. */
 export class Board {
   readonly machine: Machine;
-  readonly devices = new Map<string, Device>();
+  readonly devices: Map<string, Device>;
   private readonly bus: RegisterBus;
   private readonly interrupts: Interrupts;
   private readonly pins: Pins;
-  private readonly ports = new Map<string, SerialPort>();
-  private readonly deviceAlarms: Alarm[] = [];
-  private readonly resetAlarm: Alarm;
-  private readonly scriptAlarm: Alarm;
-  private readonly own = { state: { resetCause: '', scriptPosition: 0 } };
+  private readonly scheduler: Scheduler;
+  private readonly deviceSet: DeviceSet;
+  private readonly scriptEvent: ClockEvent;
+  private readonly own = {
+    /** `newDevices` were not in the snapshot that was restored, and are about to be reset. */
+    state: { resetCause: '', scriptPosition: 0, newDevices: [] as string[] },
+    restored: () => this.deviceSet.wiring.restored(),
+  };
+  private readonly powerUpParts: MachineState['parts'];
   private readonly reported = new Set<string>();
   private listeners: BoardListener[] = [];
   private script: readonly TimedInput[] = [];
-  private ringingAt?: number = undefined;
 
-  /** `types` has the type of each device in `spec`. */
+  /** `spec` lists every wire. `types` has the type of each device, in the order in which their devices act. */
   constructor(
     readonly spec: BoardSpec,
     cpu: Cpu,
-    types: ReadonlyMap<string, DeviceType>,
+    types: ReadonlyMap<string, AnyDeviceType>,
     engine?: Engine,
   ) {
     const machine = new Machine({ cpu, areas: spec.memory, engine });
+    const scheduler = new Scheduler(machine.clock);
     this.machine = machine;
+    this.scheduler = scheduler;
     this.bus = new RegisterBus(machine, spec.registers);
     this.pins = new Pins((name, level) => this.emit({ type: 'pin', cycle: this.now, name, level }));
     this.interrupts = new Interrupts(machine, ({ name, vector }, change) =>
       this.emit({ type: 'interrupt', cycle: this.now, name, vector, change }),
     );
-    this.resetAlarm = machine.clock.alarm(() => this.reset(this.own.state.resetCause));
-    this.scriptAlarm = this.alarm(() => this.playScript());
-    machine.parts.set('board', this.own).set('bus', this.bus).set('pins', this.pins).set('interrupts', this.interrupts);
-    machine.events.signal.add((name, value) => {
-      for (const device of this.devices.values()) device.signal?.(name, value);
-    });
+    const resetEvent = scheduler.addUntimed(BOARD_EVENT.reset, () => this.reset(this.own.state.resetCause));
+    scheduler.addUntimed(BOARD_EVENT.newDevices, () => this.deviceSet.powerUpLate(this.own.state.newDevices.splice(0)));
+    this.scriptEvent = scheduler.add(BOARD_EVENT.script, () => this.playScript());
+    const { bus, pins, interrupts } = this;
+    machine.parts.set('board', this.own).set('bus', bus).set('pins', pins).set('interrupts', interrupts);
     machine.memory.romWritten = (address) => this.warnOnceHere(`a write to ROM at ${hex(address)} is ignored`);
     if (spec.unmapped === 'warn') this.tolerateUnmapped();
-    for (const entry of spec.devices ?? []) this.addDevice(entry, types.get(entry.type) as DeviceType);
-    this.bus.attach();
-    for (const device of this.devices.values()) device.reset(true);
+    this.deviceSet = new DeviceSet(spec, types, {
+      ...{ machine, scheduler, bus, pins, interrupts },
+      emit: (output) => this.emit(output),
+      warnOnce: (key, message) => this.warnOnce(key, message),
+      resetChip: (cause) => {
+        this.own.state.resetCause = cause;
+        resetEvent.set(this.now);
+        this.warnOnce(`reset ${cause}`, `${cause} resets the chip`);
+      },
+    });
+    this.devices = this.deviceSet.devices;
+    bus.attach();
+    this.deviceSet.reset(true);
+    const builtInParts = [...machine.parts].filter(
+      ([name]) => this.deviceSet.builtInParts.has(name) || name === 'board',
+    );
+    this.powerUpParts = structuredClone(Object.fromEntries(builtInParts.map(([name, { state }]) => [name, state])));
+  }
+
+  get ports(): PortInfo[] {
+    return this.deviceSet.wiring.ports;
+  }
+
+  /** Names for what a captured state holds by position. */
+  get layout(): Layout {
+    return { ...this.deviceSet.claims, events: this.scheduler.claims };
   }
 
   get registers(): NamedRegister[] {
@@ -72,7 +92,7 @@ export class Board {
   }
 
   get serialPorts(): string[] {
-    return [...this.ports.keys()];
+    return [...this.deviceSet.serialPorts.keys()];
   }
 
   /** The serial port that is the terminal. */
@@ -150,29 +170,27 @@ export class Board {
     this.playScript();
   }
 
+  /**
+   * Turns a state that was saved with another layout into one for this board, whose other devices will be reset.
+   * It gives undefined if the state has something that the board lacks.
+   */
+  fit(saved: MachineState, layout: Layout): MachineState | undefined {
+    const { machine, pins, powerUpParts } = this;
+    return fitState(saved, layout, { layout: this.layout, parts: machine.captureState().parts, powerUpParts, pins });
+  }
+
   private get now(): number {
-    return this.ringingAt ?? this.machine.clock.now;
+    return this.scheduler.now;
   }
 
   private emit(output: BoardOutput): void {
     for (const listener of this.listeners) listener(output);
   }
 
-  private alarm(ring: (due: number) => void): Alarm {
-    return this.machine.clock.alarm((due) => {
-      this.ringingAt = due;
-      try {
-        ring(due);
-      } finally {
-        this.ringingAt = undefined;
-      }
-    });
-  }
-
   private playScript(): void {
     const { script, own } = this;
     while (script[own.state.scriptPosition]?.cycle <= this.now) this.input(script[own.state.scriptPosition++].input);
-    this.scriptAlarm.set(script[own.state.scriptPosition]?.cycle ?? Infinity);
+    this.scriptEvent.set(script[own.state.scriptPosition]?.cycle ?? Infinity);
   }
 
   private pullResetPin(): void {
@@ -181,15 +199,15 @@ export class Board {
 
   private reset(cause: string): void {
     this.emit({ type: 'reset', cycle: this.now, cause });
-    for (const alarm of this.deviceAlarms) alarm.cancel();
-    for (const line of this.interrupts.lines) line.set(false);
     this.bus.state.unmodelled = {};
-    for (const device of this.devices.values()) device.reset(false);
+    this.deviceSet.reset(false);
     this.machine.reset();
   }
 
   private port(name = this.console): SerialPort {
-    return this.ports.get(name ?? '') ?? this.refuse('serial port', name ?? 'console', this.serialPorts);
+    return (
+      this.deviceSet.serialPorts.get(name ?? '') ?? this.refuse('serial port', name ?? 'console', this.serialPorts)
+    );
   }
 
   private refuse(what: string, name: string, known: string[]): never {
@@ -215,60 +233,6 @@ export class Board {
       if (kind === 'fetch') return fault(address, size, kind);
       this.warnOnceHere(`a ${kind} at ${hex(address)}, where the board has nothing`);
       return 2 ** (8 * size) - 1;
-    };
-  }
-
-  private addDevice(entry: DeviceSpec, type: DeviceType): void {
-    const { name, address = 0 } = entry;
-    const options = Object.entries(type.options).map(([key, { fallback }]) => [key, entry[key] ?? fallback]);
-    try {
-      const device = type.create(this.contextFor(name, address), Object.fromEntries(options));
-      this.devices.set(name, device);
-      this.machine.parts.set(`device ${name}`, device);
-      for (const register of device.registers) this.bus.add(name, address, register);
-    } catch (error) {
-      throw error instanceof InputError ? new DeviceError(name, error.message) : error;
-    }
-  }
-
-  private contextFor(name: string, address: number): DeviceContext {
-    const { machine, interrupts, pins } = this;
-    const now = () => this.now;
-    return {
-      name,
-      address,
-      machine,
-      clockHz: this.spec.clock,
-      get now() {
-        return now();
-      },
-      alarm: (ring) => {
-        const alarm = this.alarm(ring);
-        this.deviceAlarms.push(alarm);
-        return alarm;
-      },
-      interrupt: (line, vector, onTaken) => interrupts.add(line, vector, onTaken),
-      controlInterrupts: (controller) => {
-        interrupts.controller = controller;
-        return () => interrupts.update();
-      },
-      pin: (pin, options) => pins.connect(pin, options),
-      analogue: (channel, onChange) => pins.connectAnalogue(channel, onChange),
-      serial: (onInput, port = name) => {
-        const line = new SerialPort((byte) => this.emit({ type: 'serial', cycle: now(), port, byte }), onInput);
-        this.ports.set(port, line);
-        machine.parts.set(`serial ${port}`, line);
-        return line;
-      },
-      emit: (data) => this.emit({ type: 'device', cycle: now(), name, data }),
-      device: (other) => this.devices.get(other),
-      moveRegisters: (distance) => this.bus.move(distance),
-      resetChip: (cause) => {
-        this.own.state.resetCause = cause;
-        this.resetAlarm.set(now());
-        this.warnOnce(`reset ${cause}`, `${cause} resets the chip`);
-      },
-      unmodelled: (what) => this.warnOnce(`${name} ${what}`, `${name}: ${what} is not modelled`),
     };
   }
 }

@@ -6,6 +6,7 @@ import type { AnalogueInput, Pin, PinOptions } from '../io/pins.ts';
 import type { SerialLine } from '../io/serial.ts';
 import type { InterruptController, InterruptLine } from './interrupts.ts';
 import type { Option, OptionValues } from './options.ts';
+import type { Ports, PortTable } from './ports.ts';
 
 export interface IoRegister {
   name: string;
@@ -32,7 +33,7 @@ export interface Device {
   /** All that changes, as plain data for `structuredClone`. Restoring a snapshot replaces the object. */
   state: unknown;
   readonly registers: readonly IoRegister[];
-  /** Called at power-up, once every device exists, and at each later reset. The board has cancelled its alarms. */
+  /** Called at power-up, once every device exists, and at each later reset. The board has cancelled its events. */
   reset(isPowerUp: boolean): void;
   /** Brings what follows from `state`, such as bus timings, back into line after a snapshot is restored. */
   restored?(): void;
@@ -52,15 +53,25 @@ export interface Device {
   report?(): DeviceReport | undefined;
 }
 
-/** What a device may use. Make alarms, lines and pins while the device is being created, not later. */
-export interface DeviceContext {
+/** Something that a device has scheduled. It happens at the first instruction boundary at or after its cycle. */
+export interface ClockEvent {
+  /** Infinity while it is not scheduled. */
+  readonly at: number;
+  set(cycle: number): void;
+  cancel(): void;
+}
+
+/** What every device may use. Make events, lines and pins while the device is being created, not later. */
+export interface CommonContext<P = unknown> {
   readonly name: string;
   readonly address: number;
-  readonly machine: Machine;
+  /** Those that its type declares. */
+  readonly ports: P;
   readonly clockHz: number;
-  /** The current cycle. While an alarm rings it is the cycle that the alarm was set for. */
+  /** The current cycle. During an event it is the cycle that the event was scheduled for. */
   readonly now: number;
-  alarm(ring: (due: number) => void): Alarm;
+  /** Snapshots know the event by its name, so keep that from one release to the next. */
+  event(name: string, happen: (due: number) => void): ClockEvent;
   /** A request line. `onTaken` is called as the processor enters its handler. */
   interrupt(name: string, vector: number, onTaken?: () => void): InterruptLine;
   /** Makes this device the one that ranks requests. Call the result whenever its answers change. */
@@ -72,25 +83,48 @@ export interface DeviceContext {
   serial(onInput: () => void, name?: string): SerialLine;
   /** Sends a `device` output. The terminal draws a `DisplayView`, and prints the `line` of data that has one. */
   emit(data: unknown): void;
-  /** Another device of the board. All exist by the first `reset`. */
-  device(name: string): Device | undefined;
   /** Moves every register that lies in `io` areas, by `distance` from where the board puts it. */
   moveRegisters(distance: number): void;
   /** Resets the devices and the processor, once the current instruction has ended. */
   resetChip(cause: string): void;
   /** Reports, once, that the program relies on something that is not modelled. */
   unmodelled(what: string): void;
+  /** Reports something suspect, once for each instruction and message. */
+  warn(message: string): void;
+  /** Ends the run with this status, once the current instruction has ended. */
+  exit(status: number): void;
+}
+
+/** What a user's device may use. The members that are declared here come from before there were ports. */
+export interface DeviceContext<P = unknown> extends CommonContext<P> {
+  readonly machine: Machine;
+  /** An event without a name. Snapshots know it by its place among the device's others. */
+  alarm(ring: (due: number) => void): Alarm;
+  /** Another device of the board. A wire does the same, and is checked. */
+  device(name: string): Device | undefined;
 }
 
 export type OptionTable = Record<string, Option<unknown>>;
 
-export interface DeviceType<O extends OptionTable = OptionTable> {
+export interface DeviceType<O extends OptionTable = OptionTable, P extends PortTable = PortTable> {
   summary: string;
   options: O;
-  create(context: DeviceContext, options: OptionValues<O>): Device;
+  ports?: P;
+  create(context: DeviceContext<Ports<P>>, options: OptionValues<O>): Device;
 }
 
-/** Gives `create` the types of the options. */
-export function defineDevice<O extends OptionTable>(type: DeviceType<O>): DeviceType<O> {
+/** A type of device as the registry holds it, whether it is built in or a user's. */
+export interface AnyDeviceType {
+  summary: string;
+  options: OptionTable;
+  ports?: PortTable;
+  isBuiltIn?: boolean;
+  create(context: CommonContext, options: OptionValues<OptionTable>): Device;
+}
+
+/** Gives `create` the types of the options and ports. */
+export function defineDevice<O extends OptionTable, const P extends PortTable = PortTable>(
+  type: DeviceType<O, P>,
+): DeviceType<O, P> {
   return type;
 }

@@ -49,7 +49,7 @@ export class Interrupts implements Part {
   state = { raised: [] as number[], presented: -1 };
   readonly lines: InterruptLine[] = [];
   controller = NO_CONTROLLER;
-  private readonly onTaken: ((() => void) | undefined)[] = [];
+  private readonly listeners: { onTaken?(): void; onChange?(isRaised: boolean): void }[] = [];
 
   constructor(
     private readonly machine: Machine,
@@ -58,10 +58,10 @@ export class Interrupts implements Part {
     machine.events.interrupt.add(() => this.taken());
   }
 
-  add(name: string, vector: number, onTaken?: () => void): InterruptLine {
+  add(name: string, vector: number, onTaken?: () => void, onChange?: (isRaised: boolean) => void): InterruptLine {
     const line = new Line(this, this.lines.length, name, vector);
     this.lines.push(line);
-    this.onTaken.push(onTaken);
+    this.listeners.push({ onTaken, onChange });
     return line;
   }
 
@@ -72,6 +72,7 @@ export class Interrupts implements Part {
     else raised.splice(raised.indexOf(index), 1);
     this.announce(this.lines[index], raise ? 'raised' : 'lowered');
     this.update();
+    this.listeners[index].onChange?.(raise);
   }
 
   update(): void {
@@ -97,7 +98,7 @@ export class Interrupts implements Part {
     if (index < 0) return;
     this.announce(this.lines[index], 'taken');
     this.controller.taken?.(this.lines[index]);
-    this.onTaken[index]?.();
+    this.listeners[index].onTaken?.();
   }
 }
 

@@ -1,6 +1,6 @@
 import type { AreaSpec } from '../../engine/address-map.ts';
 
-export const BOARD_FILE_VERSION = 1;
+export const BOARD_FILE_VERSION = 2;
 
 export interface DeviceSpec {
   /** A name from the registry of devices. */
@@ -14,6 +14,8 @@ export interface DeviceSpec {
 
 /** A chip and what is wired to it, as plain data. A board file holds the same keys. */
 export interface BoardSpec {
+  /** With 2, `wires` lists every wire. Without it, the board also has those that version 1 implies. */
+  version?: 2;
   name: string;
   title?: string;
   cpu: string;
@@ -23,10 +25,15 @@ export interface BoardSpec {
   clock: number;
   /** `io` areas hold registers: an access to one that no device models is reported. */
   memory: AreaSpec[];
+  /** Their order does not matter. */
   devices?: DeviceSpec[];
+  /** Each is `DEVICE.OUTPUT -> DEVICE.INPUT`. */
+  wires?: string[];
+  /** Without `version`: wires and a terminal from a built-in board, which hold as long as their devices are there. */
+  inherited?: { wires: string[]; console?: string };
   /** Addresses of registers that have a name but no model. */
   registers?: Record<string, number>;
-  /** The serial port that is the terminal; by default, the first. */
+  /** The serial port that is the terminal. Name it if there are several. */
   console?: string;
   /** What an access outside every area does; a guest fault by default. */
   unmapped?: 'fault' | 'warn';
@@ -36,4 +43,26 @@ export interface BoardSpec {
   dataOrigin?: number;
   /** The stack pointer of a program that starts at its entry point, as a boot loader would leave it. */
   stack?: number;
+}
+
+export interface WireEnd {
+  device: string;
+  port: string;
+}
+
+/** A device's name may have dots, so the port is what follows the last. */
+export const WIRE_PATTERN = /^([^>]+)\.(\w+) *-> *([^> ][^>]*)\.(\w+)$/;
+
+export function endsOf(wire: string): [from: WireEnd, to: WireEnd] | undefined {
+  const [, from, output, to, input] = WIRE_PATTERN.exec(wire) ?? [];
+  if (from === undefined) return undefined;
+  return [
+    { device: from, port: output },
+    { device: to, port: input },
+  ];
+}
+
+/** The wires that have both their ends among some devices. */
+export function wiresAmong(wires: readonly string[], devices: readonly DeviceSpec[]): string[] {
+  return wires.filter((wire) => endsOf(wire)?.every(({ device }) => devices.some(({ name }) => name === device)));
 }

@@ -56,7 +56,7 @@ describe('a board file', () => {
   });
 
   it.each([
-    ['version: 1', 'version: 2\nnew: 1', 'b:1: version: this release reads version 1'],
+    ['version: 1', 'version: 3\nnew: 1', 'b:1: version: this release reads version 1'],
     ['version: 1\n', '', 'b:1: version: this key is missing'],
     ['cpu: h8-300', 'cpu: z80', 'b:2: cpu: unknown CPU "z80"'],
     ['cpu: h8-300', 'extends: none', 'b:2: extends: unknown board "none"'],

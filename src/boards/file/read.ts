@@ -6,10 +6,11 @@ import { decodeText } from '../../text/decode.ts';
 import { hex } from '../../text/hex.ts';
 import { type KeyPath, YamlFile } from '../../text/yaml.ts';
 import { buildBoard } from '../build.ts';
-import { DeviceError } from '../core/board.ts';
-import type { BoardSpec, DeviceSpec } from '../core/spec.ts';
+import { BOARD_FILE_VERSION, type BoardSpec, type DeviceSpec, endsOf, wiresAmong } from '../core/spec.ts';
+import { DeviceError, WireError } from '../core/wiring.ts';
 import { builtInBoard } from '../registry.ts';
-import { type BoardFile, boardFileSchema } from './schema.ts';
+import { downgrade, impliedWires, NAMING_OPTIONS } from '../version-1/spec.ts';
+import { type BoardFile, boardFileSchema, versionSchema } from './schema.ts';
 
 const MAX_STORAGE_BYTES = 512 * 1024 * 1024;
 
@@ -20,14 +21,19 @@ function quantity(value: number | string): number {
   return Number((Number.parseFloat(value) * UNITS[value.replace(/[\d. ]/g, '')]).toPrecision(14));
 }
 
-/** Reads and checks a board file. */
+/** Reads and checks a board file. One of version 1 gives a spec in that version's shape, which `buildBoard` upgrades. */
 export async function readBoardFile(name: string, content: Uint8Array | string): Promise<BoardSpec> {
   const file = new YamlFile(name, typeof content === 'string' ? content : decodeText(content));
-  const data = file.parse(await boardFileSchema());
+  const data = file.parse(await boardFileSchema(file.parse(versionSchema).version));
   const at = <T>(path: KeyPath, result: Promise<T>) =>
     result.catch((error) => Promise.reject(error instanceof InputError ? file.error(path, error.message) : error));
   const base = data.extends === undefined ? undefined : await at(['extends'], builtInBoard(data.extends));
-  const spec = merge(file, data, base, name.replace(/^.*[\\/]|\.\w+$/g, ''));
+  const spec = merge(
+    file,
+    data,
+    base && data.version === 1 ? downgrade(base) : base,
+    name.replace(/^.*[\\/]|\.\w+$/g, ''),
+  );
   const cpu = await at(['cpu'], loadCpu(spec.cpu));
   spec.cpu = cpu.name;
   const pathOf = (list: 'memory' | 'devices', entry: string): KeyPath | undefined => {
@@ -40,10 +46,21 @@ export async function readBoardFile(name: string, content: Uint8Array | string):
     const path = areas.map((area) => pathOf('memory', area.name)).find(Boolean);
     return file.error(path ? [...path, key] : ['extends'], cause);
   });
+  const pathOfWire = (wire: string): KeyPath | undefined => {
+    const index = data.wires?.lastIndexOf(wire) ?? -1;
+    if (index >= 0) return ['wires', index];
+    const device = data.version === 1 ? impliedWires(spec.devices ?? []).get(wire) : undefined;
+    const path = device && pathOf('devices', device.name);
+    return path && [...path, NAMING_OPTIONS[device.type] ?? 'type'];
+  };
   // Only a device knows its registers, so the rest is checked by building the board.
   const board = await buildBoard(spec, { cpu, engine: 'interpreter' }).catch((error) => {
     if (!(error instanceof InputError)) throw error;
-    throw file.error((error instanceof DeviceError && pathOf('devices', error.device)) || ['devices'], error.message);
+    const path =
+      error instanceof WireError
+        ? pathOfWire(error.wire)
+        : error instanceof DeviceError && pathOf('devices', error.device);
+    throw file.error(path || [data.devices || !data.remove ? 'devices' : 'remove'], error.message);
   });
   if (spec.console !== undefined && !board.serialPorts.includes(spec.console))
     throw file.error(['console'], `no serial port is called ${spec.console}`);
@@ -51,13 +68,16 @@ export async function readBoardFile(name: string, content: Uint8Array | string):
 }
 
 function merge(file: YamlFile, data: BoardFile, base: BoardSpec | undefined, defaultName: string): BoardSpec {
-  const { version: _, extends: __, remove = [], clock, memory, devices, registers, ...plain } = data;
+  const { version, extends: _, remove = [], clock, memory, devices, wires = [], registers, ...plain } = data;
   for (const key of ['cpu', 'clock', 'memory'] as const)
     if (!base && data[key] === undefined) throw file.error([key], 'this key is missing');
   const inherited = [...(base?.memory ?? []), ...(base?.devices ?? [])];
   for (const [index, name] of remove.entries())
-    if (!inherited.some((entry) => entry.name === name))
-      throw file.error(['remove', index], `the extended board has no area or device called ${name}`);
+    if (!inherited.some((entry) => entry.name === name) && !base?.wires?.some((wire) => isSameWire(wire, name)))
+      throw file.error(
+        ['remove', index],
+        `the extended board has no ${endsOf(name) ? 'wire' : 'area or device called'} ${name}`,
+      );
 
   const overlay = <T extends { name: string }>(list: string, earlier: T[] = [], own: T[] = []): T[] => {
     for (const [index, { name }] of own.entries())
@@ -71,7 +91,7 @@ function merge(file: YamlFile, data: BoardFile, base: BoardSpec | undefined, def
     size: quantity(size),
     ...(timing && { timing: { ...timing, waits: timing.waits ?? 0 } }),
   }));
-  return {
+  const spec: BoardSpec = {
     ...(base as BoardSpec),
     name: defaultName,
     ...plain,
@@ -80,7 +100,21 @@ function merge(file: YamlFile, data: BoardFile, base: BoardSpec | undefined, def
     memory: overlay<AreaSpec>('memory', base?.memory, areas),
     devices: overlay<DeviceSpec>('devices', base?.devices, devices),
   };
+  // A device of the extended board keeps its wires when it is replaced by one of the same type.
+  const kept = (spec.devices ?? []).filter(({ name, type }) =>
+    base?.devices?.some((old) => old.name === name && old.type === type),
+  );
+  if (version === 1)
+    return base?.inherited
+      ? { ...spec, inherited: { ...base.inherited, wires: wiresAmong(base.inherited.wires, kept) } }
+      : spec;
+  if (data.console === undefined && remove.includes(spec.console ?? '')) spec.console = undefined;
+  const isReplaced = (wire: string) => [...remove, ...wires].some((other) => isSameWire(wire, other));
+  const keptWires = wiresAmong(base?.wires ?? [], kept).filter((wire) => !isReplaced(wire));
+  return { ...spec, version: BOARD_FILE_VERSION, wires: [...keptWires, ...wires] };
 }
+
+const isSameWire = (a: string, b: string) => a.replaceAll(' ', '') === b.replaceAll(' ', '');
 
 type AreaError = (cause: string, key: string, ...areas: AreaSpec[]) => InputError;
 

@@ -1,13 +1,17 @@
 import { z } from 'zod';
-import type { DeviceType } from '../core/device.ts';
+import type { AnyDeviceType } from '../core/device.ts';
 import type { OptionShape } from '../core/options.ts';
-import { BOARD_FILE_VERSION } from '../core/spec.ts';
+import { BOARD_FILE_VERSION, WIRE_PATTERN } from '../core/spec.ts';
 import { deviceType, deviceTypeNames } from '../registry.ts';
+import { NAMING_OPTIONS } from '../version-1/spec.ts';
 
 const MAX_ENTRIES = 256;
+const MAX_WIRES = 4096;
 
 const address = z.int().min(0).max(0xffffffff);
 const name = z.string().regex(/^[A-Za-z0-9_][\w.-]{0,63}$/, 'expected a name of letters, digits, "_", "." and "-"');
+
+const wire = z.string().max(300, { abort: true }).regex(WIRE_PATTERN, 'expected a wire, such as wdt.nmi -> intc.nmi');
 
 /** A number, or text with a unit. */
 const quantity = (number: z.ZodNumber, text: RegExp, error: string) =>
@@ -66,40 +70,57 @@ function schemaOfOption(shape: OptionShape): z.ZodType {
   }
 }
 
-function schemaOfDevice(typeName: string, { summary, options }: DeviceType) {
+function schemaOfDevice(typeName: string, { summary, options }: AnyDeviceType, version: number) {
   const keys = Object.entries(options).map(([key, option]) => {
     const schema = schemaOfOption(option);
     return [key, (option.isOptional ? schema.optional() : schema).describe(option.about)] as const;
   });
   const common = { type: z.literal(typeName), name, address: address.optional() };
+  const naming = version === 1 ? NAMING_OPTIONS[typeName] : undefined;
+  if (naming) keys.push([naming, (naming === 'timers' ? z.array(name).max(2) : name).optional()]);
   return z.strictObject({ ...common, ...Object.fromEntries(keys) }).describe(summary);
 }
 
+/** Just enough of a board file to choose the schema for the rest. */
+export const versionSchema = z.object({
+  version: z
+    .number()
+    .refine(
+      (version) => version === 1 || version === BOARD_FILE_VERSION,
+      `this release reads version 1 or ${BOARD_FILE_VERSION}`,
+    ),
+});
+
 /** The shape of a board file, with every type of device that is registered now. */
-export async function boardFileSchema() {
+export async function boardFileSchema(version = BOARD_FILE_VERSION) {
   const names = deviceTypeNames();
-  const [first, ...others] = await Promise.all(names.map(async (type) => schemaOfDevice(type, await deviceType(type))));
+  const [first, ...others] = await Promise.all(
+    names.map(async (type) => schemaOfDevice(type, await deviceType(type), version)),
+  );
   const device = z.discriminatedUnion('type', [first, ...others], { error: `expected one of ${names.join(', ')}` });
   return z
     .strictObject({
-      version: z.literal(BOARD_FILE_VERSION, { error: `this release reads version ${BOARD_FILE_VERSION}` }),
+      version: z.literal(version),
       name: name.optional().describe("By default, the file's name"),
       title: z.string().optional(),
       extends: name
         .optional()
         .describe('A built-in board to start from. Areas and devices replace those of the same name'),
       remove: z
-        .array(name)
+        .array(z.union([name, wire], { error: 'expected the name of an area or a device, or a wire' }))
         .max(MAX_ENTRIES)
         .optional()
-        .describe('Areas and devices of the extended board to leave out'),
+        .describe('Areas, devices and wires of the extended board to leave out. A device takes its wires with it'),
       cpu: name.optional().describe('Required, unless the board extends another'),
       otherCpus: z.array(name).max(MAX_ENTRIES).optional().describe('Processors that --cpu may put in its place'),
       clock: clock.optional().describe('Processor cycles in a second. Required, unless the board extends another'),
       memory: z.array(area).max(MAX_ENTRIES).optional().describe('Required, unless the board extends another'),
       devices: z.array(device).max(MAX_ENTRIES).optional(),
+      wires: (version === 1 ? z.never('wires need version 2') : z.array(wire).max(MAX_WIRES))
+        .optional()
+        .describe('Each is DEVICE.OUTPUT -> DEVICE.INPUT. "coresmith board FILE --map" lists the ports'),
       registers: z.record(name, address).optional().describe('Addresses of registers that have a name but no model'),
-      console: name.optional().describe('The serial port that is the terminal; by default, the first'),
+      console: name.optional().describe('The serial port that is the terminal. Name it if there are several'),
       unmapped: z.enum(['fault', 'warn']).optional().describe('What an access outside every area does'),
       origin: address.optional().describe('Where a raw image or source starts, unless --origin says'),
       dataOrigin: address.optional().describe('Where the variables of source go'),

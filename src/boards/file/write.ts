@@ -1,11 +1,12 @@
 import { Document, isScalar, visit } from 'yaml';
 import { BOARD_FILE_VERSION, type BoardSpec } from '../core/spec.ts';
+import { upgrade } from '../version-1/spec.ts';
 
 const ADDRESS_KEY = /^(start|size|fill|origin|stack)$|address$|Origin$/i;
 
 /** A board as a file that `readBoardFile` reads back. */
 export function writeBoardFile(spec: BoardSpec): string {
-  const document = new Document({ version: BOARD_FILE_VERSION, ...spec }, { aliasDuplicateObjects: false });
+  const document = new Document({ version: BOARD_FILE_VERSION, ...upgrade(spec) }, { aliasDuplicateObjects: false });
   const registers = document.get('registers');
   visit(document, {
     Pair(_, { key, value }, path) {

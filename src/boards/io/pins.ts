@@ -31,7 +31,12 @@ interface Net {
   listeners: ((level: number) => void)[];
 }
 
-const RELEASED = -1;
+export const RELEASED = -1;
+
+function levelOf({ drivers, idle }: Net, drives: readonly number[]): number {
+  for (const driver of drivers) if (drives[driver] !== RELEASED) return drives[driver];
+  return idle;
+}
 
 /** Puts P2 before P10. */
 const byName = (a: string, b: string) => {
@@ -85,6 +90,11 @@ export class Pins implements Part {
     return channel && this.state.volts[channel.index];
   }
 
+  /** The `levels` of a state that has these `drives`. */
+  levelsUnder(drives: readonly number[]): number[] {
+    return [...this.nets.values()].map((net) => levelOf(net, drives));
+  }
+
   connect(name: string, { idle = 0, yields, onChange }: PinOptions = {}): Pin {
     const newDriver = () => this.state.drives.push(RELEASED) - 1;
     const net = this.nets.get(name) ?? {
@@ -131,8 +141,7 @@ export class Pins implements Part {
     const { drives, levels } = this.state;
     if (drives[driver] === value) return;
     drives[driver] = value;
-    const strongest = net.drivers.find((index) => drives[index] !== RELEASED);
-    const level = strongest === undefined ? net.idle : drives[strongest];
+    const level = levelOf(net, drives);
     if (level === levels[net.index]) return;
     levels[net.index] = level;
     this.announce(net.name, level);

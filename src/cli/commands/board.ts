@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { buildBoard } from '../../boards/build.ts';
-import type { BoardSpec } from '../../boards/core/spec.ts';
+import type { Board } from '../../boards/core/board.ts';
+import { rowsOf, typeOfPort } from '../../boards/core/wiring.ts';
 import { boardJsonSchema } from '../../boards/file/schema.ts';
 import { writeBoardFile } from '../../boards/file/write.ts';
 import { InputError } from '../../errors.ts';
@@ -11,24 +12,25 @@ const EXAMPLES = `
 Examples:
   coresmith board h8-3292 > mine.yaml      a board file to start from
   coresmith board mine.yaml --map          check it, and see what it holds
+  coresmith board old.yaml > new.yaml      bring a file up to the current version
   coresmith board --schema > board.json    for an editor that completes YAML`;
 
 export function define(command: Command): void {
   command
     .argument('[board]', 'a built-in board or a board file')
-    .option('--map', 'list its registers, interrupts, pins and serial ports')
+    .option('--map', 'list its registers, interrupts, wires, pins and serial ports')
     .option('--schema', 'print the JSON Schema of board files')
     .addHelpText('after', EXAMPLES)
     .action(async (name: string | undefined, flags: { map?: boolean; schema?: boolean }) => {
       if (flags.schema) return void process.stdout.write(`${JSON.stringify(await boardJsonSchema(), null, 2)}\n`);
       if (name === undefined) throw new InputError('name a board (see "coresmith list boards"), or add --schema');
-      const spec = await openBoard(name);
-      process.stdout.write(flags.map ? await describe(spec) : writeBoardFile(spec));
+      const board = await buildBoard(await openBoard(name), { engine: 'interpreter' });
+      process.stdout.write(flags.map ? describe(board) : writeBoardFile(board.spec));
     });
 }
 
-async function describe(spec: BoardSpec): Promise<string> {
-  const board = await buildBoard(spec, { engine: 'interpreter' });
+function describe(board: Board): string {
+  const { spec } = board;
   const address = (value: number) => hex(value, Math.ceil(board.machine.cpu.addressBits / 4));
   const wrap = (names: string[]) => names.join(' ').match(/\S.{0,98}(?= |$)/g) ?? [];
   const sections: Record<string, string[]> = {
@@ -42,6 +44,11 @@ async function describe(spec: BoardSpec): Promise<string> {
     interrupts: [...board.interruptLines]
       .sort((a, b) => a.vector - b.vector)
       .map(({ name, vector }) => `${String(vector).padStart(3)}  ${name}`),
+    wires: spec.wires ?? [],
+    ports: rowsOf(board.ports).map(({ device, name, spec: port }) => {
+      const kind = `${typeOfPort(port)} ${'input' in port ? 'input' : 'output'}`;
+      return `${`${device}.${name}`.padEnd(34)}  ${kind.padEnd(21)}  ${port.about}`;
+    }),
     pins: wrap(board.pinNames),
     'analogue inputs': wrap(board.analogueNames),
     'serial ports': board.serialPorts.map((port) => (port === board.console ? `${port} (the terminal)` : port)),

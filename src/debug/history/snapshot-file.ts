@@ -1,4 +1,6 @@
 // "CSMITHSN", the version, the length of the header, the header in JSON, the pages that it lists, and a checksum.
+import type { Layout } from '../../boards/core/layout.ts';
+import { layoutOfVersion1 } from '../../boards/version-1/layout.ts';
 import type { MachineState } from '../../engine/machine.ts';
 import { InputError } from '../../errors.ts';
 import type { Target } from '../../program/start.ts';
@@ -8,16 +10,18 @@ import { parseState, stateText } from './state-text.ts';
 import type { Snapshot } from './timeline.ts';
 
 const MAGIC = new TextEncoder().encode('CSMITHSN');
-const VERSION = 1;
+const VERSION = 2;
 const HEADER_AT = MAGIC.length + 8;
 const CHECKSUM_BYTES = 4;
 
 interface Header {
   cpu: string;
-  /** Checksums of the program, and of what the machine is made of. */
+  /** Checksums of the program, and of the machine's memory and registers. */
   program: number;
   machine: number;
   state: MachineState;
+  /** Names the events, requests and pins of a board, which `state` has by position. Version 1 has none. */
+  layout?: Layout;
   pages: number[];
 }
 
@@ -27,9 +31,12 @@ function checksum(...pieces: Uint8Array[]): number {
   return Number(BigInt.asUintN(32, hash.digest()));
 }
 
-/** The names and sizes of all that a state must fit. */
-function outline({ registers, cells, alarms, parts }: MachineState): string {
-  return JSON.stringify([Object.keys(registers), cells.length, alarms.length, Object.keys(parts)]);
+/** The names and sizes of what the processor stores. */
+const processorOutline = ({ registers, cells }: MachineState) => [Object.keys(registers), cells.length];
+
+/** The same for the whole machine. */
+function outline(state: MachineState): string {
+  return JSON.stringify([...processorOutline(state), state.alarms.length, Object.keys(state.parts)]);
 }
 
 /** Covers the engine's own state. What a device stores may change its type as it runs. */
@@ -44,17 +51,35 @@ function isWellTyped(state: MachineState): boolean {
   );
 }
 
-function identity({ program, machine }: Target): Pick<Header, 'cpu' | 'program' | 'machine'> {
+function programChecksum({ program }: Target): number {
+  return checksum(...program.image.sections.flatMap(({ allocated, bytes }) => (allocated && bytes ? [bytes] : [])));
+}
+
+/** Version 1 also covered the devices, which a board may have more of by now. */
+function machineChecksum({ machine }: Target, version: number, saved: MachineState): number {
   const areas = machine.memory.map.areas.map(({ start, size, kind }) => [start, size, kind]);
-  return {
-    cpu: program.cpu.name,
-    program: checksum(...program.image.sections.flatMap(({ allocated, bytes }) => (allocated && bytes ? [bytes] : []))),
-    machine: checksum(new TextEncoder().encode(JSON.stringify(areas) + outline(machine.captureState()))),
-  };
+  return checksum(new TextEncoder().encode(JSON.stringify(areas) + (version === 1 ? outline(saved) : '')));
+}
+
+/** The saved state as this machine holds it, or undefined if the machine lacks some part of it. */
+function fitted({ machine, board }: Target, version: number, { state, layout }: Header): MachineState | undefined {
+  const ours = machine.captureState();
+  if (!board) return outline(state) === outline(ours) ? state : undefined;
+  if (String(processorOutline(state)) !== String(processorOutline(ours)) || !('board' in state.parts)) return undefined;
+  const savedLayout = version === 1 ? layoutOfVersion1(state, board) : layout;
+  return savedLayout && board.fit(state, savedLayout);
 }
 
 export function encodeSnapshot(target: Target, { state, pages }: Snapshot): Uint8Array {
-  const header = new TextEncoder().encode(stateText({ ...identity(target), state, pages: [...pages.keys()] }));
+  const fields: Header = {
+    cpu: target.program.cpu.name,
+    program: programChecksum(target),
+    machine: machineChecksum(target, VERSION, state),
+    state,
+    layout: target.board?.layout,
+    pages: [...pages.keys()],
+  };
+  const header = new TextEncoder().encode(stateText(fields));
   const file = new Uint8Array(HEADER_AT + header.length + pages.size * PAGE_BYTES + CHECKSUM_BYTES);
   const view = new DataView(file.buffer);
   file.set(MAGIC);
@@ -77,32 +102,33 @@ export function decodeSnapshot(target: Target, name: string, file: Uint8Array): 
   if (end < HEADER_AT) throw damaged('it is cut short');
   const view = new DataView(file.buffer, file.byteOffset, file.length);
   const version = view.getUint32(MAGIC.length, true);
-  if (version !== VERSION)
-    throw new InputError(`${name} is a snapshot of version ${version}; this Coresmith reads version ${VERSION}`);
+  if (version < 1 || version > VERSION)
+    throw new InputError(`${name} is a snapshot of version ${version}; this Coresmith reads version 1 or ${VERSION}`);
   if (view.getUint32(end, true) !== checksum(file.subarray(0, end)))
     throw damaged('its checksum is wrong, so it was changed or cut short');
 
   const pagesAt = HEADER_AT + view.getUint32(MAGIC.length + 4, true);
   let header: Header;
-  let fits: boolean;
+  let isSound: boolean;
+  let hasOurPages: boolean;
+  let state: MachineState | undefined;
   try {
     header = parseState(new TextDecoder().decode(file.subarray(HEADER_AT, pagesAt))) as Header;
-    const { machine } = target;
-    fits =
-      outline(header.state) === outline(machine.captureState()) &&
-      isWellTyped(header.state) &&
-      header.pages.every((page) => Number.isInteger(page) && machine.memory.dirty[page] !== undefined) &&
-      pagesAt + header.pages.length * PAGE_BYTES === end;
+    isSound = isWellTyped(header.state) && pagesAt + header.pages.length * PAGE_BYTES === end;
+    hasOurPages = header.pages.every(
+      (page) => Number.isInteger(page) && target.machine.memory.dirty[page] !== undefined,
+    );
+    if (isSound && header.machine === machineChecksum(target, version, header.state))
+      state = fitted(target, version, header);
   } catch {
     throw damaged('its header cannot be read');
   }
-  const ours = identity(target);
-  if (header.cpu !== ours.cpu) throw new InputError(`${name} is a snapshot of the ${header.cpu}, not the ${ours.cpu}`);
-  if (header.program !== ours.program)
-    throw new InputError(`${name} is a snapshot of another program than ${target.program.name}`);
-  if (header.machine !== ours.machine)
-    throw new InputError(`${name} is a snapshot of a machine with other memory or devices`);
-  if (!fits) throw damaged('its header does not match its contents');
+  const { cpu, name: program } = target.program;
+  if (header.cpu !== cpu.name) throw new InputError(`${name} is a snapshot of the ${header.cpu}, not the ${cpu.name}`);
+  if (header.program !== programChecksum(target))
+    throw new InputError(`${name} is a snapshot of another program than ${program}`);
+  if (isSound && !state) throw new InputError(`${name} is a snapshot of a machine with other memory or devices`);
+  if (!state || !hasOurPages) throw damaged('its header does not match its contents');
   const pageAt = (index: number) => file.subarray(pagesAt + index * PAGE_BYTES, pagesAt + (index + 1) * PAGE_BYTES);
-  return { state: header.state, pages: new Map(header.pages.map((page, index) => [page, pageAt(index)])) };
+  return { state, pages: new Map(header.pages.map((page, index) => [page, pageAt(index)])) };
 }

@@ -14,10 +14,12 @@ const cached: AreaSpec[] = [
 ];
 
 export const spec: BoardSpec = {
+  version: 2,
   name: 'etrax100lx',
   title: 'Axis ETRAX 100LX at 100 MHz, with 10 MB of flash, 4 MB of SRAM and 64 MB of DRAM',
   cpu: 'cris',
   clock: 100_000_000,
+  console: 'serial0',
   origin: 0,
   dataOrigin: 0x40000000,
   stack: 0x44000000,
@@ -43,5 +45,18 @@ export const spec: BoardSpec = {
     ...[0, 1, 2, 3].map((port) => ({ type: 'etrax-serial', name: `serial${port}`, address: REGISTERS, port })),
     { type: 'etrax-setup', name: 'setup', address: REGISTERS },
     { type: 'exit', name: 'sim_exit', address: REGISTERS + 0x1ffc },
+  ],
+  wires: [
+    'timers.timer0 -> interrupts.mask0bit0',
+    'timers.timer1 -> interrupts.mask0bit1',
+    'watchdog.nmi -> interrupts.mask0bit30',
+    'serial0.data -> interrupts.mask1bit8',
+    'serial0.ready -> interrupts.mask1bit9',
+    'serial1.data -> interrupts.mask1bit10',
+    'serial1.ready -> interrupts.mask1bit11',
+    'serial2.data -> interrupts.mask1bit12',
+    'serial2.ready -> interrupts.mask1bit13',
+    'serial3.data -> interrupts.mask1bit14',
+    'serial3.ready -> interrupts.mask1bit15',
   ],
 };

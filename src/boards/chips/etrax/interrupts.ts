@@ -1,7 +1,10 @@
 import { VECTOR } from '../../../cpus/cris/exceptions.ts';
+import { InputError } from '../../../errors.ts';
 import type { InterruptRequest } from '../../../isa/cpu.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 
 const FIRST_VECTOR = 0x20;
 const SOFTWARE = { vector: 0x29, bits: 0xff000000 } as const;
@@ -20,18 +23,14 @@ interface Source {
   bits: number;
 }
 
-const controllers = new WeakMap<DeviceContext['machine'], Controller>();
-
-/** A request line with its bit in one of the three masks. The controller must come earlier on the board. */
-export function source(context: DeviceContext, name: string, vector: number, mask: number, bit: number): InterruptLine {
-  const line = context.interrupt(name, vector);
-  controllers.get(context.machine)?.sources.push({ line, mask, bits: 1 << bit });
-  return line;
-}
+const PORTS = {
+  mask0bit: { input: 'interrupt', count: 32, about: 'The bits of R_IRQ_MASK0' },
+  mask1bit: { input: 'interrupt', count: 32, about: 'The bits of R_IRQ_MASK1' },
+  mask2bit: { input: 'interrupt', count: 32, about: 'The bits of R_IRQ_MASK2' },
+} as const satisfies PortTable;
 
 class Controller implements Device {
   state = { masks: [0, 0, 0, 0] };
-  readonly sources: Source[] = [];
   readonly registers = NAMES.flatMap(([enabled, all], index): IoRegister[] => [
     {
       name: enabled,
@@ -48,21 +47,37 @@ class Controller implements Device {
       write: (bits, written) => this.setMask(index, this.state.masks[index] | (bits & written)),
     },
   ]);
+  private sources: Source[] = [];
   private readonly software: InterruptLine;
+  private readonly nmi: InterruptLine;
   private readonly update: () => void;
 
-  constructor(context: DeviceContext) {
-    controllers.set(context.machine, this);
+  constructor(private readonly context: Services<Ports<typeof PORTS>>) {
     this.update = context.controlInterrupts({ request: (line) => this.request(line) });
     this.software = context.interrupt('software', SOFTWARE.vector);
-    this.sources.push({ line: this.software, mask: 1, bits: SOFTWARE.bits });
-    const nmi = source(context, 'nmi', VECTOR.nmi, 0, 31);
-    const pin = context.pin('NMI', { idle: 1, onChange: () => nmi.set(pin.level === 0) });
+    this.nmi = context.interrupt('nmi', VECTOR.nmi);
+    const pin = context.pin('NMI', { idle: 1, onChange: () => this.nmi.set(pin.level === 0) });
   }
 
-  reset(): void {
+  reset(isPowerUp: boolean): void {
+    if (isPowerUp) this.sources = this.wiredSources();
     this.state = { masks: [0, 0, 0, 0] };
     this.update();
+  }
+
+  private wiredSources(): Source[] {
+    const { mask0bit, mask1bit, mask2bit } = this.context.ports;
+    const wired = [mask0bit, mask1bit, mask2bit].flatMap((inputs, mask) =>
+      inputs.flatMap(({ lines }, bit) => lines.map((line) => ({ line, mask, bits: 1 << bit }))),
+    );
+    const stray = wired.find(({ line }) => line.vector < FIRST_VECTOR || line.vector >= FIRST_VECTOR + 32)?.line;
+    if (stray)
+      throw new InputError(`${this.context.name} takes the vectors 32 to 63, but ${stray.name} has ${stray.vector}`);
+    return [
+      { line: this.software, mask: 1, bits: SOFTWARE.bits },
+      { line: this.nmi, mask: 0, bits: 1 << 31 },
+      ...wired,
+    ];
   }
 
   private setMask(index: number, bits: number): void {
@@ -94,8 +109,9 @@ class Controller implements Device {
   }
 }
 
-export const interrupts = defineDevice({
+export const interrupts = defineBuiltIn({
   summary: 'The interrupt masks of the ETRAX 100LX, with its software interrupts and NMI pin',
   options: {},
+  ports: PORTS,
   create: (context) => new Controller(context),
 });

@@ -1,8 +1,9 @@
 import { SIGNAL } from '../../../cpus/cris/exceptions.ts';
 import { GuestFault } from '../../../engine/stop.ts';
 import { hex } from '../../../text/hex.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import { option } from '../../core/options.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { noFaults } from './fault-chain.ts';
 import { EtraxMmu, powerUp } from './mmu.ts';
 import { ENTRY, PAGE, PAGE_ID, SLOTS } from './tlb.ts';
@@ -78,7 +79,7 @@ class MmuDevice extends EtraxMmu implements Device {
     ),
   ];
 
-  constructor({ machine }: DeviceContext, seed: number) {
+  constructor({ mmuHost: machine }: Services, seed: number) {
     super(machine, seed);
     const { memory } = machine;
     const { unmapped } = memory;
@@ -136,7 +137,7 @@ class MmuDevice extends EtraxMmu implements Device {
   }
 }
 
-export const mmu = defineDevice({
+export const mmu = defineBuiltIn({
   summary: 'The MMU of the ETRAX 100LX',
   options: { seed: option.withDefault(option.integer('Decides the way that each miss offers for its refill'), 1) },
   create: (context, { seed }) => new MmuDevice(context, seed),

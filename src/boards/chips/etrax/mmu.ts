@@ -1,9 +1,9 @@
 import { R, SP_CODE, SSP } from '../../../cpus/cris/registers.ts';
-import type { Machine } from '../../../engine/machine.ts';
 import type { Mmu } from '../../../engine/memory.ts';
 import type { AccessKind } from '../../../engine/pages.ts';
 import { RefusedAccess } from '../../../engine/stop.ts';
 import { refillWay } from '../../../trace/refill-way.ts';
+import type { MmuHost } from '../../core/services.ts';
 import { explain, extend, noFaults } from './fault-chain.ts';
 import {
   CAUSE,
@@ -13,12 +13,12 @@ import {
   type Entry,
   entryFor,
   hits,
-  objections,
   PAGE,
   PAGE_ID,
   ROWS,
   rowOf,
   SLOTS,
+  violations,
 } from './tlb.ts';
 
 export const TEST_MODE = 1 << 12;
@@ -47,7 +47,7 @@ export class EtraxMmu implements Mmu {
   last = { address: 0, physical: 0 };
 
   constructor(
-    protected readonly machine: Machine,
+    protected readonly machine: MmuHost,
     private readonly seed: number,
   ) {
     machine.memory.hasOptionalMmu = true;
@@ -66,7 +66,7 @@ export class EtraxMmu implements Mmu {
     if (this.isPaged(address)) {
       const slots = hits(state.entries, address, state.pageId, state.config);
       const low = state.entries[slots[0]]?.low ?? 0;
-      const cause = slots.length === 0 ? CAUSE.miss : objections(low, state.config, kind === 'write', state.isUser);
+      const cause = slots.length === 0 ? CAUSE.miss : violations(low, state.config, kind === 'write', state.isUser);
       if (cause || slots.length > 1)
         this.raise(this.firstRefused(address, kind), kind, slots.length > 1 ? 0 : cause, slots[0]);
     }

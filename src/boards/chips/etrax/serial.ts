@@ -1,9 +1,9 @@
-import type { Alarm } from '../../../engine/clock.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { ClockEvent, Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
 import { option } from '../../core/options.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { SerialLine } from '../../io/serial.ts';
-import { source } from './interrupts.ts';
 import { merged, RATES } from './rates.ts';
 
 const VECTOR = 0x28;
@@ -14,25 +14,30 @@ const BOOTED = 0x55404000;
 
 const powerUp = () => ({ control: BOOTED, xoff: 0, received: 0, hasData: false, isSending: false, isReceiving: false });
 
+const PORTS = {
+  data: { output: 'interrupt', about: 'A character has arrived' },
+  ready: { output: 'interrupt', about: 'The transmitter can take a character' },
+} as const satisfies PortTable;
+
 class Serial implements Device {
   state = powerUp();
   readonly registers: IoRegister[];
   private readonly line: SerialLine;
   private readonly dataRequest: InterruptLine;
   private readonly readyRequest: InterruptLine;
-  private readonly sent: Alarm;
-  private readonly received: Alarm;
+  private readonly sent: ClockEvent;
+  private readonly received: ClockEvent;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services<Ports<typeof PORTS>>,
     port: number,
     private readonly isPaced: boolean,
   ) {
     this.line = context.serial(() => this.update());
-    this.dataRequest = source(context, `ser${port}_data`, VECTOR, 1, 8 + 2 * port);
-    this.readyRequest = source(context, `ser${port}_ready`, VECTOR, 1, 9 + 2 * port);
-    this.sent = context.alarm(() => this.update({ isSending: false }));
-    this.received = context.alarm(() => this.update(this.arrival()));
+    this.dataRequest = context.ports.data.request(`ser${port}_data`, VECTOR);
+    this.readyRequest = context.ports.ready.request(`ser${port}_ready`, VECTOR);
+    this.sent = context.event('sent', () => this.update({ isSending: false }));
+    this.received = context.event('received', () => this.update(this.arrival()));
     this.registers = [
       {
         name: `R_SERIAL${port}_READ`,
@@ -101,11 +106,12 @@ class Serial implements Device {
   }
 }
 
-export const serial = defineDevice({
+export const serial = defineBuiltIn({
   summary: 'An asynchronous serial port of the ETRAX 100LX, without DMA',
   options: {
     port: option.integer('Which of the four it is', 0, 3),
     paced: option.withDefault(option.boolean('A character takes its time at the baud rate'), false),
   },
+  ports: PORTS,
   create: (context, { port, paced }) => new Serial(context, port, paced),
 });

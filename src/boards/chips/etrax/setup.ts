@@ -1,8 +1,8 @@
 import { RESET_ADDRESS } from '../../../cpus/cris/exceptions.ts';
-import type { Memory } from '../../../engine/memory.ts';
 import type { Image } from '../../../image/image.ts';
 import { storedRuns } from '../../../image/sections.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
+import { defineBuiltIn, type MemoryMap, type Services } from '../../core/services.ts';
 
 const KEPT = {
   R_WAITSTATES: 0x00,
@@ -23,7 +23,7 @@ const ERASED = 0xff;
 const ZEROS = 0x10000;
 
 /** A zero word is a branch to the next, so a wild jump into unused memory would otherwise crawl through all of it. */
-function isAmidZeros(memory: Memory, address: number): boolean {
+function isAmidZeros(memory: MemoryMap, address: number): boolean {
   if (address % ZEROS !== 0 || address === 0) return false;
   const [first, last] = [address - ZEROS, address + ZEROS - 1].map((end) => memory.storageAt(end));
   return first >= 0 && last - first === 2 * ZEROS - 1 && memory.ram.subarray(first, last + 1).every((byte) => !byte);
@@ -37,9 +37,8 @@ class Setup implements Device {
     ...Array.from({ length: DMA_CHANNELS }, (_, channel) => this.dmaChannel(channel)).flat(),
   ];
 
-  constructor(private readonly context: DeviceContext) {
-    const { machine } = context;
-    machine.isEmpty = (address) => isAmidZeros(machine.memory, address);
+  constructor(private readonly context: Services) {
+    context.processor.isEmpty = (address) => isAmidZeros(context.memoryMap, address);
   }
 
   reset(): void {
@@ -48,8 +47,8 @@ class Setup implements Device {
 
   /** With the flash empty, raw bytes elsewhere start at the first of them, as a boot ROM would start them. */
   started(image: Image): void {
-    const { core, memory } = this.context.machine;
-    const isErased = [0, 1].every((byte) => memory.peek(RESET_ADDRESS + byte) === ERASED);
+    const { core } = this.context.processor;
+    const isErased = [0, 1].every((byte) => this.context.busMaster.peek(RESET_ADDRESS + byte) === ERASED);
     const [first] = storedRuns(image);
     if (core.pc === RESET_ADDRESS && isErased && first?.address > 2) core.pc = first.address;
     if (core.pc >>> 24 === BOOT_AREA) this.state.busStatus = SERIAL_BOOT;
@@ -78,7 +77,7 @@ class Setup implements Device {
   }
 }
 
-export const setup = defineDevice({
+export const setup = defineBuiltIn({
   summary: 'The bus, DRAM, pin and DMA set-up registers of the ETRAX 100LX, which take what is written and do nothing',
   options: {},
   create: (context) => new Setup(context),

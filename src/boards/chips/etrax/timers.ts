@@ -1,7 +1,7 @@
-import type { Alarm } from '../../../engine/clock.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { ClockEvent, Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
-import { source } from './interrupts.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { merged, PRESCALER_INPUT_HZ, RATES } from './rates.ts';
 
 const MODE = { stopAndLoad: 0, run: 2 } as const;
@@ -19,6 +19,10 @@ interface Ticks {
 /** `count` was its value once its clock had ticked `ticks` times. */
 const stopped = () => ({ count: 256, ticks: 0 });
 const powerUp = () => ({ control: 0, prescale: 0, timers: [stopped(), stopped()] });
+
+const PORTS = {
+  timer: { output: 'interrupt', count: 2, about: 'The timer has reloaded' },
+} as const satisfies PortTable;
 
 class Timers implements Device {
   state = powerUp();
@@ -51,11 +55,11 @@ class Timers implements Device {
     },
   ];
   private readonly lines: InterruptLine[];
-  private readonly alarms: Alarm[];
+  private readonly reloads: ClockEvent[];
 
-  constructor(private readonly context: DeviceContext) {
-    this.lines = [0, 1].map((timer) => source(context, `timer${timer}`, 0x22 + timer, 0, timer));
-    this.alarms = this.lines.map((line) => context.alarm(() => line.set(true)));
+  constructor(private readonly context: Services<Ports<typeof PORTS>>) {
+    this.lines = context.ports.timer.map((port, timer) => port.request(`timer${timer}`, 0x22 + timer));
+    this.reloads = this.lines.map((line) => context.event(line.name, () => line.set(true)));
   }
 
   reset(): void {
@@ -119,13 +123,14 @@ class Timers implements Device {
     Object.assign(this.state, settings);
     for (const [timer, count = this.divisor(timer)] of counts.entries()) {
       this.state.timers[timer] = { count, ticks: this.clockOf(timer).upTo(this.context.now) };
-      this.alarms[timer].set(this.lines[timer].isRaised ? Infinity : this.reloadsOf(timer).cycleOf(1));
+      this.reloads[timer].set(this.lines[timer].isRaised ? Infinity : this.reloadsOf(timer).cycleOf(1));
     }
   }
 }
 
-export const timers = defineDevice({
+export const timers = defineBuiltIn({
   summary: 'The two 8-bit timers of the ETRAX 100LX, and their prescaler',
   options: {},
+  ports: PORTS,
   create: (context) => new Timers(context),
 });

@@ -42,7 +42,7 @@ export function hits(entries: readonly Entry[], address: number, pageId: number,
 }
 
 /** The exception bits that an access to a page raises. */
-export function objections(low: number, config: number, isWrite: boolean, isUser: boolean): number {
+export function violations(low: number, config: number, isWrite: boolean, isUser: boolean): number {
   return (
     (config & CONFIG.invalid && !(low & ENTRY.valid) ? CAUSE.invalid : 0) |
     (config & CONFIG.access && isUser && low & ENTRY.kernel ? CAUSE.access : 0) |

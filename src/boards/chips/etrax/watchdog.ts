@@ -1,20 +1,21 @@
 import { VECTOR } from '../../../cpus/cris/exceptions.ts';
-import { defineDevice, type IoRegister } from '../../core/device.ts';
-import { source } from './interrupts.ts';
+import type { IoRegister } from '../../core/device.ts';
+import { defineBuiltIn } from '../../core/services.ts';
 
 const SECONDS = { toNmi: 0.1, thenToReset: 0.0033 } as const;
 const KEY = 0b1110;
 
-export const watchdog = defineDevice({
+export const watchdog = defineBuiltIn({
   summary: 'The watchdog of the ETRAX 100LX: an NMI after 0.1 s, and a reset 3.3 ms later',
   options: {},
+  ports: { nmi: { output: 'interrupt', about: 'It has run out' } },
   create(context) {
     const after = (seconds: number) => context.now + Math.round(seconds * context.clockHz);
-    const line = source(context, 'watchdog', VECTOR.nmi, 0, 30);
-    const alarm = context.alarm(() => {
+    const line = context.ports.nmi.request('watchdog', VECTOR.nmi);
+    const timeout = context.event('timeout', () => {
       if (line.isRaised) return context.resetChip('the watchdog');
       line.set(true);
-      alarm.set(after(SECONDS.thenToReset));
+      timeout.set(after(SECONDS.thenToReset));
     });
     function write(bits: number, written: number): void {
       const isRunning = device.state.control & 1;
@@ -22,7 +23,7 @@ export const watchdog = defineDevice({
       if (!(written & 1) || (isRunning && (bits & KEY) !== (~device.state.control & KEY))) return;
       device.state.control = bits & 15;
       line.set(false);
-      alarm.set(bits & 1 ? after(SECONDS.toNmi) : Infinity);
+      timeout.set(bits & 1 ? after(SECONDS.toNmi) : Infinity);
     }
     const register: IoRegister = { name: 'R_WATCHDOG', offset: 0x24, size: 4, peek: () => 0, write };
     const device = {

@@ -1,7 +1,7 @@
-import { defineDevice } from '../../core/device.ts';
 import { option } from '../../core/options.ts';
+import { defineBuiltIn } from '../../core/services.ts';
 
-export const consolePort = defineDevice({
+export const consolePort = defineBuiltIn({
   summary: 'A serial port that needs no setting up and takes no time, with a register that ends the run',
   options: { vector: option.optional(option.integer('Requested while a byte waits', 0, 255)) },
   create(context, { vector }) {
@@ -15,13 +15,12 @@ export const consolePort = defineDevice({
       update();
       return byte;
     };
-    const exit = (status: number) => context.machine.stop({ reason: 'exit', status });
     return {
       state: {},
       registers: [
         { name: `${prefix}_DATA`, offset: 0, peek: () => 0, read, write: (byte) => line.send(byte) },
         { name: `${prefix}_READY`, offset: 1, peek: () => (line.waiting > 0 ? 1 : 0) },
-        { name: `${prefix}_EXIT`, offset: 2, peek: () => 0, write: exit },
+        { name: `${prefix}_EXIT`, offset: 2, peek: () => 0, write: (status) => context.exit(status) },
       ],
       reset: update,
     };

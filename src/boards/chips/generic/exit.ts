@@ -1,17 +1,17 @@
-import { defineDevice } from '../../core/device.ts';
+import { defineBuiltIn } from '../../core/services.ts';
 
-export const exit = defineDevice({
+export const exit = defineBuiltIn({
   summary: 'A register that no real chip has: writing a byte to it ends the run with that status',
   options: {},
-  create: ({ name, machine }) => ({
+  create: (context) => ({
     state: {},
     registers: [
       {
-        name: name.toUpperCase(),
+        name: context.name.toUpperCase(),
         offset: 0,
         size: 4,
         peek: () => 0,
-        write: (word) => machine.stop({ reason: 'exit', status: word & 0xff }),
+        write: (word) => context.exit(word & 0xff),
       },
     ],
     reset() {},

@@ -1,7 +1,7 @@
-import { defineDevice } from '../../core/device.ts';
 import { option } from '../../core/options.ts';
+import { defineBuiltIn } from '../../core/services.ts';
 
-export const latch = defineDevice({
+export const latch = defineBuiltIn({
   summary: 'A byte that reads back what was written, and may drive pins',
   options: {
     initial: option.withDefault(option.integer('Its value after a reset', 0, 0xff), 0),

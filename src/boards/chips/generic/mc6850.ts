@@ -1,5 +1,5 @@
-import { defineDevice } from '../../core/device.ts';
 import { option } from '../../core/options.ts';
+import { defineBuiltIn } from '../../core/services.ts';
 
 const CONTROL = {
   divider: 0x03,
@@ -10,7 +10,7 @@ const CONTROL = {
 };
 const STATUS = { RDRF: 0x01, TDRE: 0x02, IRQ: 0x80 };
 
-export const mc6850 = defineDevice({
+export const mc6850 = defineBuiltIn({
   summary: 'A Motorola MC6850 serial adapter, whose characters take no time',
   options: {
     spacing: option.withDefault(

@@ -1,12 +1,14 @@
 import { VECTOR } from '../../../cpus/h16/exceptions.ts';
-import type { Alarm } from '../../../engine/clock.ts';
 import { hex } from '../../../text/hex.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { ClockEvent, Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
 import { option } from '../../core/options.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
 import type { SerialLine } from '../../io/serial.ts';
-import { cycleAt, followSystemStop, held, type ModuleClock, moduleTime, PIN_FUNCTION, WIRE } from './wires.ts';
+import { held } from './held.ts';
+import { cycleAt, type ModuleClock, moduleTime, SYSTEM_STOP, setStopped } from './module-clock.ts';
 
 const ST0 = { TXINT: 0x80, RXINT: 0x40, TXRDY: 0x02, RXRDY: 0x01 };
 const ST1 = { IDL: 0x40, CCTS: 0x08, CDCD: 0x04, BRKD: 0x02, BRKE: 0x01 };
@@ -34,6 +36,14 @@ interface Character {
 interface Shifting extends Character {
   until: number;
 }
+
+const PORTS = {
+  rxReady: { output: 'level', about: 'RXRDY, as a request for DMA' },
+  txReady: { output: 'level', about: 'TXRDY, as a request for DMA' },
+  dcdDisabled: { input: 'level', about: 'Its DCD pin has another function' },
+  rtsDisabled: { input: 'level', about: 'Its RTS pin has another function' },
+  systemStop: SYSTEM_STOP,
+} as const satisfies PortTable;
 
 const atReset = () => ({
   st1: 0,
@@ -64,25 +74,33 @@ const parityOf = (data: number): number => (data === 0 ? 0 : (data & 1) ^ parity
 
 /** Characters take their time on the line, but travel whole: TXD and RXD have no waveform. */
 class Asci implements Device {
-  state = { ...atReset(), hasDcd: true, hasRts: true };
+  state = atReset();
   readonly registers: IoRegister[];
   private readonly line: SerialLine;
-  private readonly alarm: Alarm;
+  private readonly characterEnd: ClockEvent;
   private readonly requests: InterruptLine[];
   private readonly pins: { cts: Pin; dcd: Pin; rts: Pin };
 
   constructor(
-    private readonly context: DeviceContext,
-    private readonly channel: number,
+    private readonly context: Services<Ports<typeof PORTS>>,
+    channel: number,
     private readonly externalHz: number,
   ) {
     const update = () => this.update();
     this.line = context.serial(update);
-    this.alarm = context.alarm(() => this.finishCharacters());
+    this.characterEnd = context.event('character end', () => this.finishCharacters());
     const vector = VECTOR.serial + 4 * channel;
     this.requests = CAUSES.map((cause, index) => context.interrupt(`${context.name} ${cause}`, vector + index));
+    const { rxReady, txReady, dcdDisabled, rtsDisabled, systemStop } = context.ports;
+    rxReady.follow(() => this.state.hasReceived);
+    txReady.follow(() => this.state.isSending && !this.state.toSend);
+    for (const input of [dcdDisabled, rtsDisabled]) input.listen(update);
+    systemStop.listen((isStopped) => {
+      setStopped(context, this.state.clock, isStopped);
+      update();
+    });
     const noting = (flag: number) => () => {
-      if (flag === ST1.CCTS || this.state.hasDcd) this.state.st1 |= flag;
+      if (flag === ST1.CCTS || !dcdDisabled.isHigh) this.state.st1 |= flag;
       update();
     };
     this.pins = {
@@ -119,21 +137,12 @@ class Asci implements Device {
   }
 
   reset(): void {
-    this.state = { ...atReset(), hasDcd: true, hasRts: true };
+    this.state = atReset();
     this.update();
   }
 
-  signal(name: string, value = 0): void {
-    const { state } = this;
-    if (name === WIRE.pinFunctions && this.channel === 1) {
-      state.hasDcd = !(value & PIN_FUNCTION.DREQ3);
-      state.hasRts = !(value & PIN_FUNCTION.DACK3);
-      this.update();
-    } else if (followSystemStop(this.context, state.clock, name)) this.update();
-  }
-
   private get dcd(): number {
-    return this.state.hasDcd ? this.pins.dcd.level : 0;
+    return this.context.ports.dcdDisabled.isHigh ? 0 : this.pins.dcd.level;
   }
 
   private get isTransmitterBusy(): boolean {
@@ -171,7 +180,7 @@ class Asci implements Device {
   private give(data: number): void {
     const { state } = this;
     if (!(this.status0 & ST0.TXRDY)) {
-      this.context.machine.warn(`${this.context.name}: a byte written while TXRDY is 0 is lost`);
+      this.context.warn(`${this.context.name}: a byte written while TXRDY is 0 is lost`);
       return;
     }
     state.toSend = { data, isMarked: state.marksNext };
@@ -210,7 +219,7 @@ class Asci implements Device {
       22: { seeksMark: true },
       33: atReset(),
     };
-    if (!changes[code]) this.context.machine.warn(`${this.context.name}: ${hex(code)} is no command`);
+    if (!changes[code]) this.context.warn(`${this.context.name}: ${hex(code)} is no command`);
     Object.assign(state, changes[code]);
     this.update();
   }
@@ -247,16 +256,16 @@ class Asci implements Device {
     const listens = state.isReceiving && !state.hasReceived && !(isModemControlled && this.dcd);
     if (!state.incoming && line.waiting > 0 && listens)
       state.incoming = this.shifting({ data: line.take() ?? 0, isMarked: false }, false);
-    this.alarm.set(
+    this.characterEnd.set(
       cycleAt(state.clock, Math.min(state.outgoing?.until ?? Infinity, state.incoming?.until ?? Infinity)),
     );
 
     const rts = isModemControlled && state.outgoing ? 0 : state.ctl & CTL.RTS;
-    this.pins.rts.drive(state.hasRts ? rts : undefined);
+    this.pins.rts.drive(context.ports.rtsDisabled.isHigh ? undefined : rts);
     const status = this.status0;
     for (const [index, cause] of CAUSES.entries()) this.requests[index].set((status & state.ie0 & ST0[cause]) !== 0);
-    for (const [index, ready] of [ST0.RXRDY, ST0.TXRDY].entries())
-      context.machine.signal(WIRE.serialReady, 2 * (2 * this.channel + index) + (status & ready ? 1 : 0));
+    context.ports.rxReady.update();
+    context.ports.txReady.update();
   }
 
   private finishCharacters(): void {
@@ -289,11 +298,12 @@ class Asci implements Device {
   }
 }
 
-export const asci = defineDevice({
+export const asci = defineBuiltIn({
   summary: 'A serial channel of the H16, with the pins CTS, DCD and RTS',
   options: {
     channel: option.integer("Which of the chip's channels it is", 0, 1),
     externalClock: option.withDefault(option.number('The clock at TXC and RXC, in hertz', 1, 1e8), 153_600),
   },
+  ports: PORTS,
   create: (context, { channel, externalClock }) => new Asci(context, channel, externalClock),
 });

@@ -1,10 +1,12 @@
 import type { BoardSpec } from '../../core/spec.ts';
 
 export const spec: BoardSpec = {
+  version: 2,
   name: 'h16',
   title: 'HD641016 with RAM throughout its address space',
   cpu: 'h16',
   clock: 10_000_000,
+  console: 'asci0',
   stack: 0xfff800,
   memory: [
     { name: 'ram', kind: 'ram', start: 0, size: 0xfff800 },
@@ -20,5 +22,26 @@ export const spec: BoardSpec = {
     { type: 'h16-timer', name: 'timer1', address: 0xffff8e, channel: 1 },
     { type: 'h16-timer', name: 'timer2', address: 0xffff98, channel: 2 },
     { type: 'h16-dmac', name: 'dmac', address: 0xffffb0 },
+  ],
+  wires: [
+    'bus.access -> intc.bus',
+    'bus.access -> dmac.bus',
+    'bus.dreq3Selected -> dmac.dreq3Enabled',
+    'bus.dreq3Selected -> asci1.dcdDisabled',
+    'bus.dack3Selected -> dmac.dack3Enabled',
+    'bus.dack3Selected -> asci1.rtsDisabled',
+    'intc.nmi -> dmac.nmi',
+    'intc.systemStop -> asci0.systemStop',
+    'intc.systemStop -> asci1.systemStop',
+    'intc.systemStop -> timer1.systemStop',
+    'intc.systemStop -> timer2.systemStop',
+    'intc.systemStop -> dmac.systemStop',
+    'asci0.rxReady -> dmac.serialReady0',
+    'asci0.txReady -> dmac.serialReady1',
+    'asci1.rxReady -> dmac.serialReady2',
+    'asci1.txReady -> dmac.serialReady3',
+    'timer1.match -> dmac.timerMatch1',
+    'timer2.match -> dmac.timerMatch2',
+    'timer2.output -> timer1.cascade',
   ],
 };

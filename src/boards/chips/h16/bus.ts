@@ -1,17 +1,17 @@
 import { freeRamBytes, reportBanks } from '../../../cpus/h16/banks.ts';
 import type { Refusal } from '../../../cpus/h16/exceptions.ts';
 import { BMR, BMR_BITS, IBR, RBR, S, SIGNAL } from '../../../cpus/h16/registers.ts';
-import type { Alarm } from '../../../engine/clock.ts';
 import type { Mmu } from '../../../engine/memory.ts';
 import type { AccessKind } from '../../../engine/pages.ts';
 import { RefusedAccess } from '../../../engine/stop.ts';
-import { InputError } from '../../../errors.ts';
 import type { BusTiming } from '../../../isa/datapath.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { ClockEvent, Device, IoRegister } from '../../core/device.ts';
 import { option } from '../../core/options.ts';
+import type { LinkType, Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
+import { held } from './held.ts';
 import { OnChipRam, RAM_BYTES } from './on-chip-ram.ts';
-import { held, PIN_FUNCTION, WIRE } from './wires.ts';
 
 const AWCR = { ALV: 0x40, BWC: 0x07 };
 const ASWC = 0x4000;
@@ -21,6 +21,26 @@ const BLOCKS = 256;
 const IO = { offset: 0xfe00, size: 0x200, blockAtReset: 0xff0000 };
 const RAM_TIMING: BusTiming = { width: 32, states: 2, waits: 0, onChip: true };
 const RESET_PULSE_CYCLES = 256;
+
+/** PCR0: the pins shared with serial channel 1 belong to DMA channel 3. */
+const PIN_FUNCTION = { DREQ3: 0x1000, DACK3: 0x0400 } as const;
+
+/** What the DMA and interrupt controllers ask of the bus controller. */
+export interface BusAccess {
+  refusal(address: number, kind: AccessKind, isSupervisor: boolean): Refusal | undefined;
+  dmaStates(address: number): number;
+  readonly acknowledgeWaits: number;
+}
+
+const BUS_ACCESS: LinkType<BusAccess> = { name: 'h16-bus' };
+
+export const BUS_INPUT = { input: BUS_ACCESS, isRequired: true, about: 'The bus that it works on' } as const;
+
+const PORTS = {
+  access: { output: BUS_ACCESS, about: 'Its protection and wait states' },
+  dreq3Selected: { output: 'level', about: 'PCR0 makes a pin DREQ3 in place of DCD1' },
+  dack3Selected: { output: 'level', about: 'PCR0 makes a pin DACK3 in place of RTS1' },
+} as const satisfies PortTable;
 
 class BusRefusal extends RefusedAccess implements Refusal {
   constructor(
@@ -44,27 +64,34 @@ const atReset = () => ({
 });
 
 /** Where each address leads, who may go there, and how long it takes. */
-export class Bus implements Device {
+class Bus implements Device, BusAccess {
   state = atReset();
   readonly registers: IoRegister[];
   private readonly ram: OnChipRam;
   private readonly resetPin: Pin;
-  private readonly endOfResetPulse: Alarm;
+  private readonly endOfResetPulse: ClockEvent;
   /** What the engine was last told. Telling it discards translated code, so only changes are. */
   private applied = { ram: '', timing: '' };
   /** The pages that supervisor code has reached and that user code may not. */
   private readonly supervisorPages = new Set<number>();
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services<Ports<typeof PORTS>>,
     ramArea: string,
   ) {
-    this.ram = new OnChipRam(context.machine, ramArea, () => (this.state.bmr & BMR_BITS.BPM) !== 0);
+    this.ram = new OnChipRam(context, ramArea, () => (this.state.bmr & BMR_BITS.BPM) !== 0);
     this.resetPin = context.pin('RES', { idle: 1 });
-    this.endOfResetPulse = context.alarm(() => this.resetPin.drive(undefined));
+    this.endOfResetPulse = context.event('end of reset pulse', () => this.resetPin.drive(undefined));
     const own = () => this.state;
     const changed = () => this.restored();
-    const announce = () => context.machine.signal(WIRE.pinFunctions, this.state.pcr);
+    const { access, dreq3Selected, dack3Selected } = context.ports;
+    access.offer(this);
+    dreq3Selected.follow(() => (this.state.pcr & PIN_FUNCTION.DREQ3) !== 0);
+    dack3Selected.follow(() => (this.state.pcr & PIN_FUNCTION.DACK3) !== 0);
+    const announce = () => {
+      dreq3Selected.update();
+      dack3Selected.update();
+    };
     const mcrBits = 'WTIE ASWC IWC1 IWC0 - - - RPL REFE RWC1 RWC0 RRN1 RRN0 CYC2 CYC1 CYC0';
     const awcrBits = '- - - - - - - - WTOE ALV - - - BWC2 BWC1 BWC0';
     this.registers = [
@@ -91,7 +118,7 @@ export class Bus implements Device {
 
   restored(): void {
     const { state, applied, context } = this;
-    const { memory, core } = context.machine;
+    const { memory, core } = context.mmuHost;
     context.moveRegisters(state.ioBlock - IO.blockAtReset);
     // The RAM hides the registers where they overlap, so it is placed again when they move.
     const ram = [state.ramStart, state.bmr & BMR_BITS.RAME, freeRamBytes(state.bmr), state.ioBlock].join();
@@ -116,7 +143,7 @@ export class Bus implements Device {
   }
 
   view() {
-    return reportBanks(this.context.machine.core);
+    return reportBanks(this.context.processor.core);
   }
 
   /** Why an access may not be made, if there is a reason. */
@@ -141,7 +168,7 @@ export class Bus implements Device {
   }
 
   private get hasStarted(): boolean {
-    return this.context.machine.cycles > 0;
+    return this.context.processor.cycles > 0;
   }
 
   private get setupStates(): number {
@@ -163,7 +190,7 @@ export class Bus implements Device {
 
   private applyTimings(waits: number[]): void {
     const { state } = this;
-    const { memory } = this.context.machine;
+    const memory = this.context.memoryMap;
     const external = (states: number): BusTiming => ({ width: 16, states: 3, waits: states });
     for (const [block, states] of waits.entries())
       memory.setTiming(block << BLOCK_BITS, 1 << BLOCK_BITS, external(states));
@@ -173,7 +200,7 @@ export class Bus implements Device {
 
   private followProcessor(): void {
     const { state } = this;
-    const { core } = this.context.machine;
+    const { core } = this.context.processor;
     const [bmr, ramStart, ioBlock] = [core.get(BMR), core.get(RBR) & 0xfffc00, core.get(IBR) & 0xff0000];
     this.ram.repartition(state.bmr, bmr);
     Object.assign(state, { bmr, ramStart, ioBlock });
@@ -182,14 +209,14 @@ export class Bus implements Device {
 
   private enterUserMode(): void {
     this.checkAccesses();
-    const { pages } = this.context.machine.memory;
+    const { pages } = this.context.mmuHost.memory;
     for (const page of this.supervisorPages) pages.forget(page << pages.bits);
     this.supervisorPages.clear();
   }
 
   /** Checks cost a little speed, so they start only once something can be refused. */
   private checkAccesses(): void {
-    const { memory, core } = this.context.machine;
+    const { memory, core } = this.context.mmuHost;
     if (memory.mmu) return;
     const checker: Mmu = {
       blockBits: BLOCK_BITS,
@@ -206,17 +233,9 @@ export class Bus implements Device {
   }
 }
 
-export const bus = defineDevice({
+export const bus = defineBuiltIn({
   summary: "The H16's chip selects, wait states and pin functions, with its relocatable RAM and registers",
   options: { ram: option.withDefault(option.text('The area that holds the free on-chip RAM'), 'on-chip-ram') },
+  ports: PORTS,
   create: (context, { ram }) => new Bus(context, ram),
 });
-
-/** The bus that a DMA or interrupt controller works on. */
-export function busOf(context: DeviceContext, name: string): Bus {
-  const device = context.device(name);
-  if (device instanceof Bus) return device;
-  throw new InputError(`it needs a device of type h16-bus called ${name}, listed before it`);
-}
-
-export const busOption = option.withDefault(option.text("The name of the chip's h16-bus device"), 'bus');

@@ -1,5 +1,5 @@
 import type { IoRegister } from '../../core/device.ts';
-import { held } from './wires.ts';
+import { held } from './held.ts';
 
 export const CHCRA = {
   MRC: 0x8000,
@@ -36,7 +36,6 @@ export const newChannel = () => ({
   seen: 0,
   hasNextBlock: false,
   hasEdge: false,
-  isSerialReady: false,
   supplied: [] as number[],
 });
 

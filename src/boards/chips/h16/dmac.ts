@@ -1,11 +1,12 @@
 import { VECTOR } from '../../../cpus/h16/exceptions.ts';
 import { ADDRESS_MASK } from '../../../cpus/h16/registers.ts';
-import type { Alarm } from '../../../engine/clock.ts';
 import { InputError } from '../../../errors.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { ClockEvent, Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
-import { type Bus, busOf, busOption } from './bus.ts';
+import { BUS_INPUT } from './bus.ts';
 import {
   CHCRA,
   CHCRB,
@@ -16,12 +17,22 @@ import {
   newChannel,
   transferSize,
 } from './dma-channel.ts';
-import { followSystemStop, type ModuleClock, PIN_FUNCTION, WIRE } from './wires.ts';
+import { type ModuleClock, SYSTEM_STOP, setStopped } from './module-clock.ts';
 
 const CHANNELS = [0, 1, 2, 3];
 const OPCR = { WE: 8, DE: 4, SUC: 2 };
 /** In cycle steal mode the processor gets this long on the bus after each transfer. */
 const PROCESSOR_STATES = 3;
+
+const PORTS = {
+  bus: BUS_INPUT,
+  serialReady: { input: 'level', count: 4, about: 'Asks the channel for transfers, if it serves a serial port' },
+  timerMatch: { input: 'pulse', count: 4, about: 'Asks the channel for one transfer, if it serves a timer' },
+  nmi: { input: 'pulse', about: 'Stops every channel' },
+  dreq3Enabled: { input: 'level', about: 'Channel 3 has its DREQ pin' },
+  dack3Enabled: { input: 'level', about: 'Channel 3 has its DACK pin' },
+  systemStop: SYSTEM_STOP,
+} as const satisfies PortTable;
 
 const atReset = () => ({
   channels: CHANNELS.map(newChannel),
@@ -29,7 +40,6 @@ const atReset = () => ({
   /** The channel that had the bus last, while requests have kept coming. */
   last: -1,
   isStealing: false,
-  pinFunctions: 0,
   clock: { missed: 0 } as ModuleClock,
 });
 
@@ -37,18 +47,15 @@ const atReset = () => ({
 class Dmac implements Device {
   state = atReset();
   readonly registers: IoRegister[];
-  private readonly alarm: Alarm;
+  private readonly nextTransfer: ClockEvent;
   private readonly lines: { blockEnd: InterruptLine; transferEnd: InterruptLine }[];
   private readonly faults: { busError: InterruptLine; accessLevel: InterruptLine };
   private readonly pins: { request: Pin; acknowledge: Pin }[];
   private readonly done: Pin;
   private isTransferring = false;
 
-  constructor(
-    private readonly context: DeviceContext,
-    private readonly bus: Bus,
-  ) {
-    this.alarm = context.alarm((due) => this.run(due));
+  constructor(private readonly context: Services<Ports<typeof PORTS>>) {
+    this.nextTransfer = context.event('transfer', (due) => this.run(due));
     this.lines = CHANNELS.map((k) => ({
       blockEnd: context.interrupt(`${context.name}${k} block end`, VECTOR.dma + 2 * k),
       transferEnd: context.interrupt(`${context.name}${k} transfer end`, VECTOR.dma + 2 * k + 1),
@@ -71,6 +78,7 @@ class Dmac implements Device {
       };
     });
     this.done = context.pin('DONE', { idle: 1 });
+    this.listenToInputs();
     const operation: IoRegister = {
       name: 'OPCR',
       offset: 0x40,
@@ -97,26 +105,28 @@ class Dmac implements Device {
     this.state = atReset();
   }
 
-  signal(name: string, value = 0): void {
-    const { state } = this;
-    if (name === WIRE.serialReady) {
-      const [channel, isReady] = [state.channels[value >> 1], (value & 1) === 1];
-      if (channel.isSerialReady === isReady) return;
-      channel.isSerialReady = isReady;
-    } else if (name === WIRE.timerMatch && deviceOf(state.channels[value]) === DEVICE.timer) this.edge(value);
-    else if (name === WIRE.nmi) state.isEnabled = false;
-    else if (name === WIRE.pinFunctions) state.pinFunctions = value;
-    else if (followSystemStop(this.context, state.clock, name)) this.alarm.cancel();
-    else return;
-    this.update();
-  }
-
   /** `{ channel, data }` queues what the device on a channel's DACK supplies in single address mode. */
   receive(input: unknown): void {
     const { channel, data } = (input ?? {}) as { channel?: unknown; data?: unknown };
     if (!CHANNELS.includes(channel as number) || !Array.isArray(data) || !data.every(Number.isInteger))
       throw new InputError(`${this.context.name} takes { channel: 0 to 3, data: a list of bytes or words }`);
     for (const item of data) this.state.channels[channel as number].supplied.push(item);
+  }
+
+  private listenToInputs(): void {
+    const { serialReady, timerMatch, nmi, dreq3Enabled, systemStop } = this.context.ports;
+    for (const input of [...serialReady, dreq3Enabled]) input.listen(() => this.update());
+    for (const [k, input] of timerMatch.entries())
+      input.listen(() => deviceOf(this.state.channels[k]) === DEVICE.timer && this.edge(k));
+    nmi.listen(() => {
+      this.state.isEnabled = false;
+      this.update();
+    });
+    systemStop.listen((isStopped) => {
+      setStopped(this.context, this.state.clock, isStopped);
+      this.nextTransfer.cancel();
+      this.update();
+    });
   }
 
   private get operationBits(): number {
@@ -137,7 +147,7 @@ class Dmac implements Device {
   }
 
   private hasRequestPin(k: number): boolean {
-    return k < 3 || (this.state.pinFunctions & PIN_FUNCTION.DREQ3) !== 0;
+    return k < 3 || this.context.ports.dreq3Enabled.isHigh;
   }
 
   private edge(k: number): void {
@@ -151,7 +161,7 @@ class Dmac implements Device {
     const device = deviceOf(channel);
     if (!channel.isOn || !this.state.isEnabled || channel.chcrb & CHCRB.DBER) return false;
     if (device === DEVICE.auto) return true;
-    if (device === DEVICE.serial) return channel.isSerialReady;
+    if (device === DEVICE.serial) return this.context.ports.serialReady[k].isHigh;
     if (device === DEVICE.timer || channel.chcra & CHCRA.RQS) return channel.hasEdge;
     return this.hasRequestPin(k) && this.pins[k].request.level === 0;
   }
@@ -166,22 +176,22 @@ class Dmac implements Device {
   }
 
   private update(): void {
-    const { state, alarm, context } = this;
+    const { state, nextTransfer, context } = this;
     for (const [k, { chcra }] of state.channels.entries()) {
       this.lines[k].blockEnd.set((~chcra & (CHCRA.BIE | CHCRA.BTF)) === 0);
       this.lines[k].transferEnd.set((~chcra & (CHCRA.TIE | CHCRA.TF)) === 0);
     }
-    if (this.isTransferring || alarm.at !== Infinity) return;
+    if (this.isTransferring || nextTransfer.at !== Infinity) return;
     state.isStealing = false;
     if (this.nextChannel() === undefined) state.last = -1;
-    else if (state.clock.stoppedAt === undefined) alarm.set(context.now);
+    else if (state.clock.stoppedAt === undefined) nextTransfer.set(context.now);
   }
 
   private run(due: number): void {
     const { state } = this;
-    const { machine } = this.context;
+    const { processor } = this.context;
     // Make up for the turns that a long instruction kept from a channel that steals cycles.
-    let turns = state.isStealing ? 1 + Math.floor((machine.cycles - due) / PROCESSOR_STATES) : 1;
+    let turns = state.isStealing ? 1 + Math.floor((processor.cycles - due) / PROCESSOR_STATES) : 1;
     for (let k = this.nextChannel(); k !== undefined && turns > 0; k = this.nextChannel()) {
       const channel = state.channels[k];
       const isEndOfBlock = channel.etcr === 1;
@@ -196,13 +206,14 @@ class Dmac implements Device {
       state.isStealing = (channel.chcra & CHCRA.BM) !== 0 || isEndOfBlock;
       turns = state.isStealing ? turns - 1 : 0;
     }
-    if (this.nextChannel() !== undefined) this.alarm.set(machine.cycles + (state.isStealing ? PROCESSOR_STATES : 0));
+    if (this.nextChannel() !== undefined)
+      this.nextTransfer.set(processor.cycles + (state.isStealing ? PROCESSOR_STATES : 0));
     this.update();
   }
 
   private transfer(k: number): void {
     const channel = this.state.channels[k];
-    const hasAcknowledgePin = k < 3 || (this.state.pinFunctions & PIN_FUNCTION.DACK3) !== 0;
+    const hasAcknowledgePin = k < 3 || this.context.ports.dack3Enabled.isHigh;
     const acknowledge = hasAcknowledgePin ? this.pins[k].acknowledge : undefined;
     channel.hasEdge = false;
     acknowledge?.drive(0);
@@ -219,7 +230,8 @@ class Dmac implements Device {
   /** Reads, or writes `data`. It gives undefined after a fault. */
   private busCycle(k: number, side: 'memory' | 'device', data?: number): number | undefined {
     const channel = this.state.channels[k];
-    const { memory, core } = this.context.machine;
+    const { busMaster, processor, ports } = this.context;
+    const bus = ports.bus.target;
     const size = transferSize(channel);
     if (side === 'device' && deviceOf(channel) < DEVICE.dualOnPin) {
       if (data !== undefined) this.context.emit({ channel: k, data });
@@ -227,21 +239,22 @@ class Dmac implements Device {
     }
     const address = (side === 'memory' ? channel.madr : channel.dadr) & ADDRESS_MASK & -size;
     const isSupervisor = side === 'memory' ? channel.chcra & CHCRA.MS1 : channel.chcrb & CHCRB.DS1;
-    const refusal = this.bus.refusal(address, data === undefined ? 'read' : 'write', isSupervisor !== 0);
-    core.addCycles(this.bus.dmaStates(address));
+    const refusal = bus.refusal(address, data === undefined ? 'read' : 'write', isSupervisor !== 0);
+    processor.core.addCycles(bus.dmaStates(address));
     if (refusal) {
       channel.chcrb |= CHCRB.DBER;
       this.state.isEnabled = false;
       this.faults[refusal.isAccessLevel ? 'accessLevel' : 'busError'].set(true);
       return undefined;
     }
-    if (data !== undefined) memory.storePhysical(address, size, data);
-    return data ?? memory.loadPhysical(address, size);
+    if (data !== undefined) busMaster.storePhysical(address, size, data);
+    return data ?? busMaster.loadPhysical(address, size);
   }
 }
 
-export const dmac = defineDevice({
+export const dmac = defineBuiltIn({
   summary: "The H16's four-channel DMA controller, with the pins DREQ, DACK and DONE",
-  options: { bus: busOption },
-  create: (context, { bus }) => new Dmac(context, busOf(context, bus)),
+  options: {},
+  ports: PORTS,
+  create: (context) => new Dmac(context),
 });

@@ -1,12 +1,14 @@
 import { VECTOR } from '../../../cpus/h16/exceptions.ts';
 import { SIGNAL } from '../../../cpus/h16/registers.ts';
 import type { InterruptRequest } from '../../../isa/cpu.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
 import { option } from '../../core/options.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
-import { type Bus, busOf, busOption } from './bus.ts';
-import { held, WIRE } from './wires.ts';
+import { BUS_INPUT } from './bus.ts';
+import { held } from './held.ts';
 
 /** In the order that breaks ties, with where each has its two bits of level. */
 const SOURCES = [
@@ -40,6 +42,12 @@ type SuppliedVectors = Record<External['name'], number | undefined>;
 
 const atReset = () => ({ ipr0: 0, ipr1: 0, ipr2: 0, icr: 0, isStopped: false });
 
+const PORTS = {
+  bus: BUS_INPUT,
+  nmi: { output: 'pulse', about: 'The NMI pin falls' },
+  systemStop: { output: 'level', about: 'The chip is in system stop mode' },
+} as const satisfies PortTable;
+
 class Controller implements Device {
   state = atReset();
   readonly registers: IoRegister[];
@@ -47,18 +55,18 @@ class Controller implements Device {
   private readonly rank: () => void;
 
   constructor(
-    private readonly context: DeviceContext,
-    private readonly bus: Bus,
+    private readonly context: Services<Ports<typeof PORTS>>,
     private readonly supplied: SuppliedVectors,
   ) {
     this.inputs = EXTERNAL.map((external) => {
       const line = context.interrupt(external.name, external.vector, () => this.acknowledge(external, line));
       const onChange = (level: number) => {
-        if (level === 0 && external.name === 'NMI') context.machine.signal(WIRE.nmi);
+        if (level === 0 && external.name === 'NMI') context.ports.nmi.pulse();
         if (level === 0 || !this.isEdgeTriggered(external)) line.set(level === 0);
       };
       return { external, line, pin: context.pin(external.name, { idle: 1, onChange }) };
     });
+    context.ports.systemStop.follow(() => this.state.isStopped);
     this.rank = context.controlInterrupts({
       request: ({ vector }) => this.request(vector),
       order: ({ vector }) => sourceIndex(vector) * 256 + vector,
@@ -83,6 +91,7 @@ class Controller implements Device {
     if (name !== SIGNAL.systemStop) return;
     this.state.isStopped = true;
     this.rank();
+    this.context.ports.systemStop.update();
   }
 
   private setModes(icr: number): void {
@@ -121,13 +130,15 @@ class Controller implements Device {
   }
 
   private acknowledge(external: External, line: InterruptLine): void {
-    const { machine } = this.context;
+    const { processor, ports } = this.context;
     if (this.state.isStopped) {
       this.state.isStopped = false;
-      machine.signal(WIRE.endOfSystemStop);
+      ports.systemStop.update();
       this.rank();
     }
-    machine.core.addCycles(this.acknowledgeCycles(external) * (ACKNOWLEDGE_CYCLES + this.bus.acknowledgeWaits));
+    processor.core.addCycles(
+      this.acknowledgeCycles(external) * (ACKNOWLEDGE_CYCLES + ports.bus.target.acknowledgeWaits),
+    );
     if (this.isEdgeTriggered(external)) line.set(false);
   }
 }
@@ -135,14 +146,14 @@ class Controller implements Device {
 const vectorOption = (pin: string) =>
   option.optional(option.integer(`The vector that the board answers with when ${pin} is acknowledged`, 0, 255));
 
-export const interruptController = defineDevice({
+export const interruptController = defineBuiltIn({
   summary: "The H16's interrupt controller, with the pins NMI, IRQ0 and IRQ1",
   options: {
-    bus: busOption,
     nmiVector: vectorOption('NMI'),
     irq0Vector: vectorOption('IRQ0'),
     irq1Vector: vectorOption('IRQ1'),
   },
-  create: (context, { bus, nmiVector, irq0Vector, irq1Vector }) =>
-    new Controller(context, busOf(context, bus), { NMI: nmiVector, IRQ0: irq0Vector, IRQ1: irq1Vector }),
+  ports: PORTS,
+  create: (context, { nmiVector, irq0Vector, irq1Vector }) =>
+    new Controller(context, { NMI: nmiVector, IRQ0: irq0Vector, IRQ1: irq1Vector }),
 });

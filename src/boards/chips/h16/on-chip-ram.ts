@@ -1,8 +1,8 @@
 import { freeRamBytes, readBankCell, writeBankCell } from '../../../cpus/h16/banks.ts';
 import { BMR_BITS } from '../../../cpus/h16/registers.ts';
 import type { DeviceWindow } from '../../../engine/address-map.ts';
-import type { Machine } from '../../../engine/machine.ts';
 import { InputError } from '../../../errors.ts';
+import type { Services } from '../../core/services.ts';
 
 export const RAM_BYTES = 0x400;
 const MOST_FREE_BYTES = 0x380;
@@ -13,11 +13,11 @@ export class OnChipRam {
   private windows: DeviceWindow[] = [];
 
   constructor(
-    private readonly machine: Machine,
+    private readonly context: Services,
     areaName: string,
     private readonly showsBanks: () => boolean,
   ) {
-    const area = machine.memory.map.lift(areaName);
+    const area = context.memoryMap.map.lift(areaName);
     if (area?.kind !== 'ram' || area.size !== MOST_FREE_BYTES || area.start % RAM_BYTES !== 0)
       throw new InputError(`it needs an area of RAM called ${areaName}, of 0x380 bytes at a multiple of 0x400`);
     this.storage = area.storage;
@@ -25,7 +25,7 @@ export class OnChipRam {
 
   /** Shows it at `start`, if BMR enables it. */
   place(start: number, bmr: number): void {
-    const { memory } = this.machine;
+    const memory = this.context.memoryMap;
     const free = freeRamBytes(bmr);
     const banks: DeviceWindow = {
       start: start + free,
@@ -51,7 +51,8 @@ export class OnChipRam {
 
   /** Moves the bytes that a change of BMR turns from free RAM into banks, or back. */
   repartition(oldBmr: number, newBmr: number): void {
-    const { core, memory } = this.machine;
+    const { core } = this.context.processor;
+    const memory = this.context.memoryMap;
     const [before, after] = [freeRamBytes(oldBmr), freeRamBytes(newBmr)];
     const copy = memory.ram.slice(this.storage, this.storage + MOST_FREE_BYTES);
     const view = new DataView(copy.buffer);
@@ -61,12 +62,12 @@ export class OnChipRam {
   }
 
   private bankByte(offset: number): number {
-    return this.showsBanks() ? (readBankCell(this.machine.core, offset >> 2) >>> shiftOf(offset)) & 0xff : 0;
+    return this.showsBanks() ? (readBankCell(this.context.processor.core, offset >> 2) >>> shiftOf(offset)) & 0xff : 0;
   }
 
   private setBankByte(offset: number, byte: number): void {
     if (!this.showsBanks()) return;
-    const { core } = this.machine;
+    const { core } = this.context.processor;
     const others = readBankCell(core, offset >> 2) & ~(0xff << shiftOf(offset));
     writeBankCell(core, offset >> 2, others | ((byte & 0xff) << shiftOf(offset)));
   }

@@ -1,10 +1,11 @@
 import { VECTOR } from '../../../cpus/h16/exceptions.ts';
-import type { Alarm } from '../../../engine/clock.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { ClockEvent, Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
 import { option } from '../../core/options.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
-import { cycleAt, followSystemStop, type ModuleClock, moduleTime, WIRE } from './wires.ts';
+import { cycleAt, type ModuleClock, moduleTime, SYSTEM_STOP, setStopped } from './module-clock.ts';
 
 const MODE = { measurement: 0, oneShot: 1, normal: 2, twoPhase: 3 };
 const CLOCK = { pin: 6, timer2: 7 };
@@ -19,6 +20,13 @@ const CAUSES = [
   { name: 'overflow', flag: STR.OF, enable: CNTR.OIE },
 ];
 const WRAP = 0x10000;
+
+const PORTS = {
+  match: { output: 'pulse', about: 'The count matches, while CNTR asks for DMA' },
+  output: { output: 'level', about: 'The level of its output' },
+  cascade: { input: 'level', about: "Another timer's output, as a clock or a trigger" },
+  systemStop: SYSTEM_STOP,
+} as const satisfies PortTable;
 
 const atReset = (now: number) => ({
   ucr: 0,
@@ -38,25 +46,35 @@ const atReset = (now: number) => ({
   clock: { missed: 0 } as ModuleClock,
 });
 
-/** It counts only when something looks, and sets an alarm only for an event that shows. */
+/** It counts only when something looks, and schedules an event only for a change that shows. */
 class Timer implements Device {
   state = atReset(0);
   readonly registers: IoRegister[];
-  private readonly alarm: Alarm;
+  private readonly countReached: ClockEvent;
   private readonly lines: InterruptLine[];
   private readonly pins: { a: Pin; b: Pin };
 
   constructor(
-    private readonly context: DeviceContext,
-    private readonly channel: number,
+    private readonly context: Services<Ports<typeof PORTS>>,
+    channel: number,
   ) {
-    this.alarm = context.alarm(() => this.change());
+    this.countReached = context.event('count reached', () => this.change());
     const vector = VECTOR.timer + 3 * (channel - 1);
     this.lines = CAUSES.map(({ name }, index) => context.interrupt(`${context.name} ${name}`, vector + index));
     this.pins = {
       a: context.pin(`TIOA${channel}`, { onChange: (level) => this.trigger(TRIGGER.pin, level) }),
       b: context.pin(`TIOB${channel}`, { onChange: (level) => this.clockEdge(CLOCK.pin, level) }),
     };
+    const { output, cascade, systemStop } = context.ports;
+    output.follow(() => this.state.output === 1);
+    cascade.listen((isHigh) => {
+      this.clockEdge(CLOCK.timer2, Number(isHigh));
+      this.trigger(TRIGGER.timer2, Number(isHigh));
+    });
+    systemStop.listen((isStopped) => {
+      setStopped(context, this.state.clock, isStopped);
+      this.change();
+    });
     const register = (name: string, offset: number, key: 'ucr' | 'ccra' | 'ccrb' | 'cntr'): IoRegister => ({
       name: `${name}${channel}`,
       offset,
@@ -101,13 +119,6 @@ class Timer implements Device {
     this.change();
   }
 
-  signal(name: string, value = 0): void {
-    if (name === WIRE.timer2Output && this.channel === 1) {
-      this.clockEdge(CLOCK.timer2, value);
-      this.trigger(TRIGGER.timer2, value);
-    } else if (followSystemStop(this.context, this.state.clock, name)) this.change();
-  }
-
   private get mode(): number {
     return this.state.cntr >> 14;
   }
@@ -146,7 +157,7 @@ class Timer implements Device {
       this.lines[index].set((state.flags & flag) !== 0 && (state.cntr & enable) !== 0);
     const divider = DIVIDERS[this.clockSource];
     const tick = divider && this.isCounting && this.hasVisibleEvents ? Math.floor(state.countedTo / divider) : Infinity;
-    this.alarm.set(cycleAt(state.clock, (tick + this.ticksToEvent) * (divider ?? 1)));
+    this.countReached.set(cycleAt(state.clock, (tick + this.ticksToEvent) * (divider ?? 1)));
   }
 
   private get hasVisibleEvents(): boolean {
@@ -200,7 +211,7 @@ class Timer implements Device {
       state.phase = (state.phase + 1) & 3;
     }
     this.driveOutputs();
-    if (state.cntr & CNTR.DMA) this.context.machine.signal(WIRE.timerMatch, this.channel);
+    if (state.cntr & CNTR.DMA) this.context.ports.match.pulse();
   }
 
   private driveOutputs(): void {
@@ -214,7 +225,7 @@ class Timer implements Device {
     const output = isTwoPhase ? a | b : level;
     if (output === state.output) return;
     state.output = output;
-    if (this.channel === 2) this.context.machine.signal(WIRE.timer2Output, output);
+    this.context.ports.output.update();
   }
 
   private clockEdge(source: number, level: number): void {
@@ -234,8 +245,9 @@ class Timer implements Device {
   }
 }
 
-export const timer = defineDevice({
+export const timer = defineBuiltIn({
   summary: 'A 16-bit timer of the H16, with the pins TIOA and TIOB',
   options: { channel: option.integer("Which of the chip's timers it is", 1, 2) },
+  ports: PORTS,
   create: (context, { channel }) => new Timer(context, channel),
 });

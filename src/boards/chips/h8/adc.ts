@@ -1,7 +1,7 @@
-import type { Alarm } from '../../../engine/clock.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { ClockEvent, Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { AnalogueInput } from '../../io/pins.ts';
 import { clearSeen, noteRead } from './flags.ts';
 import { dividers, vector } from './options.ts';
@@ -28,15 +28,15 @@ class Adc implements Device {
   state = initialState();
   readonly registers: IoRegister[];
   private readonly inputs: AnalogueInput[];
-  private readonly alarm: Alarm;
+  private readonly converted: ClockEvent;
   private readonly request: InterruptLine;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services,
     private readonly options: OptionValues<typeof OPTIONS>,
   ) {
     this.inputs = Array.from({ length: 8 }, (_, n) => context.analogue(`AN${n}`, () => this.inputChanged()));
-    this.alarm = context.alarm(() => this.convert());
+    this.converted = context.event('converted', () => this.convert());
     this.request = context.interrupt('ADI', options.vector);
     const trigger = (level: number) =>
       level === 0 && this.state.adcr & TRGE && this.setControl(this.state.control | ADCSR.ADST);
@@ -116,13 +116,13 @@ class Adc implements Device {
     const { control, flags, stale, firstEnd } = this.state;
     this.request.set(flags !== 0 && (control & ADCSR.ADIE) !== 0);
     const matters = control & ADCSR.ADST && (stale > 0 || flags === 0);
-    this.alarm.set(
+    this.converted.set(
       matters ? firstEnd + Math.max(this.position + 1, 0) * this.options.scanCycles[this.speed] : Infinity,
     );
   }
 }
 
-export const adc = defineDevice({
+export const adc = defineBuiltIn({
   summary: 'The 10-bit A/D converter of an H8, with inputs AN0 to AN7',
   options: OPTIONS,
   create: (context, options) => new Adc(context, options),

@@ -17,6 +17,7 @@ function named(first: number, names: string): Record<string, number> {
 }
 
 export const h8_3292: BoardSpec = {
+  version: 2,
   name: 'h8-3292',
   title: "H8/3292 with the Lego RCX's memory",
   cpu: 'h8-300',
@@ -31,7 +32,7 @@ export const h8_3292: BoardSpec = {
     { name: 'registers', kind: 'io', start: 0xff80, size: 0x80, timing: BYTE_MODULES },
   ],
   devices: [
-    { type: 'h8-300-system', name: 'intc', address: 0xffc2, irqPins: ['P42', 'P41', 'P40'], timers: ['tmr0', 'tmr1'] },
+    { type: 'h8-300-system', name: 'intc', address: 0xffc2, irqPins: ['P42', 'P41', 'P40'] },
     { type: 'h8-sci', name: 'sci', address: 0xffd8, vector: 27 },
     {
       type: 'h8-300-timer16',
@@ -92,6 +93,12 @@ export const h8_3292: BoardSpec = {
       pins: [0, 1, 2, 3, 4, 5, 6, 7].map((bit) => `MOTOR${bit}`),
     },
   ],
+  wires: [
+    'intc.clockSelect0 -> tmr0.otherDividers',
+    'intc.clockSelect1 -> tmr1.otherDividers',
+    'wdt.nmi -> intc.nmi',
+    'wdt.reset -> intc.watchdogReset',
+  ],
 };
 
 function timerPair(first: number, address: number, vector: number): DeviceSpec[] {
@@ -108,7 +115,6 @@ function timerPair(first: number, address: number, vector: number): DeviceSpec[]
     {
       ...high,
       vectors: [vector, vector + 1, vector + 3],
-      lowHalf: low.name,
       statusBit4: first === 0 ? 'trigger' : 'reserved',
     },
     { ...low, vectors: [vector + 2, vector + 2, vector + 3], statusBit4: 'capture' },
@@ -116,6 +122,7 @@ function timerPair(first: number, address: number, vector: number): DeviceSpec[]
 }
 
 export const h8_3069f: BoardSpec = {
+  version: 2,
   name: 'h8-3069f',
   title: 'H8/3069F on the AKI board',
   cpu: 'h8-300h',
@@ -173,6 +180,7 @@ export const h8_3069f: BoardSpec = {
     port('pa', 0xffffd9, 0xfee009),
     port('pb', 0xffffda, 0xfee00a),
   ],
+  wires: ['tmr1.counter -> tmr0.lowHalf', 'tmr3.counter -> tmr2.lowHalf'],
   registers: {
     BRCR: 0xfee013,
     ...named(0xfee01a, 'DASTCR DIVCR MSTCRH MSTCRL ADRCR CSCR'),
@@ -185,6 +193,7 @@ export const h8_3069f: BoardSpec = {
 };
 
 export const h8_532: BoardSpec = {
+  version: 2,
   name: 'h8-532',
   title: 'H8/532 with RAM on its whole external bus',
   cpu: 'h8-500',
@@ -235,5 +244,6 @@ export const h8_532: BoardSpec = {
     port('p8', 0xff8f),
     port('p9', 0xffff, 0xfffe),
   ],
+  wires: ['wdt.nmi -> intc.nmi'],
   registers: named(0xffc0, 'PWM1TCR PWM1DTR PWM1TCNT - PWM2TCR PWM2DTR PWM2TCNT - PWM3TCR PWM3DTR PWM3TCNT'),
 };

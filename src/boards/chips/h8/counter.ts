@@ -1,6 +1,6 @@
-import type { Alarm } from '../../../engine/clock.ts';
 import type { Part } from '../../../engine/machine.ts';
-import type { DeviceContext } from '../../core/device.ts';
+import type { ClockEvent } from '../../core/device.ts';
+import type { Services } from '../../core/services.ts';
 import { clearSeen, noteRead } from './flags.ts';
 
 /** Events, which are also the low bits of a counter's flags. */
@@ -42,17 +42,17 @@ export type CounterState = ReturnType<typeof initialState>;
  */
 export class Counter implements Part {
   state: CounterState;
-  private readonly alarm: Alarm;
+  private readonly nextEvent: ClockEvent;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services,
     name: string,
     private readonly max: number,
     private readonly owner: CounterOwner,
   ) {
     this.state = initialState(max, 0);
-    this.alarm = context.alarm(() => this.change());
-    context.machine.parts.set(`counter ${name}`, this);
+    this.nextEvent = context.event(`counter ${name}`, () => this.change());
+    context.keep(`counter ${name}`, this);
   }
 
   get count(): number {
@@ -67,7 +67,7 @@ export class Counter implements Part {
     this.state = initialState(this.max, this.context.now);
   }
 
-  /** Catches up with the clock, lets `mutate` change the state, and sets the alarm anew. */
+  /** Catches up with the clock, lets `mutate` change the state, and schedules the next event that matters. */
   change(mutate?: (state: CounterState) => void): void {
     this.sync();
     mutate?.(this.state);
@@ -77,7 +77,7 @@ export class Counter implements Part {
     for (let event = MATCH_A; event <= OVERFLOW; event <<= 1)
       if (wanted & event) ticks = Math.min(ticks, this.ticksUntil(event));
     const due = divider === 0 ? Infinity : (Math.floor(syncedAt / divider) + ticks) * divider;
-    if (due !== this.alarm.at) this.alarm.set(due);
+    if (due !== this.nextEvent.at) this.nextEvent.set(due);
   }
 
   /** One tick from an external clock or another timer. */

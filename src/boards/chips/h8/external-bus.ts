@@ -1,9 +1,9 @@
 import type { AreaSpec } from '../../../engine/address-map.ts';
-import type { Machine } from '../../../engine/machine.ts';
 import type { BusTiming } from '../../../isa/datapath.ts';
+import type { MemoryMap } from '../../core/services.ts';
 
 /** Gives each area that is off the chip the timing that a bus controller's registers ask for. */
-export function retime({ memory }: Machine, timingOf: (wired: BusTiming, area: AreaSpec) => BusTiming): void {
+export function retime(memory: MemoryMap, timingOf: (wired: BusTiming, area: AreaSpec) => BusTiming): void {
   for (const area of memory.map.areas) {
     if (!area.timing || area.timing.onChip) continue;
     const [wanted, now] = [timingOf(area.timing, area), memory.timings[memory.busClassAt(area.start)]];
@@ -13,8 +13,8 @@ export function retime({ memory }: Machine, timingOf: (wired: BusTiming, area: A
 }
 
 /** Applies the low four bits of WSCR or WCR. Nothing holds the WAIT pin low, so only programmed waits count. */
-export function applyWaitControl(machine: Machine, control: number): void {
+export function applyWaitControl(memory: MemoryMap, control: number): void {
   const mode = (control >> 2) & 3;
   const waits = mode === 0 || mode === 2 ? control & 3 : 0;
-  retime(machine, (wired) => ({ ...wired, waits: wired.waits + waits }));
+  retime(memory, (wired) => ({ ...wired, waits: wired.waits + waits }));
 }

@@ -1,6 +1,7 @@
 import type { Part } from '../../../engine/machine.ts';
-import type { DeviceContext } from '../../core/device.ts';
 import { type InterruptLine, setLines } from '../../core/interrupts.ts';
+import type { PulseInput } from '../../core/ports.ts';
+import type { Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
 
 function initialState() {
@@ -8,7 +9,9 @@ function initialState() {
   return { enabled: 0, onEdge: 0, flags: 0, seen: 0, nmiOnRise: false };
 }
 
-interface Wiring {
+export const NMI_INPUT = { input: 'pulse', about: 'Requests an NMI, as the pin does' } as const;
+
+interface Settings {
   nmiVector: number;
   irqVector: number;
   irqPins: string[];
@@ -24,12 +27,13 @@ export class ExternalInterrupts implements Part {
   private readonly pins: Pin[];
 
   constructor(
-    context: DeviceContext,
-    private readonly wiring: Wiring,
+    context: Services<{ nmi: PulseInput }>,
+    private readonly settings: Settings,
   ) {
-    const { nmiVector, irqVector, irqPins } = wiring;
-    context.machine.parts.set(`pins of ${context.name}`, this);
+    const { nmiVector, irqVector, irqPins } = settings;
+    context.keep(`pins of ${context.name}`, this);
     this.nmi = context.interrupt('NMI', nmiVector, () => this.nmi.set(false));
+    context.ports.nmi.listen(() => this.nmi.set(true));
     context.pin('NMI', { idle: 1, onChange: (level) => (level === 1) === this.state.nmiOnRise && this.nmi.set(true) });
     this.lines = irqPins.map((_, n) =>
       context.interrupt(`IRQ${n}`, irqVector + n, () => this.set({ flags: this.state.flags & ~(1 << n) })),
@@ -46,7 +50,7 @@ export class ExternalInterrupts implements Part {
   set(changes: Partial<ReturnType<typeof initialState>>): void {
     const state = Object.assign(this.state, changes);
     const low = this.pins.reduce((mask, { level }, n) => mask | (level ? 0 : 1 << n), 0) & ~state.onEdge;
-    state.flags = this.wiring.hasFlags ? state.flags | low : state.flags & state.onEdge & state.enabled;
+    state.flags = this.settings.hasFlags ? state.flags | low : state.flags & state.onEdge & state.enabled;
     setLines(this.lines, (state.flags | low) & state.enabled);
   }
 }

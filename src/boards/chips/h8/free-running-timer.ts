@@ -1,6 +1,7 @@
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import { type InterruptLine, setLines } from '../../core/interrupts.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
 import { Counter, MATCH_A, MATCH_B } from './counter.ts';
 import { gather, spread } from './flags.ts';
@@ -47,7 +48,7 @@ abstract class FreeRunningTimer implements Device {
   private readonly outputs: Pin[];
 
   constructor(
-    context: DeviceContext,
+    context: Services,
     private readonly options: Options,
     captures: string[],
   ) {
@@ -139,7 +140,7 @@ abstract class FreeRunningTimer implements Device {
 class Timer300 extends FreeRunningTimer {
   readonly registers: IoRegister[];
 
-  constructor(context: DeviceContext, options: Options) {
+  constructor(context: Services, options: Options) {
     super(context, options, ['ICIA', 'ICIB', 'ICIC', 'ICID']);
     const [events, edges, buffers, outputs, levels] = [
       [3, 2, 1, 7, 6, 5, 4],
@@ -192,7 +193,7 @@ class Timer300 extends FreeRunningTimer {
 class Timer500 extends FreeRunningTimer {
   readonly registers: IoRegister[];
 
-  constructor(context: DeviceContext, options: Options) {
+  constructor(context: Services, options: Options) {
     super(context, options, ['ICI']);
     const events = [5, 6, 4, 7];
     const outputsIn = (value: number) => (value >> 2) & (MATCH_A | MATCH_B);
@@ -223,13 +224,13 @@ class Timer500 extends FreeRunningTimer {
   }
 }
 
-export const freeRunningTimer300 = defineDevice({
+export const freeRunningTimer300 = defineBuiltIn({
   summary: 'The 16-bit free-running timer of an H8/300, with four captures',
   options: OPTIONS,
   create: (context, options) => new Timer300(context, options),
 });
 
-export const freeRunningTimer500 = defineDevice({
+export const freeRunningTimer500 = defineBuiltIn({
   summary: 'One 16-bit free-running timer of an H8/500',
   options: OPTIONS,
   create: (context, options) => new Timer500(context, options),

@@ -1,5 +1,6 @@
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
 
 const OPTIONS = {
@@ -15,10 +16,7 @@ class Port implements Device {
   readonly registers: IoRegister[];
   private readonly pins: Pin[];
 
-  constructor(
-    context: DeviceContext,
-    { directionAddress, pullUpAddress, width, idleHigh }: OptionValues<typeof OPTIONS>,
-  ) {
+  constructor(context: Services, { directionAddress, pullUpAddress, width, idleHigh }: OptionValues<typeof OPTIONS>) {
     const name = context.name.toUpperCase();
     this.pins = Array.from({ length: width }, (_, bit) =>
       context.pin(name + bit, { yields: true, idle: (idleHigh >> bit) & 1 ? 1 : 0 }),
@@ -69,7 +67,7 @@ class Port implements Device {
   }
 }
 
-export const port = defineDevice({
+export const port = defineBuiltIn({
   summary: 'A port of an H8. Its address is that of DR, and its pins are named after it',
   options: OPTIONS,
   create: (context, options) => new Port(context, options),

@@ -1,7 +1,7 @@
-import type { Alarm } from '../../../engine/clock.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { ClockEvent, Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { SerialLine } from '../../io/serial.ts';
 import { clearSeen, noteRead } from './flags.ts';
 import { suffix, vector } from './options.ts';
@@ -28,19 +28,19 @@ class Sci implements Device {
   state = initialState();
   readonly registers: IoRegister[];
   private readonly line: SerialLine;
-  private readonly sent: Alarm;
-  private readonly received: Alarm;
+  private readonly sent: ClockEvent;
+  private readonly received: ClockEvent;
   private readonly requests: InterruptLine[];
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services,
     private readonly options: OptionValues<typeof OPTIONS>,
   ) {
     const { vector, basic, suffix } = options;
     this.line = context.serial(() => this.update());
     this.line.canWake = () => (this.state.scr & SCR.RE) !== 0 && (this.state.scr & SCR.RIE) !== 0;
-    this.sent = context.alarm(() => this.finishSending());
-    this.received = context.alarm(() => this.finishReceiving());
+    this.sent = context.event('sent', () => this.finishSending());
+    this.received = context.event('received', () => this.finishReceiving());
     this.requests = ['ERI', 'RXI', 'TXI', 'TEI']
       .slice(0, basic ? 3 : 4)
       .map((name, index) => context.interrupt(name + suffix, vector + index));
@@ -148,7 +148,7 @@ class Sci implements Device {
   }
 }
 
-export const sci = defineDevice({
+export const sci = defineBuiltIn({
   summary: 'A serial port (SCI) of an H8',
   options: OPTIONS,
   create: (context, options) => new Sci(context, options),

@@ -1,16 +1,23 @@
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { applyWaitControl } from './external-bus.ts';
-import { ExternalInterrupts } from './external-interrupts.ts';
+import { ExternalInterrupts, NMI_INPUT } from './external-interrupts.ts';
 import { pinList } from './options.ts';
 
 const SYSCR = { SSBY: 0x80, XRST: 0x08, NMIEG: 0x04, RAME: 0x01 };
 
 const OPTIONS = {
   irqPins: pinList('IRQ0 upwards', 8),
-  timers: pinList('The 8-bit timers whose clocks STCR chooses, from bit 0', 2),
   mode: option.withDefault(option.integer('The mode pins', 1, 3), 2),
 };
+
+const PORTS = {
+  nmi: NMI_INPUT,
+  watchdogReset: { input: 'pulse', about: 'The watchdog causes the coming reset, which XRST then shows' },
+  clockSelect: { output: 'level', count: 2, about: 'ICKS0 and ICKS1 of STCR, for the 8-bit timers' },
+} as const satisfies PortTable;
 
 const initialState = () => ({ wscr: 0x08, stcr: 0, syscr: 0x09, isWatchdogReset: false });
 
@@ -20,14 +27,17 @@ class System300 implements Device {
   private readonly external: ExternalInterrupts;
 
   constructor(
-    private readonly context: DeviceContext,
-    { irqPins, timers, mode }: OptionValues<typeof OPTIONS>,
+    private readonly context: Services<Ports<typeof PORTS>>,
+    { irqPins, mode }: OptionValues<typeof OPTIONS>,
   ) {
     const external = new ExternalInterrupts(context, { nmiVector: 3, irqVector: 4, irqPins });
     this.external = external;
     context.controlInterrupts({
       request: (line) => ({ vector: line.vector, level: 0, nonMaskable: line === external.nmi }),
     });
+    const { watchdogReset, clockSelect } = context.ports;
+    watchdogReset.listen(() => (this.state.isWatchdogReset = true));
+    for (const [bit, output] of clockSelect.entries()) output.follow(() => ((this.state.stcr >> bit) & 1) === 1);
     const unused = 0xff & (0xff << irqPins.length);
     const irqMask = (key: 'onEdge' | 'enabled') => ({
       peek: () => external.state[key] | unused,
@@ -52,8 +62,7 @@ class System300 implements Device {
         peek: () => this.state.stcr | 0xf8,
         write: (value) => {
           this.state.stcr = value & 7;
-          for (const [bit, name] of timers.entries())
-            context.device(name)?.signal?.('other dividers', (value >> bit) & 1);
+          for (const output of clockSelect) output.update();
         },
       },
       {
@@ -78,12 +87,7 @@ class System300 implements Device {
   }
 
   restored(): void {
-    applyWaitControl(this.context.machine, this.state.wscr);
-  }
-
-  signal(name: string): void {
-    if (name === 'nmi') this.external.nmi.set(true);
-    if (name === 'watchdog reset') this.state.isWatchdogReset = true;
+    applyWaitControl(this.context.memoryMap, this.state.wscr);
   }
 
   private writeSystem(value: number): void {
@@ -94,8 +98,9 @@ class System300 implements Device {
   }
 }
 
-export const system300 = defineDevice({
+export const system300 = defineBuiltIn({
   summary: 'The interrupt controller, wait states and system control of an H8/300, from WSCR to IER',
   options: OPTIONS,
+  ports: PORTS,
   create: (context, options) => new System300(context, options),
 });

@@ -1,9 +1,11 @@
 import { UI_MASKS } from '../../../cpus/h8-300/registers.ts';
 import { InputError } from '../../../errors.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { retime } from './external-bus.ts';
-import { ExternalInterrupts } from './external-interrupts.ts';
+import { ExternalInterrupts, NMI_INPUT } from './external-interrupts.ts';
 import { clearSeen, noteRead } from './flags.ts';
 import { pinList } from './options.ts';
 
@@ -18,6 +20,10 @@ const OPTIONS = {
   mode: option.withDefault(option.integer('The mode pins', 1, 7), 5),
 };
 
+const PORTS = {
+  nmi: NMI_INPUT,
+} as const satisfies PortTable;
+
 const initialState = () => ({ syscr: 0x09, ipra: 0, iprb: 0, abwcr: 0xff, astcr: 0xff, wcrh: 0xff, wcrl: 0xff });
 
 class System300H implements Device {
@@ -26,11 +32,11 @@ class System300H implements Device {
   private readonly external: ExternalInterrupts;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services<Ports<typeof PORTS>>,
     private readonly options: OptionValues<typeof OPTIONS>,
   ) {
     const { irqPins, mode } = options;
-    const { cpu } = context.machine;
+    const { cpu } = context.processor;
     if (!cpu.state.registers.includes(UI_MASKS))
       throw new InputError(`${context.name} needs a processor of the H8/300 family, not the ${cpu.name}`);
     const external = new ExternalInterrupts(context, { nmiVector: 7, irqVector: 12, irqPins, hasFlags: true });
@@ -96,16 +102,12 @@ class System300H implements Device {
 
   restored(): void {
     const { abwcr, astcr, wcrh, wcrl } = this.state;
-    retime(this.context.machine, (wired, { start }) => {
+    retime(this.context.memoryMap, (wired, { start }) => {
       const area = start >> AREA_BITS;
       const isSlow = (astcr >> area) & 1;
       const waits = isSlow ? wired.waits + ((((wcrh << 8) | wcrl) >> (2 * area)) & 3) : 0;
       return { width: (abwcr >> area) & 1 ? 8 : 16, states: isSlow ? 3 : 2, waits };
     });
-  }
-
-  signal(name: string): void {
-    if (name === 'nmi') this.external.nmi.set(true);
   }
 
   private levelOf(vector: number): number {
@@ -118,13 +120,14 @@ class System300H implements Device {
     const { syscr } = this.state;
     if (syscr & SYSCR.SSBY) context.unmodelled('software standby');
     if (!(syscr & SYSCR.RAME)) context.unmodelled('turning off the on-chip RAM');
-    context.machine.core.set(UI_MASKS, syscr & SYSCR.UE ? 0 : 1);
+    context.processor.core.set(UI_MASKS, syscr & SYSCR.UE ? 0 : 1);
     this.external.set({ nmiOnRise: (syscr & SYSCR.NMIEG) !== 0 });
   }
 }
 
-export const system300H = defineDevice({
+export const system300H = defineBuiltIn({
   summary: 'The interrupt controller, bus controller and system control of an H8/3069',
   options: OPTIONS,
+  ports: PORTS,
   create: (context, options) => new System300H(context, options),
 });

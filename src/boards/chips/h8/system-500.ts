@@ -1,7 +1,9 @@
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { applyWaitControl } from './external-bus.ts';
-import { ExternalInterrupts } from './external-interrupts.ts';
+import { ExternalInterrupts, NMI_INPUT } from './external-interrupts.ts';
 import { pinList } from './options.ts';
 
 /** The first vector that each half of IPRA to IPRD governs. */
@@ -13,6 +15,10 @@ const OPTIONS = {
   irqPins: pinList('IRQ0 and IRQ1', 2),
   mode: option.optional(option.integer('The mode pins; by default 2, or 4 with a processor in maximum mode', 1, 7)),
 };
+
+const PORTS = {
+  nmi: NMI_INPUT,
+} as const satisfies PortTable;
 
 const initialState = () => ({
   priorities: [0, 0, 0, 0],
@@ -29,8 +35,8 @@ class System500 implements Device {
   private readonly external: ExternalInterrupts;
 
   constructor(
-    private readonly context: DeviceContext,
-    { irqPins, mode = context.machine.cpu.addressBits > 16 ? 4 : 2 }: OptionValues<typeof OPTIONS>,
+    private readonly context: Services<Ports<typeof PORTS>>,
+    { irqPins, mode = context.processor.cpu.addressBits > 16 ? 4 : 2 }: OptionValues<typeof OPTIONS>,
   ) {
     const external = new ExternalInterrupts(context, { nmiVector: 11, irqVector: 32, irqPins });
     this.external = external;
@@ -93,11 +99,7 @@ class System500 implements Device {
   }
 
   restored(): void {
-    applyWaitControl(this.context.machine, this.state.wcr);
-  }
-
-  signal(name: string): void {
-    if (name === 'nmi') this.external.nmi.set(true);
+    applyWaitControl(this.context.memoryMap, this.state.wcr);
   }
 
   private levelOf(vector: number): number {
@@ -106,8 +108,9 @@ class System500 implements Device {
   }
 }
 
-export const system500 = defineDevice({
+export const system500 = defineBuiltIn({
   summary: 'The interrupt controller, wait states and system control of an H8/532, from IPRA to P1CR',
   options: OPTIONS,
+  ports: PORTS,
   create: (context, options) => new System500(context, options),
 });

@@ -1,6 +1,7 @@
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import { type InterruptLine, setLines } from '../../core/interrupts.ts';
 import type { OptionValues } from '../../core/options.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
 import { Counter, isEdge, MATCH_A, MATCH_B, OVERFLOW, outputAfter } from './counter.ts';
 import { pinList, vector } from './options.ts';
@@ -31,7 +32,7 @@ class Timer16 implements Device {
   private readonly lines: InterruptLine[][];
   private readonly pins: Pin[];
 
-  constructor(context: DeviceContext, { vector, pins, clockPins }: OptionValues<typeof OPTIONS>) {
+  constructor(context: Services, { vector, pins, clockPins }: OptionValues<typeof OPTIONS>) {
     this.counters = CHANNELS.map(
       (n) =>
         new Counter(context, `${context.name} ${n}`, 0xffff, {
@@ -211,7 +212,7 @@ class Timer16 implements Device {
   }
 }
 
-export const timer16 = defineDevice({
+export const timer16 = defineBuiltIn({
   summary: 'The three 16-bit timers of an H8/3069',
   options: OPTIONS,
   create: (context, options) => new Timer16(context, options),

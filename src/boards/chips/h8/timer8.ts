@@ -1,6 +1,8 @@
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import { type InterruptLine, setLines } from '../../core/interrupts.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import type { LinkType, Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
 import { Counter, type CounterState, isEdge, MATCH_A, MATCH_B, OVERFLOW, outputAfter } from './counter.ts';
 import { gather, spread } from './flags.ts';
@@ -15,15 +17,22 @@ const CLOCK_FROM_PARTNER = 4;
 const OPTIONS = {
   vectors: option.list(vector('Match A, match B and overflow'), 3, 3),
   dividers: dividers('Cycles in a tick, for clocks 1 to 3', 3),
-  otherDividers: option.optional(dividers('The same while its bit in STCR is set', 3)),
+  otherDividers: option.optional(dividers('The same while its input otherDividers is high', 3)),
   stride: option.withDefault(option.integer('The distance between its registers', 1, 2), 1),
-  lowHalf: option.optional(option.text('The timer that it joins for 16 bits, and that can count its A matches')),
   outputPin: option.optional(option.text('TMO')),
   clockPin: option.optional(option.text('TMCI')),
   resetPin: option.optional(option.text('TMRI')),
   statusBit4: option.withDefault(option.choice('Bit 4 of TCSR', ['reserved', 'trigger', 'capture']), 'reserved'),
   suffix,
 };
+
+const TIMER: LinkType<Timer8> = { name: 'h8-timer8' };
+
+const PORTS = {
+  otherDividers: { input: 'level', about: 'Makes it count by its option otherDividers' },
+  lowHalf: { input: TIMER, about: 'The timer that it joins for 16 bits, and that can count its A matches' },
+  counter: { output: TIMER, about: 'Offers it as the low half of another timer' },
+} as const satisfies PortTable;
 
 class Timer8 implements Device {
   state = { tcr: 0, tcsr: 0, level: 0, usesOtherDividers: false };
@@ -35,12 +44,14 @@ class Timer8 implements Device {
   private low?: Timer8;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services<Ports<typeof PORTS>>,
     private readonly options: OptionValues<typeof OPTIONS>,
   ) {
     const { suffix, stride, vectors, outputPin, clockPin, resetPin } = options;
     const counter = new Counter(context, context.name, 0xff, this);
     this.counter = counter;
+    context.ports.counter.offer(this);
+    context.ports.otherDividers.listen((isHigh) => this.reconfigure(() => (this.state.usesOtherDividers = isHigh)));
     this.lines = ['CMIA', 'CMIB', 'TOVI'].map((name, index) => context.interrupt(name + suffix, vectors[index]));
     if (outputPin) this.output = context.pin(outputPin);
     if (clockPin)
@@ -81,18 +92,11 @@ class Timer8 implements Device {
   }
 
   reset(): void {
-    const low = this.context.device(this.options.lowHalf ?? '');
-    if (low instanceof Timer8 && low !== this) {
-      this.low = low;
-      low.high = this;
-    }
+    this.low = this.context.ports.lowHalf.target;
+    if (this.low) this.low.high = this;
     this.state = { tcr: 0, tcsr: 0, level: 0, usesOtherDividers: false };
     this.counter.reset();
     this.output?.drive(undefined);
-  }
-
-  signal(name: string, value: number | undefined): void {
-    if (name === 'other dividers') this.reconfigure(() => (this.state.usesOtherDividers = value === 1));
   }
 
   happened(events: number): void {
@@ -176,8 +180,9 @@ class Timer8 implements Device {
   }
 }
 
-export const timer8 = defineDevice({
+export const timer8 = defineBuiltIn({
   summary: 'One 8-bit timer of an H8',
   options: OPTIONS,
+  ports: PORTS,
   create: (context, values): Device => new Timer8(context, values),
 });

@@ -1,6 +1,8 @@
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { Counter, OVERFLOW } from './counter.ts';
 import { vector } from './options.ts';
 
@@ -16,9 +18,13 @@ const OPTIONS = {
     'nmi',
     'choice',
   ]),
-  controller: option.withDefault(option.text('The interrupt controller, which it asks for an NMI'), 'intc'),
   resetStatus: option.withDefault(option.boolean('It has RSTCSR'), false),
 };
+
+const PORTS = {
+  nmi: { output: 'pulse', about: 'It runs out, and is set to interrupt' },
+  reset: { output: 'pulse', about: 'It runs out, and is about to reset the chip' },
+} as const satisfies PortTable;
 
 class Watchdog implements Device {
   state = { tcsr: 0, hasReset: false };
@@ -27,7 +33,7 @@ class Watchdog implements Device {
   private readonly request: InterruptLine;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services<Ports<typeof PORTS>>,
     private readonly options: OptionValues<typeof OPTIONS>,
   ) {
     const counter = new Counter(context, context.name, 0xff, this);
@@ -66,8 +72,8 @@ class Watchdog implements Device {
 
   happened(events: number): void {
     if (!(events & OVERFLOW) || !(this.state.tcsr & TCSR.watches)) return;
-    const { context, options } = this;
-    context.device(options.controller)?.signal?.(this.resetsChip ? 'watchdog reset' : 'nmi', undefined);
+    const { context } = this;
+    context.ports[this.resetsChip ? 'reset' : 'nmi'].pulse();
     if (this.resetsChip) context.resetChip('the watchdog');
   }
 
@@ -96,8 +102,9 @@ class Watchdog implements Device {
   }
 }
 
-export const watchdog = defineDevice({
+export const watchdog = defineBuiltIn({
   summary: 'The watchdog of an H8, which is also an interval timer',
   options: OPTIONS,
+  ports: PORTS,
   create: (context, options) => new Watchdog(context, options),
 });

@@ -3,6 +3,7 @@ import type { BoardSpec } from '../../core/spec.ts';
 
 /** Its devices have no addresses: they take them from the processor's table of reconstructed values. */
 export const spec: BoardSpec = {
+  version: 2,
   name: 'hd63l05',
   title: 'HD63L05 with 400 kHz and 32768 Hz crystals and a seven-digit LCD',
   cpu: 'hd63l05',
@@ -22,4 +23,5 @@ export const spec: BoardSpec = {
     { type: 'hd63l05-adc', name: 'adc' },
     { type: 'hd63l05-lcd', name: 'lcd' },
   ],
+  wires: ['system.clocks -> timer.system', 'system.clocks -> adc.system', 'system.clocks -> lcd.system'],
 };

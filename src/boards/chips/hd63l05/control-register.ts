@@ -1,8 +1,9 @@
 import { CONTROL_FIELDS, IO_TABLE, type IoName, type IoTable } from '../../../cpus/hd63l05/io-table.ts';
 import { InputError } from '../../../errors.ts';
-import type { DeviceContext, IoRegister } from '../../core/device.ts';
+import type { IoRegister } from '../../core/device.ts';
+import type { Services } from '../../core/services.ts';
 
-export function ioTable({ machine: { cpu } }: DeviceContext): IoTable {
+export function ioTable({ processor: { cpu } }: Services): IoTable {
   const values = cpu.reconstruction?.values;
   if (!values || Object.keys(IO_TABLE).some((name) => !(name in values)))
     throw new InputError(`this device is part of the HD63L05, and cannot serve the ${cpu.name}`);

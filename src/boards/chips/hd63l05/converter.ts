@@ -1,9 +1,11 @@
 import { VECTORS } from '../../../cpus/hd63l05/interrupts.ts';
 import { InputError } from '../../../errors.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import type { Ports } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { controlRegister, type Fields, ioTable } from './control-register.ts';
-import { type SystemControl, systemOf } from './system.ts';
+import { CLOCKED_PORTS, type SystemControl } from './system.ts';
 
 /** The manual allows 2 to 4 ms for a conversion, and at most 60 µs for a comparison. */
 const CONVERSION_SECONDS = 3e-3;
@@ -25,18 +27,18 @@ class Converter implements Device {
   state = resetState();
   readonly registers: IoRegister[];
   private readonly request;
-  private readonly alarm;
+  private readonly converted;
   private readonly channels;
   private system!: SystemControl;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services<Ports<typeof CLOCKED_PORTS>>,
     private readonly references: OptionValues<typeof OPTIONS>,
   ) {
     if (references.vrh <= references.vrl) throw new InputError('vrh must be above vrl');
     const table = ioTable(context);
     this.request = context.interrupt('adc', VECTORS.adc);
-    this.alarm = context.alarm(() => this.finish());
+    this.converted = context.event('converted', () => this.finish());
     this.channels = Array.from({ length: 8 }, (_, index) => context.analogue(`CH${index + 1}`));
     const writeData = (byte: number) => {
       this.state.data = byte;
@@ -53,7 +55,8 @@ class Converter implements Device {
   }
 
   reset(): void {
-    this.system = systemOf(this.context, this.update);
+    this.system = this.context.ports.system.target;
+    this.system.listeners.add(this.update);
     this.state = resetState();
   }
 
@@ -92,12 +95,13 @@ class Converter implements Device {
     const { control, endsAt } = this.state;
     const { isInStandby, slow } = this.system.state;
     this.request.set(control.ADINT === 1 && control.ADMASK === 0);
-    this.alarm.set(control.ADCNV && !isInStandby ? endsAt + slow.lost : Infinity);
+    this.converted.set(control.ADCNV && !isInStandby ? endsAt + slow.lost : Infinity);
   };
 }
 
-export const converter = defineDevice({
+export const converter = defineBuiltIn({
   summary: "The HD63L05's 8-bit A/D converter and comparator, with inputs CH1 to CH8",
   options: OPTIONS,
+  ports: CLOCKED_PORTS,
   create: (context, options) => new Converter(context, options),
 });

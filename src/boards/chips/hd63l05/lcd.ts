@@ -1,6 +1,8 @@
 import type { IoName } from '../../../cpus/hd63l05/io-table.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import type { Ports } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { type DisplayView, displayView } from '../../io/display.ts';
 import { ioTable } from './control-register.ts';
 import {
@@ -12,7 +14,7 @@ import {
   REGISTER_BITS,
   SEGMENT_PINS,
 } from './lcd-wiring.ts';
-import { type SystemControl, systemOf } from './system.ts';
+import { CLOCKED_PORTS, type SystemControl } from './system.ts';
 
 /** A change shows this much later, so that the writes of one update show together. */
 const RESPONSE_SECONDS = 1 / 64;
@@ -42,7 +44,7 @@ class LcdDriver implements Device {
   private system!: SystemControl;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services<Ports<typeof CLOCKED_PORTS>>,
     options: OptionValues<typeof OPTIONS>,
   ) {
     this.table = ioTable(context);
@@ -50,8 +52,8 @@ class LcdDriver implements Device {
     this.glass = parseGlass(options.glass);
     this.pins = Array.from({ length: SEGMENT_PINS }, (_, pin) => context.pin(`SEG${pin + 1}`));
     this.strobe = context.pin('WRITE');
-    this.strobeEnd = context.alarm(() => this.strobe.drive(0));
-    this.response = context.alarm(() => this.show());
+    this.strobeEnd = context.event('strobe end', () => this.strobe.drive(0));
+    this.response = context.event('response', () => this.show());
     this.registers = REGISTER_BITS.map((bits, index) => {
       const name = `LCD${index + 1}` as IoName;
       const unused = (0xff << bits) & 0xff;
@@ -61,7 +63,8 @@ class LcdDriver implements Device {
   }
 
   reset(): void {
-    this.system = systemOf(this.context, this.modeChanged);
+    this.system = this.context.ports.system.target;
+    this.system.listeners.add(this.modeChanged);
     this.state.data.fill(0);
     this.strobe.drive(0);
     this.modeChanged();
@@ -139,8 +142,9 @@ class LcdDriver implements Device {
   }
 }
 
-export const lcd = defineDevice({
+export const lcd = defineBuiltIn({
   summary: "The HD63L05's LCD driver, and the display that is wired to it",
   options: OPTIONS,
+  ports: CLOCKED_PORTS,
   create: (context, options) => new LcdDriver(context, options),
 });

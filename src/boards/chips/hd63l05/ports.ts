@@ -1,5 +1,6 @@
-import { defineDevice, type IoRegister } from '../../core/device.ts';
+import type { IoRegister } from '../../core/device.ts';
 import { option } from '../../core/options.ts';
+import { defineBuiltIn } from '../../core/services.ts';
 import { ioTable } from './control-register.ts';
 
 const PORTS = [
@@ -8,7 +9,7 @@ const PORTS = [
   { letter: 'C', width: 4 },
 ] as const;
 
-export const ports = defineDevice({
+export const ports = defineBuiltIn({
   summary: "The HD63L05's ports, with pins PA0-PA7, PB0-PB7 and PC0-PC3",
   options: { pullUps: option.withDefault(option.boolean('An open input reads as 1'), true) },
   create(context, { pullUps }) {
@@ -36,7 +37,7 @@ export const ports = defineDevice({
         offset: table[`DDR${letter}`],
         peek: () => 0xff,
         read() {
-          context.machine.warn(`DDR${letter} is write-only, so BSET and BCLR do not work on it`);
+          context.warn(`DDR${letter} is write-only, so BSET and BCLR do not work on it`);
           return 0xff;
         },
         write: (byte) => write(port, 'directions', byte),

@@ -1,8 +1,9 @@
 import { halt, VECTORS } from '../../../cpus/hd63l05/interrupts.ts';
 import { HALTED, INT_LOW } from '../../../cpus/hd63l05/registers.ts';
-import { InputError } from '../../../errors.ts';
-import { type Device, type DeviceContext, type DeviceReport, defineDevice } from '../../core/device.ts';
+import type { Device, DeviceReport } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import type { LinkType, Ports, PortTable } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { controlRegister, type Fields, ioTable } from './control-register.ts';
 import { Oscillator, type OscillatorState } from './oscillator.ts';
 
@@ -17,6 +18,17 @@ const OPTIONS = {
   watchCrystal: option.withDefault(option.boolean('A 32768 Hz crystal; else a third of the cycle clock'), true),
   restartDelay: option.withDefault(option.number('Seconds that an RC oscillator takes to restart', 0, 1), 0),
 };
+
+const CLOCKS: LinkType<SystemControl> = { name: 'hd63l05-system' };
+
+/** The ports of each device that runs on this one's clocks. */
+export const CLOCKED_PORTS = {
+  system: { input: CLOCKS, isRequired: true, about: 'Its clocks, and the state of standby' },
+} as const satisfies PortTable;
+
+const PORTS = {
+  clocks: { output: CLOCKS, about: 'The oscillators, standby and the mode of the LCD' },
+} as const satisfies PortTable;
 
 /** The oscillators, the time base, halt and standby, and the INT pin. */
 export class SystemControl implements Device {
@@ -36,13 +48,13 @@ export class SystemControl implements Device {
   readonly listeners = new Set<() => void>();
   private readonly timeBaseRequest;
   private readonly pinRequest;
-  private readonly timeBaseAlarm;
-  private readonly haltAlarm;
+  private readonly timeBaseEvent;
+  private readonly haltEvent;
   private readonly rankRequests;
   private readonly stopsMainClockInHalt: boolean;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services<Ports<typeof PORTS>>,
     private readonly options: OptionValues<typeof OPTIONS>,
   ) {
     const [ticks, cycles] = options.watchCrystal ? [CRYSTAL_HZ, Math.ceil(context.clockHz)] : [1, 3];
@@ -50,12 +62,12 @@ export class SystemControl implements Device {
     this.stopsMainClockInHalt = options.oscillator === 'rc' && options.watchCrystal;
     this.timeBaseRequest = context.interrupt('timebase', VECTORS.timebase);
     this.pinRequest = context.interrupt('int', VECTORS.int, () => this.pinRequest.set(false));
-    this.timeBaseAlarm = context.alarm(() => {
+    this.timeBaseEvent = context.event('time base', () => {
       this.state.control.TBINT = 1;
       this.updateTimeBase();
     });
-    this.haltAlarm = context.alarm(() => {
-      halt(context.machine.core);
+    this.haltEvent = context.event('halt', () => {
+      halt(context.processor.core);
       if (this.stopsMainClockInHalt) this.updateClocks();
     });
     this.rankRequests = context.controlInterrupts({
@@ -63,6 +75,7 @@ export class SystemControl implements Device {
       request: ({ vector }) => (this.state.isInStandby ? undefined : { vector, level: vector }),
       taken: () => this.wake(),
     });
+    context.ports.clocks.offer(this);
     context.pin('INT', { idle: 1, onChange: (level) => this.interruptPinChanged(level) });
     context.pin('SB', { onChange: (level) => this.setStandby(level === 1) });
     const peek = () => this.state.control;
@@ -81,8 +94,8 @@ export class SystemControl implements Device {
   }
 
   report(): DeviceReport | undefined {
-    const { machine, clockHz } = this.context;
-    const { cycles, sleptCycles } = machine;
+    const { processor, clockHz } = this.context;
+    const { cycles, sleptCycles } = processor;
     const { slow, wakeUps } = this.state;
     if (cycles === 0) return undefined;
     // Only standby stops the slow clock.
@@ -108,7 +121,7 @@ export class SystemControl implements Device {
     const { state, context } = this;
     const before = state.control;
     if (fields.TBRESET) state.dividerStart = this.slowClock.ticksAt(context.now);
-    if (fields.HALT) this.haltAlarm.set(context.now);
+    if (fields.HALT) this.haltEvent.set(context.now);
     fields.TBINT &= before.TBINT;
     fields.TBRESET = 0;
     state.control = fields;
@@ -122,56 +135,48 @@ export class SystemControl implements Device {
     if (control.TBINT) return;
     const period = TIME_BASE_PERIODS[control.TBSELECT];
     const tick = this.slowClock.ticksAt(this.context.now);
-    this.timeBaseAlarm.set(this.slowClock.cycleOf(tick + period - ((tick - dividerStart) % period)));
+    this.timeBaseEvent.set(this.slowClock.cycleOf(tick + period - ((tick - dividerStart) % period)));
   }
 
   private wake(): void {
-    const { machine, clockHz } = this.context;
-    if (!machine.core.get(HALTED)) return;
+    const { processor, clockHz } = this.context;
+    if (!processor.core.get(HALTED)) return;
     this.state.control.HALT = 0;
     this.state.wakeUps++;
     if (!this.stopsMainClockInHalt) return;
     const delay = Math.round(this.options.restartDelay * clockHz);
-    machine.core.addCycles(delay);
-    machine.sleptCycles += delay;
+    processor.core.addCycles(delay);
+    processor.sleptCycles += delay;
     this.updateClocks();
   }
 
   private interruptPinChanged(level: number): void {
-    this.context.machine.core.set(INT_LOW, 1 - level);
+    this.context.processor.core.set(INT_LOW, 1 - level);
     if (level === 0) this.pinRequest.set(true);
   }
 
   private setStandby(isInStandby: boolean): void {
-    const { machine } = this.context;
+    const { processor } = this.context;
     this.state.isInStandby = isInStandby;
-    machine.isAsleep = isInStandby || machine.core.get(HALTED) === 1;
+    processor.isAsleep = isInStandby || processor.core.get(HALTED) === 1;
     this.updateClocks();
     this.updateTimeBase();
     this.rankRequests();
   }
 
-  /** Clocks start and stop between instructions, so by the machine's time rather than an alarm's. */
+  /** Clocks start and stop between instructions, so by the processor's time rather than an event's. */
   private updateClocks(): void {
     const { isInStandby, control } = this.state;
-    const { cycles } = this.context.machine;
+    const { cycles } = this.context.processor;
     this.slowClock.run(!isInStandby, cycles);
     this.mainClock.run(!isInStandby && !(control.HALT && this.stopsMainClockInHalt), cycles);
     for (const listener of this.listeners) listener();
   }
 }
 
-/** The other devices find their clocks through this, from their first reset on. */
-export function systemOf(context: DeviceContext, listener: () => void): SystemControl {
-  const system = context.device('system');
-  if (!(system instanceof SystemControl))
-    throw new InputError(`${context.name} needs a device called system, of type hd63l05-system`);
-  system.listeners.add(listener);
-  return system;
-}
-
-export const systemControl = defineDevice({
+export const systemControl = defineBuiltIn({
   summary: "The HD63L05's oscillators, time base, halt, standby and INT pin",
   options: OPTIONS,
+  ports: PORTS,
   create: (context, options) => new SystemControl(context, options),
 });

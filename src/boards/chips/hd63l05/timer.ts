@@ -1,8 +1,10 @@
 import { VECTORS } from '../../../cpus/hd63l05/interrupts.ts';
-import { type Device, type DeviceContext, defineDevice, type IoRegister } from '../../core/device.ts';
+import type { Device, IoRegister } from '../../core/device.ts';
+import type { Ports } from '../../core/ports.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { controlRegister, type Fields, ioTable } from './control-register.ts';
 import type { Oscillator } from './oscillator.ts';
-import { type SystemControl, systemOf } from './system.ts';
+import { CLOCKED_PORTS, type SystemControl } from './system.ts';
 
 const PRESCALER_RANGE = 128;
 
@@ -21,14 +23,14 @@ class Timer implements Device {
   state = resetState();
   readonly registers: IoRegister[];
   private readonly request;
-  private readonly alarm;
+  private readonly reachesZero;
   private readonly pin;
   private system!: SystemControl;
 
-  constructor(private readonly context: DeviceContext) {
+  constructor(private readonly context: Services<Ports<typeof CLOCKED_PORTS>>) {
     const table = ioTable(context);
     this.request = context.interrupt('timer', VECTORS.timer);
-    this.alarm = context.alarm(this.update);
+    this.reachesZero = context.event('zero', this.update);
     this.pin = context.pin('TIMER', { idle: 1, onChange: (level) => this.pinChanged(level) });
     const writeCount = (count: number) => {
       this.catchUp();
@@ -47,7 +49,8 @@ class Timer implements Device {
   }
 
   reset(): void {
-    this.system = systemOf(this.context, this.update);
+    this.system = this.context.ports.system.target;
+    this.system.listeners.add(this.update);
     this.state = { ...resetState(), isGateOpen: this.pin.level === 1 };
     this.state.tick = this.clock.ticksAt(this.context.now);
     this.update();
@@ -97,12 +100,13 @@ class Timer implements Device {
     const divisor = 1 << control.TPRESCALE;
     const pulsesToZero = (count || 256) * divisor - (phase % divisor);
     this.request.set(control.TINT === 1 && control.TMASK === 0);
-    this.alarm.set(this.isClocked && !control.TINT ? this.clock.cycleOf(tick + pulsesToZero) : Infinity);
+    this.reachesZero.set(this.isClocked && !control.TINT ? this.clock.cycleOf(tick + pulsesToZero) : Infinity);
   };
 }
 
-export const timer = defineDevice({
+export const timer = defineBuiltIn({
   summary: "The HD63L05's 8-bit timer, with its prescaler and TIMER pin",
   options: {},
+  ports: CLOCKED_PORTS,
   create: (context) => new Timer(context),
 });

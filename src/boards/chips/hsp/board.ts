@@ -4,6 +4,7 @@ import type { BoardSpec } from '../../core/spec.ts';
 const words = (start: number, end: number) => ({ start: start * WORD_BYTES, size: (end - start) * WORD_BYTES });
 
 export const spec: BoardSpec = {
+  version: 2,
   name: 'hsp',
   title: 'HD61810 with a 16 MHz input clock, a serial codec and a host processor',
   cpu: 'hsp',
@@ -17,4 +18,5 @@ export const spec: BoardSpec = {
     { type: 'hsp-codec', name: 'codec' },
     { type: 'hsp-host', name: 'host' },
   ],
+  wires: [],
 };

@@ -1,8 +1,9 @@
 import { DATA_START, WORD_BYTES } from '../../../cpus/hsp/memory-map.ts';
 import { ENDED, SIGNALS, SIR, SOR } from '../../../cpus/hsp/registers.ts';
 import { InputError } from '../../../errors.ts';
-import { type Device, type DeviceContext, type DeviceReport, defineDevice } from '../../core/device.ts';
+import type { Device, DeviceReport } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { SampleOutput, SampleStream, StreamView } from '../../io/stream.ts';
 import { coreOf, endTransfers } from './chip.ts';
 
@@ -46,14 +47,14 @@ class Codec implements Device {
   /** Kept out of `state`, which snapshots copy. */
   private readonly streams: SampleStream[] = [];
   private readonly core;
-  private readonly alarm;
+  private readonly nextSample;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services,
     private readonly options: OptionValues<typeof OPTIONS>,
   ) {
     this.core = coreOf(context);
-    this.alarm = context.alarm(() => (this.state.isPacedByProgram ? this.finish() : this.tick()));
+    this.nextSample = context.event('sample', () => (this.state.isPacedByProgram ? this.finish() : this.tick()));
   }
 
   reset(): void {
@@ -132,16 +133,16 @@ class Codec implements Device {
   private get hasStalled(): boolean {
     const { isPacedByProgram, sent } = this.state;
     return (
-      isPacedByProgram && this.context.machine.ending?.reason === 'exit' && sent < (this.stream?.samples.length ?? 0)
+      isPacedByProgram && this.context.processor.ending?.reason === 'exit' && sent < (this.stream?.samples.length ?? 0)
     );
   }
 
   /** A program that reads SIR but never touches STR has no way to tell when a sample has come. */
   private cannotWait(): boolean {
-    const { cpu, memory } = this.context.machine;
-    const opcodes = cpu.reconstruction?.values ?? {};
+    const { processor, busMaster } = this.context;
+    const opcodes = processor.cpu.reconstruction?.values ?? {};
     const wordAt = (address: number) =>
-      [1, 2, 3].reduce((word, byte) => word * 256 + (memory.peek(address * WORD_BYTES + byte) ?? 0), 0);
+      [1, 2, 3].reduce((word, byte) => word * 256 + (busMaster.peek(address * WORD_BYTES + byte) ?? 0), 0);
     const program = new Set(Array.from({ length: DATA_START }, (_, address) => wordAt(address)));
     const uses = (register: string) =>
       Object.entries(opcodes).some(([name, word]) => name.includes(register) && program.has(word));
@@ -152,7 +153,7 @@ class Codec implements Device {
     const { clockHz, now } = this.context;
     const { isPacedByProgram, startCycle, arrived } = this.state;
     const { rate } = this.stream as SampleStream;
-    this.alarm.set(
+    this.nextSample.set(
       isPacedByProgram ? now + STALL_SECONDS * clockHz : startCycle + Math.ceil((arrived * clockHz) / rate),
     );
   }
@@ -203,11 +204,11 @@ class Codec implements Device {
 
   private finish(): void {
     this.endPeriod();
-    this.context.machine.stop({ reason: 'exit', status: 0 });
+    this.context.exit(0);
   }
 }
 
-export const codec = defineDevice({
+export const codec = defineBuiltIn({
   summary: "A converter on the HSP's serial port, which plays a stream of samples and records the answers",
   options: OPTIONS,
   create: (context, options) => new Codec(context, options),

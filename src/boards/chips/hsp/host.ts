@@ -13,8 +13,9 @@ import {
   SIGNALS,
 } from '../../../cpus/hsp/registers.ts';
 import { hex } from '../../../text/hex.ts';
-import { type Device, type DeviceContext, defineDevice } from '../../core/device.ts';
+import type { Device } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
+import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { coreOf, endTransfers } from './chip.ts';
 import { checkedCommand, parseHostCommand } from './host-commands.ts';
 
@@ -40,14 +41,14 @@ class Host implements Device {
   private readonly acknowledge;
 
   constructor(
-    private readonly context: DeviceContext,
+    private readonly context: Services,
     private readonly options: OptionValues<typeof OPTIONS>,
   ) {
     this.core = coreOf(context);
     this.request = context.interrupt('transfer', INTERRUPT_ENTRY);
     this.bitPin = context.pin('BIT', { idle: 1, onChange: (level) => this.core.set(BIT_IO_PULLED, 1 - level) });
     this.requestPin = context.pin('TXRQ');
-    this.acknowledge = context.alarm(() => this.transfer());
+    this.acknowledge = context.event('acknowledge', () => this.transfer());
   }
 
   reset(): void {
@@ -127,7 +128,7 @@ class Host implements Device {
   }
 }
 
-export const host = defineDevice({
+export const host = defineBuiltIn({
   summary:
     "The HSP's parallel port with a host and DMA controller on it, its interrupt logic, and the BIT and TXRQ pins",
   options: OPTIONS,
