@@ -3,12 +3,12 @@
 import { readFileSync } from 'node:fs';
 import { analyse } from '../../src/analysis/analyse.ts';
 import { Mark } from '../../src/analysis/areas.ts';
+import { programReferences } from '../../src/debug/observers/references.ts';
 import type { Image } from '../../src/image/image.ts';
 import { extent } from '../../src/image/raw.ts';
 import { imageOfRuns, storedRuns } from '../../src/image/sections.ts';
 import { SymbolTable } from '../../src/image/symbols.ts';
 import { loadProgram, type Program } from '../../src/program/load.ts';
-import { programReferences } from '../../src/program/references.ts';
 import { startProgram } from '../../src/program/start.ts';
 import { hex } from '../../src/text/hex.ts';
 import { corpusPrograms } from '../shared.ts';

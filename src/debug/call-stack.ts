@@ -1,3 +1,4 @@
+import { Listeners } from '../engine/listeners.ts';
 import type { Machine } from '../engine/machine.ts';
 
 /** A call that has not returned. Frames never change, so a checkpoint keeps a whole stack by keeping its top. */
@@ -22,8 +23,8 @@ export const MAX_DEPTH = 100_000;
 export class CallStack {
   top?: Frame;
   isFollowing = false;
-  /** Called after `top` changed. */
-  onChange?: () => void;
+  /** Heard after `top` changed. */
+  readonly changed = new Listeners<[]>();
   private interruptedAt = -1;
   private stopListening?: () => void;
 
@@ -56,7 +57,7 @@ export class CallStack {
   private push(below: Frame | undefined, from: number, returnAddress: number, entry?: number, vector?: number): void {
     const caller = below && below.depth < MAX_DEPTH ? below : undefined;
     this.top = { caller, depth: (caller?.depth ?? 0) + 1, from, returnAddress, entry, vector };
-    this.onChange?.();
+    this.changed.emit();
   }
 
   private returned(target: number): void {
@@ -64,7 +65,7 @@ export class CallStack {
     for (let skipped = 0; frame && skipped < MAX_SKIPPED; skipped++, frame = frame.caller) {
       if (frame.returnAddress !== target) continue;
       this.top = frame.caller;
-      this.onChange?.();
+      this.changed.emit();
       return;
     }
   }

@@ -12,6 +12,7 @@ import type { Halt } from './halt.ts';
 import { estimateBytes } from './history/checkpoints.ts';
 import { type HistoryOptions, type Moment, Timeline } from './history/timeline.ts';
 import { instructionAt, readBytes } from './inspect.ts';
+import { RunLoop } from './run-loop.ts';
 import type { Task } from './task.ts';
 import { Traps } from './traps.ts';
 
@@ -34,13 +35,12 @@ const LONG_RUN = 20_000_000;
 const FIRST_SEARCH_CYCLES = 4096;
 const SEARCH_GROWTH = 8;
 
-/** Runs a program forwards and backwards. It is the same for every processor and board. */
+/** Moves a program forwards and backwards, for a `Session`. It is the same for every processor and board. */
 export class Debugger {
   readonly machine: Machine;
   readonly traps: Traps;
   readonly timeline: Timeline;
-  /** `pause` was called since the last command began. */
-  isPausing = false;
+  private readonly loop: RunLoop;
   /** Where the user was last shown the machine at rest: a breakpoint there is no news. */
   private restingCycle = -1;
 
@@ -51,12 +51,18 @@ export class Debugger {
     this.machine = target.machine;
     this.traps = new Traps(this.machine);
     this.timeline = new Timeline(target, options);
+    this.loop = new RunLoop(this.machine, { runSlice: (limits) => this.timeline.advance(limits) });
     if (options.followCalls) this.timeline.rewindToFollowCalls();
+  }
+
+  /** `pause` was called since the last command began. */
+  get isPausing(): boolean {
+    return this.loop.isPausing;
   }
 
   /** Ends the task that is under way, at its next slice. */
   pause(): void {
-    this.isPausing = true;
+    this.loop.pause();
   }
 
   /** Running on from here passes a breakpoint that is here. */
@@ -115,7 +121,7 @@ export class Debugger {
   }
 
   *runTo(address: number, isThere = () => true, until = Infinity): Task<Halt> {
-    const trap = this.traps.addTemporary(address, { text: '', evaluate: () => Number(isThere()) });
+    const trap = this.traps.addTemporary(address, isThere);
     try {
       const halt = yield* this.command(this.forward({ until }));
       return halt.reason === 'breakpoint' && halt.trap === trap ? { reason: 'arrived' } : halt;
@@ -147,7 +153,7 @@ export class Debugger {
     const { timeline, machine } = this;
     if (!timeline.calls.isFollowing) {
       const { cycles, ending } = machine;
-      this.isPausing = false;
+      this.loop.isPausing = false;
       timeline.rewindToFollowCalls();
       const { reason } = yield* this.seek({ until: cycles }, true);
       yield* this.comeBack(cycles, ending, reason === 'paused');
@@ -161,19 +167,18 @@ export class Debugger {
   *review<Result>(observe: () => Observer<Result>): Task<Result> {
     const { machine, timeline, traps } = this;
     const { cycles, ending } = machine;
-    this.isPausing = false;
+    this.loop.isPausing = false;
     traps.arm(false);
     timeline.calls.follow(true);
     timeline.rewind();
     try {
       const observer = observe();
       // The instruction that ended the program may have taken no cycle.
-      while (!machine.ending && (machine.cycles < cycles || ending) && !this.isPausing) {
-        const stop = timeline.advance({ until: ending ? cycles + 1 : cycles });
+      const passes = (stop: Stop) => {
         observer.hear?.(stop);
-        if (stop.reason === 'asleep') break;
-        yield;
-      }
+        return true;
+      };
+      if (!machine.ending) yield* this.loop.run({ until: ending ? cycles + 1 : cycles, passes });
       return observer.finish();
     } finally {
       traps.arm(true);
@@ -220,7 +225,7 @@ export class Debugger {
   }
 
   private *command(task: Task<Halt>): Task<Halt> {
-    this.isPausing = false;
+    this.loop.isPausing = false;
     const halt = yield* task;
     if (halt.reason !== 'limit' && halt.reason !== 'paused') this.restHere();
     return halt;
@@ -230,17 +235,19 @@ export class Debugger {
     const { machine, timeline } = this;
     const lastCycle = Math.min(until, this.options.maxCycles ?? Infinity);
     const longRun = machine.instructions + LONG_RUN;
-    for (let resume = machine.cycles === this.restingCycle; ; ) {
-      const stop = timeline.advance({ until: lastCycle, untilInstruction, resume });
-      const halt = this.haltFor(stop);
-      if (halt) return halt;
-      if (machine.instructions >= untilInstruction) return { reason: 'arrived' };
-      if (machine.cycles >= lastCycle) return { reason: 'limit' };
-      if (mayHurry && machine.instructions > longRun && timeline.calls.isFollowing) timeline.calls.follow(false);
-      resume = stop.reason === 'breakpoint';
-      yield;
-      if (this.isPausing) return { reason: 'paused' };
-    }
+    let halt: Halt | undefined;
+    const stop = yield* this.loop.run({
+      until: lastCycle,
+      untilInstruction,
+      resume: machine.cycles === this.restingCycle,
+      passes: (stop) => {
+        if (mayHurry && machine.instructions > longRun) timeline.calls.follow(false);
+        halt = this.haltFor(stop);
+        return halt === undefined;
+      },
+    });
+    if (stop.reason === 'paused') return stop;
+    return halt ?? { reason: machine.instructions >= untilInstruction ? 'arrived' : 'limit' };
   }
 
   private haltFor(stop: Stop): Halt | undefined {
@@ -258,16 +265,17 @@ export class Debugger {
     const lastCycle = Math.min(until, this.options.maxCycles ?? Infinity);
     let stops = 0;
     timeline.approach(goal);
+    const hasArrived = () => machine.cycles >= until || machine.instructions >= untilInstruction;
+    const passes = (stop: Stop) => {
+      if (stop.reason !== 'limit' && ++stops === STOPS_BEFORE_DISARMING) traps.arm(false);
+      return true;
+    };
     try {
-      while (machine.cycles < until && machine.instructions < untilInstruction) {
-        if (machine.cycles >= lastCycle) return { reason: 'limit' };
-        const stop = timeline.advance({ until: lastCycle, untilInstruction, resume: true });
-        if (stop.reason === 'exit' || stop.reason === 'fault' || stop.reason === 'asleep') return stop;
-        if (stop.reason !== 'limit' && ++stops === STOPS_BEFORE_DISARMING) traps.arm(false);
-        yield;
-        if (mayPause && this.isPausing) return { reason: 'paused' };
-      }
-      return { reason: 'arrived' };
+      if (hasArrived()) return { reason: 'arrived' };
+      const limits = { until: lastCycle, untilInstruction, resume: true };
+      const stop = yield* this.loop.run({ ...limits, passes, mustFinish: !mayPause });
+      if (stop.reason !== 'limit' && stop.reason !== 'breakpoint' && stop.reason !== 'watchpoint') return stop;
+      return { reason: hasArrived() ? 'arrived' : 'limit' };
     } finally {
       if (stops >= STOPS_BEFORE_DISARMING) traps.arm(true);
     }
@@ -293,14 +301,13 @@ export class Debugger {
   }
 
   private *lastHaltBefore(end: number): Task<{ halt: Halt; goal: RunLimits } | undefined> {
-    let last: { halt: Halt; at: Moment } | undefined;
-    for (let resume = false; this.machine.cycles < end && !this.isPausing; yield) {
-      const stop = this.timeline.advance({ until: end, resume });
+    let last = undefined as { halt: Halt; at: Moment } | undefined;
+    const passes = (stop: Stop) => {
       const halt = this.haltFor(stop);
       if (halt && 'trap' in halt) last = { halt, at: this.timeline.now };
-      else if (halt) break;
-      resume = stop.reason === 'breakpoint';
-    }
+      return true;
+    };
+    if (this.machine.cycles < end && !this.isPausing) yield* this.loop.run({ until: end, passes });
     if (!last) return undefined;
     const { halt, at } = last;
     return {

@@ -1,19 +1,23 @@
 // The debugger's words, which the monitor and the workbench share.
 import type { SourceLine } from '../image/image.ts';
 import { lineAt } from '../image/symbols.ts';
-import type { RegisterView } from '../isa/index.ts';
 import { describeAddress, describeFault } from '../program/describe.ts';
 import type { Target } from '../program/start.ts';
 import { hex, hexDigits } from '../text/hex.ts';
 import type { Halt } from './halt.ts';
-import type { Trap } from './traps.ts';
+import type { SourcePlace, Trap } from './traps.ts';
 
-export function registerText({ bits }: RegisterView, value: number): string {
+export function registerText({ bits }: { bits: number }, value: number): string {
   return hexDigits(value, Math.ceil(bits / 4));
 }
 
 export function sourceLineOf({ program }: Target, codeAddress: number): SourceLine | undefined {
   return lineAt(program.image.lines ?? [], codeAddress * program.cpu.encoding.bytesPerAddress);
+}
+
+export function placeOf(target: Target, codeAddress: number): SourcePlace | undefined {
+  const row = sourceLineOf(target, codeAddress);
+  return row && { file: row.file, line: row.line };
 }
 
 export function describeData({ program }: Target, address: number): string {
@@ -28,7 +32,7 @@ export function describeInterrupt({ board }: Target, vector: number): string {
 }
 
 export function describeTrap(target: Target, trap: Trap): string {
-  const condition = trap.condition ? ` if ${trap.condition.text}` : '';
+  const condition = trap.condition ? ` if ${trap.condition}` : '';
   if (trap.kind === 'break') return `breakpoint ${trap.id} at ${describeAddress(target, trap.address)}${condition}`;
   const bytes = trap.size === 1 ? '1 byte' : `${trap.size} bytes`;
   return `${trap.kind} watchpoint ${trap.id} on ${bytes} at ${describeData(target, trap.address)}${condition}`;

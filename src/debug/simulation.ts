@@ -1,17 +1,14 @@
-import type { BoardInput } from '../boards/core/messages.ts';
 import { InputError } from '../errors.ts';
 import type { MemorySystem } from '../hosted/memory-system.ts';
 import { describeInstruction } from '../program/describe.ts';
-import { bytesOf, type ProgramOptions, startInMemory } from '../program/in-memory.ts';
+import { bytesOf } from '../program/files.ts';
 import type { Target } from '../program/start.ts';
-import { Debugger } from './debugger.ts';
+import type { Motion } from './answers.ts';
 import { describeHalt } from './describe.ts';
-import { parseExpression } from './expression.ts';
 import type { Halt } from './halt.ts';
-import { decodeSnapshot, encodeSnapshot } from './history/snapshot-file.ts';
 import { Transcript } from './history/transcript.ts';
-import { findRegister, readBytes } from './inspect.ts';
-import { parseAddress, parseLocation } from './locations.ts';
+import { type ProgramOptions, startInMemory } from './in-memory.ts';
+import { Session } from './session.ts';
 import { complete } from './task.ts';
 
 export interface SimulationOptions extends ProgramOptions {
@@ -31,9 +28,9 @@ export class SimulationError extends Error {
 
 /** A program in its machine, for tests to drive. Nothing runs except during a call. */
 export class Simulation {
-  /** Such as a write to ROM, or the use of a register that is not modelled. */
+  /** The assembler's warnings, and then the run's, such as a write to ROM or the use of a register that is not modelled. */
   readonly warnings: string[] = [];
-  private readonly debug: Debugger;
+  private readonly session: Session;
   private readonly transcript = new Transcript();
 
   private constructor(
@@ -41,15 +38,18 @@ export class Simulation {
     private readonly system: MemorySystem,
     private readonly timeoutCycles: number,
   ) {
-    this.debug = new Debugger(target, { transcript: this.transcript });
-    target.machine.onWarning = (message, address) =>
-      this.warnings.push(`${message}, at ${describeInstruction(target, address)}`);
+    this.session = new Session(target, { transcript: this.transcript });
+    target.machine.events.warning.add((message, address) =>
+      this.warnings.push(`${message}, at ${describeInstruction(target, address)}`),
+    );
   }
 
   /** Takes source, or an image in any format. */
   static async load(content: string | Uint8Array, options: SimulationOptions = {}): Promise<Simulation> {
-    const { target, system } = await startInMemory(content, options);
-    return new Simulation(target, system, options.timeoutCycles ?? TIMEOUT_CYCLES);
+    const { target, system, warnings } = await startInMemory(content, options);
+    const simulation = new Simulation(target, system, options.timeoutCycles ?? TIMEOUT_CYCLES);
+    simulation.warnings.push(...warnings);
+    return simulation;
   }
 
   get cycles(): number {
@@ -67,7 +67,7 @@ export class Simulation {
 
   /** Runs to the end and gives the exit status, which is 0 for a chip that sleeps with nothing to wake it. */
   run(): number {
-    const halt = complete(this.debug.resume(this.cycles + this.timeoutCycles));
+    const halt = this.move({ kind: 'continue', until: this.cycles + this.timeoutCycles });
     if (halt.reason === 'exit') return halt.status;
     this.expect(halt, 'asleep', 'the end');
     return 0;
@@ -75,21 +75,14 @@ export class Simulation {
 
   /** Stops before the instruction at a place. If it is there now, it runs until it is there again. */
   runTo(place: Place): void {
-    const address = parseLocation(this.target, `${place}`);
-    this.debug.restHere();
-    this.expect(
-      complete(this.debug.runTo(address, undefined, this.cycles + this.timeoutCycles)),
-      'arrived',
-      `${place}`,
-    );
+    const address = this.session.locate(`${place}`, 'code');
+    const halt = this.move({ kind: 'to', address, until: this.cycles + this.timeoutCycles, leavesFirst: true });
+    this.expect(halt, 'arrived', `${place}`);
   }
 
   /** Time passes even while the chip sleeps. */
   runFor(cycles: number): void {
-    const { machine } = this.target;
-    machine.expectsInput = true;
-    const halt = complete(this.debug.resume(this.cycles + checkedCount(cycles)));
-    machine.expectsInput = false;
+    const halt = this.move({ kind: 'continue', until: this.cycles + checkedCount(cycles), sleepsThrough: true });
     this.expect(halt, 'limit', `${cycles} cycles`);
   }
 
@@ -100,45 +93,43 @@ export class Simulation {
     const decoder = new TextDecoder();
     const deadline = this.cycles + this.timeoutCycles;
     let [text, position] = ['', console.position];
-    console.onRecord = () => machine.stop({ reason: 'paused' });
+    const stopListening = console.recorded.add(() => machine.stop({ reason: 'paused' }));
     try {
       while (typeof pattern === 'string' ? !text.includes(pattern) : text.search(pattern) < 0) {
-        const halt = complete(this.debug.resume(deadline));
+        const halt = this.move({ kind: 'continue', until: deadline });
         if (console.position === position) this.expect(halt, 'paused', `the output ${pattern}`);
         text += decoder.decode(Uint8Array.from(console.since(position)), { stream: true });
         position = console.position;
       }
       return text;
     } finally {
-      console.onRecord = undefined;
+      stopListening();
     }
   }
 
   step(count = 1): void {
-    this.expect(complete(this.debug.step(checkedCount(count))), 'arrived', `${count} instructions`);
+    this.expect(this.move({ kind: 'step', count: checkedCount(count) }), 'arrived', `${count} instructions`);
   }
 
   stepBack(count = 1): void {
-    this.expect(complete(this.debug.stepBack(checkedCount(count))), 'arrived', `${count} instructions back`);
+    this.expect(this.move({ kind: 'back', count: checkedCount(count) }), 'arrived', `${count} instructions back`);
   }
 
   /** A register, a flag, a symbol, or any expression of the debugger's, such as `word[total] + r0`. */
   evaluate(expression: string): number {
-    return parseExpression(this.target, expression).evaluate();
+    return this.session.evaluate(expression);
   }
 
   setRegister(name: string, value: number): void {
-    const register = findRegister(this.target.machine.cpu, name);
-    if (!register) throw new InputError(`the ${this.target.machine.cpu.name} has no register or flag "${name}"`);
-    this.debug.writeRegister(register, value);
+    this.session.setRegister(name, value);
   }
 
   read(place: Place, length: number): Uint8Array {
-    return readBytes(this.target.machine, parseAddress(this.target, `${place}`), checkedCount(length));
+    return this.session.readMemory(this.session.locate(`${place}`, 'data'), checkedCount(length));
   }
 
   write(place: Place, bytes: ArrayLike<number>): void {
-    this.debug.writeMemory(parseAddress(this.target, `${place}`), Uint8Array.from(bytes));
+    this.session.writeMemory(this.session.locate(`${place}`, 'data'), Uint8Array.from(bytes));
   }
 
   /** A file that a hosted program has written. */
@@ -162,30 +153,30 @@ export class Simulation {
   }
 
   setPin(name: string, level: number): void {
-    this.input({ type: 'pin', name, level });
+    this.session.input({ type: 'pin', name, level });
   }
 
   setVolts(name: string, volts: number): void {
-    this.input({ type: 'analogue', name, volts });
+    this.session.input({ type: 'analogue', name, volts });
   }
 
   /** Types on a serial port: by default, the console. */
   send(data: string | Uint8Array, port?: string): void {
-    this.input({ type: 'serial', port, bytes: [...bytesOf(data)] });
+    this.session.input({ type: 'serial', port, bytes: [...bytesOf(data)] });
   }
 
   /** The same bytes as the monitor's `save` writes. */
   snapshot(): Uint8Array {
-    return encodeSnapshot(this.target, this.debug.timeline.snapshot());
+    return this.session.snapshot();
   }
 
   /** History, `output` and `pinChanges` start anew. */
   restore(snapshot: Uint8Array): void {
-    this.debug.timeline.load(decodeSnapshot(this.target, 'the snapshot', snapshot));
+    this.session.restore('the snapshot', snapshot);
   }
 
-  private input(input: BoardInput): void {
-    this.debug.input(input);
+  private move(motion: Motion): Halt {
+    return complete(this.session.move(motion));
   }
 
   private expect(halt: Halt, wanted: Halt['reason'], goal: string): void {

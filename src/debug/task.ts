@@ -11,12 +11,12 @@ export function complete<T>(task: Task<T>): T {
   }
 }
 
-/** Does a task, and lets the event loop turn between its slices. */
-export async function drive<T>(task: Task<T>, turn: () => Promise<unknown>): Promise<T> {
+/** Does a task, and lets the event loop turn between its slices, every `busyMs`. */
+export async function drive<T>(task: Task<T>, turn: () => Promise<unknown>, busyMs = BUSY_MS): Promise<T> {
   for (let turned = performance.now(); ; ) {
     const { done, value } = task.next();
     if (done) return value;
-    if (performance.now() - turned < BUSY_MS) continue;
+    if (performance.now() - turned < busyMs) continue;
     await turn();
     turned = performance.now();
   }

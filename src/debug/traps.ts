@@ -5,12 +5,19 @@ import { InputError } from '../errors.ts';
 import { hex } from '../text/hex.ts';
 import type { Expression } from './expression.ts';
 
+export interface SourcePlace {
+  file: string;
+  line: number;
+}
+
 export interface Breakpoint {
   readonly id: number;
   readonly kind: 'break';
   /** A code address. */
   readonly address: number;
-  readonly condition?: Expression;
+  readonly condition?: string;
+  /** The line on which it was set in an editor. Its code may lie further down. */
+  readonly place?: SourcePlace;
 }
 
 export interface Watchpoint {
@@ -19,9 +26,7 @@ export interface Watchpoint {
   /** A byte address. */
   readonly address: number;
   readonly size: number;
-  readonly condition?: Expression;
-  /** Where each byte lay in storage when it was set; -1 for a device's register. */
-  readonly storage: readonly number[];
+  readonly condition?: string;
 }
 
 export type Trap = Breakpoint | Watchpoint;
@@ -33,6 +38,9 @@ const MARKS = { read: MARK.watchRead, write: MARK.watchWrite, access: MARK.watch
 /** Breakpoints and watchpoints. They change no byte of the program, and no cycle of its run. */
 export class Traps {
   private traps: Trap[] = [];
+  private readonly conditions = new WeakMap<Trap, () => boolean>();
+  /** Where each watched byte lay in storage when the watchpoint was set; -1 for a device's register. */
+  private readonly storage = new WeakMap<Trap, readonly number[]>();
   private lastId = 0;
   private isArmed = true;
 
@@ -47,13 +55,16 @@ export class Traps {
     return this.traps;
   }
 
-  addBreakpoint(address: number, condition?: Expression): Breakpoint {
-    return this.add({ id: ++this.lastId, kind: 'break', address, condition });
+  addBreakpoint(address: number, condition?: Expression, place?: SourcePlace): Breakpoint {
+    return this.add(
+      { id: ++this.lastId, kind: 'break', address, condition: condition?.text, place },
+      testOf(condition),
+    );
   }
 
   /** Sets a breakpoint for the debugger's own ends, which takes no number. */
-  addTemporary(address: number, condition?: Expression): Breakpoint {
-    return this.add({ id: 0, kind: 'break', address, condition });
+  addTemporary(address: number, holds: () => boolean): Breakpoint {
+    return this.add({ id: 0, kind: 'break', address }, holds);
   }
 
   addWatchpoint(kind: Watchpoint['kind'], address: number, size: number, condition?: Expression): Watchpoint {
@@ -63,7 +74,9 @@ export class Traps {
     const storage = Array.from({ length: size }, (_, index) => memory.storageAt(address + index));
     const missing = storage.findIndex((offset, index) => offset < 0 && memory.peek(address + index) === undefined);
     if (missing >= 0) throw new InputError(`there is no memory at ${hex(address + missing)}`);
-    return this.add({ id: ++this.lastId, kind, address, size, condition, storage });
+    const trap = { id: ++this.lastId, kind, address, size, condition: condition?.text };
+    this.storage.set(trap, storage);
+    return this.add(trap, testOf(condition));
   }
 
   remove(trap: Trap): void {
@@ -83,6 +96,7 @@ export class Traps {
   /** The trap that made the machine stop, unless its condition is false. */
   sprung(stop: Stop): Trap | undefined {
     const { core, memory } = this.machine;
+    const holds = (trap: Trap) => this.conditions.get(trap)?.();
     if (stop.reason === 'breakpoint')
       return this.traps.find((trap) => trap.kind === 'break' && trap.address === core.pc && holds(trap));
     if (stop.reason !== 'watchpoint') return undefined;
@@ -92,7 +106,7 @@ export class Traps {
       const covering = this.watching(stop.kind).filter((watch) =>
         address >= watch.address && address < watch.address + watch.size
           ? true
-          : offset >= 0 && watch.storage.includes(offset),
+          : offset >= 0 && this.storage.get(watch)?.includes(offset),
       );
       if (covering.length > 0) return covering.find(holds);
     }
@@ -103,7 +117,8 @@ export class Traps {
     return this.traps.filter((trap): trap is Watchpoint => trap.kind === kind || trap.kind === 'access');
   }
 
-  private add<T extends Trap>(trap: T): T {
+  private add<T extends Trap>(trap: T, holds: () => boolean): T {
+    this.conditions.set(trap, holds);
     this.traps.push(trap);
     this.arm(this.isArmed);
     return trap;
@@ -116,17 +131,19 @@ export class Traps {
     }
     const { marks } = this.machine.memory;
     const mark = MARKS[trap.kind];
-    for (const offset of trap.storage)
+    for (const offset of this.storage.get(trap) ?? [])
       if (offset >= 0) marks[offset] = isSet ? marks[offset] | mark : marks[offset] & ~mark;
   }
 }
 
 /** A condition that cannot be worked out stops the run, so that the user learns of it. */
-function holds({ condition }: Trap): boolean {
-  try {
-    return condition?.evaluate() !== 0;
-  } catch (error) {
-    if (error instanceof InputError) return true;
-    throw error;
-  }
+function testOf(condition: Expression | undefined): () => boolean {
+  return () => {
+    try {
+      return condition?.evaluate() !== 0;
+    } catch (error) {
+      if (error instanceof InputError) return true;
+      throw error;
+    }
+  };
 }

@@ -2,7 +2,6 @@ import { buildBoard } from '../boards/build.ts';
 import type { Board } from '../boards/core/board.ts';
 import { boot, loadImage } from '../boards/core/load-image.ts';
 import type { BoardSpec } from '../boards/core/spec.ts';
-import { defaultBoard } from '../boards/registry.ts';
 import type { Engine } from '../engine/machine.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';
@@ -10,7 +9,7 @@ import type { Program } from './load.ts';
 
 export interface BoardOptions {
   engine?: Engine;
-  /** Without one a program is hosted if its processor allows, and otherwise gets that processor's usual board. */
+  /** By default, the program's own. */
   board?: BoardSpec;
   /** Loaded before the program, such as a boot ROM. */
   otherImages?: readonly { name: string; image: Image }[];
@@ -18,12 +17,12 @@ export interface BoardOptions {
   entry?: number | string;
 }
 
-export async function startOnBoard({ name, cpu, image }: Program, options: BoardOptions): Promise<Board> {
+export async function startOnBoard(
+  { name, cpu, image }: Program,
+  spec: BoardSpec,
+  options: BoardOptions,
+): Promise<Board> {
   const { engine, entry, otherImages = [] } = options;
-  const spec = options.board ?? (await defaultBoard(cpu.name));
-  if (!spec) throw new InputError(`programs for the ${cpu.name} run only on a board; add --board`);
-  if (cpu.name !== spec.cpu && !spec.otherCpus?.includes(cpu.name))
-    throw new InputError(`${name} is for the ${cpu.name}, but the board ${spec.name} has the ${spec.cpu}`);
   const board = await buildBoard(spec, { cpu, engine });
   const files = [...otherImages, { name, image }];
   for (const file of files) loadImage(board, file.name, file.image);

@@ -1,14 +1,18 @@
 import type { Diagnostic } from '../assembler/source/diagnostics.ts';
 import type { ReadFile } from '../assembler/source/includes.ts';
 import type { BoardSpec } from '../boards/core/spec.ts';
-import { cpuEntries, cpuOfObject, loadCpu } from '../cpus/registry.ts';
+import { cpuOfObject, loadCpu } from '../cpus/registry.ts';
 import { InputError } from '../errors.ts';
-import type { Image } from '../image/image.ts';
-import { detectImageFormat, looksLikeText, readImage } from '../image/read.ts';
+import { movedTo } from '../image/convert.ts';
+import type { Image, ImageFormat } from '../image/image.ts';
+import { detectImageFormat, readImage } from '../image/read.ts';
 import { SymbolTable } from '../image/symbols.ts';
 import type { Cpu } from '../isa/index.ts';
+import type { Assembly } from '../linker/assemble.ts';
+import { impliedBoard } from './choose-board.ts';
+import { isSource, refuseOtherText, unknownCpu } from './recognise.ts';
 
-/** A linked program and the processor that it is for. */
+/** A linked program, and the processor and board that it is for. */
 export class Program {
   private table?: SymbolTable;
 
@@ -16,6 +20,8 @@ export class Program {
     readonly name: string,
     readonly cpu: Cpu,
     readonly image: Image,
+    /** Absent if it is hosted. */
+    readonly board?: BoardSpec,
   ) {}
 
   get symbols(): SymbolTable {
@@ -27,19 +33,26 @@ export class Program {
 export interface LoadOptions {
   /** Needed only where the file does not say. */
   cpu?: string;
-  /** The processor to assume if neither `cpu` nor the file names one, such as a board's. */
-  defaultCpu?: string;
+  /** It gives defaults for the processor and the origin. Without one, a processor that needs a board gets its usual one. */
+  board?: BoardSpec;
   /** The address of the first byte of a raw image, or of source that gives none. */
   origin?: number;
-  /** The board that it will run on, which gives defaults for the processor and the origin. */
-  board?: BoardSpec;
+  /** Overrides what the content suggests. */
+  format?: ImageFormat;
+  /** The file is to be read and not run, so it may be an object file, and needs no board. */
+  isForReading?: boolean;
   /** Reads the files that source includes. */
   readFile?: ReadFile;
   onWarning?(warning: Diagnostic): void;
 }
 
+/** A report that is about no one line of source. */
+export function plainDiagnostic(severity: Diagnostic['severity'], message: string): Diagnostic {
+  return { severity, message, text: `${severity}: ${message}` };
+}
+
 /** The processor that an image is for. One that the user names must be of the family that the file names. */
-export async function cpuOfImage(name: string, image: Image, options: LoadOptions): Promise<Cpu> {
+export async function cpuOfImage(name: string, image: Image, options: LoadOptions, bytes?: Uint8Array): Promise<Cpu> {
   const { machine } = image;
   const stated = image.cpu ?? (machine && cpuOfObject(machine)?.name);
   if (machine && machine.id !== 0 && !stated) {
@@ -47,8 +60,8 @@ export async function cpuOfImage(name: string, image: Image, options: LoadOption
       `${name} is for a processor that Coresmith does not know (${machine.format.toUpperCase()} machine ${machine.id}, flags 0x${machine.flags.toString(16)})`,
     );
   }
-  const chosen = options.cpu ?? stated ?? options.defaultCpu ?? options.board?.cpu;
-  if (!chosen) throw unknownCpu(name);
+  const chosen = options.cpu ?? stated ?? options.board?.cpu;
+  if (!chosen) throw unknownCpu(name, bytes);
   const cpu = await loadCpu(chosen);
   if (stated && stated !== cpu.name && !isSameFamily(cpu.name, stated)) {
     throw new InputError(`${name} is for the ${stated}, not the ${cpu.name}`);
@@ -62,38 +75,55 @@ function isSameFamily(a: string, b: string): boolean {
   return stem(a) === stem(b);
 }
 
-export function unknownCpu(name: string): InputError {
-  const names = cpuEntries().map((entry) => entry.name);
-  return new InputError(`${name} does not say which CPU it is for; add --cpu with one of ${names.join(', ')}`);
+/** The board is settled only once the processor is, however that became known. */
+async function boardFor(name: string, cpu: Cpu, { board, isForReading }: LoadOptions): Promise<BoardSpec | undefined> {
+  if (isForReading) return board;
+  if (!board) return impliedBoard(cpu.name);
+  if (cpu.name === board.cpu || board.otherCpus?.includes(cpu.name)) return board;
+  throw new InputError(`${name} is for the ${cpu.name}, but the board ${board.name} has the ${board.cpu}`);
 }
 
-/** Text that is in no image format. A short ROM may happen to be all text, so a name that says raw bytes is believed. */
-export function isSource(name: string, bytes: Uint8Array): boolean {
-  return bytes.length > 0 && !/\.(bin|rom|raw|img)$/i.test(name) && !detectImageFormat(bytes) && looksLikeText(bytes);
+async function loadSource(name: string, source: Uint8Array, options: LoadOptions): Promise<Program> {
+  const { assembleImage, declaredCpu } = await import('./source.ts');
+  const chosen = options.cpu ?? declaredCpu(source) ?? options.board?.cpu;
+  if (!chosen) throw unknownCpu(name, source);
+  const cpu = await loadCpu(chosen);
+  const board = await boardFor(name, cpu, options);
+  const settings = {
+    origin: options.origin ?? board?.origin,
+    dataOrigin: board?.dataOrigin,
+    readFile: options.readFile,
+  };
+  let assembly: Assembly;
+  try {
+    assembly = assembleImage(cpu, [{ name, source }], settings);
+  } catch (error) {
+    if (error instanceof InputError) refuseOtherText(name, source);
+    throw error;
+  }
+  const { image, warnings } = assembly;
+  for (const warning of warnings) options.onWarning?.(warning);
+  if (options.isForReading && cpu.binaryCaveat) options.onWarning?.(plainDiagnostic('warning', cpu.binaryCaveat));
+  return new Program(name, cpu, image, board);
 }
 
-async function assembleProgram(name: string, source: Uint8Array, options: LoadOptions): Promise<Program> {
-  const { assembleFor, declaredCpu } = await import('./source.ts');
-  const chosen = options.cpu ?? declaredCpu(source) ?? options.defaultCpu ?? options.board?.cpu;
-  if (!chosen) throw unknownCpu(name);
-  const { origin, readFile, onWarning } = options;
-  const { cpu, image, warnings } = await assembleFor(chosen, [{ name, source }], {
-    origin,
-    dataOrigin: options.board?.dataOrigin,
-    readFile,
-  });
-  for (const warning of warnings) onWarning?.(warning);
-  return new Program(name, cpu, image);
+async function loadImageFile(name: string, bytes: Uint8Array, options: LoadOptions): Promise<Program> {
+  const warn = (message: string) => options.onWarning?.(plainDiagnostic('warning', message));
+  const { format, origin } = options;
+  const image = readImage(bytes, name, { format });
+  const cpu = await cpuOfImage(name, image, options, bytes);
+  for (const warning of image.warnings ?? []) warn(warning);
+  if (image.relocatable && !options.isForReading)
+    throw new InputError(`${name} is an object file; link it first with "coresmith asm"`);
+  const board = await boardFor(name, cpu, options);
+  const isRaw = (format ?? detectImageFormat(bytes) ?? 'bin') === 'bin';
+  if (!isRaw && origin !== undefined) warn(`${name} has addresses of its own, so --origin is ignored`);
+  if (cpu.binaryCaveat) warn(cpu.binaryCaveat);
+  const start = (origin ?? board?.origin ?? 0) * cpu.encoding.bytesPerAddress;
+  return new Program(name, cpu, isRaw ? movedTo(image, start) : image, board);
 }
 
-/** Recognises a file by its content, and makes a program of it. */
-export async function loadProgram(name: string, bytes: Uint8Array, options: LoadOptions = {}): Promise<Program> {
-  const origin = options.origin ?? options.board?.origin;
-  if (isSource(name, bytes)) return assembleProgram(name, bytes, { ...options, origin });
-  const read = readImage(bytes, name, { origin });
-  const cpu = await cpuOfImage(name, read, options);
-  const { bytesPerAddress } = cpu.encoding;
-  const image = origin && bytesPerAddress > 1 ? readImage(bytes, name, { origin: origin * bytesPerAddress }) : read;
-  if (image.relocatable) throw new InputError(`${name} is an object file; link it first with "coresmith asm"`);
-  return new Program(name, cpu, image);
+/** The first stage of `openProgram`: recognises a file by its content, and chooses its processor and board. */
+export function loadProgram(name: string, bytes: Uint8Array, options: LoadOptions = {}): Promise<Program> {
+  return (!options.format && isSource(name, bytes) ? loadSource : loadImageFile)(name, bytes, options);
 }

@@ -1,5 +1,6 @@
 import type { Board } from '../boards/core/board.ts';
 import type { Machine } from '../engine/machine.ts';
+import { InputError } from '../errors.ts';
 import { MemorySystem } from '../hosted/memory-system.ts';
 import { HostedProcess } from '../hosted/process.ts';
 import { hostedAbi } from '../hosted/registry.ts';
@@ -12,6 +13,8 @@ export interface StartOptions extends BoardOptions {
   args?: readonly string[];
   system?: HostSystem;
   memoryBytes?: number;
+  /** What a hosted program is told that it is called, if not its file's name. */
+  ownName?: string;
 }
 
 /** A program in its machine, before or during its run. */
@@ -24,15 +27,17 @@ export interface Target {
   readonly board?: Board;
 }
 
-/** Builds a machine and loads the program, ready to run its first instruction. */
+/** The second stage of `openProgram`: builds a machine and loads the program, ready for its first instruction. */
 export async function startProgram(program: Program, options: StartOptions = {}): Promise<Target> {
-  const { name, cpu, image } = program;
-  const { engine, args, memoryBytes, system = new MemorySystem() } = options;
-  const abi = options.board ? undefined : await hostedAbi(cpu.name);
-  if (!abi) {
-    const board = await (await import('./board.ts')).startOnBoard(program, options);
+  const { cpu, image } = program;
+  const { engine, args, memoryBytes, system = new MemorySystem(), ownName: name = program.name } = options;
+  const spec = options.board ?? program.board;
+  if (spec) {
+    const board = await (await import('./board.ts')).startOnBoard(program, spec, options);
     return { program, machine: board.machine, board };
   }
+  const abi = await hostedAbi(cpu.name);
+  if (!abi) throw new InputError(`programs for the ${cpu.name} run only on a board; add --board`);
   const process = new HostedProcess(cpu, image, abi, { name, args, system, engine, memoryBytes });
   return { program, machine: process.machine, process };
 }

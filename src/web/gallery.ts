@@ -1,5 +1,6 @@
+import { bytesOf } from '../program/files.ts';
 import { declaredCpu } from '../program/source.ts';
-import { bytesOf, type Project } from './project.ts';
+import type { Project } from './project.ts';
 
 export interface Example {
   path: string;

@@ -22,10 +22,6 @@ export function fileOf({ files }: Project, name: string | undefined): string | U
   return name !== undefined && Object.hasOwn(files, name) ? files[name] : undefined;
 }
 
-export function bytesOf(content: string | Uint8Array): Uint8Array {
-  return typeof content === 'string' ? new TextEncoder().encode(content) : content;
-}
-
 export function baseName(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1);
 }

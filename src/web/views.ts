@@ -1,4 +1,5 @@
 // What the worker tells the page, as plain data.
+import type { Status } from '../debug/answers.ts';
 import type { ListedInstruction } from '../debug/listing.ts';
 import type { LinePlace } from './project.ts';
 
@@ -58,12 +59,7 @@ export interface Wave {
   edges: number[];
 }
 
-export interface View {
-  cycles: number;
-  instructions: number;
-  history: { start: number; end: number };
-  pc: number;
-  place?: LinePlace;
+export interface View extends Status {
   registers: number[];
   traps: { id: number; text: string; address?: number; place?: LinePlace }[];
   /** `from` is 0 if the terminal must start again. */

@@ -7,7 +7,8 @@ import { storedRuns } from '../../image/sections.ts';
 import { formatOfFileName, OUTPUT_FORMATS, type OutputFormat, withElfNumbers, writeImage } from '../../image/write.ts';
 import type { AssemblyInput } from '../../linker/assemble.ts';
 import type { SectionPlace } from '../../linker/placement.ts';
-import { cpuOfImage, unknownCpu } from '../../program/load.ts';
+import { cpuOfImage } from '../../program/load.ts';
+import { unknownCpu } from '../../program/recognise.ts';
 import { assembleFor, declaredCpu } from '../../program/source.ts';
 import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
 import { preferQuickCompilation } from '../host/tuning.ts';
@@ -103,7 +104,8 @@ async function chooseCpu(inputs: readonly AssemblyInput[], wanted: string | unde
     if ('source' in input) cpu ??= declaredCpu(input.source as Uint8Array);
     else if (input.object.machine) cpu = (await cpuOfImage(input.name, input.object, { cpu })).name;
   }
-  if (!cpu) throw unknownCpu(inputs[0].name);
+  const [first] = inputs;
+  if (!cpu) throw unknownCpu(first.name, 'source' in first ? (first.source as Uint8Array) : undefined);
   return cpu;
 }
 

@@ -5,8 +5,9 @@ import { rowsOf, typeOfPort } from '../../boards/core/wiring.ts';
 import { boardJsonSchema } from '../../boards/file/schema.ts';
 import { writeBoardFile } from '../../boards/file/write.ts';
 import { InputError } from '../../errors.ts';
+import { namedBoard } from '../../program/choose-board.ts';
 import { hex } from '../../text/hex.ts';
-import { openBoard } from '../inputs/boards.ts';
+import { diskFiles } from '../inputs/includes.ts';
 
 const EXAMPLES = `
 Examples:
@@ -24,7 +25,7 @@ export function define(command: Command): void {
     .action(async (name: string | undefined, flags: { map?: boolean; schema?: boolean }) => {
       if (flags.schema) return void process.stdout.write(`${JSON.stringify(await boardJsonSchema(), null, 2)}\n`);
       if (name === undefined) throw new InputError('name a board (see "coresmith list boards"), or add --schema');
-      const board = await buildBoard(await openBoard(name), { engine: 'interpreter' });
+      const board = await buildBoard(await namedBoard(name, diskFiles), { engine: 'interpreter' });
       process.stdout.write(flags.map ? describe(board) : writeBoardFile(board.spec));
     });
 }

@@ -1,9 +1,8 @@
 import { openSync } from 'node:fs';
 import type { Command } from 'commander';
-import { Debugger } from '../../debug/debugger.ts';
-import { decodeSnapshot } from '../../debug/history/snapshot-file.ts';
 import { DEFAULT_HISTORY_BYTES } from '../../debug/history/timeline.ts';
 import { Monitor } from '../../debug/monitor/monitor.ts';
+import { Session } from '../../debug/session.ts';
 import { InputError } from '../../errors.ts';
 import { decodeText } from '../../text/decode.ts';
 import { monitorFiles } from '../debug/files.ts';
@@ -60,12 +59,11 @@ async function debug(path: string, args: string[], flags: DebugFlags): Promise<v
     noStdin: takesCommands,
     beforeOutput: (bytes) => output.noteWritten(bytes),
   });
-  const session = new Debugger(target, {
+  const session = new Session(target, {
     maxCycles: flags.maxCycles,
     historyBytes: flags.history && flags.history * MIB,
   });
-  if (flags.restore !== undefined)
-    session.timeline.load(decodeSnapshot(target, flags.restore, readInput(flags.restore)));
+  if (flags.restore !== undefined) session.restore(flags.restore, readInput(flags.restore));
   const { board } = target;
   session.listen((event) => event.type === 'serial' && event.port === board?.console && output.put(event.byte));
   if (board && flags.stdin !== undefined) session.input({ type: 'serial', bytes: [...readInput(flags.stdin)] });

@@ -6,17 +6,12 @@ import { flowGraph } from '../../disassembler/graph.ts';
 import { listingLines } from '../../disassembler/listing.ts';
 import type { Syntax } from '../../disassembler/notation.ts';
 import { InputError } from '../../errors.ts';
-import { movedTo } from '../../image/convert.ts';
-import { IMAGE_FORMATS, type Image, type ImageFormat } from '../../image/image.ts';
-import { detectImageFormat, readImage } from '../../image/read.ts';
+import { IMAGE_FORMATS, type ImageFormat } from '../../image/image.ts';
 import { SymbolTable } from '../../image/symbols.ts';
-import type { Cpu } from '../../isa/cpu.ts';
-import { cpuOfImage, isSource, loadProgram } from '../../program/load.ts';
+import { readProgram, resultOf } from '../../program/open.ts';
 import { displayName, OutputFile, readInput, refuseOverwrite, writeOutput } from '../host/files.ts';
-import { openBoard } from '../inputs/boards.ts';
-import { printDiagnostic, readIncluded } from '../inputs/includes.ts';
+import { diskFiles, printDiagnostic } from '../inputs/includes.ts';
 import { address, addressRange } from '../options/options.ts';
-import { printWarning } from '../terminal/messages.ts';
 
 interface Flags {
   cpu?: string;
@@ -68,9 +63,8 @@ export function define(command: Command): void {
 
 async function disassemble(path: string, flags: Flags): Promise<void> {
   refuseOverwrite(flags.output, flags.hints ? [path, flags.hints] : [path]);
-  const board = flags.board === undefined ? undefined : await openBoard(flags.board);
-  const { cpu, image } = await open(path, flags, board);
-  if (cpu.binaryCaveat) printWarning(cpu.binaryCaveat);
+  const opened = await readProgram({ ...flags, path, files: diskFiles, format: flags.from });
+  const { cpu, image, board } = resultOf(opened, printDiagnostic);
   const hints =
     flags.hints === undefined ? undefined : parseHints(readInput(flags.hints), displayName(flags.hints), cpu);
   const analysis = analyse(cpu, image, { ...flags, hints, ioNames: board && (await registerNames(board)) });
@@ -82,19 +76,6 @@ async function disassemble(path: string, flags: Flags): Promise<void> {
   } else if (flags.graph !== undefined) {
     writeOutput(flags.output, flowGraph(analysis, placeOf(analysis, flags.graph), flags.syntax));
   } else writeLines(flags.output, listingLines(analysis, { ...flags, range }));
-}
-
-/** Unlike a program to run, this may be an object file. */
-async function open(path: string, flags: Flags, board?: BoardSpec): Promise<{ cpu: Cpu; image: Image }> {
-  const [name, bytes] = [displayName(path), readInput(path)];
-  const options = { ...flags, board, readFile: readIncluded, onWarning: printDiagnostic };
-  if (!flags.from && isSource(name, bytes)) return loadProgram(name, bytes, options);
-  const image = readImage(bytes, name, { format: flags.from });
-  const cpu = await cpuOfImage(name, image, options);
-  const isRaw = (flags.from ?? detectImageFormat(bytes) ?? 'bin') === 'bin';
-  if (!isRaw && flags.origin !== undefined) printWarning(`${name} has addresses of its own, so --origin is ignored`);
-  const origin = (flags.origin ?? board?.origin ?? 0) * cpu.encoding.bytesPerAddress;
-  return { cpu, image: isRaw ? movedTo(image, origin) : image };
 }
 
 async function registerNames(spec: BoardSpec): Promise<Map<number, string>> {

@@ -1,13 +1,14 @@
 import { type Command, Option } from 'commander';
 import type { Board } from '../../boards/core/board.ts';
-import type { Machine } from '../../engine/machine.ts';
+import type { Runner } from '../../debug/live-run.ts';
+import { RunLoop } from '../../debug/run-loop.ts';
 import type { Stop } from '../../engine/stop.ts';
 import { describeFault, describeInstruction } from '../../program/describe.ts';
+import { refuseWithoutBoard } from '../../program/open.ts';
 import type { Target } from '../../program/start.ts';
 import { OutputFile, refuseOverwrite } from '../host/files.ts';
 import { tuneForTranslation } from '../host/tuning.ts';
-import { splitLoadRequest } from '../inputs/boards.ts';
-import { openTarget, refuseWithoutBoard } from '../inputs/targets.ts';
+import { openTarget, splitLoadRequest } from '../inputs/targets.ts';
 import { repeated } from '../options/options.ts';
 import { addTargetOptions, type TargetFlags } from '../options/target-options.ts';
 import type { DisplayStyle } from '../run/device-output.ts';
@@ -25,8 +26,8 @@ interface RunFlags extends TargetFlags, ObserverFlags {
 }
 
 const STATS_VERSION = 1;
-/** The progress bar is updated between slices. */
-const SLICE_CYCLES = 16_000_000;
+/** A board's ports are served between slices; a hosted program has only its progress bar to update. */
+const SLICE_MS = { board: 10, hosted: 100 };
 
 const EXAMPLES = `
 Examples:
@@ -87,7 +88,14 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   const stats = flags.stats === undefined ? undefined : new OutputFile(flags.stats);
   const isObserved = flags.profile || flags.coverage || observations.some((output) => output !== undefined);
   const observers = isObserved ? new (await import('../run/observers.ts')).Observers(target, flags) : undefined;
-  const runner = observers ?? machine;
+  const loop = new RunLoop(machine, { sliceMs: board ? SLICE_MS.board : SLICE_MS.hosted, slice: observers?.slice });
+  const runner: Runner<Stop> = {
+    resume(until) {
+      loop.isPausing = false;
+      return loop.run({ until, passes: observers?.hear });
+    },
+    pause: () => loop.pause(),
+  };
   tuneForTranslation({ hasDevices: board !== undefined });
   const stop = board
     ? await runOnBoard(board, runner, flags, inputs.includes('-'))
@@ -105,34 +113,30 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   if (stop.reason !== 'fault') for (const { text } of reports) if (text) printMessage(text);
 }
 
-async function runOnBoard(
-  board: Board,
-  runner: Pick<Machine, 'run'>,
-  flags: RunFlags,
-  noStdin: boolean,
-): Promise<Stop> {
+async function runOnBoard(board: Board, runner: Runner<Stop>, flags: RunFlags, noStdin: boolean): Promise<Stop> {
   const [{ runBoard }, { showDeviceOutput }] = await Promise.all([
     import('../run/board-run.ts'),
     import('../run/device-output.ts'),
   ]);
   const closeOutput = showDeviceOutput(board, flags.lcd);
-  const stop = await runBoard(board, { ...flags, runner, noStdin });
+  const stop = await runBoard(board, runner, { ...flags, noStdin });
   closeOutput();
   return stop;
 }
 
-function runHosted({ machine }: Target, runner: Pick<Machine, 'run'>, flags: RunFlags, progress: Progress): Stop {
+function runHosted({ machine }: Target, runner: Runner<Stop>, flags: RunFlags, progress: Progress): Stop {
   const { maxCycles = Infinity } = flags;
-  let stop: Stop;
-  do {
-    stop = runner.run({ until: Math.min(machine.cycles + SLICE_CYCLES, maxCycles) });
+  const task = runner.resume(maxCycles);
+  for (let slice = task.next(); ; slice = task.next()) {
+    if (slice.done) {
+      progress.end();
+      return slice.value;
+    }
     progress.update(
       flags.maxCycles && machine.cycles / maxCycles,
       `${Math.round(machine.cycles / 1e6)} million cycles`,
     );
-  } while (stop.reason === 'limit' && machine.cycles < maxCycles);
-  progress.end();
-  return stop;
+  }
 }
 
 function conclude(target: Target, stop: Stop): number {

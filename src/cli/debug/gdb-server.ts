@@ -1,9 +1,9 @@
 import { createServer, type Socket } from 'node:net';
 import { setImmediate } from 'node:timers/promises';
-import type { Debugger } from '../../debug/debugger.ts';
 import { describeHalt } from '../../debug/describe.ts';
 import type { Halt } from '../../debug/halt.ts';
 import type { MonitorHost } from '../../debug/monitor/command.ts';
+import type { Session } from '../../debug/session.ts';
 import { drive } from '../../debug/task.ts';
 import { gdbArchitecture } from '../../protocols/gdb/architectures.ts';
 import { framed, PacketReader } from '../../protocols/gdb/packets.ts';
@@ -20,7 +20,7 @@ const HTTP_REQUEST = /^[A-Z]+ /;
 const MAX_WAITING_PACKETS = 64;
 
 /** Talks to one GDB until it says farewell or is gone. */
-function converse(socket: Socket, debug: Debugger, host: Host): Promise<GdbStub['farewell']> {
+function converse(socket: Socket, session: Session, host: Host): Promise<GdbStub['farewell']> {
   const reader = new PacketReader();
   let lastSent = '';
   let acknowledges = true;
@@ -30,11 +30,11 @@ function converse(socket: Socket, debug: Debugger, host: Host): Promise<GdbStub[
     lastSent = framed(body);
     socket.write(lastSent, 'latin1');
   };
-  const stub = new GdbStub(debug, send, host);
+  const stub = new GdbStub(session, send, host);
   let interrupted = false;
   const turn = async () => {
     await setImmediate();
-    if (interrupted || socket.destroyed) debug.pause();
+    if (interrupted || socket.destroyed) session.pause();
   };
 
   async function answer(packet: string): Promise<void> {
@@ -69,15 +69,15 @@ function converse(socket: Socket, debug: Debugger, host: Host): Promise<GdbStub[
   });
 }
 
-function statusOf(debug: Debugger, halt: Halt): number {
+function statusOf(session: Session, halt: Halt): number {
   if (halt.reason === 'exit') return halt.status;
-  printMessage(describeHalt(debug.target, halt) ?? 'stopped');
+  printMessage(describeHalt(session.target, halt) ?? 'stopped');
   return halt.reason === 'fault' ? EXIT.guestFault : halt.reason === 'limit' ? EXIT.cycleLimit : 0;
 }
 
 /** Serves one GDB after another until the program ends or is killed, and gives the exit status. */
-export async function serveGdb(debug: Debugger, port: number, host: Host): Promise<number> {
-  const { advice } = gdbArchitecture(debug.machine.cpu);
+export async function serveGdb(session: Session, port: number, host: Host): Promise<number> {
+  const { advice } = gdbArchitecture(session.target.machine.cpu);
   let current: Socket | undefined;
   let arrived = () => {};
   const server = createServer({ pauseOnConnect: true }, (socket) => {
@@ -89,7 +89,7 @@ export async function serveGdb(debug: Debugger, port: number, host: Host): Promi
       return;
     }
     current = socket;
-    debug.pause();
+    session.pause();
     arrived();
   });
   const address = `${LOOPBACK}:${await listenOnLoopback(server, port)}`;
@@ -100,16 +100,16 @@ export async function serveGdb(debug: Debugger, port: number, host: Host): Promi
         await new Promise<void>((resolve) => {
           arrived = resolve;
         });
-      const farewell = await converse(current, debug, host);
-      const { ending } = debug.machine;
+      const farewell = await converse(current, session, host);
+      const { ending } = session.target.machine;
       if (farewell === 'killed' || farewell === 'exited') return ending?.reason === 'exit' ? ending.status : 0;
       if (farewell === 'detached') {
-        for (const trap of debug.traps.all) debug.traps.remove(trap);
-        const halt = current.destroyed ? await drive(debug.resume(), setImmediate) : undefined;
-        if (halt && halt.reason !== 'paused') return statusOf(debug, halt);
+        for (const { id } of session.traps) session.removeTrap(id);
+        const halt = current.destroyed ? await drive(session.move({ kind: 'continue' }), setImmediate) : undefined;
+        if (halt && halt.reason !== 'paused') return statusOf(session, halt);
       } else {
         printMessage(
-          `the connection closed; the program is kept at cycle ${debug.machine.cycles}: target remote ${address}`,
+          `the connection closed; the program is kept at cycle ${session.target.machine.cycles}: target remote ${address}`,
         );
       }
     }

@@ -1,7 +1,7 @@
 import { createInterface } from 'node:readline';
 import { setImmediate } from 'node:timers/promises';
-import type { Debugger } from '../../debug/debugger.ts';
 import type { Monitor } from '../../debug/monitor/monitor.ts';
+import type { Session } from '../../debug/session.ts';
 import { drive } from '../../debug/task.ts';
 import { InputError } from '../../errors.ts';
 import { printable } from '../../report/table.ts';
@@ -21,7 +21,7 @@ export async function runScript(monitor: Monitor, name: string, script: string):
 }
 
 /** A prompt with line editing, history and completion. */
-export async function runPrompt(monitor: Monitor, debug: Debugger, beforePrompt: () => void): Promise<void> {
+export async function runPrompt(monitor: Monitor, session: Session, beforePrompt: () => void): Promise<void> {
   const terminal = createInterface({
     input: process.stdin,
     output: process.stdout,
@@ -33,10 +33,10 @@ export async function runPrompt(monitor: Monitor, debug: Debugger, beforePrompt:
   let isClosed = false;
   terminal.on('close', () => {
     isClosed = true;
-    debug.pause();
+    session.pause();
   });
   terminal.on('SIGINT', () => {
-    if (isBusy) return debug.pause();
+    if (isBusy) return session.pause();
     terminal.write(null, { ctrl: true, name: 'e' });
     terminal.write(null, { ctrl: true, name: 'u' });
   });

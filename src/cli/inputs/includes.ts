@@ -1,6 +1,8 @@
 import { statSync } from 'node:fs';
 import type { Diagnostic } from '../../assembler/source/diagnostics.ts';
-import { readInput } from '../host/files.ts';
+import type { ProgramFiles } from '../../program/files.ts';
+import { displayName, readInput } from '../host/files.ts';
+import { printWarning } from '../terminal/messages.ts';
 
 /** A file that source includes. A device or a pipe is none, since reading it might never end. */
 export function readIncluded(path: string): Uint8Array | undefined {
@@ -12,7 +14,10 @@ export function readIncluded(path: string): Uint8Array | undefined {
   return readInput(path === '-' ? './-' : path);
 }
 
+export const diskFiles: ProgramFiles = { read: readInput, find: readIncluded, nameOf: displayName };
+
 /** In the form that editors know from compilers. */
-export function printDiagnostic({ text }: Diagnostic): void {
-  process.stderr.write(`${text}\n`);
+export function printDiagnostic({ severity, file, message, text }: Diagnostic): void {
+  if (severity === 'warning' && file === undefined) printWarning(message);
+  else process.stderr.write(`${text}\n`);
 }

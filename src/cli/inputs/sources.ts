@@ -79,9 +79,18 @@ async function readProgram(name: string, chunks: Chunks): Promise<Uint8Array> {
 async function openProgram(path: string, bytes: Uint8Array, options: SourceOptions): Promise<ReferenceSource> {
   const [{ openTarget }, { programReferences }] = await Promise.all([
     import('./targets.ts'),
-    import('../../program/references.ts'),
+    import('../../debug/observers/references.ts'),
   ]);
   return programReferences(await openTarget(path, options, { bytes, stdout: 2 }), options.maxCycles, options.onWarning);
+}
+
+/** A file that is no program either was more likely meant as a trace. */
+async function rethrowFor(name: string, error: unknown): Promise<never> {
+  if (!(error instanceof (await import('../../program/recognise.ts')).UnrecognisedError)) throw error;
+  throw new InputError(
+    `${name} is not a known trace format (${TRACE_FORMATS.join(', ')}), nor a program: it is ${error.content}. ` +
+      'If it is a trace, name its format with --input-format; if it is a ROM dump, name its board with --board',
+  );
 }
 
 /** Opens a file, or standard input for `-`, and recognises what it holds. */
@@ -102,7 +111,7 @@ export async function openSource(path: string, options: SourceOptions = {}): Pro
       onWarning,
       gunzip,
       crc32,
-      otherwise: async (chunks) => start(await readProgram(name, chunks)),
+      otherwise: async (chunks) => start(await readProgram(name, chunks)).catch((error) => rethrowFor(name, error)),
     },
   );
 }

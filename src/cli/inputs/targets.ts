@@ -1,15 +1,12 @@
-// The way from a file to a machine, for every command that runs a program.
-
-import { InputError } from '../../errors.ts';
+// The flags of every command that runs a program, as a request to open it.
 import { describeAddress } from '../../program/describe.ts';
-import { isSource, loadProgram } from '../../program/load.ts';
-import { startProgram, type Target } from '../../program/start.ts';
-import { displayName, readInput } from '../host/files.ts';
+import { openProgram, resultOf } from '../../program/open.ts';
+import type { Target } from '../../program/start.ts';
+import { parseAddress } from '../../text/numbers.ts';
 import { NodeSystem, type NodeSystemOptions } from '../host/host-system.ts';
 import type { TargetFlags } from '../options/target-options.ts';
 import { printWarning } from '../terminal/messages.ts';
-import { boardOptions } from './boards.ts';
-import { printDiagnostic, readIncluded } from './includes.ts';
+import { diskFiles, printDiagnostic } from './includes.ts';
 
 export interface OpenOptions extends Pick<NodeSystemOptions, 'stdin' | 'stdout' | 'noStdin' | 'beforeOutput'> {
   args?: readonly string[];
@@ -23,49 +20,38 @@ export interface OpenedTarget extends Target {
 }
 
 export async function openTarget(path: string, flags: TargetFlags, options: OpenOptions = {}): Promise<OpenedTarget> {
-  const { args, bytes = readInput(path) } = options;
-  const { board, otherImages, entry } = await boardOptions(flags);
-  const program = await loadProgram(displayName(path), bytes, {
-    ...flags,
-    board,
-    readFile: readIncluded,
-    onWarning: printDiagnostic,
-  });
-  const { binaryCaveat } = program.cpu;
-  if (binaryCaveat && !isSource(program.name, bytes)) printWarning(binaryCaveat);
+  const { cpu, board, origin, engine, input } = flags;
   const system = new NodeSystem({
     ...options,
     allowed: flags.allow,
     onRefused: (file) =>
       target.machine.warn(`refused ${JSON.stringify(file)}, which is outside the working directory (see --allow)`),
   });
-  const memoryBytes = flags.memory && flags.memory * 1024 * 1024;
-  const target = await startProgram(program, {
-    engine: flags.engine,
-    args,
-    system,
-    memoryBytes,
-    board,
-    otherImages,
-    entry,
+  const opened = await openProgram({
+    ...{ path, bytes: options.bytes, files: diskFiles, args: options.args },
+    ...{ cpu, board, origin, engine, input, system },
+    load: flags.load?.map(splitLoadRequest),
+    entry: entryOf(flags.entry),
+    memoryBytes: flags.memory && flags.memory * 1024 * 1024,
   });
-  if (!target.board) refuseWithoutBoard({ '--load': flags.load, '--entry': flags.entry, '--input': flags.input });
-  else if (args?.length) throw new InputError('a program on a board takes no arguments');
-  else if (flags.input !== undefined) {
-    const { readTimedInput } = await import('../../boards/io/timed-input.ts');
-    target.board.schedule(readTimedInput(displayName(flags.input), readInput(flags.input), target.board));
-  }
-  target.machine.onWarning = (message, address) => {
+  const target = resultOf(opened, printDiagnostic);
+  target.machine.events.warning.add((message, address) => {
     options.beforeOutput?.();
     printWarning(`${message}, at ${describeAddress(target, address)}`);
-  };
+  });
   if ([flags.in, flags.out, flags.rate, flags.channel, flags.samples].every((flag) => flag === undefined))
     return target;
   return { ...target, closeSamples: (await import('../run/sample-files.ts')).openSampleFiles(target.board, flags) };
 }
 
-/** Refuses the options that were given, for a hosted program. */
-export function refuseWithoutBoard(options: Record<string, unknown>): void {
-  const given = Object.keys(options).find((name) => options[name] !== undefined);
-  if (given) throw new InputError(`${given} needs a board; add --board (see "coresmith list boards")`);
+/** What could be a symbol is one, even if it could also be hex with a prefix or a suffix. */
+function entryOf(text: string | undefined): number | string | undefined {
+  return text === undefined || /^[a-z_.][\w.$]*$/i.test(text) ? text : (parseAddress(text) ?? text);
+}
+
+/** Takes `file@address` apart. */
+export function splitLoadRequest(request: string): { path: string; origin?: number } {
+  const [, path, address = ''] = /^(.+)@([^@]+)$/.exec(request) ?? [];
+  const origin = parseAddress(address);
+  return origin === undefined ? { path: request } : { path, origin };
 }

@@ -4,7 +4,7 @@ import { CallStack } from '../../debug/call-stack.ts';
 import { Coverage, coverageLines, lcovText } from '../../debug/observers/coverage.ts';
 import { InstructionTrace } from '../../debug/observers/instruction-trace.ts';
 import { Profiler, profileLines, speedscopeText } from '../../debug/observers/profile.ts';
-import type { RunLimits } from '../../engine/machine.ts';
+import type { RunLoopOptions } from '../../debug/run-loop.ts';
 import type { Stop } from '../../engine/stop.ts';
 import { InputError } from '../../errors.ts';
 import type { Target } from '../../program/start.ts';
@@ -24,10 +24,11 @@ export class Observers {
   private readonly profiler?: Profiler;
   private readonly coverage?: Coverage;
   private readonly trace?: InstructionTrace;
+  private traceText = '';
   private readonly files: Record<'speedscope' | 'lcov' | 'trace', OutputFile | undefined>;
 
   constructor(
-    private readonly target: Target,
+    target: Target,
     private readonly flags: ObserverFlags,
   ) {
     if (flags.lcov !== undefined && !target.program.image.lines?.length)
@@ -39,24 +40,27 @@ export class Observers {
     if (this.files.trace) this.trace = new InstructionTrace(target);
   }
 
-  /** Stands in for the machine's own `run`. */
-  run({ until = Infinity }: RunLimits): Stop {
-    const { machine } = this.target;
-    for (let text = ''; ; ) {
-      const stop = machine.run({ until, untilInstruction: this.trace && machine.instructions + 1 });
-      const line = this.trace?.line();
-      if (line) text += `${line}\n`;
-      const goesOn = this.coverage?.hear(stop) || (stop.reason === 'limit' && machine.cycles < until);
-      if (!goesOn || text.length > TRACE_BUFFER_CHARACTERS) {
-        this.files.trace?.write(text);
-        text = '';
-      }
-      if (!goesOn) return stop;
-    }
+  /** An instruction trace needs to hear of every instruction. */
+  get slice(): RunLoopOptions['slice'] {
+    return this.trace && { instructions: 1 };
+  }
+
+  /** Hears the end of each slice, and says whether the machine stopped for the observers alone. */
+  readonly hear = (stop: Stop): boolean | undefined => {
+    const line = this.trace?.line();
+    if (line) this.traceText += `${line}\n`;
+    if (this.traceText.length > TRACE_BUFFER_CHARACTERS) this.writeTrace();
+    return this.coverage?.hear(stop);
+  };
+
+  private writeTrace(): void {
+    this.files.trace?.write(this.traceText);
+    this.traceText = '';
   }
 
   finish(): void {
     const { flags, files } = this;
+    this.writeTrace();
     const profile = this.profiler?.finish();
     const report = this.coverage?.finish();
     const print = (lines: string[]) => writeAll(2, `${lines.join('\n')}\n`);

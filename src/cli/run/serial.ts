@@ -1,8 +1,9 @@
 import { fstatSync } from 'node:fs';
 import { type AddressInfo, createServer, type Server, type Socket } from 'node:net';
 import type { Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import type { Board } from '../../boards/core/board.ts';
-import type { BoardInput } from '../../boards/core/messages.ts';
+import type { Outside } from '../../debug/live-run.ts';
 import { InputError } from '../../errors.ts';
 import { writeAll } from '../host/files.ts';
 import { printMessage } from '../terminal/messages.ts';
@@ -151,7 +152,7 @@ export class TcpLink implements SerialLink {
 }
 
 /** Carries bytes between a board and its links, between slices of the run. */
-export class SerialLinks {
+export class SerialLinks implements Outside {
   private readonly output = new Map<string, number[]>();
 
   constructor(
@@ -182,12 +183,19 @@ export class SerialLinks {
     }
   }
 
-  /** What has arrived since the last call. */
-  receive(): BoardInput[] {
-    return this.links.flatMap((link) => {
+  deliver(): boolean {
+    let hasAny = false;
+    for (const link of this.links) {
       const bytes = this.board.serialBacklog(link.port) < MAX_BACKLOG ? link.receive() : undefined;
-      return bytes ? [{ type: 'serial' as const, port: link.port, bytes: [...bytes] }] : [];
-    });
+      if (!bytes) continue;
+      this.board.input({ type: 'serial', port: link.port, bytes: [...bytes] });
+      hasAny = true;
+    }
+    return hasAny;
+  }
+
+  turn(): Promise<void> {
+    return setImmediate();
   }
 
   close(): void {

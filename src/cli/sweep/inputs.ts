@@ -1,8 +1,9 @@
 // The files of an input: pinned by their hashes where a sweep starts, and checked where a job runs.
 import { extname, isAbsolute, relative, resolve, sep } from 'node:path';
-import { boardNames } from '../../boards/registry.ts';
 import { InputError } from '../../errors.ts';
 import { MODEL_VERSION } from '../../lab/result.ts';
+import { isBuiltInBoard } from '../../program/choose-board.ts';
+import type { ProgramFiles } from '../../program/files.ts';
 import type { PlannedInput } from '../../sweep/plan.ts';
 import type { PinnedInput } from '../../sweep/sweep.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
@@ -17,27 +18,17 @@ const SOURCE_NAME = /\.(s|asm|src|mar)$/i;
 /** Its length decides where the stack lies, so it must not be the file's. */
 const PROGRAM_NAME = 'program';
 
-const isBoardFile = (board?: string): board is string =>
-  board !== undefined && !boardNames().includes(board.toLowerCase());
+const isBoardFile = (board?: string): board is string => board !== undefined && !isBuiltInBoard(board);
 
-async function loadWith(spec: PlannedInput, path: string, bytes: Uint8Array, files: Files) {
-  const [{ boardOptions }, { loadProgram }] = await Promise.all([
-    import('../inputs/boards.ts'),
-    import('../../program/load.ts'),
-  ]);
-  const { board } = await boardOptions({
-    cpu: spec.cpu,
-    board: isBoardFile(spec.board) ? files.locate(spec.board) : spec.board,
-  });
-  return {
-    board,
-    program: await loadProgram(path, bytes, { cpu: spec.cpu, origin: spec.origin, board, readFile: files.included }),
-  };
-}
-
-interface Files {
-  locate(path: string): string;
-  included(path: string): Uint8Array | undefined;
+async function openPlanned(
+  { cpu, board, origin, args }: PlannedInput,
+  path: string,
+  files: ProgramFiles,
+  { bytes, onWarning }: { bytes?: Uint8Array; onWarning?(message: string): void } = {},
+) {
+  const { openProgram, resultOf } = await import('../../program/open.ts');
+  const opened = await openProgram({ path, bytes, files, cpu, board, origin, args, ownName: PROGRAM_NAME });
+  return resultOf(opened, ({ file, message, text }) => onWarning?.(file === undefined ? message : text));
 }
 
 /** `folder` is the plan's. */
@@ -45,7 +36,7 @@ export async function pinInput(spec: PlannedInput, folder: string): Promise<Pinn
   const { name: _, file, map, profile, board, ...settings } = spec;
   const locate = (path: string) => resolve(folder, path);
   const includes = new Set<string>();
-  function included(path: string): Uint8Array | undefined {
+  function find(path: string): Uint8Array | undefined {
     const bytes = readIncluded(locate(path));
     if (bytes) includes.add(path);
     return bytes;
@@ -65,7 +56,7 @@ export async function pinInput(spec: PlannedInput, folder: string): Promise<Pinn
   ];
   for (const path of [map, profile, ...file]) parts.push(path && (await content(path)));
   for (const path of profile ? [profile, ...file] : file)
-    if (SOURCE_NAME.test(path)) await loadWith(spec, path, readInput(locate(path)), { locate, included });
+    if (SOURCE_NAME.test(path)) await openPlanned(spec, path, { read: (named) => readInput(locate(named)), find });
   for (const path of includes) parts.push(await content(path));
   return { spec, key: hashOf(parts), hashes: [...hashes] };
 }
@@ -74,7 +65,7 @@ export async function pinInput(spec: PlannedInput, folder: string): Promise<Pinn
 export class WrongFilesError extends InputError {}
 
 /** An input's files on the machine that runs a job. */
-export class JobFiles implements Files {
+export class JobFiles implements ProgramFiles {
   private readonly hashes: ReadonlyMap<string, string>;
   private readonly spec: PlannedInput;
 
@@ -96,7 +87,13 @@ export class JobFiles implements Files {
     return full;
   }
 
-  readonly included = (path: string) => (this.hashes.has(path) ? readInput(this.locate(path)) : undefined);
+  read(path: string): Uint8Array {
+    return readInput(this.locate(path));
+  }
+
+  find(path: string): Uint8Array | undefined {
+    return this.hashes.has(path) ? this.read(path) : undefined;
+  }
 
   async check(): Promise<void> {
     for (const [path, hash] of this.hashes) {
@@ -112,17 +109,8 @@ export class JobFiles implements Files {
   open(path: string, onWarning: (message: string) => void): Promise<ReferenceSource> {
     const { spec } = this;
     const start = async (bytes: Uint8Array) => {
-      const [{ board, program }, { startProgram }, { programReferences }, { Program }] = await Promise.all([
-        loadWith(spec, path, bytes, this),
-        import('../../program/start.ts'),
-        import('../../program/references.ts'),
-        import('../../program/load.ts'),
-      ]);
-      const target = await startProgram(new Program(PROGRAM_NAME, program.cpu, program.image), {
-        board,
-        args: spec.args,
-      });
-      return programReferences({ ...target, program }, spec.maxCycles, onWarning);
+      const { programReferences } = await import('../../debug/observers/references.ts');
+      return programReferences(await openPlanned(spec, path, this, { bytes, onWarning }), spec.maxCycles, onWarning);
     };
     return openSource(this.locate(path), { name: path, inputFormat: spec.format, onWarning, start });
   }

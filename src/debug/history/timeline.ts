@@ -54,8 +54,6 @@ const GROWTH_SHARE = 0.1;
 const REPLAY_PATIENCE = 2;
 const CHANGE_BYTES = 160;
 
-const SLICE = { ms: 5, fewestInstructions: 4096, mostInstructions: 4_000_000, cyclesPerInstruction: 64 };
-
 /** Runs a machine so that any earlier moment can be had again: from a checkpoint, with all that came from outside. */
 export class Timeline {
   readonly calls: CallStack;
@@ -67,7 +65,6 @@ export class Timeline {
   private readonly checkpoints: Checkpoints<Note>;
   private readonly changes = new Journal<Change>(({ bytes }) => bytes + CHANGE_BYTES);
   private readonly system?: RecordedSystem;
-  private sliceInstructions = SLICE.fewestInstructions;
   private msSinceCheckpoint = 0;
   private pagesLastCopied = 0;
   private growthDebtMs = 0;
@@ -107,10 +104,9 @@ export class Timeline {
     return this.checkpoints.bytes + this.journalBytes;
   }
 
-  /** Runs for a few milliseconds at most. A stop for `limit` need not mean that one of `limits` was reached. */
+  /** Runs one slice, and records or replays it. A stop for `limit` need not mean that one of `limits` was reached. */
   advance({ until = Infinity, untilInstruction = Infinity, resume }: RunLimits): Stop {
-    const { machine, sliceInstructions } = this;
-    const sliceEnd = machine.instructions + sliceInstructions;
+    const { machine } = this;
     const isPast = machine.cycles < this.end.cycles;
     const recordedStop = isPast ? (this.changes.upcoming?.cycle ?? this.end.cycles) : Infinity;
     const started = performance.now();
@@ -118,18 +114,11 @@ export class Timeline {
     this.isReplaying = isPast;
     // In the past, a sleep lasts as long as it did.
     machine.expectsInput ||= isPast;
-    const stop = machine.run({
-      until: Math.min(until, recordedStop, machine.cycles + sliceInstructions * SLICE.cyclesPerInstruction),
-      untilInstruction: Math.min(untilInstruction, sliceEnd),
-      resume,
-    });
+    const stop = machine.run({ until: Math.min(until, recordedStop), untilInstruction, resume });
     machine.expectsInput = expectsInput;
-    // A watchpoint ends the run before alarms ring, and a replay that passes here must find the same state.
+    // A watchpoint ends the run before due events happen, and a replay that passes here must find the same state.
     if (!machine.ending) machine.clock.ringDue();
     const ms = performance.now() - started;
-    if (ms > SLICE.ms) this.sliceInstructions = Math.max(sliceInstructions >> 1, SLICE.fewestInstructions);
-    else if (machine.instructions === sliceEnd && ms < SLICE.ms / 2)
-      this.sliceInstructions = Math.min(sliceInstructions * 2, SLICE.mostInstructions);
     this.repeatChanges();
     if (!isPast) this.end = this.now;
     this.msSinceCheckpoint = this.checkpoints.follow() ? 0 : this.msSinceCheckpoint + ms;

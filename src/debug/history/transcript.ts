@@ -1,4 +1,5 @@
 import type { BoardOutput } from '../../boards/core/messages.ts';
+import { Listeners } from '../../engine/listeners.ts';
 
 const MAX_CONSOLE_BYTES = 1024 * 1024;
 const MAX_EVENTS = 100_000;
@@ -7,14 +8,14 @@ const MAX_EVENTS = 100_000;
 export class Tape<Entry> {
   /** How many there have been at the machine's present moment. */
   position = 0;
-  onRecord?: () => void;
+  readonly recorded = new Listeners<[]>();
   private forgotten = 0;
   private entries: Entry[] = [];
 
   constructor(private readonly kept: number) {}
 
   record(entry: Entry): void {
-    this.onRecord?.();
+    this.recorded.emit();
     if (this.position++ < this.forgotten + this.entries.length) return;
     if (this.entries.push(entry) < 2 * this.kept) return;
     this.entries = this.entries.slice(this.kept);

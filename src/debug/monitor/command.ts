@@ -1,7 +1,6 @@
 import { InputError } from '../../errors.ts';
 import type { Target } from '../../program/start.ts';
-import type { Debugger } from '../debugger.ts';
-import { parseExpression } from '../expression.ts';
+import type { Session } from '../session.ts';
 import type { Task } from '../task.ts';
 
 /** What a monitor needs of the place where it runs. */
@@ -12,8 +11,9 @@ export interface MonitorHost {
   files?: { read(path: string): Uint8Array; write(path: string, data: Uint8Array | string): void };
 }
 
-export interface Session {
-  readonly debug: Debugger;
+/** What a command works on. */
+export interface Context {
+  readonly session: Session;
   readonly target: Target;
   readonly host: MonitorHost;
 }
@@ -25,11 +25,11 @@ export interface MonitorCommand {
   summary: string;
   /** An empty line at the prompt runs it again. */
   repeats?: boolean;
-  run(session: Session, text: string): Task<void> | undefined;
+  run(context: Context, text: string): Task<void> | undefined;
 }
 
-export function countOf({ target }: Session, text: string, usual: number, most = Number.MAX_SAFE_INTEGER): number {
-  const count = text.trim() === '' ? usual : parseExpression(target, text).evaluate();
+export function countOf({ session }: Context, text: string, usual: number, most = Number.MAX_SAFE_INTEGER): number {
+  const count = text.trim() === '' ? usual : session.evaluate(text);
   if (count < 1) throw new InputError('a count must be at least 1');
   if (count > most) throw new InputError(`the count can be at most ${most}`);
   return count;
@@ -40,12 +40,12 @@ export function commaParts(text: string): string[] {
   return text.split(/,(?!')/).map((part) => part.trim());
 }
 
-export function filesOf({ host }: Session, path: string): NonNullable<MonitorHost['files']> {
+export function filesOf({ host }: Context, path: string): NonNullable<MonitorHost['files']> {
   if (!host.files) throw new InputError('there are no files here');
   if (path === '') throw new InputError('name a file');
   return host.files;
 }
 
-export function printAll({ host }: Session, lines: Iterable<string>): undefined {
+export function printAll({ host }: Context, lines: Iterable<string>): undefined {
   for (const line of lines) host.print(line);
 }

@@ -1,11 +1,11 @@
 import type { Board } from '../../boards/core/board.ts';
 import { InputError } from '../../errors.ts';
 import { hex, hexDigits } from '../../text/hex.ts';
-import { type MonitorCommand, printAll, type Session } from './command.ts';
+import { type Context, type MonitorCommand, printAll } from './command.ts';
 
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', e: '\x1b', s: ' ' };
 
-function boardOf({ target }: Session): Board {
+function boardOf({ target }: Context): Board {
   if (!target.board) throw new InputError('this program is hosted, so it has no devices; see --board');
   return target.board;
 }
@@ -33,32 +33,32 @@ export const deviceCommands: MonitorCommand[] = [
     names: ['io', 'devices'],
     usage: '[NAME]',
     summary: 'show device registers, without disturbing them',
-    run: (session, filter) => printAll(session, registerLines(boardOf(session), filter)),
+    run: (context, filter) => printAll(context, registerLines(boardOf(context), filter)),
   },
   {
     names: ['send'],
     usage: 'TEXT',
     summary: 'type on the serial console, with \\r, \\n, \\s for a space, or \\xHH',
-    run(session, text) {
-      boardOf(session);
-      session.debug.input({ type: 'serial', bytes: bytesOfText(text) });
+    run(context, text) {
+      boardOf(context);
+      context.session.input({ type: 'serial', bytes: bytesOfText(text) });
     },
   },
   {
     names: ['pin', 'pins'],
     usage: '[NAME [= LEVEL]]',
     summary: 'show pins, or drive one: 0, 1, or volts for an analogue input',
-    run(session, text) {
-      const board = boardOf(session);
+    run(context, text) {
+      const board = boardOf(context);
       const [name, level] = text.split(/[\s=]+/);
       const isAnalogue = (pin: string) => board.analogueNames.includes(pin);
       const state = (pin: string) => `${pin}=${isAnalogue(pin) ? `${board.volts(pin)}V` : board.pinLevel(pin)}`;
       if (level === undefined)
-        return printAll(session, [(name ? [name] : [...board.pinNames, ...board.analogueNames]).map(state).join(' ')]);
+        return printAll(context, [(name ? [name] : [...board.pinNames, ...board.analogueNames]).map(state).join(' ')]);
       if (!(isAnalogue(name) ? /^-?\d+(\.\d+)?V?$/i : /^[01]$/).test(level))
         throw new InputError(`expected ${isAnalogue(name) ? 'volts' : '0 or 1'} at "${level}"`);
       const value = Number.parseFloat(level);
-      session.debug.input(
+      context.session.input(
         isAnalogue(name) ? { type: 'analogue', name, volts: value } : { type: 'pin', name, level: value },
       );
     },
@@ -66,9 +66,9 @@ export const deviceCommands: MonitorCommand[] = [
   {
     names: ['reset'],
     summary: "pull the board's reset pin",
-    run(session) {
-      boardOf(session);
-      session.debug.input({ type: 'reset' });
+    run(context) {
+      boardOf(context);
+      context.session.input({ type: 'reset' });
     },
   },
 ];

@@ -5,7 +5,7 @@ import type { Engine } from '../../engine/machine.ts';
 import { MemorySystem } from '../../hosted/memory-system.ts';
 import { loadProgram } from '../../program/load.ts';
 import { type StartOptions, startProgram } from '../../program/start.ts';
-import { Debugger } from '../debugger.ts';
+import { Session } from '../session.ts';
 import { complete } from '../task.ts';
 import { Monitor } from './monitor.ts';
 
@@ -58,10 +58,10 @@ byte:   .byte   0
 
 async function open(source: string, cpu: string, options: StartOptions) {
   const program = await loadProgram('test.s', new TextEncoder().encode(source), { cpu, board: options.board });
-  const debug = new Debugger(await startProgram(program, options));
+  const session = new Session(await startProgram(program, options));
   const files = new Map<string, Uint8Array | string>();
   const lines: string[] = [];
-  const monitor = new Monitor(debug, {
+  const monitor = new Monitor(session, {
     print: (line) => lines.push(line),
     readSource: () => source.split('\n'),
     files: { read: (path) => files.get(path) as Uint8Array, write: (path, data) => files.set(path, data) },

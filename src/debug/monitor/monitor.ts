@@ -1,8 +1,8 @@
 import { InputError } from '../../errors.ts';
 import { printable } from '../../report/table.ts';
-import type { Debugger } from '../debugger.ts';
+import type { Session } from '../session.ts';
 import type { Task } from '../task.ts';
-import { type MonitorCommand, type MonitorHost, printAll, type Session } from './command.ts';
+import { type Context, type MonitorCommand, type MonitorHost, printAll } from './command.ts';
 import { deviceCommands } from './devices.ts';
 import { lookingCommands } from './looking.ts';
 import { reviewingCommands } from './reviewing.ts';
@@ -20,7 +20,7 @@ export class Monitor {
   hasQuit = false;
   /** What an empty line at a prompt stands for. */
   repeatable = '';
-  private readonly session: Session;
+  private readonly context: Context;
   private readonly groups: Record<string, MonitorCommand[]> = {
     Running: runningCommands,
     Stopping: trappingCommands,
@@ -32,7 +32,7 @@ export class Monitor {
         names: ['help', 'h', '?'],
         usage: '[COMMAND]',
         summary: 'show this',
-        run: (session, name) => printAll(session, this.help(name)),
+        run: (context, name) => printAll(context, this.help(name)),
       },
       {
         names: ['quit', 'q', 'exit'],
@@ -44,14 +44,14 @@ export class Monitor {
     ],
   };
 
-  constructor(debug: Debugger, host: MonitorHost) {
+  constructor(session: Session, host: MonitorHost) {
     // Symbols and source lines come from the program's file, and must not drive the terminal.
     const print = (line: string) => host.print(line.split('\t').map(printable).join('\t'));
-    this.session = { debug, target: debug.target, host: { ...host, print } };
+    this.context = { session, target: session.target, host: { ...host, print } };
   }
 
   showPlace(): void {
-    showPlace(this.session);
+    showPlace(this.context);
   }
 
   /** It throws `InputError` for a bad command, which changes nothing. */
@@ -61,7 +61,7 @@ export class Monitor {
     this.repeatable = '';
     const command = this.find(name);
     if (!command.usage && text.trim() !== '') throw new InputError(`"${command.names[0]}" takes nothing after it`);
-    const task = command.run(this.session, text.trim());
+    const task = command.run(this.context, text.trim());
     if (task) yield* task;
     if (command.repeats) this.repeatable = line;
   }
@@ -70,7 +70,7 @@ export class Monitor {
   complete(line: string): [candidates: string[], word: string] {
     const word = /[\w.-]*$/.exec(line)?.[0] ?? '';
     const before = line.slice(0, line.length - word.length).trim();
-    const { program, board } = this.session.target;
+    const { program, board } = this.context.target;
     const words =
       before === '' || before === 'help'
         ? this.commands.map(({ names }) => names[0])

@@ -1,40 +1,26 @@
 import { describeInstruction } from '../../program/describe.ts';
+import type { Motion } from '../answers.ts';
 import { describeHalt, sourceLineOf } from '../describe.ts';
-import { parseExpression } from '../expression.ts';
-import type { Halt } from '../halt.ts';
-import { parseLocation } from '../locations.ts';
-import type { Task } from '../task.ts';
-import { countOf, type MonitorCommand, printAll, type Session } from './command.ts';
+import { type Context, countOf, type MonitorCommand, printAll } from './command.ts';
 
 /** The source line, if there is one, and the next instruction. */
-export function showPlace({ target, host }: Session): void {
+export function showPlace({ target, host }: Context): void {
   const { pc } = target.machine.core;
   const row = sourceLineOf(target, pc);
   if (row) host.print(`${row.file}:${row.line}  ${host.readSource(row.file)?.[row.line - 1]?.trim() ?? ''}`.trimEnd());
   host.print(`=> ${describeInstruction(target, pc)}`);
 }
 
-type Motion = (session: Session, text: string) => Task<Halt>;
-
-function moving(motion: Motion): MonitorCommand['run'] {
-  return function* (session, text) {
-    const halt = yield* motion(session, text);
-    printAll(session, describeHalt(session.target, halt)?.split('\n') ?? []);
-    if (halt.reason !== 'exit') showPlace(session);
+function moving(motionOf: (context: Context, text: string) => Motion): MonitorCommand['run'] {
+  return function* (context, text) {
+    const halt = yield* context.session.move(motionOf(context, text));
+    printAll(context, describeHalt(context.target, halt)?.split('\n') ?? []);
+    if (halt.reason !== 'exit') showPlace(context);
   };
 }
 
-function counted(motion: (session: Session) => Task<Halt>): Motion {
-  return function* (session, text) {
-    let halt: Halt = { reason: 'arrived' };
-    for (let left = countOf(session, text, 1); left > 0 && halt.reason === 'arrived'; left--) {
-      halt = yield* motion(session);
-      yield;
-      if (session.debug.isPausing) return { reason: 'paused' };
-    }
-    return halt;
-  };
-}
+const counted = (kind: 'step' | 'over' | 'line' | 'line-over' | 'back') =>
+  moving((context, text) => ({ kind, count: countOf(context, text, 1) }));
 
 export const runningCommands: MonitorCommand[] = [
   {
@@ -42,70 +28,68 @@ export const runningCommands: MonitorCommand[] = [
     usage: '[CYCLES]',
     summary: 'run until something stops it, or for some cycles; Ctrl-C pauses',
     repeats: true,
-    run: moving((session, text) =>
-      session.debug.resume(session.target.machine.cycles + countOf(session, text, Infinity, Infinity)),
-    ),
+    run: moving((context, text) => ({
+      kind: 'continue',
+      until: context.target.machine.cycles + countOf(context, text, Infinity, Infinity),
+    })),
   },
   {
     names: ['step', 's', 'stepi', 'si'],
     usage: '[N]',
     summary: 'run one instruction, or N',
     repeats: true,
-    run: moving((session, text) => session.debug.step(countOf(session, text, 1))),
+    run: counted('step'),
   },
   {
     names: ['next', 'n', 'nexti', 'ni'],
     usage: '[N]',
     summary: 'the same, taking a call as one step',
     repeats: true,
-    run: moving(counted(({ debug }) => debug.stepOver())),
+    run: counted('over'),
   },
   {
     names: ['step-line', 'sl'],
     usage: '[N]',
     summary: 'run to another source line',
     repeats: true,
-    run: moving(counted(({ debug }) => debug.stepLine(true))),
+    run: counted('line'),
   },
   {
     names: ['next-line', 'nl'],
     usage: '[N]',
     summary: 'the same, over calls',
     repeats: true,
-    run: moving(counted(({ debug }) => debug.stepLine(false))),
+    run: counted('line-over'),
   },
   {
     names: ['finish', 'out'],
     summary: 'run until this function or handler returns',
     repeats: true,
-    run: moving(({ debug }) => debug.stepOut()),
+    run: moving(() => ({ kind: 'out' })),
   },
   {
     names: ['until', 'u'],
     usage: 'PLACE',
     summary: 'run to a place',
-    run: moving(({ debug, target }, text) => debug.runTo(parseLocation(target, text))),
+    run: moving(({ session }, text) => ({ kind: 'to', address: session.locate(text, 'code') })),
   },
   {
     names: ['back', 'reverse-step', 'rs', 'rsi'],
     usage: '[N]',
     summary: 'undo one instruction, or N',
     repeats: true,
-    run: moving((session, text) => session.debug.stepBack(countOf(session, text, 1))),
+    run: counted('back'),
   },
   {
     names: ['reverse', 'reverse-continue', 'rc'],
     summary: 'run backwards to the last breakpoint or watchpoint',
     repeats: true,
-    run: moving(({ debug }) => debug.reverse()),
+    run: moving(() => ({ kind: 'reverse' })),
   },
   {
     names: ['goto'],
     usage: 'CYCLE',
     summary: 'go to a cycle in the past or the future, past all breakpoints',
-    run: moving(({ debug, target }, text) => {
-      const cycle = parseExpression(target, text).evaluate();
-      return debug.goTo({ until: Math.max(cycle, debug.timeline.start.cycles) });
-    }),
+    run: moving(({ session }, text) => ({ kind: 'seek', until: session.evaluate(text) })),
   },
 ];

@@ -44,6 +44,7 @@ export class Profiler {
   private readonly started: number;
   private readonly baseDepth: number;
   private charged: { cycles: number; slept: number };
+  private readonly stopListening: () => void;
   private nodeCount = 0;
 
   constructor(
@@ -57,13 +58,13 @@ export class Profiler {
     const around = target.program.symbols.nearest(core.pc * cpu.encoding.bytesPerAddress);
     const counter = this.counter(around ? around.symbol.value / cpu.encoding.bytesPerAddress : core.pc);
     this.enter(undefined, counter, { function: counter, children: new Map(), depth: 0, self: 0 });
-    calls.onChange = () => this.follow();
+    this.stopListening = calls.changed.add(() => this.follow());
     calls.follow(true);
   }
 
   finish(): Profile {
     const root = this.stack[0].node;
-    this.calls.onChange = undefined;
+    this.stopListening();
     this.charge();
     while (this.stack.length > 0) this.leave();
     return {

@@ -1,14 +1,13 @@
-import type { Debugger } from '../../debug/debugger.ts';
 import { describeHalt } from '../../debug/describe.ts';
 import type { Halt } from '../../debug/halt.ts';
 import { bytesOfNumber, numberOfBytes, peekBytes } from '../../debug/inspect.ts';
 import type { MonitorHost } from '../../debug/monitor/command.ts';
 import { Monitor } from '../../debug/monitor/monitor.ts';
+import type { Session } from '../../debug/session.ts';
 import type { Task } from '../../debug/task.ts';
 import type { Trap } from '../../debug/traps.ts';
 import type { Stop } from '../../engine/stop.ts';
 import { InputError } from '../../errors.ts';
-import { IN_SLOT } from '../../isa/state.ts';
 import { hexDigits } from '../../text/hex.ts';
 import { type GdbArchitecture, gdbArchitecture, type Slot } from './architectures.ts';
 import { fromBinary, fromHex, MAX_PACKET_BYTES, toHex } from './packets.ts';
@@ -39,7 +38,7 @@ export class GdbStub {
   private readonly traps = new Map<string, Trap>();
 
   private readonly handlers: Handler[] = [
-    ['?', '', () => this.stopReply(this.debug.machine.ending ?? { reason: 'arrived' })],
+    ['?', '', () => this.stopReply(this.session.target.machine.ending ?? { reason: 'arrived' })],
     ['qSupported', '.*', () => FEATURES],
     ['QStartNoAckMode', '', () => 'OK'],
     ['vMustReplyEmpty', '', () => this.meetGdb()],
@@ -63,12 +62,12 @@ export class GdbStub {
     ['X', `${NUMBER},${NUMBER}:(.*)`, (address, length, data) => this.writeMemory(address, length, fromBinary(data))],
     ['Z', `([0-4]),${NUMBER},${NUMBER}`, (...fields) => this.insertTrap(fields)],
     ['z', `([0-4]),${NUMBER},${NUMBER}`, (...fields) => this.removeTrap(fields)],
-    ['c', `${NUMBER}?`, (address) => this.forward(() => this.debug.resume(), address)],
-    ['s', `${NUMBER}?`, (address) => this.forward(() => this.debug.step(), address)],
-    ['C', `[\\da-fA-F]{2}(?:;${NUMBER})?`, (address) => this.forward(() => this.debug.resume(), address)],
-    ['S', `[\\da-fA-F]{2}(?:;${NUMBER})?`, (address) => this.forward(() => this.debug.step(), address)],
-    ['bc', '', () => this.backward(this.debug.reverse())],
-    ['bs', '', () => this.backward(this.debug.stepBack())],
+    ['c', `${NUMBER}?`, (address) => this.forward('continue', address)],
+    ['s', `${NUMBER}?`, (address) => this.forward('step', address)],
+    ['C', `[\\da-fA-F]{2}(?:;${NUMBER})?`, (address) => this.forward('continue', address)],
+    ['S', `[\\da-fA-F]{2}(?:;${NUMBER})?`, (address) => this.forward('step', address)],
+    ['bc', '', () => this.backward('reverse')],
+    ['bs', '', () => this.backward('back')],
     ['D', '.*', () => this.leave('detached', 'OK')],
     ['vKill', '.*', () => this.leave('killed', 'OK')],
     ['k', '', () => this.leave('killed', undefined)],
@@ -76,12 +75,12 @@ export class GdbStub {
 
   /** `send` takes the packets that carry text for GDB's console. */
   constructor(
-    private readonly debug: Debugger,
+    private readonly session: Session,
     private readonly send: (body: string) => void,
     host: Omit<MonitorHost, 'print'>,
   ) {
-    this.architecture = gdbArchitecture(debug.machine.cpu);
-    this.monitor = new Monitor(debug, { ...host, print: (line) => this.say(line) });
+    this.architecture = gdbArchitecture(session.target.machine.cpu);
+    this.monitor = new Monitor(session, { ...host, print: (line) => this.say(line) });
   }
 
   *answer(packet: string): Task<Reply> {
@@ -100,7 +99,7 @@ export class GdbStub {
 
   /** A later connection knows nothing of this one's breakpoints. */
   close(): void {
-    for (const trap of this.traps.values()) this.debug.traps.remove(trap);
+    for (const trap of this.traps.values()) this.session.removeTrap(trap.id);
     this.traps.clear();
   }
 
@@ -140,13 +139,13 @@ export class GdbStub {
   }
 
   private readSlot({ bytes, view, value }: Slot): string {
-    const { machine } = this.debug;
+    const { machine } = this.session.target;
     return toHex(bytesOfNumber(machine.cpu, view?.read(machine.core) ?? value?.(machine) ?? 0, bytes));
   }
 
   /** Slots may overlap, so only those that GDB changed are written. Bits beyond a slot keep their value. */
   private writeSlots(slots: readonly Slot[], digits: string): Reply {
-    const { machine } = this.debug;
+    const { machine } = this.session.target;
     let at = 0;
     const changed = slots.flatMap((slot) => {
       at += 2 * slot.bytes;
@@ -157,69 +156,65 @@ export class GdbStub {
     for (const { view, bytes, wanted } of changed) {
       if (!view) continue;
       const old = view.read(machine.core) >>> 0;
-      this.debug.writeRegister(view, old - (old % 256 ** bytes) + numberOfBytes(machine.cpu, fromHex(wanted)));
+      this.session.setRegister(view, old - (old % 256 ** bytes) + numberOfBytes(machine.cpu, fromHex(wanted)));
     }
     return 'OK';
   }
 
   private readMemory(address: number, length: number): Reply {
-    return toHex(peekBytes(this.debug.machine, address, Math.min(length, MAX_PACKET_BYTES / 2))) || ERROR;
+    return toHex(peekBytes(this.session.target.machine, address, Math.min(length, MAX_PACKET_BYTES / 2))) || ERROR;
   }
 
   private writeMemory(address: string, length: string, bytes: Uint8Array): Reply {
     if (bytes.length !== numberOf(length)) return ERROR;
-    if (bytes.length > 0) this.debug.writeMemory(numberOf(address), bytes);
+    if (bytes.length > 0) this.session.writeMemory(numberOf(address), bytes);
     return 'OK';
   }
 
   private insertTrap(fields: string[]): Reply {
     const [type, address, size] = fields.map(numberOf);
-    const [key, kind, { traps }] = [fields.map(numberOf).join(), TRAP_KINDS[type], this.debug];
+    const [key, kind, { session }] = [fields.map(numberOf).join(), TRAP_KINDS[type], this];
     if (!this.traps.has(key))
-      this.traps.set(key, kind === 'break' ? traps.addBreakpoint(address) : traps.addWatchpoint(kind, address, size));
+      this.traps.set(
+        key,
+        kind === 'break' ? session.addBreakpoint(address) : session.addWatchpoint(kind, address, size),
+      );
     return 'OK';
   }
 
   private removeTrap(fields: string[]): Reply {
     const key = fields.map(numberOf).join();
     const trap = this.traps.get(key);
-    if (trap) this.debug.traps.remove(trap);
+    if (trap) this.session.removeTrap(trap.id);
     this.traps.delete(key);
     return 'OK';
   }
 
+  private oneForward(): Task<Halt> {
+    return this.session.move({ kind: 'seek', untilInstruction: this.session.status().instructions + 1 });
+  }
+
   /** GDB takes a jump and its delay slot as one instruction, and would lose the program between them. */
-  private get isInSlot(): boolean {
-    const { core, ending } = this.debug.machine;
-    return !ending && core.get(IN_SLOT) !== 0;
-  }
-
-  private *oneForward(): Task<Halt> {
-    return yield* this.debug.goTo({ untilInstruction: this.debug.machine.instructions + 1 });
-  }
-
-  private *forward(move: () => Task<Halt>, address: string | undefined): Task<Reply> {
-    const { debug, architecture } = this;
-    if (address !== undefined)
-      debug.timeline.change(() => {
-        debug.machine.core.pc = numberOf(address);
-      });
-    const halt = yield* move();
+  private *forward(kind: 'continue' | 'step', address: string | undefined): Task<Reply> {
+    const { session, architecture } = this;
+    if (address !== undefined) session.jumpTo(numberOf(address));
+    const halt = yield* session.move({ kind });
     if (halt.reason === 'watchpoint' && architecture.trapsBeforeAccess) {
-      yield* debug.stepBack();
-      if (this.isInSlot) yield* debug.stepBack();
-    } else if (halt.reason !== 'breakpoint' && this.isInSlot) {
+      yield* session.move({ kind: 'back' });
+      if (session.isInDelaySlot) yield* session.move({ kind: 'back' });
+    } else if (halt.reason !== 'breakpoint' && session.isInDelaySlot) {
       yield* this.oneForward();
     }
     if (halt.reason === 'fault' || halt.reason === 'limit' || halt.reason === 'asleep')
-      this.say(describeHalt(debug.target, halt) ?? '');
+      this.say(describeHalt(session.target, halt) ?? '');
     return this.stopReply(halt);
   }
 
-  private *backward(move: Task<Halt>): Task<Reply> {
-    const halt = yield* move;
+  private *backward(kind: 'reverse' | 'back'): Task<Reply> {
+    const { session } = this;
+    const halt = yield* session.move({ kind });
     if (halt.reason === 'watchpoint' && this.architecture.trapsBeforeAccess) yield* this.oneForward();
-    else if (halt.reason !== 'breakpoint' && this.isInSlot) yield* this.debug.stepBack();
+    else if (halt.reason !== 'breakpoint' && session.isInDelaySlot) yield* session.move({ kind: 'back' });
     return this.stopReply(halt);
   }
 

@@ -2,15 +2,15 @@
 import { batch, computed, effect, signal } from '@preact/signals';
 import type { BoardInput } from '../../boards/core/messages.ts';
 import type { Project } from '../project.ts';
-import { connect } from '../remote.ts';
 import type { Build, Motion, Outcome, View } from '../views.ts';
-import type { Session } from '../worker/session.ts';
+import { connect } from '../worker/calls.ts';
+import type { PageMachine } from '../worker/machine.ts';
 import { reportError } from './notices.ts';
 
 const REFRESH_MS = 50;
 const SLOW_TASK_MS = 250;
 
-export const session = connect<Session>('machine-worker.js');
+export const session = connect<PageMachine>('machine-worker.js', reportError);
 
 export const build = signal<Build | undefined>(undefined);
 /** Those of the last program that had no errors, which stays on show while the next is being typed. */

@@ -1,7 +1,7 @@
 // The project that is open, and the ways to open another.
 import { batch, signal } from '@preact/signals';
 import { InputError } from '../../errors.ts';
-import { isSource } from '../../program/load.ts';
+import { isSource } from '../../program/recognise.ts';
 import { decodeText } from '../../text/decode.ts';
 import { type Example, readGallery } from '../gallery.ts';
 import { fragmentOf, isProgramLink, projectOf } from '../link.ts';

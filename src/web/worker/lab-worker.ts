@@ -1,4 +1,4 @@
-import { expose } from '../remote.ts';
+import { expose } from './calls.ts';
 import { Lab } from './lab.ts';
 
 expose(new Lab());

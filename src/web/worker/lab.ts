@@ -1,10 +1,10 @@
+import { programReferences } from '../../debug/observers/references.ts';
 import { InputError } from '../../errors.ts';
 import { checkDesign, countInput } from '../../lab/count.ts';
 import { DEFAULT_DESIGNS, DESIGNS } from '../../lab/designs/index.ts';
 import { DEFAULT_NODE_NM, FITTED_NODES } from '../../lab/energy/model.ts';
 import { priceStudy } from '../../lab/price.ts';
 import { ANALYSIS_NAMES, type DesignCounts, type InputCounts, type Study } from '../../lab/result.ts';
-import { programReferences } from '../../program/references.ts';
 import { openTrace } from '../../trace/open.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
 import type { Project } from '../project.ts';

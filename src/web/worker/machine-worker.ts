@@ -1,4 +1,4 @@
-import { expose } from '../remote.ts';
-import { Session } from './session.ts';
+import { expose } from './calls.ts';
+import { PageMachine } from './machine.ts';
 
-expose(new Session());
+expose(new PageMachine());

@@ -1,22 +1,14 @@
-import type { Diagnostic } from '../../assembler/source/diagnostics.ts';
-import { readBoardFile } from '../../boards/file/index.ts';
+// A project of the page, as a request to open its program.
 import { type SampleStream, streamDevice } from '../../boards/io/stream.ts';
-import { readTimedInput } from '../../boards/io/timed-input.ts';
 import { MemorySystem } from '../../hosted/memory-system.ts';
-import { boardFor } from '../../program/choose-board.ts';
-import { loadProgram } from '../../program/load.ts';
-import { startProgram, type Target } from '../../program/start.ts';
+import { bytesOf, filesInMemory } from '../../program/files.ts';
+import { type Opened, openProgram, resultOf } from '../../program/open.ts';
+import type { Target } from '../../program/start.ts';
 import { readSamples } from '../../samples/read.ts';
-import { bytesOf, fileOf, type Project } from '../project.ts';
+import { fileOf, type Project } from '../project.ts';
 
 const USUAL_RATE = 8000;
 const SWEEP = { samples: 1024, amplitude: 12_000 };
-
-export interface Opened {
-  target: Target;
-  /** What is played into the board, if it takes samples. */
-  stream?: SampleStream;
-}
 
 /** The project's samples, or else a tone that rises through the whole band. */
 function streamOf(project: Project): SampleStream {
@@ -30,33 +22,35 @@ function streamOf(project: Project): SampleStream {
   return { samples, rate: USUAL_RATE };
 }
 
-/** A machine that is ready to run the project. */
-export async function openProject(
+export function openProjectProgram({
+  main,
+  files,
+  cpu,
+  board,
+  origin,
+  input,
+  stdin,
+}: Project): Promise<Opened<Target>> {
+  const system = new MemorySystem({ stdin, files, onOutput() {} });
+  return openProgram({ path: main, files: filesInMemory(files), cpu, board, origin, input, system });
+}
+
+/** Plays samples into a board that takes them, and gives what it plays. */
+export function playProjectSamples(
+  { board }: Target,
   project: Project,
-  options: { onWarning?(warning: Diagnostic): void; stream?: SampleStream } = {},
-): Promise<Opened> {
-  const { main, cpu, origin, stdin } = project;
-  const readFile = (path: string) => fileOf(project, path);
-  const boardFile = fileOf(project, project.board);
-  const spec = await (boardFile === undefined
-    ? boardFor(cpu, project.board)
-    : readBoardFile(project.board ?? '', boardFile));
-  const { onWarning } = options;
-  const program = await loadProgram(main, bytesOf(readFile(main) ?? ''), {
-    cpu,
-    origin,
-    board: spec,
-    readFile,
-    onWarning,
-  });
-  const system = new MemorySystem({ stdin, files: project.files, onOutput() {} });
-  const target = await startProgram(program, { board: spec, system });
-  const { board } = target;
-  const input = fileOf(project, project.input);
-  if (board && input !== undefined) board.schedule(readTimedInput(project.input ?? '', input, board));
+  given?: SampleStream,
+): SampleStream | undefined {
   const player = board && streamDevice(board);
-  if (!player) return { target };
-  const stream = options.stream ?? streamOf(project);
+  if (!player) return undefined;
+  const stream = given ?? streamOf(project);
   board.input({ type: 'device', name: player, data: stream });
-  return { target, stream };
+  return stream;
+}
+
+/** A machine that is ready to run the project. It throws the project's errors. */
+export async function openProject(project: Project, stream?: SampleStream): Promise<{ target: Target }> {
+  const target = resultOf(await openProjectProgram(project));
+  playProjectSamples(target, project, stream);
+  return { target };
 }

@@ -1,4 +1,6 @@
 import type { SampleOutput } from '../../boards/io/stream.ts';
+import { RunLoop } from '../../debug/run-loop.ts';
+import { drive } from '../../debug/task.ts';
 import type { Project } from '../project.ts';
 import type { ResponsePoint } from '../views.ts';
 import { openProject } from './open.ts';
@@ -6,7 +8,6 @@ import { turn } from './turn.ts';
 
 /** Each tone has time to settle, and then a whole number of periods in which it is measured. */
 const TONE = { settling: 128, measured: 128, amplitude: 8192 };
-const SLICE_CYCLES = 200_000;
 const FLOOR_DECIBELS = -90;
 
 /** Plays a tone at each of 63 frequencies through a machine of its own, and measures how much of it comes back. */
@@ -18,15 +19,14 @@ export async function frequencyResponse(project: Project, rate: number): Promise
   const samples = Int16Array.from({ length: bins.length * length }, (_, at) =>
     Math.round(amplitude * Math.sin(phase(bins[Math.floor(at / length)], at))),
   );
-  const { machine, board } = (await openProject(project, { stream: { rate, samples } })).target;
+  const { machine, board } = (await openProject(project, { rate, samples })).target;
   const answers: number[] = [];
   board?.listen((output) => {
     const data = output.type === 'device' ? (output.data as SampleOutput) : undefined;
     if (data?.kind === 'sample') answers.push(data.value);
   });
   const lastCycle = (2 * (samples.length + rate) * (board?.spec.clock ?? 0)) / rate;
-  while (machine.cycles < lastCycle && machine.run({ until: machine.cycles + SLICE_CYCLES }).reason === 'limit')
-    await turn();
+  await drive(new RunLoop(machine).run({ until: lastCycle }), turn);
   return bins.slice(0, Math.floor(answers.length / length)).map((bin, index) => {
     const tone = answers.slice(index * length + settling, (index + 1) * length);
     const part = (wave: (angle: number) => number) =>

@@ -9,7 +9,3 @@ export function turn(): Promise<void> {
     port2.postMessage(undefined);
   });
 }
-
-export function sleep(ms: number): Promise<void> {
-  return ms > 0 ? new Promise((resolve) => setTimeout(resolve, ms)) : turn();
-}

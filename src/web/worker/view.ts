@@ -1,15 +1,13 @@
 import type { Board } from '../../boards/core/board.ts';
 import type { BoardOutput } from '../../boards/core/messages.ts';
 import type { SampleOutput, SampleStream, StreamView } from '../../boards/io/stream.ts';
-import type { Debugger } from '../../debug/debugger.ts';
-import { describeInterrupt, describeTrap, sourceLineOf } from '../../debug/describe.ts';
+import { describeTrap, placeOf, sourceLineOf } from '../../debug/describe.ts';
 import type { Transcript } from '../../debug/history/transcript.ts';
 import { instructionAt, numberOfBytes, peekBytes } from '../../debug/inspect.ts';
 import { disassemble } from '../../debug/listing.ts';
-import { describeAddress } from '../../program/describe.ts';
+import type { Session } from '../../debug/session.ts';
 import type { Target } from '../../program/start.ts';
 import { hexDigits } from '../../text/hex.ts';
-import type { LinePlace } from '../project.ts';
 import type { View, Wants, Wave } from '../views.ts';
 
 const SHOWN = {
@@ -26,15 +24,10 @@ const SHOWN = {
 const WAVE_COLUMNS = 1000;
 
 export interface Viewed {
-  debug: Debugger;
+  session: Session;
   transcript: Transcript;
   stream?: SampleStream;
   warnings: string[];
-}
-
-function placeOf(target: Target, address: number): LinePlace | undefined {
-  const row = sourceLineOf(target, address);
-  return row && { file: row.file, line: row.line };
 }
 
 /** The earliest address, a little before `address`, from which instructions lead up to it. */
@@ -57,17 +50,15 @@ function codeView(target: Target, address: number): View['code'] {
   });
 }
 
-function stackView({ target, timeline: { calls } }: Debugger): View['stack'] {
+function stackView(session: Session): View['stack'] {
+  const { target } = session;
   const { machine } = target;
   const { cpu, core } = machine;
-  const frameAt = (address: number, note = '') => ({
+  const frames = session.knownFrames(SHOWN.frames)?.map(({ address, text, place, interrupt }) => ({
     address,
-    text: describeAddress(target, address) + note,
-    place: placeOf(target, address),
-  });
-  const frames = [frameAt(core.pc)];
-  for (let frame = calls.top; frame && frames.length < SHOWN.frames; frame = frame.caller)
-    frames.push(frameAt(frame.from, frame.vector === undefined ? '' : ` ${describeInterrupt(target, frame.vector)}`));
+    place,
+    text: interrupt ? `${text} ${interrupt}` : text,
+  }));
   const pointer =
     cpu.registers.find(({ name }) => name.toLowerCase() === 'sp')?.read(core) ??
     (cpu.stackPointer && core.get(cpu.stackPointer));
@@ -84,7 +75,7 @@ function stackView({ target, timeline: { calls } }: Debugger): View['stack'] {
       symbol: value > 0xff ? target.program.symbols.describe(value) : undefined,
     });
   }
-  return { frames: calls.isFollowing ? frames : undefined, words };
+  return { frames, words };
 }
 
 /** A line for each pin and interrupt that has changed, drawn back from its level now. */
@@ -142,33 +133,26 @@ function deviceViews(board: Board | undefined): View['devices'] {
   );
 }
 
-export function viewOf({ debug, transcript, stream, warnings }: Viewed, wants: Wants): View {
-  const { target, timeline, machine } = debug;
-  const { board } = target;
-  const { cpu, core, cycles, instructions } = machine;
+export function viewOf({ session, transcript, stream, warnings }: Viewed, wants: Wants): View {
+  const { target } = session;
+  const { board, machine } = target;
   const to = transcript.console.position;
   const from = wants.consoleFrom > to || to - wants.consoleFrom > SHOWN.console ? 0 : wants.consoleFrom;
   const view: View = {
-    cycles,
-    instructions,
-    history: { start: timeline.start.cycles, end: timeline.end.cycles },
-    pc: core.pc,
-    place: placeOf(target, machine.ending ? core.instructionAddress : core.pc),
-    registers: cpu.registers.map((register) => register.read(core) >>> 0),
-    traps: debug.traps.all
-      .filter(({ id }) => id > 0)
-      .map((trap) => ({
-        id: trap.id,
-        text: describeTrap(target, trap),
-        address: trap.kind === 'break' ? trap.address : undefined,
-      })),
+    ...session.status(),
+    registers: session.registers().map(({ value }) => value),
+    traps: session.traps.map((trap) => ({
+      id: trap.id,
+      text: describeTrap(target, trap),
+      ...(trap.kind === 'break' && { address: trap.address, place: trap.place }),
+    })),
     console: { from, to, bytes: Uint8Array.from(transcript.console.since(Math.max(from, to - SHOWN.console))) },
     warnings,
     devices: deviceViews(board),
   };
   const shows = (...panels: string[]) => panels.some((panel) => wants.panels.includes(panel));
-  if (shows('Disassembly')) view.code = codeView(target, wants.codeAt ?? core.pc);
-  if (shows('Stack')) view.stack = stackView(debug);
+  if (shows('Disassembly')) view.code = codeView(target, wants.codeAt ?? view.pc);
+  if (shows('Stack')) view.stack = stackView(session);
   if (shows('Memory')) {
     const address = wants.memoryAt;
     view.memory = {

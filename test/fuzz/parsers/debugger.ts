@@ -1,9 +1,9 @@
-import { Debugger } from '../../../src/debug/debugger.ts';
 import { parseExpression } from '../../../src/debug/expression.ts';
+import { startInMemory } from '../../../src/debug/in-memory.ts';
 import { Monitor } from '../../../src/debug/monitor/monitor.ts';
+import { Session } from '../../../src/debug/session.ts';
 import type { Task } from '../../../src/debug/task.ts';
 import { Simulation } from '../../../src/index.ts';
-import { startInMemory } from '../../../src/program/in-memory.ts';
 import { framed, PacketReader, toHex } from '../../../src/protocols/gdb/packets.ts';
 import { GdbStub } from '../../../src/protocols/gdb/stub.ts';
 import { XxHash64 } from '../../../src/trace/xxhash.ts';
@@ -24,8 +24,8 @@ const PACKETS = [
 const start = async () => (await startInMemory(example('serial-echo/h8-3292.s'), OPTIONS)).target;
 
 /** A command may rightly run for ever, so it is paused as a user would pause it. */
-function briefly(debug: Debugger, task: Task<unknown>): void {
-  for (let slices = 0; !task.next().done; slices++) if (slices > 0) debug.pause();
+function briefly(session: Session, task: Task<unknown>): void {
+  for (let slices = 0; !task.next().done; slices++) if (slices > 0) session.pause();
 }
 
 /** A snapshot with another header, and with the length and the checksum that then hold. */
@@ -49,19 +49,19 @@ export const debuggerParsers: Parsers = {
   monitor: () => ({
     samples: SCRIPTS,
     async read(input) {
-      const debug = new Debugger(await start());
-      const monitor = new Monitor(debug, HOST);
-      for (const line of textOf(input).split('\n', 40)) await accepts(() => briefly(debug, monitor.execute(line)));
+      const session = new Session(await start());
+      const monitor = new Monitor(session, HOST);
+      for (const line of textOf(input).split('\n', 40)) await accepts(() => briefly(session, monitor.execute(line)));
     },
   }),
   gdb: () => ({
     samples: PACKETS,
     async read(input) {
-      const debug = new Debugger(await start());
-      const stub = new GdbStub(debug, () => {}, HOST);
+      const session = new Session(await start());
+      const stub = new GdbStub(session, () => {}, HOST);
       const stream = Buffer.from(input).toString('latin1').split('\n', 40).map(framed).join('+');
       for (const received of new PacketReader().read(stream))
-        if (received.kind === 'packet') briefly(debug, stub.answer(received.body));
+        if (received.kind === 'packet') briefly(session, stub.answer(received.body));
     },
   }),
   async snapshot() {

@@ -7,10 +7,10 @@ import { wholeState } from '../../../../test/support/random-machine.ts';
 import { ENGINES } from '../../../../test/support/rig.ts';
 import { Debugger } from '../../../debug/debugger.ts';
 import { decodeSnapshot, encodeSnapshot } from '../../../debug/history/snapshot-file.ts';
+import { programReferences } from '../../../debug/observers/references.ts';
 import { complete } from '../../../debug/task.ts';
 import { countInput } from '../../../lab/count.ts';
 import { total } from '../../../lab/result.ts';
-import { programReferences } from '../../../program/references.ts';
 
 const SEEDS = Number(process.env.SEEDS ?? 2);
 const KERNEL = example('etrax/kernel.s');

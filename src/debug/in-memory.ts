@@ -1,14 +1,13 @@
-// How the library starts a program: from bytes, with no files or terminal.
-
+// The library's options for a program, which has no files or terminal but those that it is handed.
 import type { BoardSpec } from '../boards/core/spec.ts';
 import { readBoardFile } from '../boards/file/index.ts';
 import type { Engine } from '../engine/machine.ts';
 import { MemorySystem } from '../hosted/memory-system.ts';
+import { bytesOf, filesInMemory } from '../program/files.ts';
+import { openProgram, resultOf } from '../program/open.ts';
+import type { Target } from '../program/start.ts';
 import type { ReferenceSource } from '../trace/references.ts';
-import { boardFor } from './choose-board.ts';
-import { loadProgram } from './load.ts';
-import { programReferences } from './references.ts';
-import { startProgram, type Target } from './start.ts';
+import { programReferences } from './observers/references.ts';
 
 export interface ProgramOptions {
   /** The file's name, for messages and for `file:line` places. */
@@ -28,23 +27,23 @@ export interface ProgramOptions {
   files?: Record<string, string | Uint8Array>;
 }
 
-export const bytesOf = (data: string | Uint8Array) =>
-  typeof data === 'string' ? new TextEncoder().encode(data) : data;
-
-async function boardOf({ cpu, board }: ProgramOptions): Promise<BoardSpec | undefined> {
-  if (typeof board === 'object') return board;
-  return board?.includes(':') ? readBoardFile('board', bytesOf(board)) : boardFor(cpu, board);
-}
-
 export async function startInMemory(
   content: string | Uint8Array,
   options: ProgramOptions,
-): Promise<{ target: Target; system: MemorySystem }> {
+): Promise<{ target: Target; system: MemorySystem; warnings: string[] }> {
   const { name = 'program', cpu, engine, origin, readFile, args, stdin, files } = options;
-  const board = await boardOf(options);
-  const program = await loadProgram(name, bytesOf(content), { cpu, origin, board, readFile });
+  const isBoardText = typeof options.board === 'string' && options.board.includes(':');
+  const board = isBoardText ? await readBoardFile('board', options.board as string) : options.board;
   const system = new MemorySystem({ stdin, files, onOutput() {} });
-  return { target: await startProgram(program, { board, engine, args, system }), system };
+  const request = { path: name, bytes: bytesOf(content), files: filesInMemory({}, readFile) };
+  const warnings: string[] = [];
+  const opened = await openProgram({ ...request, cpu, board, origin, engine, args, system });
+  const target = resultOf(opened, ({ text }) => warnings.push(text));
+  if (target.board && (stdin !== undefined || files !== undefined))
+    warnings.push(
+      'a program on a board has no standard input or files, so they are ignored; "send" types on its console',
+    );
+  return { target, system, warnings };
 }
 
 /** The memory references of a program, for `study`. It runs as they are read, to its end or for `maxCycles`. */

@@ -1,7 +1,9 @@
-import { InputError } from '../errors.ts';
-import type { ReferenceSource, Region } from '../trace/references.ts';
-import { describeFault } from './describe.ts';
-import type { Target } from './start.ts';
+import { InputError } from '../../errors.ts';
+import { describeFault } from '../../program/describe.ts';
+import type { Target } from '../../program/start.ts';
+import type { ReferenceSource, Region } from '../../trace/references.ts';
+import { RunLoop } from '../run-loop.ts';
+import { drive } from '../task.ts';
 
 /** Short enough for a sink's back-pressure and a progress bar, long enough to cost nothing. */
 const SLICE_CYCLES = 500_000;
@@ -33,20 +35,18 @@ export function programReferences(
     async play(sink, onProgress) {
       machine.record(sink);
       machine.recorder?.event({ type: 'regions', regions: regionsOf(target), origin: 'image' });
-      for (;;) {
-        const stop = machine.run({ until: Math.min(machine.cycles + SLICE_CYCLES, maxCycles) });
-        machine.recorder?.event({ type: 'clock', instructions: machine.instructions, cycles: machine.cycles });
-        if (stop.reason === 'fault') throw new GuestFaultError(`${program.name}: ${describeFault(target, stop)}`);
-        if (stop.reason === 'exit' && stop.status !== 0)
-          onWarning?.(`${program.name} ended with status ${stop.status}`);
-        if (stop.reason !== 'limit' || machine.cycles >= maxCycles) {
-          if (machine.recorder?.delivered === 0 && machine.memory.hasOptionalMmu)
-            onWarning?.(`${program.name} made no reference through the TLB: its MMU was off, or its segments linear`);
-          return;
-        }
+      const loop = new RunLoop(machine, { slice: { cycles: SLICE_CYCLES } });
+      const passes = () =>
+        void machine.recorder?.event({ type: 'clock', instructions: machine.instructions, cycles: machine.cycles });
+      const betweenSlices = async () => {
         onProgress?.(maxCycles === Infinity ? undefined : machine.cycles / maxCycles);
         await sink.ready?.();
-      }
+      };
+      const stop = await drive(loop.run({ until: maxCycles, passes }), betweenSlices, 0);
+      if (stop.reason === 'fault') throw new GuestFaultError(`${program.name}: ${describeFault(target, stop)}`);
+      if (stop.reason === 'exit' && stop.status !== 0) onWarning?.(`${program.name} ended with status ${stop.status}`);
+      if (machine.recorder?.delivered === 0 && machine.memory.hasOptionalMmu)
+        onWarning?.(`${program.name} made no reference through the TLB: its MMU was off, or its segments linear`);
     },
   };
 }

@@ -1,37 +1,23 @@
-import { AssemblyError } from '../../assembler/source/diagnostics.ts';
 import type { BoardInput } from '../../boards/core/messages.ts';
-import { Debugger } from '../../debug/debugger.ts';
 import { describeHalt } from '../../debug/describe.ts';
 import type { Halt } from '../../debug/halt.ts';
-import { decodeSnapshot } from '../../debug/history/snapshot-file.ts';
 import { Transcript } from '../../debug/history/transcript.ts';
-import { codeOfLine, parseAddress, parseLocation } from '../../debug/locations.ts';
+import { LiveRun } from '../../debug/live-run.ts';
 import { Monitor } from '../../debug/monitor/monitor.ts';
+import { Session } from '../../debug/session.ts';
 import { complete, drive, type Task } from '../../debug/task.ts';
-import type { Trap } from '../../debug/traps.ts';
 import { InputError } from '../../errors.ts';
 import { describeAddress } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
 import { fileOf, type LinePlace, type Project } from '../project.ts';
-import type { Build, MachineFacts, Motion, Outcome, Problem, View, Wants } from '../views.ts';
+import type { Build, MachineFacts, Motion, Outcome, View, Wants } from '../views.ts';
 import { explainLine, lineCodes } from './explain.ts';
-import { openProject } from './open.ts';
+import { openProjectProgram, playProjectSamples } from './open.ts';
 import { frequencyResponse } from './response.ts';
-import { sleep, turn } from './turn.ts';
+import { turn } from './turn.ts';
 import { type Viewed, viewOf } from './view.ts';
 
-const PACE_MS = 20;
-/** A paced run that falls further behind than this does not hurry to catch up. */
-const MAX_LAG_MS = 250;
 const MOST_MONITOR_LINES = 2000;
-
-const MOTIONS: Record<Motion, (debug: Debugger) => Task<Halt>> = {
-  step: (debug) => debug.step(),
-  over: (debug) => debug.stepOver(),
-  out: (debug) => debug.stepOut(),
-  back: (debug) => debug.stepBack(),
-  reverse: (debug) => debug.reverse(),
-};
 
 function factsOf(target: Target): MachineFacts {
   const { machine, board, program } = target;
@@ -56,31 +42,32 @@ function factsOf(target: Target): MachineFacts {
   };
 }
 
-/** The machine and its debugger, in a worker. One task runs at a time, and a new one pauses the last. */
-export class Session {
-  private open?: Viewed & { project: Project; lineTraps: Map<Trap, LinePlace> };
+/** The page's session, in a worker. One task runs at a time, and a new one pauses the last. */
+export class PageMachine {
+  private open?: Viewed & { project: Project };
   private queue: Promise<unknown> = Promise.resolve();
   private tasks = 0;
-  private isRunning = false;
+  private live?: LiveRun<Halt>;
   private cyclesPerSecond = Infinity;
 
   build(project: Project): Promise<Build> {
     return this.exclusively(async () => {
-      const problems: Problem[] = [];
       this.open = undefined;
+      const { result: target, diagnostics: problems } = await openProjectProgram(project);
+      if (!target) return { problems };
       try {
-        const { target, stream } = await openProject(project, { onWarning: (warning) => problems.push(warning) });
+        const stream = playProjectSamples(target, project);
         const transcript = new Transcript();
-        const debug = new Debugger(target, { transcript });
+        const session = new Session(target, { transcript });
         const warnings: string[] = [];
-        target.machine.onWarning = (message, address) =>
-          warnings.push(`${message}, at ${describeAddress(target, address)}`);
-        complete(debug.callStack());
-        this.open = { debug, transcript, stream, warnings, project, lineTraps: new Map() };
-        this.setBreakpoints(project.breakpoints);
+        target.machine.events.warning.add((message, address) =>
+          warnings.push(`${message}, at ${describeAddress(target, address)}`),
+        );
+        complete(session.frames());
+        session.setLineBreakpoints(project.breakpoints);
+        this.open = { session, transcript, stream, warnings, project };
         return { problems, facts: factsOf(target) };
       } catch (error) {
-        if (error instanceof AssemblyError) return { problems: [...error.diagnostics] };
         if (error instanceof InputError) return { problems: [{ severity: 'error', message: error.message }] };
         throw error;
       }
@@ -88,62 +75,42 @@ export class Session {
   }
 
   view(wants: Wants): View | undefined {
-    if (!this.open) return undefined;
-    const view = viewOf(this.open, wants);
-    const places = new Map([...this.open.lineTraps].map(([{ id }, place]) => [id, place]));
-    return { ...view, traps: view.traps.map((trap) => ({ ...trap, place: places.get(trap.id) })) };
+    return this.open && viewOf(this.open, wants);
   }
 
   explain(place: LinePlace) {
-    return this.open ? explainLine(this.open.debug.target, place) : [];
+    return this.open ? explainLine(this.open.session.target, place) : [];
   }
 
   locate(text: string, what: 'code' | 'data'): number {
-    return (what === 'code' ? parseLocation : parseAddress)(this.debug.target, text);
+    return this.session.locate(text, what);
   }
 
   setBreakpoints(places: LinePlace[]): void {
-    if (!this.open) return;
-    const { debug, lineTraps } = this.open;
-    const { bytesPerAddress } = debug.machine.cpu.encoding;
-    const unplaced = new Map(places.map((place) => [`${place.file}:${place.line}`, place]));
-    for (const [trap, { file, line }] of lineTraps) {
-      if (unplaced.delete(`${file}:${line}`)) continue;
-      debug.traps.remove(trap);
-      lineTraps.delete(trap);
-    }
-    for (const place of unplaced.values()) {
-      const row = codeOfLine(debug.target, place.file, place.line);
-      if (row) lineTraps.set(debug.traps.addBreakpoint(row.address / bytesPerAddress), place);
-    }
+    this.open?.session.setLineBreakpoints(places);
   }
 
   setSpeed(cyclesPerSecond: number): void {
     this.cyclesPerSecond = cyclesPerSecond;
-    if (this.isRunning) this.debug.pause();
+    this.live?.setSpeed(cyclesPerSecond);
   }
 
   /** Runs until something stops it. A chip that sleeps for good waits for input. */
   run(): Promise<Outcome> {
     return this.exclusively(async (isWanted) => {
-      const { debug } = this;
-      const { machine } = debug;
-      this.isRunning = true;
+      const { session } = this;
+      const { machine, board } = session.target;
+      const runner = {
+        resume: (until: number) => session.move({ kind: 'continue', until }),
+        pause: () => session.pause(),
+      };
+      this.live = new LiveRun(machine, runner, { mayWake: board !== undefined, turn });
+      this.live.setSpeed(this.cyclesPerSecond);
+      if (!isWanted()) this.live.pause();
       try {
-        for (let due = performance.now(); isWanted(); ) {
-          const { cyclesPerSecond } = this;
-          const before = machine.cycles;
-          machine.expectsInput = cyclesPerSecond < Infinity && debug.target.board !== undefined;
-          const halt = await this.drive(debug.resume(before + Math.ceil((cyclesPerSecond * PACE_MS) / 1000)), isWanted);
-          if (!['limit', 'paused', 'asleep'].includes(halt.reason)) return this.outcome(halt);
-          due = Math.max(due, performance.now() - MAX_LAG_MS) + (1000 * (machine.cycles - before)) / cyclesPerSecond;
-          do await sleep(halt.reason === 'asleep' ? PACE_MS : Math.min(due - performance.now(), PACE_MS));
-          while (performance.now() < due && isWanted() && cyclesPerSecond === this.cyclesPerSecond);
-        }
-        return this.outcome({ reason: 'paused' });
+        return this.outcome(await this.live.run());
       } finally {
-        this.isRunning = false;
-        machine.expectsInput = false;
+        this.live = undefined;
       }
     });
   }
@@ -152,23 +119,24 @@ export class Session {
     return this.exclusively(async () => {});
   }
 
-  move(motion: Motion): Promise<Outcome> {
+  move(kind: Motion): Promise<Outcome> {
     // A step back that was cut short would end wherever its replay had got to.
     return this.exclusively(async (isWanted) =>
-      this.outcome(await this.drive(MOTIONS[motion](this.debug), () => motion === 'back' || isWanted())),
+      this.outcome(await this.drive(this.session.move({ kind }), () => kind === 'back' || isWanted())),
     );
   }
 
   goTo(cycle: number): Promise<Outcome> {
     return this.exclusively(async (isWanted) =>
-      this.outcome(await this.drive(this.debug.goTo({ until: cycle }), isWanted)),
+      this.outcome(await this.drive(this.session.move({ kind: 'seek', until: cycle }), isWanted)),
     );
   }
 
   /** A running machine takes it at once, and runs on. */
   async input(input: BoardInput): Promise<void> {
-    if (!this.isRunning) await this.queue;
-    this.debug.input(input);
+    if (!this.live) await this.queue;
+    this.session.input(input);
+    this.live?.wake();
   }
 
   /** Runs a line of the monitor. Files that it writes come back, for the browser to save. */
@@ -193,16 +161,16 @@ export class Session {
   }
 
   restore(name: string, file: Uint8Array): Promise<void> {
-    return this.exclusively(async () => this.debug.timeline.load(decodeSnapshot(this.debug.target, name, file)));
+    return this.exclusively(async () => this.session.restore(name, file));
   }
 
   async response() {
     return this.open?.stream ? frequencyResponse(this.open.project, this.open.stream.rate) : [];
   }
 
-  private get debug(): Debugger {
+  private get session(): Session {
     if (!this.open) throw new InputError('the program has errors');
-    return this.open.debug;
+    return this.open.session;
   }
 
   private monitor(print: (line: string) => void, write: (name: string, data: Uint8Array | string) => void): Monitor {
@@ -213,22 +181,23 @@ export class Session {
       const content = this.open && fileOf(this.open.project, file);
       return typeof content === 'string' ? content.split('\n') : undefined;
     };
-    return new Monitor(this.debug, { print, readSource, files: { read, write } });
+    return new Monitor(this.session, { print, readSource, files: { read, write } });
   }
 
   private drive<T>(task: Task<T>, isWanted: () => boolean): Promise<T> {
     return drive(task, async () => {
       await turn();
-      if (!isWanted()) this.debug.pause();
+      if (!isWanted()) this.session.pause();
     });
   }
 
   private outcome(halt: Halt): Outcome {
-    return { reason: halt.reason, text: describeHalt(this.debug.target, halt) };
+    return { reason: halt.reason, text: describeHalt(this.session.target, halt) };
   }
 
   private exclusively<T>(task: (isWanted: () => boolean) => Promise<T>): Promise<T> {
     const number = ++this.tasks;
+    this.live?.pause();
     const result = this.queue.then(() => task(() => number === this.tasks));
     this.queue = result.catch(() => {});
     return result;
