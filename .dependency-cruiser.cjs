@@ -41,6 +41,13 @@ module.exports = {
       to: { path: '^src/', pathNot: `^src/(${[folder, 'text', ...others].join('|')})/|^src/errors\\.ts$` },
     })),
     {
+      // So a user's processor can do all that a built-in one does.
+      name: 'descriptions-use-the-public-language',
+      severity: 'error',
+      from: { path: '^src/cpus/([^/]+)/', pathNot: test },
+      to: { pathNot: '^src/cpus/$1/|^src/isa/public\\.ts$' },
+    },
+    {
       name: 'node-only-in-cli',
       severity: 'error',
       from: { path: '^src/', pathNot: `^src/cli/|${test}` },

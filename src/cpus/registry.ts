@@ -1,5 +1,5 @@
 import { InputError } from '../errors.ts';
-import type { Cpu } from '../isa/index.ts';
+import type { Cpu } from '../isa/public.ts';
 
 /** How object files name a processor: ELF's `e_machine` and `e_flags`, or the magic number of COFF or a.out. */
 export interface ObjectId {

@@ -1,6 +1,8 @@
+import type { CallingConvention } from './calling-convention.ts';
 import type { Core } from './core.ts';
 import type { BusTiming, Datapath } from './datapath.ts';
 import type { Form } from './form.ts';
+import type { GdbLayout } from './gdb-layout.ts';
 import type { Register, StateLayout } from './state.ts';
 import type { Instruction } from './variant.ts';
 
@@ -146,6 +148,13 @@ export interface Cpu {
   /** Where several fit a line of source, the assembler takes the first. */
   readonly forms: readonly Form[];
   readonly source: SourceConventions;
+
+  /** Absent where no C compiler is known. */
+  readonly callingConvention?: CallingConvention;
+  /** By their numbers in DWARF debugging information. */
+  readonly dwarfRegisters?: Readonly<Partial<Record<number, Register>>>;
+  /** Absent where GDB has no port for the processor. */
+  readonly gdb?: GdbLayout;
 
   /** What every instruction does, around its own `effect`. */
   everyInstruction?(m: Datapath, effect: () => void, instruction: Instruction): void;

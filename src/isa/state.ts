@@ -62,7 +62,8 @@ export interface Cells {
   readonly offset: number;
 }
 
-// Every processor has these. The engine keeps them; effects never set them directly.
+// Every processor has these. The engine updates them after each instruction, from its jumps and `holdInterrupts`.
+// Code that enters or leaves an exception also reads and sets the last three itself.
 export const PC = new Register('pc', 32, 0);
 /** No interrupt may be taken before the next instruction. */
 export const INTERRUPTS_HELD = new Register('interrupts held', 1, 1);

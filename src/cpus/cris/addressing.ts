@@ -16,7 +16,7 @@ import {
   type Term,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { F, general, generalButPc, P, read, write, X } from './registers.ts';
 
 export interface Size {

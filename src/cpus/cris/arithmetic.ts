@@ -14,7 +14,7 @@ import {
   unsigned,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import {
   BYTE,
   DWORD,

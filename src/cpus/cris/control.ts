@@ -11,7 +11,7 @@ import {
   signed,
   unsigned,
   type Value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { absolute, DWORD, type Operand, operandForms } from './addressing.ts';
 import { enterBreak, enterUserIfFlagged, resume } from './exceptions.ts';
 import {

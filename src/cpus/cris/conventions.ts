@@ -1,4 +1,4 @@
-import type { Instruction, SourceConventions } from '../../isa/index.ts';
+import type { Instruction, SourceConventions } from '../../isa/public.ts';
 import { general, PC_CODE } from './registers.ts';
 
 const DELAYED = /^(b\{c\}|ret)/;

@@ -1,4 +1,4 @@
-import type { Cpu } from '../../isa/index.ts';
+import type { Cpu } from '../../isa/public.ts';
 import { arithmeticForms } from './arithmetic.ts';
 import { controlForms } from './control.ts';
 import { conventions } from './conventions.ts';
@@ -6,6 +6,7 @@ import { accessFault, interrupts, RESET_ADDRESS, supervise } from './exceptions.
 import { moveForms } from './moves.ts';
 import { BREAK_PENDING, FLAGS, IBR, R, RETURNING, registerViews, SP_CODE, state, USER_MODE, X } from './registers.ts';
 import { switchTable } from './switch-table.ts';
+import { callingConvention, dwarfRegisters, gdb } from './toolchain.ts';
 
 export const cris: Cpu = {
   name: 'cris',
@@ -18,6 +19,9 @@ export const cris: Cpu = {
   registers: registerViews,
   forms: [...arithmeticForms, ...moveForms, ...controlForms],
   source: conventions,
+  callingConvention,
+  dwarfRegisters,
+  gdb,
 
   everyInstruction(m, effect) {
     if (m.isHosted) effect();

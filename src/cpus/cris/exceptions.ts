@@ -10,7 +10,7 @@ import {
   SLOT_TARGET,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import {
   B,
   BAR,

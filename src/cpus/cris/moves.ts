@@ -1,4 +1,4 @@
-import { alias, binary, type Datapath, type Form, form, IN_SLOT, type Value, value } from '../../isa/index.ts';
+import { alias, binary, type Datapath, type Form, form, IN_SLOT, type Value, value } from '../../isa/public.ts';
 import {
   byteOffset,
   DWORD,

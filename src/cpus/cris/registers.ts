@@ -12,7 +12,7 @@ import {
   type Value,
   value,
   viewOf,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 
 export const state = new StateLayout();
 
@@ -117,7 +117,7 @@ export interface SpecialRegister {
   write(m: Datapath, data: Value): void;
 }
 
-const VERSION = 10;
+export const VERSION = 10;
 
 function constant(name: string, bytes: 1 | 2 | 4, number: number): SpecialRegister {
   return { name, bytes, read: () => number, write: () => {} };

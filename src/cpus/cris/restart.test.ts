@@ -7,7 +7,7 @@ import { type Engine, Machine } from '../../engine/machine.ts';
 import type { Mmu } from '../../engine/memory.ts';
 import type { AccessKind } from '../../engine/pages.ts';
 import { RefusedAccess } from '../../engine/stop.ts';
-import { IN_SLOT } from '../../isa/index.ts';
+import { IN_SLOT } from '../../isa/public.ts';
 import { instructionText } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
 import { cris } from './cpu.ts';

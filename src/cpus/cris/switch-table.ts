@@ -1,4 +1,4 @@
-import { type Instruction, type JumpTable, operandValues, type Peek, signExtend } from '../../isa/index.ts';
+import { type Instruction, type JumpTable, operandValues, type Peek, signExtend } from '../../isa/public.ts';
 import { PC_CODE } from './registers.ts';
 
 const mnemonicOf = (instruction: Instruction) => instruction.variant.rule.syntax[0].split(' ')[0];

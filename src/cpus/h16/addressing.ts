@@ -12,7 +12,7 @@ import {
   signed,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import type { Bank, Execution } from './execution.ts';
 import { extended, extendedUnsigned, register, registersCalled, SIZES, suffixOf } from './fields.ts';
 

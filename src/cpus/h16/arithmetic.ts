@@ -8,7 +8,7 @@ import {
   unsigned,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { EA } from './addressing.ts';
 import { trap, VECTOR } from './exceptions.ts';
 import type { Execution } from './execution.ts';

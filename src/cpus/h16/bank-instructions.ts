@@ -1,4 +1,4 @@
-import { type Core, either, type Form, type Term } from '../../isa/index.ts';
+import { type Core, either, type Form, type Term } from '../../isa/public.ts';
 import { RING_BANKS, ringBankCell, switchBank } from './banks.ts';
 import { type Execution, routine } from './execution.ts';
 import { list, listed, register } from './fields.ts';

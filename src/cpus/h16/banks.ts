@@ -1,5 +1,5 @@
 // Global bank g lies at H'3C0 - H'40 * g of the on-chip RAM, and ring bank r at H'1C0 - H'40 * r.
-import type { Core, Register } from '../../isa/index.ts';
+import type { Core, Register } from '../../isa/public.ts';
 import { BANKS, BMR, BMR_BITS, BSP, CBNR, GBNR, IDLE_SP, R, S, SP, VBNR } from './registers.ts';
 
 export const BANK_REGISTERS = 16;

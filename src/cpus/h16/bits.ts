@@ -1,5 +1,5 @@
 // Single bits are numbered from the least significant; bit fields from the most significant bit of a long.
-import { type AccessSize, binary, type Core, type Form, unsigned, type Value, value } from '../../isa/index.ts';
+import { type AccessSize, binary, type Core, type Form, unsigned, type Value, value } from '../../isa/public.ts';
 import { EA } from './addressing.ts';
 import type { Execution } from './execution.ts';
 import { register, SIZES, sizeCode } from './fields.ts';

@@ -1,4 +1,4 @@
-import { type AccessSize, type Form, relative, signed, type Term } from '../../isa/index.ts';
+import { type AccessSize, type Form, relative, signed, type Term } from '../../isa/public.ts';
 import { EA } from './addressing.ts';
 import type { Execution } from './execution.ts';
 import { condition, extended, holds, register, SIZES, sizeCode, suffixOf } from './fields.ts';

@@ -3,12 +3,12 @@ import {
   type Core,
   type Datapath,
   type Form,
+  hexDigits,
   names,
   type Register,
   type Value,
   value,
-} from '../../isa/index.ts';
-import { hexDigits } from '../../text/hex.ts';
+} from '../../isa/public.ts';
 import { EA } from './addressing.ts';
 import { switchBank } from './banks.ts';
 import type { Execution } from './execution.ts';

@@ -1,5 +1,5 @@
-import { decode } from '../../isa/decoder.ts';
-import type { Core, Cpu } from '../../isa/index.ts';
+import type { Core, Cpu } from '../../isa/public.ts';
+import { decode } from '../../isa/public.ts';
 import { arithmeticForms } from './arithmetic.ts';
 import { bankForms } from './bank-instructions.ts';
 import { bitForms } from './bits.ts';

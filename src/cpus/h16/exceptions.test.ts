@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { cases, code, rigFor } from '../../../test/support/h16.ts';
 import { behaviourOf, plainSurroundings } from '../../isa/behaviour.ts';
 import { decode, unitReader } from '../../isa/decoder.ts';
-import type { Instruction } from '../../isa/index.ts';
+import type { Instruction } from '../../isa/public.ts';
 import { h16 } from './cpu.ts';
 
 cases(

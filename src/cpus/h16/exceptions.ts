@@ -1,5 +1,5 @@
-import type { AccessFault, Core, InterruptRequest, Peek } from '../../isa/index.ts';
-import { hex, hexDigits } from '../../text/hex.ts';
+import type { AccessFault, Core, InterruptRequest, Peek } from '../../isa/public.ts';
+import { hex, hexDigits } from '../../isa/public.ts';
 import { switchBank } from './banks.ts';
 import { routine } from './execution.ts';
 import {

@@ -7,7 +7,7 @@ import {
   type Term,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { BANK_REGISTERS, RING_BANKS } from './banks.ts';
 import { ADDRESS_MASK, BANKS, C, CBNR, N, R, SP, V, Z } from './registers.ts';
 

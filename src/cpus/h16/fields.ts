@@ -12,7 +12,7 @@ import {
   signExtend,
   signed,
   type Value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 
 export const SIZES: readonly AccessSize[] = [1, 2, 4];
 export const suffixOf = (size: AccessSize) => `.${'bwl'[size >> 1]}`;

@@ -1,6 +1,6 @@
 // What all forms share: effective addresses, the checks for privilege and ring mode, and tracing.
-import type { Operands } from '../../isa/form.ts';
-import { type AccessSize, binary, type Form, form, type ModeTable, value } from '../../isa/index.ts';
+import type { Operands } from '../../isa/public.ts';
+import { type AccessSize, binary, type Form, form, type ModeTable, value } from '../../isa/public.ts';
 import { EA, type Ea } from './addressing.ts';
 import { refuse, trace, VECTOR } from './exceptions.ts';
 import { Execution } from './execution.ts';

@@ -1,4 +1,4 @@
-import { type AccessSize, type Form, type Value, value } from '../../isa/index.ts';
+import { type AccessSize, type Form, type Value, value } from '../../isa/public.ts';
 import { EA, type Ea } from './addressing.ts';
 import type { Execution } from './execution.ts';
 import { condition, holds, list, listed, register, SIZES, sizeCode } from './fields.ts';

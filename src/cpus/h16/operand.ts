@@ -1,4 +1,4 @@
-import { type AccessSize, type Term, type Value, value } from '../../isa/index.ts';
+import { type AccessSize, type Term, type Value, value } from '../../isa/public.ts';
 import type { Ea } from './addressing.ts';
 import type { Execution } from './execution.ts';
 

@@ -1,5 +1,13 @@
-import { type Datapath, type Flags, StateLayout, type Term, type Value } from '../../isa/index.ts';
-import { packFlags, type StatusLayout, unpackFlags } from '../../isa/views.ts';
+import {
+  type Datapath,
+  type Flags,
+  packFlags,
+  StateLayout,
+  type StatusLayout,
+  type Term,
+  unpackFlags,
+  type Value,
+} from '../../isa/public.ts';
 
 export const state = new StateLayout();
 

@@ -1,4 +1,4 @@
-import { type AccessSize, binary, type Form, unsigned, type Value, value } from '../../isa/index.ts';
+import { type AccessSize, binary, type Form, unsigned, type Value, value } from '../../isa/public.ts';
 import { EA } from './addressing.ts';
 import type { Execution } from './execution.ts';
 import { register, SIZES, sizeCode } from './fields.ts';

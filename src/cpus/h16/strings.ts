@@ -1,5 +1,5 @@
 // A string instruction handles one element each time it runs, so that interrupts come in between elements.
-import { binary, type Form, subtract, type Value } from '../../isa/index.ts';
+import { binary, type Form, subtract, type Value } from '../../isa/public.ts';
 import type { Execution } from './execution.ts';
 import { condition, holds, register, sizeCode } from './fields.ts';
 import { byte, instruction, sized } from './instruction.ts';

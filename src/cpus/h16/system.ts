@@ -1,4 +1,4 @@
-import { type Core, type Form, unsigned } from '../../isa/index.ts';
+import { type Core, type Form, unsigned } from '../../isa/public.ts';
 import { trap, VECTOR } from './exceptions.ts';
 import { condition, holds } from './fields.ts';
 import { instruction } from './instruction.ts';

@@ -1,5 +1,4 @@
-import { type Core, type Register, type RegisterView, viewOf } from '../../isa/index.ts';
-import { flagsView, pcView } from '../../isa/views.ts';
+import { type Core, flagsView, pcView, type Register, type RegisterView, viewOf } from '../../isa/public.ts';
 import { ringBankCell, supervisorStackPointer, userStackPointer } from './banks.ts';
 import { writeModeRegister } from './control-registers.ts';
 import { routine } from './execution.ts';

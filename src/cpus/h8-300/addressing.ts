@@ -6,7 +6,7 @@ import {
   type NumberOperand,
   type Term,
   type Value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { type Location, memoryAt } from './bus.ts';
 import { ifExtended } from './model.ts';
 import { ABSOLUTE, absolute8, absolute16, absolute24, displacement16, displacement24, RELOCATION } from './operands.ts';

@@ -10,7 +10,7 @@ import {
   subtract,
   type Term,
   type Value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { ifExtended } from './model.ts';
 import { immediate } from './operands.ts';
 import { type Architecture, C, H, type Size, setLogicFlags, setSignAndZero, sized, V, Z } from './registers.ts';

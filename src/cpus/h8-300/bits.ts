@@ -1,4 +1,4 @@
-import { type Datapath, type Form, form, type ModeTable, mode, modes, type Value, value } from '../../isa/index.ts';
+import { type Datapath, type Form, form, type ModeTable, mode, modes, type Value, value } from '../../isa/public.ts';
 import { type Location, memoryAt } from './bus.ts';
 import { ABSOLUTE, absolute8, bitNumber } from './operands.ts';
 import { type Architecture, C, sized, Z } from './registers.ts';

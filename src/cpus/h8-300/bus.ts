@@ -7,7 +7,7 @@ import {
   type Term,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import type { Model } from './model.ts';
 
 /** Somewhere that holds an operand. */

@@ -1,4 +1,4 @@
-import { type Datapath, type Form, form, type Term, type Value } from '../../isa/index.ts';
+import { type Datapath, type Form, form, type Term, type Value } from '../../isa/public.ts';
 import { memoryModes } from './addressing.ts';
 import { ifExtended } from './model.ts';
 import { immediate } from './operands.ts';

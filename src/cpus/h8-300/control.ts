@@ -10,7 +10,7 @@ import {
   signed,
   type Term,
   unsigned,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { advance } from './addressing.ts';
 import { fetchTarget, memoryAt } from './bus.ts';
 import { enterException, FIRST_TRAP_VECTOR, leaveException } from './exceptions.ts';

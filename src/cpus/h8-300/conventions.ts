@@ -1,4 +1,4 @@
-import type { SourceConventions } from '../../isa/index.ts';
+import type { SourceConventions } from '../../isa/public.ts';
 import type { Model } from './model.ts';
 import { RELOCATION } from './operands.ts';
 

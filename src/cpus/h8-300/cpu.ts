@@ -1,4 +1,4 @@
-import type { Cpu, Encoding } from '../../isa/index.ts';
+import type { Cpu, Encoding } from '../../isa/public.ts';
 import { arithmeticForms } from './arithmetic.ts';
 import { bitForms } from './bits.ts';
 import { prefetch } from './bus.ts';
@@ -11,6 +11,7 @@ import { MODELS, type ModelName } from './model.ts';
 import { moveForms } from './moves.ts';
 import { multiplyForms } from './multiply.ts';
 import { architectureOf, ER, registerViews, SP_CODE, state } from './registers.ts';
+import { callingConvention, dwarfRegisters, gdbLayout } from './toolchain.ts';
 import { unaryForms } from './unary.ts';
 
 const encoding: Encoding = { unitBits: 16, unitBytes: 2, bytesPerAddress: 1, bigEndian: true };
@@ -30,6 +31,9 @@ function describe(name: ModelName): Cpu {
     registers: [...registerViews(cpu), ...(cpu.hasDeadlines ? deadlineViews : [])],
     forms: [...GROUPS.flatMap((forms) => forms(cpu)), ...(cpu.hasDeadlines ? [deadlineForm(cpu)] : [])],
     source: conventions(cpu),
+    callingConvention: callingConvention(cpu),
+    dwarfRegisters,
+    gdb: gdbLayout(cpu),
     everyInstruction(m, effect, { variant }) {
       prefetch(m, cpu, variant.length);
       effect();

@@ -10,7 +10,7 @@ import {
   registers,
   type Term,
   unsigned,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { type Architecture, DEADLINES } from './registers.ts';
 
 const COUNTERS = ['t0', 't1', 't2'];

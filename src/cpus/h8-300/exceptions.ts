@@ -8,7 +8,7 @@ import {
   type Value,
   value,
   vectorTable,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { advance } from './addressing.ts';
 import { fetchCost, fetchTarget, memoryAt } from './bus.ts';
 import { pointerBytes } from './model.ts';

@@ -1,4 +1,4 @@
-import { alias, type Core, type Datapath, type Form, form, type Routine, type Term } from '../../isa/index.ts';
+import { alias, type Core, type Datapath, type Form, form, type Routine, type Term } from '../../isa/public.ts';
 import { advance, memoryModes } from './addressing.ts';
 import { busAddress, memoryAt } from './bus.ts';
 import { ifExtended } from './model.ts';

@@ -1,4 +1,4 @@
-import { type Datapath, type Form, form, signAndZero, type Value } from '../../isa/index.ts';
+import { type Datapath, type Form, form, signAndZero, type Value } from '../../isa/public.ts';
 import { ifExtended } from './model.ts';
 import { type Architecture, N, type Size, setSignAndZero, sized, Z } from './registers.ts';
 

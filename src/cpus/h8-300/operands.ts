@@ -1,4 +1,4 @@
-import { either, lowMask, type NumberOperand, signExtend, unsigned } from '../../isa/index.ts';
+import { either, lowMask, type NumberOperand, signExtend, unsigned } from '../../isa/public.ts';
 import type { Model } from './model.ts';
 import type { Size } from './registers.ts';
 

@@ -15,7 +15,7 @@ import {
   unpackFlags,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import type { Model } from './model.ts';
 
 export const state = new StateLayout();

@@ -4,7 +4,7 @@ import { Rig } from '../../../test/support/rig.ts';
 import { bytesOf, spellOut } from '../../../test/support/source.ts';
 import type { AreaSpec } from '../../engine/address-map.ts';
 import { decode, unitReader } from '../../isa/decoder.ts';
-import type { BusTiming } from '../../isa/index.ts';
+import type { BusTiming } from '../../isa/public.ts';
 import { h8300 } from './cpu.ts';
 import type { ModelName } from './model.ts';
 

@@ -7,7 +7,7 @@ import {
   signAndZero,
   subtract,
   type Value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { flagged } from './arithmetic.ts';
 import { type Architecture, C, type Size, setLogicFlags, setSignAndZero, sized, V } from './registers.ts';
 

@@ -8,7 +8,7 @@ import {
   type Term,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { adjustForParity, type Location, memoryAt, paged } from './bus.ts';
 import type { Model } from './model.ts';
 import { absolute8, absolute16, displacements, immediate, register } from './operands.ts';

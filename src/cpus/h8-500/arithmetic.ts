@@ -8,7 +8,7 @@ import {
   subtract,
   type Term,
   type Value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { type Addressing, type Architecture, charge } from './addressing.ts';
 import { immediate, immediatesFor, oneSize, register, sized } from './operands.ts';
 import { BYTE, C, R, readRegister, type Size, setLogicFlags, setSumFlags, writeRegister, Z } from './registers.ts';

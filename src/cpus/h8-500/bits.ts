@@ -1,4 +1,4 @@
-import { type Datapath, type Form, form, integer, type Term, type Value, value } from '../../isa/index.ts';
+import { type Datapath, type Form, form, integer, type Term, type Value, value } from '../../isa/public.ts';
 import { type Addressing, type Architecture, charge, type Destination } from './addressing.ts';
 import { register, sized } from './operands.ts';
 import { R, Z } from './registers.ts';

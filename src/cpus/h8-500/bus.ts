@@ -1,5 +1,5 @@
 // States are the manual's figure for on-chip memory, an adjustment for parity, and penalties for slower areas.
-import { type BusTiming, type Datapath, type Register, type Term, type Value, value } from '../../isa/index.ts';
+import { type BusTiming, type Datapath, type Register, type Term, type Value, value } from '../../isa/public.ts';
 import type { Model } from './model.ts';
 import { ADDRESS_ERROR, SP, TP } from './registers.ts';
 

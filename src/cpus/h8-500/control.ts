@@ -10,7 +10,7 @@ import {
   unsigned,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import type { Architecture } from './addressing.ts';
 import { arrive, joinAddress, pop, push } from './bus.ts';
 import {

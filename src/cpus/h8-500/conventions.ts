@@ -1,4 +1,4 @@
-import type { Instruction, SourceConventions } from '../../isa/index.ts';
+import type { Instruction, SourceConventions } from '../../isa/public.ts';
 import type { Model } from './model.ts';
 import { pageOf, RELOCATION } from './operands.ts';
 

@@ -1,4 +1,4 @@
-import type { Cpu, Encoding } from '../../isa/index.ts';
+import type { Cpu, Encoding } from '../../isa/public.ts';
 import { architectureOf } from './addressing.ts';
 import { arithmeticForms } from './arithmetic.ts';
 import { bitForms } from './bits.ts';

@@ -9,7 +9,7 @@ import {
   type Value,
   value,
   vectorTable,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { joinAddress, memoryAt, pop, push } from './bus.ts';
 import type { Model } from './model.ts';
 import { ADDRESS_ERROR, MASK, STATUS, T } from './registers.ts';

@@ -1,4 +1,12 @@
-import { alias, type Datapath, type Form, form, type NumberOperand, registerList, type Term } from '../../isa/index.ts';
+import {
+  alias,
+  type Datapath,
+  type Form,
+  form,
+  type NumberOperand,
+  registerList,
+  type Term,
+} from '../../isa/public.ts';
 import {
   type Addressing,
   type Architecture,

@@ -1,4 +1,4 @@
-import { type Datapath, type Form, form, type Term, type Value } from '../../isa/index.ts';
+import { type Datapath, type Form, form, type Term, type Value } from '../../isa/public.ts';
 import { type Addressing, type Architecture, charge, type States } from './addressing.ts';
 import { type Exceptions, VECTOR } from './exceptions.ts';
 import { register, registerPair, sized } from './operands.ts';

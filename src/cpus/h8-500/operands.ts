@@ -1,4 +1,4 @@
-import { either, integer, type NumberOperand, registers, relative, signExtend, signed } from '../../isa/index.ts';
+import { either, integer, type NumberOperand, registers, relative, signExtend, signed } from '../../isa/public.ts';
 import type { Model } from './model.ts';
 import { BYTE, type Size, WORD } from './registers.ts';
 

@@ -13,7 +13,7 @@ import {
   type Value,
   value,
   viewOf,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import type { Model } from './model.ts';
 
 export const state = new StateLayout();

@@ -1,4 +1,4 @@
-import { type Core, type Form, form, type NamedOperand, registers, unsigned } from '../../isa/index.ts';
+import { type Core, type Form, form, type NamedOperand, registers, unsigned } from '../../isa/public.ts';
 import { type Addressing, type Architecture, charge } from './addressing.ts';
 import { arrive, fetchesWords, fetchInAll } from './bus.ts';
 import { type Exceptions, enterException, holdExceptions, leaveException, tellHost, VECTOR } from './exceptions.ts';

@@ -1,4 +1,4 @@
-import { type Datapath, type Form, form, SHIFTS, type Shift, subtract, type Value } from '../../isa/index.ts';
+import { type Datapath, type Form, form, SHIFTS, type Shift, subtract, type Value } from '../../isa/public.ts';
 import { type Addressing, type Architecture, charge, type States } from './addressing.ts';
 import type { Location } from './bus.ts';
 import { oneSize, register, sized } from './operands.ts';

@@ -1,4 +1,4 @@
-import { either, type ModeTable, mode, modes, unsigned, type Value, value } from '../../isa/index.ts';
+import { either, type ModeTable, mode, modes, unsigned, type Value, value } from '../../isa/public.ts';
 import { ADDRESS_BITS, X } from './registers.ts';
 
 export const immediate = either(8, { role: 'immediate' });

@@ -10,7 +10,7 @@ import {
   unsigned,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { addressed, callModes, jumpModes, pageZero } from './addressing.ts';
 import { enterHandler, INTERRUPT_CYCLES, VECTORS } from './interrupts.ts';
 import {

@@ -1,5 +1,5 @@
-import { InputError } from '../../errors.ts';
-import type { Cpu } from '../../isa/index.ts';
+import type { Cpu } from '../../isa/public.ts';
+import { InputError } from '../../isa/public.ts';
 import { controlForms } from './control.ts';
 import { dataForms } from './data.ts';
 import { interrupts, VECTORS } from './interrupts.ts';

@@ -11,7 +11,7 @@ import {
   type Term,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { addressed, immediate, modifyModes, readModes, storeModes } from './addressing.ts';
 import { A, C, H, N, setSignAndZero, X, Z } from './registers.ts';
 

@@ -1,4 +1,4 @@
-import type { Core, Cpu, Datapath, Routine, Term } from '../../isa/index.ts';
+import type { Core, Cpu, Datapath, Routine, Term } from '../../isa/public.ts';
 import { ADDRESS_BITS, HALTED, I, pushRegisters } from './registers.ts';
 
 /** By falling priority. */

@@ -8,7 +8,7 @@ import {
   type Value,
   value,
   viewOf,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 
 export const ADDRESS_BITS = 12;
 

@@ -1,4 +1,4 @@
-import type { Cpu } from '../../isa/index.ts';
+import type { Cpu } from '../../isa/public.ts';
 
 const ROM = { start: 0x080, end: 0xf30 };
 const ADDRESS_COUNT = 0x1000;

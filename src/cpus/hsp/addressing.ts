@@ -10,7 +10,7 @@ import {
   unsigned,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import {
   DATA_START,
   dataByteAddress,

@@ -1,5 +1,5 @@
 // Type I: each of these also reads two words, multiplies them, may write one, and may step the pointers.
-import { alias, type Datapath, type Form, form, names, type Term, type Value, value } from '../../isa/index.ts';
+import { alias, type Datapath, type Form, form, names, type Term, type Value, value } from '../../isa/public.ts';
 import { type Buses, buses, dataLabel, written } from './addressing.ts';
 import {
   absolute,

@@ -1,5 +1,5 @@
 // The adder and the multiplier. Mantissas and exponents are sign-extended to 32 bits here.
-import { type Term, type Value, value } from '../../isa/index.ts';
+import { type Term, type Value, value } from '../../isa/public.ts';
 
 /** mantissa / 32768 * 2^exponent */
 export interface Real {

@@ -11,7 +11,7 @@ import {
   unsigned,
   type Value,
   value,
-} from '../../isa/index.ts';
+} from '../../isa/public.ts';
 import { offset, step } from './addressing.ts';
 import { setAccumulator } from './alu.ts';
 import { ADDRESS_BITS } from './memory-map.ts';

@@ -1,4 +1,4 @@
-import type { Cpu, Datapath, Routine } from '../../isa/index.ts';
+import type { Cpu, Datapath, Routine } from '../../isa/public.ts';
 import { aluForms, formatOfForm, write } from './alu.ts';
 import { ZERO } from './arithmetic.ts';
 import { controlForms, maskInterrupts, push } from './control.ts';

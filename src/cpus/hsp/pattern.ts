@@ -1,5 +1,4 @@
-import { InputError } from '../../errors.ts';
-import { binary, lowMask } from '../../isa/index.ts';
+import { binary, InputError, lowMask } from '../../isa/public.ts';
 
 export const WORD_BITS = 22;
 

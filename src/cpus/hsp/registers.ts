@@ -1,4 +1,4 @@
-import { type Core, type Register, type RegisterView, StateLayout, viewOf } from '../../isa/index.ts';
+import { type Core, type Register, type RegisterView, StateLayout, viewOf } from '../../isa/public.ts';
 import { ADDRESS_BITS } from './memory-map.ts';
 
 export const state = new StateLayout();

@@ -1,5 +1,5 @@
 // What the assembler needs to know of the HSP, beyond its instructions.
-import { type Cpu, type Instruction, operandValues } from '../../isa/index.ts';
+import { type Cpu, type Instruction, operandValues } from '../../isa/public.ts';
 import { ALPHA_IS_Y, formatOfForm } from './alu.ts';
 import { MAX_EXPONENT, MIN_EXPONENT } from './arithmetic.ts';
 import {
