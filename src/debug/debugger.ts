@@ -107,7 +107,7 @@ export class Debugger {
       const isStart = line?.address === machine.core.pc * bytesPerAddress;
       if (isStart && (line === from || line.line !== from.line || line.file !== from.file)) return halt;
       this.restingCycle = -1;
-      if (this.traps.sprung({ reason: 'breakpoint' })) return yield* this.resume();
+      if (this.traps.triggered({ reason: 'breakpoint' })) return yield* this.resume();
       yield;
       if (this.isPausing) return { reason: 'paused' };
     }
@@ -143,7 +143,7 @@ export class Debugger {
     return this.command(this.seek(goal, true));
   }
 
-  /** Runs backwards to the last time that a trap sprang. */
+  /** Runs backwards to the last time that a trap triggered. */
   reverse(): Task<Halt> {
     return this.command(this.searchBack());
   }
@@ -253,7 +253,7 @@ export class Debugger {
   private haltFor(stop: Stop): Halt | undefined {
     if (stop.reason === 'limit') return undefined;
     if (stop.reason !== 'breakpoint' && stop.reason !== 'watchpoint') return stop;
-    const trap = this.traps.sprung(stop);
+    const trap = this.traps.triggered(stop);
     if (trap?.kind === 'break') return { reason: 'breakpoint', trap };
     const by = this.machine.core.instructionAddress;
     return trap && stop.reason === 'watchpoint' ? { reason: 'watchpoint', trap, kind: stop.kind, by } : undefined;

@@ -94,7 +94,7 @@ export class Traps {
   }
 
   /** The trap that made the machine stop, unless its condition is false. */
-  sprung(stop: Stop): Trap | undefined {
+  triggered(stop: Stop): Trap | undefined {
     const { core, memory } = this.machine;
     const holds = (trap: Trap) => this.conditions.get(trap)?.();
     if (stop.reason === 'breakpoint')

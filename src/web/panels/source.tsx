@@ -12,6 +12,7 @@ import type { Problem } from '../views.ts';
 function forPage(message: string): string {
   return message
     .replace(/add --cpu with .*/, 'choose one at the top of the page')
+    .replace(/name its board with --board, .*/, 'it needs a CPU: choose one at the top of the page')
     .replace('name its folder with -I', 'drop it on the page');
 }
 
