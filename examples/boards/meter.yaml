@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../../docs/board.schema.json
-version: 1
+version: 2
 title: A small H8/300 with a converter, a serial port and eight lamps
 cpu: h8-300
 clock: 8 MHz

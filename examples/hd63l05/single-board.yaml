@@ -1,5 +1,5 @@
 # The HD63L05's processor in 4 KiB of RAM with an MC6850, for programs written for other 6805 systems.
-version: 1
+version: 2
 cpu: hd63l05
 clock: 100 kHz
 origin: 0x100

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 title: Tutor with 60 KiB of memory and a console
 cpu: tutor
 clock: 1 MHz

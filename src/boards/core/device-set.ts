@@ -70,9 +70,9 @@ export class DeviceSet {
 
   /** Starts devices that a snapshot did not have, while the others carry on. */
   powerUpLate(names: readonly string[]): void {
-    for (const name of names) this.devices.get(name)?.reset(true);
-    this.wiring.restored();
-    for (const name of names) this.wiring.announceLevelsTo(name);
+    this.wiring.resetSome(names, () => {
+      for (const name of names) this.devices.get(name)?.reset(true);
+    });
   }
 
   private typeOf({ type }: DeviceSpec): AnyDeviceType {
@@ -174,7 +174,7 @@ export class DeviceSet {
   private userContext(common: CommonContext): DeviceContext {
     return Object.assign(common, {
       machine: this.shared.machine,
-      alarm: (ring) => this.addEvent(common.name, '', ring),
+      alarm: (happen) => this.addEvent(common.name, '', happen),
       device: (name) => {
         // It is created on demand, so that finding it does not depend on the order.
         const entry = [...this.waiting.keys()].find((each) => each.name === name);

@@ -99,7 +99,7 @@ export interface CommonContext<P = unknown> {
 export interface DeviceContext<P = unknown> extends CommonContext<P> {
   readonly machine: Machine;
   /** An event without a name. Snapshots know it by its place among the device's others. */
-  alarm(ring: (due: number) => void): Alarm;
+  alarm(happen: (due: number) => void): Alarm;
   /** Another device of the board. A wire does the same, and is checked. */
   device(name: string): Device | undefined;
 }

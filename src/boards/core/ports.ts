@@ -80,7 +80,11 @@ type PortOf<Spec> = Spec extends { input: infer Type }
     ? OutputOf<Type>
     : never;
 
-/** What a device finds in `context.ports`. */
-export type Ports<Table> = {
-  readonly [Name in keyof Table]: Table[Name] extends { count: number } ? PortOf<Table[Name]>[] : PortOf<Table[Name]>;
-};
+/** What a device finds in `context.ports`. A type that declares none knows nothing of it. */
+export type Ports<Table> = string extends keyof Table
+  ? unknown
+  : {
+      readonly [Name in keyof Table]: Table[Name] extends { count: number }
+        ? PortOf<Table[Name]>[]
+        : PortOf<Table[Name]>;
+    };

@@ -191,14 +191,21 @@ export class Wiring {
     for (const output of this.levels) output.update();
   }
 
+  /** The same for some devices alone, while the others carry on. Only the levels to and from them rise. */
+  resetSome(devices: readonly string[], resetDevices: () => void): void {
+    this.isInReset = true;
+    resetDevices();
+    this.isInReset = false;
+    this.restored();
+    const rising = this.levels.flatMap(({ device, sinks }) =>
+      sinks.filter((sink) => sink.isHigh && (devices.includes(device) || devices.includes(sink.device))),
+    );
+    for (const sink of rising) sink.hear(true);
+  }
+
   /** Works the levels out again from the devices' states. */
   restored(): void {
     for (const output of this.levels) output.hold(output.level());
-  }
-
-  /** Tells a device that was reset by itself of its inputs that are high, as a reset of the chip would. */
-  announceLevelsTo(device: string): void {
-    for (const end of this.byDevice.get(device) ?? []) if (end instanceof Input && end.isHigh) end.hear(true);
   }
 
   /** Drives an input as a wire would. */

@@ -116,7 +116,7 @@ export async function boardFileSchema(version = BOARD_FILE_VERSION) {
       clock: clock.optional().describe('Processor cycles in a second. Required, unless the board extends another'),
       memory: z.array(area).max(MAX_ENTRIES).optional().describe('Required, unless the board extends another'),
       devices: z.array(device).max(MAX_ENTRIES).optional(),
-      wires: (version === 1 ? z.never('wires need version 2') : z.array(wire).max(MAX_WIRES))
+      wires: (version === 1 ? z.array(wire).refine(() => false, 'wires need version 2') : z.array(wire).max(MAX_WIRES))
         .optional()
         .describe('Each is DEVICE.OUTPUT -> DEVICE.INPUT. "coresmith board FILE --map" lists the ports'),
       registers: z.record(name, address).optional().describe('Addresses of registers that have a name but no model'),

@@ -1,6 +1,6 @@
 // "CSMITHSN", the version, the length of the header, the header in JSON, the pages that it lists, and a checksum.
 import type { Layout } from '../../boards/core/layout.ts';
-import { layoutOfVersion1 } from '../../boards/version-1/layout.ts';
+import { fitVersion1 } from '../../boards/version-1/snapshot.ts';
 import type { MachineState } from '../../engine/machine.ts';
 import { InputError } from '../../errors.ts';
 import type { Target } from '../../program/start.ts';
@@ -66,8 +66,7 @@ function fitted({ machine, board }: Target, version: number, { state, layout }: 
   const ours = machine.captureState();
   if (!board) return outline(state) === outline(ours) ? state : undefined;
   if (String(processorOutline(state)) !== String(processorOutline(ours)) || !('board' in state.parts)) return undefined;
-  const savedLayout = version === 1 ? layoutOfVersion1(state, board) : layout;
-  return savedLayout && board.fit(state, savedLayout);
+  return version === 1 ? fitVersion1(state, board) : layout && board.fit(state, layout);
 }
 
 export function encodeSnapshot(target: Target, { state, pages }: Snapshot): Uint8Array {

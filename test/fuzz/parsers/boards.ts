@@ -17,6 +17,8 @@ export const boardParsers: Parsers = {
       samples: [
         example('boards/meter.yaml'),
         example('hd63l05/single-board.yaml'),
+        'version: 1\nextends: h8-3292\ndevices: [{type: h8-300-system, name: intc, address: 0xffc2, timers: [tmr1]}]\n',
+        'version: 2\nextends: h16\nremove: [timer2, intc.nmi -> dmac.nmi]\nwires: [timer1.match -> dmac.nmi]\n',
         ...specs.map((spec) => writeBoardFile({ ...spec, registers: { SPARE: 0 } })),
       ],
       read: async (input) => buildBoard(await readBoardFile('board', input), { engine: 'interpreter' }),

@@ -200,6 +200,14 @@ describe('DMA controller', () => {
     return { chip, at, channel };
   }
 
+  test('a reset ends a request, even while a serial port is asking for transfers', async () => {
+    const { chip, channel } = await withData();
+    channel(0, 1, 0x5c02).write({ OPCR: 0xc000, CMD_0: 2 }).until(100);
+    chip.board.input({ type: 'reset' });
+    expect(chip.raised('dmac0 transfer end')).toHaveLength(1);
+    expect(chip.board.interruptLines.filter(({ isRaised }) => isRaised)).toEqual([]);
+  });
+
   test('a burst takes two bus cycles a word, and reading CHCRA then ETCR clears TF', async () => {
     const { chip, at, channel } = await withData();
     channel(0, 3, 0x5c02).write({ OPCR: 0x4000 }).until(0);

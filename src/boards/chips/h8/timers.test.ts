@@ -74,7 +74,7 @@ describe('the 8-bit timer', () => {
     expect(chip.write({ T8TCSR0: 0 }).read('T8TCSR0')).toBe(0x10);
   });
 
-  it('sets no alarm while nothing depends on it', async () => {
+  it('schedules no event while nothing depends on it', async () => {
     const chip = (await Chip.of('h8-3292')).write({ T8TCR0: 0x01 });
     expect(chip.isQuiet).toBe(true);
     expect(chip.until(8 * (256 * 1e6 + 7)).read('T8TCNT0')).toBe(7);

@@ -32,7 +32,7 @@ const freshRun = () => ({
   isUnread: false,
   isAnswered: false,
   /** The period before this one sent nothing. */
-  owesAnswer: false,
+  isAnswerPending: false,
   reads: 0,
   writes: 0,
   lostSamples: 0,
@@ -85,8 +85,8 @@ class Codec implements Device {
       if (state.isPacedByProgram) this.takeOnDemand(stream);
     } else if (name === SIGNALS.serialWritten && state.arrived > 0) {
       state.writes++;
-      if (state.owesAnswer && state.isUnread && state.reads > 0) state.lateSamples++;
-      state.owesAnswer = false;
+      if (state.isAnswerPending && state.isUnread && state.reads > 0) state.lateSamples++;
+      state.isAnswerPending = false;
       state.isAnswered = true;
       this.noteTime();
     }
@@ -195,7 +195,7 @@ class Codec implements Device {
     const { state, core } = this;
     if (state.sent === state.arrived) return;
     if (state.isUnread) state.lostSamples++;
-    state.owesAnswer = !state.isAnswered;
+    state.isAnswerPending = !state.isAnswered;
     state.isAnswered = false;
     state.sent++;
     this.context.emit({ kind: 'sample', value: (core.get(SOR) << 16) >> 16 } satisfies SampleOutput);

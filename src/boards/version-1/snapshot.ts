@@ -94,7 +94,7 @@ const MADE: Record<string, ((device: DeviceSpec) => Made) | undefined> = {
 };
 
 /** The layout that a version 1 state was saved with. It gives undefined if the board lacks one of its devices. */
-export function layoutOfVersion1({ parts }: MachineState, board: Board): Layout | undefined {
+function layoutOf({ parts }: MachineState, board: Board): Layout | undefined {
   const today = board.layout;
   const events: Claim[] = [BOARD_EVENT.reset, BOARD_EVENT.script];
   const layout: Layout = { devices: [], parts: [], events, lines: [], pins: [], analogue: [], serial: [] };
@@ -114,4 +114,21 @@ export function layoutOfVersion1({ parts }: MachineState, board: Board): Layout 
   }
   events.push(...today.events.filter((claim) => claim === BOARD_EVENT.unnamed));
   return layout;
+}
+
+/** Members of a device's state that have had another name since, by its type. */
+const RENAMED: Record<string, Record<string, string> | undefined> = { 'hsp-codec': { owesAnswer: 'isAnswerPending' } };
+
+/** As `board.fit`, for a state from a version 1 snapshot. */
+export function fitVersion1(state: MachineState, board: Board): MachineState | undefined {
+  const layout = layoutOf(state, board);
+  if (!layout) return undefined;
+  const parts = { ...state.parts };
+  for (const [name, type] of layout.devices) {
+    const names = RENAMED[type];
+    if (!names) continue;
+    const members = Object.entries(parts[`device ${name}`] as object);
+    parts[`device ${name}`] = Object.fromEntries(members.map(([key, value]) => [names[key] ?? key, value]));
+  }
+  return board.fit({ ...state, parts }, layout);
 }
