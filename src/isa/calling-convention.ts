@@ -14,7 +14,7 @@ export interface CallingConvention {
    * memory. The caller removes stack arguments.
    */
   readonly slotBytes: number;
-  /** The first slots. Once an argument has gone to the stack, so do all that follow. */
+  /** The first slots. Once an argument finds too few of them left, all that follow go to the stack. */
   readonly argumentRegisters: readonly Register[];
   /** An argument may start in the last register and go on on the stack. Otherwise all of it goes to the stack. */
   readonly splitsArguments: boolean;
@@ -22,6 +22,11 @@ export interface CallingConvention {
   readonly largestByValue?: number;
   /** With `stack`, a variadic function's last named argument and all that follow it go to the stack. */
   readonly variadicArguments: 'as-usual' | 'stack';
+  /**
+   * With `stack`, a structure that takes several slots and does not fill the last goes to the stack. It still uses up
+   * the registers that it would have had.
+   */
+  readonly paddedArguments: 'as-usual' | 'stack';
   /** The distance from the stack pointer, at a function's first instruction, to its first stack argument. */
   readonly stackArgumentOffset: number;
 
@@ -72,9 +77,9 @@ export function placeArguments(
     (register) => !hasResultInMemory || register !== convention.resultAddressRegister,
   );
   let offset = convention.stackArgumentOffset;
-  function nextSlot(): ArgumentSlot {
+  function nextSlot(mustBeOnStack: boolean): ArgumentSlot {
     const register = free.shift();
-    if (register) return register;
+    if (register && !mustBeOnStack) return register;
     offset += slotBytes;
     return offset - slotBytes;
   }
@@ -84,6 +89,7 @@ export function placeArguments(
     const isVariadic = namedCount !== undefined && index >= namedCount - 1;
     if (isVariadic && convention.variadicArguments === 'stack') free = [];
     if (length > free.length && !convention.splitsArguments) free = [];
-    return { slots: Array.from({ length }, nextSlot), isByReference };
+    const mustBeOnStack = length > 1 && size % slotBytes !== 0 && convention.paddedArguments === 'stack';
+    return { slots: Array.from({ length }, () => nextSlot(mustBeOnStack)), isByReference };
   });
 }

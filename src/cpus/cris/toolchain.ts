@@ -11,6 +11,7 @@ export const callingConvention: CallingConvention = {
   splitsArguments: true,
   largestByValue: 8,
   variadicArguments: 'as-usual',
+  paddedArguments: 'as-usual',
   stackArgumentOffset: 0,
   resultRegisters: [R[10], R[11]],
   resultAddressRegister: R[9],

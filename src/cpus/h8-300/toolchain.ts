@@ -16,6 +16,7 @@ export function callingConvention(cpu: Architecture): CallingConvention {
     argumentRegisters: [ER[0], ER[1], ER[2]],
     splitsArguments: false,
     variadicArguments: 'stack',
+    paddedArguments: 'stack',
     stackArgumentOffset: pointerBytes(cpu),
     resultRegisters: [ER[0], ER[1]],
     resultAddressRegister: ER[0],
