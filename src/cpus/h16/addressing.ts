@@ -1,7 +1,7 @@
-// Effective addresses. A mode's bits start with its 7-bit code: the form supplies the A bit above them.
+// Effective addresses (section 4.5.2, table 4-7). A mode's bits start with its 7-bit code: the form supplies the A bit
+// above them.
 import {
   type AccessSize,
-  binary,
   type Mode,
   type ModeTable,
   mode,
@@ -14,7 +14,7 @@ import {
   value,
 } from '../../isa/public.ts';
 import type { Bank, Execution } from './execution.ts';
-import { extended, extendedUnsigned, register, registersCalled, SIZES, suffixOf } from './fields.ts';
+import { bySize, extended, extendedUnsigned, register, registersCalled, SIZES, suffixOf } from './fields.ts';
 
 export type Ea = {
   bank: Bank;
@@ -36,6 +36,13 @@ const DISPLACEMENTS = [
   { dd: '10', bytes: 2, cycles: 6 },
   { dd: '11', bytes: 4, cycles: 11 },
 ] as const;
+
+const DOUBLE_INDIRECT = [
+  { bits: '1111110 0101 nnnn inner:8 outer:8', innerBytes: 1, outerBytes: 1, cycles: 20 },
+  { bits: '1111110 0111 nnnn inner:32 outer:8', innerBytes: 4, outerBytes: 1, cycles: 28 },
+  { bits: '1111110 1101 nnnn inner:8 outer:32', innerBytes: 1, outerBytes: 4, cycles: 28 },
+  { bits: '1111110 1111 nnnn inner:32 outer:32', innerBytes: 4, outerBytes: 4, cycles: 36 },
+];
 
 const width = (bytes: number) =>
   ({ suffix: `:${bytes * 8}`, chosen: bytes === 4 ? 'always' : 'when-constant' }) as const;
@@ -165,17 +172,14 @@ function registerModes(bank: Bank): Record<Exclude<Kind, 'immediate'>, Mode<Ea>[
     }),
   ]);
 
-  const doubleIndirect = [1, 4].flatMap((outerBytes) =>
-    [1, 4].map((innerBytes) => {
-      const [p, q] = [outerBytes >> 2, innerBytes >> 2];
-      return mode({
-        syntax: '@({outer},@({inner},{n}))',
-        bits: `1111110 ${p}1${q}1 nnnn inner:${innerBytes * 8} outer:${outerBytes * 8}`,
-        operands: { outer: offset(outerBytes), inner: offset(innerBytes), n },
-        cycles: 20 + 8 * (p + q),
-        bind: (_, { outer, inner, n }) =>
-          at(2 + innerBytes + outerBytes, (x) => x.load(x.register(n, bank).add(inner), 4).add(outer)),
-      });
+  const doubleIndirect = DOUBLE_INDIRECT.map(({ bits, innerBytes, outerBytes, cycles }) =>
+    mode({
+      syntax: '@({outer},@({inner},{n}))',
+      bits,
+      operands: { outer: offset(outerBytes), inner: offset(innerBytes), n },
+      cycles,
+      bind: (_, { outer, inner, n }) =>
+        at(2 + innerBytes + outerBytes, (x) => x.load(x.register(n, bank).add(inner), 4).add(outer)),
     }),
   );
 
@@ -223,9 +227,9 @@ function immediates(size: AccessSize): Mode<Ea>[] {
     const field = bytes < size ? extended : extendedUnsigned;
     return mode({
       syntax: '#{k}',
-      bits: `11100${binary((bytes >> 1) + 1, 2)} k:${bytes * 8}`,
+      bits: bySize(bytes, '1110001 k:8', '1110010 k:16', '1110011 k:32'),
       operands: { k: field(bytes * 8, Math.max(bytes, size) * 8, options) },
-      cycles: [3, 7, 12][bytes >> 1],
+      cycles: bySize(bytes, 3, 7, 12),
       bind: (_, { k }): Ea => ({
         kind: 'immediate',
         bank: 'global',

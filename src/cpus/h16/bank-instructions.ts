@@ -60,6 +60,7 @@ const isPrivileged = () => true;
 const cgbn = { summary: 'Push and change the global bank number', mnemonics: ['cgbn'], isPrivileged };
 const pgbn = { summary: 'Pull the global bank number', mnemonics: ['pgbn'], isPrivileged };
 
+/** Sections 16.3.37 (ICBN), 16.3.30 (DCBN), 16.3.22 (CGBN) and 16.3.62 (PGBN). */
 export const bankForms: Form[] = [
   instruction({
     summary: 'Enter the next ring bank, spilling the oldest if need be',

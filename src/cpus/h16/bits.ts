@@ -1,21 +1,34 @@
 // Single bits are numbered from the least significant; bit fields from the most significant bit of a long.
-import { type AccessSize, binary, type Core, type Form, unsigned, type Value, value } from '../../isa/public.ts';
+import { type AccessSize, type Core, type Form, unsigned, type Value, value } from '../../isa/public.ts';
 import { EA } from './addressing.ts';
 import type { Execution } from './execution.ts';
-import { register, SIZES, sizeCode } from './fields.ts';
-import { byte, instruction, only, sized, twoOperands } from './instruction.ts';
+import { register, SIZES, Sz } from './fields.ts';
+import { instruction, only, sized, twoOperands } from './instruction.ts';
 import type { Operand } from './operand.ts';
 import { ADDRESS_MASK, Z } from './registers.ts';
 
-const BIT_OPERATIONS: { name: string; summary: string; change?(operand: Value, mask: Value): Value }[] = [
-  { name: 'bset', summary: 'Test and set a bit', change: (operand, mask) => operand.or(mask) },
-  { name: 'bnot', summary: 'Test and invert a bit', change: (operand, mask) => operand.xor(mask) },
-  { name: 'bclr', summary: 'Test and clear a bit', change: (operand, mask) => operand.and(mask.complement()) },
-  { name: 'btst', summary: 'Test a bit' },
+interface BitOperation {
+  name: string;
+  summary: string;
+  /** Its bits in the second byte. */
+  code: string;
+  change?(operand: Value, mask: Value): Value;
+}
+
+/** Sections 16.3.19 (BSET), 16.3.17 (BNOT), 16.3.10 (BCLR) and 16.3.21 (BTST). */
+const BIT_OPERATIONS: BitOperation[] = [
+  { name: 'bset', code: '00', summary: 'Test and set a bit', change: (operand, mask) => operand.or(mask) },
+  { name: 'bnot', code: '01', summary: 'Test and invert a bit', change: (operand, mask) => operand.xor(mask) },
+  {
+    name: 'bclr',
+    code: '10',
+    summary: 'Test and clear a bit',
+    change: (operand, mask) => operand.and(mask.complement()),
+  },
+  { name: 'btst', code: '11', summary: 'Test a bit' },
 ];
 
-function singleBitForms(code: number, size: AccessSize): Form[] {
-  const { name, summary, change } = BIT_OPERATIONS[code];
+function singleBitForms({ name, summary, code, change }: BitOperation, size: AccessSize): Form[] {
   function operate(x: Execution, number: Value, d: Operand): void {
     const mask = value(1).shl(number.and(size * 8 - 1));
     const target = d.locate(size, change ? 'b' : undefined);
@@ -28,20 +41,21 @@ function singleBitForms(code: number, size: AccessSize): Form[] {
     instruction({
       ...common,
       syntax: '{n},{d}',
-      bits: `${byte(0x68 + sizeCode(size))} -${binary(code, 2)}- nnnn -{d}`,
+      bits: `0110 10${Sz(size)} -${code}- nnnn -{d}`,
       operands: { n: register, d: EA.destination },
       effect: (x, { n, d }) => operate(x, x.register(n), d),
     }),
     instruction({
       ...common,
       syntax: '#{k},{d}',
-      bits: `${byte(0x6c + sizeCode(size))} -${binary(code, 2)} kkkkk -{d}`,
+      bits: `0110 11${Sz(size)} -${code} kkkkk -{d}`,
       operands: { k: unsigned(5), d: EA.destination },
       effect: (x, { k, d }) => operate(x, value(k), d),
     }),
   ];
 }
 
+/** Section 16.3.91. */
 const testAndSet = instruction({
   summary: 'Test a byte and set its top bit',
   mnemonics: only(1, 'tas'),
@@ -64,11 +78,13 @@ interface BitField {
   topMask: Value;
 }
 
-/** `effect` gives the field, moved to the top of a long. */
+/**
+ * Sections 16.3.12 (BFEXT), 16.3.13 (BFINS) and 16.3.15 (BFSCH). `effect` gives the field, moved to the top of a long.
+ */
 function fieldForms(
   name: string,
   summary: string,
-  code: number,
+  opcode: string,
   cycles: number,
   effect: (x: Execution, field: BitField, s: Operand, d: Operand) => Value,
 ): Form[] {
@@ -76,7 +92,7 @@ function fieldForms(
     summary,
     mnemonics: [name],
     syntax: '{b},{f},',
-    bits: `${byte(code)} bbbb ffff`,
+    bits: `${opcode} bbbb ffff`,
     operands: { b: register, f: register },
     source: EA.bitField,
     destination: EA.bitField,
@@ -89,20 +105,20 @@ function fieldForms(
   });
 }
 
-const extract = fieldForms('bfext', 'Extract a bit field', 0xd4, 14, (_, { position, length, topMask }, s, d) => {
+const extract = fieldForms('bfext', 'Extract a bit field', '0xd4', 14, (_, { position, length, topMask }, s, d) => {
   const top = s.read(4).shl(position).and(topMask);
   d.write(2, top.shr(length.negate()));
   return top;
 });
 
-const insert = fieldForms('bfins', 'Insert a bit field', 0xd5, 23, (_, { position, length, topMask }, s, d) => {
+const insert = fieldForms('bfins', 'Insert a bit field', '0xd5', 23, (_, { position, length, topMask }, s, d) => {
   const top = s.read(2).shl(length.negate());
   const target = d.locate(4);
   target.write(target.read().and(topMask.shr(position).complement()).or(top.shr(position)));
   return top;
 });
 
-const search = fieldForms('bfsch', 'Find the first 1 in a bit field', 0xd6, 20, (x, field, s, d) => {
+const search = fieldForms('bfsch', 'Find the first 1 in a bit field', '0xd6', 20, (x, field, s, d) => {
   const top = s.read(4).shl(field.position).and(field.topMask);
   d.write(2, field.position.add(top.select(top.leadingZeros(), field.length)));
   x.when(top.not(), () => x.cycles(2));
@@ -127,7 +143,7 @@ function moveRow(core: Core, bytes: number, position: number, source: number, de
   core.addCycles(rowCycles(bytes, position));
 }
 
-/** One row each time it runs, so that interrupts come in between rows. */
+/** Section 16.3.14. It moves one row each time it runs, so that interrupts come in between rows. */
 const moveRows = instruction({
   summary: 'Move rows of bytes to a bit position',
   mnemonics: ['bfmov'],
@@ -151,7 +167,7 @@ const moveRows = instruction({
 });
 
 export const bitForms: Form[] = [
-  ...BIT_OPERATIONS.flatMap((_, code) => SIZES.flatMap((size) => singleBitForms(code, size))),
+  ...BIT_OPERATIONS.flatMap((operation) => SIZES.flatMap((size) => singleBitForms(operation, size))),
   testAndSet,
   ...extract,
   ...insert,

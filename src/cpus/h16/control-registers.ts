@@ -13,7 +13,7 @@ import { EA } from './addressing.ts';
 import { switchBank } from './banks.ts';
 import type { Execution } from './execution.ts';
 import { SIZES } from './fields.ts';
-import { byte, instruction, only } from './instruction.ts';
+import { instruction, only } from './instruction.ts';
 import {
   BMR,
   BSP,
@@ -55,7 +55,7 @@ function modeRegister(register: Register): ControlRegister {
   return { ...plain(register), write: (m, content) => m.helper(write, content) };
 }
 
-/** By code: bit 7 marks a privileged one, and bits 6 and 5 give the size. */
+/** By their codes in table 4-10. Bit 7 marks a privileged one, and bits 6 and 5 give the size. */
 const CONTROL_REGISTERS: Record<number, ControlRegister | undefined> = {
   1: plain(VBNR),
   32: { name: 'ccr', read: readCcr, write: writeCcr, holdsFlags: true },
@@ -83,12 +83,12 @@ function controlForms(size: AccessSize): Form[] {
   );
   const isPrivileged = ({ c }: { c: number }) => c >= 0x80 && byCode(c) !== UNLISTED;
 
-  const writing = (name: string, summary: string, code: number, combine?: 'and' | 'or' | 'xor') =>
+  const writing = (name: string, summary: string, opcode: string, combine?: 'and' | 'or' | 'xor') =>
     instruction({
       summary,
       mnemonics: only(size, name),
       syntax: '{s},{c}',
-      bits: `${byte(code)} cccccccc -{s}`,
+      bits: `${opcode} cccccccc -{s}`,
       operands: { s: EA.any(size), c },
       cycles: combine ? 10 : 13,
       isPrivileged,
@@ -103,10 +103,11 @@ function controlForms(size: AccessSize): Form[] {
     });
 
   return [
-    writing('andc', 'And into a control register', 0xf8, 'and'),
-    writing('orc', 'Or into a control register', 0xf9, 'or'),
-    writing('xorc', 'Exclusive or into a control register', 0xfa, 'xor'),
-    writing('ldc', 'Load a control register', 0xfb),
+    // Sections 16.3.8 (ANDC), 16.3.61 (ORC), 16.3.98 (XORC), 16.3.40 (LDC) and 16.3.83 (STC).
+    writing('andc', 'And into a control register', '0xf8', 'and'),
+    writing('orc', 'Or into a control register', '0xf9', 'or'),
+    writing('xorc', 'Exclusive or into a control register', '0xfa', 'xor'),
+    writing('ldc', 'Load a control register', '0xfb'),
     instruction({
       summary: 'Store a control register',
       mnemonics: only(size, 'stc'),

@@ -1,3 +1,5 @@
+// Sections are those of Hitachi's HD641016 User's Manual. In a pattern, `Sz(size)` is the manual's two-bit size field,
+// and the bit before an effective address is its A bit.
 import type { Core, Cpu } from '../../isa/public.ts';
 import { decode } from '../../isa/public.ts';
 import { arithmeticForms } from './arithmetic.ts';

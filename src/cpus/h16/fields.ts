@@ -16,8 +16,10 @@ import {
 
 export const SIZES: readonly AccessSize[] = [1, 2, 4];
 export const suffixOf = (size: AccessSize) => `.${'bwl'[size >> 1]}`;
-/** The Sz field, which is added to an opcode. */
-export const sizeCode = (size: AccessSize) => size >> 1;
+/** The size field of an opcode, by the manual's name for it. */
+export const Sz = (size: AccessSize) => ({ 1: '00', 2: '01', 4: '10' })[size];
+/** Picks the byte's, the word's or the long's entry. */
+export const bySize = <T>(size: AccessSize, ...entries: T[]) => entries[size >> 1];
 
 export function registersCalled(prefix: string) {
   const numbered = Array.from({ length: 16 }, (_, n) => `${prefix}${n}`);

@@ -1,6 +1,6 @@
 // What all forms share: effective addresses, the checks for privilege and ring mode, and tracing.
 import type { Operands } from '../../isa/public.ts';
-import { type AccessSize, binary, type Form, form, type ModeTable, value } from '../../isa/public.ts';
+import { type AccessSize, type Form, form, type ModeTable, value } from '../../isa/public.ts';
 import { EA, type Ea } from './addressing.ts';
 import { refuse, trace, VECTOR } from './exceptions.ts';
 import { Execution } from './execution.ts';
@@ -26,8 +26,6 @@ interface Spec<O extends Operands, Extra = unknown> {
   trailingBytes?: number;
   effect(x: Execution, operands: Given<O> & Extra): void;
 }
-
-export const byte = (code: number) => binary(code, 8);
 
 /** `name.size` for each name. A word is the default size. */
 export function sized(size: AccessSize, ...names: string[]): string[] {

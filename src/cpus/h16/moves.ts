@@ -1,17 +1,23 @@
 import { type AccessSize, type Form, type Value, value } from '../../isa/public.ts';
 import { EA, type Ea } from './addressing.ts';
 import type { Execution } from './execution.ts';
-import { condition, holds, list, listed, register, SIZES, sizeCode } from './fields.ts';
-import { byte, instruction, only, sized, twoOperands } from './instruction.ts';
+import { bySize, condition, holds, list, listed, register, SIZES, Sz } from './fields.ts';
+import { instruction, only, sized, twoOperands } from './instruction.ts';
 import { flags } from './registers.ts';
 
-function storing(name: string, summary: string, code: number, cycles: number, source: (x: Execution) => Value): Form[] {
+function storing(
+  name: string,
+  summary: string,
+  opcode: string,
+  cycles: number,
+  source: (x: Execution) => Value,
+): Form[] {
   return SIZES.map((size) =>
     instruction({
       summary,
       mnemonics: sized(size, name),
       syntax: '{d}',
-      bits: `${byte(code + sizeCode(size))} -{d}`,
+      bits: `${opcode}${Sz(size)} -{d}`,
       operands: { d: EA.destination },
       cycles,
       effect(x, { d }) {
@@ -63,7 +69,7 @@ const swap = (half: 1 | 2) =>
     summary: 'Swap the halves of an operand',
     mnemonics: sized(half, 'swap'),
     syntax: '{d}',
-    bits: `${byte(0xea + sizeCode(half))} -{d}`,
+    bits: half === 1 ? '0xea -{d}' : '0xeb -{d}',
     operands: { d: EA.destination },
     cycles: half === 1 ? 6 : 8,
     effect(x, { d }) {
@@ -76,20 +82,20 @@ const swap = (half: 1 | 2) =>
     },
   });
 
-/** In the order of their opcodes. */
+/** `last` is the end of the opcode. These two bits are not the usual size field. */
 const EXTENSIONS = [
-  { written: 2, fromBits: 8, to: 2 },
-  { written: 4, fromBits: 16, to: 4 },
-  { written: 1, fromBits: 8, to: 4 },
+  { written: 2, fromBits: 8, to: 2, last: '00' },
+  { written: 4, fromBits: 16, to: 4, last: '01' },
+  { written: 1, fromBits: 8, to: 4, last: '10' },
 ] as const;
 
-function extending(name: string, summary: string, code: number, rule: 'low' | 'signed'): Form[] {
-  return EXTENSIONS.map(({ written, fromBits, to }, index) =>
+function extending(name: string, summary: string, opcode: string, rule: 'low' | 'signed'): Form[] {
+  return EXTENSIONS.map(({ written, fromBits, to, last }) =>
     instruction({
       summary,
       mnemonics: sized(written, name),
       syntax: '{n}',
-      bits: `${byte(code + index)} ---- nnnn`,
+      bits: `${opcode}${last} ---- nnnn`,
       operands: { n: register },
       cycles: 4,
       effect(x, { n }) {
@@ -115,7 +121,7 @@ function multiple(size: AccessSize): Form[] {
       summary: 'Store several registers',
       mnemonics: sized(size, 'stm'),
       syntax: '{l},{d}',
-      bits: `${byte(0x70 + sizeCode(size))} -{d} l:16`,
+      bits: `0111 00${Sz(size)} -{d} l:16`,
       operands: { l: list, d: EA.address },
       effect(x, { l, d }) {
         const contents = listed(l).map((n) => x.register(n, d.ea.bank));
@@ -131,7 +137,7 @@ function multiple(size: AccessSize): Form[] {
       summary: 'Load several registers',
       mnemonics: sized(size, 'ldm'),
       syntax: '{s},{l}',
-      bits: `${byte(0x74 + sizeCode(size))} -{s} l:16`,
+      bits: `0111 01${Sz(size)} -{s} l:16`,
       operands: { s: EA.address, l: list },
       effect(x, { s, l }) {
         const { ea } = s;
@@ -154,11 +160,11 @@ function multiple(size: AccessSize): Form[] {
 const peripheralBytes = (size: AccessSize) =>
   Array.from({ length: size }, (_, index) => ({ offset: 2 * index, position: 8 * (size - 1 - index) }));
 
-const toPeripheral = (name: string, summary: string, size: AccessSize, code: number, cycles: number) =>
+const toPeripheral = (name: string, summary: string, size: AccessSize, opcode: string, cycles: number) =>
   twoOperands({
     summary,
     mnemonics: sized(size, name),
-    bits: byte(code),
+    bits: opcode,
     source: EA.any(size),
     destination: EA.memory,
     cycles,
@@ -169,11 +175,11 @@ const toPeripheral = (name: string, summary: string, size: AccessSize, code: num
     },
   });
 
-const fromPeripheral = (name: string, summary: string, size: AccessSize, code: number, cycles: number) =>
+const fromPeripheral = (name: string, summary: string, size: AccessSize, opcode: string, cycles: number) =>
   twoOperands({
     summary,
     mnemonics: sized(size, name),
-    bits: byte(code),
+    bits: opcode,
     source: EA.memory,
     destination: EA.destination,
     cycles,
@@ -188,23 +194,38 @@ const fromPeripheral = (name: string, summary: string, size: AccessSize, code: n
   });
 
 export const moveForms: Form[] = [
-  ...storing('clr', 'Clear', 0x14, 3, () => value(0)),
-  ...storing('movf', 'Move from R0', 0x5c, 5, (x) => x.register(0)),
+  // Sections 16.3.23 (CLR), 16.3.44 (MOVF), 16.3.74 (SET), 16.3.43 (MOVA), 16.3.96 (XCH) and 16.3.90 (SWAP).
+  ...storing('clr', 'Clear', '0001 01', 3, () => value(0)),
+  ...storing('movf', 'Move from R0', '0101 11', 5, (x) => x.register(0)),
   setOnCondition,
   ...moveAddress,
   exchange,
   swap(1),
   swap(2),
-  ...extending('extu', 'Extend with zeros', 0xac, 'low'),
-  ...extending('exts', 'Extend the sign', 0xbc, 'signed'),
+  // Sections 16.3.36 (EXTU), 16.3.35 (EXTS), 16.3.84 (STM) and 16.3.41 (LDM).
+  ...extending('extu', 'Extend with zeros', '1010 11', 'low'),
+  ...extending('exts', 'Extend the sign', '1011 11', 'signed'),
   ...SIZES.flatMap(multiple),
-  ...toPeripheral('movtp', 'Move to a peripheral', 2, 0xe0, 10),
-  ...toPeripheral('movtp', 'Move to a peripheral', 4, 0xe1, 17),
-  ...fromPeripheral('movfp', 'Move from a peripheral', 2, 0xe2, 10),
-  ...fromPeripheral('movfp', 'Move from a peripheral', 4, 0xe3, 18),
-  // These take the manual's best case, with no wait for the E clock.
-  ...SIZES.flatMap((size, index) => [
-    ...toPeripheral('movtpe', 'Move to a peripheral on the E clock', size, 0x78 + index, [12, 25, 43][index]),
-    ...fromPeripheral('movfpe', 'Move from a peripheral on the E clock', size, 0x7c + index, [14, 23, 46][index]),
+  // Sections 16.3.52 (MOVTP) and 16.3.45 (MOVFP).
+  ...toPeripheral('movtp', 'Move to a peripheral', 2, '0xe0', 10),
+  ...toPeripheral('movtp', 'Move to a peripheral', 4, '0xe1', 17),
+  ...fromPeripheral('movfp', 'Move from a peripheral', 2, '0xe2', 10),
+  ...fromPeripheral('movfp', 'Move from a peripheral', 4, '0xe3', 18),
+  // Sections 16.3.53 (MOVTPE) and 16.3.46 (MOVFPE). These take the manual's best case, with no wait for the E clock.
+  ...SIZES.flatMap((size) => [
+    ...toPeripheral(
+      'movtpe',
+      'Move to a peripheral on the E clock',
+      size,
+      `0111 10${Sz(size)}`,
+      bySize(size, 12, 25, 43),
+    ),
+    ...fromPeripheral(
+      'movfpe',
+      'Move from a peripheral on the E clock',
+      size,
+      `0111 11${Sz(size)}`,
+      bySize(size, 14, 23, 46),
+    ),
   ]),
 ];

@@ -1,8 +1,8 @@
-import { type AccessSize, binary, type Form, unsigned, type Value, value } from '../../isa/public.ts';
+import { type AccessSize, type Form, unsigned, type Value, value } from '../../isa/public.ts';
 import { EA } from './addressing.ts';
 import type { Execution } from './execution.ts';
-import { register, SIZES, sizeCode } from './fields.ts';
-import { byte, instruction, sized } from './instruction.ts';
+import { register, SIZES, Sz } from './fields.ts';
+import { instruction, sized } from './instruction.ts';
 import type { Operand } from './operand.ts';
 import { C, CX, V } from './registers.ts';
 
@@ -60,20 +60,30 @@ const throughCx =
     return { result: steps.select(high.or(wrapped.shr(1)), operand), lastOut: steps.select(wrapped.bit(0), cx) };
   };
 
-/** By their code. The manual gives only a bound for the cycles. */
+/**
+ * Sections 16.3.75 to 16.3.78 (shifts) and 16.3.64 to 16.3.67 (rotations). `code` starts the second byte. The manual
+ * gives only a bound for the cycles.
+ */
 const SHIFTS = [
-  { name: 'shar', summary: 'Shift right arithmetically', cycles: 16, rule: rightArithmetic },
-  { name: 'shlr', summary: 'Shift right logically', cycles: 13, rule: right },
-  { name: 'rotr', summary: 'Rotate right', cycles: 16, rule: rotateRight, keepsCx: true },
-  { name: 'rotxr', summary: 'Rotate right through CX', cycles: 17, rule: throughCx(false), takesZero: true },
-  { name: 'shal', summary: 'Shift left arithmetically', cycles: 19, rule: leftArithmetic },
-  { name: 'shll', summary: 'Shift left logically', cycles: 12, rule: left },
-  { name: 'rotl', summary: 'Rotate left', cycles: 16, rule: rotateLeft, keepsCx: true },
-  { name: 'rotxl', summary: 'Rotate left through CX', cycles: 17, rule: throughCx(true), takesZero: true },
+  { name: 'shar', code: '000', summary: 'Shift right arithmetically', cycles: 16, rule: rightArithmetic },
+  { name: 'shlr', code: '001', summary: 'Shift right logically', cycles: 13, rule: right },
+  { name: 'rotr', code: '010', summary: 'Rotate right', cycles: 16, rule: rotateRight, keepsCx: true },
+  {
+    name: 'rotxr',
+    code: '011',
+    summary: 'Rotate right through CX',
+    cycles: 17,
+    rule: throughCx(false),
+    takesZero: true,
+  },
+  { name: 'shal', code: '100', summary: 'Shift left arithmetically', cycles: 19, rule: leftArithmetic },
+  { name: 'shll', code: '101', summary: 'Shift left logically', cycles: 12, rule: left },
+  { name: 'rotl', code: '110', summary: 'Rotate left', cycles: 16, rule: rotateLeft, keepsCx: true },
+  { name: 'rotxl', code: '111', summary: 'Rotate left through CX', cycles: 17, rule: throughCx(true), takesZero: true },
 ];
 
-function shiftForms(code: number, size: AccessSize): Form[] {
-  const { name, summary, cycles, rule, keepsCx, takesZero } = SHIFTS[code];
+function shiftForms(kind: (typeof SHIFTS)[number], size: AccessSize): Form[] {
+  const { name, code, summary, cycles, rule, keepsCx, takesZero } = kind;
   function shift(x: Execution, count: Value, d: Operand): void {
     const { m } = x;
     const target = d.locate(size);
@@ -92,18 +102,18 @@ function shiftForms(code: number, size: AccessSize): Form[] {
     instruction({
       ...common,
       syntax: '{n},{d}',
-      bits: `${byte(0x60 + sizeCode(size))} ${binary(code, 3)}- nnnn -{d}`,
+      bits: `0110 00${Sz(size)} ${code}- nnnn -{d}`,
       operands: { n: register, d: EA.destination },
       effect: (x, { n, d }) => shift(x, x.register(n).low(8), d),
     }),
     instruction({
       ...common,
       syntax: '#{k},{d}',
-      bits: `${byte(0x64 + sizeCode(size))} ${binary(code, 3)} kkkkk -{d}`,
+      bits: `0110 01${Sz(size)} ${code} kkkkk -{d}`,
       operands: { k: unsigned(5), d: EA.destination },
       effect: (x, { k, d }) => shift(x, value(k), d),
     }),
   ];
 }
 
-export const shiftingForms: Form[] = SHIFTS.flatMap((_, code) => SIZES.flatMap((size) => shiftForms(code, size)));
+export const shiftingForms: Form[] = SHIFTS.flatMap((kind) => SIZES.flatMap((size) => shiftForms(kind, size)));

@@ -1,16 +1,21 @@
 // A string instruction handles one element each time it runs, so that interrupts come in between elements.
-import { binary, type Form, subtract, type Value } from '../../isa/public.ts';
+import { type Form, subtract, type Value } from '../../isa/public.ts';
 import type { Execution } from './execution.ts';
-import { condition, holds, register, sizeCode } from './fields.ts';
-import { byte, instruction, sized } from './instruction.ts';
+import { condition, holds, register, Sz } from './fields.ts';
+import { instruction, sized } from './instruction.ts';
 import { Z } from './registers.ts';
+
+/** The first four bits of the second byte. Sections 16.3.82 (SSTR), 16.3.80 (SMOV), 16.3.81 (SSCH), 16.3.73 (SCMP). */
+const CODES = {
+  sstr: { f: '0000', b: '0100' },
+  smov: { f: '0010', b: '0101' },
+  ssch: { f: '1000', b: '1100' },
+  scmp: { f: '1010', b: '1101' },
+};
+type Name = keyof typeof CODES;
 
 function stringForms(size: 1 | 2, isBackward: boolean): Form[] {
   const direction = isBackward ? 'b' : 'f';
-  const opcode = (isSearch: boolean, hasSourceString: boolean) => {
-    const type = isBackward ? 4 + Number(hasSourceString) : 2 * Number(hasSourceString);
-    return `${byte(0x94 + sizeCode(size))} ${Number(isSearch)}${binary(type, 3)} nnnn ssss dddd`;
-  };
 
   /** The next element's address. Going backward, the pointer moves first. */
   function advance(x: Execution, n: number): Value {
@@ -23,12 +28,12 @@ function stringForms(size: 1 | 2, isBackward: boolean): Form[] {
   const sourceElement = (x: Execution, s: number, hasSourceString: boolean) =>
     hasSourceString ? x.load(advance(x, s), size) : x.register(s).low(size * 8);
 
-  const copy = (name: string, summary: string, hasSourceString: boolean, elementCycles: number) =>
+  const copy = (name: Name, summary: string, hasSourceString: boolean, elementCycles: number) =>
     instruction({
       summary,
       mnemonics: sized(size, `${name}/${direction}`),
       syntax: '{s},{d},{n}',
-      bits: opcode(false, hasSourceString),
+      bits: `1001 01${Sz(size)} ${CODES[name][direction]} nnnn ssss dddd`,
       operands: { s: register, d: register, n: register },
       cycles: 0,
       effect(x, { s, d, n }) {
@@ -43,12 +48,12 @@ function stringForms(size: 1 | 2, isBackward: boolean): Form[] {
       },
     });
 
-  const search = (name: string, summary: string, hasSourceString: boolean, elementCycles: number) =>
+  const search = (name: Name, summary: string, hasSourceString: boolean, elementCycles: number) =>
     instruction({
       summary,
       mnemonics: sized(size, `${name}/{c}/${direction}`),
       syntax: '{s},{d},{n},{f}',
-      bits: `${opcode(true, hasSourceString)} ffff cccc`,
+      bits: `1001 01${Sz(size)} ${CODES[name][direction]} nnnn ssss dddd ffff cccc`,
       operands: { c: condition, s: register, d: register, n: register, f: register },
       cycles: 0,
       effect(x, { c, s, d, n, f }) {

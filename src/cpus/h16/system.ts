@@ -12,6 +12,7 @@ function sleep(core: Core): void {
 const isPrivileged = () => true;
 const [TRAP_CYCLES, NO_TRAP_CYCLES] = [26, 3];
 
+/** Sections 16.3.58 (NOP), 16.3.63 (RESET), 16.3.69 (RTE), 16.3.79 (SLEEP), 16.3.93 (TRAPA) and 16.3.92 (TRAP). */
 export const systemForms: Form[] = [
   instruction({ summary: 'No operation', mnemonics: ['nop'], bits: '0xff', cycles: 1, effect() {} }),
   instruction({

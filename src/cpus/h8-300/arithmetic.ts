@@ -62,24 +62,62 @@ const logical =
     return result;
   };
 
-/** The bits before the register fields, by size. */
-type Opcodes = Partial<Record<Size['suffix'], string>>;
+/** An instruction's whole encoding, for each size that it has. */
+type Encodings = Partial<Record<Size['suffix'], string>>;
 
-const OPERATIONS: [mnemonic: string, summary: string, Operation, immediate: Opcodes, register: Opcodes][] = [
-  ['add', 'Add', plain(add), { b: '0x8', w: '0x791', l: '0x7a1' }, { b: '0x08', w: '0x09', l: '0x0a 1' }],
-  ['cmp', 'Compare', compare, { b: '0xa', w: '0x792', l: '0x7a2' }, { b: '0x1c', w: '0x1d', l: '0x1f 1' }],
-  ['sub', 'Subtract', plain(subtract), { w: '0x793', l: '0x7a3' }, { b: '0x18', w: '0x19', l: '0x1a 1' }],
-  ['or', 'Or', logical('or'), { b: '0xc', w: '0x794', l: '0x7a4' }, { b: '0x14', w: '0x64', l: '0x01f064 0' }],
+const OPERATIONS: [mnemonic: string, summary: string, Operation, immediate: Encodings, register: Encodings][] = [
+  // Section 2.2.1.
+  [
+    'add',
+    'Add',
+    plain(add),
+    { b: '0x8 dddd i:8', w: '0x791 dddd i:16', l: '0x7a1 dddd i:32' },
+    { b: '0x08 ssss dddd', w: '0x09 ssss dddd', l: '0x0a 1sss dddd' },
+  ],
+  // Section 2.2.22.
+  [
+    'cmp',
+    'Compare',
+    compare,
+    { b: '0xa dddd i:8', w: '0x792 dddd i:16', l: '0x7a2 dddd i:32' },
+    { b: '0x1c ssss dddd', w: '0x1d ssss dddd', l: '0x1f 1sss dddd' },
+  ],
+  // Section 2.2.59.
+  [
+    'sub',
+    'Subtract',
+    plain(subtract),
+    { w: '0x793 dddd i:16', l: '0x7a3 dddd i:32' },
+    { b: '0x18 ssss dddd', w: '0x19 ssss dddd', l: '0x1a 1sss dddd' },
+  ],
+  // Section 2.2.43.
+  [
+    'or',
+    'Or',
+    logical('or'),
+    { b: '0xc dddd i:8', w: '0x794 dddd i:16', l: '0x7a4 dddd i:32' },
+    { b: '0x14 ssss dddd', w: '0x64 ssss dddd', l: '0x01f0 0x64 0sss dddd' },
+  ],
+  // Section 2.2.63.
   [
     'xor',
     'Exclusive or',
     logical('xor'),
-    { b: '0xd', w: '0x795', l: '0x7a5' },
-    { b: '0x15', w: '0x65', l: '0x01f065 0' },
+    { b: '0xd dddd i:8', w: '0x795 dddd i:16', l: '0x7a5 dddd i:32' },
+    { b: '0x15 ssss dddd', w: '0x65 ssss dddd', l: '0x01f0 0x65 0sss dddd' },
   ],
-  ['and', 'And', logical('and'), { b: '0xe', w: '0x796', l: '0x7a6' }, { b: '0x16', w: '0x66', l: '0x01f066 0' }],
-  ['addx', 'Add with carry', withCarry(add), { b: '0x9' }, { b: '0x0e' }],
-  ['subx', 'Subtract with borrow', withCarry(subtract), { b: '0xb' }, { b: '0x1e' }],
+  // Section 2.2.4.
+  [
+    'and',
+    'And',
+    logical('and'),
+    { b: '0xe dddd i:8', w: '0x796 dddd i:16', l: '0x7a6 dddd i:32' },
+    { b: '0x16 ssss dddd', w: '0x66 ssss dddd', l: '0x01f0 0x66 0sss dddd' },
+  ],
+  // Section 2.2.3.
+  ['addx', 'Add with carry', withCarry(add), { b: '0x9 dddd i:8' }, { b: '0x0e ssss dddd' }],
+  // Section 2.2.61.
+  ['subx', 'Subtract with borrow', withCarry(subtract), { b: '0xb dddd i:8' }, { b: '0x1e ssss dddd' }],
 ];
 /** The H8/300 has these between word registers, and all else only for bytes. */
 const WORD_OPERATIONS = ['add', 'cmp', 'sub'];
@@ -96,7 +134,7 @@ function twoOperandForms(cpu: Architecture): Form[] {
       form({
         summary,
         syntax: syntax(size, '#{i},{d}'),
-        bits: `${immediates[size.suffix]} dddd i:${size.bits}`,
+        bits: immediates[size.suffix] as string,
         operands: { i: immediate(size), d: size.register },
         effect: (m, { i, d }) => apply(m, size, d, i),
       });
@@ -104,7 +142,7 @@ function twoOperandForms(cpu: Architecture): Form[] {
       form({
         summary,
         syntax: syntax(size, '{s},{d}'),
-        bits: `${registers[size.suffix]} s:${size.source.bits} dddd`,
+        bits: registers[size.suffix] as string,
         operands: { s: size.source, d: size.register },
         effect: (m, { s, d }) => apply(m, size, d, size.read(m, s)),
       });
@@ -116,19 +154,42 @@ function twoOperandForms(cpu: Architecture): Form[] {
   });
 }
 
-/** ADDS and INC, or SUBS and DEC, whose first bytes differ in one bit. */
-function steps(cpu: Architecture, adder: Adder, bit: number, pointerName: string, name: string, verb: string): Form[] {
+/** Sections 2.2.2 (ADDS) and 2.2.31 (INC). The encodings are listed by the amount. */
+const UP = {
+  verb: 'Increment',
+  adder: add,
+  pointerName: 'adds',
+  name: 'inc',
+  pointer: { 1: '0x0b0 0ddd', 2: '0x0b8 0ddd', 4: '0x0b9 0ddd' },
+  byte: '0x0a0 dddd',
+  word: { 1: '0x0b5 dddd', 2: '0x0bd dddd' },
+  long: { 1: '0x0b7 dddd', 2: '0x0bf dddd' },
+};
+
+/** Sections 2.2.60 (SUBS) and 2.2.25 (DEC). */
+const DOWN = {
+  verb: 'Decrement',
+  adder: subtract,
+  pointerName: 'subs',
+  name: 'dec',
+  pointer: { 1: '0x1b0 0ddd', 2: '0x1b8 0ddd', 4: '0x1b9 0ddd' },
+  byte: '0x1a0 dddd',
+  word: { 1: '0x1b5 dddd', 2: '0x1bd dddd' },
+  long: { 1: '0x1b7 dddd', 2: '0x1bf dddd' },
+};
+
+function steps(cpu: Architecture, { verb, adder, pointerName, name, ...encodings }: typeof UP): Form[] {
   const { byte, word, long, pointer, base } = cpu;
   function count(m: Datapath, size: Size, code: number, amount: number): void {
     const sum = adder(size.bits, size.read(m, code), amount);
     size.write(m, code, sum.result);
     setSignedFlags(m, sum);
   }
-  const stepPointer = (amount: number, bits: string) =>
+  const stepPointer = (amount: 1 | 2 | 4) =>
     form({
       summary: `${verb} an address, leaving the flags`,
       syntax: sized(pointerName, pointer, '#{i},{d}').reverse(),
-      bits: `000${bit} 0xb ${bits} 0ddd`,
+      bits: encodings.pointer[amount],
       operands: { i: exactly(amount), d: base },
       effect: (m, { i, d }) => pointer.write(m, d, adder(32, pointer.read(m, d), i).result),
     });
@@ -136,43 +197,43 @@ function steps(cpu: Architecture, adder: Adder, bit: number, pointerName: string
     form({
       summary: verb,
       syntax: sized(name, size, '#{i},{d}'),
-      bits: `000${bit} 0xb ${bits} dddd`,
+      bits,
       operands: { i: exactly(amount), d: size.register },
       effect: (m, { i, d }) => count(m, size, d, i),
     });
   return [
-    stepPointer(1, '0x0'),
-    stepPointer(2, '0x8'),
+    stepPointer(1),
+    stepPointer(2),
     form({
       summary: verb,
       syntax: sized(name, byte, '{d}'),
-      bits: `000${bit} 0xa0 dddd`,
+      bits: encodings.byte,
       operands: { d: byte.register },
       effect: (m, { d }) => count(m, byte, d, 1),
     }),
     ...ifExtended(
       cpu,
-      stepPointer(4, '0x9'),
-      step(word, 1, '0x5'),
-      step(word, 2, '0xd'),
-      step(long, 1, '0x7'),
-      step(long, 2, '0xf'),
+      stepPointer(4),
+      step(word, 1, encodings.word[1]),
+      step(word, 2, encodings.word[2]),
+      step(long, 1, encodings.long[1]),
+      step(long, 2, encodings.long[2]),
     ),
   ];
 }
 
-/** H and V are undetermined afterwards; they keep their values. */
+/** Sections 2.2.23 (DAA) and 2.2.24 (DAS). H and V are undetermined afterwards; they keep their values. */
 function decimalAdjust(
   { byte }: Architecture,
   mnemonic: string,
   summary: string,
-  opcode: string,
+  bits: string,
   adjust: (m: Datapath, data: Value) => Value,
 ): Form {
   return form({
     summary,
     syntax: sized(mnemonic, byte, '{d}').reverse(),
-    bits: `${opcode} dddd`,
+    bits,
     operands: { d: byte.register },
     effect(m, { d }) {
       const result = adjust(m, byte.read(m, d));
@@ -187,13 +248,13 @@ const correction = (lowDigit: Value, highDigit: Value) => lowDigit.mul(0x06).or(
 export function arithmeticForms(cpu: Architecture): Form[] {
   return [
     ...twoOperandForms(cpu),
-    ...steps(cpu, add, 0, 'adds', 'inc', 'Increment'),
-    ...steps(cpu, subtract, 1, 'subs', 'dec', 'Decrement'),
-    decimalAdjust(cpu, 'daa', 'Adjust a sum to decimal', '0x0f0', (m, sum) => {
+    ...steps(cpu, UP),
+    ...steps(cpu, DOWN),
+    decimalAdjust(cpu, 'daa', 'Adjust a sum to decimal', '0x0f0 dddd', (m, sum) => {
       m.set(C, m.get(C).or(sum.above(0x99)));
       return sum.add(correction(m.get(H).or(sum.low(4).above(9)), m.get(C)));
     }),
-    decimalAdjust(cpu, 'das', 'Adjust a difference to decimal', '0x1f0', (m, difference) =>
+    decimalAdjust(cpu, 'das', 'Adjust a difference to decimal', '0x1f0 dddd', (m, difference) =>
       difference.sub(correction(m.get(H), m.get(C))),
     ),
   ];

@@ -3,8 +3,11 @@ import { type Location, memoryAt } from './bus.ts';
 import { ABSOLUTE, absolute8, bitNumber } from './operands.ts';
 import { type Architecture, C, sized, Z } from './registers.ts';
 
+const READ_ONLY = { indirect: '0x7c 0nnn 0000', absolute: '0x7e a:8' };
+const WRITTEN_BACK = { indirect: '0x7d 0nnn 0000', absolute: '0x7f a:8' };
+
 /** A byte in memory is named by a word before the operation, which also says whether the byte is written back. */
-function byteModes(cpu: Architecture, writesBack: 0 | 1): ModeTable<Location> {
+function byteModes(cpu: Architecture, heads: typeof READ_ONLY): ModeTable<Location> {
   const { byte, pointer, base } = cpu;
   return modes(
     mode({
@@ -15,13 +18,13 @@ function byteModes(cpu: Architecture, writesBack: 0 | 1): ModeTable<Location> {
     }),
     mode({
       syntax: '@{n}',
-      bits: { head: `0x7 110${writesBack} 0nnn 0000`, tail: '0000' },
+      bits: { head: heads.indirect, tail: '0000' },
       operands: { n: base },
       bind: (m, { n }) => memoryAt(m, cpu, pointer.read(m, n), 1),
     }),
     mode({
       syntax: ABSOLUTE,
-      bits: { head: `0x7 111${writesBack} a:8`, tail: '0000' },
+      bits: { head: heads.absolute, tail: '0000' },
       operands: { a: absolute8(cpu) },
       bind: (m, { a }) => memoryAt(m, cpu, a, 1),
     }),
@@ -30,7 +33,7 @@ function byteModes(cpu: Architecture, writesBack: 0 | 1): ModeTable<Location> {
 
 export function bitForms(cpu: Architecture): Form[] {
   const { byte } = cpu;
-  const [tested, changed] = [byteModes(cpu, 0), byteModes(cpu, 1)];
+  const [tested, changed] = [byteModes(cpu, READ_ONLY), byteModes(cpu, WRITTEN_BACK)];
   const numbers = modes(
     mode({
       syntax: '#{i}',
@@ -74,7 +77,7 @@ export function bitForms(cpu: Architecture): Form[] {
       form({
         summary: summary.replace('a bit', inverts ? 'an inverted bit' : 'a bit'),
         syntax: sized(`b${inverts ? 'i' : ''}${name}`, byte, '#{i},{d}').reverse(),
-        bits: `{d.head} ${opcode} ${inverts}iii {d.tail}`,
+        bits: inverts ? `{d.head} ${opcode} 1iii {d.tail}` : `{d.head} ${opcode} 0iii {d.tail}`,
         operands: { i: bitNumber, d },
         effect: (m, { i, d }) => effect(m, d, i, inverts),
       }),
@@ -87,10 +90,12 @@ export function bitForms(cpu: Architecture): Form[] {
     );
 
   return [
+    // Sections 2.2.17 (BSET), 2.2.15 (BNOT), 2.2.8 (BCLR) and 2.2.20 (BTST). The digit follows a 7 or a 6.
     onMask('bset', 'Set a bit', '0x0', changed, (_, d, mask) => d.write(d.read().or(mask))),
     onMask('bnot', 'Invert a bit', '0x1', changed, (_, d, mask) => d.write(d.read().xor(mask))),
     onMask('bclr', 'Clear a bit', '0x2', changed, (_, d, mask) => d.write(d.read().and(mask.complement()))),
     onMask('btst', 'Test a bit', '0x3', tested, (m, d, mask) => m.set(Z, d.read().and(mask).eq(0))),
+    // Sections 2.2.16 (BOR), 2.2.21 (BXOR), 2.2.6 (BAND), 2.2.14 (BLD) and 2.2.19 (BST); 2.2.9 to 2.2.13 for the twins.
     ...intoCarry('or', 'Or a bit into the carry', '0x74', (carry, bit) => carry.or(bit)),
     ...intoCarry('xor', 'Exclusive-or a bit into the carry', '0x75', (carry, bit) => carry.xor(bit)),
     ...intoCarry('and', 'And a bit into the carry', '0x76', (carry, bit) => carry.and(bit)),

@@ -4,6 +4,7 @@ import { ifExtended } from './model.ts';
 import { immediate } from './operands.ts';
 import { type Architecture, ccrWord, readCcr, sized, writeCcr } from './registers.ts';
 
+/** Sections 2.2.44 (ORC), 2.2.64 (XORC), 2.2.5 (ANDC), 2.2.34 (LDC) and 2.2.58 (STC). */
 export function ccrForms(cpu: Architecture): Form[] {
   const { byte, word } = cpu;
   const load = (m: Datapath, data: Term) => {

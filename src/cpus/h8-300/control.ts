@@ -47,6 +47,7 @@ function call(m: Datapath, cpu: Architecture, target: Term): void {
   m.call(fetchTarget(m, cpu, target));
 }
 
+/** Sections 2.2.7 (Bcc) and 2.2.18 (BSR). */
 function branches(cpu: Architecture, distance: NumberOperand, branchBits: string, callBits: string): Form[] {
   const t = relative(distance, cpu.addressBits);
   const cycles = distance.bits === 16 ? 2 : 0;
@@ -76,9 +77,28 @@ function branches(cpu: Architecture, distance: NumberOperand, branchBits: string
   ];
 }
 
+/** Section 2.2.32. */
+const JMP = {
+  mnemonic: 'jmp',
+  summary: 'Jump',
+  register: '0x59 0nnn 0000',
+  absolute16: '0x5a -------- t:16',
+  absolute24: '0x5a t:24',
+  memory: '0x5b a:8',
+};
+
+/** Section 2.2.33. */
+const JSR = {
+  mnemonic: 'jsr',
+  summary: 'Jump to a subroutine',
+  register: '0x5d 0nnn 0000',
+  absolute16: '0x5e -------- t:16',
+  absolute24: '0x5e t:24',
+  memory: '0x5f a:8',
+};
+
 function jumps(cpu: Architecture, isCall: boolean): Form[] {
-  const [mnemonic, summary] = isCall ? ['jsr', 'Jump to a subroutine'] : ['jmp', 'Jump'];
-  const opcode = `0x5 1${Number(isCall)}`;
+  const { mnemonic, summary, ...encodings } = isCall ? JSR : JMP;
   const jump = (m: Datapath, target: Term) => (isCall ? call(m, cpu, target) : m.goTo(fetchTarget(m, cpu, target)));
   function jumpOrAskHost(m: Datapath, operand: number, isPlain: Term, target: () => Term): void {
     const mayAsk = isCall && m.isHosted && operand >= HOST_CALL.open && operand <= HOST_CALL.arguments;
@@ -95,14 +115,14 @@ function jumps(cpu: Architecture, isCall: boolean): Form[] {
     form({
       summary,
       syntax: `${mnemonic} @{n}`,
-      bits: `${opcode}01 0nnn 0000`,
+      bits: encodings.register,
       operands: { n: cpu.base },
       effect: (m, { n }) => jump(m, cpu.pointer.read(m, n)),
     }),
     form({
       summary,
       syntax: `${mnemonic} @@{a}`,
-      bits: `${opcode}11 a:8`,
+      bits: encodings.memory,
       operands: { a: unsigned(8, { role: 'address', suffix: ':8', relocation: RELOCATION.dir8 }) },
       cycles: isCall ? 0 : 2,
       effect: (m, { a }) => jumpOrAskHost(m, a, 0, () => memoryAt(m, cpu, a, pointerBytes(cpu)).read()),
@@ -111,7 +131,7 @@ function jumps(cpu: Architecture, isCall: boolean): Form[] {
       summary,
       // GNU tools write either width on either processor.
       syntax: [`${mnemonic} @{t}`, `${mnemonic} {t}`, `${mnemonic} @{t}:${cpu.isExtended ? 16 : 24}`],
-      bits: `${opcode}10 ${cpu.isExtended ? 't:24' : '-------- t:16'}`,
+      bits: cpu.isExtended ? encodings.absolute24 : encodings.absolute16,
       operands: { t: { ...address, suffix: `:${address.bits}` } },
       cycles: 2,
       effect: (m, { t }) => jumpOrAskHost(m, t, m.get(OWNS_HOST_ADDRESSES), () => t),
@@ -127,6 +147,7 @@ export function controlForms(cpu: Architecture): Form[] {
     ...ifExtended(cpu, ...branches(cpu, long, '0x58 cccc 0000 t:16', '0x5c00 t:16')),
     ...jumps(cpu, false),
     ...jumps(cpu, true),
+    // Sections 2.2.52 (RTS), 2.2.51 (RTE), 2.2.62 (TRAPA), 2.2.41 (NOP) and 2.2.57 (SLEEP).
     form({
       summary: 'Return from a subroutine',
       syntax: 'rts',

@@ -1,3 +1,5 @@
+// Sections are those of Hitachi's H8/300H Series Programming Manual, whose table 2-3 lists every encoding.
+// A long register is written with four bits, of which the first is always 0.
 import type { Cpu, Encoding } from '../../isa/public.ts';
 import { arithmeticForms } from './arithmetic.ts';
 import { bitForms } from './bits.ts';

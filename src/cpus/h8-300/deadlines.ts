@@ -1,4 +1,5 @@
-// The timing extension. Its paper gives three 8-bit counters that run down with the clock, and an instruction that waits
+// The timing extension. Its paper gives three 8-bit counters that run down with the clock, and an instruction that
+// waits
 // for one to run out and then reloads it. The mnemonic, the encoding and the states here are this project's own.
 import {
   type Core,

@@ -5,6 +5,7 @@ import { ifExtended } from './model.ts';
 import { absolute16, immediate } from './operands.ts';
 import { type Architecture, type Size, setLogicFlags, sized } from './registers.ts';
 
+/** Sections 2.2.35 (MOV), 2.2.45 (POP) and 2.2.46 (PUSH). `prefix` goes before each form with a memory operand. */
 const ENCODINGS = {
   b: { prefix: '', immediate: '0xf dddd i:8', register: '0x0c ssss dddd' },
   w: { prefix: '', immediate: '0x790 dddd i:16', register: '0x0d ssss dddd' },
@@ -71,6 +72,7 @@ function moves(cpu: Architecture, size: Size): Form[] {
 /** Keeping step with the E clock takes 9 to 16 states. Its phase is not modelled. */
 const E_CLOCK_STATES = 9;
 
+/** Sections 2.2.36 (MOVFPE) and 2.2.37 (MOVTPE). */
 function peripheralMoves(cpu: Architecture): Form[] {
   const { byte } = cpu;
   const operands = { a: { ...absolute16(cpu), chosen: 'always' as const, unasked: undefined }, r: byte.register };
@@ -103,6 +105,7 @@ function peripheralMoves(cpu: Architecture): Form[] {
 
 const [COUNT, SOURCE, DESTINATION] = [4, 5, 6];
 
+/** Section 2.2.28. */
 function blockMove(cpu: Architecture, size: Size, countCode: number, syntax: string[], bits: string): Form {
   const pointee = (m: Datapath, code: number) => memoryAt(m, cpu, cpu.pointer.read(m, code), 1);
   const moveByte: Routine = (m) => {

@@ -1,4 +1,5 @@
-// The general format starts with its effective address: a byte for the mode and size, and up to two more.
+// The general format starts with its effective address: a byte for the mode and size, and up to two more
+// (sections 1.3.4 and 1.3.5).
 import {
   type Datapath,
   type Mode,
@@ -69,52 +70,52 @@ function stepping(m: Datapath, model: Model, size: Access, code: number, directi
 }
 
 function memoryModes(model: Model, size: Access): Mode<Destination>[] {
-  const z = size.code;
+  const { Sz } = size;
   const n = register;
   const [short, long] = displacements(model);
   const indexed = ['@({d},{n})', '@(#{d},{n})'];
   return [
     mode({
       syntax: '@{n}',
-      bits: `0xd ${z}nnn`,
+      bits: `1101 ${Sz}nnn`,
       operands: { n },
       bind: (m, { n }) => atDisplacement(m, model, size, n, 0, EVEN),
     }),
     mode({
       syntax: '@-{n}',
-      bits: `0xb ${z}nnn`,
+      bits: `1011 ${Sz}nnn`,
       operands: { n },
       bind: (m, { n }) => stepping(m, model, size, n, -1),
     }),
     mode({
       syntax: '@{n}+',
-      bits: `0xc ${z}nnn`,
+      bits: `1100 ${Sz}nnn`,
       operands: { n },
       cycles: 1,
       bind: (m, { n }) => stepping(m, model, size, n, 1),
     }),
     mode({
       syntax: indexed,
-      bits: `0xe ${z}nnn d:8`,
+      bits: `1110 ${Sz}nnn d:8`,
       operands: { d: short, n },
       bind: (m, { d, n }) => atDisplacement(m, model, size, n, d),
     }),
     mode({
       syntax: indexed,
-      bits: `0xf ${z}nnn d:16`,
+      bits: `1111 ${Sz}nnn d:16`,
       operands: { d: long, n },
       cycles: 1,
       bind: (m, { d, n }) => atDisplacement(m, model, size, n, d, EVEN),
     }),
     mode({
       syntax: '@{a}',
-      bits: `0x0 ${z}101 a:8`,
+      bits: `0000 ${Sz}101 a:8`,
       operands: { a: absolute8 },
       bind: (m, { a }) => atShortAddress(m, size, a),
     }),
     mode({
       syntax: '@{a}',
-      bits: `0x1 ${z}101 a:16`,
+      bits: `0001 ${Sz}101 a:16`,
       operands: { a: absolute16(model) },
       cycles: 1,
       bind: (m, { a }) => inMemory(m, memoryAt(m, paged(m, model, DP, a), size.bytes, size.isTimed), EVEN),
@@ -136,7 +137,7 @@ function addressingOf(model: Model, size: Size): Addressing {
   const memory = memoryModes(model, size);
   const direct = mode({
     syntax: '{r}',
-    bits: `0xa ${size.code}rrr`,
+    bits: `1010 ${size.Sz}rrr`,
     operands: { r: register },
     bind: (m, { r }): Destination => ({
       column: 0,
@@ -147,7 +148,7 @@ function addressingOf(model: Model, size: Size): Addressing {
   });
   const constant = mode({
     syntax: '#{i}',
-    bits: `0x0 ${size.code}100 i:${size.bits}`,
+    bits: `0000 ${size.Sz}100 i:${size.bits}`,
     operands: { i: immediate(size) },
     bind: (_, { i }): Source => ({ column: 2, isOutOfStep: false, read: () => value(i) }),
   });

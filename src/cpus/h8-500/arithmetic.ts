@@ -47,17 +47,20 @@ const logical =
     setLogicFlags(m, size.bits, result);
   };
 
+/**
+ * Sections 2.2.1 to 2.2.4 (ADD:G to AND), 2.2.13 (CMP:G), 2.2.31 (OR), 2.2.52 to 2.2.54 (SUB to SUBX) and 2.2.62 (XOR).
+ */
 const OPERATIONS: [mnemonic: string, summary: string, opcode: string, Operation, registerStates: number][] = [
-  ['add:g', 'Add', '0x2 0', plain(add), 2],
-  ['adds', 'Add to a whole register, leaving the flags', '0x2 1', onAddress(add), 3],
-  ['sub', 'Subtract', '0x3 0', plain(subtract), 2],
-  ['subs', 'Subtract from a whole register, leaving the flags', '0x3 1', onAddress(subtract), 3],
-  ['or', 'Or', '0x4 0', logical('or'), 2],
-  ['and', 'And', '0x5 0', logical('and'), 2],
-  ['xor', 'Exclusive or', '0x6 0', logical('xor'), 2],
-  ['cmp:g', 'Compare', '0x7 0', (m, size, d, s) => compare(m, size, readRegister(m, size, d), s), 2],
-  ['addx', 'Add with carry', '0xa 0', withCarry(add), 2],
-  ['subx', 'Subtract with borrow', '0xb 0', withCarry(subtract), 2],
+  ['add:g', 'Add', '0010 0ddd', plain(add), 2],
+  ['adds', 'Add to a whole register, leaving the flags', '0010 1ddd', onAddress(add), 3],
+  ['sub', 'Subtract', '0011 0ddd', plain(subtract), 2],
+  ['subs', 'Subtract from a whole register, leaving the flags', '0011 1ddd', onAddress(subtract), 3],
+  ['or', 'Or', '0100 0ddd', logical('or'), 2],
+  ['and', 'And', '0101 0ddd', logical('and'), 2],
+  ['xor', 'Exclusive or', '0110 0ddd', logical('xor'), 2],
+  ['cmp:g', 'Compare', '0111 0ddd', (m, size, d, s) => compare(m, size, readRegister(m, size, d), s), 2],
+  ['addx', 'Add with carry', '1010 0ddd', withCarry(add), 2],
+  ['subx', 'Subtract with borrow', '1011 0ddd', withCarry(subtract), 2],
 ];
 
 const QUICK = [1, 2, -1, -2];
@@ -68,12 +71,13 @@ const quick: NumberOperand = {
   unpack: (raw) => QUICK[raw],
 };
 
+/** Sections 2.2.1 (ADD:Q) and 2.2.13 (CMP:E, CMP:I, and CMP:G with an immediate), and the operations above. */
 function binaryForms({ size, source, destination, memory }: Addressing): Form[] {
   const compareImmediate = ([width, i]: [Size, NumberOperand]) =>
     form({
       summary: 'Compare',
       syntax: sized('cmp:g', size, '#{i},{d}'),
-      bits: `{d} 0x0 010${width.code} i:${width.bits}`,
+      bits: width === BYTE ? '{d} 0x04 i:8' : '{d} 0x05 i:16',
       operands: { i, d: memory },
       effect(m, { i, d }) {
         charge(m, d, [0, 5 + width.bytes]);
@@ -84,7 +88,7 @@ function binaryForms({ size, source, destination, memory }: Addressing): Form[] 
     form({
       summary: 'Add 1, 2, -1 or -2',
       syntax: sized('add:q', size, '#{q},{d}'),
-      bits: '{d} 0x0 1q0q',
+      bits: '{d} 0000 1q0q',
       operands: { q: quick, d: destination },
       effect(m, { q, d }) {
         charge(m, d, [2, 7]);
@@ -95,7 +99,7 @@ function binaryForms({ size, source, destination, memory }: Addressing): Form[] 
       summary: 'Compare, in a short format',
       syntax:
         size === BYTE ? [...sized('cmp:e', size, '#{i},{d}'), 'cmp:e #{i},{d}'] : sized('cmp:i', size, '#{i},{d}'),
-      bits: `0x4 ${size.code}ddd i:${size.bits}`,
+      bits: size === BYTE ? '0100 0ddd i:8' : '0100 1ddd i:16',
       operands: { i: immediate(size), d: register },
       cycles: 1 + size.bytes,
       effect: (m, { i, d }) => compare(m, size, readRegister(m, size, d), i),
@@ -105,7 +109,7 @@ function binaryForms({ size, source, destination, memory }: Addressing): Form[] 
       form({
         summary,
         syntax: sized(mnemonic, size, '{s},{d}'),
-        bits: `{s} ${opcode}ddd`,
+        bits: `{s} ${opcode}`,
         operands: { s: source, d: register },
         effect(m, { s, d }) {
           charge(m, s, [registerStates, 5, 2 + size.bytes]);
@@ -130,11 +134,12 @@ const subtractDigits: DigitAdder = (a, b, borrow) => {
   return { digit: difference.add(carry.mul(10)).low(4), carry };
 };
 
-function decimal(mnemonic: string, summary: string, opcode: string, adder: DigitAdder): Form {
+/** Sections 2.2.14 (DADD) and 2.2.16 (DSUB). */
+function decimal(mnemonic: string, summary: string, bits: string, adder: DigitAdder): Form {
   return form({
     summary,
     syntax: oneSize(mnemonic, BYTE, '{s},{d}'),
-    bits: `0xa 0sss 0x00 ${opcode} 0ddd`,
+    bits,
     operands: { s: register, d: register },
     cycles: 4,
     effect(m, { s, d }) {
@@ -152,7 +157,7 @@ function decimal(mnemonic: string, summary: string, opcode: string, adder: Digit
 export function arithmeticForms({ sizes }: Architecture): Form[] {
   return [
     ...sizes.flatMap(binaryForms),
-    decimal('dadd', 'Add decimal numbers with carry', '0xa', addDigits),
-    decimal('dsub', 'Subtract decimal numbers with borrow', '0xb', subtractDigits),
+    decimal('dadd', 'Add decimal numbers with carry', '1010 0sss 0x00 1010 0ddd', addDigits),
+    decimal('dsub', 'Subtract decimal numbers with borrow', '1010 0sss 0x00 1011 0ddd', subtractDigits),
   ];
 }

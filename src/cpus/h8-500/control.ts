@@ -35,6 +35,7 @@ function call(m: Datapath, cpu: Architecture, target: Term, fetchedBytes: number
   m.call(arrive(m, target, fetchedBytes));
 }
 
+/** Sections 2.2.6 (Bcc) and 2.2.10 (BSR). */
 function branches(cpu: Architecture, bytes: 1 | 2): Form[] {
   const t = branchTarget(bytes === 1 ? 8 : 16);
   const isLong = bytes - 1;
@@ -43,7 +44,7 @@ function branches(cpu: Architecture, bytes: 1 | 2): Form[] {
     form({
       summary: 'Branch if a condition holds',
       syntax: spellings('b{c}'),
-      bits: `001${isLong} cccc t:${t.bits}`,
+      bits: isLong ? '0011 cccc t:16' : '0010 cccc t:8',
       operands: { c: condition, t },
       cycles: 3,
       effect: (m, { c, t }) =>
@@ -55,7 +56,7 @@ function branches(cpu: Architecture, bytes: 1 | 2): Form[] {
     form({
       summary: 'Branch to a subroutine',
       syntax: spellings('bsr'),
-      bits: `000${isLong} 0xe t:${t.bits}`,
+      bits: isLong ? '0x1e t:16' : '0x0e t:8',
       operands: { t },
       cycles: 9,
       effect: (m, { t }) => call(m, cpu, t, 3 + bytes),
@@ -63,19 +64,20 @@ function branches(cpu: Architecture, bytes: 1 | 2): Form[] {
   ];
 }
 
-const LOOPS: [name: string, until: string, opcode: string, goesOn: (m: Datapath) => Value][] = [
-  ['f', '', '0x01', () => value(1)],
-  ['ne', ' or Z is clear', '0x06', (m) => m.get(Z)],
-  ['eq', ' or Z is set', '0x07', (m) => m.get(Z).not()],
+/** Section 2.2.44. */
+const LOOPS: [name: string, until: string, bits: string, goesOn: (m: Datapath) => Value][] = [
+  ['f', '', '0x01 1011 1rrr t:8', () => value(1)],
+  ['ne', ' or Z is clear', '0x06 1011 1rrr t:8', (m) => m.get(Z)],
+  ['eq', ' or Z is set', '0x07 1011 1rrr t:8', (m) => m.get(Z).not()],
 ];
 
 function loops(): Form[] {
   const t = branchTarget(8);
-  return LOOPS.map(([name, until, opcode, goesOn]) =>
+  return LOOPS.map(([name, until, bits, goesOn]) =>
     form({
       summary: `Count down and branch, until the count is -1${until}`,
       syntax: `scb/${name} {r},{t}`,
-      bits: `${opcode} 0xb 1rrr t:8`,
+      bits,
       operands: { r: register, t },
       cycles: 3,
       effect: (m, { r, t }) =>
@@ -92,15 +94,33 @@ function loops(): Form[] {
   );
 }
 
+/** Section 2.2.19. */
+const JMP = {
+  mnemonic: 'jmp',
+  summary: 'Jump',
+  indirect: '0x11 1101 0nnn',
+  displaced: ['0x11 1110 0nnn d:8', '0x11 1111 0nnn d:16'],
+  absolute: '0x10 t:16',
+};
+
+/** Section 2.2.20. */
+const JSR = {
+  mnemonic: 'jsr',
+  summary: 'Jump to a subroutine',
+  indirect: '0x11 1101 1nnn',
+  displaced: ['0x11 1110 1nnn d:8', '0x11 1111 1nnn d:16'],
+  absolute: '0x18 t:16',
+};
+
 function jumps(cpu: Architecture, isCall: 0 | 1): Form[] {
-  const [mnemonic, summary] = isCall ? ['jsr', 'Jump to a subroutine'] : ['jmp', 'Jump'];
+  const { mnemonic, summary, ...encodings } = isCall ? JSR : JMP;
   const jump = (m: Datapath, target: Term, fetchedBytes: number) =>
     isCall ? call(m, cpu, target, fetchedBytes) : m.goTo(arrive(m, target, fetchedBytes));
   return [
     form({
       summary,
       syntax: `${mnemonic} @{n}`,
-      bits: `0x11d ${isCall}nnn`,
+      bits: encodings.indirect,
       operands: { n: register },
       cycles: isCall ? 9 : 6,
       effect: (m, { n }) => jump(m, inCodePage(m, m.get(R[n])), 5),
@@ -109,7 +129,7 @@ function jumps(cpu: Architecture, isCall: 0 | 1): Form[] {
       form({
         summary,
         syntax: [`${mnemonic} @({d},{n})`, `${mnemonic} @(#{d},{n})`],
-        bits: `0x11 111${isLong} ${isCall}nnn d:${d.bits}`,
+        bits: encodings.displaced[isLong],
         operands: { d, n: register },
         cycles: (isCall ? 9 : 7) + isLong,
         effect: (m, { d, n }) => jump(m, inCodePage(m, m.get(R[n]).add(d)), 5 + isLong),
@@ -118,7 +138,7 @@ function jumps(cpu: Architecture, isCall: 0 | 1): Form[] {
     form({
       summary,
       syntax: [`${mnemonic} @{t}`, `${mnemonic} {t}`],
-      bits: `0x1 ${isCall}000 t:16`,
+      bits: encodings.absolute,
       operands: { t: jumpTarget },
       cycles: isCall ? 9 : 7,
       effect: (m, { t }) => jump(m, t, 5),
@@ -126,6 +146,7 @@ function jumps(cpu: Architecture, isCall: 0 | 1): Form[] {
   ];
 }
 
+/** Sections 2.2.33 (PJMP) and 2.2.34 (PJSR). */
 function pageJumps(cpu: Architecture, isCall: 0 | 1): Form[] {
   const [mnemonic, summary] = isCall ? ['pjsr', 'Jump to a subroutine in any page'] : ['pjmp', 'Jump to any page'];
   function jump(m: Datapath, target: Term, fetchedBytes: number): void {
@@ -141,7 +162,7 @@ function pageJumps(cpu: Architecture, isCall: 0 | 1): Form[] {
     form({
       summary,
       syntax: `${mnemonic} @{n}`,
-      bits: `0x11c ${isCall}nnn`,
+      bits: isCall ? '0x11 1100 1nnn' : '0x11 1100 0nnn',
       operands: { n: registerPair },
       cycles: isCall ? 13 : 8,
       effect: (m, { n }) => jump(m, joinAddress([m.get(R[n]), m.get(R[n + 1])]), 5),
@@ -149,7 +170,7 @@ function pageJumps(cpu: Architecture, isCall: 0 | 1): Form[] {
     form({
       summary,
       syntax: [`${mnemonic} @{t}`, `${mnemonic} {t}`],
-      bits: `${isCall ? '0x03' : '0x13'} t:24`,
+      bits: isCall ? '0x03 t:24' : '0x13 t:24',
       operands: { t: unsigned(24, { role: 'target', suffix: ':24', relocation: RELOCATION.dir24 }) },
       cycles: isCall ? 15 : 9,
       effect: (m, { t }) => jump(m, t, 6),
@@ -160,8 +181,14 @@ function pageJumps(cpu: Architecture, isCall: 0 | 1): Form[] {
 /** What RTD, PRTD and LINK add to SP. */
 const ADJUSTMENTS: NumberOperand[] = [shortSigned, { ...immediate(WORD), unpack: (raw) => signExtend(raw, 16) }];
 
+/** Sections 2.2.43 (RTS) and 2.2.41 (RTD). */
+const NEAR_RETURN = { plain: '0x19', freeing: ['0x14 i:8', '0x1c i:16'] };
+/** Sections 2.2.36 (PRTS) and 2.2.35 (PRTD). */
+const FAR_RETURN = { plain: '0x11 0x19', freeing: ['0x11 0x14 i:8', '0x11 0x1c i:16'] };
+
 function returns(cpu: Architecture, isFar: 0 | 1): Form[] {
-  const [letter, prefix, summary] = isFar ? ['p', '0x11', 'Return to any page'] : ['', '', 'Return from a subroutine'];
+  const [letter, summary] = isFar ? ['p', 'Return to any page'] : ['', 'Return from a subroutine'];
+  const encodings = isFar ? FAR_RETURN : NEAR_RETURN;
   function leave(m: Datapath, freed: number, fetchedBytes: number): void {
     const address = joinAddress(pop(m, cpu, 1 + isFar));
     m.set(SP, m.get(SP).add(freed));
@@ -171,7 +198,7 @@ function returns(cpu: Architecture, isFar: 0 | 1): Form[] {
     form({
       summary,
       syntax: `${letter}rts`,
-      bits: `${prefix} 0x19`,
+      bits: encodings.plain,
       cycles: isFar ? 12 : 8,
       effect: (m) => leave(m, 0, 4 + isFar),
     }),
@@ -179,7 +206,7 @@ function returns(cpu: Architecture, isFar: 0 | 1): Form[] {
       form({
         summary: `${summary}, and free arguments`,
         syntax: `${letter}rtd #{i}`,
-        bits: `${prefix} 0x1 ${isLong}100 i:${i.bits}`,
+        bits: encodings.freeing[isLong],
         operands: { i },
         cycles: isFar ? 13 : 9,
         effect: (m, { i }) => leave(m, i, 4 + isFar + isLong),
@@ -188,13 +215,14 @@ function returns(cpu: Architecture, isFar: 0 | 1): Form[] {
   ];
 }
 
+/** Sections 2.2.23 (LINK) and 2.2.60 (UNLK). */
 function frames(cpu: Architecture): Form[] {
   return [
     ...ADJUSTMENTS.map((i, isLong) =>
       form({
         summary: 'Make a stack frame',
         syntax: ['link fp,#{i}', 'link r6,#{i}'],
-        bits: `0x1 ${isLong}111 i:${i.bits}`,
+        bits: isLong ? '0x1f i:16' : '0x17 i:8',
         operands: { i },
         cycles: 6 + isLong,
         effect(m, { i }) {

@@ -1,3 +1,5 @@
+// Sections are those of Hitachi's H8/500 Series Programming Manual. In a pattern, `Sz` is the manual's size bit:
+// 0 for a byte and 1 for a word.
 import type { Cpu, Encoding } from '../../isa/public.ts';
 import { architectureOf } from './addressing.ts';
 import { arithmeticForms } from './arithmetic.ts';

@@ -43,7 +43,9 @@ export function vectorName(vector: number): string | undefined {
   return vector < FIRST_INTERRUPT ? `trap${vector - VECTOR.trap}` : `vector${vector}`;
 }
 
-/** A hosted program's host hears of each exception, by its vector: it serves a call, or checks that there is a handler. */
+/**
+ * A hosted program's host hears of each exception, by its vector: it serves a call, or checks that there is a handler.
+ */
 export const tellHost = (core: Core, vector: number) => core.hostCall(vector);
 
 function handlerOf(m: Datapath, { hasPages }: Model, vector: Term): Value {

@@ -37,11 +37,11 @@ function store(m: Datapath, size: Size, code: number, destination: Destination):
   setLogicFlags(m, size.bits, data);
 }
 
-/** MOV:L, MOV:S and MOV:F. With the format written out, the field's width goes without saying. */
+/** MOV:L, MOV:S and MOV:F (section 2.2.24). With the format written out, the field's width goes without saying. */
 function shortMoves(
   size: Size,
   [loadName, storeName]: string[],
-  opcode: string,
+  [loadBits, storeBits]: string[],
   addresses: string[],
   field: NumberOperand,
   locate: (m: Datapath, number: number) => Destination,
@@ -49,7 +49,7 @@ function shortMoves(
   return [loadName, storeName].flatMap((name, stores) => {
     const summary = 'Move, in a short format';
     const syntax = sized(name, size, ...addresses.map((address) => (stores ? `{r},${address}` : `${address},{r}`)));
-    const bits = `${opcode}${stores} ${size.code}rrr a:8`;
+    const bits = stores ? storeBits : loadBits;
     return [
       form({
         summary,
@@ -68,13 +68,14 @@ function shortMoves(
   });
 }
 
+/** Section 2.2.24. */
 function moves(cpu: Architecture, { size, source, memory }: Addressing): Form[] {
   const shortName = size === BYTE ? 'mov:e' : 'mov:i';
   const storeImmediate = ([width, i]: [Size, NumberOperand]) =>
     form({
       summary: 'Move',
       syntax: sized('mov:g', size, '#{i},{d}'),
-      bits: `{d} 0x0 011${width.code} i:${width.bits}`,
+      bits: width === BYTE ? '{d} 0x06 i:8' : '{d} 0x07 i:16',
       operands: { i, d: memory },
       cycles: 6 + width.bytes,
       effect(m, { i, d }) {
@@ -87,16 +88,23 @@ function moves(cpu: Architecture, { size, source, memory }: Addressing): Form[] 
     form({
       summary: 'Move, in a short format',
       syntax: [...sized(shortName, size, '#{i},{d}'), ...(size === BYTE ? ['mov:e #{i},{d}'] : [])],
-      bits: `0x5 ${size.code}ddd i:${size.bits}`,
+      bits: size === BYTE ? '0101 0ddd i:8' : '0101 1ddd i:16',
       operands: { i: immediate(size), d: register },
       cycles: 1 + size.bytes,
       effect: (m, { i, d }) => toRegister(m, size, d, i),
     }),
-    ...shortMoves(size, ['mov:l', 'mov:s'], '011', ['@{a}'], absolute8, (m, low) => atShortAddress(m, size, low)),
+    ...shortMoves(
+      size,
+      ['mov:l', 'mov:s'],
+      [`0110 ${size.Sz}rrr a:8`, `0111 ${size.Sz}rrr a:8`],
+      ['@{a}'],
+      absolute8,
+      (m, low) => atShortAddress(m, size, low),
+    ),
     ...shortMoves(
       size,
       ['mov:f', 'mov:f'],
-      '100',
+      [`1000 ${size.Sz}rrr a:8`, `1001 ${size.Sz}rrr a:8`],
       ['@({a},r6)', '@({a},fp)', '@(#{a},r6)', '@(#{a},fp)'],
       { ...shortSigned, role: 'offset' },
       (m, displacement) => atDisplacement(m, cpu, size, R.indexOf(FP), displacement),
@@ -104,14 +112,14 @@ function moves(cpu: Architecture, { size, source, memory }: Addressing): Form[] 
     form({
       summary: 'Move',
       syntax: sized('mov:g', size, '{s},{d}'),
-      bits: '{s} 0x8 0ddd',
+      bits: '{s} 1000 0ddd',
       operands: { s: source, d: register },
       effect: (m, { s, d }) => load(m, size, s, d),
     }),
     form({
       summary: 'Move',
       syntax: sized('mov:g', size, '{s},{d}'),
-      bits: '{d} 0x9 0sss',
+      bits: '{d} 1001 0sss',
       operands: { s: register, d: memory },
       effect: (m, { s, d }) => store(m, size, s, d),
     }),
@@ -122,12 +130,13 @@ function moves(cpu: Architecture, { size, source, memory }: Addressing): Form[] 
 /** Keeping step with the E clock takes up to 7 states more. Its phase is not modelled. */
 const E_CLOCK_STATES = 13;
 
+/** Sections 2.2.25 (MOVFPE) and 2.2.26 (MOVTPE). */
 function peripheralMoves({ peripheral }: Architecture): Form[] {
   return [
     form({
       summary: 'Move from a peripheral, in step with the E clock',
       syntax: oneSize('movfpe', BYTE, '{s},{d}'),
-      bits: '{s} 0x008 0ddd',
+      bits: '{s} 0x00 1000 0ddd',
       operands: { s: peripheral, d: register },
       cycles: E_CLOCK_STATES,
       effect(m, { s, d }) {
@@ -138,7 +147,7 @@ function peripheralMoves({ peripheral }: Architecture): Form[] {
     form({
       summary: 'Move to a peripheral, in step with the E clock',
       syntax: oneSize('movtpe', BYTE, '{s},{d}'),
-      bits: '{d} 0x009 0sss',
+      bits: '{d} 0x00 1001 0sss',
       operands: { s: register, d: peripheral },
       cycles: E_CLOCK_STATES,
       effect(m, { s, d }) {
@@ -152,6 +161,7 @@ function peripheralMoves({ peripheral }: Architecture): Form[] {
 const list = registerList(8, register);
 const listed = (mask: number) => R.filter((_, code) => (mask >> code) & 1);
 
+/** Sections 2.2.22 (LDM), 2.2.51 (STM), 2.2.61 (XCH) and 2.2.55 (SWAP). */
 function registerMoves(cpu: Architecture): Form[] {
   return [
     form({
@@ -183,7 +193,7 @@ function registerMoves(cpu: Architecture): Form[] {
     form({
       summary: 'Exchange two registers',
       syntax: oneSize('xch', WORD, '{s},{d}'),
-      bits: '0xa 1sss 0x9 0ddd',
+      bits: '1010 1sss 1001 0ddd',
       operands: { s: register, d: register },
       cycles: 4,
       effect(m, { s, d }) {
@@ -195,7 +205,7 @@ function registerMoves(cpu: Architecture): Form[] {
     form({
       summary: "Exchange a register's bytes",
       syntax: oneSize('swap', BYTE, '{d}'),
-      bits: '0xa 0ddd 0x10',
+      bits: '1010 0ddd 0x10',
       operands: { d: register },
       cycles: 3,
       effect: (m, { d }) => toRegister(m, WORD, d, m.get(R[d]).shl(8).or(m.get(R[d]).shr(8))),

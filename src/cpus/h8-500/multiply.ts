@@ -36,6 +36,7 @@ function writeDouble(m: Datapath, size: Size, code: number, double: Value): void
   for (const [index, word] of words.entries()) m.set(R[code + index], word);
 }
 
+/** Sections 2.2.27 (MULXU) and 2.2.15 (DIVXU). */
 function multiplyAndDivide(cpu: Architecture, { size, source }: Addressing, { raise }: Exceptions): Form[] {
   const states = STATES[size.suffix];
   const operands = { s: source, d: size === BYTE ? register : registerPair };
@@ -43,7 +44,7 @@ function multiplyAndDivide(cpu: Architecture, { size, source }: Addressing, { ra
     form({
       summary: 'Multiply, unsigned',
       syntax: sized('mulxu', size, '{s},{d}'),
-      bits: '{s} 0xa 1ddd',
+      bits: '{s} 1010 1ddd',
       operands,
       effect(m, { s, d }) {
         const product = readRegister(m, size, d).mul(s.read());
@@ -55,7 +56,7 @@ function multiplyAndDivide(cpu: Architecture, { size, source }: Addressing, { ra
     form({
       summary: 'Divide, unsigned',
       syntax: sized('divxu', size, '{s},{d}'),
-      bits: '{s} 0xb 1ddd',
+      bits: '{s} 1011 1ddd',
       operands,
       effect(m, { s, d }) {
         const [dividend, divisor] = [readDouble(m, size, d), s.read()];

@@ -77,12 +77,12 @@ export interface Size {
   readonly suffix: 'b' | 'w';
   readonly bits: number;
   readonly bytes: 1 | 2;
-  /** The Sz bit of an encoding. */
-  readonly code: 0 | 1;
+  /** The size bit of an encoding, by the manual's name for it. */
+  readonly Sz: 0 | 1;
 }
 
-export const BYTE: Size = { suffix: 'b', bits: 8, bytes: 1, code: 0 };
-export const WORD: Size = { suffix: 'w', bits: 16, bytes: 2, code: 1 };
+export const BYTE: Size = { suffix: 'b', bits: 8, bytes: 1, Sz: 0 };
+export const WORD: Size = { suffix: 'w', bits: 16, bytes: 2, Sz: 1 };
 export const SIZES = [BYTE, WORD];
 
 export function readRegister(m: Datapath, { bits }: Size, code: number): Value {

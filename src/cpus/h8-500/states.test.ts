@@ -33,7 +33,9 @@ const MODES: [string, number, number, number][] = [
   ['@0x1800:16', 3, 1, 0],
 ];
 
-/** Instructions with `EA`, their accesses and K, and their states for Rn, @Rn and an immediate, where they have them. */
+/**
+ * Instructions with `EA`, their accesses and K, and their states for Rn, @Rn and an immediate, where they have them.
+ */
 const GENERAL: [string, number, number, (number | undefined)[], Row['registers']?][] = [
   ['{add:g,addx,sub,subx,and,or,xor,cmp:g,mov:g}.b EA,r2', 1, 1, [2, 5, 3]],
   ['{add:g,addx,sub,subx,and,or,xor,cmp:g,mov:g}.w EA,r2', 1, 1, [2, 5, 4]],
@@ -89,7 +91,9 @@ const generalRows = GENERAL.flatMap(([texts, accesses, k, [direct, memory, immed
   }),
 );
 
-/** Instructions, their states, I and J + K. `TO` is a jump's target, which R4 and R5, the stack and vectors hold too. */
+/**
+ * Instructions, their states, I and J + K. `TO` is a jump's target, which R4 and R5, the stack and vectors hold too.
+ */
 type Special = [string, number, number, number, Row['registers']?];
 
 const STRAIGHT: Special[] = [

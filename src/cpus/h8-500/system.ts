@@ -18,6 +18,7 @@ const WORD_CONTROL = named({ 0: 'sr' });
 /** The manual forbids moving these as words, but firmware does: a load takes the low byte, and a store doubles it. */
 const WIDENED_CONTROL = named({ 3: 'br', 4: 'ep', 5: 'dp' });
 
+/** Sections 2.2.21 (LDC) and 2.2.50 (STC). */
 function transfers({ size, source, destination }: Addressing, c: NamedOperand): Form[] {
   const isWidened = c === WIDENED_CONTROL;
   const syntax = (mnemonic: string, operands: string) =>
@@ -28,7 +29,7 @@ function transfers({ size, source, destination }: Addressing, c: NamedOperand): 
     form({
       summary: 'Load a control register',
       syntax: syntax('ldc', '{s},{c}'),
-      bits: '{s} 0x8 1ccc',
+      bits: '{s} 1000 1ccc',
       operands: { s: source, c },
       effect(m, { s, c }) {
         charge(m, s, size === BYTE ? [3, 6, 4] : [4, 7, 6]);
@@ -39,7 +40,7 @@ function transfers({ size, source, destination }: Addressing, c: NamedOperand): 
     form({
       summary: 'Store a control register',
       syntax: syntax('stc', '{c},{d}'),
-      bits: '{d} 0x9 1ccc',
+      bits: '{d} 1001 1ccc',
       operands: { c, d: destination },
       effect(m, { c, d }) {
         charge(m, d, [4, 7]);
@@ -49,10 +50,11 @@ function transfers({ size, source, destination }: Addressing, c: NamedOperand): 
   ];
 }
 
+/** Sections 2.2.32 (ORC), 2.2.5 (ANDC) and 2.2.63 (XORC). The opcode follows an immediate operand. */
 const LOGIC = [
-  ['or', 'Set bits of a control register', '0x4'],
-  ['and', 'Clear bits of a control register', '0x5'],
-  ['xor', 'Invert bits of a control register', '0x6'],
+  ['or', 'Set bits of a control register', '0100 1ccc'],
+  ['and', 'Clear bits of a control register', '0101 1ccc'],
+  ['xor', 'Invert bits of a control register', '0110 1ccc'],
 ] as const;
 
 function logic(size: Size, c: NamedOperand): Form[] {
@@ -60,7 +62,7 @@ function logic(size: Size, c: NamedOperand): Form[] {
     form({
       summary,
       syntax: oneSize(`${operator}c`, size, '#{i},{c}').reverse(),
-      bits: `0x0 ${size.code}100 i:${size.bits} ${opcode} 1ccc`,
+      bits: size === BYTE ? `0x04 i:8 ${opcode}` : `0x0c i:16 ${opcode}`,
       operands: { i: immediate(size), c },
       cycles: size === BYTE ? 5 : 9,
       effect(m, { i, c }) {
@@ -75,6 +77,7 @@ function logic(size: Size, c: NamedOperand): Form[] {
 
 const sleep = (core: Core) => core.sleep();
 
+/** Sections 2.2.57 (TRAPA), 2.2.58 (TRAP/VS) and 2.2.42 (RTE). */
 function traps(cpu: Architecture, { raise }: Exceptions): Form[] {
   const trapStates = cpu.hasPages ? 22 : 17;
   function trapOnOverflow(core: Core, isFetchedByWords: number): void {
@@ -85,7 +88,7 @@ function traps(cpu: Architecture, { raise }: Exceptions): Form[] {
     form({
       summary: 'Trap',
       syntax: 'trapa #{i}',
-      bits: '0x081 iiii',
+      bits: '0x08 0001 iiii',
       operands: { i: unsigned(4) },
       cycles: trapStates,
       effect(m, { i }) {
@@ -124,6 +127,7 @@ export function systemForms(cpu: Architecture, exceptions: Exceptions): Form[] {
     ...logic(byte.size, BYTE_CONTROL),
     ...logic(word.size, WORD_CONTROL),
     ...traps(cpu, exceptions),
+    // Sections 2.2.29 (NOP) and 2.2.49 (SLEEP).
     form({ summary: 'Do nothing', syntax: 'nop', bits: '0x00', cycles: 2, effect() {} }),
     form({
       summary: 'Sleep until an exception',

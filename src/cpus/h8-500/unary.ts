@@ -30,6 +30,10 @@ const invert: Operation = (m, bits, operand) => {
 const ONE_ACCESS: States = [2, 5];
 const READ_AND_WRITE: States = [2, 7];
 
+/**
+ * Sections 2.2.12 (CLR), 2.2.28 (NEG), 2.2.30 (NOT), 2.2.59 (TST), 2.2.45 to 2.2.48 (shifts), 2.2.37 to 2.2.40
+ * (rotations).
+ */
 const OPERATIONS: [mnemonic: string, summary: string, opcode: string, Operation, States?][] = [
   ['clr', 'Clear', '0x13', clear, ONE_ACCESS],
   ['neg', 'Negate', '0x14', (m, bits, operand) => operand.write(setSumFlags(m, subtract(bits, 0, operand.read())))],
@@ -64,7 +68,7 @@ function extension(mnemonic: string, summary: string, opcode: string, extend: (d
   return form({
     summary,
     syntax: oneSize(mnemonic, BYTE, '{d}'),
-    bits: `0xa 0ddd ${opcode}`,
+    bits: `1010 0ddd ${opcode}`,
     operands: { d: register },
     cycles: 3,
     effect(m, { d }) {
@@ -77,6 +81,7 @@ function extension(mnemonic: string, summary: string, opcode: string, extend: (d
 export function unaryForms({ sizes, byte }: Architecture): Form[] {
   return [
     ...sizes.flatMap(formsOfSize),
+    // Sections 2.2.17 (EXTS), 2.2.18 (EXTU) and 2.2.56 (TAS).
     extension('exts', 'Extend a byte with its sign', '0x11', (data) => data.signed(8)),
     extension('extu', 'Extend a byte with zeros', '0x12', (data) => data.low(8)),
     form({
