@@ -32,6 +32,11 @@ export class FileView {
     return new FileView(bytes, this.fileName, this.bigEndian, this.fileOffset + offset);
   }
 
+  /** Refuses a table that is not made of whole entries. */
+  checkEntries(size: number, what: string): void {
+    if (this.length % size !== 0) throw this.error(0, `${what} ends in the middle of an entry`);
+  }
+
   u8(offset: number): number {
     return this.view.getUint8(offset);
   }

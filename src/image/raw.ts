@@ -4,12 +4,17 @@ import type { Run } from './sections.ts';
 
 const MAX_FLAT_BYTES = 256 * 1024 * 1024;
 
-/** The memory from `start` to `end`, with `fill` wherever `runs` leave a gap. */
-export function flatten(runs: readonly Run[], start: number, end: number, fill = 0): Uint8Array {
+/** The memory from `start` to `end`, with `fill` wherever `runs` leave a gap. `advice` is for a span past the limit. */
+export function flatten(
+  runs: readonly Run[],
+  start: number,
+  end: number,
+  fill = 0,
+  advice = 'keep a part of it with --range',
+): Uint8Array {
   if (end - start > MAX_FLAT_BYTES) {
     throw new InputError(
-      `the image spans ${hex(start)} to ${hex(end - 1)}, more than the ${MAX_FLAT_BYTES >> 20} MiB limit of a format ` +
-        'that cannot leave gaps; write elf, srec or ihex instead',
+      `the image spans ${hex(start)} to ${hex(end - 1)}, more than the ${MAX_FLAT_BYTES >> 20} MiB limit of an image without gaps; ${advice}`,
     );
   }
   const memory = new Uint8Array(end - start).fill(fill);

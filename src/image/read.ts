@@ -1,12 +1,13 @@
 import { InputError } from '../errors.ts';
 import { isPrintable } from '../text/decode.ts';
+import { MAX_BANNER_LINES } from '../text/lines.ts';
 import { resemblanceError, resemblanceOf } from '../text/resemblance.ts';
 import { isAout, readAout } from './aout/read.ts';
 import { isCoff, readCoff } from './coff.ts';
 import { isElf, readElf } from './elf/read.ts';
 import type { Image, ImageFormat } from './image.ts';
 import { readIntelHex } from './records/intel-hex.ts';
-import { recordLines } from './records/records.ts';
+import { filledLines } from './records/records.ts';
 import { readSRecords } from './records/s-record.ts';
 import { checkSections, imageOfRuns } from './sections.ts';
 
@@ -20,19 +21,18 @@ export interface ReadOptions {
 }
 
 const SNIFFED_BYTES = 65536;
-/** A hex file is recognised, and its fault reported, even if this many lines of something else come first. */
-const SNIFFED_LINES = 8;
 
 /** The format that a file's content shows; undefined for source text and raw bytes. */
 export function detectImageFormat(bytes: Uint8Array): ImageFormat | undefined {
   if (isElf(bytes)) return 'elf';
   if (isAout(bytes)) return 'aout';
   if (isCoff(bytes)) return 'coff';
-  let seen = 0;
-  for (const [text] of recordLines(bytes.subarray(0, SNIFFED_BYTES))) {
+  let [seen, hasSymbols] = [0, false];
+  for (const [text] of filledLines(bytes.subarray(0, SNIFFED_BYTES))) {
     if (/^s\d[\da-f]{6}\w{2,}$/i.test(text)) return 'srec';
     if (/^:[\da-f]{6}\w{4,}$/i.test(text)) return 'ihex';
-    if (++seen > SNIFFED_LINES || !isPrintable(text)) break;
+    hasSymbols ||= text.startsWith('$$');
+    if ((!hasSymbols && ++seen > MAX_BANNER_LINES) || !isPrintable(text)) break;
   }
   return undefined;
 }
@@ -41,7 +41,7 @@ export function detectImageFormat(bytes: Uint8Array): ImageFormat | undefined {
 export function readImage(bytes: Uint8Array, fileName: string, options: ReadOptions = {}): Image {
   if (bytes.length === 0) throw new InputError(`${fileName} is empty`);
   const image = readAs(options.format ?? detectImageFormat(bytes), bytes, fileName, options.origin ?? 0);
-  checkSections(image.sections, fileName, bytes.length);
+  checkSections(image.sections, fileName, bytes);
   return image;
 }
 

@@ -54,13 +54,14 @@ export function joinRuns(runs: readonly Run[]): Run[] {
 }
 
 /** Refuses sections that no real file has: past the address space, or holding far more than the file does. */
-export function checkSections(sections: readonly Section[], fileName: string, fileSize: number): void {
+export function checkSections(sections: readonly Section[], fileName: string, file: Uint8Array): void {
   let stored = 0;
   for (const { name, allocated, address, loadAddress, size, bytes } of sections) {
     if (allocated && Math.max(address, loadAddress) + size > ADDRESS_SPACE) {
       throw new InputError(`${fileName}: section ${name} runs past the end of the 32-bit address space`);
     }
-    stored += bytes?.length ?? 0;
+    // An inflated section has a buffer, and a limit, of its own.
+    if (bytes?.buffer === file.buffer) stored += bytes.length;
   }
-  if (stored > 4 * fileSize) throw new InputError(`${fileName}: its sections claim the same bytes many times over`);
+  if (stored > 4 * file.length) throw new InputError(`${fileName}: its sections claim the same bytes many times over`);
 }

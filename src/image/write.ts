@@ -31,21 +31,35 @@ export function formatOfFileName(fileName: string): OutputFormat | undefined {
 
 /** ELF takes its machine and byte order from `image.machine`, and names `image.cpu` in a note. */
 export function writeImage(image: Image, format: OutputFormat, options: WriteOptions = {}): Uint8Array {
-  if (format === 'elf') return writeElf(withElfNumbers(image));
-  if (format === 'aout') return writeAout(image);
+  const chunks = [...imageChunks(image, format, options)];
+  if (chunks.length === 1) return chunks[0];
+  const whole = new Uint8Array(chunks.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const chunk of chunks) {
+    whole.set(chunk, at);
+    at += chunk.length;
+  }
+  return whole;
+}
+
+/** The same file in pieces, made as they are asked for. Any error is thrown before the first. */
+export function imageChunks(image: Image, format: OutputFormat, options: WriteOptions = {}): Iterable<Uint8Array> {
+  if (format === 'elf') return [writeElf(withElfNumbers(image))];
+  if (format === 'aout') return [writeAout(image)];
   if (image.relocatable) {
     throw new InputError(`an object file has no addresses yet, so it cannot be written as ${format}; link it first`);
   }
-  if (format !== 'bin')
-    return new TextEncoder().encode(format === 'srec' ? writeSRecords(image) : writeIntelHex(image));
   const runs = storedRuns(image);
-  return flatten(runs, ...extent(runs), options.fill);
+  if (format === 'bin') return [flatten(runs, ...extent(runs), options.fill, 'write elf, srec or ihex instead')];
+  return (format === 'srec' ? writeSRecords : writeIntelHex)(runs, image.entry);
 }
 
 /** Gives an image from another format ELF's numbers for its machine and its relocations. */
-export function withElfNumbers(image: Image): Image {
+export function withElfNumbers(image: Image, fileName = 'this'): Image {
   if (image.machine?.format === 'coff' && image.sections.some(({ relocations }) => relocations?.length)) {
-    throw new InputError('the relocations of a COFF object cannot be written as ELF; link it first');
+    throw new InputError(
+      `${fileName} is a COFF object, whose relocations Coresmith cannot apply; give its source instead, or link it with the tools that made it, such as h8300-hms-ld`,
+    );
   }
   if (image.machine?.format !== 'aout') return image;
   const sections = image.sections.map((section) => ({

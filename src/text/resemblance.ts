@@ -12,7 +12,8 @@ export interface Resemblance {
 
 const UNPACK = 'unpack it first';
 const WRONG_FILE = 'check that this is the file you meant';
-const OTHER_MACHINE = 'build the program with a cross compiler for one of "coresmith list cpus"';
+const OTHER_MACHINE =
+  'it is for no processor of Coresmith\'s (see "coresmith list cpus"), so build it with a cross compiler';
 const TO_RECORDS = 'convert it to S-records first, as srec_cat does';
 
 /** The bytes in hex, as a pattern for the start of the file; what it is; and the advice. */

@@ -2,14 +2,16 @@ import { basename, resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { SYNTAXES, type Syntax } from '../../assembler/dialects/choose.ts';
 import { InputError } from '../../errors.ts';
-import { detectImageFormat, looksLikeText, readImage } from '../../image/read.ts';
+import { detectImageFormat, readImage } from '../../image/read.ts';
 import { storedRuns } from '../../image/sections.ts';
-import { formatOfFileName, OUTPUT_FORMATS, type OutputFormat, withElfNumbers, writeImage } from '../../image/write.ts';
+import { formatOfFileName, imageChunks, OUTPUT_FORMATS, type OutputFormat, withElfNumbers } from '../../image/write.ts';
 import type { AssemblyInput } from '../../linker/assemble.ts';
 import type { SectionPlace } from '../../linker/placement.ts';
 import { cpuOfImage } from '../../program/load.ts';
 import { unknownCpu } from '../../program/recognise.ts';
 import { assembleFor, declaredCpu } from '../../program/source.ts';
+import { looksLikeText } from '../../text/decode.ts';
+import { parseAddress, parseInteger } from '../../text/numbers.ts';
 import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
 import { preferQuickCompilation } from '../host/tuning.ts';
 import { printDiagnostic, readIncluded } from '../inputs/includes.ts';
@@ -83,16 +85,20 @@ function place(text: string, earlier: Flags['section']): Flags['section'] {
 }
 
 function definition(text: string, earlier: Flags['define']): Flags['define'] {
-  const [, name, sign, digits = '1'] = /^([a-z_.][\w.$]*)(?:=(-?)(.+))?$/i.exec(text) ?? [];
-  const value = Number(digits.replace(/^(\$|h')/i, '0x'));
-  if (!name || !Number.isSafeInteger(value))
+  const [, name, digits = '1'] = /^([a-z_.$][\w.$]*)(?:=(.+))?$/i.exec(text) ?? [];
+  const value = parseInteger(digits);
+  if (!name || value === undefined)
     throw new InvalidArgumentError('Expected a name, perhaps with a whole number: DEBUG or BAUD=9600.');
-  return { ...earlier, [name]: sign ? -value : value };
+  return { ...earlier, [name]: value };
 }
 
 function readAssemblyInput(path: string): AssemblyInput {
   const [name, bytes] = [displayName(path), readInput(path)];
-  if (detectImageFormat(bytes)) return { name, object: withElfNumbers(readImage(bytes, name)) };
+  if (detectImageFormat(bytes)) {
+    const object = withElfNumbers(readImage(bytes, name), name);
+    for (const warning of object.warnings ?? []) printWarning(warning);
+    return { name, object };
+  }
   if (bytes.length === 0 || looksLikeText(bytes)) return { name, source: bytes };
   readImage(bytes, name);
   throw new InputError(`${name} is neither source nor an object file; source can bring in raw bytes with .incbin`);
@@ -135,7 +141,7 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
     origin,
     sections,
     syntax,
-    entry: entry !== undefined && /^\d/.test(entry) && Number.isInteger(Number(entry)) ? Number(entry) : entry,
+    entry: /^(\d|h')/i.test(entry ?? '') ? (parseAddress(entry ?? '') ?? entry) : entry,
     defines: flags.define,
     longForward: flags.longForward,
     includeFolders: flags.include,
@@ -155,17 +161,17 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
   if (format === 'bin' && origin === undefined && first === source.codeStart)
     printWarning(`${output} begins at address ${first}, so load it with --origin ${first}`);
 
-  const results: [string | undefined, Uint8Array | string][] = [
-    [output, writeImage(assembly.image, format, flags)],
-    [flags.list, assembly.listing ?? ''],
-    [flags.map, assembly.map ?? ''],
+  const results: [string | undefined, Iterable<Uint8Array | string>][] = [
+    [output, imageChunks(assembly.image, format, flags)],
+    [flags.list, [assembly.listing ?? '']],
+    [flags.map, [assembly.map ?? '']],
   ];
   for (const [path] of results) refuseOverwrite(path, read);
   // Every file is written before any takes its place, so that a failure changes none.
   const files = results.flatMap(([path, content]) => {
     if (path === undefined) return [];
     const file = new OutputFile(path);
-    file.write(content);
+    for (const chunk of content) file.write(chunk);
     return [file];
   });
   for (const file of files) file.commit();

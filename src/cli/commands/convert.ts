@@ -6,9 +6,10 @@ import { IMAGE_FORMATS, type Image, type ImageFormat } from '../../image/image.t
 import { extent } from '../../image/raw.ts';
 import { detectImageFormat, readImage } from '../../image/read.ts';
 import { storedRuns } from '../../image/sections.ts';
-import { formatOfFileName, OUTPUT_FORMATS, type OutputFormat, withElfNumbers, writeImage } from '../../image/write.ts';
+import { formatOfFileName, imageChunks, OUTPUT_FORMATS, type OutputFormat, withElfNumbers } from '../../image/write.ts';
 import { cpuOfImage } from '../../program/load.ts';
-import { displayName, readInput, refuseOverwrite, writeOutput } from '../host/files.ts';
+import { resemblanceError, resemblanceOf } from '../../text/resemblance.ts';
+import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
 import { address, addressRange, wholeNumber } from '../options/options.ts';
 import { printWarning } from '../terminal/messages.ts';
 
@@ -76,7 +77,10 @@ async function convert(paths: string[], flags: Flags): Promise<void> {
   const entry = cpuEntries().find(({ name }) => name === (image.cpu ?? inputs[0].image.cpu ?? flags.cpu));
   const caveat = (await entry?.load())?.binaryCaveat;
   if (caveat) printWarning(caveat);
-  writeOutput(flags.output, writeImage(image, format, flags));
+  const chunks = imageChunks(image, format, flags);
+  const file = new OutputFile(flags.output);
+  for (const chunk of chunks) file.write(chunk);
+  file.commit();
 }
 
 function readNamed(path: string, format: ImageFormat | undefined): NamedImage {
@@ -86,7 +90,12 @@ function readNamed(path: string, format: ImageFormat | undefined): NamedImage {
   if (!format && expected && expected !== 'bin' && bytes.length > 0 && !detectImageFormat(bytes)) {
     throw new InputError(`${name} is named like ${expected} but is in no known format; for raw bytes, add --from bin`);
   }
-  return { name, image: readImage(bytes, name, { format }) };
+  const image = readImage(bytes, name, { format });
+  // Raw bytes may be anything, but nobody means to burn a web page or a hex dump into a ROM.
+  const resemblance = format || detectImageFormat(bytes) ? undefined : resemblanceOf(bytes);
+  if (resemblance) printWarning(`${resemblanceError(name, resemblance).message}. It is taken for raw bytes`);
+  for (const warning of image.warnings ?? []) printWarning(warning);
+  return { name, image };
 }
 
 function rearranged(inputs: NamedImage[], flags: Flags): Image {
@@ -108,7 +117,7 @@ function rearranged(inputs: NamedImage[], flags: Flags): Image {
 
 /** The image with the ELF machine of its processor. An ELF file of a processor that we lack keeps its own. */
 async function withCpu(name: string, original: Image, cpuName: string | undefined): Promise<Image> {
-  const image = withElfNumbers(original);
+  const image = withElfNumbers(original, name);
   const { machine } = image;
   if (machine?.format === 'elf' && (!cpuName || cpuOfObject(machine)?.name === cpuName))
     return { ...image, cpu: cpuName ?? image.cpu };

@@ -1,5 +1,5 @@
 // Little-endian a.out with 12-byte relocations, as Axis's tools wrote it.
-export const MAGIC = { object: 0x01ff0107, linked: 0x01ff010b };
+export const MAGIC = { object: 0x01ff0107, pure: 0x01ff0108, linked: 0x01ff010b };
 export const SIZE = { header: 32, symbol: 12, relocation: 12 };
 export const SECTION_NAMES = ['.text', '.data', '.bss'];
 
@@ -15,7 +15,7 @@ export const SYMBOL_TYPE = {
 };
 export const RELOCATION_EXTERNAL = 0x80;
 
-/** The file does not say where its text loads: that is the 64 KiB boundary below the entry point. */
+/** The header does not say where the text loads. Unless the linker's symbols do, it is the 64 KiB boundary below the entry point. */
 export function textAddress(entry: number): number {
   return entry - (entry % 0x10000);
 }

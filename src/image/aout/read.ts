@@ -2,6 +2,10 @@ import { FileView } from '../file-view.ts';
 import type { Image, ImageSymbol, Section } from '../image.ts';
 import { MAGIC, RELOCATION_EXTERNAL, SECTION_NAMES, SIZE, SYMBOL_TYPE, textAddress } from './format.ts';
 
+/** What GNU ld calls the start of each section, and the multiple that it pads them to. */
+const START_SYMBOLS = ['__Stext', '__Sdata', '__Sbss'];
+const LINKER_PADDING = 32;
+
 export function isAout(bytes: Uint8Array): boolean {
   return bytes.length >= 4 && Object.values(MAGIC).includes(new FileView(bytes, '', false).u32(0));
 }
@@ -22,13 +26,23 @@ export function readAout(bytes: Uint8Array, fileName: string): Image {
     next(dataRelocationsSize, 'the data relocations'),
   ];
   const table = next(symbolsSize, 'the symbol table');
+  for (const part of relocations) part.checkEntries(SIZE.relocation, 'a table of relocations');
+  table.checkEntries(SIZE.symbol, 'the symbol table');
   const names = next(symbolsSize > 0 ? file.part(offset, 4, 'the table of names').u32(0) : 0, 'the table of names');
 
-  // `ld -N` gives a program the magic number of an object.
-  const relocatable = magic === MAGIC.object && entry === 0;
+  const symbolsBySlot = readSymbols(table, names);
+  const symbols = [...symbolsBySlot.values()];
+  const starts = START_SYMBOLS.map(
+    (name, index) => symbols.find((symbol) => symbol.name === name && symbol.section === index)?.value,
+  );
+  // `ld -N` gives a program the magic number of an object. The linker's symbols betray it, or else its padding.
+  const isLinked =
+    textRelocationsSize + dataRelocationsSize === 0 &&
+    (starts[0] !== undefined || (symbolsSize === 0 && textSize > 0 && (textSize | dataSize) % LINKER_PADDING === 0));
+  const relocatable = magic === MAGIC.object && entry === 0 && !isLinked;
   let address = textAddress(entry);
   const sections = [textSize, dataSize, zerosSize].map((size, index): Section => {
-    address += size;
+    address = ((relocatable ? undefined : starts[index]) ?? address) + size;
     return {
       name: SECTION_NAMES[index],
       address: address - size,
@@ -41,12 +55,11 @@ export function readAout(bytes: Uint8Array, fileName: string): Image {
       alignment: 2,
     };
   });
-  const symbolsBySlot = readSymbols(table, names);
   const image: Image = {
     machine: { format: 'aout', id: magic >>> 16, flags: 0, bigEndian: false },
     ...(relocatable ? { relocatable } : { entry }),
     sections,
-    symbols: [...symbolsBySlot.values()],
+    symbols,
   };
   if (relocatable) {
     // a.out gives an object's sections consecutive addresses, where `Image` counts from each one's start.

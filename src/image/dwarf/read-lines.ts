@@ -1,49 +1,8 @@
 import { FileView } from '../file-view.ts';
-import type { Section, SourceLine } from '../image.ts';
+import type { Image, SourceLine } from '../image.ts';
+import { type Cursor, eachUnit, type StringTables } from './cursor.ts';
 import { EXTENDED_OP, FORM, LINE_CONTENT, LINE_OP } from './format.ts';
-
-/** Reads forward. Passing the end is a `RangeError`. */
-class Cursor {
-  at = 0;
-
-  constructor(private readonly view: FileView) {}
-
-  get done(): boolean {
-    return this.at >= this.view.length;
-  }
-
-  unsigned(size: number): number {
-    let value = 0;
-    for (let index = 0; index < size; index++) {
-      const byte = this.view.u8(this.at++);
-      value = this.view.bigEndian ? value * 256 + byte : value + byte * 256 ** index;
-    }
-    return value;
-  }
-
-  leb128(signed = false): number {
-    let value = 0;
-    for (let scale = 1; scale < 2 ** 70; scale *= 128) {
-      const byte = this.view.u8(this.at++);
-      value += (byte & 0x7f) * scale;
-      if (byte < 0x80) return signed && byte & 0x40 ? value - scale * 128 : value;
-    }
-    throw new RangeError('endless number');
-  }
-
-  text(): string {
-    const start = this.at;
-    while (this.view.u8(this.at++) !== 0);
-    return this.view.text(start);
-  }
-
-  /** The next `size` bytes, which this cursor then skips. */
-  take(size: number): Cursor {
-    const { bytes, fileName, bigEndian } = this.view;
-    this.at += size;
-    return new Cursor(new FileView(bytes.subarray(this.at - size, this.at), fileName, bigEndian));
-  }
-}
+import { readUnits } from './read-units.ts';
 
 interface Header {
   instructionSize: number;
@@ -56,37 +15,62 @@ interface Header {
   files: string[];
 }
 
-type StringTables = Record<number, FileView>;
+interface Sequence {
+  rows: SourceLine[];
+  isCompiled: boolean;
+}
+
+type Program = Pick<Image, 'sections' | 'symbols'>;
+
+/** Where LLVM's linker puts the rows of what it discarded. */
+const TOMBSTONE = 0xfffffffe;
 
 /** The rows of `.debug_line`. A damaged unit is dropped from the fault on: it must not stop a program from running. */
-export function readLineTables(sections: readonly Section[], bigEndian: boolean): SourceLine[] {
+export function readLineTables(program: Program, bigEndian: boolean): SourceLine[] {
   const named = (name: string) =>
-    new FileView(sections.find((section) => section.name === name)?.bytes ?? new Uint8Array(), name, bigEndian);
+    new FileView(program.sections.find((section) => section.name === name)?.bytes ?? new Uint8Array(), name, bigEndian);
   const strings = { [FORM.strp]: named('.debug_str'), [FORM.lineStrp]: named('.debug_line_str') };
-  const table = named('.debug_line');
-  const sequences: SourceLine[][] = [];
-  for (const units = new Cursor(table); units.at + 4 <= table.length; ) {
-    const unit = units.take(units.unsigned(4));
-    try {
-      if (!unit.done) runProgram(unit, readHeader(unit, strings), sequences);
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-    }
-  }
-  return withoutDiscarded(sequences)
-    .flat()
+  const units = readUnits(named('.debug_info'), named('.debug_abbrev'), strings);
+  const sequences: Sequence[] = [];
+  eachUnit(named('.debug_line'), (unit, offset) => {
+    const { directory = '', isCompiled = false } = units.get(offset) ?? {};
+    runProgram(unit, readHeader(unit, strings, directory), (rows) => sequences.push({ rows, isCompiled }));
+  });
+  return withoutDiscarded(sequences, program)
+    .flatMap(({ rows }) => rows)
     .sort((a, b) => a.address - b.address);
 }
 
-/** A linker leaves the rows of functions that it discarded at address 0, on top of each other and of real code. */
-function withoutDiscarded(sequences: SourceLine[][]): SourceLine[][] {
-  const elsewhere = sequences.filter(([first]) => first.address !== 0);
-  const lowest = elsewhere.reduce((least, [first]) => Math.min(least, first.address), Number.POSITIVE_INFINITY);
-  const atZero = sequences.filter((rows) => rows[0].address === 0 && rows[rows.length - 1].address < lowest);
+/** Why some of a `.debug_line` section cannot be read, as far as a quick look at its units shows. */
+export function lineTableProblem(table: FileView): string | undefined {
+  for (let at = 0; at + 6 <= table.length; at += 4 + table.u32(at)) {
+    const [length, version] = [table.u32(at), table.u16(at + 4)];
+    if (length === 0xffffffff) return 'is in 64-bit DWARF';
+    if (at + 4 + length > table.length) return 'is cut short';
+    if (length > 0 && (version < 2 || version > 5)) return `has a unit of unknown version ${version}`;
+  }
+  return undefined;
+}
+
+/** GNU ld leaves the rows of functions that it discarded at address 0, on top of each other and of real code. */
+function withoutDiscarded(sequences: Sequence[], { symbols }: Program): Sequence[] {
+  const elsewhere = sequences.filter(({ rows: [first] }) => first.address !== 0 && first.address < TOMBSTONE);
+  const lowest = elsewhere.reduce((least, { rows }) => Math.min(least, rows[0].address), Number.POSITIVE_INFINITY);
+  const sized = symbols.filter(
+    ({ size, section, kind }) => size > 0 && typeof section === 'number' && kind !== 'object',
+  );
+  const ends = new Set(sized.some(({ value }) => value === 0) ? sized.map(({ value, size }) => value + size) : []);
+  const atZero = sequences.filter(({ rows, isCompiled }) => {
+    const last = rows[rows.length - 1];
+    if (rows[0].address !== 0 || last.address >= lowest) return false;
+    // A compiler gives its functions sizes, so real code starts and ends with one of them.
+    return !isCompiled || sized.length === 0 || ends.has(last.address + last.size);
+  });
   return atZero.length === 1 ? [...atZero, ...elsewhere] : elsewhere;
 }
 
-function readHeader(unit: Cursor, strings: StringTables): Header {
+/** Before version 5, only the compilation unit knows the `directory` that paths start from. */
+function readHeader(unit: Cursor, strings: StringTables, directory: string): Header {
   const version = unit.unsigned(2);
   if (version < 2 || version > 5) throw new RangeError('unknown version');
   if (version >= 5) unit.take(2); // the sizes of an address and a segment selector
@@ -105,9 +89,10 @@ function readHeader(unit: Cursor, strings: StringTables): Header {
       joinPath(header.directories[directory], path),
     );
   } else {
-    header.directories.push('');
+    header.directories.push(directory);
     header.files.push('');
-    for (let path = fields.text(); path !== ''; path = fields.text()) header.directories.push(path);
+    for (let path = fields.text(); path !== ''; path = fields.text())
+      header.directories.push(joinPath(directory, path));
     while (readOldFileEntry(fields, header));
   }
   return header;
@@ -130,32 +115,23 @@ function readEntries(fields: Cursor, strings: StringTables): { path: string; dir
   const entries = [];
   for (let count = fields.leb128(); count > 0 && columns.length > 0; count--) {
     const entry = { path: '', directory: 0 };
+    const start = fields.at;
     for (const { content, form } of columns) {
-      const value = readForm(fields, form, strings);
+      const value = fields.form(form, strings);
       if (content === LINE_CONTENT.path) entry.path = String(value);
       if (content === LINE_CONTENT.directory) entry.directory = Number(value);
     }
+    if (fields.at === start) throw new RangeError('endless table');
     entries.push(entry);
   }
   return entries;
-}
-
-const FIXED_SIZES = { [FORM.data1]: 1, [FORM.data2]: 2, [FORM.data4]: 4, [FORM.data8]: 8, [FORM.data16]: 16 };
-
-function readForm(fields: Cursor, form: number, strings: StringTables): string | number {
-  if (form in FIXED_SIZES) return fields.unsigned(FIXED_SIZES[form]);
-  if (form in strings) return strings[form].text(fields.unsigned(4));
-  if (form === FORM.string) return fields.text();
-  if (form === FORM.udata) return fields.leb128();
-  if (form === FORM.block) return fields.unsigned(fields.leb128());
-  throw new RangeError('unknown form');
 }
 
 function joinPath(directory: string | undefined, path: string): string {
   return !directory || directory === '.' || /^([a-z]:)?[\\/]/i.test(path) ? path : `${directory}/${path}`;
 }
 
-function runProgram(program: Cursor, header: Header, sequences: SourceLine[][]): void {
+function runProgram(program: Cursor, header: Header, onSequence: (rows: SourceLine[]) => void): void {
   const { instructionSize, lineBase, lineRange, operandCounts, files } = header;
   const firstSpecial = operandCounts.length;
   let [address, file, line] = [0, 1, 1];
@@ -165,7 +141,7 @@ function runProgram(program: Cursor, header: Header, sequences: SourceLine[][]):
   const endSequence = () => {
     for (const [index, row] of rows.entries()) row.size = (rows[index + 1]?.address ?? address) - row.address;
     rows = rows.filter((row) => row.size > 0 && row.line > 0);
-    if (rows.length > 0) sequences.push(rows);
+    if (rows.length > 0) onSequence(rows);
     [address, file, line, rows] = [0, 1, 1, []];
   };
 

@@ -1,12 +1,10 @@
 // DWARF 2, which every debugger reads: a line table, and the one compilation unit that leads a debugger to it.
 import { FileBuilder } from '../file-builder.ts';
 import type { Section, SourceLine } from '../image.ts';
-import { EXTENDED_OP, FORM, LINE_OP } from './format.ts';
+import { ATTRIBUTE, EXTENDED_OP, FORM, LANGUAGE_ASSEMBLY, LINE_OP } from './format.ts';
 
 const VERSION = 2;
 const TAG_COMPILE_UNIT = 0x11;
-const ATTRIBUTE = { name: 0x03, lineTable: 0x10, lowPc: 0x11, highPc: 0x12, language: 0x13 };
-const LANGUAGE_ASSEMBLY = 0x8001;
 const OPERAND_COUNTS = [0, 1, 1, 1, 1, 0, 0, 0, 1];
 const FIRST_SPECIAL = OPERAND_COUNTS.length + 1;
 const LINE_BASE = -2;

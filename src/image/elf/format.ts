@@ -4,7 +4,7 @@ export const SIZE = { header: 52, segment: 32, section: 40, symbol: 16, rela: 12
 /** Our own limit: every section is looked for in every segment. */
 export const MAX_SEGMENTS = 1024;
 export const FILE_TYPE = { relocatable: 1, executable: 2, shared: 3 };
-export const SEGMENT_TYPE = { load: 1 };
+export const SEGMENT_TYPE = { load: 1, interpreter: 3 };
 export const SEGMENT_FLAG = { execute: 1, write: 2, read: 4 };
 export const SECTION_TYPE = {
   null: 0,
@@ -18,9 +18,16 @@ export const SECTION_TYPE = {
   initArray: 14,
   finiArray: 15,
   preinitArray: 16,
+  symbolSections: 18,
 };
 export const SECTION_FLAG = { write: 1, allocate: 2, execute: 4, infoLink: 0x40, tls: 0x400, compressed: 0x800 };
-export const SECTION_INDEX = { undefined: 0, firstReserved: 0xff00, absolute: 0xfff1, common: 0xfff2 };
+export const SECTION_INDEX = {
+  undefined: 0,
+  firstReserved: 0xff00,
+  absolute: 0xfff1,
+  common: 0xfff2,
+  extended: 0xffff,
+};
 
 /** Each at the index that is its number in a symbol's `st_info`. */
 export const SYMBOL_KINDS = ['label', 'object', 'function', 'section', 'file'] as const;

@@ -1,7 +1,8 @@
-import { InputError } from '../../errors.ts';
-import { readLineTables } from '../dwarf/read-lines.ts';
+import { resemblanceError, resemblanceOf } from '../../text/resemblance.ts';
+import { lineTableProblem, readLineTables } from '../dwarf/read-lines.ts';
 import { FileView } from '../file-view.ts';
 import type { Image, ImageSymbol, Section, SourceLine } from '../image.ts';
+import { SectionInflater } from './compressed.ts';
 import {
   CPU_NOTE,
   FILE_TYPE,
@@ -18,21 +19,7 @@ import {
   SYMBOL_KINDS,
 } from './format.ts';
 
-/** Machines that people try by mistake, by `e_machine`. */
-const FOREIGN_MACHINES: Record<number, string> = {
-  2: 'SPARC',
-  3: 'x86',
-  4: 'the 68000',
-  8: 'MIPS',
-  20: 'PowerPC',
-  21: 'PowerPC',
-  40: 'ARM',
-  42: 'SuperH',
-  62: 'x86-64',
-  83: 'AVR',
-  183: 'AArch64',
-  243: 'RISC-V',
-};
+const MAX_WARNINGS = 20;
 
 interface Segment {
   offset: number;
@@ -63,7 +50,9 @@ export function readElf(bytes: Uint8Array, fileName: string): Image {
   const file = new FileView(bytes, fileName, bytes[5] === 2);
   checkHeader(file);
   const relocatable = file.u16(16) === FILE_TYPE.relocatable;
-  const segments = relocatable ? [] : readSegments(file);
+  const warnings: string[] = [];
+  const warn = (cause: string) => warnings.push(`${fileName}: ${cause}`);
+  const segments = relocatable ? [] : readSegments(file, warn);
   const headers = readSectionHeaders(file);
   const image: Image = {
     machine: { format: 'elf', id: file.u16(18), flags: file.u32(36), bigEndian: file.bigEndian },
@@ -73,10 +62,21 @@ export function readElf(bytes: Uint8Array, fileName: string): Image {
   };
 
   const sectionIndexes = new Map<number, number>();
+  const inflater = new SectionInflater();
   headers.forEach((header, index) => {
     if (header.name === CPU_NOTE.section) image.cpu = readCpuNote(contents(file, header));
-    else if (holdsContent(header))
-      sectionIndexes.set(index, image.sections.push(toSection(file, header, segments)) - 1);
+    if (header.name === CPU_NOTE.section || !holdsContent(header)) return;
+    const section = toSection(file, header, segments);
+    const isGnu = header.name.startsWith('.zdebug') && !section.allocated;
+    if (section.bytes && (isGnu || header.flags & SECTION_FLAG.compressed)) {
+      const bytes = inflater.inflate(contents(file, header), isGnu);
+      if (typeof bytes === 'string') {
+        warn(`section ${header.name} ${bytes}, and is left out`);
+        return;
+      }
+      Object.assign(section, { name: header.name.replace(/^\.zdebug/, '.debug'), bytes, size: bytes.length });
+    }
+    sectionIndexes.set(index, image.sections.push(section) - 1);
   });
   if (!image.sections.some((section) => section.allocated)) {
     for (const [index, segment] of segments.entries()) image.sections.push(...segmentSections(file, segment, index));
@@ -89,7 +89,12 @@ export function readElf(bytes: Uint8Array, fileName: string): Image {
       symbol.name ||= image.sections[symbol.section].name;
   }
   if (relocatable) readRelocations(file, headers, sectionIndexes, image);
-  else if (image.sections.some(({ name }) => name === '.debug_line')) addLazyLines(image, file.bigEndian);
+  const lines = relocatable ? undefined : image.sections.find(({ name }) => name === '.debug_line')?.bytes;
+  if (lines) addLazyLines(image, file.bigEndian);
+  const problem = lines && lineTableProblem(new FileView(lines, fileName, file.bigEndian));
+  if (problem) warn(`.debug_line ${problem}, so source lines are missing`);
+  if (!relocatable && image.sections.length === 0) warn('it has no sections or segments to load');
+  if (warnings.length > 0) image.warnings = warnings.slice(0, MAX_WARNINGS);
   return image;
 }
 
@@ -98,31 +103,34 @@ function checkHeader(file: FileView): void {
   const [width, order, type] = [header.u8(4), header.u8(5), header.u16(16)];
   if (width !== 1 && width !== 2) throw file.error(4, `unknown ELF class ${width}`);
   if (order !== 1 && order !== 2) throw file.error(5, `unknown ELF byte order ${order}`);
-  const foreign = FOREIGN_MACHINES[header.u16(18)];
-  if (width === 2 || foreign) {
-    const what = `a ${width * 32}-bit ELF file${foreign ? ` for ${foreign}` : ''}`;
-    throw new InputError(
-      `${file.fileName} is ${what}, which is no processor of Coresmith's (see "coresmith list cpus")`,
-    );
-  }
+  const foreign = resemblanceOf(file.bytes);
+  if (foreign) throw resemblanceError(file.fileName, foreign);
   if (!Object.values(FILE_TYPE).includes(type)) {
     throw file.error(16, `ELF type ${type} is neither a program nor an object file`);
   }
 }
 
-/** The entries of the table whose place, entry size and count the ELF header gives at those three offsets. */
-function tableEntries(file: FileView, [atOffset, atSize, atCount]: number[], size: number, what: string): FileView[] {
-  const [offset, stride, count] = [file.u32(atOffset), file.u16(atSize), file.u16(atCount)];
+/** The entries of the table whose place and entry size the ELF header gives at those two offsets. */
+function tableEntries(
+  file: FileView,
+  [atOffset, atSize]: number[],
+  count: number,
+  size: number,
+  what: string,
+): FileView[] {
+  const [offset, stride] = [file.u32(atOffset), file.u16(atSize)];
   if (offset === 0 || count === 0) return [];
   if (stride < size) throw file.error(atSize, `entries of ${what} take ${size} bytes, not ${stride}`);
   const table = file.part(offset, stride * count, what);
   return Array.from({ length: count }, (_, index) => table.part(index * stride, size, what));
 }
 
-function readSegments(file: FileView): Segment[] {
-  const entries = tableEntries(file, [28, 42, 44], SIZE.segment, 'the program header table');
+function readSegments(file: FileView, warn: (cause: string) => void): Segment[] {
+  const entries = tableEntries(file, [28, 42], file.u16(44), SIZE.segment, 'the program header table');
   if (entries.length > MAX_SEGMENTS)
     throw file.error(44, `${entries.length} segments are more than the limit of ${MAX_SEGMENTS}`);
+  if (entries.some((entry) => entry.u32(0) === SEGMENT_TYPE.interpreter))
+    warn('it is linked dynamically, and its shared libraries are not loaded; link it with -static');
   return entries
     .filter((entry) => entry.u32(0) === SEGMENT_TYPE.load)
     .map((entry) => ({
@@ -142,8 +150,10 @@ function readSegments(file: FileView): Segment[] {
 }
 
 function readSectionHeaders(file: FileView): SectionHeader[] {
-  const entries = tableEntries(file, [32, 46, 48], SIZE.section, 'the section header table');
-  const namesEntry = entries[file.u16(50)];
+  const read = (count: number) => tableEntries(file, [32, 46], count, SIZE.section, 'the section header table');
+  // A count or an index too large for the ELF header is kept in the first entry.
+  const entries = read(file.u16(48) || (read(1)[0]?.u32(20) ?? 0));
+  const namesEntry = entries[file.u16(50) === SECTION_INDEX.extended ? entries[0]?.u32(24) : file.u16(50)];
   const names = namesEntry && file.part(namesEntry.u32(16), namesEntry.u32(20), 'the table of section names');
   return entries.map((entry, index) => ({
     name: names?.text(entry.u32(0)) || `.section${index}`,
@@ -162,9 +172,9 @@ function contents(file: FileView, { offset, size, name }: SectionHeader): FileVi
   return file.part(offset, size, `section ${name}`);
 }
 
-/** False for the tables that describe the file itself, and for what we could not make sense of. */
+/** False for the tables that describe the file itself. */
 function holdsContent({ type, flags }: SectionHeader): boolean {
-  if (type === SECTION_TYPE.null || flags & SECTION_FLAG.compressed) return false;
+  if (type === SECTION_TYPE.null) return false;
   if (flags & SECTION_FLAG.allocate) return true;
   return type === SECTION_TYPE.bits || type === SECTION_TYPE.note || type === SECTION_TYPE.zeros;
 }
@@ -232,20 +242,29 @@ function readSymbols(
   const table = contents(file, header);
   if (!headers[header.link]) throw table.error(0, 'the symbol table has no table of names');
   const names = contents(file, headers[header.link]);
+  table.checkEntries(SIZE.symbol, header.name);
+  const wideHeader = headers.find(({ type }) => type === SECTION_TYPE.symbolSections);
+  const wideIndexes = wideHeader && contents(file, wideHeader);
+  function homeOf(at: number): ImageSymbol['section'] {
+    const index = table.u16(at + 14);
+    if (index === SECTION_INDEX.undefined) return 'undefined';
+    if (index === SECTION_INDEX.common) return 'common';
+    if (index < SECTION_INDEX.firstReserved) return sectionIndexes.get(index) ?? 'absolute';
+    if (index !== SECTION_INDEX.extended) return 'absolute';
+    if (!wideIndexes) throw table.error(at, 'a symbol needs the table of section indexes, which is missing');
+    const wide = wideIndexes.part((at / SIZE.symbol) * 4, 4, 'the table of section indexes').u32(0);
+    return sectionIndexes.get(wide) ?? 'absolute';
+  }
   const symbols: ImageSymbol[] = [];
   for (let at = SIZE.symbol; at + SIZE.symbol <= table.length; at += SIZE.symbol) {
     const info = table.u8(at + 12);
-    const index = table.u16(at + 14);
-    let section: ImageSymbol['section'] = sectionIndexes.get(index) ?? 'absolute';
-    if (index === SECTION_INDEX.undefined) section = 'undefined';
-    if (index === SECTION_INDEX.common) section = 'common';
     symbols.push({
       name: names.text(table.u32(at)),
       value: table.u32(at + 4),
       size: table.u32(at + 8),
       kind: SYMBOL_KINDS[info & 15] ?? 'object',
       binding: SYMBOL_BINDINGS[info >> 4] ?? 'global',
-      section,
+      section: homeOf(at),
     });
   }
   return symbols;
@@ -273,6 +292,7 @@ function readRelocations(file: FileView, headers: SectionHeader[], indexes: Map<
     const section = image.sections[indexes.get(header.info) ?? -1];
     if (header.type !== SECTION_TYPE.rela || !section) continue;
     const table = contents(file, header);
+    table.checkEntries(SIZE.rela, header.name);
     bytesRead += table.length;
     if (bytesRead > file.length) throw table.error(0, 'the relocation tables overlap');
     section.relocations ??= [];
@@ -289,13 +309,13 @@ function readRelocations(file: FileView, headers: SectionHeader[], indexes: Map<
 
 /** Most runs never look at line information, which can be far larger than the program. */
 function addLazyLines(image: Image, bigEndian: boolean): void {
-  const { sections } = image;
+  const { sections, symbols } = image;
   let lines: SourceLine[] | undefined;
   Object.defineProperty(image, 'lines', {
     enumerable: true,
     configurable: true,
     get: () => {
-      lines ??= readLineTables(sections, bigEndian);
+      lines ??= readLineTables({ sections, symbols }, bigEndian);
       return lines;
     },
     set: (value: SourceLine[] | undefined) => {

@@ -1,69 +1,64 @@
-import { InputError } from '../../errors.ts';
 import type { Image } from '../image.ts';
-import { storedRuns } from '../sections.ts';
-import {
-  type DataRecord,
-  fromBigEndian,
-  imageOfRecords,
-  type RecordLayout,
-  recordBytes,
-  recordDigits,
-  recordLines,
-  recordsOf,
-  toBigEndian,
-} from './records.ts';
+import type { Run } from '../sections.ts';
+import { RecordWriter } from './record-writer.ts';
+import { fromBigEndian, type RecordLayout, RecordReader } from './records.ts';
 
-const LAYOUT: RecordLayout = { prefixLength: 1, uncounted: 5, checksum: (sum) => -sum };
+const LAYOUT: RecordLayout = {
+  start: /^:[\da-f]/i,
+  expected: 'expected an Intel HEX record, which starts with ":"',
+  prefixLength: 1,
+  uncounted: 5,
+  checksum: (sum) => -sum,
+};
 const TYPE = { data: 0, end: 1, segment: 2, segmentStart: 3, linear: 4, linearStart: 5 };
 const DATA_SIZES = { [TYPE.segment]: 2, [TYPE.segmentStart]: 4, [TYPE.linear]: 2, [TYPE.linearStart]: 4 };
 
 export function readIntelHex(file: Uint8Array, fileName: string): Image {
-  const records: DataRecord[] = [];
-  let entry: number | undefined;
+  const reader = new RecordReader(file, fileName, LAYOUT);
   let base = 0;
   let segmented = false;
-  for (const [text, line] of recordLines(file)) {
-    const fault = (cause: string) => InputError.at(fileName, line, cause);
-    if (text[0] !== ':') throw fault('expected an Intel HEX record, which starts with ":"');
-    const body = recordBytes(text, LAYOUT, fault);
+  for (const text of reader.records()) {
+    const body = reader.bytesOf(text);
     const [offset, type, bytes] = [body[1] * 256 + body[2], body[3], body.subarray(4)];
-    if (type > TYPE.linearStart) throw fault(`unknown record type ${type}`);
+    if (type > TYPE.linearStart) throw reader.fault(`unknown record type ${type}`);
     if (type in DATA_SIZES && bytes.length !== DATA_SIZES[type]) {
-      throw fault(`a record of type ${type} holds ${DATA_SIZES[type]} bytes, not ${bytes.length}`);
+      throw reader.fault(`a record of type ${type} holds ${DATA_SIZES[type]} bytes, not ${bytes.length}`);
     }
     if (type === TYPE.data) {
       // An offset wraps round within its segment, but a linear address carries on.
       const fitting = segmented ? 0x10000 - offset : bytes.length;
-      records.push({ address: base + offset, bytes: bytes.subarray(0, fitting), line });
-      if (fitting < bytes.length) records.push({ address: base, bytes: bytes.subarray(fitting), line });
+      reader.store(base + offset, fitting < bytes.length ? bytes.subarray(0, fitting) : bytes);
+      if (fitting < bytes.length) reader.store(base, bytes.subarray(fitting));
+      // CP/M's tools end a file with an empty data record.
+      reader.isAtEnd = bytes.length === 0;
     } else if (type === TYPE.end) {
       // The 8-bit format keeps its entry point here. What follows is another file joined on.
-      if (offset !== 0) entry ??= offset;
-      [base, segmented] = [0, false];
+      if (offset !== 0) reader.startAt(offset);
+      if (bytes.length > 0) reader.warn('extra', 'the bytes in this end record are ignored');
+      [base, segmented, reader.isAtEnd] = [0, false, true];
     } else if (type === TYPE.segment || type === TYPE.linear) {
       segmented = type === TYPE.segment;
       base = fromBigEndian(bytes) * (segmented ? 16 : 0x10000);
     } else {
       const start = fromBigEndian(bytes);
-      entry ??= type === TYPE.linearStart ? start : (start >>> 16) * 16 + (start & 0xffff);
+      reader.startAt(type === TYPE.linearStart ? start : (start >>> 16) * 16 + (start & 0xffff));
     }
   }
-  return imageOfRecords(records, entry, fileName);
+  return reader.image();
 }
 
-export function writeIntelHex(image: Image): string {
-  const lines: string[] = [];
-  const record = (type: number, offset: number, data: Iterable<number> = []) =>
-    lines.push(`:${recordDigits([...toBigEndian(offset, 2), type, ...data], LAYOUT)}\n`);
+export function* writeIntelHex(runs: readonly Run[], entry = 0): Generator<Uint8Array> {
+  const writer = new RecordWriter(LAYOUT);
+  const record = (type: number, offset: number, data?: Uint8Array) => writer.record(':', (offset << 8) | type, 3, data);
   let page = 0;
-  for (const { address, bytes } of recordsOf(storedRuns(image))) {
+  yield* writer.data(runs, (address, bytes) => {
     if (address >>> 16 !== page) {
       page = address >>> 16;
-      record(TYPE.linear, 0, toBigEndian(page, 2));
+      record(TYPE.linear, 0, Uint8Array.of(page >> 8, page));
     }
-    record(TYPE.data, address, bytes);
-  }
-  if (image.entry) record(TYPE.linearStart, 0, toBigEndian(image.entry, 4));
+    record(TYPE.data, address & 0xffff, bytes);
+  });
+  if (entry) record(TYPE.linearStart, 0, Uint8Array.of(entry >> 24, entry >> 16, entry >> 8, entry));
   record(TYPE.end, 0);
-  return lines.join('');
+  yield writer.take();
 }
