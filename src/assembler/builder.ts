@@ -35,7 +35,8 @@ export class Builder {
   private readonly numbered = new Map<string, { back?: Name; forward?: Name }>();
   private readonly labelled = new Set<InputSection>();
   private readonly parts = new Map<InputSection, { whole: InputSection; number: number }>();
-  private bytesHeld = 0;
+  /** The width of addresses, if the source says that it is less than the processor's. */
+  addressBits?: number;
 
   constructor(
     readonly cpu: Cpu,
@@ -43,6 +44,8 @@ export class Builder {
     readonly diagnostics: Diagnostics,
     /** Matches the names that belong to the label before them. */
     private readonly localNames: RegExp,
+    /** Shared by all the files of a program, since the limit is for their sum. */
+    private readonly held = { bytes: 0 },
   ) {
     this.section = this.previous = this.sectionNamed('.text', CODE);
   }
@@ -66,6 +69,7 @@ export class Builder {
       throw new Fault(`a file may have ${MAX_SECTIONS} sections`, this.at, true);
     const section = new InputSection(name, traits);
     section.from = this.unit.name;
+    section.defersExpressions = this.unit.isVendors;
     section.bytesPerAddress = this.cpu.encoding.bytesPerAddress;
     this.unit.sections.push(section);
     return section;
@@ -214,8 +218,8 @@ export class Builder {
 
   /** Makes room for bytes, and gives their index in the section's. */
   grow(count: number): number {
-    this.bytesHeld += count;
-    if (this.bytesHeld > MAX_BYTES)
+    this.held.bytes += count;
+    if (this.held.bytes > MAX_BYTES)
       throw new Fault(`the program is larger than the limit of ${MAX_BYTES >> 20} MiB`, this.at, true);
     return this.section.grow(count);
   }

@@ -24,6 +24,8 @@ export interface ReadOptions {
   defines: Readonly<Record<string, number>>;
   keepsLines: boolean;
   longForward: boolean;
+  /** Counts the bytes of all the files so far. */
+  held: { bytes: number };
 }
 
 /** The parts of a statement before its operands. */
@@ -63,12 +65,12 @@ class Reader {
   constructor(file: SourceFile, unit: Unit, options: ReadOptions) {
     const { cpu, dialect, files, diagnostics, defines, keepsLines, longForward } = options;
     this.dialect = dialect;
-    this.builder = new Builder(cpu, unit, diagnostics, dialect.localNames);
+    this.builder = new Builder(cpu, unit, diagnostics, dialect.localNames, options.held);
     this.context = new Context(
       this.builder,
       dialect,
       files,
-      ({ text, start }) => dialect.directives.get(this.headOf(text, start).operation),
+      ({ text, start }) => this.directiveAt(text, this.headOf(text, start)),
       (expression) => provisionalValue(this.builder, expression),
     );
     this.instructions = new InstructionReader(this.context, longForward);
@@ -80,6 +82,7 @@ class Reader {
     }
     if (keepsLines) this.context.input.onLine = (line) => unit.listed.push(line);
     this.context.input.shortcut = (line) => this.repeatsLine(line);
+    dialect.dollarNames?.scan(file.lines);
     this.context.input.pushFile(file);
   }
 
@@ -96,6 +99,14 @@ class Reader {
     }
     for (const { line } of context.conditions) builder.diagnostics.error('this condition is never closed', line);
     if (context.input.openComment) builder.diagnostics.error('this comment is never closed', context.input.openComment);
+    for (const { kind, line, isSkipped } of context.structures)
+      if (!isSkipped) builder.diagnostics.error(`this .${kind.toUpperCase()} is never closed`, line);
+    for (const word of this.dialect.dollarNames?.readAsNumbers ?? []) {
+      const line = builder.unit.symbols.get(word)?.line;
+      if (line)
+        builder.diagnostics.error(`${word} was read as a hex number before this; declare it with .GLOBAL first`, line);
+    }
+    for (const section of builder.unit.sections) section.addressBits = builder.addressBits;
     builder.joinSubsections();
     const { codeMultiple = 1, padsToAlignment } = builder.cpu.source.gnu ?? {};
     for (const section of this.dialect.isVendors ? [] : builder.unit.sections) {
@@ -119,13 +130,13 @@ class Reader {
     const { builder, context, dialect } = this;
     const { cursor } = context;
     let text = context.variables.size > 0 ? withVariables(context, statement.text) : statement.text;
-    const { labels, operation, start, end } = this.headOf(text, statement.start);
+    const head = this.headOf(text, statement.start);
+    const { labels, operation, start, end } = head;
     builder.line = statement.line;
     builder.at = start;
     const macro = context.macros.size > 0 ? context.macros.get(operation) : undefined;
     const spellings = this.mnemonics.get(operation);
-    const directive =
-      spellings || macro ? undefined : operation === '=' ? assignment : dialect.directives.get(operation);
+    const directive = spellings || macro ? undefined : operation === '=' ? assignment : this.directiveAt(text, head);
     const { isSkipping } = context;
     if (isSkipping && !directive?.isConditional) return;
     context.label = directive?.takesLabel ? labels.pop() : undefined;
@@ -176,6 +187,11 @@ class Reader {
         `did not expect "${readable(cursor.text.slice(cursor.at, cursor.at + 20).trim(), builder.line.file)}" here`,
       );
     }
+  }
+
+  private directiveAt(text: string, { operation, end }: Head): Directive | undefined {
+    const directive = this.dialect.directives.get(operation);
+    return directive?.meaning?.(text.slice(end), this.context) ?? directive;
   }
 
   private label(text: string, at: number): void {

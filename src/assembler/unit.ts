@@ -79,6 +79,12 @@ export class InputSection {
   isDummy = false;
   /** It need not fit the chip's memories. */
   isUnchecked = false;
+  /** The sections of its name from all files start at one address, as Hitachi's COMMON sections do. */
+  isOverlaid = false;
+  /** In an object file, it may leave to our linker an expression that no relocation can hold. */
+  defersExpressions = false;
+  /** The source is for a mode in which addresses have only this many bits. */
+  addressBits?: number = undefined;
   bytesPerAddress = 1;
   /** The file that it comes from. */
   from = '';

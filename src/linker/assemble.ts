@@ -68,6 +68,7 @@ export function tryAssemble(
   const diagnostics = new Diagnostics(inputs.map(({ name }) => name));
   const files = new Includes(options.readFile, options.includeFolders ?? []);
   const units: Unit[] = [];
+  const held = { bytes: 0 };
   let assembly: Assembly | undefined;
   try {
     for (const input of inputs) {
@@ -79,7 +80,7 @@ export function tryAssemble(
       const dialect = chooseDialect(cpu, file.lines, options.syntax);
       const unit = new Unit(file.name, dialect.isVendors);
       units.push(unit);
-      readSource(file, unit, { cpu, dialect, files, diagnostics, defines, longForward, keepsLines });
+      readSource(file, unit, { cpu, dialect, files, diagnostics, defines, longForward, keepsLines, held });
     }
     const linked = link(cpu, units, options, diagnostics);
     assembly = {

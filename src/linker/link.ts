@@ -14,7 +14,14 @@ import type { Cpu } from '../isa/cpu.ts';
 import { hex } from '../text/hex.ts';
 import { sourceLines } from './output/lines.ts';
 import { SymbolWriter } from './output/symbol-table.ts';
-import { ObjectPlacer, type OutputSection, ProgramPlacer, type SectionPlace, zerosBeforeCode } from './placement.ts';
+import {
+  markReservedRoom,
+  ObjectPlacer,
+  type OutputSection,
+  ProgramPlacer,
+  type SectionPlace,
+  zerosBeforeCode,
+} from './placement.ts';
 import { allocateCommons, provideSymbols, resolveSymbols } from './symbols.ts';
 
 export interface LinkOptions {
@@ -46,6 +53,7 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
     ? files
     : [...zerosBeforeCode(cpu, files, options.origin), ...files, allocateCommons(shared)];
   provideSymbols(cpu, shared);
+  markReservedRoom(files);
   const sections = units.flatMap((unit) => unit.sections);
   const fitter = new Fitter(cpu, isRelocatable);
   const { evaluator } = fitter;
@@ -71,7 +79,7 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
   const keptOutputs = kept.map(({ output }) => output);
   const table = new SymbolWriter(keptOutputs, evaluator, isRelocatable, diagnostics);
   for (const unit of files) table.addUnit(unit);
-  if (isRelocatable) table.markOrigins();
+  if (isRelocatable) table.markSections();
   for (const { section, relocations } of isRelocatable ? kept : []) {
     section.relocations = relocations.map(({ offset, type, target, addend }) => ({
       offset,
@@ -97,7 +105,17 @@ function emitOutput(
   const { name, address, loadAddress, size, parts } = output;
   const { isBlank, ...traits } = output.traits;
   const bytes = isBlank ? undefined : new Uint8Array(size);
-  const relocations = parts.flatMap((part) => emitSection(setting, part, bytes?.subarray(part.address - address)));
+  const relocations = parts.flatMap((part) => {
+    const place = bytes?.subarray(part.address - address);
+    if (!place || !part.isOverlaid || parts.length === 1) return emitSection(setting, part, place);
+    // The room that one file only reserves must not wipe out another's data.
+    const own = new Uint8Array(part.size);
+    const pending = emitSection(setting, part, own);
+    if (own.some((byte, at) => byte !== 0 && place[at] !== 0 && place[at] !== byte))
+      setting.diagnostics.warn(`${part.from} overwrites data that an earlier file put in the common section ${name}`);
+    for (let at = 0; at < own.length; at++) place[at] = own[at] || place[at];
+    return pending;
+  });
   const alignment = parts.reduce((most, part) => Math.max(most, part.alignment), 1);
   return { output, relocations, section: { name, address, loadAddress, size, bytes, ...traits, alignment } };
 }

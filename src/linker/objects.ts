@@ -1,12 +1,14 @@
 // An object file as a unit, to be linked like one that was read from source.
 
+import { expressionOfSymbol } from '../assembler/layout/deferred-expressions.ts';
 import { relocationsOf } from '../assembler/layout/relocations.ts';
 import { add } from '../assembler/syntax/operators.ts';
 import { InputSection, MAX_BYTES, Name, Unit } from '../assembler/unit.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';
 import type { Cpu } from '../isa/cpu.ts';
-import { ORIGIN_MARK } from './output/symbol-table.ts';
+import { ORIGIN_MARK, OVERLAY_MARK } from './output/symbol-table.ts';
+import { labelAtStartOf } from './symbols.ts';
 
 export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
   const unit = new Unit(file);
@@ -14,6 +16,7 @@ export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
     const section = new InputSection(name, { allocated, executable, writable, isBlank: !bytes });
     const fragment = section.last;
     section.from = file;
+    section.defersExpressions = true;
     section.bytesPerAddress = cpu.encoding.bytesPerAddress;
     section.alignment = Math.max(alignment, 1);
     if (!image.relocatable) section.origin = { value: address / cpu.encoding.bytesPerAddress };
@@ -27,6 +30,7 @@ export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
   });
 
   for (const { name, section } of image.symbols) {
+    if (name === OVERLAY_MARK && typeof section === 'number') sections[section].isOverlaid = true;
     if (name === ORIGIN_MARK && typeof section === 'number')
       sections[section].origin = { value: image.sections[section].address / cpu.encoding.bytesPerAddress };
   }
@@ -36,7 +40,7 @@ export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
       binding,
       kind,
       size,
-      isTemporary: kind === 'section' || kind === 'file' || text === '' || text === ORIGIN_MARK,
+      isTemporary: kind === 'section' || kind === 'file' || ['', ORIGIN_MARK, OVERLAY_MARK].includes(text),
     });
     if (section === 'absolute') name.value = value;
     else if (section === 'common') name.common = { size, alignment: Math.max(value, 1) };
@@ -47,6 +51,18 @@ export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
     unit.symbols.set(binding === 'local' ? `${text} ${index}` : text, name);
     return name;
   });
+
+  const movable = new Map(sections.filter(({ origin }) => !origin).map((section) => [section.name, section]));
+  function find(kind: 'symbol' | 'section', text: string): Name | undefined {
+    const section = movable.get(text);
+    if (kind === 'section') return section && labelAtStartOf(section);
+    if (!unit.symbols.has(text)) unit.symbols.set(text, Object.assign(new Name(text), { binding: 'global' }));
+    return unit.symbols.get(text);
+  }
+  for (const name of names) {
+    const value = name.isDefined ? undefined : expressionOfSymbol(name.text, find);
+    if (value !== undefined) Object.assign(name, { value, binding: 'local', isTemporary: true });
+  }
 
   image.sections.forEach(({ name, relocations = [], allocated, bytes }, index) => {
     const { pieces, fragments } = sections[index];

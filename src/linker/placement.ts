@@ -38,6 +38,15 @@ export function alignUp(value: number, alignment: number): number {
 
 const isEmpty = ({ length, fragments }: InputSection) => length === 0 && fragments.length === 1;
 
+/** In a maker's dialect, a section that only reserves room stays out of the ROM. */
+export function markReservedRoom(units: readonly Unit[]): void {
+  for (const section of units.flatMap((unit) => (unit.isVendors ? unit.sections : []))) {
+    const { pieces, traits } = section;
+    if (!isEmpty(section) && pieces.every((piece) => 'amount' in piece && !piece.pattern))
+      section.traits = { ...BLANK, writable: traits.writable || traits.executable };
+  }
+}
+
 /** What puts unplaced code at the processor's `codeStart`, and still lets a raw image begin at address 0. */
 export function zerosBeforeCode(cpu: Cpu, units: readonly Unit[], origin: number | undefined): Unit[] {
   const { codeStart } = cpu.source;
@@ -91,11 +100,7 @@ export class ProgramPlacer implements Placer {
     const byName = new Map<string, OutputSection>();
     for (const unit of units) {
       for (const section of unit.sections) {
-        const { leadingOrigin, traits } = section;
-        if (unit.isVendors && section.pieces.every((piece) => 'amount' in piece && !piece.pattern)) {
-          if (!isEmpty(section))
-            section.traits = { ...BLANK, executable: false, writable: traits.writable || traits.executable };
-        }
+        const { leadingOrigin } = section;
         const isPlaced = Object.hasOwn(places, section.name);
         if (leadingOrigin !== undefined && !isPlaced && leadingOrigin >= (origin ?? 0))
           section.origin = { value: leadingOrigin };
@@ -146,9 +151,10 @@ export class ProgramPlacer implements Placer {
     const layOut = (output: OutputSection, start: number) => {
       let end = start;
       for (const part of output.parts) {
-        part.address = part.origin ? end : alignUp(end, part.alignment);
+        const isOverlaid = part.isOverlaid && output.parts[0].isOverlaid;
+        part.address = part.origin || isOverlaid ? start : alignUp(end, part.alignment);
         measure(part);
-        end = part.address + part.size;
+        end = Math.max(end, part.address + part.size);
       }
       Object.assign(output, { address: start, loadAddress: start, size: end - start });
       return end;

@@ -43,9 +43,10 @@ export function evidentSyntax(lines: readonly string[]): 'gnu' | 'vendor' | unde
 
 export function chooseDialect(cpu: Cpu, lines: readonly string[], wanted?: Syntax): Dialect {
   const { vendorDialect } = cpu.source;
-  // Neither of these has a rival: Axis used GNU as, which never supported a signal processor of ours.
+  // There is nothing to tell apart: Axis's syntax is nearly GNU's, and GNU as never supported a signal processor of ours.
   const isSettled = vendorDialect === 'axis' || vendorDialect === 'dsp';
   const syntax = wanted ?? (isSettled ? undefined : evidentSyntax(lines)) ?? 'vendor';
   const name = syntax === 'vendor' ? vendorDialect : syntax;
-  return name === 'gnu' || name === 'axis' ? gnuDialect(cpu, lines) : { hitachi, motorola, dsp }[name];
+  if (name === 'gnu' || name === 'axis') return gnuDialect(cpu, lines, name === 'axis' && !wanted ? 'either' : name);
+  return name === 'hitachi' ? hitachi() : { motorola, dsp }[name];
 }

@@ -1,4 +1,4 @@
-// GNU as. The syntax in Axis's manual is a part of it.
+// GNU as. The syntax in Axis's manual is a part of it, but for its escapes and its 32-bit arithmetic.
 import type { Cpu, GnuConventions } from '../../isa/cpu.ts';
 import {
   areAlike,
@@ -14,7 +14,15 @@ import {
 } from '../directives/conditions.ts';
 import { type Dialect, type Directive, type Directives, ignore, named } from '../directives/context.ts';
 import { binaryInclude, fill, floats, leb128, room, strings, values } from '../directives/data.ts';
-import { sourceLine, sourceName } from '../directives/debugging.ts';
+import {
+  beginDefinition,
+  definitionLine,
+  endDefinition,
+  functionLine,
+  outsideDefinition,
+  sourceLine,
+  sourceName,
+} from '../directives/debugging.ts';
 import { closing, defineMacro, exitMacro, include, purgeMacro, repeat, repeatFor } from '../directives/macros.ts';
 import {
   alignment,
@@ -31,8 +39,9 @@ import {
 import { assignment, binding, common, end, symbolSize, symbolType } from '../directives/symbols.ts';
 import { isWordCode, skipBlanks } from '../source/cursor.ts';
 import type { LineRules } from '../source/input.ts';
+import { DollarNames } from '../syntax/dollar-names.ts';
 import { gnuNotation } from '../syntax/notations.ts';
-import { endOfString } from '../syntax/strings.ts';
+import { ESCAPES, endOfString } from '../syntax/strings.ts';
 import { vocabularyOf } from '../syntax/vocabulary.ts';
 
 const syntaxOption: Directive = (context) => {
@@ -83,8 +92,8 @@ export const gnuDirectives: Directives = {
   '.local': binding('local'),
   '.comm': common(false),
   '.lcomm': common(true),
-  '.type': symbolType,
-  '.size': symbolSize,
+  '.type': outsideDefinition(symbolType),
+  '.size': outsideDefinition(symbolSize),
 
   ...named('.if .ifne', when(isTrue)),
   '.ifeq': when(valueIs((value) => value === 0)),
@@ -118,8 +127,12 @@ export const gnuDirectives: Directives = {
   '.syntax': syntaxOption,
   '.file': sourceName,
   '.loc': sourceLine,
-  ...named('.ident .extern .hidden .protected .internal .line .ln .func .endfunc .stabs .stabn .stabd', ignore),
-  ...named('.list .nolist .title .sbttl .psize .eject .print .def .endef .scl .val .dim .tag', ignore),
+  '.def': beginDefinition,
+  '.endef': endDefinition,
+  '.line': definitionLine,
+  '.ln': functionLine,
+  ...named('.ident .extern .hidden .protected .internal .func .endfunc .stabs .stabn .stabd', ignore),
+  ...named('.list .nolist .title .sbttl .psize .eject .print .scl .val .dim .tag', ignore),
 };
 
 /** Directives whose operands have an `@` that is not the separator. */
@@ -172,8 +185,10 @@ function hasSemicolonComments(cpu: Cpu, lines: readonly string[]): boolean {
   return statements.some(([, ...others]) => others.some((text) => !isStatement(text.trim())));
 }
 
-export function gnuDialect(cpu: Cpu, lines: readonly string[] = []): Dialect {
+/** `either` is for source that may be Axis's or GNU's: it has GNU's arithmetic, and cuts results as Axis would. */
+export function gnuDialect(cpu: Cpu, lines: readonly string[], rules: 'gnu' | 'axis' | 'either'): Dialect {
   const { source } = cpu;
+  const dollarNames = source.registerPrefix === '$' ? undefined : new DollarNames();
   const conventions = source.gnu ?? {};
   const directives = {
     ...gnuDirectives,
@@ -182,7 +197,10 @@ export function gnuDialect(cpu: Cpu, lines: readonly string[] = []): Dialect {
   };
   return {
     name: 'gnu',
-    notation: gnuNotation(source.registerPrefix !== '$'),
+    notation: gnuNotation(dollarNames, rules === 'axis'),
+    dollarNames,
+    escapes: rules === 'axis' ? ESCAPES : undefined,
+    cutsLongs: rules !== 'gnu',
     lines: lineRules(hasSemicolonComments(cpu, lines) ? {} : conventions),
     directives: new Map(Object.entries(directives)),
     localNames: /^\d+\$$/,

@@ -5,6 +5,7 @@ import { type Dialect, type Directive, type Directives, ignore, named } from '..
 import {
   binaryInclude,
   delimitedText,
+  fillFor,
   fillWith,
   floats,
   repeatedString,
@@ -23,11 +24,13 @@ import {
   replacement,
   textVariable,
 } from '../directives/macros.ts';
-import { absoluteOrigin, alignment, hitachiSection, standardSection } from '../directives/sections.ts';
+import { absoluteOrigin, addressSpace, alignment, hitachiSection, standardSection } from '../directives/sections.ts';
 import { dataPage, reals } from '../directives/signal-data.ts';
+import { structuredDirectives } from '../directives/structured.ts';
 import { assignment, binding } from '../directives/symbols.ts';
 import { isWordCode, skipBlanks } from '../source/cursor.ts';
 import type { LineRules } from '../source/input.ts';
+import { DollarNames } from '../syntax/dollar-names.ts';
 import { hitachiNotation, motorolaNotation } from '../syntax/notations.ts';
 import { endOfString } from '../syntax/strings.ts';
 import { gnuDirectives } from './gnu.ts';
@@ -76,7 +79,8 @@ const hitachiDirectives: Directives = {
   '.arepeat': repeat,
   '.awhile': repeatWhile,
   ...named('.aendr .aendw', closing('repeat')),
-  ...named('.cpu .program .heading .page .form .output .debug .dispsize .alimit .stack .dp .br', ignore),
+  '.cpu': addressSpace,
+  ...named('.program .heading .page .form .output .debug .dispsize .alimit .stack .dp .br', ignore),
 };
 
 const motorolaDirectives: Directives = {
@@ -136,7 +140,9 @@ const vendorDirectives = {
   ...motorolaDirectives,
   ...hitachiDirectives,
 };
-const directives = withOrWithoutDot(vendorDirectives);
+// Motorola's FILL never has a dot, and TASM's always does.
+const directives = withOrWithoutDot(vendorDirectives).set('.fill', fillFor);
+const withStructures = new Map([...directives, ...Object.entries(structuredDirectives(vendorDirectives))]);
 
 /** Past this, searching again for each quote's partner would take too long. */
 const LONG_LINE = 1000;
@@ -186,13 +192,19 @@ function endOfOperands(text: string, start: number): number {
 
 const shared = { lines, directives, isVendors: true };
 
-export const hitachi: Dialect = {
-  ...shared,
-  name: 'hitachi',
-  lines: { ...lines, continuation: '+' },
-  notation: hitachiNotation,
-  localNames: /^\?|^\d+\$$/,
-};
+/** Each source needs its own, which learns its names. */
+export function hitachi(): Dialect {
+  const dollarNames = new DollarNames();
+  return {
+    ...shared,
+    name: 'hitachi',
+    directives: withStructures,
+    lines: { ...lines, continuation: '+' },
+    notation: hitachiNotation(dollarNames),
+    dollarNames,
+    localNames: /^\?|^\d+\$$/,
+  };
+}
 
 export const motorola: Dialect = {
   ...shared,

@@ -5,8 +5,9 @@ import { Cursor } from '../source/cursor.ts';
 import { Fault } from '../source/diagnostics.ts';
 import { Input, type LineRules, type Statement } from '../source/input.ts';
 import { type Line, readable, type SourceFile } from '../source/text.ts';
+import type { DollarNames } from '../syntax/dollar-names.ts';
 import { type Expression, ExpressionParser, type Notation } from '../syntax/expression.ts';
-import { readString } from '../syntax/strings.ts';
+import { type Escapes, GNU_STRING_ESCAPES, readString } from '../syntax/strings.ts';
 import type { InputSection, StubsPiece } from '../unit.ts';
 
 export interface Directive {
@@ -20,6 +21,8 @@ export interface Directive {
   /** It opens or closes the body of a macro or a repeat. */
   opens?: 'macro' | 'repeat';
   closes?: 'macro' | 'repeat';
+  /** For a name that several directives share: the one that is meant here. */
+  meaning?(operands: string, context: Context): Directive;
 }
 
 export type Directives = Readonly<Record<string, Directive>>;
@@ -37,6 +40,12 @@ export interface Dialect {
   /** Where the operands end, in a dialect whose comments need no mark. */
   endOfOperands?(text: string, start: number): number;
   readonly widthSigns?: Readonly<Record<string, number>>;
+  /** The escapes of its strings, if not those of GNU as. */
+  readonly escapes?: Escapes;
+  /** Present where `$` may start either a name or a number. */
+  readonly dollarNames?: DollarNames;
+  /** A 32-bit value that does not fit is cut, with a warning. */
+  readonly cutsLongs?: boolean;
 }
 
 /** Finds the files that source includes. */
@@ -55,6 +64,9 @@ export interface Macro {
   readonly isCalled?: boolean;
 }
 
+/** Escapes that C has and assemblers lack, in octal. */
+const C_ESCAPES: Readonly<Record<string, string>> = { a: '007', e: '033', v: '013' };
+
 interface Condition {
   readonly line: Line;
   /** How deep in macros and includes it was opened. */
@@ -62,6 +74,24 @@ interface Condition {
   /** `waiting` for a branch that holds, or `done` once one has. */
   state: 'taken' | 'waiting' | 'done';
   hasElse: boolean;
+}
+
+/** An open choice or loop of structured assembly. */
+export interface Structure {
+  readonly kind: 'if' | 'switch' | 'for' | 'while' | 'repeat';
+  readonly line: Line;
+  /** How many conditions were open at its start, and whether one of them made the assembler skip it. */
+  readonly conditionDepth: number;
+  readonly isSkipped: boolean;
+  /** Labels: of its start, of its next branch or round, and of its end. */
+  readonly top: string;
+  next: string;
+  readonly end: string;
+  /** What a switch tests, and its size. */
+  subject?: string;
+  size?: string;
+  hasCase?: boolean;
+  hasLastBranch?: boolean;
 }
 
 export class Context {
@@ -73,6 +103,8 @@ export class Context {
   operation = '';
   readonly input: Input;
   readonly conditions: Condition[] = [];
+  readonly structures: Structure[] = [];
+  structureLabels = 0;
   readonly macros = new Map<string, Macro>();
   /** Counts the uses of macros. */
   expansions = 0;
@@ -84,6 +116,8 @@ export class Context {
   /** Entries of a jump table that have no room for stubs yet. */
   farWords: StubsPiece['entries'][number][] = [];
   readonly compiledFiles = new Map<number, string>();
+  /** COFF's debugging information: the source's name, the open `.def`, and the first line of the current function. */
+  readonly coff: { file?: string; definition?: string; firstLine?: number } = {};
   needsRegisterPrefix = false;
   /** Strings have C's escapes. */
   hasEscapes: boolean;
@@ -156,7 +190,19 @@ export class Context {
 
   string(): string {
     if (!this.isAtString) throw this.cursor.fault('expected a string in double quotes');
-    return readString(this.cursor, this.hasEscapes);
+    const { cursor, builder } = this;
+    if (!this.hasEscapes) return readString(cursor);
+    const [start, escapes] = [cursor.at, this.dialect.escapes ?? GNU_STRING_ESCAPES];
+    const text = readString(cursor, escapes);
+    for (const [written, letter] of cursor.text.slice(start, cursor.at).matchAll(/\\(.)/g)) {
+      if (letter in C_ESCAPES && !(letter in escapes))
+        builder.diagnostics.warn(
+          `${written} is just the letter ${letter} here; for C's, write \\${C_ESCAPES[letter]}`,
+          builder.line,
+          start,
+        );
+    }
+    return text;
   }
 
   /** A string, or else the rest of the statement, as its author sees it. */

@@ -2,7 +2,7 @@ import { numberBytes, refuseUnlessFits } from '../output/numbers.ts';
 import { Fault } from '../source/diagnostics.ts';
 import { bytesOfText } from '../source/text.ts';
 import type { Expression } from '../syntax/expression.ts';
-import { multiply, subtract } from '../syntax/operators.ts';
+import { multiply, subtract, wrap32 } from '../syntax/operators.ts';
 import { endOfString, readString } from '../syntax/strings.ts';
 import type { Leb128Piece } from '../unit.ts';
 import type { Context, Directive } from './context.ts';
@@ -17,8 +17,11 @@ function bytesOf({ builder }: Context, width: Width): number {
   return width === 2 ? Math.max(width, bytesPerAddress) : width;
 }
 
-function emitValue(context: Context, value: Expression, size: number, at: number): void {
+function emitValue(context: Context, written: Expression, size: number, at: number): void {
   const { builder } = context;
+  const isCut = size === 4 && context.dialect.cutsLongs && Number.isSafeInteger(written);
+  const value = isCut ? wrap32(written as number) : written;
+  if (value !== written) builder.diagnostics.warn(`only the low 32 bits of ${written} are kept`, builder.line, at);
   if (typeof value === 'number') {
     refuseUnlessFits(value, size, at);
     builder.bytes(numberBytes(value, size, builder.cpu.encoding.bigEndian));
@@ -132,7 +135,7 @@ export const delimitedText: Directive = (context) => {
   if (context.isAtString || /[\w$%]/.test(cursor.peek())) return values(1)(context);
   // The text may hold what looks like a comment.
   cursor.text = builder.line.text;
-  builder.bytes(bytesOfText(readString(cursor, false)));
+  builder.bytes(bytesOfText(readString(cursor)));
   cursor.rest();
 };
 
@@ -170,6 +173,27 @@ export const fillWith: Directive = (context) => {
   const pattern = patternOf(context, context.constant(), 1);
   context.cursor.expect(',');
   context.builder.pad('space', context.expression(), pattern);
+};
+
+/** TASM's `count[,value]`, which fills with 0xff by default. Three operands are GNU's. */
+export const fillFor: Directive = (context) => {
+  const { builder, cursor } = context;
+  const start = cursor.at;
+  const count = context.expression();
+  const isBracketed = cursor.peek() === '(';
+  const value = isBracketed ? context.constant() : (context.optionalConstant() ?? 0xff);
+  const known = builder.known(count);
+  const isMotorolas = !isBracketed && (value > 0xff || ((known === 0 || known === 0xff) && value > 0 && value < 0xff));
+  const warn = (message: string) => builder.diagnostics.warn(message, builder.line, builder.at);
+  if (cursor.peek() === ',' || isMotorolas) {
+    const other = cursor.peek() === ',' ? fill : fillWith;
+    if (other === fillWith) warn("this is read as Motorola's FILL value,count; TASM's .FILL has the count first");
+    cursor.at = start;
+    other(context);
+    return;
+  }
+  if (isBracketed) warn('the number in brackets is taken for the value to fill with; to be sure, write count,value');
+  builder.pad('space', count, patternOf(context, value, 1));
 };
 
 export const repeatedString: Directive = (context) => {

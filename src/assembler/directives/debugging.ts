@@ -1,13 +1,14 @@
 // What a compiler says of the source that it compiled.
-import type { Directive } from './context.ts';
+import type { Context, Directive } from './context.ts';
 
 /** `.file number "name"`, perhaps with a folder before the name. Without a number it only names the unit. */
 export const sourceName: Directive = (context) => {
   const { cursor } = context;
   const number = cursor.take(/\d+/y);
   let name = '';
-  while (number && context.isAtString) name = context.text();
+  while (context.isAtString) name = context.text();
   if (number) context.compiledFiles.set(Number(number), name);
+  else context.coff.file = name;
   cursor.rest();
 };
 
@@ -32,3 +33,37 @@ export const sourceLine: Directive = (context) => {
   section.compiledLines.push(row);
   if (view && !/^-?0$/.test(view)) builder.assign(view, row.view, false, builder.at);
 };
+
+/** COFF's `.def name` starts the description of a symbol. */
+export const beginDefinition: Directive = ({ coff, cursor }) => {
+  coff.definition = cursor.rest();
+};
+
+export const endDefinition: Directive = ({ coff }) => {
+  coff.definition = undefined;
+};
+
+/** A directive that only describes the symbol within a `.def`, and means `usual` elsewhere. */
+export function outsideDefinition(usual: Directive): Directive {
+  return (context) => (context.coff.definition === undefined ? usual(context) : context.cursor.rest());
+}
+
+/** The `.line` of `.bf` is where a function starts. */
+export const definitionLine: Directive = (context) => {
+  const line = Number(context.cursor.rest());
+  if (context.coff.definition !== '.bf' || !Number.isInteger(line)) return;
+  context.coff.firstLine = line;
+  addRow(context, line);
+};
+
+/** `.ln` counts lines from 1 at the start of the function. */
+export const functionLine: Directive = (context) => {
+  const line = Number(context.cursor.rest());
+  const { firstLine } = context.coff;
+  if (firstLine !== undefined && Number.isInteger(line)) addRow(context, firstLine + line - 1);
+};
+
+function addRow({ builder: { section }, coff: { file } }: Context, line: number): void {
+  if (file && line > 0)
+    section.compiledLines.push({ fragment: section.last, offset: section.last.length, file, line, view: 0 });
+}

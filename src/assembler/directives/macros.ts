@@ -201,9 +201,26 @@ function* asLongAs(holds: () => boolean): Generator<(text: string) => string> {
   while (holds()) yield (text) => text;
 }
 
-export const repeat = repeating((context, body) => {
+/** The fewest lines that one round of a body expands to, given the repeats within it whose counts are plain numbers. */
+function leastLines(context: Context, body: readonly Statement[]): number {
+  const directives = body.map(context.directiveOf);
+  if (directives.some((directive) => directive?.isConditional || directive === exitMacro)) return body.length;
+  const rounds = [1];
+  let lines = 0;
+  for (const [index, directive] of directives.entries()) {
+    const each = rounds[rounds.length - 1];
+    if (directive?.closes && rounds.length > 1) rounds.pop();
+    else lines += each;
+    const written =
+      directive === repeat ? /^\s*\S+\s+([1-9]\d*)\s*$/.exec(body[index].text.slice(body[index].start)) : null;
+    if (directive?.opens) rounds.push(each * Number(written?.[1] ?? 0));
+  }
+  return Math.max(lines, body.length);
+}
+
+export const repeat: Directive = repeating((context, body) => {
   let count = context.constant();
-  if (count * body.length > MAX_EXPANDED_LINES) throw new Fault(EXPANSION_LIMIT);
+  if (count > 1 && count * leastLines(context, body) > MAX_EXPANDED_LINES) throw new Fault(EXPANSION_LIMIT);
   return asLongAs(() => count-- > 0 && body.length > 0);
 });
 
@@ -239,7 +256,9 @@ export function repeatFor(each: 'argument' | 'character'): Directive {
 export const include: Directive = (context) => {
   const { line } = context.builder;
   const path = context.text().replace(/^<(.*)>$/, '$1');
-  context.input.pushFile(context.files.source(path, line.file.name), { kind: 'include', name: path, from: line });
+  const file = context.files.source(path, line.file.name);
+  context.dialect.dollarNames?.scan(file.lines);
+  context.input.pushFile(file, { kind: 'include', name: path, from: line });
 };
 
 /** A variable of the macro language, which `\&name` stands for. */

@@ -83,7 +83,7 @@ const HITACHI_KINDS: Readonly<Record<string, SectionTraits>> = {
   code: CODE,
   data: DATA,
   stack: BLANK,
-  common: BLANK,
+  common: DATA,
   dummy: BLANK,
 };
 
@@ -100,6 +100,7 @@ export const hitachiSection: Directive = (context) => {
     if (!word) throw cursor.fault('expected CODE, DATA, STACK, COMMON, DUMMY, LOCATE= or ALIGN=');
     if (word in HITACHI_KINDS) {
       if (isNew) section.traits = word === 'data' && name === 'C' ? CONSTANTS : HITACHI_KINDS[word];
+      if (word === 'common') section.isOverlaid = true;
       if (word === 'dummy' && isNew) {
         section.isDummy = true;
         builder.moveTo(0);
@@ -110,6 +111,12 @@ export const hitachiSection: Directive = (context) => {
     if (word === 'locate') builder.moveTo(context.expression());
     else builder.align(context.constant());
   }
+};
+
+/** `.CPU name[:bits]`. The name has been read already, to choose the processor. */
+export const addressSpace: Directive = ({ builder, cursor }) => {
+  const bits = Number(/:\s*(\d+)$/.exec(cursor.rest())?.[1]);
+  if (bits >= 16 && bits < builder.cpu.addressBits) builder.addressBits = bits;
 };
 
 /** A vendor's ORG names an address. */

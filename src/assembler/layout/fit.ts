@@ -65,7 +65,8 @@ export class Fitter {
         this.raws[index] = this.values[index] = argument.value as number;
         continue;
       }
-      const value = this.evaluator.evaluate(argument.value);
+      let value = this.evaluator.evaluate(argument.value);
+      if (effort === 'lenient' && section.addressBits) value = this.widened(value, type, section.addressBits);
       const isFixed = this.isFixed(type, section);
       if (!this.mayChoose(type, argument, isFixed, effort)) return this.refuse(index, value, 'unasked');
       this.values[index] = value;
@@ -90,6 +91,12 @@ export class Fitter {
       this.raws[index] = isLeft ? 0 : raw;
     }
     return true;
+  }
+
+  /** Where the upper bits of addresses are not wired, a short address reaches the top of the smaller space. */
+  private widened(value: number, { role, relativeTo, bits }: NumberOperand, addressBits: number): number {
+    const isAtTop = bits < addressBits && value < 2 ** addressBits && value >= 2 ** addressBits - 2 ** bits;
+    return role === 'address' && !relativeTo && isAtTop ? value + 2 ** this.cpu.addressBits - 2 ** addressBits : value;
   }
 
   /** Whether linking cannot change what the field holds for the value that was last worked out. */

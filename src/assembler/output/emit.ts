@@ -4,6 +4,7 @@ import { unitReader } from '../../isa/decoder.ts';
 import { writeVariant } from '../../isa/encoder.ts';
 import type { NumberOperand } from '../../isa/operands.ts';
 import { type Instruction, placeOf } from '../../isa/variant.ts';
+import { symbolOfExpression } from '../layout/deferred-expressions.ts';
 import { MIXED } from '../layout/evaluate.ts';
 import type { Fitter } from '../layout/fit.ts';
 import type { Layout } from '../layout/relax.ts';
@@ -163,8 +164,10 @@ class Emitter {
       const isRelative = evaluator.minus === this.section;
       const relocation =
         given ?? relocationsOf(cpu).find((type) => type.bytes === size && !!type.isRelative === isRelative);
-      if (!relocation || (evaluator.minus && !isRelative)) throw new Fault(NEEDS_ADDRESS);
-      this.relocate(offset, relocation.type, isRelative ? value + offset + size : value);
+      if (!relocation) throw new Fault(NEEDS_ADDRESS);
+      if (!isRelative && (evaluator.minus || evaluator.base === MIXED))
+        this.defer(expression, offset, relocation.type, 0);
+      else this.relocate(offset, relocation.type, isRelative ? value + offset + size : value);
       return;
     }
     if (given?.isRelative) value -= this.section.address + offset + size;
@@ -174,6 +177,13 @@ class Emitter {
     }
     if (!given?.accepts) refuseUnlessFits(value, size);
     storeNumber(value, size, cpu.encoding.bigEndian, this.bytes as Uint8Array, offset);
+  }
+
+  /** Leaves a whole expression to our linker. */
+  private defer(expression: Expression, offset: number, type: number, addend: number, at?: number): void {
+    const target = this.section.defersExpressions && symbolOfExpression(expression, this.setting.fitter.evaluator);
+    if (!target) throw new Fault(NEEDS_ADDRESS, at);
+    this.relocations.push({ offset, type, target, addend });
   }
 
   /** Leaves the value that was last worked out to the linker. */
@@ -241,12 +251,11 @@ class Emitter {
       const { type, bytes: size } = relocationFor(cpu, field) as RelocationType;
       const place = placeOf(cpu.encoding, variant, field, address);
       const value = this.evaluate(args[index].value);
-      if (fitter.evaluator.minus) throw new Fault(NEEDS_ADDRESS, piece.at + args[index].at);
-      this.relocate(
-        offset + place.fieldEnd - address - size,
-        type,
-        relativeTo ? value + place.fieldEnd - relativeTo(place) : value,
-      );
+      const at = offset + place.fieldEnd - address - size;
+      const addend = relativeTo ? place.fieldEnd - relativeTo(place) : 0;
+      if (fitter.evaluator.minus || fitter.evaluator.base === MIXED)
+        this.defer(args[index].value, at, type, addend, piece.at + args[index].at);
+      else this.relocate(at, type, value + addend);
     }
     return fitter.values;
   }

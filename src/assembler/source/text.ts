@@ -1,4 +1,5 @@
 // Source is held one character per byte, so that strings keep their bytes whatever the file's encoding.
+import { plainBlanks } from '../../text/blanks.ts';
 import { decodeText, sniffEncoding } from '../../text/decode.ts';
 
 export interface SourceFile {
@@ -42,7 +43,23 @@ export function sourceFile(name: string, content: Uint8Array | string): SourceFi
   const text = utf8?.length === bytes.length ? utf8 : textOfCodes(isJapanese ? withInertPairs(bytes) : bytes);
   const lines = withoutControlZ(text).split(text.includes('\r') ? /\r\n?|\n/ : '\n');
   if (lines.at(-1) === '') lines.pop();
-  return { name, lines, encoding: utf8 !== undefined ? 'utf-8' : isJapanese ? 'shift_jis' : 'windows-1252' };
+  const encoding = utf8 !== undefined ? 'utf-8' : isJapanese ? 'shift_jis' : 'windows-1252';
+  return { name, lines: text === utf8 ? lines : lines.map((line) => withPlainBlanks(line, encoding)), encoding };
+}
+
+/** A string in either kind of quotes or after FCC, which is data; or else characters beyond ASCII. */
+const STRING_OR_WIDE =
+  /"(?:\\.|[^"\\]){0,2000}"|(?<!\w)'[^']{0,2000}'|\bfcc[ \t]+([!-/]).*?(?:\1|$)|([\x80-\u01ff]+)/gi;
+
+/** Text pasted from a page has no-break spaces, and Japanese text has wide ones. */
+function withPlainBlanks(line: string, encoding: SourceFile['encoding']): string {
+  if (!/[\x80-\xff]/.test(line)) return line;
+  return line.replace(STRING_OR_WIDE, (piece, _, wide?: string) => {
+    if (!wide) return piece;
+    if (encoding === 'windows-1252') return wide.replaceAll('\xa0', ' ');
+    if (encoding === 'shift_jis') return wide.replaceAll('\x81\u0140', ' ');
+    return textOfCodes(new TextEncoder().encode(plainBlanks(readable(wide, { encoding }))));
+  });
 }
 
 function decodedAs(encoding: string, bytes: Uint8Array): string | undefined {

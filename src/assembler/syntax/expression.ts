@@ -17,6 +17,8 @@ export interface Notation {
   readonly name: RegExp;
   readonly unary: Operators<Unary>;
   readonly binary: Operators<{ apply: Binary; level: number }>;
+  /** Cuts each result to the width of the dialect's arithmetic. */
+  readonly wrap?: Unary;
 }
 
 /** Operators by their first character, the longest first. */
@@ -74,7 +76,7 @@ export class ExpressionParser {
       if (right === 0 && (apply === divide || apply === remainder)) throw new Fault('division by zero', before);
       left =
         typeof left === 'number' && typeof right === 'number'
-          ? apply(left, right)
+          ? this.wrap(apply(left, right))
           : { kind: 'binary', apply, left, right };
     }
     return left;
@@ -97,12 +99,19 @@ export class ExpressionParser {
     const apply = takeOperator(cursor, this.notation.unary);
     const operand = apply && this.operand(cursor, depth + 1);
     if (apply && operand !== undefined) {
-      if (typeof operand === 'number') return apply(operand);
+      if (typeof operand === 'number') return this.wrap(apply(operand));
       return apply === identity ? operand : { kind: 'unary', apply, operand };
     }
     cursor.at = at;
     const name = cursor.take(this.notation.name);
-    return name === undefined ? undefined : this.scope(name, at);
+    const meaning = name === undefined ? undefined : this.scope(name, at);
+    // Only numbers are wrapped, so a constant takes part as its number.
+    const value = this.notation.wrap && typeof meaning === 'object' && meaning.kind === 'name' && meaning.name.value;
+    return typeof value === 'number' ? value : meaning;
+  }
+
+  private wrap(value: number): number {
+    return this.notation.wrap ? this.notation.wrap(value) : value;
   }
 }
 

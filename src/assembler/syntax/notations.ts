@@ -1,5 +1,6 @@
 // How each dialect writes numbers, names and operators.
 import { type Cursor, isDigit } from '../source/cursor.ts';
+import type { DollarNames } from './dollar-names.ts';
 import { type Notation, numberOf, operators, precedence } from './expression.ts';
 import * as op from './operators.ts';
 import { ESCAPES } from './strings.ts';
@@ -89,14 +90,16 @@ function relations(truth: number): Record<string, op.Binary> {
   return { '==': eq, '!=': ne, '<>': ne, '<': lt, '<=': le, '>': gt, '>=': ge };
 }
 
-/** `takesDollar` also reads `$ff` as a number, for a processor whose registers do not start with a dollar. */
-export function gnuNotation(takesDollar: boolean): Notation {
+/** With `dollarNames` it also reads `$ff` as a number, for a processor whose registers do not start with a dollar. */
+export function gnuNotation(dollarNames: DollarNames | undefined, has32Bits: boolean): Notation {
+  const multiply = has32Bits ? op.multiply32 : op.multiply;
   return {
+    wrap: has32Bits ? op.wrap32 : undefined,
     literal: (cursor) =>
       plain(cursor, cStyle) ??
       escapedCharacter(cursor) ??
       ticked(cursor) ??
-      (takesDollar && cursor.text[cursor.at] === '$' ? signed(cursor, SIGNED) : undefined),
+      (cursor.text[cursor.at] === '$' && dollarNames?.isAtName(cursor) === false ? signed(cursor, SIGNED) : undefined),
     name: /[a-z_.$\x80-\uffff][\w.$\x80-\uffff]*|\d+[bf$]/iy,
     unary: operators([
       ...SIGNS,
@@ -110,21 +113,24 @@ export function gnuNotation(takesDollar: boolean): Notation {
       relations(-1),
       { '+': op.add, '-': op.subtract },
       { '|': op.or, '&': op.and, '^': op.xor, '!': (a, b) => op.or(a, op.complement(b)) },
-      { '*': op.multiply, '/': op.divide, '%': op.remainder, '<<': op.shiftLeft, '>>': op.shiftRight },
+      { '*': multiply, '/': op.divide, '%': op.remainder, '<<': op.shiftLeft, '>>': op.shiftRight },
     ),
   };
 }
 
 const PARTS: [string, op.Unary][] = [
-  ['high', op.bitsFrom(8, 8)],
-  ['low', op.bitsFrom(0, 8)],
-  ['hword', op.bitsFrom(16, 16)],
-  ['lword', op.bitsFrom(0, 16)],
+  ['high', op.high],
+  ['low', op.low],
+  ['hword', op.highWord],
+  ['lword', op.lowWord],
 ];
 
-export const hitachiNotation: Notation = {
+export const hitachiNotation = (dollarNames: DollarNames): Notation => ({
   literal: (cursor) =>
-    ticked(cursor) ?? plain(cursor, suffixStyle) ?? quotedCharacters(cursor) ?? signed(cursor, SIGNED),
+    ticked(cursor) ??
+    plain(cursor, suffixStyle) ??
+    quotedCharacters(cursor) ??
+    (dollarNames.isAtName(cursor) ? undefined : signed(cursor, SIGNED)),
   name: /s(?:tart|ize)of\s+[\w.$]+|[a-z_.?$\x80-\uffff][\w$\x80-\uffff]*|\*|\d+[f$]/iy,
   unary: operators([...SIGNS, ...PARTS]),
   binary: precedence(
@@ -137,7 +143,7 @@ export const hitachiNotation: Notation = {
     { '+': op.add, '-': op.subtract },
     { '*': op.multiply, '/': op.divide, '%': op.remainder },
   ),
-};
+});
 
 export const motorolaNotation: Notation = {
   literal: (cursor) =>
@@ -147,7 +153,7 @@ export const motorolaNotation: Notation = {
     quotedCharacters(cursor) ??
     signed(cursor, AT_OCTAL),
   name: /[a-z_.?@\x80-\uffff][\w.$@\x80-\uffff]*|[*$]|\d+[f$]/iy,
-  unary: operators([...SIGNS, ...PARTS, ['<', op.bitsFrom(0, 8)], ['>', op.bitsFrom(8, 8)]]),
+  unary: operators([...SIGNS, ...PARTS, ['<', op.low], ['>', op.high]]),
   binary: precedence(
     { '||': op.logicalOr },
     { '&&': op.logicalAnd },

@@ -48,6 +48,15 @@ export function bitsFrom(position: number, width: number): Unary {
   return (a) => (a >>> position) & (2 ** width - 1);
 }
 
+export const low = bitsFrom(0, 8);
+export const high = bitsFrom(8, 8);
+export const lowWord = bitsFrom(0, 16);
+export const highWord = bitsFrom(16, 16);
+
+/** Keeps the low 32 bits. What fits already, as a signed or an unsigned number, stays as it is. */
+export const wrap32: Unary = (a) => (a >= -(2 ** 31) && a < 2 ** 32 ? a : a >>> 0);
+export const multiply32: Binary = (a, b) => (wrap32(a * b) === a * b ? a * b + 0 : Math.imul(a, b) >>> 0);
+
 /** The six comparisons, each giving `truth` or 0. */
 export function comparisons(truth: number): Record<'eq' | 'ne' | 'lt' | 'le' | 'gt' | 'ge', Binary> {
   return {

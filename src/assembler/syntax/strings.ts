@@ -1,7 +1,11 @@
 import type { Cursor } from '../source/cursor.ts';
 import { Fault } from '../source/diagnostics.ts';
 
-export const ESCAPES: Readonly<Record<string, number>> = { a: 7, b: 8, t: 9, n: 10, v: 11, f: 12, r: 13, e: 27 };
+export type Escapes = Readonly<Record<string, number>>;
+
+/** Those of a character constant, and of Axis's strings. After a backslash, any other letter is itself. */
+export const ESCAPES: Escapes = { b: 8, t: 9, n: 10, f: 12, r: 13 };
+export const GNU_STRING_ESCAPES: Escapes = { ...ESCAPES, v: 11 };
 
 /** Where the string that opens at `start` ends, just past its closing quote; or -1. */
 export function endOfString(text: string, start: number, hasEscapes: boolean): number {
@@ -15,21 +19,21 @@ export function endOfString(text: string, start: number, hasEscapes: boolean): n
   return -1;
 }
 
-/** Reads a string, whose first character is its quote. It has C's escapes, or else a doubled quote stands for one. */
-export function readString(cursor: Cursor, hasEscapes: boolean): string {
+/** Reads a string, whose first character is its quote. Without `escapes`, a doubled quote stands for one. */
+export function readString(cursor: Cursor, escapes?: Escapes): string {
   const quote = cursor.peek();
   const { text, at } = cursor;
-  const end = endOfString(text, at, hasEscapes);
+  const end = endOfString(text, at, escapes !== undefined);
   if (end < 0) throw new Fault('this string has no closing quote', at);
   cursor.at = end;
   const body = text.slice(at + 1, end - 1);
-  return hasEscapes ? unescaped(body) : body.replaceAll(quote + quote, quote);
+  return escapes ? unescaped(body, escapes) : body.replaceAll(quote + quote, quote);
 }
 
-function unescaped(body: string): string {
+function unescaped(body: string, escapes: Escapes): string {
   return body.replace(/\\(?:([0-7]{1,3})|[xX]([\da-fA-F]+)|(.))/gs, (_, octal?: string, hex?: string, other = '') => {
     if (octal) return String.fromCharCode(Number.parseInt(octal, 8) & 0xff);
     if (hex) return String.fromCharCode(Number.parseInt(hex.slice(-2), 16));
-    return other in ESCAPES ? String.fromCharCode(ESCAPES[other]) : other;
+    return other in escapes ? String.fromCharCode(escapes[other]) : other;
   });
 }

@@ -5,6 +5,7 @@ import type { ImageSymbol } from '../../image/image.ts';
 import type { OutputSection } from '../placement.ts';
 
 export const ORIGIN_MARK = '$origin';
+export const OVERLAY_MARK = '$overlay';
 
 /** Lists an image's symbols. Their values count bytes, even where the processor's addresses do not. */
 export class SymbolWriter {
@@ -30,10 +31,11 @@ export class SymbolWriter {
     }
   }
 
-  /** ELF has no way to say that an object's section must stay at its address. */
-  markOrigins(): void {
+  /** ELF has no way to say that an object's section must stay at its address, or share it with others. */
+  markSections(): void {
     for (const section of this.sections.keys()) {
       if (section.isAbsolute) this.symbols.push({ ...this.ofSection(section), name: ORIGIN_MARK, kind: 'label' });
+      if (section.isOverlaid) this.symbols.push({ ...this.ofSection(section), name: OVERLAY_MARK, kind: 'label' });
     }
   }
 
