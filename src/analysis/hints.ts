@@ -2,9 +2,14 @@
 import { InputError } from '../errors.ts';
 import type { Cpu } from '../isa/cpu.ts';
 import type { Register } from '../isa/state.ts';
+import { plainBlanks, plainWord } from '../text/blanks.ts';
 import { decodeText } from '../text/decode.ts';
+import { hex } from '../text/hex.ts';
+import { numberedLines, quoted } from '../text/lines.ts';
+import { isBareHex, mayBeBareHex, parseAddress } from '../text/numbers.ts';
 
-const VERSION = '1';
+const VERSION = 1;
+const MAX_WARNINGS = 20;
 const DATA_KINDS = ['bytes', 'words', 'longs', 'text', 'pointers', 'handlers'] as const;
 export type DataKind = (typeof DATA_KINDS)[number];
 
@@ -14,44 +19,47 @@ export interface Hints {
   comments: Map<number, string[]>;
   entries: { address: number; registers: Map<Register, number>; fault(cause: string): InputError }[];
   data: { start: number; end: number; kind: DataKind; fault(cause: string): InputError }[];
+  /** What may not mean what its writer thinks. Each names its line. */
+  warnings: string[];
 }
 
 export function noHints(): Hints {
-  return { names: new Map(), comments: new Map(), entries: [], data: [] };
-}
-
-/** Numbers may be written as in any of the assembly dialects. */
-export function parseNumber(text: string): number | undefined {
-  const digits = /^(?:0x|\$|h')([\da-f]+)$/i.exec(text)?.[1];
-  const number = digits ? Number.parseInt(digits, 16) : /^\d+$/.test(text) ? Number(text) : Number.NaN;
-  return number < 2 ** 32 ? number : undefined;
+  return { names: new Map(), comments: new Map(), entries: [], data: [], warnings: [] };
 }
 
 export function parseHints(bytes: Uint8Array, fileName: string, cpu: Cpu): Hints {
   const hints = noHints();
   const named = new Map<string, number>();
   const scale = cpu.encoding.bytesPerAddress;
-  for (const [index, line] of decodeText(bytes).split('\n').entries()) {
-    const fault = (cause: string) => InputError.at(fileName, index + 1, cause);
-    const shown = (text: string) => JSON.stringify(text.slice(0, 40));
+  for (const [line, lineNumber] of numberedLines(decodeText(bytes))) {
+    const fault = (cause: string) => InputError.at(fileName, lineNumber, cause);
+    const warn = (cause: string) =>
+      hints.warnings.length < MAX_WARNINGS && hints.warnings.push(`${fileName}:${lineNumber}: ${cause}`);
     function fail(cause: string): never {
       throw fault(cause);
     }
-    const number = (text = '') => parseNumber(text) ?? fail(`expected a number such as 0x1f00, not ${shown(text)}`);
+    function number(text = ''): number {
+      const advice = isBareHex(text) ? `; for hex, write 0x${text.slice(0, 40)}` : '';
+      const value = parseAddress(text) ?? fail(`expected a number such as 0x1f00, not ${quoted(text)}${advice}`);
+      if (mayBeBareHex(text))
+        warn(`${text} is read as decimal, which is ${hex(value)}; for the listing's ${text}, write 0x${text}`);
+      return value;
+    }
     function name(address: number, text: string): void {
-      if (!/^[a-z_]\w*$/i.test(text)) fail(`${shown(text)} is no name: use letters, digits and _`);
+      if (!/^[a-z_]\w*$/i.test(text)) fail(`${quoted(text)} is no name: use letters, digits and _`);
       if ((named.get(text) ?? address) !== address) fail(`${text} already names another address`);
+      const earlier = hints.names.get(address) ?? text;
+      if (earlier !== text) warn(`${text} replaces the name ${earlier}`);
       named.set(text, address);
       hints.names.set(address, text);
     }
     function register(text: string): Register {
       const found = cpu.state.registers.find((candidate) => candidate.name.toLowerCase() === text.toLowerCase());
-      return found ?? fail(`the ${cpu.name} has no register ${shown(text)}`);
+      return found ?? fail(`the ${cpu.name} has no register ${quoted(text)}`);
     }
 
-    const [keyword, place, ...rest] = line
-      .replace(/[#;].*/, '')
-      .trim()
+    const [keyword, place, ...rest] = plainWord(line.replace(/[#;].*/, ''))
+      .replace(/^(?!comment).*/i, (hint) => hint.replace(/ ?([-=]) ?/g, '$1'))
       .split(/\s+/);
     const kind = DATA_KINDS.find((candidate) => candidate === keyword.toLowerCase());
     const expect = (count: number, usage: string) =>
@@ -60,7 +68,7 @@ export function parseHints(bytes: Uint8Array, fileName: string, cpu: Cpu): Hints
       case '':
         break;
       case 'version':
-        if (place !== VERSION) fail(`this Coresmith reads hints of version ${VERSION} only`);
+        if (parseAddress(place ?? '') !== VERSION) fail(`this Coresmith reads hints of version ${VERSION} only`);
         break;
       case 'name':
         expect(1, 'name ADDRESS NAME');
@@ -68,7 +76,9 @@ export function parseHints(bytes: Uint8Array, fileName: string, cpu: Cpu): Hints
         break;
       case 'comment': {
         const address = number(place) * scale;
-        const text = line.replace(/^\s*\S+\s+\S+\s*/, '').trimEnd();
+        const text = plainBlanks(line)
+          .replace(/^\s*\S+\s+\S+\s*/, '')
+          .trimEnd();
         if (!hints.comments.has(address)) hints.comments.set(address, []);
         hints.comments.get(address)?.push(text);
         break;
@@ -93,7 +103,7 @@ export function parseHints(bytes: Uint8Array, fileName: string, cpu: Cpu): Hints
         break;
       }
       default:
-        fail(`unknown hint ${shown(keyword)}; the hints are name, comment, entry, ${DATA_KINDS.join(', ')}`);
+        fail(`unknown hint ${quoted(keyword)}; the hints are name, comment, entry, ${DATA_KINDS.join(', ')}`);
     }
   }
   return hints;

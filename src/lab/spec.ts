@@ -1,5 +1,6 @@
 /** Specs such as `tlb:entries=64,ways=4`, and the parameters that they set. */
 import { InputError } from '../errors.ts';
+import { parseSize } from '../text/numbers.ts';
 import type { ParameterValue } from './result.ts';
 
 export interface Parameter<Value extends ParameterValue = ParameterValue> {
@@ -38,12 +39,6 @@ const SWITCHES = new Map([
   ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
 ]);
 
-/** Decimal or hex, with an optional K, M or G for powers of 1024. Anything else is NaN. */
-export function parseSize(text: string): number {
-  const [, digits, unit] = /^(0x[\da-f]+|\d+)\s*(?:([kmg])(?:i?b)?)?$/i.exec(text) ?? [];
-  return Number(digits) * 1024 ** (unit ? 'kmg'.indexOf(unit.toLowerCase()) + 1 : 0);
-}
-
 function parseValue(parameter: Parameter, text: string): { value: ParameterValue | undefined; expected: string } {
   const { default: usual, choices, min = 1, max = 2 ** 20, powerOfTwo } = parameter;
   const word = text.toLowerCase();
@@ -51,7 +46,7 @@ function parseValue(parameter: Parameter, text: string): { value: ParameterValue
     return { value: choices.find((each) => `${each}`.toLowerCase() === word), expected: choices.join(' or ') };
   if (typeof usual === 'boolean') return { value: SWITCHES.get(word), expected: 'true or false' };
   if (typeof usual === 'string') return { value: text, expected: 'text' };
-  const value = parseSize(text);
+  const value = parseSize(text) ?? Number.NaN;
   const fits = value >= min && value <= max && (!powerOfTwo || 2 ** Math.round(Math.log2(value)) === value);
   const expected = `${powerOfTwo ? 'a power of two' : 'a whole number'} from ${min} to ${max}`;
   return { value: fits ? value : undefined, expected };

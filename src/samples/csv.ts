@@ -1,19 +1,24 @@
 import { InputError } from '../errors.ts';
 import { decodeText } from '../text/decode.ts';
+import { numberedLines, quoted } from '../text/lines.ts';
+import { parseDecimal, parseInteger } from '../text/numbers.ts';
 import { FULL_SCALE, type Recording, wordOfFraction } from './recording.ts';
 
 const MAX_BYTES = 64 * 1024 * 1024;
 const MAX_LINE_LENGTH = 4096;
 const MAX_HEADINGS = 20;
-const NOT_A_SIGNAL = /^(t|n|i|time|seconds?|index|zeit)(?![a-z\d])/i;
-const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
-const HEX_WORD = /^(?:0x|\$)([\da-f]{1,4})$/i;
+const NOT_A_SIGNAL = /^(t|n|i|time|seconds?|index|zeit|unnamed)(?![a-z\d])/i;
+/** A fraction from -1 to 1, as a spreadsheet with a decimal comma writes it. */
+const COMMA_FRACTION = /^[-+\u2212]?(0(,\d+)?|1(,0+)?|\d(,\d+)?e-\d+)$/i;
+/** pandas numbers the columns that have no names, and gives its index column no title. */
+const NUMBERED_TITLES = /^([,;\t])0(\1\d+)*$/;
 
+/** A hex number is a word's bits. */
 function numberOf(field: string): number | undefined {
-  const text = field.replace(',', '.').replace('\u2212', '-');
-  if (DECIMAL.test(text)) return Number(text);
-  const digits = HEX_WORD.exec(text)?.[1];
-  return digits === undefined ? undefined : (Number.parseInt(digits, 16) << 16) >> 16;
+  const decimal = parseDecimal(field.replace(',', '.'));
+  if (decimal !== undefined) return decimal;
+  const word = parseInteger(field);
+  return word !== undefined && word >= 0 && word <= 0xffff && !field.includes('_') ? (word << 16) >> 16 : word;
 }
 
 /** Without the empty ones that a spreadsheet leaves at the end. */
@@ -30,17 +35,29 @@ function fieldsOf(line: string, separator: string | undefined): string[] {
   return trimmed;
 }
 
-/** Calls `take` for each line but comments. #N/A and its like are a spreadsheet's errors, not comments. */
-function eachLine(name: string, text: string, take: (line: string, number: number) => void): void {
-  for (let start = 0, number = 1; start < text.length; number++) {
-    const newline = text.indexOf('\n', start);
-    const end = newline < 0 ? text.length : newline;
-    if (end - start > MAX_LINE_LENGTH)
+/** Each line but comments. #N/A and its like are a spreadsheet's errors, not comments. */
+function* rowsOf(name: string, text: string): Generator<[line: string, number: number]> {
+  for (const [line, number] of numberedLines(text)) {
+    if (line.length > MAX_LINE_LENGTH)
       throw InputError.at(name, number, `the line has over ${MAX_LINE_LENGTH} characters; put one sample on each line`);
-    const line = text.slice(start, end);
-    if (!/^\s*#(?!N\/A|[A-Z/0]+[!?])|^sep=.$/.test(line)) take(line, number);
-    start = end + 1;
+    if (!/^\s*#(?!N\/A|[A-Z/0]+[!?])|^sep=.$/.test(line)) yield [line, number];
   }
+}
+
+/**
+ * Whether the rows from line `first` on are one column with a decimal comma, rather than two columns. Once a column is
+ * chosen, only a negative zero, which no whole number is written as, is proof enough.
+ */
+function hasDecimalCommas(name: string, text: string, first: number, channel: number | undefined): boolean {
+  let isEvident = channel === undefined;
+  let hasComma = false;
+  for (const [line, number] of rowsOf(name, text)) {
+    const row = number < first ? '' : line.trim();
+    if (row !== '' && !COMMA_FRACTION.test(row)) return false;
+    hasComma ||= row.includes(',');
+    isEvident ||= /^[-\u2212]0,/.test(row);
+  }
+  return hasComma && isEvident;
 }
 
 function separatorOf(line: string): string | undefined {
@@ -52,13 +69,16 @@ const isHeading = (line: string) =>
   fieldsOf(line, separatorOf(line)).every((field) => !/^[-+\u2212]?([.$]?\d|\$|#[A-Z]|nan$|inf(inity)?$)/i.test(field));
 
 /** From the first row of numbers and the headings above it. Without `channel`, one column must stand out. */
-function layoutOf(row: string, headings: readonly string[], channel: number | undefined) {
+function layoutOf(row: string, headings: readonly string[], channel: number | undefined, isOneColumn: boolean) {
   const model = headings.findLast(separatorOf) ?? headings.at(-1) ?? row;
-  const separator = separatorOf(model);
+  const separator = isOneColumn ? undefined : separatorOf(model);
   const fields = fieldsOf(row, separator);
   const titles = headings.map((heading) => fieldsOf(heading, separator));
+  const hasIndex = titles.at(-1)?.[0] === '' && fields.length > 1;
   const isSignal = (column: number) =>
-    numberOf(fields[column]) !== undefined && !titles.some((title) => NOT_A_SIGNAL.test(title[column] ?? ''));
+    !(hasIndex && column === 0) &&
+    numberOf(fields[column]) !== undefined &&
+    !titles.some((title) => NOT_A_SIGNAL.test(title[column] ?? ''));
   const candidates = fields.length === 1 && separator === undefined ? [0] : [...fields.keys()].filter(isSignal);
   const column = channel === undefined ? (candidates.length === 1 ? candidates[0] : undefined) : channel - 1;
   return { separator, width: Math.max(fields.length, titles.at(-1)?.length ?? 0), column };
@@ -76,19 +96,28 @@ export function readCsv(name: string, bytes: Uint8Array, channel?: number): Reco
   let firstWord: number | undefined;
   let firstGap: { line: number; samplesBefore: number } | undefined;
 
-  eachLine(name, decodeText(bytes), (line, number) => {
+  const text = decodeText(bytes);
+  for (const [line, number] of rowsOf(name, text)) {
     const error = (cause: string) => InputError.at(name, number, cause);
     if (/^[\s,;"]*$/.test(line)) {
       if (headings.length > 0 || layout) firstGap ??= { line: number, samplesBefore: values.length };
-      return;
+      continue;
     }
-    if (!layout && headings.length < MAX_HEADINGS && isHeading(line)) {
+    if (
+      !layout &&
+      headings.length < MAX_HEADINGS &&
+      (isHeading(line) || (number === 1 && NUMBERED_TITLES.test(line) && /^.*\n0[,;\t]/.test(text)))
+    ) {
       headings.push(line);
       firstGap = undefined;
-      return;
+      continue;
     }
-    layout ??= layoutOf(line, headings, channel);
-    // Without a heading, 0,5 could be two columns or a half.
+    if (!layout) {
+      // A heading tells how many columns there are. Without one, 0,5 could be two columns or a half.
+      const isOneColumn = headings.length === 0 && hasDecimalCommas(name, text, number, channel);
+      if (isOneColumn) notes.push(`${name}: its commas are taken for decimal points`);
+      layout = layoutOf(line, headings, channel, isOneColumn);
+    }
     if (layout.column === undefined)
       throw error('cannot tell which column holds the samples; choose one with --channel');
     const fields = fieldsOf(line, layout.separator);
@@ -96,7 +125,7 @@ export function readCsv(name: string, bytes: Uint8Array, channel?: number): Reco
     if (field === undefined) throw error(`there is no column ${layout.column + 1}`);
     if (fields.length > layout.width && channel === undefined) throw error('more columns than the first row has');
     const value = numberOf(field);
-    if (value === undefined) throw error(`expected a number, not ${JSON.stringify(field.slice(0, 40))}`);
+    if (value === undefined) throw error(`expected a number, not ${quoted(field)}`);
     if (value < -FULL_SCALE || value >= FULL_SCALE) throw error(`${field} is outside -32768 to 32767`);
     hasPoint ||= /[.,]/.test(field);
     if (!Number.isInteger(value)) firstFraction ??= number;
@@ -106,7 +135,7 @@ export function readCsv(name: string, bytes: Uint8Array, channel?: number): Reco
         `samples are whole numbers, or all from -1 to 1; but line ${firstFraction} has a fraction, and line ${firstWord} is larger`,
       );
     values.push(value);
-  });
+  }
   if (values.length === 0) throw new InputError(`${name} holds no samples`);
   if (headings.length > 1)
     notes.push(`${name}: the ${headings.length} lines before its first number are taken for headings`);

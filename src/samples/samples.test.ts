@@ -91,6 +91,11 @@ describe('CSV', () => {
     '# words\n$4000,,\n0xE000,,\n0,,\n,,\n',
     '0.5\n-2.5e-1\n0',
     'Take 2\n\nlevel,time,note\n-,s,\n16384,0,ok\n-8192,1,\n0,2,ok',
+    '0,5\n-0,25\n0',
+    ',sample\n0,16384\n1,-8192\n2,0',
+    ',0\n0,16384\n1,-8192\n2,0',
+    '"","x"\n"1",0.5\n"2",-0.25\n"3",0',
+    "H'4000\n0E000h\n\u00a00",
     'Wert\n0,5\n-0,25\n0',
     '"0,5"\n"\u22120,25"\n"0"',
     'sep=;\nZeit;Wert\n0;0,5\n0,1;-0,25\n0,2;0',
@@ -107,13 +112,21 @@ describe('CSV', () => {
     ]);
   });
 
+  test('decimal commas are told of, and survive the choice of a column', () => {
+    expect(fromText('0,25\n-0,5', 1)).toMatchObject({
+      samples: Int16Array.of(8192, -16384),
+      notes: ['x.csv: its commas are taken for decimal points'],
+    });
+    expect(fromText('0,25\n0,5', 2).samples).toEqual(Int16Array.of(25, 5));
+  });
+
   test('1 is a word, and 1.0 full scale', () => {
     expect(['1\n0', '1.0\n0'].map((text) => fromText(text).samples[0])).toEqual([1, 32767]);
     expect(fromText('1,2\n3,4', 1).samples).toEqual(Int16Array.of(1, 3));
   });
 
   test.each([
-    ['0,5\n0,25', 'x.csv:1: cannot tell which column'],
+    ['0,5\n1,25', 'x.csv:1: cannot tell which column'],
     ['left,right\n1,2', 'x.csv:2: cannot tell which column'],
     ['x\n1\n#DIV/0!', 'x.csv:3: expected a number'],
     ['1\n2\nthree', 'x.csv:3: expected a number, not "three"'],

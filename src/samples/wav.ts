@@ -87,6 +87,7 @@ export function readWav(name: string, bytes: Uint8Array, channel?: number): Reco
   }
   const notes = [];
   if (channels > 1 && channel === undefined) notes.push(`${name} has ${channels} channels; the first is used`);
+  if (data.size % frameBytes !== 0) notes.push(`${name} ends in the middle of a sample, which is left out`);
   if (clipped > 0) notes.push(`${name} has ${clipped} samples beyond full scale, which are clipped`);
   return { samples, format: 'wav', rate, notes };
 }

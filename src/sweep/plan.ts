@@ -4,8 +4,9 @@ import type { Design } from '../lab/design.ts';
 import { findDesign } from '../lab/designs/index.ts';
 import { type PriceOptions, tariffFor } from '../lab/price.ts';
 import type { DesignCounts, ParameterValue } from '../lab/result.ts';
-import { givenValues, parseSize } from '../lab/spec.ts';
+import { givenValues } from '../lab/spec.ts';
 import { decodeText } from '../text/decode.ts';
+import { parseSize } from '../text/numbers.ts';
 import { type KeyPath, YamlFile } from '../text/yaml.ts';
 import { type Goal, type InputSpec, planSchema, type Range } from './schema.ts';
 
@@ -89,7 +90,7 @@ function withValue(spec: string, key: string, value: ParameterValue): string {
 }
 
 function valuesIn(range: Range): number[] {
-  const [from, to, step] = [range.from, range.to, range.step ?? 1].map((value) => parseSize(`${value}`));
+  const [from, to, step] = [range.from, range.to, range.step ?? 1].map((value) => parseSize(`${value}`) ?? Number.NaN);
   const { times } = range;
   if ((times === undefined) === (range.step === undefined))
     throw new InputError('a range needs either "step" or "times"');

@@ -1,5 +1,6 @@
 // The layout of a plan. docs/sweeps.md describes it.
 import { z } from 'zod';
+import { parsePercentage } from '../text/numbers.ts';
 import { TRACE_FORMATS } from '../trace/open.ts';
 
 export const PLAN_VERSION = 1;
@@ -33,8 +34,8 @@ const values = z.union([scalar, z.array(scalar).min(1), range], {
 const PERCENTAGE = 'expected a percentage, such as 1%';
 export const percentage = z.coerce
   .string()
-  .regex(/^\d*\.?\d+ ?%$/, PERCENTAGE)
-  .transform((text) => Number.parseFloat(text) / 100);
+  .refine((text) => (parsePercentage(text) ?? -1) >= 0, PERCENTAGE)
+  .transform((text) => parsePercentage(text) ?? 0);
 
 const goal = z.strictObject({
   least: z.enum(['energy', 'slowdown', 'area', 'misses']).default('energy'),

@@ -36,9 +36,14 @@ export function parseInteger(text: string): number | undefined {
   return Number.isSafeInteger(value) ? value : undefined;
 }
 
+/** Hex digits without a prefix, of which one is a letter. As numbers, `1e00` and `0b10` would be 1 and 2. */
+export function isBareHex(text: string): boolean {
+  return /^\d*[a-f][\da-f]*$/i.test(plainWord(text));
+}
+
 /** A whole number from 0 to 0xffffffff. */
 export function parseAddress(text: string): number | undefined {
-  const value = parseInteger(text);
+  const value = isBareHex(text) ? undefined : parseInteger(text);
   return value !== undefined && value >= 0 && value < 2 ** 32 ? value : undefined;
 }
 

@@ -12,7 +12,7 @@ describe('numbers and units', () => {
       fc.property(fc.nat(0xffffffff), (value) => {
         const digits = value.toString(16);
         const forms = [`${value}`, `0x${digits}`, `$${digits}`, `h'${digits}`, `h\u2019${digits}`, `0${digits}h`];
-        for (const text of [...forms, `0b${value.toString(2)}`, `\u00a0${value}\u200b`]) {
+        for (const text of [...forms, `b'${value.toString(2)}`, `\u00a0${value}\u200b`]) {
           expect(numbers.parseAddress(text)).toBe(value);
           expect(numbers.parseSize(text.toUpperCase())).toBe(value);
         }

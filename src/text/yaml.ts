@@ -2,7 +2,7 @@ import { type Document, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Pars
 import type { z } from 'zod';
 import { InputError } from '../errors.ts';
 import { INVISIBLES, ODD_BLANKS, plainBlanks } from './blanks.ts';
-import { parseNumber } from './numbers.ts';
+import { isBareHex, parseNumber } from './numbers.ts';
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -126,7 +126,7 @@ function readsAsNumber(data: unknown, issue: z.core.$ZodIssue): boolean {
   type Holder = Record<PropertyKey, unknown> | undefined;
   const holder = issue.path.slice(0, -1).reduce((node: Holder, step) => node?.[step] as Holder, data as Holder);
   const text = holder?.[key];
-  const number = typeof text === 'string' ? parseNumber(text) : undefined;
+  const number = typeof text === 'string' && !isBareHex(text) ? parseNumber(text) : undefined;
   if (!holder || typeof holder !== 'object' || number === undefined) return false;
   holder[key] = number;
   return true;
@@ -146,6 +146,8 @@ function refuseDeepNesting(name: string, text: string): void {
 
 function causeOf(issue: z.core.$ZodIssue): string {
   const unit = 'origin' in issue && issue.origin === 'array' ? ' entries' : '';
+  if (issue.code === 'invalid_type' && issue.expected === 'number' && isBareHex(String(issue.input)))
+    return `expected a number; for hex, write 0x${issue.input}`;
   if (issue.code === 'invalid_type') return `expected ${TYPE_WORDS[issue.expected] ?? issue.expected}`;
   if (issue.code === 'too_small') return `expected at least ${issue.minimum}${unit}`;
   if (issue.code === 'too_big') return `expected at most ${issue.maximum}${unit}`;

@@ -185,7 +185,7 @@ function hasSemicolonComments(cpu: Cpu, lines: readonly string[]): boolean {
   return statements.some(([, ...others]) => others.some((text) => !isStatement(text.trim())));
 }
 
-/** `either` is for source that may be Axis's or GNU's: it has GNU's arithmetic, and cuts results as Axis would. */
+/** `either` is for source that may be Axis's or GNU's: it has GNU's arithmetic, and takes Axis's escapes too. */
 export function gnuDialect(cpu: Cpu, lines: readonly string[], rules: 'gnu' | 'axis' | 'either'): Dialect {
   const { source } = cpu;
   const dollarNames = source.registerPrefix === '$' ? undefined : new DollarNames();
@@ -200,7 +200,8 @@ export function gnuDialect(cpu: Cpu, lines: readonly string[], rules: 'gnu' | 'a
     notation: gnuNotation(dollarNames, rules === 'axis'),
     dollarNames,
     escapes: rules === 'axis' ? ESCAPES : undefined,
-    cutsLongs: rules !== 'gnu',
+    refusesUnknownEscapes: rules === 'gnu',
+    cutsLongs: source.vendorDialect === 'axis',
     lines: lineRules(hasSemicolonComments(cpu, lines) ? {} : conventions),
     directives: new Map(Object.entries(directives)),
     localNames: /^\d+\$$/,

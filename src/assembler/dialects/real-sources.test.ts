@@ -46,13 +46,17 @@ describe('names that start with a dollar', () => {
 });
 
 describe('CRIS', () => {
-  test.each([undefined, 'vendor', 'gnu'])('has no \\a or \\e with the syntax %s', async (syntax) => {
+  test.each([undefined, 'vendor'])('has no \\a or \\e with the syntax %s', async (syntax) => {
     expect(await assembled('cris', ` .byte '\\a, '\\v, '\\e |  .ascii "\\a\\e\\v"`, { syntax })).toBe(
       `6176656165${syntax === 'vendor' ? '76' : '0b'}`,
     );
   });
 
-  test.each([undefined, 'vendor'])('keeps the low 32 bits with the syntax %s', async (syntax) => {
+  test('refuses them in a string as GNU as does', async () => {
+    expect(await errorsOf('cris', ' .ascii "\\e"', { syntax: 'gnu' })).toEqual([expect.stringContaining('no escape')]);
+  });
+
+  test.each([undefined, 'vendor', 'gnu'])('keeps the low 32 bits with the syntax %s', async (syntax) => {
     expect(await assembled('cris', ' .dword 0xffffffff+2 |  .dword 0x10000*0x10000+5', { syntax })).toBe(
       '0100000005000000',
     );

@@ -42,6 +42,7 @@ export interface Dialect {
   readonly widthSigns?: Readonly<Record<string, number>>;
   /** The escapes of its strings, if not those of GNU as. */
   readonly escapes?: Escapes;
+  readonly refusesUnknownEscapes?: boolean;
   /** Present where `$` may start either a name or a number. */
   readonly dollarNames?: DollarNames;
   /** A 32-bit value that does not fit is cut, with a warning. */
@@ -195,12 +196,10 @@ export class Context {
     const [start, escapes] = [cursor.at, this.dialect.escapes ?? GNU_STRING_ESCAPES];
     const text = readString(cursor, escapes);
     for (const [written, letter] of cursor.text.slice(start, cursor.at).matchAll(/\\(.)/g)) {
-      if (letter in C_ESCAPES && !(letter in escapes))
-        builder.diagnostics.warn(
-          `${written} is just the letter ${letter} here; for C's, write \\${C_ESCAPES[letter]}`,
-          builder.line,
-          start,
-        );
+      if (!(letter in C_ESCAPES) || letter in escapes) continue;
+      const advice = `for C's, write \\${C_ESCAPES[letter]}`;
+      if (this.dialect.refusesUnknownEscapes) throw new Fault(`GNU as has no escape ${written}; ${advice}`, start);
+      builder.diagnostics.warn(`${written} is just the letter ${letter} here; ${advice}`, builder.line, start);
     }
     return text;
   }

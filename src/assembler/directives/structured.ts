@@ -86,9 +86,16 @@ class Expansion {
   }
 }
 
+/** A skipped `.IF` may have no `.ENDI` of its own, where conditional assembly chooses between two. */
+function dropSkipped({ structures, isSkipping, conditions }: Context): void {
+  const isStale = (top?: Structure) => top?.isSkipped && (!isSkipping || top.conditionDepth > conditions.length);
+  while (isStale(structures.at(-1))) structures.pop();
+}
+
 function structured(run: (context: Context, code: Expansion) => void): Directive {
   return (context) => {
     const code = new Expansion(context);
+    dropSkipped(context);
     run(context, code);
     code.emit();
   };
@@ -270,7 +277,9 @@ export function structuredDirectives(usual: Directives): Directives {
     ...withReaches('.break', leave('end')),
     ...withReaches('.continue', leave('next')),
     '.if': shared('.if', ifThen, (operands) => operands.trimStart()[0] === '(' && CODE.test(operands)),
-    '.else': shared('.else', orElse, (_, { structures, conditions }) => {
+    '.else': shared('.else', orElse, (_, context) => {
+      const { structures, conditions } = context;
+      dropSkipped(context);
       const structure = structures.at(-1);
       return structure?.kind === 'if' && structure.conditionDepth >= conditions.length;
     }),

@@ -11,7 +11,7 @@ import { cpuOfImage } from '../../program/load.ts';
 import { unknownCpu } from '../../program/recognise.ts';
 import { assembleFor, declaredCpu } from '../../program/source.ts';
 import { looksLikeText } from '../../text/decode.ts';
-import { parseAddress, parseInteger } from '../../text/numbers.ts';
+import { parseInteger } from '../../text/numbers.ts';
 import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
 import { preferQuickCompilation } from '../host/tuning.ts';
 import { printDiagnostic, readIncluded } from '../inputs/includes.ts';
@@ -141,7 +141,7 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
     origin,
     sections,
     syntax,
-    entry: /^(\d|h')/i.test(entry ?? '') ? (parseAddress(entry ?? '') ?? entry) : entry,
+    entry: /^(\d|h')/i.test(entry ?? '') ? (parseInteger(entry ?? '') ?? entry) : entry,
     defines: flags.define,
     longForward: flags.longForward,
     includeFolders: flags.include,

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { type Analysis, analyse } from '../../analysis/analyse.ts';
-import { parseHints, parseNumber } from '../../analysis/hints.ts';
+import { parseHints } from '../../analysis/hints.ts';
 import type { BoardSpec } from '../../boards/core/spec.ts';
 import { flowGraph } from '../../disassembler/graph.ts';
 import { listingLines } from '../../disassembler/listing.ts';
@@ -9,9 +9,11 @@ import { InputError } from '../../errors.ts';
 import { IMAGE_FORMATS, type ImageFormat } from '../../image/image.ts';
 import { SymbolTable } from '../../image/symbols.ts';
 import { readProgram, resultOf } from '../../program/open.ts';
+import { parseAddress } from '../../text/numbers.ts';
 import { displayName, OutputFile, readInput, refuseOverwrite, writeOutput } from '../host/files.ts';
 import { diskFiles, printDiagnostic } from '../inputs/includes.ts';
 import { address, addressRange } from '../options/options.ts';
+import { printWarning } from '../terminal/messages.ts';
 
 interface Flags {
   cpu?: string;
@@ -67,6 +69,7 @@ async function disassemble(path: string, flags: Flags): Promise<void> {
   const { cpu, image, board } = resultOf(opened, printDiagnostic);
   const hints =
     flags.hints === undefined ? undefined : parseHints(readInput(flags.hints), displayName(flags.hints), cpu);
+  for (const warning of hints?.warnings ?? []) printWarning(warning);
   const analysis = analyse(cpu, image, { ...flags, hints, ioNames: board && (await registerNames(board)) });
   const scale = cpu.encoding.bytesPerAddress;
   const range = flags.range && { start: flags.range.start * scale, end: flags.range.end * scale };
@@ -85,7 +88,7 @@ async function registerNames(spec: BoardSpec): Promise<Map<number, string>> {
 }
 
 function placeOf({ labels, image, areas }: Analysis, text: string): number {
-  const number = parseNumber(text);
+  const number = parseAddress(text);
   if (number !== undefined) return areas.ofCode(number);
   const found = [...labels.all()].find(([, label]) => label === text)?.[0] ?? new SymbolTable(image).addressOf(text);
   if (found === undefined)

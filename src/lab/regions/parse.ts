@@ -1,7 +1,7 @@
 /** Regions and page sizes as users give them: in flags, in a map of our own, or in a copy of /proc/PID/maps. */
 import { InputError } from '../../errors.ts';
+import { parseSize } from '../../text/numbers.ts';
 import type { Region, RegionKind } from '../../trace/references.ts';
-import { parseSize } from '../spec.ts';
 
 export interface PageSizeRange {
   start: number;
@@ -29,7 +29,7 @@ export function parseRange(text: string, into: MemoryMap, fail: (cause: string) 
   if (end <= start) throw fail('the range must end above its start');
   const kind = KINDS.find((each) => each === what.toLowerCase());
   if (kind) return void into.regions.push({ kind, start, end });
-  const pageBytes = parseSize(what);
+  const pageBytes = parseSize(what) ?? Number.NaN;
   if (Number.isNaN(pageBytes)) throw fail(`"${what}" is neither a page size nor one of ${KINDS.join(', ')}`);
   if (pageBytes < 4096 || pageBytes > 2 ** 42 || !Number.isInteger(Math.log2(pageBytes))) {
     throw fail('a page size must be a power of two from 4K to 4096G');
