@@ -25,11 +25,11 @@ export interface Candidate {
   picks?: Pick;
   /** How many of its rules are special cases. */
   rank: number;
-  /** What it asks of the unit just matched. */
+  /** The bits that the unit just matched must have. */
   mask: number;
   bits: number;
-  /** Bits of 0, 1 or - that are due before `rest`. */
-  due: string;
+  /** Bits of 0, 1 or - that are still to be matched before `rest`. */
+  pending: string;
   rest?: Rest;
 }
 
@@ -45,11 +45,11 @@ function picked(picks: Pick | undefined, path: string): Mode | undefined {
 
 export function firstCandidate(form: Form): Candidate {
   const rest = prepend(form, '', '', undefined);
-  return { form, picks: undefined, rank: Number(form.special), mask: 0, bits: 0, due: '', rest };
+  return { form, picks: undefined, rank: Number(form.special), mask: 0, bits: 0, pending: '', rest };
 }
 
-export function isComplete({ due, rest }: Candidate): boolean {
-  return due === '' && !rest;
+export function isComplete({ pending, rest }: Candidate): boolean {
+  return pending === '' && !rest;
 }
 
 const covers = new WeakMap<NamedOperand, string[]>();
@@ -69,7 +69,7 @@ function namedCodes(type: NamedOperand): string[] {
 
 /** Moves a candidate on by one unit, adding every way that it can go to `ways`. */
 export function advance({ form, ...from }: Candidate, unitBits: number, ways: Candidate[]): void {
-  function walk(due: string, rest: Rest | undefined, picks: Pick | undefined, rank: number): void {
+  function walk(pending: string, rest: Rest | undefined, picks: Pick | undefined, rank: number): void {
     if (rest?.item.kind === 'part') {
       const { part, name } = rest.item;
       const path = `${rest.path}.${name}`;
@@ -77,31 +77,36 @@ export function advance({ form, ...from }: Candidate, unitBits: number, ways: Ca
       if (!table?.modes) throw new Error(`"${rest.rule.syntax[0]}" has no operand ${name} with modes`);
       const earlier = picked(picks, path);
       if (earlier) {
-        walk(due, prepend(earlier, part, path, rest.next), picks, rank);
+        walk(pending, prepend(earlier, part, path, rest.next), picks, rank);
         return;
       }
       // With the unit full, a part is opened only if it may prove empty, which could complete the candidate.
-      if (due.length < unitBits || table.modes.some((mode) => !mode.parts[part])) {
+      if (pending.length < unitBits || table.modes.some((mode) => !mode.parts[part])) {
         for (const mode of table.modes) {
-          walk(due, prepend(mode, part, path, rest.next), { path, mode, earlier: picks }, rank + Number(mode.special));
+          walk(
+            pending,
+            prepend(mode, part, path, rest.next),
+            { path, mode, earlier: picks },
+            rank + Number(mode.special),
+          );
         }
         return;
       }
     }
-    if (due.length >= unitBits) {
+    if (pending.length >= unitBits) {
       let mask = 0;
       let bits = 0;
       for (let at = 0; at < unitBits; at++) {
-        mask = (mask << 1) | (due[at] === '-' ? 0 : 1);
-        bits = (bits << 1) | (due[at] === '1' ? 1 : 0);
+        mask = (mask << 1) | (pending[at] === '-' ? 0 : 1);
+        bits = (bits << 1) | (pending[at] === '1' ? 1 : 0);
       }
-      ways.push({ form, picks, rank, mask, bits, due: due.slice(unitBits), rest });
+      ways.push({ form, picks, rank, mask, bits, pending: pending.slice(unitBits), rest });
       return;
     }
     if (!rest) throw new Error(`"${form.syntax[0]}" ends in the middle of a ${unitBits}-bit unit`);
-    for (const bits of bitsOf(rest)) walk(due + bits, rest.next, picks, rank);
+    for (const bits of bitsOf(rest)) walk(pending + bits, rest.next, picks, rank);
   }
-  walk(from.due, from.rest, from.picks, from.rank);
+  walk(from.pending, from.rest, from.picks, from.rank);
 }
 
 function bitsOf({ item, rule }: Rest): string[] {

@@ -82,7 +82,7 @@ function checkEncodings({ encoding, forms }: Pick<Cpu, 'encoding' | 'forms'>, pr
     all.forEach((way, index) => {
       for (let other = 0; other < index && !mayOverlap; other++) if (agree(way, all[other])) compare(all[other], way);
       // What follows an operand is the same whichever mode it had.
-      if (way.due === '' && way.rest?.path === '' && !continuesOperand(way.rest)) {
+      if (way.pending === '' && way.rest?.path === '' && !continuesOperand(way.rest)) {
         if (explored.has(way.rest)) return;
         explored.add(way.rest);
       }

@@ -70,7 +70,7 @@ export interface GnuConventions {
   /** In an object file, the size of `.text` is a multiple of this; or that of each section, of its alignment. */
   readonly codeMultiple?: number;
   readonly padsToAlignment?: boolean;
-  /** The most that `.lcomm` aligns to unasked; 8 by default. */
+  /** The most that `.lcomm` aligns to when source gives no alignment; 8 by default. */
   readonly localCommonAlignment?: number;
   /** An object file leaves every branch to the linker, which may shorten the code around it. */
   readonly relocatesBranches?: boolean;
@@ -101,7 +101,7 @@ export interface SourceConventions {
   readonly relocations?: readonly RelocationType[];
   /** How many addresses a program may fill, if not just those of code. */
   readonly addressCount?: number;
-  /** How many its larger relatives have. A program that needs them only draws a warning. */
+  /** How many its larger relatives have. A program that needs them only gets a warning. */
   readonly familyAddressCount?: number;
   /** Code that the source does not place starts here, after zeros, because reset does. */
   readonly codeStart?: number;

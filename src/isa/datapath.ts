@@ -55,7 +55,7 @@ export interface Behaviour {
 
 /**
  * The abstract machine that effects are written against. It runs nothing: it records a `Behaviour`, which the
- * interpreter, the translator and the disassembler each read. Register writes take hold together, after the last
+ * interpreter, the translator and the disassembler each read. Register writes are committed together, after the last
  * access, so an instruction that faults can start again.
  */
 export class Datapath implements Behaviour {
@@ -113,7 +113,7 @@ export class Datapath implements Behaviour {
     return result;
   }
 
-  /** Takes hold at once, like a store. An instruction that accesses memory after it is not translated. */
+  /** Happens at once, like a store. An instruction that accesses memory after it is not translated. */
   setCell(cells: Cells, index: Term, term: Term): void {
     this.actions.push({ kind: 'setCell', guard: this.guard, index: cellIndex(cells, index), value: value(term) });
   }
@@ -173,8 +173,8 @@ export class Datapath implements Behaviour {
   }
 
   /**
-   * Runs plain code once the rest of the instruction has taken hold, so `core.pc` is already the next address.
-   * Translated code hands over to the interpreter for it: keep helpers for rare or long operations, or under `when`.
+   * Runs plain code once the rest of the instruction is committed, so `core.pc` is already the next address.
+   * It is a side exit from translated code: keep helpers for rare or long operations, or under `when`.
    */
   helper(helper: Helper, ...inputs: Term[]): void {
     this.actions.push({ kind: 'helper', guard: this.guard, helper, inputs: inputs.map(value) });

@@ -4,7 +4,7 @@ import { type Term, type Value, value } from './value.ts';
 export interface Shifted {
   /** Its low `bits` bits count; the others are arbitrary. */
   result: Value;
-  /** The bit that left. */
+  /** The bit that was shifted out. */
   carry: Value;
   overflow: Value;
 }

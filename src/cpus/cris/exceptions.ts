@@ -1,4 +1,4 @@
-// Supervisor mode: the ways in, and the ways back. The mode is hidden state; the U flag only says where to return.
+// Entering and leaving exceptions. Supervisor mode is hidden state; the U flag only says which mode to return to.
 import {
   type AccessFault,
   type Core,

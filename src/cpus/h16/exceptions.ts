@@ -92,7 +92,7 @@ const stackAccess = routine((x, address, status) => {
   x.push(status, 2);
 });
 
-/** With no handler to go to, the chip would run wild: the run ends with the cause instead. */
+/** With no handler to go to, the chip would run arbitrary bytes, so the run ends with the cause instead. */
 function enter(core: Core, vector: number, stackedPc: number, cycles: number, detail = ''): void {
   core.perform(enterSupervisor, vector, stackedPc);
   core.addCycles(cycles);

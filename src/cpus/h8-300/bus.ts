@@ -1,4 +1,5 @@
-// States are the sum of each access's cost where it lands, and of internal operations: the `cycles` of forms and modes.
+// An instruction's states are the cost of each access, by the area that it addresses, plus its internal operations.
+// Those are the `cycles` of forms and modes.
 import {
   type AccessSize,
   type BusTiming,
@@ -44,7 +45,7 @@ export function fetchCost(m: Datapath, model: Model, address: Term): Value {
   return m.busCost(busAddress(model, address), wordCost);
 }
 
-/** An instruction's first word is already there. It fetches its others, and the first of the next instruction. */
+/** An instruction's first word was prefetched. It fetches its other words, and the first of the next instruction. */
 export function prefetch(m: Datapath, model: Model, length: number): void {
   for (let offset = 2; offset <= length; offset += 2) m.cycles(fetchCost(m, model, m.address + offset));
 }

@@ -44,7 +44,8 @@ export function vectorName(vector: number): string | undefined {
 }
 
 /**
- * A hosted program's host hears of each exception, by its vector: it serves a call, or checks that there is a handler.
+ * In a hosted program, each exception is passed to the host by its vector. The host serves a system call, or checks
+ * that there is a handler.
  */
 export const tellHost = (core: Core, vector: number) => core.hostCall(vector);
 
@@ -83,7 +84,7 @@ export function holdExceptions(m: Datapath): void {
 export interface Exceptions {
   /** Takes an exception whose basic states the instruction has counted. */
   raise(core: Core, vector: number): void;
-  /** Takes what is due at the end of an instruction. */
+  /** Takes a pending address error or trace at the end of an instruction. */
   afterInstruction(m: Datapath): void;
   hooks: Pick<Cpu, 'reset' | 'interrupts' | 'illegalInstruction' | 'vectors'>;
 }

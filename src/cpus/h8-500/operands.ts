@@ -59,7 +59,7 @@ function withinPage({ addressBits, hasPages }: Model): NumberOperand {
 
 export const absolute16 = (model: Model): NumberOperand => ({ ...withinPage(model), role: 'address' });
 
-/** The low byte of an address, which source may give in full. BR supplies the rest, so it is never chosen unasked. */
+/** The low byte of an address, which source may give in full. BR supplies the rest, so source must ask for it. */
 export const absolute8 = integer(8, -0x80, 0xffff, { suffix: ':8', chosen: 'never', relocation: RELOCATION.low8 });
 
 export function displacements(model: Model): NumberOperand[] {
@@ -79,7 +79,7 @@ export const jumpTarget: NumberOperand = {
   unpack: (raw, { start }) => pageOf(start) | raw,
 };
 
-/** A target that is near enough but in another page is taken, as GNU as takes it, and earns a warning. */
+/** A target that is near enough but in another page is taken, as GNU as takes it, with a warning. */
 export function branchTarget(bits: 8 | 16): NumberOperand {
   const relocation = bits === 8 ? RELOCATION.pcrel8 : RELOCATION.pcrel16;
   const distance = signed(bits, { suffix: `:${bits}`, relocation });

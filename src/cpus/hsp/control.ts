@@ -117,7 +117,7 @@ function returnFromCall(m: Datapath): void {
   m.holdInterrupts();
 }
 
-/** An interrupt waits out a taken jump. A jump to itself is spared, as an idle loop would never be interrupted. */
+/** No interrupt follows a taken jump, except a jump to itself: otherwise an idle loop would never be interrupted. */
 function jumpIf(m: Datapath, condition: Term, target: number): void {
   m.when(condition, () => {
     m.goTo(target);
