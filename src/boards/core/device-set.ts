@@ -25,6 +25,15 @@ interface Shared {
   resetChip(cause: string): void;
 }
 
+/** Devices read `now` all the time. A getter on a class keeps their contexts fast, where one on each object would not. */
+class Timed {
+  constructor(private readonly scheduler: Scheduler) {}
+
+  get now(): number {
+    return this.scheduler.now;
+  }
+}
+
 /**
  * Creates and wires a board's devices. It takes them by type, then address, then name, and never as they are listed.
  * That order breaks every tie: between events, between requests, between drivers of a pin, and in a reset.
@@ -53,8 +62,11 @@ export class DeviceSet {
       this.waiting.set(entry, this.wiring.add(entry.name, this.typeOf(entry).ports ?? {}, this.requestsOf(entry.name)));
     this.wiring.connect(spec.wires ?? []);
     for (const entry of this.waiting.keys()) this.create(entry);
+    const hearers = [...this.devices].flatMap(([name, device]) =>
+      device.signal || !this.isBuiltIn(name) ? [device] : [],
+    );
     shared.machine.events.signal.add((name, value) => {
-      for (const device of this.devices.values()) device.signal?.(name, value);
+      for (const device of hearers) device.signal?.(name, value);
     });
   }
 
@@ -73,6 +85,10 @@ export class DeviceSet {
     this.wiring.resetSome(names, () => {
       for (const name of names) this.devices.get(name)?.reset(true);
     });
+  }
+
+  private isBuiltIn(device: string): boolean {
+    return this.builtInParts.has(`device ${device}`);
   }
 
   private typeOf({ type }: DeviceSpec): AnyDeviceType {
@@ -116,7 +132,7 @@ export class DeviceSet {
     return event;
   }
 
-  private commonContext(name: string, address: number, ports: unknown): CommonContext {
+  private commonContext(name: string, address: number, ports: unknown): Omit<CommonContext, 'now'> {
     const { claims, shared } = this;
     const { machine, scheduler, interrupts, pins } = shared;
     return {
@@ -124,9 +140,6 @@ export class DeviceSet {
       address,
       ports,
       clockHz: this.spec.clock,
-      get now() {
-        return scheduler.now;
-      },
       event: (event, happen) => this.addEvent(name, event, happen),
       interrupt: this.requestsOf(name),
       controlInterrupts: (controller) => {
@@ -160,33 +173,39 @@ export class DeviceSet {
     };
   }
 
-  private builtInContext(common: CommonContext): Services {
+  private builtInContext(common: Omit<CommonContext, 'now'>): Services {
     const { machine } = this.shared;
-    return Object.assign(common, {
+    return Object.assign(new Timed(this.shared.scheduler), {
+      ...common,
       processor: machine,
       busMaster: machine.memory,
       memoryMap: machine.memory,
       mmuHost: machine,
       keep: (name, part) => void machine.parts.set(name, part),
-    } satisfies Omit<Services, keyof CommonContext>);
+    } satisfies Omit<Services, 'now'>);
   }
 
-  private userContext(common: CommonContext): DeviceContext {
-    return Object.assign(common, {
-      machine: this.shared.machine,
+  private userContext(common: Omit<CommonContext, 'now'>): DeviceContext {
+    const { machine, scheduler } = this.shared;
+    return {
+      ...common,
+      get now() {
+        return scheduler.now;
+      },
+      machine,
       alarm: (happen) => this.addEvent(common.name, '', happen),
       device: (name) => {
         // It is created on demand, so that finding it does not depend on the order.
         const entry = [...this.waiting.keys()].find((each) => each.name === name);
         if (entry) {
-          this.shared.scheduler.claimUnnamed(common.name);
+          scheduler.claimUnnamed(common.name);
           this.create(entry);
         }
         const device = this.devices.get(name);
-        if (!device || !this.builtInParts.has(`device ${name}`)) return device;
+        if (!device || !this.isBuiltIn(name)) return device;
         return withSignalsAsInputs(device, (input, isHigh) => this.wiring.force(name, input, isHigh));
       },
-    } satisfies Omit<DeviceContext, keyof CommonContext>);
+    };
   }
 }
 
