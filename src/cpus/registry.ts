@@ -53,6 +53,8 @@ const entries: CpuEntry[] = [
     title: 'Hitachi H8/300H, advanced mode',
     objectIds: [
       { format: 'elf', id: 46, flags: 0x810000, flagsMask: 0xff0000 },
+      // EM_H8_300H, which GNU's tools do not write.
+      { format: 'elf', id: 47, flags: 0, flagsMask: 0x020000 },
       { format: 'coff', id: 0x8301, flags: 0, flagsMask: 0 },
     ],
     load: async () => (await import('./h8-300/cpu.ts')).h8300('h8-300h'),
@@ -63,6 +65,7 @@ const entries: CpuEntry[] = [
     title: 'Hitachi H8/300H, normal mode',
     objectIds: [
       { format: 'elf', id: 46, flags: 0x830000, flagsMask: 0xff0000 },
+      { format: 'elf', id: 47, flags: 0x830000, flagsMask: 0xff0000 },
       { format: 'coff', id: 0x8303, flags: 0, flagsMask: 0 },
     ],
     load: async () => (await import('./h8-300/cpu.ts')).h8300('h8-300h-normal'),

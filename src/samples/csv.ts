@@ -66,7 +66,9 @@ function separatorOf(line: string): string | undefined {
 }
 
 const isHeading = (line: string) =>
-  fieldsOf(line, separatorOf(line)).every((field) => !/^[-+\u2212]?([.$]?\d|\$|#[A-Z]|nan$|inf(inity)?$)/i.test(field));
+  fieldsOf(line, separatorOf(line)).every(
+    (field) => !/^[-+\u2212]?([.$]?\d|\$|h'|#[A-Z]|nan$|inf(inity)?$)/i.test(field),
+  );
 
 /** From the first row of numbers and the headings above it. Without `channel`, one column must stand out. */
 function layoutOf(row: string, headings: readonly string[], channel: number | undefined, isOneColumn: boolean) {

@@ -4,6 +4,7 @@ import { InputError } from '../../errors.ts';
 import type { Cpu } from '../../isa/cpu.ts';
 import { decodeText } from '../../text/decode.ts';
 import { hex } from '../../text/hex.ts';
+import { parseFrequency, parseSize } from '../../text/numbers.ts';
 import { type KeyPath, YamlFile } from '../../text/yaml.ts';
 import { buildBoard } from '../build.ts';
 import { BOARD_FILE_VERSION, type BoardSpec, type DeviceSpec, endsOf, wiresAmong } from '../core/spec.ts';
@@ -14,11 +15,9 @@ import { type BoardFile, boardFileSchema, versionSchema } from './schema.ts';
 
 const MAX_STORAGE_BYTES = 512 * 1024 * 1024;
 
-const UNITS: Record<string, number> = { K: 1024, KiB: 1024, M: 2 ** 20, MiB: 2 ** 20, Hz: 1, kHz: 1e3, MHz: 1e6 };
-
-function quantity(value: number | string): number {
-  if (typeof value === 'number') return value;
-  return Number((Number.parseFloat(value) * UNITS[value.replace(/[\d. ]/g, '')]).toPrecision(14));
+/** The schema has checked that `parse` takes it. */
+function quantity(value: number | string, parse: (text: string) => number | undefined): number {
+  return typeof value === 'number' ? value : (parse(value) as number);
 }
 
 /** Reads and checks a board file. One of version 1 gives a spec in that version's shape, which `buildBoard` upgrades. */
@@ -88,14 +87,14 @@ function merge(file: YamlFile, data: BoardFile, base: BoardSpec | undefined, def
   };
   const areas = memory?.map(({ size, timing, ...area }) => ({
     ...area,
-    size: quantity(size),
+    size: quantity(size, parseSize),
     ...(timing && { timing: { ...timing, waits: timing.waits ?? 0 } }),
   }));
   const spec: BoardSpec = {
     ...(base as BoardSpec),
     name: defaultName,
     ...plain,
-    ...(clock !== undefined && { clock: quantity(clock) }),
+    ...(clock !== undefined && { clock: quantity(clock, parseFrequency) }),
     ...(registers && { registers: { ...base?.registers, ...registers } }),
     memory: overlay<AreaSpec>('memory', base?.memory, areas),
     devices: overlay<DeviceSpec>('devices', base?.devices, devices),

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { parseFrequency, parseSize } from '../../text/numbers.ts';
 import type { AnyDeviceType } from '../core/device.ts';
 import type { OptionShape } from '../core/options.ts';
 import { BOARD_FILE_VERSION, WIRE_PATTERN } from '../core/spec.ts';
@@ -13,24 +14,14 @@ const name = z.string().regex(/^[A-Za-z0-9_][\w.-]{0,63}$/, 'expected a name of 
 
 const wire = z.string().max(300, { abort: true }).regex(WIRE_PATTERN, 'expected a wire, such as wdt.nmi -> intc.nmi');
 
-/** A number, or text with a unit. */
-const quantity = (number: z.ZodNumber, text: RegExp, error: string) =>
-  z.union([number, z.string().regex(text, error)], { error });
+/** A number from 1 to `max`, or text with a unit. */
+function quantity(number: z.ZodNumber, max: number, parse: (text: string) => number | undefined, error: string) {
+  const isInRange = (value = 0) => value >= 1 && value <= max;
+  return z.union([number.min(1).max(max), z.string().refine((text) => isInRange(parse(text)), error)], { error });
+}
 
-const size = quantity(
-  z
-    .int()
-    .min(1)
-    .max(2 ** 32),
-  /^[1-9]\d{0,6} ?(K|KiB|M|MiB)$/,
-  'expected a number of bytes, such as 512, 0x4000, 16K or 2M',
-);
-
-const clock = quantity(
-  z.number().min(1).max(1e10),
-  /^(?=.*[1-9])\d{1,10}(\.\d+)? ?(Hz|kHz|MHz)$/,
-  'expected a frequency, such as 16000000 or 16 MHz',
-);
+const size = quantity(z.int(), 2 ** 32, parseSize, 'expected a number of bytes, such as 512, 0x4000, 16K or 2M');
+const clock = quantity(z.number(), 1e10, parseFrequency, 'expected a frequency, such as 16000000 or 16 MHz');
 
 const timing = z.strictObject({
   width: z.literal([8, 16, 32]).describe('The width of the bus, in bits'),

@@ -1,45 +1,58 @@
 import { InputError } from '../../errors.ts';
+import { plainBlanks } from '../../text/blanks.ts';
 import { decodeText } from '../../text/decode.ts';
+import { numberedLines, quoted } from '../../text/lines.ts';
+import { parseDuration, parseInteger, parseNumber, parseVoltage } from '../../text/numbers.ts';
 import type { Board } from '../core/board.ts';
 import type { BoardInput, TimedInput } from '../core/messages.ts';
 
 const VERSION = 1;
 const MAX_BYTES = 32 * 1024 * 1024;
-const PER_SECOND: Record<string, number> = { s: 1, ms: 1e3, us: 1e6, µs: 1e6, ns: 1e9 };
+const MAX_CYCLES = 1e25;
 const ESCAPES: Record<string, number> = { n: 10, r: 13, t: 9, e: 27, 0: 0, '\\': 92, '"': 34 };
 
 /** Reads lines of `TIME NAME VALUE`, for a board's pins, analogue inputs and serial ports. */
 export function readTimedInput(name: string, content: Uint8Array | string, board: Board): TimedInput[] {
   if (content.length > MAX_BYTES) throw new InputError(`${name} is larger than the limit of ${MAX_BYTES >> 20} MiB`);
-  const lines = (typeof content === 'string' ? content : decodeText(content)).split('\n');
+  const text = typeof content === 'string' ? content : decodeText(content);
   const devices = [...board.devices].filter(([, device]) => device.parseInput).map(([device]) => device);
   const names = { pins: board.pinNames, analogue: board.analogueNames, ports: board.serialPorts, devices };
+  const inputs = Object.values(names).flatMap((list) => list.map((input) => input.toLowerCase()));
   const script: TimedInput[] = [];
   // Not rounded, so that relative times do not drift.
   let time = 0;
-  for (const [index, line] of lines.entries()) {
-    const [, when, target, rest] = /^(\S*)\s*(\S*)\s*(.*)$/s.exec(line.trim()) as string[];
+  for (const [line, number] of numberedLines(text)) {
+    const [when, target, rest] = fieldsOf(line, inputs);
     if (when === '' || when.startsWith('#')) continue;
     try {
-      if (when === 'version') {
-        if (target !== String(VERSION)) throw new InputError(`this release reads version ${VERSION}`);
+      if (/^version:?$/i.test(when)) {
+        if (parseInteger(target) !== VERSION) throw new InputError(`this release reads version ${VERSION}`);
         continue;
       }
       time = (when.startsWith('+') ? time : 0) + cyclesOf(when, board.spec.clock);
       script.push({ cycle: Math.round(time), input: inputOf(target, rest, names, board) });
     } catch (error) {
-      throw error instanceof InputError ? InputError.at(name, index + 1, error.message) : error;
+      throw error instanceof InputError ? InputError.at(name, number, error.message) : error;
     }
   }
   return script;
 }
 
-const quote = (text: string) => JSON.stringify(text.slice(0, 40));
+/** A line's time, name and value. A unit may stand apart from its number, unless an input has its name. */
+function fieldsOf(line: string, inputs: readonly string[]): string[] {
+  const split = (text: string) => (/^(\S*)\s*(.*)$/s.exec(text) as string[]).slice(1);
+  // Within quotes, an odd blank is data.
+  const [when, afterTime] = split(line.replace(/^[^"]*/, plainBlanks).trim());
+  const [word, rest] = split(afterTime);
+  const isUnit =
+    /^\D{1,4}$/.test(word) && parseDuration(`1${word}`) !== undefined && !inputs.includes(word.toLowerCase());
+  return isUnit ? [when + word, ...split(rest)] : [when, word, rest];
+}
 
 function cyclesOf(text: string, clockHz: number): number {
-  const [, number, unit] = /^\+?(\d{1,15}(?:\.\d+)?)([mµun]?s)?$/.exec(text) ?? [];
-  if (!number) throw new InputError(`expected a time, such as 2000 (cycles), 1.5ms or +10us, not ${quote(text)}`);
-  return unit ? (Number(number) * clockHz) / PER_SECOND[unit] : Number(number);
+  const cycles = parseNumber(text) ?? parseDuration(text, clockHz);
+  if (cycles !== undefined && cycles >= 0 && cycles < MAX_CYCLES) return cycles;
+  throw new InputError(`expected a time, such as 2000 (cycles), 1.5ms or +10us, not ${quoted(text)}`);
 }
 
 function inputOf(
@@ -56,14 +69,15 @@ function inputOf(
   if (device) return { type: 'device', name: device, data: board.devices.get(device)?.parseInput?.(value) };
   if (pin && (value === '0' || value === '1')) return { type: 'pin', name: pin, level: Number(value) };
   if (analogue) {
-    const [, number, unit] = /^(-?\d{1,9}(?:\.\d+)?) ?(m?V)?$/i.exec(value) ?? [];
-    if (!number) throw new InputError(`expected a voltage for ${analogue}, such as 2.5V, not ${quote(value)}`);
-    return { type: 'analogue', name: analogue, volts: Number(number) / (unit?.length === 2 ? 1000 : 1) };
+    const volts = parseVoltage(value);
+    if (volts === undefined)
+      throw new InputError(`expected a voltage for ${analogue}, such as 2.5V, not ${quoted(value)}`);
+    return { type: 'analogue', name: analogue, volts };
   }
-  if (pin) throw new InputError(`expected 0 or 1 for ${pin}, not ${quote(value)}`);
-  if (target === 'reset' && value === '') return { type: 'reset' };
+  if (pin) throw new InputError(`expected 0 or 1 for ${pin}, not ${quoted(value)}`);
+  if (target.toLowerCase() === 'reset' && value === '') return { type: 'reset' };
   const known = [...Object.values(names).flat(), 'reset'].join(', ');
-  throw new InputError(`the board has no input ${quote(target)}; it has ${known}`);
+  throw new InputError(`the board has no input ${quoted(target)}; it has ${known}`);
 }
 
 function bytesOf(text: string): number[] {
