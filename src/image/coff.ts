@@ -1,9 +1,10 @@
 // Big-endian COFF with 16-byte relocations, as the GNU tools for Hitachi's processors wrote it.
+import { readCoffLines, SYMBOL_BYTES, type SymbolTables } from './coff-lines.ts';
 import { FileView } from './file-view.ts';
 import type { Image, ImageSymbol, Section } from './image.ts';
 
 const MAGIC_NUMBERS = [0x8300, 0x8301, 0x8302, 0x8303, 0x8304, 0x8500];
-const SIZE = { header: 20, optionalHeader: 28, section: 40, symbol: 18, relocation: 16 };
+const SIZE = { header: 20, optionalHeader: 28, section: 40, symbol: SYMBOL_BYTES, relocation: 16 };
 const FILE_FLAG_EXECUTABLE = 2;
 const SECTION_FLAG = { dummy: 1, noLoad: 2, text: 0x20, data: 0x40, zeros: 0x80, info: 0x200 };
 const STORAGE_CLASS = { external: 2, static: 3, label: 6, weak: 127 };
@@ -27,7 +28,8 @@ export function readCoff(bytes: Uint8Array, fileName: string): Image {
   const headers = Array.from({ length: file.u16(2) }, (_, index) => table.part(index * SIZE.section, SIZE.section, ''));
   const relocatable = (file.u16(18) & FILE_FLAG_EXECUTABLE) === 0 && optional.length === 0;
   const sections = headers.map((header) => readSection(file, header));
-  const symbolsBySlot = readSymbols(file, sections);
+  const tables = symbolTables(file);
+  const symbolsBySlot = readSymbols(tables, sections);
   const image: Image = {
     machine: { format: 'coff', id: file.u16(0), flags: 0, bigEndian: true },
     ...(optional.length >= SIZE.optionalHeader && { entry: optional.u32(16) }),
@@ -42,7 +44,7 @@ export function readCoff(bytes: Uint8Array, fileName: string): Image {
       if (typeof symbol.section === 'number') symbol.value -= sections[symbol.section].address;
     }
     for (const section of sections) section.address = section.loadAddress = 0;
-  }
+  } else if (headers.some((header) => header.u16(34) > 0)) image.lines = readCoffLines(file, headers, sections, tables);
   return image;
 }
 
@@ -64,13 +66,17 @@ function readSection(file: FileView, header: FileView): Section {
   };
 }
 
-/** By their slot in the file's table, which also holds auxiliary and debugging entries. */
-function readSymbols(file: FileView, sections: Section[]): Map<number, ImageSymbol> {
+function symbolTables(file: FileView): SymbolTables {
   const [offset, count] = [file.u32(8), file.u32(12)];
   const table = file.part(offset, count * SIZE.symbol, 'the symbol table');
   const namesAt = offset + table.length;
   const namesSize = count > 0 && namesAt + 4 <= file.length ? file.u32(namesAt) : 0;
-  const names = file.part(namesAt, namesSize, 'the table of names');
+  return { table, names: file.part(namesAt, namesSize, 'the table of names') };
+}
+
+/** By their slot in the file's table, which also holds auxiliary and debugging entries. */
+function readSymbols({ table, names }: SymbolTables, sections: Section[]): Map<number, ImageSymbol> {
+  const count = table.length / SIZE.symbol;
   const symbols = new Map<number, ImageSymbol>();
   for (let slot = 0; slot < count; slot += 1 + table.u8(slot * SIZE.symbol + 17)) {
     const at = slot * SIZE.symbol;

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { cropped } from '../convert.ts';
 import { readImage } from '../read.ts';
 import { imageOfRuns, storedRuns } from '../sections.ts';
-import { writeImage } from '../write.ts';
+import { imageChunks, writeImage } from '../write.ts';
 
 const digits = (bytes: number[]) => Buffer.from(bytes).toString('hex').toUpperCase();
 const sum = (bytes: number[]) => bytes.reduce((total, byte) => total + byte, 0);
@@ -56,6 +57,8 @@ const SAVINGS: Record<string, (lines: string[]) => Uint8Array> = {
   'padded to a block with Ctrl-Z': (lines) => utf8(lines.join('\r\n').padEnd(256, '\x1a')),
   'with the NULs of a serial capture': (lines) => utf8(lines.join('\r\n\0\0\0')),
   'with comments': (lines) => utf8(`; a title\n${lines.join('\n# a remark\n')}`),
+  'between a title and a prompt': (lines) => utf8(`Dump of IC3\n> dump 1000\n${lines.join('\n')}\nOK\n>`),
+  'pasted from a page': (lines) => utf8(`\u00a0${lines.join('\u200b\n\u00a0')}`),
   'out of order': ([a, b, c, end]) => utf8([c, b, a, end].join('\n')),
   'with a record twice': (lines) => utf8([lines[1], ...lines].join('\n')),
   'without a terminator': (lines) => utf8(lines.slice(0, -1).join('\n')),
@@ -64,6 +67,22 @@ const SAVINGS: Record<string, (lines: string[]) => Uint8Array> = {
 describe.each(Object.entries(CLEAN))('%s', (_, lines) => {
   test.each(Object.entries(SAVINGS))('reads alike %s', (_, save) => {
     expect(content(save(lines))).toEqual(CONTENT);
+  });
+
+  test('what is missing or skipped is told', () => {
+    expect(read(lines).warnings).toBeUndefined();
+    expect(read(lines.slice(0, -1)).warnings).toEqual([
+      'rom:3: the end record is missing, so the file may be cut short',
+    ]);
+    expect(read(['Dump of IC3', ...lines]).warnings).toEqual([
+      'rom:1: "Dump of IC3" is outside the records, and skipped',
+    ]);
+  });
+
+  test('text among the records, or a record without its mark, is not skipped', () => {
+    expect(() => read(lines.with(1, 'line noise'))).toThrow(/^rom:2: expected/);
+    expect(() => read(lines.with(0, lines[0].slice(1)))).toThrow(/^rom:1: expected/);
+    expect(() => read(lines.with(0, `mon> ${lines[0]}`))).toThrow(/^rom:1: expected/);
   });
 
   test('a bad checksum names its line', () => {
@@ -91,6 +110,33 @@ test('S-records of mixed width, with a header and a count, make one image', () =
   ];
   expect(content(lines)).toEqual(CONTENT);
   expect(read(lines).entry).toBe(0x1002);
+});
+
+test('a count record shows a lost record, also in files joined into one', () => {
+  const file = [sRecord(1, 2, 0, [1]), sRecord(1, 2, 1, [2]), sRecord(5, 2, 2), sRecord(9, 2, 0)];
+  expect(read([...file, ...file]).warnings).toBeUndefined();
+  expect(() => read(file.slice(1))).toThrow('rom:2: this record counts 2 data records, but the file has 1');
+  expect(read([sRecord(1, 2, 2, [3]), ...file]).warnings).toEqual([expect.stringContaining('the file has 3')]);
+});
+
+test('a list of symbols is read, and hides no records even if it is left open', () => {
+  const image = read(['$$ rom', '  start $1000', '  port $FF00', ...CLEAN['S-records']]);
+  expect(image.symbols).toMatchObject([
+    { name: 'start', value: 0x1000, section: 0 },
+    { name: 'port', value: 0xff00, section: 'absolute' },
+  ]);
+  expect(image.sections).toHaveLength(2);
+});
+
+test.each(['srec', 'ihex'] as const)('%s is written in pieces of bounded size', (format) => {
+  const runs = [{ address: 0xfff3, bytes: Uint8Array.from({ length: 300_000 }, (_, index) => index * 7) }];
+  const chunks = [...imageChunks(imageOfRuns(runs), format)];
+  expect(Math.max(...chunks.map(({ length }) => length))).toBeLessThanOrEqual(256 * 1024);
+  expect(Buffer.compare(storedRuns(read(Buffer.concat(chunks)))[0].bytes, runs[0].bytes)).toBe(0);
+});
+
+test('filling past the limit advises a smaller range, not another format', () => {
+  expect(() => cropped(read(CLEAN['S-records']), 0, 2 ** 31, 0xff)).toThrow(/256 MiB limit.*--range$/);
 });
 
 test('a segment counts paragraphs, and an offset wraps within it', () => {

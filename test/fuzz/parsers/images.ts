@@ -1,5 +1,7 @@
 import { assemble, disassemble, type Image, loadCpu, readImage, writeImage } from '../../../src/index.ts';
+import { resemblanceOf } from '../../../src/text/resemblance.ts';
 import { COFF } from '../../support/coff.ts';
+import { compiledProgram, withCompressedLines } from '../../support/elf.ts';
 import { accepts, example, type Parser, type Parsers, textOf } from '../parser.ts';
 
 const PROGRAM =
@@ -12,8 +14,8 @@ handlers 0x0000-0x0003 commands
 text 0x00a2-0x00b0
 `;
 
-async function imageOf(cpu: string, source: string, relocatable = false): Promise<Image> {
-  return assemble(await loadCpu(cpu), [{ name: 'a.s', source }], { relocatable }).image;
+async function imageOf(cpu: string, source: string, relocatable = false, syntax?: 'hitachi'): Promise<Image> {
+  return assemble(await loadCpu(cpu), [{ name: 'a.s', source }], { relocatable, syntax }).image;
 }
 
 /** Objects are linked, and programs written again. */
@@ -44,13 +46,24 @@ async function written(format: 'elf' | 'aout'): Promise<Uint8Array[]> {
 
 export const imageParsers: Parsers = {
   elf: async () => imageParser([...(await written('elf')), writeImage(await imageOf('h8-300', 'a: bra a\n'), 'elf')]),
+  async dwarf() {
+    const file = writeImage(compiledProgram(), 'elf');
+    const source = ' .SECTION B,DATA\nb: .DATA.W LWORD (SIZEOF B+b)';
+    const object = await imageOf('cris', source, true, 'hitachi');
+    return imageParser([file, withCompressedLines(), writeImage(object, 'elf')]);
+  },
+  resemblance: () => ({
+    samples: ['PK\x03\x04', 'int main(void) {', '00000000: 7f45 4c46 0201 0100 0000 0000 0000 0000  .ELF'],
+    read: (input) => resemblanceOf(input),
+  }),
   aout: async () => imageParser(await written('aout')),
   coff: () => imageParser([COFF]),
   async records() {
     const image = await imageOf('cris', ` .org 0\n${PROGRAM}`);
     const files = [writeImage(image, 'srec'), writeImage(image, 'ihex')];
     const segmented = ':020000021000EC\n:020000040001F9\n:02FFFF000102FD\n:0400000300000010E9\n:00000001FF\n';
-    return imageParser([...files, ...files.map(textOf), segmented], withChecksums);
+    const titled = 'Title\n$$ rom\n a $10\n$$\nS1070000616263646E\nS5030001FB\nS9030000FC\n>';
+    return imageParser([...files, ...files.map(textOf), segmented, titled], withChecksums);
   },
   async hints() {
     const [cpu, image] = [await loadCpu('h8-300'), await imageOf('h8-300', example('serial-echo/h8-3292.s'))];

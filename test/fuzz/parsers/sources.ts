@@ -70,6 +70,34 @@ START: TWICE 1
  BRA START
  .END START
 `;
+const STRUCTURED = `
+ .CPU 300HA:20
+ .IMPORT $ADD
+ .SECTION V,COMMON
+ .DATA.W LWORD (STARTOF P+SIZEOF P)
+ .SECTION P,CODE
+ .IF.B (R0L<EQ>#1)
+ JSR @$ADD
+ .ELSE
+ .FORU.W (R1=#9,#1,-#2)
+ .CONTINUE
+ .ENDF
+ .ENDI
+ .SWITCH (R0L)
+ .CASE #1
+ .BREAK
+ .OTHERS
+ .REPEAT
+ BSET\u00a0#0,@H'FFFD6
+ .UNTIL (<CS>)
+ .ENDS
+$ADD: .FILL 2,7
+ .FILE "a.c"
+ .DEF .bf
+ .LINE 3
+ .ENDEF
+ .LN 2
+`;
 const MOTOROLA = `* A comment
 N EQU %101
  ORG $80
@@ -90,7 +118,7 @@ async function sourceParser(cpuName: string, samples: string[]): Promise<Parser>
       readFile,
       listing: true,
       map: true,
-      relocatable: samples.includes(GNU) && source.length % 5 === 0,
+      relocatable: (samples.includes(GNU) || samples.includes(STRUCTURED)) && source.length % 5 === 0,
     };
     writeImage(assemble(cpu, [{ name: 'a.s', source }], options).image, 'elf');
   }
@@ -99,7 +127,7 @@ async function sourceParser(cpuName: string, samples: string[]): Promise<Parser>
 
 export const sourceParsers: Parsers = {
   'asm-gnu': () => sourceParser('cris', [GNU, GNU, example('cris/crc.s')]),
-  'asm-hitachi': () => sourceParser('h8-300h', [HITACHI, HITACHI, example('timer-tick/h8-3069f.s')]),
+  'asm-hitachi': () => sourceParser('h8-300h', [HITACHI, STRUCTURED, example('timer-tick/h8-3069f.s')]),
   'asm-h8-500': () => sourceParser('h8-500', [example('hosted/h8-500-powers.src'), example('timer-tick/h8-532.s')]),
   'asm-h16': () => sourceParser('h16', [example('h16/dma-copy.s'), example('h16/hanoi.s')]),
   'asm-motorola': () => sourceParser('hd63l05', [MOTOROLA, example('hd63l05/voltmeter.s')]),
