@@ -4,7 +4,7 @@ import { MARK } from '../engine/memory.ts';
 import { InputError } from '../errors.ts';
 import { hexDigits } from '../text/hex.ts';
 import type { HostedAbi, HostedProcess } from './process.ts';
-import { ERRNO, FILE_TYPE, type FileStatus } from './system.ts';
+import { ERRNO, type FileStatus, openMode } from './system.ts';
 
 const MIB = 1024 * 1024;
 const PAGE = 8192;
@@ -18,6 +18,13 @@ const CLOCK_HZ = 100e6;
 /** Time is the program's own, so that runs repeat: it starts on 1 January 2000. */
 const EPOCH = 946684800;
 const PROCESS_ID = 42;
+/** newlib's `clock` returns what `times` gives, so that must count in its CLOCKS_PER_SEC. */
+const TICKS_PER_SECOND = 1000;
+const OPEN_FLAGS = { create: 0x40, exclusive: 0x80, truncate: 0x200, append: 0x400 };
+const CONTROL = { getDescriptorFlags: 1, setDescriptorFlags: 2, getFlags: 3, setFlags: 4, lock: 6, awaitLock: 7 };
+/** SIGCHLD, SIGCONT, SIGURG and SIGWINCH, which do nothing by default, and 0, which only asks. */
+const HARMLESS_SIGNALS = [17, 18, 23, 28, 0];
+const SIGNAL_COUNT = 32;
 const IS_TERMINAL = 0x5401;
 const MAP_FIXED = 0x10;
 const MAP_ANONYMOUS = 0x20;
@@ -34,6 +41,7 @@ interface Heap {
 function systemCalls(process: HostedProcess, heap: Heap): Record<number, (...args: number[]) => number> {
   const heapStart = heap.state.break;
   const seconds = () => process.machine.cycles / CLOCK_HZ;
+  const ticks = () => Math.floor(process.machine.cycles / (CLOCK_HZ / TICKS_PER_SECOND));
   const optionally = (address: number, ...dwords: number[]) =>
     address === 0
       ? 0
@@ -51,11 +59,12 @@ function systemCalls(process: HostedProcess, heap: Heap): Record<number, (...arg
 
   function putStatus(address: number, status: FileStatus | number): number {
     if (typeof status === 'number') return status;
-    const { mode, size, modified } = status;
+    const { mode, size, modified, links, inode } = status;
     const times = [32, 40, 48].map((offset): [number, 4, number] => [offset, 4, modified]);
     return process.putStructure(address, 64, [
+      [4, 4, inode % 2 ** 32],
       [8, 2, mode],
-      [10, 2, 1],
+      [10, 2, links],
       [20, 4, size],
       [24, 4, PAGE],
       [28, 4, Math.ceil(size / 512)],
@@ -95,21 +104,25 @@ function systemCalls(process: HostedProcess, heap: Heap): Record<number, (...arg
     return total;
   }
 
+  function control(descriptor: number, command: number, argument: number): number {
+    const status = process.system.status(descriptor);
+    if (typeof status === 'number') return status;
+    const { read, write, append } = status.opened ?? {};
+    const flags = (write ? (read ? 2 : 1) : 0) | (append ? OPEN_FLAGS.append : 0);
+    if (command === CONTROL.getFlags) return flags;
+    // newlib's `fdopen` asks to append, and does without by seeking before each write.
+    if (command === CONTROL.setFlags) return (argument ^ flags) & OPEN_FLAGS.append ? -ERRNO.EINVAL : 0;
+    // There is no other process to inherit a descriptor or to contend for a lock.
+    if (Object.values(CONTROL).includes(command)) return 0;
+    process.machine.core.warn(`fcntl command ${command} is not supported`);
+    return -ERRNO.EINVAL;
+  }
+
   return {
     1: exit,
     3: (descriptor, address, count) => process.read(descriptor, address, count),
     4: (descriptor, address, count) => process.write(descriptor, address, count),
-    5: (path, flags) =>
-      process.withPath(path, (name) =>
-        process.system.open(name, {
-          read: (flags & 3) !== 1,
-          write: (flags & 3) !== 0,
-          create: (flags & 0x40) !== 0,
-          exclusive: (flags & 0x80) !== 0,
-          truncate: (flags & 0x200) !== 0,
-          append: (flags & 0x400) !== 0,
-        }),
-      ),
+    5: (path, flags, permissions) => process.open(path, openMode(flags, OPEN_FLAGS, permissions)),
     6: (descriptor) => process.system.close(descriptor),
     9: twoPaths('link'),
     10: (path) => process.withPath(path, (name) => process.system.unlink(name)),
@@ -118,22 +131,24 @@ function systemCalls(process: HostedProcess, heap: Heap): Record<number, (...arg
     20: () => PROCESS_ID,
     37(id, signal) {
       if (id !== PROCESS_ID && id !== 0) return -ERRNO.ESRCH;
+      if (signal >= SIGNAL_COUNT) return -ERRNO.EINVAL;
       // As a shell reports a process that a signal ended.
-      return signal === 0 ? 0 : exit(128 + signal);
+      return HARMLESS_SIGNALS.includes(signal) ? 0 : exit(128 + signal);
     },
     38: twoPaths('rename'),
-    43: (address) => optionally(address, seconds() * 100, 0, 0, 0) || Math.floor(seconds() * 100),
+    43: (address) => optionally(address, ticks(), 0, 0, 0) || ticks(),
     45: moveBreak,
     54(descriptor, request) {
       const status = process.system.status(descriptor);
       if (typeof status === 'number') return status;
-      return request === IS_TERMINAL && (status.mode & 0o170000) === FILE_TYPE.terminal ? 0 : -ERRNO.ENOTTY;
+      return request === IS_TERMINAL && status.isTerminal ? 0 : -ERRNO.ENOTTY;
     },
-    55: (descriptor) => (typeof process.system.status(descriptor) === 'number' ? -ERRNO.EBADF : 0),
+    55: control,
     78: (time, zone) => optionally(time, EPOCH + seconds(), (seconds() % 1) * 1e6) || optionally(zone, 0, 0),
     91: () => 0,
     106: (path, address) => process.withPath(path, (name) => putStatus(address, process.system.status(name))),
     108: (descriptor, address) => putStatus(address, process.system.status(descriptor)),
+    114: () => -ERRNO.ECHILD,
     146: writeVector,
     192: map,
     252: exit,

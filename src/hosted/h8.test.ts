@@ -40,6 +40,18 @@ describe.each([
     expect(result).toEqual({ stop: { reason: 'exit', status: 5 }, stdout: 'lo' });
   });
 
+  const stub = 'stub: jsr @@0xc5\nrts\nname: .asciz "in.txt"';
+  const push = (code: number) => `${slot === 2 ? 'mov.w r' : 'mov.l er'}${code},@-sp`;
+  const pop = `${slot === 2 ? 'mov.w @sp+,r' : 'mov.l @sp+,er'}4`;
+  const readBack = `${set(3, 0x1000, 9)}\njsr @@0xc6\n${exit}\n${stub}`;
+  test.each([
+    ['in register 1, above a saved register', `${move} #0x601,${r}4\n${push(4)}\n${set('name', 0)}\nbsr stub\n${pop}`],
+    ['pushed', `${set('name', 0x601, 0)}\n${push(2)}\nbsr stub\nadds #2,sp`],
+  ])('open for reading keeps the file when its flags are %s', async (_, call) => {
+    const { stop } = await run(cpu, `${call}\n${readBack}`, { files: { 'in.txt': 'hello' } });
+    expect(stop).toEqual({ reason: 'exit', status: 5 });
+  });
+
   test('a failed call gives -1', async () => {
     expect((await run(cpu, `${set(9)}\njsr @@0xc9\n${exit}`)).stop).toEqual({ reason: 'exit', status: 255 });
   });

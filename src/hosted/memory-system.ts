@@ -9,12 +9,20 @@ import {
 } from './system.ts';
 
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
+/** For all that a program adds to its files together. */
+const MAX_GROWTH_BYTES = 256 * 1024 * 1024;
+const MAX_FILES = 65536;
 
 class MemoryFile {
   size: number;
+  /** The most that it has held. */
+  room: number;
+  links = 1;
+  inode = 0;
 
   constructor(private buffer: Uint8Array = new Uint8Array()) {
     this.size = buffer.length;
+    this.room = buffer.length;
   }
 
   get bytes(): Uint8Array {
@@ -31,6 +39,7 @@ class MemoryFile {
     this.buffer.fill(0, this.size, position);
     this.buffer.set(bytes, position);
     this.size = Math.max(this.size, end);
+    this.room = Math.max(this.room, end);
   }
 }
 
@@ -52,14 +61,19 @@ export interface MemorySystemOptions {
 const fileOf = (content: Uint8Array | string = '') =>
   new MemoryFile(typeof content === 'string' ? new TextEncoder().encode(content) : content.slice());
 
+/** There are no folders, but `./a` and `a` are one file. */
+const plain = (path: string) => path.replace(/(?<=^|\/)(?:\.\/+)+|(?<=\/)\/+/g, '');
+
 /** Files and standard streams that live in memory, for tests and the browser. */
 export class MemorySystem implements HostSystem {
-  private readonly files: Map<string, MemoryFile>;
+  private readonly files = new Map<string, MemoryFile>();
   private readonly streams: MemoryFile[];
   private readonly descriptors: Map<number, OpenFile>;
+  private lastInode = 0;
+  private growth = 0;
 
   constructor(private readonly options: MemorySystemOptions = {}) {
-    this.files = new Map(Object.entries(options.files ?? {}).map(([name, content]) => [name, fileOf(content)]));
+    for (const [name, content] of Object.entries(options.files ?? {})) this.create(name, content);
     this.streams = [fileOf(options.stdin), fileOf(), fileOf()];
     this.descriptors = new Map(
       this.streams.map((file, stream) => [
@@ -78,18 +92,18 @@ export class MemorySystem implements HostSystem {
   }
 
   file(path: string): Uint8Array | undefined {
-    return this.files.get(path)?.bytes;
+    return this.files.get(plain(path))?.bytes;
   }
 
   open(path: string, mode: OpenMode): number {
-    const existing = this.files.get(path);
+    const existing = this.files.get(plain(path));
     if (existing && mode.create && mode.exclusive) return -ERRNO.EEXIST;
-    if (!existing && !mode.create) return -ERRNO.ENOENT;
+    if (!existing && (!mode.create || path === '')) return -ERRNO.ENOENT;
+    if (!existing && this.files.size >= MAX_FILES) return -ERRNO.ENOSPC;
     const descriptor = freeDescriptor(this.descriptors);
     if (descriptor < 0) return descriptor;
-    const file = existing ?? fileOf();
+    const file = existing ?? this.create(path);
     if (mode.truncate && mode.write) file.size = 0;
-    this.files.set(path, file);
     this.descriptors.set(descriptor, { file, position: 0, mode });
     return descriptor;
   }
@@ -113,8 +127,11 @@ export class MemorySystem implements HostSystem {
       this.options.onOutput(open.stream, bytes);
       return bytes.length;
     }
+    if (bytes.length === 0) return 0;
     if (open.mode.append) open.position = open.file.size;
-    if (open.position + bytes.length > MAX_FILE_BYTES) return -ERRNO.ENOSPC;
+    const growth = this.growth + Math.max(open.position + bytes.length - open.file.room, 0);
+    if (open.position + bytes.length > MAX_FILE_BYTES || growth > MAX_GROWTH_BYTES) return -ERRNO.ENOSPC;
+    this.growth = growth;
     open.file.write(open.position, bytes);
     open.position += bytes.length;
     return bytes.length;
@@ -130,30 +147,47 @@ export class MemorySystem implements HostSystem {
   }
 
   status(which: number | string): FileStatus | number {
+    if (which === '.' || which === './')
+      return { mode: FILE_TYPE.folder | 0o755, size: 0, modified: 0, links: 2, inode: 0 };
     const open = typeof which === 'number' ? this.descriptors.get(which) : undefined;
-    const file = typeof which === 'string' ? this.files.get(which) : open?.file;
+    const file = typeof which === 'string' ? this.files.get(plain(which)) : open?.file;
     if (!file) return typeof which === 'string' ? -ERRNO.ENOENT : -ERRNO.EBADF;
-    if (open?.stream !== undefined) return { mode: FILE_TYPE.pipe | 0o600, size: 0, modified: 0 };
-    return { mode: FILE_TYPE.regular | 0o644, size: file.size, modified: 0 };
+    const common = { modified: 0, links: file.links, inode: file.inode, opened: open?.mode };
+    if (open?.stream !== undefined) return { ...common, mode: FILE_TYPE.pipe | 0o600, size: 0 };
+    return { ...common, mode: FILE_TYPE.regular | 0o644, size: file.size };
   }
 
   unlink(path: string): number {
-    return this.files.delete(path) ? 0 : -ERRNO.ENOENT;
+    const file = this.files.get(plain(path));
+    if (!file) return -ERRNO.ENOENT;
+    file.links--;
+    this.files.delete(plain(path));
+    return 0;
   }
 
   rename(from: string, to: string): number {
-    const file = this.files.get(from);
-    if (!file) return -ERRNO.ENOENT;
-    this.files.delete(from);
-    this.files.set(to, file);
+    const file = this.files.get(plain(from));
+    if (!file || to === '') return -ERRNO.ENOENT;
+    if (this.files.get(plain(to)) === file) return 0;
+    this.unlink(to);
+    this.files.delete(plain(from));
+    this.files.set(plain(to), file);
     return 0;
   }
 
   link(existing: string, path: string): number {
-    const file = this.files.get(existing);
-    if (!file) return -ERRNO.ENOENT;
-    if (this.files.has(path)) return -ERRNO.EEXIST;
-    this.files.set(path, file);
+    const file = this.files.get(plain(existing));
+    if (!file || path === '') return -ERRNO.ENOENT;
+    if (this.files.has(plain(path))) return -ERRNO.EEXIST;
+    if (this.files.size >= MAX_FILES) return -ERRNO.ENOSPC;
+    file.links++;
+    this.files.set(plain(path), file);
     return 0;
+  }
+
+  private create(path: string, content?: Uint8Array | string): MemoryFile {
+    const file = Object.assign(fileOf(content), { inode: ++this.lastInode });
+    this.files.set(plain(path), file);
+    return file;
   }
 }

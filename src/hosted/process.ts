@@ -5,7 +5,7 @@ import type { Image } from '../image/image.ts';
 import type { Cpu } from '../isa/index.ts';
 import { hex } from '../text/hex.ts';
 import type { Region } from '../trace/references.ts';
-import { ERRNO, type HostSystem } from './system.ts';
+import { ERRNO, type HostSystem, type OpenMode } from './system.ts';
 
 /** How programs for one processor start, and how they ask for services. */
 export interface HostedAbi {
@@ -94,6 +94,10 @@ export class HostedProcess {
     if (!bytes) return -ERRNO.EFAULT;
     const end = bytes.indexOf(0);
     return end < 0 ? -ERRNO.ENAMETOOLONG : use(new TextDecoder().decode(bytes.subarray(0, end)));
+  }
+
+  open(path: number, mode: OpenMode | undefined): number {
+    return mode ? this.withPath(path, (name) => this.system.open(name, mode)) : -ERRNO.EINVAL;
   }
 
   read(descriptor: number, address: number, count: number): number {
