@@ -10,7 +10,8 @@ import { Debugger, type DebuggerOptions } from './debugger.ts';
 import { describeHalt, describeInterrupt, placeOf } from './describe.ts';
 import { parseExpression } from './expression.ts';
 import type { Halt } from './halt.ts';
-import { decodeSnapshot, encodeSnapshot } from './history/snapshot-file.ts';
+import { checksum, decodeSnapshot, encodeSnapshot } from './history/snapshot-file.ts';
+import type { Snapshot } from './history/timeline.ts';
 import { findRegister, readBytes } from './inspect.ts';
 import { codeOfLine, parseAddress, parseLocation } from './locations.ts';
 import { Coverage, type CoverageReport } from './observers/coverage.ts';
@@ -27,6 +28,7 @@ export type SessionOptions = DebuggerOptions;
  */
 export class Session {
   private readonly debug: Debugger;
+  private typed: Snapshot['typed'];
   private rest?: { halt: Halt; cycles: number };
 
   constructor(
@@ -171,18 +173,28 @@ export class Session {
     this.debug.input(input);
   }
 
+  /** Types a file on a board's console, less what a restored snapshot has had of the same file. */
+  typeFile(bytes: Uint8Array): void {
+    const [length, sum] = this.typed ?? [0, 0];
+    const rest = checksum(bytes.subarray(0, length)) === sum ? bytes.subarray(length) : bytes;
+    if (rest.length > 0) this.input({ type: 'serial', bytes: [...rest] });
+    this.typed = [bytes.length, checksum(bytes)];
+  }
+
   /** Hears a board's output once each, and not again in a replay. */
   listen(listener: BoardListener): void {
     this.debug.listen(listener);
   }
 
   snapshot(): Uint8Array {
-    return encodeSnapshot(this.target, this.debug.timeline.snapshot());
+    return encodeSnapshot(this.target, { ...this.debug.timeline.snapshot(), typed: this.typed });
   }
 
   /** History starts anew. */
   restore(name: string, snapshot: Uint8Array): void {
-    this.debug.timeline.load(decodeSnapshot(this.target, name, snapshot));
+    const saved = decodeSnapshot(this.target, name, snapshot);
+    this.debug.timeline.load(saved);
+    this.typed = saved.typed;
     this.rest = undefined;
   }
 

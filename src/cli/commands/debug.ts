@@ -66,7 +66,7 @@ async function debug(path: string, args: string[], flags: DebugFlags): Promise<v
   if (flags.restore !== undefined) session.restore(flags.restore, readInput(flags.restore));
   const { board } = target;
   session.listen((event) => event.type === 'serial' && event.port === board?.console && output.put(event.byte));
-  if (board && flags.stdin !== undefined) session.input({ type: 'serial', bytes: [...readInput(flags.stdin)] });
+  if (board && flags.stdin !== undefined) session.typeFile(readInput(flags.stdin));
   const print = (line: string) => output.print(line);
   const monitor = new Monitor(session, { ...monitorFiles(path, { mayOverwrite: true }), print });
   const run = (script: string) => runScript(monitor, displayName(script), decodeText(readInput(script)));

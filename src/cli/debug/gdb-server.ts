@@ -1,5 +1,5 @@
 import { createServer, type Socket } from 'node:net';
-import { setImmediate } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { describeHalt } from '../../debug/describe.ts';
 import type { Halt } from '../../debug/halt.ts';
 import type { MonitorHost } from '../../debug/monitor/command.ts';
@@ -18,6 +18,7 @@ type Host = Omit<MonitorHost, 'print'>;
 const HTTP_REQUEST = /^[A-Z]+ /;
 /** GDB sends one packet and waits, so more than a few are not from it. */
 const MAX_WAITING_PACKETS = 64;
+const [CLOSING_MS, POLL_MS] = [1000, 5];
 
 /** Talks to one GDB until it says farewell or is gone. */
 function converse(socket: Socket, session: Session, host: Host): Promise<GdbStub['farewell']> {
@@ -80,9 +81,11 @@ export async function serveGdb(session: Session, port: number, host: Host): Prom
   const { advice } = gdbArchitecture(session.target.machine.cpu);
   let current: Socket | undefined;
   let arrived = () => {};
-  const server = createServer({ pauseOnConnect: true }, (socket) => {
+  const server = createServer({ pauseOnConnect: true }, async (socket) => {
     // A connection that fails also closes, which is where it is dealt with.
     socket.on('error', () => socket.destroy());
+    // GDB can connect again before its last connection is seen to have closed.
+    for (let waited = 0; current && !current.destroyed && waited < CLOSING_MS; waited += POLL_MS) await sleep(POLL_MS);
     if (current && !current.destroyed) {
       printMessage('refused a second connection while GDB is connected');
       socket.destroy();

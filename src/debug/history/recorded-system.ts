@@ -1,18 +1,14 @@
 import type { Part } from '../../engine/machine.ts';
 import { ERRNO, type FileStatus, freeDescriptor, type HostSystem, type OpenMode } from '../../hosted/system.ts';
 import { estimateBytes } from './checkpoints.ts';
+import { InputStream } from './input-stream.ts';
 import { Journal } from './journal.ts';
 import type { Tape } from './transcript.ts';
 
 type Result = number | Uint8Array | FileStatus;
 
-interface Call {
-  result: Result;
-  isStandardInput: boolean;
-}
-
 /** An open file as the guest knows it: enough to open it again. */
-type GuestFile = { stream: number } | { path: string; mode: OpenMode; position: number };
+type GuestFile = { stream: number; position?: number } | { path: string; mode: OpenMode; position: number };
 
 /**
  * Stands between a hosted program and the outside. A call that was made before gives what it gave then, and does
@@ -20,25 +16,21 @@ type GuestFile = { stream: number } | { path: string; mode: OpenMode; position: 
  */
 export class RecordedSystem implements HostSystem, Part {
   state = new Map<number, GuestFile>([0, 1, 2].map((stream) => [stream, { stream }]));
-  readonly journal = new Journal<Call>(({ result }) => 48 + estimateBytes(result));
+  readonly journal = new Journal<Result>((result) => 48 + estimateBytes(result));
   /** The outside's descriptors, by the guest's. */
   private readonly opened = new Map<number, number>();
-  /** Standard input that was read in a future that was then abandoned. */
-  private unread: Uint8Array[] = [];
+  private readonly input: InputStream;
 
   constructor(
     private readonly outside: HostSystem,
     private readonly console?: Tape<number>,
-  ) {}
+  ) {
+    this.input = new InputStream(outside);
+  }
 
   /** The run will not go on as it was recorded. */
   diverge(): void {
-    const abandoned = this.journal.forgetUpcoming();
-    const input = abandoned.flatMap(({ result, isStandardInput }) =>
-      isStandardInput && result instanceof Uint8Array && result.length > 0 ? [result] : [],
-    );
-    this.unread = [...input, ...this.unread];
-    if (abandoned.length > 0) this.closeFiles();
+    if (this.journal.forgetUpcoming().length > 0) this.closeFiles();
   }
 
   /** Lets go of the outside's files. Each is opened again when it is next used. */
@@ -71,10 +63,12 @@ export class RecordedSystem implements HostSystem, Part {
   }
 
   read(descriptor: number, count: number): Uint8Array | number {
-    const file = this.state.get(descriptor);
-    const isInput = file !== undefined && 'stream' in file && file.stream === 0;
-    const read = (real: number) => (isInput && this.takeUnread(count)) || this.outside.read(real, count);
-    const result = this.recorded(() => this.withFile(descriptor, read), isInput);
+    const at = this.inputPosition(descriptor);
+    const result = this.recorded(() =>
+      at === undefined
+        ? this.withFile(descriptor, (real) => this.outside.read(real, count))
+        : this.input.read(at, count),
+    );
     if (typeof result !== 'number') this.moved(descriptor, (position) => position + result.length);
     return result;
   }
@@ -88,7 +82,12 @@ export class RecordedSystem implements HostSystem, Part {
   }
 
   seek(descriptor: number, offset: number, whence: number): number {
-    const target = this.recorded(() => this.withFile(descriptor, (real) => this.outside.seek(real, offset, whence)));
+    const at = this.inputPosition(descriptor);
+    const target = this.recorded(() =>
+      at === undefined
+        ? this.withFile(descriptor, (real) => this.outside.seek(real, offset, whence))
+        : this.input.seek(at, offset, whence),
+    );
     if (target >= 0) this.moved(descriptor, () => target);
     return target;
   }
@@ -110,14 +109,14 @@ export class RecordedSystem implements HostSystem, Part {
     return this.recorded(() => this.outside.link(existing, path));
   }
 
-  private recorded<T extends Result>(call: () => T, isStandardInput = false): T {
+  private recorded<T extends Result>(call: () => T): T {
     const { upcoming } = this.journal;
-    if (upcoming) {
+    if (upcoming !== undefined) {
       this.journal.position++;
-      return upcoming.result as T;
+      return upcoming as T;
     }
     const result = call();
-    this.journal.append({ result, isStandardInput });
+    this.journal.append(result);
     return result;
   }
 
@@ -137,12 +136,12 @@ export class RecordedSystem implements HostSystem, Part {
 
   private moved(descriptor: number, to: (position: number) => number): void {
     const file = this.state.get(descriptor);
-    if (file && 'position' in file) file.position = to(file.position);
+    if (file && ('path' in file || file.stream === 0)) file.position = to(file.position ?? 0);
   }
 
-  private takeUnread(count: number): Uint8Array | undefined {
-    const bytes = this.unread.shift();
-    if (bytes && bytes.length > count) this.unread.unshift(bytes.subarray(count));
-    return bytes?.subarray(0, count);
+  /** Undefined unless the descriptor is standard input. */
+  private inputPosition(descriptor: number): number | undefined {
+    const file = this.state.get(descriptor);
+    return file && 'stream' in file && file.stream === 0 ? (file.position ?? 0) : undefined;
   }
 }

@@ -23,9 +23,10 @@ interface Header {
   /** Names the events, requests and pins of a board, which `state` has by position. Version 1 has none. */
   layout?: Layout;
   pages: number[];
+  typed?: Snapshot['typed'];
 }
 
-function checksum(...pieces: Uint8Array[]): number {
+export function checksum(...pieces: Uint8Array[]): number {
   const hash = new XxHash64();
   for (const piece of pieces) hash.update(piece);
   return Number(BigInt.asUintN(32, hash.digest()));
@@ -69,7 +70,7 @@ function fitted({ machine, board }: Target, version: number, { state, layout }: 
   return version === 1 ? fitVersion1(state, board) : layout && board.fit(state, layout);
 }
 
-export function encodeSnapshot(target: Target, { state, pages }: Snapshot): Uint8Array {
+export function encodeSnapshot(target: Target, { state, pages, typed }: Snapshot): Uint8Array {
   const fields: Header = {
     cpu: target.program.cpu.name,
     program: programChecksum(target),
@@ -77,6 +78,7 @@ export function encodeSnapshot(target: Target, { state, pages }: Snapshot): Uint
     state,
     layout: target.board?.layout,
     pages: [...pages.keys()],
+    typed,
   };
   const header = new TextEncoder().encode(stateText(fields));
   const file = new Uint8Array(HEADER_AT + header.length + pages.size * PAGE_BYTES + CHECKSUM_BYTES);
@@ -129,5 +131,6 @@ export function decodeSnapshot(target: Target, name: string, file: Uint8Array): 
   if (isSound && !state) throw new InputError(`${name} is a snapshot of a machine with other memory or devices`);
   if (!state || !hasOurPages) throw damaged('its header does not match its contents');
   const pageAt = (index: number) => file.subarray(pagesAt + index * PAGE_BYTES, pagesAt + (index + 1) * PAGE_BYTES);
-  return { state, pages: new Map(header.pages.map((page, index) => [page, pageAt(index)])) };
+  const typed = Array.isArray(header.typed) ? header.typed : undefined;
+  return { state, typed, pages: new Map(header.pages.map((page, index) => [page, pageAt(index)])) };
 }

@@ -18,6 +18,8 @@ export interface Snapshot {
   state: MachineState;
   /** Pages that are not here are as at power-up. */
   pages: PageCopies;
+  /** The length and checksum of a file that was typed on a board's console, and so is in `state`. */
+  typed?: [length: number, checksum: number];
 }
 
 export interface HistoryOptions {
