@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../errors.ts';
 import { commands } from './commands/index.ts';
+import { memoryShortage, restartIfLimited } from './host/address-space.ts';
 import { packageVersion } from './host/package.ts';
 import { acceptCpuModule } from './options/cpu-option.ts';
 import { addTableOption } from './options/table-option.ts';
@@ -35,8 +36,9 @@ async function main(args: string[]): Promise<void> {
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.badInput;
-  if (error instanceof InputError) {
-    process.stderr.write(`coresmith: ${error.message}\n`);
+  const message = error instanceof InputError ? error.message : memoryShortage(error);
+  if (message !== undefined) {
+    process.stderr.write(`coresmith: ${message}\n`);
     return EXIT.badInput;
   }
   process.stderr.write(`coresmith: internal error: ${error instanceof Error ? error.stack : error}\n`);
@@ -49,6 +51,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(report(new InputError(`cannot write to standard output: ${error.message}`)));
 });
 
-main(process.argv.slice(2)).catch((error: unknown) => {
-  process.exitCode = report(error);
-});
+if (!restartIfLimited())
+  main(process.argv.slice(2)).catch((error: unknown) => {
+    process.exitCode = report(error);
+  });

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
 import { InputError } from '../../errors.ts';
+import { Replacement } from './replacement.ts';
 
 /** The most that is read into memory at once. Traces are streamed and have no limit. */
 export const MAX_FILE_BYTES = 256 * 1024 * 1024;
@@ -12,13 +12,16 @@ const CAUSES: Record<string, string> = {
   EACCES: 'permission denied',
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'it would pass the limit on the size of a file (see ulimit -f)',
 };
 
 /** Rewords a failed system call on `path`. Any other error comes back as it is. */
 export function fileError(error: unknown, verb: 'read' | 'write', path: string): unknown {
   const { code, syscall, message } = error as NodeJS.ErrnoException;
   if (code === undefined || syscall === undefined) return error;
-  return new InputError(`cannot ${verb} ${displayName(path)}: ${CAUSES[code] ?? message}`);
+  const name = path === '-' && verb === 'write' ? 'standard output' : displayName(path);
+  return new InputError(`cannot ${verb} ${name}: ${CAUSES[code] ?? message}`);
 }
 
 export function displayName(path: string): string {
@@ -84,46 +87,30 @@ export function refuseOverwrite(output: string | undefined, inputs: readonly str
 /** An output that appears whole on `commit`, or not at all. `-` is standard output. */
 export class OutputFile {
   private descriptor = 1;
-  private pending?: { temporary: string; target: string };
-  private readonly discardOnExit = () => this.discard();
+  private replacement?: Replacement;
 
   constructor(private readonly path: string) {
     if (path === '-' || path === '/dev/stdout') return;
     this.attempt(() => {
       const existing = fs.statSync(path, { throwIfNoEntry: false });
       // A device or a pipe cannot be replaced by renaming, and neither may the file behind /dev/stderr.
-      if (existing && (!existing.isFile() || /^\/dev\/(stderr$|fd\/)/.test(path))) {
+      if (existing && (!existing.isFile() || /^\/dev\/(stderr$|fd\/)/.test(path)))
         this.descriptor = fs.openSync(path, 'a');
-        return;
-      }
-      const target = existing ? fs.realpathSync(path) : path;
-      const temporary = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
-      this.descriptor = fs.openSync(temporary, 'w', existing?.mode);
-      this.pending = { temporary, target };
-      process.once('exit', this.discardOnExit);
+      else this.replacement = new Replacement(existing ? fs.realpathSync(path) : path, existing?.mode);
     });
   }
 
   write(data: Uint8Array | string): void {
-    this.attempt(() => writeAll(this.descriptor, data));
+    this.attempt(() => (this.replacement ? this.replacement.write(data) : writeAll(this.descriptor, data)));
   }
 
   commit(): void {
-    this.attempt(() => {
-      this.close();
-      if (this.pending) fs.renameSync(this.pending.temporary, this.pending.target);
-    });
-    this.pending = undefined;
+    this.attempt(() => this.replacement?.commit());
+    this.discard();
   }
 
   discard(): void {
-    this.close();
-    if (this.pending) fs.rmSync(this.pending.temporary, { force: true });
-    this.pending = undefined;
-  }
-
-  private close(): void {
-    process.off('exit', this.discardOnExit);
+    this.replacement?.discard();
     if (this.descriptor !== 1) fs.closeSync(this.descriptor);
     this.descriptor = 1;
   }

@@ -16,7 +16,7 @@ interface OpenFile {
   real: number;
   /** Null for a stream, which has no position of ours. */
   position: number | null;
-  append?: boolean;
+  mode: FileStatus['opened'] & {};
 }
 
 export interface NodeSystemOptions {
@@ -31,6 +31,9 @@ export interface NodeSystemOptions {
   onRefused?(path: string): void;
   beforeOutput?(bytes?: Uint8Array): void;
 }
+
+/** `node:tty` is slow to load, and most programs never ask. */
+const isTty = (real: number) => process.getBuiltinModule('node:tty').isatty(real);
 
 function refusal(code: keyof typeof ERRNO): Error {
   return Object.assign(new Error(code), { code });
@@ -50,6 +53,7 @@ function attempt<T>(action: () => T): T | number {
 export class NodeSystem implements HostSystem {
   private readonly roots: string[];
   private readonly descriptors: Map<number, OpenFile>;
+  private inputRead = 0;
 
   constructor(private readonly options: NodeSystemOptions = {}) {
     this.roots = ['.', ...(options.allowed ?? [])].map((root) => {
@@ -60,7 +64,10 @@ export class NodeSystem implements HostSystem {
       }
     });
     this.descriptors = new Map(
-      [options.stdin ?? 0, options.stdout ?? 1, 2].map((real, index) => [index, { real, position: null }]),
+      [options.stdin ?? 0, options.stdout ?? 1, 2].map((real, index) => [
+        index,
+        { real, position: null, mode: { read: index === 0, write: index > 0 } },
+      ]),
     );
   }
 
@@ -73,15 +80,16 @@ export class NodeSystem implements HostSystem {
       const flags = [
         mode.create && O_CREAT,
         mode.exclusive && O_EXCL,
-        mode.truncate && O_TRUNC,
+        mode.truncate && mode.write && O_TRUNC,
         mode.append && O_APPEND,
       ];
       // The path has no links left, unless one dangles, and that could lead anywhere.
       const real = fs.openSync(
         this.confined(path, true),
         flags.reduce((all: number, flag) => all | (flag || 0), access | O_NOFOLLOW),
+        (mode.permissions ?? 0o666) & 0o777,
       );
-      this.descriptors.set(descriptor, { real, position: fs.fstatSync(real).isFile() ? 0 : null, append: mode.append });
+      this.descriptors.set(descriptor, { real, position: fs.fstatSync(real).isFile() ? 0 : null, mode });
       return descriptor;
     });
   }
@@ -98,10 +106,12 @@ export class NodeSystem implements HostSystem {
   read(descriptor: number, count: number): Uint8Array | number {
     return attempt(() => {
       const file = this.opened(descriptor);
+      if (!file.mode.read) return -ERRNO.EBADF;
       if (file.real === 0 && this.options.noStdin) return new Uint8Array();
       const buffer = new Uint8Array(Math.min(count, MAX_READ_BYTES));
       const length = whenReady(() => fs.readSync(file.real, buffer, 0, buffer.length, file.position));
       if (file.position !== null) file.position += length;
+      else if (descriptor === 0) this.inputRead += length;
       return buffer.slice(0, length);
     });
   }
@@ -109,13 +119,14 @@ export class NodeSystem implements HostSystem {
   write(descriptor: number, bytes: Uint8Array): number {
     const result = attempt(() => {
       const file = this.opened(descriptor);
+      if (!file.mode.write) return -ERRNO.EBADF;
       if (file.position === null) {
         this.options.beforeOutput?.(bytes);
         writeAll(file.real, bytes);
         return bytes.length;
       }
-      const length = fs.writeSync(file.real, bytes, 0, bytes.length, file.append ? null : file.position);
-      file.position = file.append ? fs.fstatSync(file.real).size : file.position + length;
+      const length = fs.writeSync(file.real, bytes, 0, bytes.length, file.mode.append ? null : file.position);
+      file.position = file.mode.append ? fs.fstatSync(file.real).size : file.position + length;
       return length;
     });
     // As SIGPIPE would end a native program.
@@ -126,6 +137,7 @@ export class NodeSystem implements HostSystem {
   seek(descriptor: number, offset: number, whence: number): number {
     return attempt(() => {
       const file = this.opened(descriptor);
+      if (descriptor === 0 && !this.options.noStdin) file.position ??= this.inputPosition(file.real);
       if (file.position === null) return -ERRNO.ESPIPE;
       const target = seekTarget(offset, whence, file.position, fs.fstatSync(file.real).size);
       if (target >= 0) file.position = target;
@@ -135,9 +147,11 @@ export class NodeSystem implements HostSystem {
 
   status(file: number | string): FileStatus | number {
     return attempt(() => {
-      const { mode, size, mtimeMs } =
-        typeof file === 'number' ? fs.fstatSync(this.opened(file).real) : fs.lstatSync(this.confined(file, true));
-      return { mode, size, modified: Math.floor(mtimeMs / 1000) };
+      const open = typeof file === 'number' ? this.opened(file) : undefined;
+      const stats = open ? fs.fstatSync(open.real) : fs.lstatSync(this.confined(`${file}`, true));
+      const { mode, size, mtimeMs, nlink: links, ino: inode } = stats;
+      const isTerminal = open && stats.isCharacterDevice() && isTty(open.real);
+      return { mode, size, modified: Math.floor(mtimeMs / 1000), links, inode, isTerminal, opened: open?.mode };
     });
   }
 
@@ -151,6 +165,13 @@ export class NodeSystem implements HostSystem {
 
   link(existing: string, path: string): number {
     return attempt(() => fs.linkSync(this.confined(existing, true), this.confined(path))) ?? 0;
+  }
+
+  /** Standard input can seek if it is a file. Node cannot ask a descriptor for its position, but Linux tells. */
+  private inputPosition(real: number): number | null {
+    if (!fs.fstatSync(real).isFile()) return null;
+    const facts = attempt(() => fs.readFileSync(`/proc/self/fdinfo/${real}`, 'latin1'));
+    return Number(/^pos:\s*(\d+)/.exec(`${facts}`)?.[1] ?? this.inputRead);
   }
 
   private opened(descriptor: number): OpenFile {
