@@ -62,11 +62,14 @@ static void descriptors(void) {
 
 /* The H8's library has no calls for these. */
 #ifdef __CRIS__
+/* libc has a stub for fcntl, which hides this. */
+int _fcntl(int, int, long);
+
 static void names_and_time(void) {
   struct stat first, second;
   struct timeval now;
   FILE *file = fdopen(open("b", O_WRONLY | O_CREAT, 0600), "w");
-  CHECK(file && (fcntl(fileno(file), F_GETFL) & O_ACCMODE) == O_WRONLY && fputs("b", file) >= 0 && fclose(file) == 0);
+  CHECK(file && (_fcntl(fileno(file), F_GETFL, 0) & O_ACCMODE) == O_WRONLY && fputs("b", file) >= 0 && fclose(file) == 0);
   CHECK(link("b", "c") == 0 && stat("b", &first) == 0 && stat("c", &second) == 0);
   CHECK(first.st_nlink == 2 && first.st_ino == second.st_ino && stat("a", &second) == 0 && first.st_ino != second.st_ino);
   CHECK(remove("b") == 0 && rename("c", "a") == 0 && !strcmp(content("a"), "b"));
