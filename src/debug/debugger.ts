@@ -4,7 +4,7 @@ import type { Machine, RunLimits } from '../engine/machine.ts';
 import type { Stop } from '../engine/stop.ts';
 import { InputError } from '../errors.ts';
 import { behaviourOf, plainSurroundings } from '../isa/behaviour.ts';
-import type { RegisterView } from '../isa/index.ts';
+import type { RegisterView } from '../isa/public.ts';
 import type { Target } from '../program/start.ts';
 import type { Frame } from './call-stack.ts';
 import { sourceLineOf } from './describe.ts';

@@ -2,7 +2,7 @@
 import type { Machine } from '../engine/machine.ts';
 import { InputError } from '../errors.ts';
 import { decode, preferredSpelling, unitReader } from '../isa/decoder.ts';
-import type { Cpu, Instruction, RegisterView } from '../isa/index.ts';
+import type { Cpu, Instruction, RegisterView } from '../isa/public.ts';
 import { hex } from '../text/hex.ts';
 
 const LONGEST_INSTRUCTION_BYTES = 32;

@@ -1,7 +1,7 @@
 import type { BoardListener } from '../boards/core/board.ts';
 import type { BoardInput } from '../boards/core/messages.ts';
 import { InputError } from '../errors.ts';
-import type { RegisterView } from '../isa/index.ts';
+import type { RegisterView } from '../isa/public.ts';
 import { IN_SLOT } from '../isa/state.ts';
 import { describeAddress } from '../program/describe.ts';
 import type { Target } from '../program/start.ts';

@@ -4,7 +4,7 @@ import { MODELS, type Model, type ModelName, pointerBytes } from '../cpus/h8-300
 import { ER, OWNS_HOST_ADDRESSES, SP_CODE } from '../cpus/h8-300/registers.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';
-import { lowMask } from '../isa/index.ts';
+import { lowMask } from '../isa/public.ts';
 import { hex } from '../text/hex.ts';
 import { hasPushedArgument } from './h8-300-open.ts';
 import type { HostedAbi, HostedProcess } from './process.ts';

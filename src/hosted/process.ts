@@ -2,7 +2,7 @@ import type { AreaSpec } from '../engine/address-map.ts';
 import { type Engine, Machine } from '../engine/machine.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';
-import type { Cpu } from '../isa/index.ts';
+import type { Cpu } from '../isa/public.ts';
 import { hex } from '../text/hex.ts';
 import type { Region } from '../trace/references.ts';
 import { ERRNO, type HostSystem, type OpenMode } from './system.ts';

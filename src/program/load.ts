@@ -7,7 +7,7 @@ import { movedTo } from '../image/convert.ts';
 import type { Image, ImageFormat } from '../image/image.ts';
 import { detectImageFormat, readImage } from '../image/read.ts';
 import { SymbolTable } from '../image/symbols.ts';
-import type { Cpu } from '../isa/index.ts';
+import type { Cpu } from '../isa/public.ts';
 import type { Assembly } from '../linker/assemble.ts';
 import { impliedBoard } from './choose-board.ts';
 import { isSource, refuseOtherText, unknownCpu } from './recognise.ts';

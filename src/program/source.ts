@@ -1,7 +1,7 @@
 // Programs that are given as source. This is loaded only for them.
 
 import { cpuEntries, loadCpu } from '../cpus/registry.ts';
-import type { Cpu } from '../isa/index.ts';
+import type { Cpu } from '../isa/public.ts';
 import { type AssembleOptions, type Assembly, type AssemblyInput, assemble } from '../linker/assemble.ts';
 import { decodeText } from '../text/decode.ts';
 

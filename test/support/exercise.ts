@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import type { Cpu } from '../../src/isa/index.ts';
+import type { Cpu } from '../../src/isa/public.ts';
 import { ENGINES, Rig } from './rig.ts';
 import { bytesOf } from './source.ts';
 

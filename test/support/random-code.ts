@@ -1,6 +1,6 @@
 import { behaviourOf, plainSurroundings } from '../../src/isa/behaviour.ts';
 import { decode, unitReader } from '../../src/isa/decoder.ts';
-import type { Cpu, Form } from '../../src/isa/index.ts';
+import type { Cpu, Form } from '../../src/isa/public.ts';
 
 export type Random = (below: number) => number;
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { type Engine, Machine } from '../../src/engine/machine.ts';
 import { behaviourOf, plainSurroundings, usualValues } from '../../src/isa/behaviour.ts';
 import { decode, unitReader } from '../../src/isa/decoder.ts';
-import type { Cpu } from '../../src/isa/index.ts';
+import type { Cpu } from '../../src/isa/public.ts';
 import { Program } from '../../src/program/load.ts';
 import type { Target } from '../../src/program/start.ts';
 

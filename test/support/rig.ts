@@ -1,6 +1,6 @@
 import type { AreaSpec } from '../../src/engine/address-map.ts';
 import { type Engine, type Host, Machine } from '../../src/engine/machine.ts';
-import type { Cpu } from '../../src/isa/index.ts';
+import type { Cpu } from '../../src/isa/public.ts';
 
 export const ENGINES: Engine[] = ['interpreter', 'jit-eager'];
 

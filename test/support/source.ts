@@ -1,4 +1,4 @@
-import type { Cpu } from '../../src/isa/index.ts';
+import type { Cpu } from '../../src/isa/public.ts';
 import { assembleBytes } from '../../src/linker/assemble.ts';
 
 export const bytesOf = (cpu: Cpu, source: string, origin: number) =>

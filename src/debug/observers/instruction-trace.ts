@@ -1,4 +1,4 @@
-import type { RegisterView } from '../../isa/index.ts';
+import type { RegisterView } from '../../isa/public.ts';
 import { describeInstruction } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
 import { printable } from '../../report/table.ts';
