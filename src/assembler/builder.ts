@@ -209,7 +209,7 @@ export class Builder {
     name.line = this.line;
   }
 
-  /** The value of an expression, if what has been read so far settles it. */
+  /** The value of an expression, if what has been read so far determines it. */
   known(expression: Expression): number | undefined {
     if (typeof expression === 'number') return expression;
     const value = this.evaluator.evaluate(expression);

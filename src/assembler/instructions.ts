@@ -104,7 +104,7 @@ export class InstructionReader {
     return args.some(({ value }) => builder.known(value) === undefined && builder.evaluator.missing);
   }
 
-  /** Settles the encoding now if its operands are constants. */
+  /** Encodes it at once if its operands are constants. */
   private analyse(all: readonly Match[], at: number): Analysis {
     const { builder, fitter } = this;
     const found =

@@ -280,6 +280,9 @@ class Reader {
     if (operation[0] === '.') {
       return `unknown directive ${written} in ${dialect.name} syntax${suggestion(operation, dialect.directives.keys())}`;
     }
+    const relatives = builder.cpu.source.relativesMnemonics ?? {};
+    const key = [operation, operation.replace(/\..*/, '')].find((name) => Object.hasOwn(relatives, name));
+    if (key) return `the ${builder.cpu.name} has no instruction ${written}; it needs ${relatives[key]}`;
     return `the ${builder.cpu.name} has no instruction ${written}${suggestion(operation, [...this.mnemonics.keys(), ...context.macros.keys()])}`;
   }
 }

@@ -1,4 +1,4 @@
-// What a source or object file amounts to before it has addresses.
+// A translation unit: the sections and symbols of one source or object file, before they have addresses.
 import type { ImageSymbol } from '../image/image.ts';
 import type { RelocationType } from '../isa/cpu.ts';
 import type { Line } from './source/text.ts';
@@ -21,7 +21,7 @@ export class Unit {
 
   constructor(
     readonly name: string,
-    /** Room that it only reserves is left out of a ROM, and a name in the wrong case is forgiven. */
+    /** Room that it only reserves is left out of a ROM, and an undefined name may match one in another case. */
     readonly isVendors = false,
   ) {}
 }
@@ -141,7 +141,7 @@ export class InputSection {
   }
 }
 
-/** Bytes whose number is known, and then perhaps a tail whose size depends on addresses. */
+/** As in GNU as: a fixed number of bytes, then perhaps a variable part, the tail, whose size depends on addresses. */
 export class Fragment {
   /** From the start of its section. */
   offset = 0;
@@ -210,6 +210,7 @@ export interface StubsPiece extends Placed {
 }
 
 export type Tail = InstructionPiece | PaddingPiece | Leb128Piece | StubsPiece;
+/** What one statement, or one relocation, contributes to a section. */
 export type Piece = Tail | ValuePiece | BytesPiece;
 
 export function byteAddressOf({ fragment, offset }: Pick<Placed, 'fragment' | 'offset'>): number {

@@ -11,8 +11,6 @@ import { filledLines } from './records/records.ts';
 import { readSRecords } from './records/s-record.ts';
 import { checkSections, imageOfRuns } from './sections.ts';
 
-export { looksLikeText } from '../text/decode.ts';
-
 export interface ReadOptions {
   /** Overrides what the content suggests. */
   format?: ImageFormat;

@@ -107,6 +107,8 @@ export interface SourceConventions {
   readonly codeStart?: number;
   /** Names, in upper case, that source may use without defining them. */
   readonly symbols?: Readonly<Record<string, number>>;
+  /** Mnemonics that it lacks and a relative has, each with words that follow "it needs". */
+  readonly relativesMnemonics?: Readonly<Record<string, string>>;
   /** A signal processor's pages of data memory, and its ways to hold a real number in a word. */
   readonly dataPages?: readonly { readonly start: number; readonly size: number }[];
   readonly realFormats?: Readonly<

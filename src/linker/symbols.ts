@@ -31,7 +31,7 @@ export function resolveSymbols(units: readonly Unit[], diagnostics: Diagnostics)
   const homes = new Map<Name, Unit>();
   const isShared = (name: Name) => !name.isTemporary && (name.binding !== 'local' || !name.isDefined);
   for (const unit of units) {
-    if (unit.isVendors) forgiveCase(unit);
+    if (unit.isVendors) matchIgnoringCase(unit);
     for (const name of unit.symbols.values()) {
       if (!isShared(name) || name.linked) continue;
       homes.set(name, unit);
@@ -55,7 +55,7 @@ export function resolveSymbols(units: readonly Unit[], diagnostics: Diagnostics)
 }
 
 /** Many old assemblers ignored case, so a name that is not defined as written may mean one that is. */
-function forgiveCase({ symbols }: Unit): void {
+function matchIgnoringCase({ symbols }: Unit): void {
   const defined = new Map<string, Name | undefined>();
   for (const [key, name] of symbols) {
     if (name.isDefined) defined.set(key.toLowerCase(), defined.has(key.toLowerCase()) ? undefined : name);

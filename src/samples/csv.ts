@@ -76,14 +76,28 @@ function layoutOf(row: string, headings: readonly string[], channel: number | un
   const separator = isOneColumn ? undefined : separatorOf(model);
   const fields = fieldsOf(row, separator);
   const titles = headings.map((heading) => fieldsOf(heading, separator));
-  const hasIndex = titles.at(-1)?.[0] === '' && fields.length > 1;
-  const isSignal = (column: number) =>
-    !(hasIndex && column === 0) &&
-    numberOf(fields[column]) !== undefined &&
-    !titles.some((title) => NOT_A_SIGNAL.test(title[column] ?? ''));
-  const candidates = fields.length === 1 && separator === undefined ? [0] : [...fields.keys()].filter(isSignal);
-  const column = channel === undefined ? (candidates.length === 1 ? candidates[0] : undefined) : channel - 1;
-  return { separator, width: Math.max(fields.length, titles.at(-1)?.length ?? 0), column };
+  const isAxis = (column: number) => titles.some((title) => NOT_A_SIGNAL.test(title[column] ?? ''));
+  const numeric = [...fields.keys()].filter((column) => numberOf(fields[column]) !== undefined && !isAxis(column));
+  // pandas and R give their index column no title.
+  const wide = titles.filter((title) => title.length > 1);
+  const named = (wide.length > 0 ? wide : titles).flatMap((title) =>
+    [...title.keys()].filter((column) => title[column]),
+  );
+  const titled = [...new Set(named)].filter((column) => !isAxis(column));
+  const choices = [
+    fields.length === 1 && separator === undefined ? [0] : [],
+    numeric.filter((column) => titled.includes(column)),
+    // Its first value is no number, and the error should say so.
+    wide.length > 0 && !numeric.some((column) => titled.includes(column)) ? titled : [],
+    numeric,
+  ];
+  const column = channel === undefined ? choices.find((columns) => columns.length === 1)?.[0] : channel - 1;
+  return {
+    separator,
+    width: Math.max(fields.length, titles.at(-1)?.length ?? 0),
+    column,
+    isAxis: column !== undefined && channel === undefined && isAxis(column),
+  };
 }
 
 /** A sample on each line: words, or fractions if any has a point. `channel` is a column, counting from 1. */
@@ -119,6 +133,8 @@ export function readCsv(name: string, bytes: Uint8Array, channel?: number): Reco
       const isOneColumn = headings.length === 0 && hasDecimalCommas(name, text, number, channel);
       if (isOneColumn) notes.push(`${name}: its commas are taken for decimal points`);
       layout = layoutOf(line, headings, channel, isOneColumn);
+      if (layout.isAxis)
+        notes.push(`${name}: its only column is headed like a time or an index, but is taken for the samples`);
     }
     if (layout.column === undefined)
       throw error('cannot tell which column holds the samples; choose one with --channel');
@@ -132,6 +148,8 @@ export function readCsv(name: string, bytes: Uint8Array, channel?: number): Reco
     hasPoint ||= /[.,]/.test(field);
     if (!Number.isInteger(value)) firstFraction ??= number;
     if (Math.abs(value) > 1) firstWord ??= number;
+    if (firstWord === number && firstFraction === number && /\d[.,]\d{3}$/.test(field))
+      throw error(`${field} is neither a whole number nor from -1 to 1; save it without thousands separators`);
     if (firstWord && firstFraction)
       throw error(
         `samples are whole numbers, or all from -1 to 1; but line ${firstFraction} has a fraction, and line ${firstWord} is larger`,

@@ -96,6 +96,7 @@ describe('CSV', () => {
     ',0\n0,16384\n1,-8192\n2,0',
     '"","x"\n"1",0.5\n"2",-0.25\n"3",0',
     "H'4000\n0E000h\n\u00a00",
+    '```csv\nsample,\n16384,0\n-8192,1\n0,2\n```\n',
     'Wert\n0,5\n-0,25\n0',
     '"0,5"\n"\u22120,25"\n"0"',
     'sep=;\nZeit;Wert\n0;0,5\n0,1;-0,25\n0,2;0',
@@ -134,6 +135,9 @@ describe('CSV', () => {
     ['t,b\n1,2\n3', 'x.csv:3: there is no column 2'],
     ['1\n32768', 'x.csv:2: 32768 is outside'],
     ['0.5\n2', 'line 1 has a fraction, and line 2 is larger'],
+    [',sample\n0,\n1,', 'x.csv:2: there is no column 2'],
+    ['time,level\n0,NaN\n1,5', 'x.csv:2: expected a number, not "NaN"'],
+    ['x\n8.120', 'without thousands separators'],
     ['heading\n', 'x.csv holds no samples'],
   ])('refuses %j', (text, message) => {
     expect(() => fromText(text)).toThrow(message);

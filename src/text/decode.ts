@@ -19,7 +19,7 @@ function isWideAscii(head: Uint8Array, lowByte: 0 | 1): boolean {
   return end >= 4;
 }
 
-/** Text as people save it: any byte-order mark, UTF-16, Windows-1252, any line ending, a final Ctrl-Z. */
+/** Text as people save it: any byte-order mark, UTF-16, Windows-1252, any line ending, a final Ctrl-Z, fences. */
 export function decodeText(bytes: Uint8Array): string {
   const { encoding, markLength } = sniffEncoding(bytes);
   const body = bytes.subarray(markLength);
@@ -31,7 +31,14 @@ export function decodeText(bytes: Uint8Array): string {
   }
   const controlZ = text.indexOf('\x1a');
   const endsThere = controlZ >= 0 && text.slice(controlZ).replaceAll('\x1a', '').trim() === '';
-  return (endsThere ? text.slice(0, controlZ) : text).replace(/\r\n?/g, '\n');
+  return withoutFences((endsThere ? text.slice(0, controlZ) : text).replace(/\r\n?/g, '\n'));
+}
+
+/** Text copied from Markdown may keep the fences around it. Their lines stay, empty, so that line numbers hold. */
+export function withoutFences(text: string): string {
+  const opening = /^```[\w+-]*(?=\r?\n)/.exec(text)?.[0];
+  const end = opening ? text.trimEnd() : '';
+  return opening && end.endsWith('\n```') ? end.slice(opening.length, -3) : text;
 }
 
 /** Tells source text, in any encoding, from raw bytes such as a ROM dump. */

@@ -167,3 +167,12 @@ test('nested repeats past the limit are refused at the outermost, before any rou
     expect.stringMatching(/^1:2: macros, repeats and includes may expand/),
   ]);
 });
+
+test.each([
+  ['h8-500', 'pjmp @r2', 'h8-500-max'],
+  ['h8-300', 'exts.w r0', 'h8-300h'],
+  ['h8-300', 'mov.l er0,er1', 'h8-300h'],
+])('on the %s, %s names the %s, which has it', async (cpu, line, relative) => {
+  expect(await errorsOf(cpu, ` ${line}`)).toEqual([expect.stringMatching(`it needs .*${relative}`)]);
+  expect(await errorsOf(relative, ` ${line}`)).toEqual([]);
+});

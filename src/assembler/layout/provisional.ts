@@ -6,7 +6,7 @@ import { Fitter } from './fit.ts';
 import { Layout } from './relax.ts';
 import { Stubs } from './stubs.ts';
 
-/** Each takes a layout of its own. */
+/** Each needs a layout pass of its own. */
 const MAX_ASSUMPTIONS = 100;
 
 export function provisionalValue(

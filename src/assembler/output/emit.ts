@@ -1,4 +1,4 @@
-// Writes the bytes of sections whose addresses have settled, and reports whatever does not fit.
+// Writes the bytes of sections whose addresses are final, and reports whatever does not fit.
 import type { Cpu, RelocationType } from '../../isa/cpu.ts';
 import { unitReader } from '../../isa/decoder.ts';
 import { writeVariant } from '../../isa/encoder.ts';

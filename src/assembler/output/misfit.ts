@@ -17,7 +17,7 @@ export function misfit(cpu: Cpu, fitter: Fitter, piece: InstructionPiece, addres
     const distance = type.relativeTo && value - type.relativeTo(placeOf(cpu.encoding, match.variant, field, address));
     return [{ type, value, reason, distance, at: piece.at + match.args[index].at }];
   });
-  // The operand to blame is the one that the widest field refused.
+  // The error is reported at the operand that does not fit the widest field.
   const tried = refusals.filter(({ reason }) => reason !== 'unasked');
   const { type, value, reason, distance, at } = (tried.length > 0 ? tried : refusals).reduce((a, b) =>
     b.type.bits >= a.type.bits ? b : a,

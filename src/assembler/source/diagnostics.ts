@@ -8,7 +8,7 @@ export interface Diagnostic {
   file?: string;
   line?: number;
   column?: number;
-  /** The whole report: place, message, the line with a caret, and the trail of macros and includes. */
+  /** The whole report: place, message, the line with a caret, and the macros and includes that led to it. */
   text: string;
 }
 

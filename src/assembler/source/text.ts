@@ -1,6 +1,6 @@
 // Source is held one character per byte, so that strings keep their bytes whatever the file's encoding.
 import { plainBlanks } from '../../text/blanks.ts';
-import { decodeText, sniffEncoding } from '../../text/decode.ts';
+import { decodeText, sniffEncoding, withoutFences } from '../../text/decode.ts';
 
 export interface SourceFile {
   readonly name: string;
@@ -18,7 +18,7 @@ export interface Line {
   readonly trail?: Trail;
 }
 
-/** How the assembler came to a line. */
+/** One step of the chain of macro calls, repeats and includes that led to a line. */
 export interface Trail {
   readonly kind: 'macro' | 'repeat' | 'include';
   readonly name: string;
@@ -41,7 +41,7 @@ export function sourceFile(name: string, content: Uint8Array | string): SourceFi
     bytes.some((byte) => byte > 0x80 && byte < 0xa0) &&
     decodedAs('shift_jis', bytes) !== undefined;
   const text = utf8?.length === bytes.length ? utf8 : textOfCodes(isJapanese ? withInertPairs(bytes) : bytes);
-  const lines = withoutControlZ(text).split(text.includes('\r') ? /\r\n?|\n/ : '\n');
+  const lines = withoutFences(withoutControlZ(text)).split(text.includes('\r') ? /\r\n?|\n/ : '\n');
   if (lines.at(-1) === '') lines.pop();
   const encoding = utf8 !== undefined ? 'utf-8' : isJapanese ? 'shift_jis' : 'windows-1252';
   return { name, lines: text === utf8 ? lines : lines.map((line) => withPlainBlanks(line, encoding)), encoding };

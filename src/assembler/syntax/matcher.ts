@@ -98,11 +98,11 @@ export class Matcher {
     for (const { mnemonic, rest, frame, bindings } of spellings)
       this.walk(rest, this.start + mnemonic.length, frame, bindings);
     const found = this.found.slice(0, this.foundCount);
-    return found.length > 1 && this.hasNames ? this.leastDoubtful(found) : found;
+    return found.length > 1 && this.hasNames ? this.leastAmbiguous(found) : found;
   }
 
-  /** Those that take the fewest keywords for symbols. */
-  private leastDoubtful(matches: Match[]): Match[] {
+  /** The matches that read the fewest keywords as symbols. */
+  private leastAmbiguous(matches: Match[]): Match[] {
     const { keywords } = this.vocabulary;
     const isKeyword = (value: Expression) =>
       typeof value === 'object' && value.kind === 'name' && keywords.has(value.name.text.toLowerCase());

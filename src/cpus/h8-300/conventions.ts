@@ -2,11 +2,23 @@ import type { SourceConventions } from '../../isa/public.ts';
 import type { Model } from './model.ts';
 import { RELOCATION } from './operands.ts';
 
+/** What the H8/300H adds. A name without a size stands for all its sizes. */
+const H8_300H_MNEMONICS = [
+  ...['divxs', 'mulxs', 'exts', 'extu', 'trapa', 'eepmov.w', 'divxu.w', 'mulxu.w', 'ldc.w', 'stc.w'],
+  ...['mov', 'add', 'sub', 'cmp', 'push', 'pop'].map((name) => `${name}.l`),
+  ...'and or xor not neg inc dec shal shar shll shlr rotl rotr rotxl rotxr'
+    .split(' ')
+    .flatMap((name) => [`${name}.w`, `${name}.l`]),
+];
+
 export function conventions({ addressBits }: Model): SourceConventions {
   const isShort = (value: number, first: number) =>
     (value < 0x10000 && value >= 0x10000 - first) || (value & (2 ** addressBits - 1)) >= 2 ** addressBits - first;
   return {
     vendorDialect: 'hitachi',
+    relativesMnemonics: Object.fromEntries(
+      H8_300H_MNEMONICS.map((name) => [name, 'the CPU h8-300h or h8-300h-normal']),
+    ),
     gnu: {
       intBytes: addressBits > 16 ? 4 : 2,
       relocatesBranches: true,

@@ -7,9 +7,14 @@ function leavesPage({ variant, values, address }: Instruction): boolean {
   return index >= 0 && pageOf(values[index]) !== pageOf(address);
 }
 
-export function conventions({ addressBits }: Model): SourceConventions {
+const MAXIMUM_MODE = 'maximum mode, which is the CPU h8-500-max';
+
+export function conventions({ addressBits, hasPages }: Model): SourceConventions {
   return {
     vendorDialect: 'hitachi',
+    relativesMnemonics: hasPages
+      ? {}
+      : { pjmp: MAXIMUM_MODE, pjsr: MAXIMUM_MODE, prts: MAXIMUM_MODE, prtd: MAXIMUM_MODE },
     gnu: { comments: '!', separator: ';', intBytes: 2 },
     warning: (instruction) =>
       leavesPage(instruction) ? 'the target is outside this page, so the branch will wrap around within it' : undefined,

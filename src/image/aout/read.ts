@@ -35,7 +35,7 @@ export function readAout(bytes: Uint8Array, fileName: string): Image {
   const starts = START_SYMBOLS.map(
     (name, index) => symbols.find((symbol) => symbol.name === name && symbol.section === index)?.value,
   );
-  // `ld -N` gives a program the magic number of an object. The linker's symbols betray it, or else its padding.
+  // `ld -N` gives a program the magic number of an object. The linker's symbols or its padding tell them apart.
   const isLinked =
     textRelocationsSize + dataRelocationsSize === 0 &&
     (starts[0] !== undefined || (symbolsSize === 0 && textSize > 0 && (textSize | dataSize) % LINKER_PADDING === 0));
