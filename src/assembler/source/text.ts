@@ -49,7 +49,7 @@ export function sourceFile(name: string, content: Uint8Array | string): SourceFi
 
 /** A string in either kind of quotes or after FCC, which is data; or else characters beyond ASCII. */
 const STRING_OR_WIDE =
-  /"(?:\\.|[^"\\]){0,2000}"|(?<!\w)'[^']{0,2000}'|\bfcc[ \t]+([!-/]).*?(?:\1|$)|([\x80-\u01ff]+)/gi;
+  /"(?:\\.|[^"\\])*"?|(?<!\w)'[^']*'|\bfcc[ \t]+([^\w\s$%\x80-\u01ff]).*?(?:\1|$)|([\x80-\u01ff]+)/gi;
 
 /** Text pasted from a page has no-break spaces, and Japanese text has wide ones. */
 function withPlainBlanks(line: string, encoding: SourceFile['encoding']): string {

@@ -1,6 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { plainWord } from '../../text/blanks.ts';
-import { parseInteger } from '../../text/numbers.ts';
+import { mayBeBareHex, parseInteger } from '../../text/numbers.ts';
+import { printWarning } from '../terminal/messages.ts';
 
 /** A parser for an option that takes a whole number: decimal, hex in any notation, or such as 1e9. */
 export function wholeNumber(min = 0, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
@@ -13,7 +14,11 @@ export function wholeNumber(min = 0, max = Number.MAX_SAFE_INTEGER): (text: stri
   };
 }
 
-export const address = wholeNumber(0, 0xffffffff);
+export function address(text: string): number {
+  const value = wholeNumber(0, 0xffffffff)(text);
+  if (mayBeBareHex(text)) printWarning(`${text} is read as decimal; for hex, write 0x${text}`);
+  return value;
+}
 
 /** A parser for an option that may be given several times. */
 export function repeated(value: string, earlier: string[] = []): string[] {

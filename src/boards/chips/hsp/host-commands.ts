@@ -1,4 +1,5 @@
 import { InputError } from '../../../errors.ts';
+import { isBareHex, parseInteger } from '../../../text/numbers.ts';
 
 /** The fewest and most numbers that each takes, and how large they may be. */
 const COMMANDS = {
@@ -24,7 +25,8 @@ export interface HostCommand {
 export function parseHostCommand(text: string): HostCommand {
   const [command, ...numbers] = text.toLowerCase().split(/[\s,]+/);
   const values = numbers.map((number) => {
-    if (/^(-?\d+|(0x|\$)[\da-f]+)$/.test(number)) return Number(number.replace('$', '0x'));
+    const value = isBareHex(number) ? undefined : parseInteger(number);
+    if (value !== undefined) return value;
     throw new InputError(`${JSON.stringify(number.slice(0, 40))} is not a whole number`);
   });
   return checkedCommand({ command, values });
