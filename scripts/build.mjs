@@ -1,6 +1,7 @@
 import { chmodSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildWeb } from './build-web.mjs';
+import { deferredModule } from './deferred-module.mjs';
 import { watForEsbuild } from './wat.mjs';
 
 rmSync('dist', { recursive: true, force: true });
@@ -21,7 +22,7 @@ await build({
   platform: 'node',
   target: 'node20',
   packages: 'external',
-  plugins: [watForEsbuild],
+  plugins: [watForEsbuild, deferredModule('src/image/elf/decompressors.ts', ['unzlibSync', 'unzstd'])],
   logLevel: 'warning',
 });
 chmodSync('dist/coresmith.js', 0o755);

@@ -1,7 +1,6 @@
 // Debugging sections as `--compress-debug-sections` leaves them.
-import { unzlibSync } from 'fflate/browser';
-import { decompress as unzstd } from 'fzstd';
 import { FileView } from '../file-view.ts';
+import { unzlibSync, unzstd } from './decompressors.ts';
 
 const METHOD = { zlib: 1, zstd: 2 };
 const HEADER_BYTES = 12;
