@@ -6,6 +6,11 @@ import { MARK } from '../src/engine/memory.ts';
 import { randomCode, seeded } from './support/random-code.ts';
 
 const SEEDS = Number(process.env.SEEDS ?? 2);
+const ENGINES = [
+  { engine: 'interpreter', policy: {} },
+  { engine: 'jit-eager' },
+  { engine: 'jit', policy: { threshold: 2, leastRuns: 1, coldSteps: 2, patience: 20, capacity: 40 } },
+];
 const ROUNDS = 60;
 const CODE = 0x200;
 const RAM = 0x10000;
@@ -13,14 +18,14 @@ const EDGES = [0, 1, 0x7f, 0x80, 0xff, 0x7fff, 0x8000, 0xffff, 0x7fffffff, 0x800
 
 function hosted(cpu, engine, log) {
   const areas = [{ name: 'ram', kind: 'ram', start: 0, size: RAM }];
-  return new Machine({ cpu, engine, areas, host: { call: (code) => log.push(`host call ${code}`) } });
+  return new Machine({ cpu, ...engine, areas, host: { call: (code) => log.push(`host call ${code}`) } });
 }
 
 /** Memory that answers everywhere with mixed timings, a device, and a timer that interrupts. */
 function board(cpu, engine, log) {
   const machine = new Machine({
     cpu,
-    engine,
+    ...engine,
     areas: [
       { name: 'low', kind: 'ram', start: 0, size: 0x4000 },
       { name: 'rom', kind: 'rom', start: 0x4000, size: 0x4000, timing: { width: 8, states: 3, waits: 1 } },
@@ -108,13 +113,15 @@ describe.each(cpuEntries().map((entry) => [entry.name, entry]))('random code on 
     let instructions = 0;
     for (let seed = firstSeed; seed < firstSeed + SEEDS; seed++) {
       const code = randomCode(cpu, seeded(seed), CODE, 150);
-      const translated = rounds(cpu, 'jit-eager', build, seed, code);
-      for (const expected of rounds(cpu, 'interpreter', build, seed, code)) {
-        const { summary, storage } = translated.next().value;
-        expect(summary, `seed ${seed}`).toEqual(expected.summary);
-        const isSame = storage.every((part, index) => bytesOf(part).equals(bytesOf(expected.storage[index])));
-        expect(isSame, `memory, seed ${seed}, round ${summary.round}`).toBe(true);
-        if (summary.round === ROUNDS - 1) instructions += summary.state.instructions;
+      const others = ENGINES.map((engine) => rounds(cpu, engine, build, seed, code));
+      for (const expected of rounds(cpu, { engine: 'reference' }, build, seed, code)) {
+        for (const [index, other] of others.entries()) {
+          const { summary, storage } = other.next().value;
+          expect(summary, `seed ${seed}, engine ${index}`).toEqual(expected.summary);
+          const isSame = storage.every((part, index) => bytesOf(part).equals(bytesOf(expected.storage[index])));
+          expect(isSame, `memory, seed ${seed}, round ${summary.round}`).toBe(true);
+          if (summary.round === ROUNDS - 1) instructions += summary.state.instructions;
+        }
       }
     }
     expect(instructions).toBeGreaterThan(SEEDS * ROUNDS);

@@ -31,6 +31,11 @@ export interface DeviceWindow {
   readonly storage?: number;
   read(address: number, size: AccessSize): number;
   write(address: number, size: AccessSize, value: number): void;
+  /**
+   * The cycle before which reading here gives what it gives now, and does nothing that one read would not, unless an
+   * event comes or the program writes to a device. It lets a polling loop be skipped.
+   */
+  steadyUntil?(address: number, size: AccessSize): number;
   /** One byte for a debugger, without side effects. */
   peek?(address: number): number;
   /** One byte from a debugger or a loader. */
@@ -76,6 +81,13 @@ export class AddressMap {
       if (address < window.start + window.size && address + size > window.start) return window;
     }
     return undefined;
+  }
+
+  /** The device that answers for all of a range, if one does. */
+  deviceAt(address: number, size: number, isFetch = false): DeviceWindow | undefined {
+    const window = this.windowIn(address, size, isFetch);
+    if (!window || window.storage !== undefined) return undefined;
+    return address >= window.start && address + size <= window.start + window.size ? window : undefined;
   }
 
   /** The offset in RAM of a range that is all plain storage, or -1. */

@@ -1,37 +1,35 @@
 import { addressAfter, behaviourOf, nextAddress, usualValues } from '../isa/behaviour.ts';
 import type { Cpu } from '../isa/cpu.ts';
 import type { Behaviour, Surroundings } from '../isa/datapath.ts';
-import { decode } from '../isa/decoder.ts';
+import { decode, unitReader } from '../isa/decoder.ts';
 import type { Register } from '../isa/state.ts';
 import { addressesPerUnit, type Instruction } from '../isa/variant.ts';
 import type { Compiled } from './compiler.ts';
 import { MARK, type Memory } from './memory.ts';
 import { fetchesOf } from './recorder.ts';
 
-/** Something derived from instructions, which must go when one of them does. */
+/** Something derived from code, which must go when that code changes. */
 export interface Dependent {
-  discard(): void;
+  readonly isLive: boolean;
+  /** Whether it was made from any of a range of the arena. */
+  overlaps(start: number, end: number): boolean;
+  overwritten(): void;
 }
 
 /** A decoded instruction at one address, from particular bytes of storage. */
-export class Site {
+export class Site implements Dependent {
   readonly address: number;
   readonly next: number;
-  readonly fetches: number[];
-  /** What the interpreter runs while the registers have their usual values, and otherwise. */
+  /** What the reference interpreter runs while the registers have their usual values, and otherwise. */
   usual?: Compiled = undefined;
   general?: Compiled = undefined;
-  /** How often execution arrived here with no translation to enter. */
-  heat = 0;
-  /** The translation that can be entered here. */
-  entry?: Dependent = undefined;
-  dependents?: Dependent[] = undefined;
   /** The same address under another mapping. */
   sibling?: Site = undefined;
   isLive = true;
+  private pieces?: number[] = undefined;
 
   constructor(
-    cpu: Cpu,
+    private readonly cpu: Cpu,
     readonly instruction: Instruction,
     /** Where its first and last bytes lie in the arena; 0 outside plain storage. */
     readonly first: number,
@@ -42,29 +40,47 @@ export class Site {
   ) {
     this.address = instruction.address;
     this.next = nextAddress(cpu, instruction);
-    this.fetches = fetchesOf(cpu, instruction);
+  }
+
+  get fetches(): number[] {
+    this.pieces ??= fetchesOf(this.cpu, this.instruction);
+    return this.pieces;
+  }
+
+  overlaps(start: number, end: number): boolean {
+    const length = this.instruction.variant.length * this.cpu.encoding.bytesPerAddress;
+    // Measured from both ends, since an instruction across two pages may lie in two places.
+    return (this.first < end && this.first + length > start) || (this.last >= start && this.last - length + 1 < end);
+  }
+
+  overwritten(): void {
+    this.isLive = false;
   }
 }
 
-const RECENT_MASK = 0x3fff;
+const RECENT_MASK = 0x3ff;
 const BUCKET_BITS = 8;
 const MAX_SITES = 100_000;
 const REWRITES_BEFORE_UNSTABLE = 3;
+/** Nearly every instruction is shorter, and lies where this many bytes are in one piece. */
+const PLAIN_BYTES = 32;
 
-/** Decodes each instruction once, and forgets it when its bytes change. */
+/** Decodes instructions for the reference interpreter and the translator, and tells both when their bytes change. */
 export class CodeCache {
   readonly usual: ReadonlyMap<Register, number>;
   private readonly recent = new Array<Site | undefined>(RECENT_MASK + 1).fill(undefined);
   private readonly byAddress = new Map<number, Site>();
-  private readonly byBucket = new Map<number, Site[]>();
+  private readonly byBucket = new Map<number, Dependent[]>();
+  /** By place in the arena, how often a store has cost a translation. */
   private readonly rewrites = new Map<number, number>();
   private count = 0;
 
   constructor(
     private readonly cpu: Cpu,
     private readonly memory: Memory,
-    private readonly surroundings: Surroundings,
-    private readonly refusesToRun?: (address: number) => boolean,
+    readonly surroundings: Surroundings,
+    /** An address that only a wild jump can reach. */
+    readonly isEmpty: (address: number) => boolean,
   ) {
     this.usual = usualValues(cpu);
   }
@@ -75,93 +91,88 @@ export class CodeCache {
 
   /** Fetches as the processor does, faults included. Undefined if there is no valid instruction. */
   fetch(address: number): Site | undefined {
-    const site = this.recent[address & RECENT_MASK];
-    if (site?.address === address && site.isLive && !this.memory.mmu) return site;
-    return this.find(address, true);
+    const recent = this.recent[address & RECENT_MASK];
+    if (recent?.address === address && recent.isLive && !this.memory.mmu) return recent;
+    const first = this.locate(address * this.cpu.encoding.bytesPerAddress, true);
+    let site = this.byAddress.get(address | 0);
+    while (site && !(site.isLive && site.first === first && site.last === this.locate(site.lastByteAddress, true)))
+      site = site.sibling;
+    site ??= this.isEmpty(address) ? undefined : this.decodeAt(address, true);
+    this.recent[address & RECENT_MASK] = site;
+    return site;
   }
 
-  /** Looks ahead, with no side effect. */
+  /** Looks ahead, with no side effect. The site is not kept. */
   peek(address: number): Site | undefined {
-    const site = this.memory.mmu ? undefined : this.byAddress.get(address | 0);
-    return site ?? this.find(address, false);
-  }
-
-  /** The instruction last decoded at an address, under any mapping. */
-  decoded(address: number): Site | undefined {
-    return this.byAddress.get(address | 0);
+    const { cpu, memory } = this;
+    if (this.isEmpty(address)) return undefined;
+    const { bytesPerAddress } = cpu.encoding;
+    const byteAddress = address * bytesPerAddress;
+    const first = addressAfter(cpu, address, PLAIN_BYTES) > address ? memory.codeAt(byteAddress, PLAIN_BYTES) : 0;
+    const instruction = first && decode(cpu, unitReader(cpu.encoding, memory.arena.bytes, first), address);
+    const length = instruction ? instruction.variant.length * bytesPerAddress : Infinity;
+    if (!instruction || length > PLAIN_BYTES) return this.decodeAt(address, false);
+    const last = first + length - 1;
+    return new Site(cpu, instruction, first, last, byteAddress + length - 1, this.keepsChanging(first, last));
   }
 
   behaviour(site: Site, known: ReadonlyMap<Register, number> | undefined): Behaviour {
     return behaviourOf(this.cpu, site.instruction, this.surroundings, known);
   }
 
-  /** Forgets the instructions that overlap a range of RAM. */
+  /** Makes a store to a range of the arena take the slow path, and tell `dependent` if it changes a byte. */
+  depend(dependent: Dependent, place: number, length: number): void {
+    const { marks, arena } = this.memory;
+    const mark = dependent instanceof Site ? MARK.code : MARK.code | MARK.translated;
+    for (let at = place - arena.ram; at < place - arena.ram + length; at++) marks[at] |= mark;
+    for (let bucket = place >>> BUCKET_BITS; bucket <= (place + length - 1) >>> BUCKET_BITS; bucket++) {
+      const dependents = this.byBucket.get(bucket) ?? [];
+      if (dependents.at(-1) === dependent) continue;
+      // Now and then, the dead ones go.
+      const kept = dependents.length % 16 === 15 ? dependents.filter(({ isLive }) => isLive) : dependents;
+      kept.push(dependent);
+      this.byBucket.set(bucket, kept);
+    }
+  }
+
+  /** Drops what was made from a range of RAM. */
   written(offset: number, size: number): void {
-    const { ram } = this.memory.arena;
-    const [start, end] = [ram + offset, ram + offset + size];
-    for (let bucket = start >> BUCKET_BITS; bucket <= (end - 1) >> BUCKET_BITS; bucket++) {
-      const sites = this.byBucket.get(bucket);
-      if (!sites) continue;
-      for (const site of sites) {
-        if (!site.isLive || !this.overlaps(site, start, end)) continue;
-        this.rewrites.set(site.first, (this.rewrites.get(site.first) ?? 0) + 1);
-        this.drop(site);
+    const { marks, arena } = this.memory;
+    const [start, end] = [arena.ram + offset, arena.ram + offset + size];
+    for (let bucket = start >>> BUCKET_BITS; bucket <= (end - 1) >>> BUCKET_BITS; bucket++) {
+      const dependents = this.byBucket.get(bucket);
+      if (!dependents) continue;
+      let wasTranslated = false;
+      for (const dependent of dependents) {
+        if (!dependent.isLive || !dependent.overlaps(start, end)) continue;
+        wasTranslated ||= !(dependent instanceof Site);
+        dependent.overwritten();
       }
-      this.byBucket.set(
-        bucket,
-        sites.filter(({ isLive }) => isLive),
-      );
-      const stop = Math.min(end, (bucket + 1) << BUCKET_BITS);
-      for (let at = Math.max(start, bucket << BUCKET_BITS); at < stop; at++) this.memory.marks[at - ram] &= ~MARK.code;
+      const stop = Math.min(end, (bucket + 1) * 2 ** BUCKET_BITS);
+      for (let at = Math.max(start, bucket * 2 ** BUCKET_BITS); at < stop; at++) {
+        marks[at - arena.ram] &= ~(MARK.code | MARK.translated);
+        if (wasTranslated && size <= 4) this.rewrites.set(at, (this.rewrites.get(at) ?? 0) + 1);
+      }
     }
   }
 
-  /** Discards the translations that include the instruction at `address`. */
-  discardTranslationsAt(address: number): void {
-    for (let site = this.byAddress.get(address | 0); site; site = site.sibling) discardDependents(site);
-  }
-
+  /** Forgets the reference interpreter's sites. */
   clear(): void {
-    for (const bucket of this.byBucket.keys())
-      this.written((bucket << BUCKET_BITS) - this.memory.arena.ram, 1 << BUCKET_BITS);
-    this.byBucket.clear();
+    for (const first of this.byAddress.values())
+      for (let site: Site | undefined = first; site; site = site.sibling) site.isLive = false;
+    this.byAddress.clear();
     this.rewrites.clear();
+    this.count = 0;
   }
 
-  private overlaps(site: Site, start: number, end: number): boolean {
-    const length = site.instruction.variant.length * this.cpu.encoding.bytesPerAddress;
-    // Measured from both ends, since an instruction across two pages may lie in two places.
-    return (site.first < end && site.first + length > start) || (site.last >= start && site.last - length + 1 < end);
-  }
-
-  private drop(site: Site): void {
-    site.isLive = false;
-    this.count--;
-    discardDependents(site);
-    let earlier = this.byAddress.get(site.address | 0);
-    if (earlier === site) {
-      if (site.sibling) this.byAddress.set(site.address | 0, site.sibling);
-      else this.byAddress.delete(site.address | 0);
-      return;
-    }
-    while (earlier && earlier.sibling !== site) earlier = earlier.sibling;
-    if (earlier) earlier.sibling = site.sibling;
+  private keepsChanging(first: number, last: number): boolean {
+    if (this.rewrites.size === 0) return false;
+    for (let at = first; at <= last; at++) if ((this.rewrites.get(at) ?? 0) >= REWRITES_BEFORE_UNSTABLE) return true;
+    return false;
   }
 
   private locate(byteAddress: number, isFetch: boolean): number {
-    if (isFetch) return this.memory.locateCode(byteAddress);
-    const offset = this.memory.storageAt(byteAddress, true);
-    return offset < 0 ? 0 : this.memory.arena.ram + offset;
-  }
-
-  private find(address: number, isFetch: boolean): Site | undefined {
-    const first = this.locate(address * this.cpu.encoding.bytesPerAddress, isFetch);
-    let site = this.byAddress.get(address | 0);
-    while (site && (site.first !== first || site.last !== this.locate(site.lastByteAddress, isFetch)))
-      site = site.sibling;
-    site ??= this.refusesToRun?.(address) ? undefined : this.decodeAt(address, isFetch);
-    if (site?.isLive) this.recent[address & RECENT_MASK] = site;
-    return site;
+    return isFetch ? this.memory.locateCode(byteAddress) : this.memory.codeAt(byteAddress, 1);
   }
 
   private decodeAt(address: number, isFetch: boolean): Site | undefined {
@@ -188,30 +199,21 @@ export class CodeCache {
     if (!instruction) return undefined;
     places.length = instruction.variant.units.length * unitBytes;
     const [first, last] = [places[0], places[places.length - 1]];
+    const lastByteAddress = byteAddressOf(places.length - 1);
     const isStored = !places.includes(0);
-    const isUnstable =
-      !isStored || last - first !== places.length - 1 || (this.rewrites.get(first) ?? 0) >= REWRITES_BEFORE_UNSTABLE;
-    const site = new Site(cpu, instruction, first, last, byteAddressOf(places.length - 1), isUnstable);
+    const isInOnePiece = last - first === places.length - 1 && lastByteAddress >= byteAddressOf(0);
+    const isUnstable = !isStored || !isInOnePiece || this.keepsChanging(first, last);
+    const site = new Site(cpu, instruction, first, last, lastByteAddress, isUnstable);
     site.isLive = isStored;
-    if (isStored) this.keep(site, places);
+    if (isStored && isFetch) this.keep(site, places);
     return site;
   }
 
   private keep(site: Site, places: number[]): void {
     this.count++;
     site.sibling = this.byAddress.get(site.address | 0);
+    while (site.sibling && !site.sibling.isLive) site.sibling = site.sibling.sibling;
     this.byAddress.set(site.address | 0, site);
-    for (const at of places) this.memory.marks[at - this.memory.arena.ram] |= MARK.code;
-    for (const bucket of new Set([site.first >> BUCKET_BITS, site.last >> BUCKET_BITS])) {
-      const sites = this.byBucket.get(bucket);
-      if (sites) sites.push(site);
-      else this.byBucket.set(bucket, [site]);
-    }
+    for (const at of places) this.depend(site, at, 1);
   }
-}
-
-function discardDependents(site: Site): void {
-  const { dependents = [] } = site;
-  site.dependents = undefined;
-  for (const dependent of dependents) dependent.discard();
 }

@@ -22,11 +22,13 @@ export interface Services extends Pick<Core, 'sleep' | 'hostCall' | 'signal' | '
   readonly onTransfer?: TransferListener;
 }
 
-/** Runs one instruction at a time. It is the reference for translated code, and does all that is rare. */
+/** Runs one instruction at a time, in JavaScript. It is the reference for both tiers of WebAssembly, and does all that is rare. */
 export class Interpreter implements Core {
   instructionAddress = 0;
-  /** Instructions completed since power-up, by either engine. */
+  /** Instructions completed since power-up, by any tier. */
   instructions = 0;
+  /** How many instructions and routines it has run that called a helper. */
+  helperCalls = 0;
   readonly compiler: Compiler;
   private readonly words: Int32Array;
   private readonly routines = new Map<Routine, Compiled>();
@@ -133,7 +135,7 @@ export class Interpreter implements Core {
       compiled = this.compiler.compile(m, leaves);
       this.routines.set(routine, compiled);
     }
-    this.words.set(inputs, INPUTS);
+    for (let index = 0; index < inputs.length; index++) this.words[INPUTS + index] = inputs[index];
     const returnAddress = this.pc;
     this.run(compiled);
     if (this.words[compiled.taken] !== 0) {
@@ -150,8 +152,8 @@ export class Interpreter implements Core {
     this.compiler.reset();
   }
 
-  /** Runs one instruction, and says whether execution went anywhere but on to the next. */
-  execute(site: Site): boolean {
+  /** Runs one instruction. */
+  execute(site: Site): void {
     const { words } = this;
     const { recorder } = this.services;
     const compiled = this.compiledFor(site);
@@ -179,8 +181,7 @@ export class Interpreter implements Core {
         this.announce(compiled.jump as Jump, target >>> 0, (compiled.jump as Jump).returnAddress);
     }
     if (hasJumped && recorder) this.recordJump();
-    if (compiled.helpers === undefined) return hasJumped;
-    return this.runHelpers(compiled) || hasJumped;
+    this.runHelpers(compiled);
   }
 
   private compiledFor(site: Site): Compiled {
@@ -203,13 +204,14 @@ export class Interpreter implements Core {
     if (into !== 0) this.services.recorder?.record(byteAddress - into, fetchAccess(this.cpu), this.pc);
   }
 
-  private runHelpers({ helpers = [] }: Compiled): boolean {
+  private runHelpers({ helpers }: Compiled): void {
+    if (helpers === undefined) return;
     const { words } = this;
     // A helper may perform a routine, which reuses the temporaries.
     const due = helpers.filter(({ guard }) => words[guard] !== 0);
+    if (due.length > 0) this.helperCalls++;
     const inputs = due.map((call) => call.inputs.map((index) => words[index] >>> 0));
     for (const [index, { helper }] of due.entries()) helper(this, ...inputs[index]);
-    return due.length > 0;
   }
 
   /** The commonest operations are spelled out, which saves a call and a second jump. */

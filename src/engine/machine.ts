@@ -5,18 +5,24 @@ import { IN_SLOT, INTERRUPTS_HELD } from '../isa/state.ts';
 import { hex, hexDigits } from '../text/hex.ts';
 import type { ReferenceSink } from '../trace/references.ts';
 import type { AreaSpec } from './address-map.ts';
-import { CELLS, CONTROL, MAX_REGISTERS } from './arena.ts';
+import { BREAKPOINTS, CELLS, CONTROL, MAX_REGISTERS } from './arena.ts';
 import { Clock } from './clock.ts';
 import { CodeCache } from './code-cache.ts';
+import { Executor } from './executor.ts';
 import { Interpreter, type TransferListener } from './interpreter.ts';
 import { Listeners } from './listeners.ts';
 import { Memory } from './memory.ts';
+import { Polling } from './polling.ts';
 import { Recorder } from './recorder.ts';
+import { noStatistics } from './statistics.ts';
 import { GuestFault, RefusedAccess, type Stop } from './stop.ts';
-import { Translator } from './translator/translator.ts';
+import { POLICIES, type Policy } from './translator/translator.ts';
 
-/** `jit` interprets code until it is hot. `jit-eager` translates all that it can at once, which suits only tests. */
-export type Engine = 'jit' | 'jit-eager' | 'interpreter';
+/**
+ * `jit` interprets code until it is hot, and skips polling loops. `interpreter` is its first tier alone. The others suit
+ * only tests: `jit-eager` translates all that it can at once, and `reference` runs everything in JavaScript.
+ */
+export type Engine = 'jit' | 'jit-eager' | 'interpreter' | 'reference';
 
 /** Serves a hosted program in place of an operating system. */
 export interface Host {
@@ -30,6 +36,8 @@ export interface MachineOptions {
   areas: readonly AreaSpec[];
   host?: Host;
   engine?: Engine;
+  /** For tests of the translator. */
+  policy?: Partial<Policy>;
 }
 
 export interface RunLimits {
@@ -65,6 +73,8 @@ export interface MachineState {
 }
 
 const MAX_WARNINGS = 1000;
+/** A program this short is over before WebAssembly would repay its start. */
+const REFERENCE_FIRST = 100;
 
 /** A processor with its memory, clock and interrupt line. Runs are deterministic, and the same on every engine. */
 export class Machine {
@@ -72,6 +82,7 @@ export class Machine {
   readonly memory: Memory;
   readonly clock = new Clock();
   readonly parts = new Map<string, Part>();
+  readonly statistics = noStatistics();
   isAsleep = false;
   sleptCycles = 0;
   /** Input from outside may yet wake the processor, so time runs on to the limit even with no alarm set. */
@@ -84,7 +95,7 @@ export class Machine {
     /** A call or a return. `cycles` and `instructions` are exact, but the registers may not be. */
     transfer: new Listeners<Parameters<TransferListener>>((isUsed) => {
       this.onTransfer = isUsed ? this.events.transfer.emit : undefined;
-      this.translator?.discardAll();
+      this.executor?.invalidate();
     }),
     /** The processor takes the request, and is about to enter the handler. */
     interrupt: new Listeners<[request: InterruptRequest]>(),
@@ -107,7 +118,10 @@ export class Machine {
   private readonly words: Int32Array;
   private readonly code: CodeCache;
   private readonly interpreter: Interpreter;
-  private readonly translator?: Translator;
+  private readonly executor?: Executor;
+  private readonly polling?: Polling;
+  /** How many instructions the reference interpreter runs before any WebAssembly is made. */
+  private readonly referenceFirst: number;
   private readonly breakpoints = new Set<number>();
   private readonly warnings = new Set<string>();
   private readonly watching = { reads: false, writes: false };
@@ -116,19 +130,25 @@ export class Machine {
   private isCodeStale = false;
   private removeTransferListener?: () => void;
 
-  constructor({ cpu, areas, host, engine = 'jit' }: MachineOptions) {
+  constructor({ cpu, areas, host, engine = 'jit', policy }: MachineOptions) {
     if (cpu.state.registers.length > MAX_REGISTERS) throw new Error(`${cpu.name} has too many registers`);
     this.cpu = cpu;
     this.host = host;
     this.isEmpty = host?.isEmpty?.bind(host);
-    this.memory = new Memory(cpu, areas, {
-      codeWritten: (offset, size) => this.code.written(offset, size),
-      mapChanged: () => {
-        this.isCodeStale = true;
+    this.memory = new Memory(
+      cpu,
+      areas,
+      {
+        codeWritten: (offset, size) => this.code.written(offset, size),
+        mapChanged: () => {
+          this.isCodeStale = true;
+          this.executor?.invalidate();
+        },
+        watchpoint: (address, kind) => this.stop({ reason: 'watchpoint', address, kind }),
+        warn: (message) => this.warn(message),
       },
-      watchpoint: (address, kind) => this.stop({ reason: 'watchpoint', address, kind }),
-      warn: (message) => this.warn(message),
-    });
+      host !== undefined,
+    );
     const { memory, clock, breakpoints, watching } = this;
     this.words = memory.arena.words;
     const surroundings: Surroundings = {
@@ -140,11 +160,25 @@ export class Machine {
     const { code } = this;
     this.interpreter = new Interpreter(cpu, memory, clock, code, surroundings, this);
     for (const register of cpu.state.registers) this.core.set(register, 0);
-    if (engine !== 'interpreter') {
-      const { interpreter } = this;
-      const context = { cpu, memory, clock, code, interpreter, breakpoints, watching, services: this };
-      this.translator = new Translator({ ...context, isHosted: surroundings.isHosted }, engine === 'jit-eager');
-    }
+    this.referenceFirst = engine === 'jit-eager' || policy ? 0 : REFERENCE_FIRST;
+    if (engine === 'reference') return;
+    const { interpreter, statistics } = this;
+    const { isHosted } = surroundings;
+    const context = {
+      cpu,
+      memory,
+      clock,
+      code,
+      interpreter,
+      breakpoints,
+      watching,
+      statistics,
+      isHosted,
+      services: this,
+    };
+    if (engine !== 'interpreter' && !isHosted) this.polling = new Polling(context, () => this.mayGoOn());
+    const chosen = engine === 'interpreter' ? undefined : { ...POLICIES[engine], ...policy };
+    this.executor = new Executor(context, chosen, this.polling);
   }
 
   get core(): Core {
@@ -169,25 +203,30 @@ export class Machine {
   /** The interrupt controller's best request, or none. It stays until the controller changes it. */
   presentInterrupt(request: InterruptRequest | undefined): void {
     this.request = request;
-    this.words[CONTROL.interruptWaiting] = request ? 1 : 0;
+    this.words[CONTROL.interruptPending] = request ? 1 : 0;
+    if (request) this.executor?.disturb();
   }
 
   /** Ends `run` after the current instruction. */
   stop(stop: Stop): void {
     if (stop.reason === 'exit' || stop.reason === 'fault') this.ending ??= stop;
     this.stopping = this.ending ?? this.stopping ?? stop;
+    this.executor?.disturb();
   }
 
   setBreakpoint(address: number, isSet = true): void {
     if (isSet) this.breakpoints.add(address);
     else this.breakpoints.delete(address);
-    this.code.discardTranslationsAt(address);
+    const low = address & (BREAKPOINTS.count - 1);
+    const isShared = isSet || [...this.breakpoints].some((other) => (other & (BREAKPOINTS.count - 1)) === low);
+    this.memory.arena.bytes[BREAKPOINTS.start + low] = Number(isShared);
+    this.executor?.translator?.discardAt(address);
   }
 
   /** Makes translated code heed `MARK.watchRead`, or keep `memory.dirty` up. Each slows it a little. */
   watch(what: { reads?: boolean; writes?: boolean }): void {
     const { reads = this.watching.reads, writes = this.watching.writes } = what;
-    if (reads !== this.watching.reads || writes !== this.watching.writes) this.translator?.discardAll();
+    if (reads !== this.watching.reads || writes !== this.watching.writes) this.executor?.invalidate();
     Object.assign(this.watching, { reads, writes });
   }
 
@@ -196,7 +235,7 @@ export class Machine {
     this.recorder?.flush();
     this.recorder = sink && new Recorder(this.memory, sink);
     this.memory.mmu?.recordingStarts?.();
-    this.translator?.discardAll();
+    this.executor?.invalidate();
   }
 
   /** Replaces the listener that the last call added to `events.transfer`. */
@@ -222,7 +261,10 @@ export class Machine {
     const { cycles, instructions, sleptCycles, isAsleep, request, ending } = this;
     const { registers, cellCount } = this.cpu.state;
     return {
-      registers: Object.fromEntries(registers.map(({ name, index }) => [name, this.words[index]])),
+      // The word that a flag is kept as depends on the tier that set it.
+      registers: Object.fromEntries(
+        registers.map((register) => [register.name, register.wordOfNumber(this.core.get(register))]),
+      ),
       cells: this.words.slice(CELLS, CELLS + cellCount),
       alarms: this.clock.settings,
       ...structuredClone({ cycles, instructions, sleptCycles, isAsleep, request, ending }),
@@ -243,10 +285,12 @@ export class Machine {
     this.clock.settings = state.alarms;
     this.presentInterrupt(state.request);
     this.memory.pages.forget();
+    this.polling?.rewound();
   }
 
   sleep(): void {
     this.isAsleep = true;
+    this.executor?.disturb();
   }
 
   hostCall(code: number): void {
@@ -276,11 +320,11 @@ export class Machine {
   }
 
   private runUntilStopped(until: number, untilInstruction: number, resume: boolean): void {
-    const { clock, code, interpreter, translator, breakpoints } = this;
+    const { clock, code, interpreter, executor, polling, breakpoints, statistics, memory } = this;
     const resumedAt = resume ? interpreter.instructions : -1;
     const resumedPc = interpreter.pc;
-    // Translated code is entered only where execution arrives other than by running on.
-    let hasArrived = true;
+    // The count of instructions at which WebAssembly last left one to the reference interpreter.
+    let leftAt = -1;
     while (!this.stopping) {
       if (clock.now >= clock.next) {
         clock.ringDue();
@@ -291,37 +335,52 @@ export class Machine {
         return;
       }
       if (this.isCodeStale || code.isFull || interpreter.compiler.isFull) this.forgetCode();
-      const { pc } = interpreter;
+      const { pc, instructions } = interpreter;
       interpreter.instructionAddress = pc;
-      const isWaiting = this.request !== undefined && this.cpu.interrupts?.accepts(interpreter, this.request) === true;
-      if (isWaiting && this.takeInterrupt()) {
-        hasArrived = true;
-      } else if (this.isAsleep) {
+      const isPending = this.acceptsRequest();
+      if (isPending && this.takeInterrupt()) continue;
+      if (this.isAsleep) {
         this.sleepUntil(Math.min(clock.next, until));
-      } else if (
-        breakpoints.size > 0 &&
-        breakpoints.has(pc) &&
-        (interpreter.instructions !== resumedAt || pc !== resumedPc)
-      ) {
+      } else if (breakpoints.size > 0 && breakpoints.has(pc) && (instructions !== resumedAt || pc !== resumedPc)) {
         this.stopping = { reason: 'breakpoint' };
+      } else if (
+        !executor ||
+        instructions === leftAt ||
+        statistics.instructions.reference < this.referenceFirst ||
+        memory.mmu?.isUncacheable
+      ) {
+        this.runOne(pc);
+      } else if (polling && clock.now >= polling.dueAt) {
+        polling.look(until, untilInstruction);
       } else {
-        const site = code.fetch(pc);
-        if (!site) {
-          this.illegalInstruction(pc);
-          hasArrived = true;
-          continue;
-        }
-        let hasDeclined = false;
-        if (hasArrived && translator && !isWaiting && !interpreter.isInSlot && interpreter.isUsual) {
-          const before = interpreter.instructions;
-          // An instruction takes at least a cycle, so one budget serves both limits.
-          const budget = Math.min(Math.min(clock.next, until) - clock.now, untilInstruction - before);
-          hasDeclined = translator.run(site, budget);
-          if (interpreter.instructions !== before) continue;
-        }
-        hasArrived = interpreter.execute(site) || hasDeclined;
+        // An instruction takes at least a cycle, so one budget serves both limits.
+        const cycles = Math.min(clock.next, until, polling ? polling.dueAt : Infinity) - clock.now;
+        executor.run(isPending ? 1 : Math.min(cycles, untilInstruction - instructions));
+        if (executor.exit === 'reference') leftAt = interpreter.instructions;
+        else if (executor.exit === 'fault') this.recover(executor.refusal);
       }
     }
+  }
+
+  private runOne(pc: number): void {
+    const site = this.code.fetch(pc);
+    if (!site) {
+      this.illegalInstruction(pc);
+      return;
+    }
+    this.interpreter.execute(site);
+    this.statistics.instructions.reference++;
+  }
+
+  private acceptsRequest(): boolean {
+    return this.request !== undefined && this.cpu.interrupts?.accepts(this.interpreter, this.request) === true;
+  }
+
+  /** Nothing stands before the next instruction. */
+  private mayGoOn(): boolean {
+    const { clock, breakpoints, interpreter } = this;
+    const isHeldUp = this.stopping || this.isAsleep || this.isCodeStale || clock.now >= clock.next;
+    return !isHeldUp && !breakpoints.has(interpreter.pc) && !this.acceptsRequest();
   }
 
   private takeInterrupt(): boolean {
@@ -362,7 +421,7 @@ export class Machine {
       this.recorder?.refused(error, address);
       try {
         if (!this.cpu.accessFault) throw new GuestFault(`a ${error.kind} at ${hex(error.address)} was refused`);
-        this.cpu.accessFault(this.core, error, this.code.peek(address)?.next ?? address);
+        this.cpu.accessFault(this.core, error, this.addressAfter(address));
       } catch (second) {
         const chain = `a refused ${error.kind} at ${hex(error.address)}, and then`;
         if (second instanceof RefusedAccess)
@@ -375,8 +434,8 @@ export class Machine {
       const hasCode = this.code.peek(address) !== undefined;
       const lastJump = this.words[CONTROL.lastJump] >>> 0;
       // Until the first jump it is 0, where there may be anything.
-      const site = lastJump === 0 ? this.code.peek(0) : undefined;
-      const hasJumped = lastJump !== 0 || (site?.usual ?? site?.general)?.jump !== undefined;
+      const site = lastJump === 0 && this.instructions > 0 ? this.code.peek(0) : undefined;
+      const hasJumped = lastJump !== 0 || (site && this.code.behaviour(site, undefined).jump) !== undefined;
       const from = hasCode || !hasJumped ? undefined : lastJump;
       const cause = [error.message, ...(this.memory.mmu?.earlierCauses?.() ?? [])].join('\n  ');
       this.stop({ reason: 'fault', cause, address, from });
@@ -385,10 +444,14 @@ export class Machine {
     }
   }
 
+  /** For a fault's handler: the address after an instruction, or its own if it cannot be read. */
+  private addressAfter(address: number): number {
+    return this.code.peek(address)?.next ?? address;
+  }
+
   private forgetCode(): void {
     this.isCodeStale = false;
     this.code.clear();
     this.interpreter.forget();
-    this.translator?.discardAll();
   }
 }

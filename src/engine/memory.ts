@@ -1,19 +1,25 @@
 import type { AccessSize } from '../isa/core.ts';
 import type { Cpu } from '../isa/cpu.ts';
 import type { BusTiming } from '../isa/datapath.ts';
+import { addressesPerUnit } from '../isa/variant.ts';
 import { hex } from '../text/hex.ts';
 import { AddressMap, type AreaSpec, type DeviceWindow } from './address-map.ts';
 import { Arena, DIRTY_PAGE_BITS } from './arena.ts';
-import { type AccessKind, Pages, pageGeometry } from './pages.ts';
-import { GuestFault } from './stop.ts';
+import { type AccessKind, Pages, pageGeometry, spaceCountFor } from './pages.ts';
+import { GuestFault, RefusedAccess } from './stop.ts';
 
 /** Reasons to take the slow path for a byte of RAM. */
-export const MARK = { code: 1, watchRead: 2, watchWrite: 4, guard: 8 } as const;
+export const MARK = { code: 1, watchRead: 2, watchWrite: 4, guard: 8, translated: 16 } as const;
 
-/** Translates and checks addresses. Call `memory.pages.forget` whenever an answer that it gave stops holding. */
+/**
+ * Translates and checks addresses. Call `memory.pages.forget` whenever an answer that it gave stops holding, or
+ * `memory.pages.select` where that is only because the mode or the task has changed.
+ */
 export interface Mmu {
   /** The physical address. It throws `RefusedAccess` for a fault. */
   translate(address: number, kind: AccessKind): number;
+  /** The same, but it returns the refusal. That is many times quicker, for an MMU whose faults are routine. */
+  tryTranslate?(address: number, kind: AccessKind): number | RefusedAccess;
   /** The same for a debugger: no checks and no side effects. */
   peek(address: number): number | undefined;
   /** For one that moves no address, on a byte-addressed processor: it checks fetches alike in blocks of this many bits. */
@@ -40,6 +46,21 @@ export interface MemoryListener {
   warn(message: string): void;
 }
 
+/** What the accesses of a stretch of code depend on, and what they change. */
+export interface Trial {
+  /** The cycle before which the same reads give the same values; -Infinity after any other effect outside RAM. */
+  steadyUntil: number;
+  /** Pairs of a place in the arena and the byte that a store found there. */
+  readonly overwritten: number[];
+}
+
+function granted(outcome: number | RefusedAccess): number {
+  if (outcome instanceof RefusedAccess) throw outcome;
+  return outcome;
+}
+
+const lowBytes = (value: number, size: AccessSize) => (size === 4 ? value >>> 0 : value & ((1 << (size * 8)) - 1));
+
 /** The processor's view of the address space. */
 export class Memory {
   readonly arena: Arena;
@@ -56,6 +77,10 @@ export class Memory {
   hasOptionalMmu = false;
   /** Called just before the program reads or writes a device's register. */
   onDeviceAccess?: (address: number, size: number, kind: 'read' | 'write') => void;
+  /** How many times the program has read or written a device's register. */
+  deviceAccesses = 0;
+  /** Set while a loop is watched for a turn. */
+  trial?: Trial = undefined;
   /** Answers an access where there is nothing. */
   unmapped = (address: number, size: number, kind: AccessKind, _value?: number): number => {
     const what = kind === 'fetch' ? 'no code at' : `${size}-byte ${kind} outside memory, at`;
@@ -71,14 +96,18 @@ export class Memory {
     cpu: Cpu,
     areas: readonly AreaSpec[],
     private readonly listener: MemoryListener,
+    isHosted = false,
   ) {
     const { bits, count } = pageGeometry(areas, cpu.addressBits);
     this.littleEndian = !cpu.encoding.bigEndian;
     this.defaultBus = cpu.defaultBus;
     this.map = new AddressMap(areas);
     const size = this.map.storageBytes;
-    this.arena = new Arena(size, count);
-    this.pages = new Pages(this.arena, bits, count);
+    const { addressBits, encoding } = cpu;
+    const spaceCount = spaceCountFor(addressBits, isHosted);
+    const code = { addressBits, unitBytes: encoding.unitBytes, addressesPerUnit: addressesPerUnit(encoding) };
+    this.arena = new Arena({ ramBytes: size, pageCount: count, spaceCount, ...code });
+    this.pages = new Pages(this.arena, bits, count, spaceCount);
     const { bytes, ram, marks, dirty } = this.arena;
     this.ram = bytes.subarray(ram, ram + size);
     this.marks = bytes.subarray(marks, marks + size);
@@ -99,6 +128,7 @@ export class Memory {
   setMmu(mmu: Mmu | undefined): void {
     if (mmu === this.mmu) return;
     this.mmu = mmu;
+    if (!mmu) this.pages.select(0);
     this.remapped();
   }
 
@@ -125,25 +155,45 @@ export class Memory {
 
   load(address: number, size: AccessSize): number {
     const at = this.pages.find(this.pages.read, address, size);
-    return at === 0 ? this.access(address >>> 0, size, 'read', 0) : this.loadStorage(address, at, size);
+    return at === 0 ? granted(this.tryAccess(address >>> 0, size, 'read', 0)) : this.loadStorage(address, at, size);
   }
 
   store(address: number, size: AccessSize, value: number): void {
     const at = this.pages.find(this.pages.write, address, size);
-    if (at === 0) this.access(address >>> 0, size, 'write', value);
+    if (at === 0) granted(this.tryAccess(address >>> 0, size, 'write', value));
     else this.storeStorage(address, at, size, value);
   }
 
   /** Where a byte of code lies in the arena, or 0 if it is not in plain storage. */
   locateCode(address: number): number {
-    return (
-      this.pages.find(this.pages.fetch, address, 1) || this.locate(address, this.physical(address, 'fetch'), 1, 'fetch')
-    );
+    return granted(this.tryLocateCode(address));
+  }
+
+  tryLocateCode(address: number): number | RefusedAccess {
+    const at = this.pages.find(this.pages.fetch, address, 1);
+    if (at !== 0) return at;
+    const physical = this.physical(address, 'fetch');
+    return typeof physical === 'number' ? this.locate(address, physical, 'fetch') : physical;
+  }
+
+  /** As `load` and `store`, but a refusal by an MMU that has `tryTranslate` is returned. */
+  tryAccess(address: number, size: AccessSize, kind: AccessKind, value: number): number | RefusedAccess {
+    const { pages } = this;
+    const at = kind === 'fetch' ? 0 : pages.find(kind === 'read' ? pages.read : pages.write, address, size);
+    if (at !== 0) return this.accessStorage(address, at, size, kind, value);
+    const physical = this.physical(address, kind);
+    if (typeof physical !== 'number') return physical;
+    const onFirstPage = pages.size - (address & (pages.size - 1));
+    const window = this.map.deviceAt(physical, size, kind === 'fetch');
+    if (!window) this.locate(address, physical, kind);
+    if (size > onFirstPage) return this.accessTwoPages(address, physical, onFirstPage, size, kind, value);
+    if (window) return this.accessDevice(window, address, physical, size, kind, value);
+    return this.accessPhysical(address, physical, size, kind, value);
   }
 
   fetchByte(address: number): number {
     const at = this.locateCode(address);
-    return at === 0 ? this.access(address, 1, 'fetch', 0) : this.arena.bytes[at];
+    return at === 0 ? granted(this.tryAccess(address, 1, 'fetch', 0)) : this.arena.bytes[at];
   }
 
   /** An access at a physical address, as a DMA controller makes it. */
@@ -159,6 +209,16 @@ export class Memory {
   storageAt(address: number, isFetch = false): number {
     const physical = this.mmu ? this.mmu.peek(address) : address;
     return physical === undefined ? -1 : this.map.storageOf(physical, 1, false, isFetch);
+  }
+
+  /** Where some bytes of code lie in the arena, or 0 unless they are in one piece. It has no side effects. */
+  codeAt(address: number, size: number): number {
+    const { pages, mmu } = this;
+    const remembered = pages.find(pages.fetch, address, size);
+    if (remembered !== 0 || (mmu && (address & (pages.size - 1)) + size > pages.size)) return remembered;
+    const physical = mmu ? mmu.peek(address) : address;
+    const offset = physical === undefined ? -1 : this.map.storageOf(physical, size, false, true);
+    return offset < 0 ? 0 : this.arena.ram + offset;
   }
 
   /** A byte as the program sees it, without side effects; undefined where there is none. */
@@ -211,28 +271,35 @@ export class Memory {
     bytes.fill(busClass, busClasses + first, busClasses + Math.min(end, this.pages.count));
   }
 
-  private physical(address: number, kind: AccessKind): number {
-    return this.mmu ? this.mmu.translate(address, kind) >>> 0 : address;
+  private physical(address: number, kind: AccessKind): number | RefusedAccess {
+    const { mmu } = this;
+    if (!mmu) return address;
+    return mmu.tryTranslate ? mmu.tryTranslate(address, kind) : mmu.translate(address, kind) >>> 0;
   }
 
-  /** Where an access lies in the arena, or 0. It remembers the page if all of it is plain storage. */
-  private locate(address: number, physical: number, size: number, kind: AccessKind): number {
+  /** Where a byte lies in the arena, or 0. It remembers the page if all of it is plain storage. */
+  private locate(address: number, physical: number, kind: AccessKind): number {
     const { size: pageSize } = this.pages;
-    const page = this.map.storageOf(physical - (physical % pageSize), pageSize, kind === 'write', kind === 'fetch');
+    const onPage = physical & (pageSize - 1);
+    const page = this.map.storageOf(physical - onPage, pageSize, kind === 'write', kind === 'fetch');
     if (page >= 0 && !this.mmu?.isUncacheable) this.pages.remember(kind, address, this.arena.ram + page);
-    const offset = this.map.storageOf(physical, size, kind === 'write', kind === 'fetch');
+    const offset = page >= 0 ? page + onPage : this.map.storageOf(physical, 1, kind === 'write', kind === 'fetch');
     return offset < 0 ? 0 : this.arena.ram + offset;
   }
 
-  private access(address: number, size: AccessSize, kind: AccessKind, value: number): number {
-    const physical = this.physical(address, kind);
-    this.locate(address, physical, 1, kind);
-    const onFirstPage = this.pages.size - (address % this.pages.size);
-    if (size <= onFirstPage) return this.accessPhysical(address, physical, size, kind, value);
-    // Both pages must allow the access before either is touched.
+  /** Both pages must allow the access before either is touched. */
+  private accessTwoPages(
+    address: number,
+    physical: number,
+    onFirstPage: number,
+    size: AccessSize,
+    kind: AccessKind,
+    value: number,
+  ): number | RefusedAccess {
     const rest = (address + onFirstPage) >>> 0;
     const second = this.physical(rest, kind);
-    this.locate(rest, second, 1, kind);
+    if (typeof second !== 'number') return second;
+    this.locate(rest, second, kind);
     if (second === physical + onFirstPage) return this.accessPhysical(address, physical, size, kind, value);
     const physicalOf = (index: number) => (index < onFirstPage ? physical + index : second + index - onFirstPage);
     return this.accessBytes(address, physicalOf, size, kind, value);
@@ -240,24 +307,47 @@ export class Memory {
 
   private accessPhysical(address: number, physical: number, size: AccessSize, kind: AccessKind, value: number): number {
     const isWrite = kind === 'write';
-    const data = size === 4 ? value >>> 0 : value & ((1 << (size * 8)) - 1);
     const offset = this.map.storageOf(physical, size, isWrite, kind === 'fetch');
-    if (offset >= 0) {
-      if (!isWrite) return this.loadStorage(address, this.arena.ram + offset, size);
-      this.storeStorage(address, this.arena.ram + offset, size, data);
-      return 0;
-    }
+    if (offset >= 0) return this.accessStorage(address, this.arena.ram + offset, size, kind, value);
+    const data = lowBytes(value, size);
     const window = this.map.windowIn(physical, size, kind === 'fetch');
-    const [first, last] = [this.map.areaAt(physical), this.map.areaAt(physical + size - 1)];
+    const first = this.map.areaAt(physical);
     const isSplit = window
       ? physical < window.start || physical + size > window.start + window.size
-      : first !== last || first?.kind === 'ram';
+      : first !== this.map.areaAt(physical + size - 1) || first?.kind === 'ram';
     if (isSplit && size > 1) return this.accessBytes(address, (index) => physical + index, size, kind, data);
-    if (window && kind !== 'fetch') this.onDeviceAccess?.(address, size, kind);
-    if (window && !isWrite) return window.read(physical, size) >>> 0;
-    if (window) window.write(physical, size, data);
-    else if (isWrite && first?.kind === 'rom') this.romWritten(physical, size, data);
-    else return this.unmapped(physical, size, kind, isWrite ? data : undefined);
+    if (window) return this.accessDevice(window, address, physical, size, kind, data);
+    if (this.trial) this.trial.steadyUntil = -Infinity;
+    if (!isWrite || first?.kind !== 'rom') return this.unmapped(physical, size, kind, isWrite ? data : undefined);
+    this.romWritten(physical, size, data);
+    return 0;
+  }
+
+  private accessDevice(
+    window: DeviceWindow,
+    address: number,
+    physical: number,
+    size: AccessSize,
+    kind: AccessKind,
+    value: number,
+  ): number {
+    const { trial } = this;
+    if (trial) {
+      const steadyUntil = kind === 'read' ? window.steadyUntil?.(physical, size) : undefined;
+      trial.steadyUntil = Math.min(trial.steadyUntil, steadyUntil ?? -Infinity);
+    }
+    if (kind !== 'fetch') {
+      this.deviceAccesses++;
+      this.onDeviceAccess?.(address, size, kind);
+    }
+    if (kind !== 'write') return window.read(physical, size) >>> 0;
+    window.write(physical, size, lowBytes(value, size));
+    return 0;
+  }
+
+  private accessStorage(address: number, at: number, size: AccessSize, kind: AccessKind, value: number): number {
+    if (kind !== 'write') return this.loadStorage(address, at, size);
+    this.storeStorage(address, at, size, value);
     return 0;
   }
 
@@ -307,6 +397,8 @@ export class Memory {
       const changes = (this.read(at, size) ^ value) << (32 - 8 * size) !== 0;
       if (marks & MARK.code && changes) this.listener.codeWritten(at - ram, size);
     }
+    if (this.trial)
+      for (let byte = at; byte < at + size; byte++) this.trial.overwritten.push(byte, view.getUint8(byte));
     if (size === 4) view.setInt32(at, value, this.littleEndian);
     else if (size === 2) view.setInt16(at, value, this.littleEndian);
     else view.setInt8(at, value);

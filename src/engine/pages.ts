@@ -1,6 +1,6 @@
 import type { AccessFault } from '../isa/cpu.ts';
 import type { AreaSpec } from './address-map.ts';
-import type { Arena } from './arena.ts';
+import { type Arena, CONTROL } from './arena.ts';
 
 export type AccessKind = AccessFault['kind'];
 
@@ -18,50 +18,109 @@ export function pageGeometry(areas: readonly AreaSpec[], addressBits: number): {
   return { bits, count: 2 ** Math.max(spaceBits - bits, 0) };
 }
 
-/** Remembers which guest pages are plain storage, and where. Both engines look here first. */
+/** Large address spaces are those that an operating system divides among tasks. */
+export function spaceCountFor(addressBits: number, isHosted: boolean): number {
+  return isHosted ? 1 : addressBits > 24 ? 16 : 2;
+}
+
+/** A page's word, plus an address in the page, plus this, is a place in the arena. The word is then never 0. */
+export const PAGE_BIAS = 1;
+
+/**
+ * Remembers which guest pages are plain storage, and where; a page's word is 0 if it needs the slow path. Each address
+ * space has tables of its own, so a change of mode or task forgets nothing.
+ */
 export class Pages {
   readonly size: number;
-  /** Word indexes into the arena. */
-  readonly read: number;
-  readonly write: number;
-  readonly fetch: number;
+  /** The current address space's tables, as word indexes into the arena. */
+  read = 0;
+  write = 0;
+  fetch = 0;
+  /** Changes whenever what was remembered may have stopped holding. */
+  version = 0;
   private readonly words: Int32Array;
-  private readonly filled = new Set<number>();
+  /** For each page that was ever remembered, a bit for each set of tables that has it. */
+  private readonly holders = new Map<number, number>();
+  /** Which address space each set of tables serves, and when it was last chosen. */
+  private readonly spaces: Float64Array;
+  private readonly lastUses: Float64Array;
+  private current = 0;
 
   constructor(
-    arena: Arena,
+    private readonly arena: Arena,
     readonly bits: number,
     readonly count: number,
+    spaceCount: number,
   ) {
     this.size = 2 ** bits;
     this.words = arena.words;
-    this.read = arena.pageTables.read / 4;
-    this.write = arena.pageTables.write / 4;
-    this.fetch = arena.pageTables.fetch / 4;
+    this.spaces = new Float64Array(spaceCount).fill(Number.NaN, 1);
+    this.lastUses = new Float64Array(spaceCount);
+    this.use(0);
   }
 
   /** Where an access lies in the arena, or 0 if its page is not remembered or it runs off the page. */
   find(table: number, address: number, size: number): number {
     const page = address >>> this.bits;
-    const offset = address & (this.size - 1);
-    const start = page < this.count && offset + size <= this.size ? this.words[table + page] : 0;
-    return start === 0 ? 0 : start + offset;
+    const word = page < this.count && (address & (this.size - 1)) + size <= this.size ? this.words[table + page] : 0;
+    return word === 0 ? 0 : (word + address + PAGE_BIAS) >>> 0;
   }
 
   remember(kind: AccessKind, address: number, pageInArena: number): void {
     const page = address >>> this.bits;
     if (page >= this.count) return;
-    this.words[this[kind] + page] = pageInArena;
-    this.filled.add(page);
+    const table = kind === 'read' ? this.read : kind === 'write' ? this.write : this.fetch;
+    this.words[table + page] = pageInArena - (page << this.bits) - PAGE_BIAS;
+    this.holders.set(page, (this.holders.get(page) ?? 0) | (1 << this.current));
   }
 
-  /** Forgets the page of `address`, or every page. */
+  /** Forgets the page of `address`, or every page, in every address space. */
   forget(address?: number): void {
-    for (const page of address === undefined ? this.filled : [address >>> this.bits]) {
-      if (!this.filled.delete(page)) continue;
-      this.words[this.read + page] = 0;
-      this.words[this.write + page] = 0;
-      this.words[this.fetch + page] = 0;
+    this.version++;
+    if (address !== undefined) {
+      this.drop(address >>> this.bits, -1);
+      return;
+    }
+    for (const page of this.holders.keys()) this.drop(page, -1);
+    this.holders.clear();
+  }
+
+  /** Goes over to an address space: any number that stands for all that decides a translation, such as mode and task. */
+  select(space: number): void {
+    const { spaces, lastUses } = this;
+    if (spaces[this.current] === space) return;
+    let index = 0;
+    while (index < spaces.length && spaces[index] !== space) index++;
+    if (index === spaces.length) {
+      index = lastUses.indexOf(Math.min(...lastUses));
+      for (const page of this.holders.keys()) this.drop(page, 1 << index);
+      spaces[index] = space;
+    }
+    this.use(index);
+  }
+
+  private use(index: number): void {
+    const { pageTables, spaceBytes } = this.arena;
+    const distance = index * spaceBytes;
+    this.current = index;
+    this.lastUses[index] = ++this.version;
+    this.words[CONTROL.space] = distance;
+    this.read = (pageTables.read + distance) >> 2;
+    this.write = (pageTables.write + distance) >> 2;
+    this.fetch = (pageTables.fetch + distance) >> 2;
+  }
+
+  /** Takes a page out of the sets of tables whose bits are in `sets`. */
+  private drop(page: number, sets: number): void {
+    const { pageTables, spaceBytes } = this.arena;
+    const holders = this.holders.get(page) ?? 0;
+    if ((holders & sets) === 0) return;
+    this.holders.set(page, holders & ~sets);
+    for (let left = holders & sets; left !== 0; left &= left - 1) {
+      const at = page + (31 - Math.clz32(left & -left)) * (spaceBytes >> 2);
+      this.words[(pageTables.read >> 2) + at] = 0;
+      this.words[(pageTables.write >> 2) + at] = 0;
+      this.words[(pageTables.fetch >> 2) + at] = 0;
     }
   }
 }

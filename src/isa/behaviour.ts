@@ -1,5 +1,5 @@
 import type { Cpu } from './cpu.ts';
-import { type Behaviour, Datapath, type Surroundings } from './datapath.ts';
+import { type Anywhere, type Behaviour, Datapath, type Surroundings } from './datapath.ts';
 import { lowMask } from './operations.ts';
 import { INTERRUPTS_HELD, type Register } from './state.ts';
 import type { Choice, Instruction } from './variant.ts';
@@ -26,29 +26,49 @@ export function plainSurroundings(cpu: Cpu, isHosted = false): Surroundings {
   return { isHosted, timings: [cpu.defaultBus], busClassAt: () => 0 };
 }
 
+/** An instruction that tells the datapath when its address is looked at. */
+class Located implements Instruction {
+  readonly variant: Instruction['variant'];
+  readonly values: Instruction['values'];
+
+  constructor(
+    { variant, values }: Instruction,
+    private readonly m: Datapath,
+  ) {
+    this.variant = variant;
+    this.values = values;
+  }
+
+  get address(): number {
+    return this.m.address;
+  }
+}
+
 /** What an instruction does. Whatever follows from the `known` registers comes out as constants. */
 export function behaviourOf(
   cpu: Cpu,
   instruction: Instruction,
   surroundings: Surroundings,
   known?: ReadonlyMap<Register, number>,
+  anywhere?: Anywhere,
 ): Behaviour {
   const { variant, values, address } = instruction;
-  const m = new Datapath(address, nextAddress(cpu, instruction), surroundings, known);
+  const m = new Datapath(address, nextAddress(cpu, instruction), surroundings, known, anywhere);
 
   function bind({ rule, operands }: Choice): Record<string, unknown> {
     const bound: Record<string, unknown> = {};
     m.cycles(rule.cycles);
     for (const name in operands) {
       const operand = operands[name];
-      bound[name] = typeof operand === 'number' ? values[operand] : operand.rule.bind(m, bind(operand));
+      if (typeof operand === 'number') bound[name] = anywhere?.fields[operand] ?? values[operand];
+      else bound[name] = operand.rule.bind(m, bind(operand));
     }
     return bound;
   }
 
   const effect = () => variant.rule.effect?.(m, bind(variant));
   if (!surroundings.isHosted) m.set(INTERRUPTS_HELD, 0);
-  if (cpu.everyInstruction) cpu.everyInstruction(m, effect, instruction);
+  if (cpu.everyInstruction) cpu.everyInstruction(m, effect, new Located(instruction, m));
   else effect();
   return m;
 }

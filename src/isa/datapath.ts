@@ -51,6 +51,15 @@ export interface Behaviour {
   readonly hasDelaySlot: boolean;
   readonly fixedCycles: number;
   readonly extraCycles: readonly { guard: Value; count: Value }[];
+  readonly dependsOnAddress: boolean;
+}
+
+/** What stands for an instruction's place and operands, in a behaviour that serves it at any address. */
+export interface Anywhere {
+  readonly start: Value;
+  readonly end: Value;
+  /** By field. Those that are left out keep their numbers. */
+  readonly fields: readonly (Value | undefined)[];
 }
 
 /**
@@ -65,17 +74,40 @@ export class Datapath implements Behaviour {
   hasDelaySlot = false;
   fixedCycles = 0;
   readonly extraCycles: { guard: Value; count: Value }[] = [];
+  /** The effect looked at `address` or `next`, so what it recorded holds only there. */
+  dependsOnAddress = false;
   private guard = value(1);
 
   constructor(
-    /** The address of this instruction. */
-    readonly address: number,
-    /** The address just after it. */
-    readonly next: number,
+    private readonly ownAddress: number,
+    private readonly nextAddress: number,
     private readonly surroundings: Surroundings,
     /** Registers whose values are taken as known. */
     private readonly known?: ReadonlyMap<Register, number>,
+    private readonly anywhere?: Anywhere,
   ) {}
+
+  /** The address of this instruction. `start` is quicker where a `Term` will do. */
+  get address(): number {
+    this.dependsOnAddress = true;
+    return this.ownAddress;
+  }
+
+  /** The address just after it. `end` is quicker where a `Term` will do. */
+  get next(): number {
+    this.dependsOnAddress = true;
+    return this.nextAddress;
+  }
+
+  get start(): Value {
+    this.dependsOnAddress ||= !this.anywhere;
+    return this.anywhere?.start ?? value(this.ownAddress);
+  }
+
+  get end(): Value {
+    this.dependsOnAddress ||= !this.anywhere;
+    return this.anywhere?.end ?? value(this.nextAddress);
+  }
 
   get isHosted(): boolean {
     return this.surroundings.isHosted;
@@ -134,7 +166,7 @@ export class Datapath implements Behaviour {
   }
 
   /** Jumps to a subroutine. Saving the return address is up to the effect. */
-  call(target: Term, returnAddress = this.next): void {
+  call(target: Term, returnAddress = this.nextAddress): void {
     this.transfer('call', target, returnAddress);
   }
 

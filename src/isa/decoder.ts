@@ -19,6 +19,7 @@ class Decision {
   private readonly byMask = new Map<number, Map<number, number[]>>();
   private readonly byUnit = new Map<number, Decision>();
   private readonly bySurvivors = new Map<string, Decision>();
+  private readonly decidingBits = new Map<string, number>();
 
   constructor(
     candidates: Candidate[],
@@ -58,6 +59,21 @@ class Decision {
     this.byUnit.set(unit & this.mask, next);
     return next;
   }
+
+  /** Which of the `free` bits of a unit can change where it leads, while its other bits stay. */
+  deciding(unit: number, free: number): number {
+    if ((this.mask & free) === 0) return 0;
+    const key = `${free} ${unit & this.mask & ~free}`;
+    let deciding = this.decidingBits.get(key);
+    if (deciding !== undefined) return deciding;
+    deciding = 0;
+    for (const [mask, byBits] of this.byMask) {
+      if ((mask & free & ~deciding) === 0) continue;
+      for (const bits of byBits.keys()) if (((bits ^ unit) & mask & ~free) === 0) deciding |= mask & free;
+    }
+    this.decidingBits.set(key, deciding);
+    return deciding;
+  }
 }
 
 class Decoder {
@@ -96,6 +112,14 @@ class Decoder {
     return best;
   }
 
+  bitsThatDecide(units: readonly number[], free: readonly number[]): number[] {
+    let decision = this.root;
+    return units.map((unit, index) => {
+      if (index > 0) decision = decision.next(units[index - 1]);
+      return ~(free[index] ?? 0) | decision.deciding(unit, free[index] ?? 0);
+    });
+  }
+
   private extract(variant: Variant, units: number[], address: number): Instruction | undefined {
     const values: number[] = [];
     for (const field of variant.fields) {
@@ -116,28 +140,37 @@ function gather(segments: Segment[], units: number[]): number {
   return raw >>> 0;
 }
 
-function decoderOver(
-  accept: (form: Form) => boolean,
-): (cpu: Cpu, read: UnitReader, address: number) => Instruction | undefined {
+function decodersOver(accept: (form: Form) => boolean): (cpu: Cpu) => Decoder {
   const decoders = new WeakMap<Cpu, Decoder>();
-  return (cpu, read, address) => {
+  return (cpu) => {
     let decoder = decoders.get(cpu);
     if (!decoder) {
       decoder = new Decoder(cpu.encoding, cpu.forms.filter(accept));
       decoders.set(cpu, decoder);
     }
-    return decoder.decode(read, address);
+    return decoder;
   };
 }
 
-/** The instruction that the processor would run, or undefined if the units are no instruction or are cut short. */
-export const decode = decoderOver((form) => form.effect !== undefined);
+const decoderOf = decodersOver((form) => form.effect !== undefined);
+const aliasDecoderOf = decodersOver((form) => form.printed);
 
-const decodeAlias = decoderOver((form) => form.printed);
+/** The instruction that the processor would run, or undefined if the units are no instruction or are cut short. */
+export function decode(cpu: Cpu, read: UnitReader, address: number): Instruction | undefined {
+  return decoderOf(cpu).decode(read, address);
+}
+
+/**
+ * For each of the `units` that `decode` read, the bits that must stay for it to find the same variant. They are all but
+ * those `free` bits that no other encoding looks at.
+ */
+export function bitsThatDecide(cpu: Cpu, units: readonly number[], free: readonly number[]): number[] {
+  return decoderOf(cpu).bitsThatDecide(units, free);
+}
 
 /** The same instruction as people write it: as a printed alias, if there is one. */
 export function preferredSpelling(cpu: Cpu, read: UnitReader, instruction: Instruction): Instruction {
-  const spelled = decodeAlias(cpu, read, instruction.address);
+  const spelled = aliasDecoderOf(cpu).decode(read, instruction.address);
   return spelled?.variant.length === instruction.variant.length ? spelled : instruction;
 }
 

@@ -1,5 +1,6 @@
 import type { Datapath } from './datapath.ts';
-import type { FieldOperand } from './operands.ts';
+import type { FieldOperand, TermOperand } from './operands.ts';
+import type { Term } from './value.ts';
 
 /** The alternatives for an operand, such as addressing modes. The assembler takes the first that fits. */
 export interface ModeTable<T = unknown> {
@@ -11,7 +12,9 @@ export type Operand = FieldOperand | ModeTable;
 export type Operands = Record<string, Operand>;
 
 /** What an effect gets: a field's number, or what the chosen mode's `bind` gave. */
-export type Bound<O extends Operands> = { [Name in keyof O]: O[Name] extends ModeTable<infer T> ? T : number };
+export type Bound<O extends Operands> = {
+  [Name in keyof O]: O[Name] extends ModeTable<infer T> ? T : O[Name] extends TermOperand ? Term : number;
+};
 
 interface RuleSpec<O extends Operands> {
   /** Text with `{name}` for each operand. Of several spellings, the first is printed. */

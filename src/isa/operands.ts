@@ -1,4 +1,5 @@
 import { lowMask, signExtend } from './operations.ts';
+import type { Value } from './value.ts';
 
 /** Where a field lies, in the processor's addresses. */
 export interface Place {
@@ -51,7 +52,11 @@ export interface NumberOperand extends NumberOptions {
   /** The field's bits for a value as written in source, or undefined if it does not fit. */
   pack(value: number, place: Place): number | undefined;
   unpack(raw: number, place: Place): number;
+  /** See `asTerm`. `start` is the instruction's address, and `place` is where the field would lie if that were 0. */
+  unpackValue?(raw: Value, start: Value, place: Place): Value;
 }
+
+export type TermOperand = NumberOperand & Required<Pick<NumberOperand, 'unpackValue'>>;
 
 /** A field with a notation of its own, such as a list of registers or flags. Its text may contain commas. */
 export interface CustomOperand {
@@ -102,6 +107,15 @@ export function either(bits: number, options?: NumberOptions): NumberOperand {
   return integer(bits, -(2 ** (bits - 1)), 2 ** bits - 1, options);
 }
 
+/**
+ * Hands the field to effects as a `Term`, which they compute with but cannot look at. Then the engine's first tier needs
+ * one template for all of its values, and not one for each. `unpackValue` must agree with the field's `unpack`.
+ */
+export function asTerm(type: NumberOperand, unpackValue?: (raw: Value) => Value): TermOperand {
+  const isSigned = type.unpack(lowMask(type.bits) >>> 0, { start: 0, end: 0, fieldEnd: 0 }) < 0;
+  return { ...type, unpackValue: unpackValue ?? ((raw) => (isSigned ? raw.signed(type.bits) : raw)) };
+}
+
 /** A number that source spells out and the opcode implies. It has no bits. */
 export function exactly(number: number): NumberOperand {
   return { ...integer(0, number, number), range: `${number}`, unpack: () => number };
@@ -111,13 +125,14 @@ export function exactly(number: number): NumberOperand {
  * An address stored as a distance, by default from the end of the instruction. Distances wrap in the low
  * `addressBits` bits, and cannot reach an address whose higher bits differ.
  */
-export function relative(
-  distance: NumberOperand,
+export function relative<T extends NumberOperand>(
+  distance: T,
   addressBits: number,
   relativeTo: (place: Place) => number = (place) => place.end,
-): NumberOperand {
+): T extends TermOperand ? TermOperand : NumberOperand {
   const mask = lowMask(addressBits);
-  return {
+  const { unpackValue } = distance;
+  const target: NumberOperand = {
     role: 'target',
     ...distance,
     range: `a distance of ${distance.range}`,
@@ -128,6 +143,10 @@ export function relative(
         : undefined,
     unpack: (raw, place) => ((place.start & ~mask) | ((relativeTo(place) + distance.unpack(raw, place)) & mask)) >>> 0,
   };
+  if (unpackValue)
+    target.unpackValue = (raw, start, place) =>
+      start.insert(0, addressBits, start.add(relativeTo(place)).add(unpackValue(raw, start, place)));
+  return target as TermOperand;
 }
 
 /** `r0-r3,r8`, where bit n stands for the register with code n. */

@@ -23,8 +23,19 @@ export type { BusTiming, Datapath } from './datapath.ts';
 export { decode } from './decoder.ts';
 export { alias, type Form, form, type Mode, type ModeTable, mode, modes, type Operands } from './form.ts';
 export type { GdbLayout, GdbRegister } from './gdb-layout.ts';
-export type { CustomOperand, NamedOperand, NumberOperand, NumberOptions, Place } from './operands.ts';
-export { either, exactly, integer, names, registerList, registers, relative, signed, unsigned } from './operands.ts';
+export type { CustomOperand, NamedOperand, NumberOperand, NumberOptions, Place, TermOperand } from './operands.ts';
+export {
+  asTerm,
+  either,
+  exactly,
+  integer,
+  names,
+  registerList,
+  registers,
+  relative,
+  signed,
+  unsigned,
+} from './operands.ts';
 export { lowMask, signExtend } from './operations.ts';
 export { binary } from './pattern.ts';
 export { SHIFTS, type Shift } from './shifts.ts';

@@ -106,7 +106,7 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   const reports = [...(board?.devices.values() ?? [])].flatMap((device) => device.report?.() ?? []);
   const figures = Object.assign({}, ...reports.map((report) => report.figures));
   stats?.write(
-    `${JSON.stringify({ version: STATS_VERSION, cpu: machine.cpu.name, instructions, cycles, stop: stop.reason, ...figures }, null, 2)}\n`,
+    `${JSON.stringify({ version: STATS_VERSION, cpu: machine.cpu.name, instructions, cycles, stop: stop.reason, ...figures, engine: machine.statistics }, null, 2)}\n`,
   );
   stats?.commit();
   process.exitCode = conclude(target, stop);

@@ -2,6 +2,7 @@
 // before it and an immediate after it. Modes give functions, so that an effect chooses when their side effects happen.
 import {
   type AccessSize,
+  asTerm,
   type Datapath,
   either,
   type Form,
@@ -35,18 +36,18 @@ export const scale = names(2, ['b', 'w', 'd']);
 
 const R_CRIS_16 = 2;
 const R_CRIS_32 = 3;
-export const absolute = either(32, { role: 'address', relocation: R_CRIS_32 });
-export const byteOffset = signed(8, { role: 'offset', chosen: 'when-constant' });
-export const wordOffset = signed(16, { role: 'offset', chosen: 'when-constant' });
+export const absolute = asTerm(either(32, { role: 'address', relocation: R_CRIS_32 }));
+export const byteOffset = asTerm(signed(8, { role: 'offset', chosen: 'when-constant' }));
+export const wordOffset = asTerm(signed(16, { role: 'offset', chosen: 'when-constant' }));
 export const dwordOffset = {
-  ...either(32, { role: 'offset', relocation: R_CRIS_32 }),
+  ...asTerm(either(32, { role: 'offset', relocation: R_CRIS_32 })),
   unpack: (raw: number) => raw | 0,
 };
 /** A byte immediate fills a whole word. */
 export const IMMEDIATES = {
-  1: integer(16, -128, 255, { relocation: R_CRIS_16 }),
-  2: either(16, { relocation: R_CRIS_16 }),
-  4: either(32, { relocation: R_CRIS_32 }),
+  1: asTerm(integer(16, -128, 255, { relocation: R_CRIS_16 })),
+  2: asTerm(either(16, { relocation: R_CRIS_16 })),
+  4: asTerm(either(32, { relocation: R_CRIS_32 })),
 };
 
 function postIncrement(m: Datapath, code: number, step: number): Value {
@@ -68,7 +69,7 @@ function immediateOffset(bits: string, k: typeof byteOffset, prefixBytes: number
     bind:
       (m, { b, k }) =>
       () =>
-        read(m, b, m.address + prefixBytes).add(value(k).signed(significant)),
+        read(m, b, prefixBytes).add(value(k).signed(significant)),
   });
 }
 
@@ -92,8 +93,8 @@ const offsetPrefixes: Mode<Prefix>[] = [
       bind:
         (m, { b, n }) =>
         () => {
-          const offset = m.load(read(m, n, m.address + 2), bytes).signed(bits);
-          return read(m, b, m.address + 2).add(offset);
+          const offset = m.load(read(m, n, 2), bytes).signed(bits);
+          return read(m, b, 2).add(offset);
         },
     }),
     mode({
@@ -105,7 +106,7 @@ const offsetPrefixes: Mode<Prefix>[] = [
         (m, { b, n }) =>
         () => {
           const offset = m.load(postIncrement(m, n, bytes), bytes).signed(bits);
-          return read(m, b, m.address + 2).add(offset);
+          return read(m, b, 2).add(offset);
         },
     }),
   ]),
@@ -125,7 +126,7 @@ export const prefix = modes<Prefix>(
     bind:
       (m, { n }) =>
       () =>
-        m.load(read(m, n, m.address + 2), 4),
+        m.load(read(m, n, 2), 4),
   }),
   mode({
     syntax: '[{n}+]',

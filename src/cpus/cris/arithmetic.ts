@@ -1,6 +1,7 @@
 import {
   add,
   alias,
+  asTerm,
   type Datapath,
   type Form,
   form,
@@ -157,7 +158,7 @@ function quick(mnemonic: string, summary: string, opcode: string, i: NumberOpera
     summary,
     syntax: `${mnemonic} {i},{d}`,
     bits: `dddd 00 ${opcode} i:${i.bits}`,
-    operands: { i, d: general },
+    operands: { i: asTerm(i), d: general },
     cycles: 1,
     effect: (m, { i, d }) => update(m, d, value(i), compute),
   });

@@ -1,16 +1,18 @@
 import {
   alias,
+  asTerm,
   binary,
   type CustomOperand,
   type Datapath,
   type Form,
   form,
-  type NumberOperand,
   type Register,
   relative,
   signed,
+  type TermOperand,
   unsigned,
   type Value,
+  value,
 } from '../../isa/public.ts';
 import { absolute, DWORD, type Operand, operandForms } from './addressing.ts';
 import { enterBreak, enterUserIfFlagged, resume } from './exceptions.ts';
@@ -33,15 +35,15 @@ import {
 } from './registers.ts';
 
 /** Bits 7 to 1 of the distance, with its sign in bit 0. */
-const shortDistance: NumberOperand = {
-  ...signed(8, { chosen: 'when-constant' }),
+const shortDistance: TermOperand = {
+  ...asTerm(signed(8, { chosen: 'when-constant' }), (raw) => raw.and(0xfe).sub(raw.and(1).shl(8))),
   range: '-256 to 254, even',
   pack: (distance) =>
     distance >= -256 && distance <= 254 && distance % 2 === 0 ? (distance & 0xfe) | (distance >>> 31) : undefined,
   unpack: (raw) => (raw & 0xfe) - (raw & 1) * 256,
 };
 
-function branch(bits: string, distance: NumberOperand, cycles: number): Form {
+function branch(bits: string, distance: TermOperand, cycles: number): Form {
   return form({
     summary: 'Branch if a condition holds, after the next instruction',
     syntax: 'b{c} {t}',
@@ -51,7 +53,7 @@ function branch(bits: string, distance: NumberOperand, cycles: number): Form {
     effect(m, { c, t }) {
       m.holdInterrupts();
       m.delaySlot();
-      m.when(holds(m, c), () => m.goTo(t & ~1));
+      m.when(holds(m, c), () => m.goTo(value(t).and(~1)));
     },
   });
 }
@@ -61,8 +63,8 @@ function jumps(mnemonic: string, summary: string, op2: number, link?: Register, 
   function jump(m: Datapath, target: Value, isReturn = false): void {
     m.holdInterrupts();
     if (link) {
-      m.set(link, m.next + context);
-      m.call(target.and(~1), m.next + context);
+      m.set(link, m.end.add(context));
+      m.call(target.and(~1), context ? m.next + context : undefined);
     } else if (isReturn) {
       m.returnTo(target.and(~1));
     } else {
@@ -130,7 +132,7 @@ const named = (syntax: string, summary: string, bits: string) => alias({ summary
 
 export const controlForms: Form[] = [
   branch('cccc 0000 t:8', shortDistance, 1),
-  branch('cccc 0xdff t:16', signed(16, { chosen: 'when-constant' }), 2),
+  branch('cccc 0xdff t:16', asTerm(signed(16, { chosen: 'when-constant' })), 2),
   alias({
     summary: 'Branch to anywhere: a short branch back to a jump, which is skipped on the way in',
     syntax: 'b{c} {t}',
@@ -153,7 +155,7 @@ export const controlForms: Form[] = [
     operands: { n: unsigned(4) },
     cycles: 1,
     effect(m, { n }) {
-      m.set(BRP, m.next);
+      m.set(BRP, m.end);
       m.helper(m.isHosted ? (core) => core.hostCall(n) : enterBreak, n);
     },
   }),

@@ -8,6 +8,7 @@ import {
   INTERRUPTS_HELD,
   type Register,
   SLOT_TARGET,
+  type Term,
   type Value,
   value,
 } from '../../isa/public.ts';
@@ -137,12 +138,8 @@ function breakIfAllowed(core: Core): void {
 }
 
 /** Whether `size` bytes at `address` touch BAR's dword, cached or not. */
-function touches(bar: Value, address: Value, size: number): Value {
-  return bar
-    .or(3)
-    .sub(address)
-    .low(31)
-    .below(size + 3);
+function touches(bar: Value, address: Value, size: Term): Value {
+  return bar.or(3).sub(address).low(31).below(value(size).add(3));
 }
 
 /** Runs an instruction's effect with what can follow any instruction on a board. */
@@ -151,7 +148,7 @@ export function supervise(m: Datapath, effect: () => void): void {
   m.set(RETURNING, 0);
   effect();
   m.when(isArmed, () => {
-    let isHit = touches(bar, value(m.address), m.next - m.address);
+    let isHit = touches(bar, m.start, m.end.sub(m.start));
     for (const action of m.actions) {
       if (action.kind === 'load' || action.kind === 'store')
         isHit = isHit.or(action.guard.and(touches(bar, action.address, action.size)));

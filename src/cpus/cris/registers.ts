@@ -64,8 +64,10 @@ const GENERAL_NAMES = [...R.slice(0, SP_CODE).map(({ name }) => name), 'sp|r14',
 export const general = registers(4, GENERAL_NAMES);
 export const generalButPc = registers(4, GENERAL_NAMES.slice(0, PC_CODE));
 
-export function read(m: Datapath, code: number, pc = m.next): Value {
-  return code === PC_CODE ? value(pc) : m.get(R[code]);
+/** PC reads as the address after the instruction, or as the one `into` bytes from its start. */
+export function read(m: Datapath, code: number, into?: number): Value {
+  if (code !== PC_CODE) return m.get(R[code]);
+  return into === undefined ? m.end : m.start.add(into);
 }
 
 /** Writes the low `bits` of a register. A write to PC is a jump. */

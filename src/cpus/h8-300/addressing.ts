@@ -3,8 +3,8 @@ import {
   type ModeTable,
   mode,
   modes,
-  type NumberOperand,
   type Term,
+  type TermOperand,
   type Value,
 } from '../../isa/public.ts';
 import { type Location, memoryAt } from './bus.ts';
@@ -74,14 +74,14 @@ export function memoryModes(cpu: Architecture, size: Size, direction: 'load' | '
   const stores = direction === 'store';
   const heads = HEADS[direction][isByte ? 'byte' : 'wider'];
   const at = (m: Datapath, address: Term) => memoryAt(m, cpu, address, size.bytes);
-  const indexed = (head: string, d: NumberOperand) =>
+  const indexed = (head: string, d: TermOperand) =>
     mode({
       syntax: '@({d},{n})',
       bits: { head, tail: `d:${d.bits}` },
       operands: { d, n },
       bind: (m, { d, n }) => at(m, pointer.read(m, n).add(d)),
     });
-  const absolute = (head: string, a: NumberOperand) =>
+  const absolute = (head: string, a: TermOperand) =>
     mode({ syntax: ABSOLUTE, bits: { head, tail: `a:${a.bits}` }, operands: { a }, bind: (m, { a }) => at(m, a) });
 
   return modes(

@@ -47,12 +47,12 @@ export function fetchCost(m: Datapath, model: Model, address: Term): Value {
 
 /** An instruction's first word was prefetched. It fetches its other words, and the first of the next instruction. */
 export function prefetch(m: Datapath, model: Model, length: number): void {
-  for (let offset = 2; offset <= length; offset += 2) m.cycles(fetchCost(m, model, m.address + offset));
+  for (let offset = 2; offset <= length; offset += 2) m.cycles(fetchCost(m, model, m.start.add(offset)));
 }
 
 /** A branch fetches at its target, taken or not. One of two words does so in place of fetching the next instruction. */
 export function fetchTarget(m: Datapath, model: Model, address: Term): Value {
   m.cycles(fetchCost(m, model, address));
-  if (((m.next - m.address) & 0xffff) === 4) m.cycles(fetchCost(m, model, m.next).negate());
+  m.when(m.end.sub(m.start).low(16).eq(4), () => m.cycles(fetchCost(m, model, m.end).negate()));
   return busAddress(model, address);
 }

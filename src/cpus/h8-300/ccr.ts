@@ -11,7 +11,7 @@ export function ccrForms(cpu: Architecture): Form[] {
     writeCcr(m, data);
     m.holdInterrupts();
   };
-  const withImmediate = (mnemonic: string, summary: string, opcode: string, combine: (ccr: Value, i: number) => Term) =>
+  const withImmediate = (mnemonic: string, summary: string, opcode: string, combine: (ccr: Value, i: Term) => Term) =>
     form({
       summary,
       syntax: sized(mnemonic, byte, '#{i},ccr').reverse(),

@@ -1,14 +1,15 @@
 import {
+  asTerm,
   CONDITIONS,
   type Core,
   type Datapath,
   type Form,
   form,
-  type NumberOperand,
   names,
   relative,
   signed,
   type Term,
+  type TermOperand,
   unsigned,
 } from '../../isa/public.ts';
 import { advance } from './addressing.ts';
@@ -43,12 +44,12 @@ function sleep(core: Core): void {
 
 function call(m: Datapath, cpu: Architecture, target: Term): void {
   const bytes = pointerBytes(cpu);
-  memoryAt(m, cpu, advance(m, cpu, SP_CODE, -bytes), bytes).write(m.next);
+  memoryAt(m, cpu, advance(m, cpu, SP_CODE, -bytes), bytes).write(m.end);
   m.call(fetchTarget(m, cpu, target));
 }
 
 /** Sections 2.2.7 (Bcc) and 2.2.18 (BSR). */
-function branches(cpu: Architecture, distance: NumberOperand, branchBits: string, callBits: string): Form[] {
+function branches(cpu: Architecture, distance: TermOperand, branchBits: string, callBits: string): Form[] {
   const t = relative(distance, cpu.addressBits);
   const cycles = distance.bits === 16 ? 2 : 0;
   const spellings = (name: string) =>
@@ -140,8 +141,8 @@ function jumps(cpu: Architecture, isCall: boolean): Form[] {
 }
 
 export function controlForms(cpu: Architecture): Form[] {
-  const short = signed(8, { suffix: ':8', relocation: RELOCATION.pcrel8 });
-  const long = signed(16, { suffix: ':16', relocation: RELOCATION.pcrel16 });
+  const short = asTerm(signed(8, { suffix: ':8', relocation: RELOCATION.pcrel8 }));
+  const long = asTerm(signed(16, { suffix: ':16', relocation: RELOCATION.pcrel16 }));
   return [
     ...branches(cpu, short, '0x4 cccc t:8', '0x55 t:8'),
     ...ifExtended(cpu, ...branches(cpu, long, '0x58 cccc 0000 t:16', '0x5c00 t:16')),
@@ -174,7 +175,7 @@ export function controlForms(cpu: Architecture): Form[] {
         syntax: 'trapa #{i}',
         bits: '0x57 00ii 0000',
         operands: { i: unsigned(2) },
-        effect: (m, { i }) => enterException(m, cpu, FIRST_TRAP_VECTOR + i, m.next),
+        effect: (m, { i }) => enterException(m, cpu, FIRST_TRAP_VECTOR + i, m.end),
       }),
     ),
     form({ summary: 'Do nothing', syntax: 'nop', bits: '0x0000', effect() {} }),

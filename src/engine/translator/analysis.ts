@@ -2,8 +2,8 @@ import type { Action, Behaviour } from '../../isa/datapath.ts';
 import { Op } from '../../isa/operations.ts';
 import { substitute, type Value } from '../../isa/value.ts';
 import { CONTROL } from '../arena.ts';
-import type { Context } from './context.ts';
-import { objections, opensInterrupts } from './preconditions.ts';
+import type { Context } from '../context.ts';
+import { exitConditions, opensInterrupts } from './preconditions.ts';
 import type { RegisterSet, Step } from './step.ts';
 
 const BITS = Array.from({ length: CONTROL.traceCursor + 1 }, (_, index) => 1n << BigInt(index));
@@ -72,7 +72,7 @@ function foldCondition(step: Step, behaviour: Behaviour, context: Context): Beha
 
 function noteRegisters(step: Step, behaviour: Behaviour, context: Context): void {
   const { actions, writes, jump, extraCycles } = behaviour;
-  const checks = objections(behaviour, context);
+  const checks = exitConditions(behaviour, context);
   let reads = readsOf(jump?.guard) | readsOf(jump?.target);
   for (const check of checks) reads |= readsOf(check);
   for (const action of actions) for (const input of inputsOf(action)) reads |= readsOf(input);
@@ -87,12 +87,13 @@ function noteRegisters(step: Step, behaviour: Behaviour, context: Context): void
     step.writes |= BITS[CONTROL.traceCursor];
   }
   step.reads = reads;
-  step.mayDecline = checks.length > 0 || actions.length > 0 || opensInterrupts(behaviour, context);
+  step.maySideExit =
+    step.pageChecks !== undefined || checks.length > 0 || actions.length > 0 || opensInterrupts(behaviour, context);
 }
 
 /**
  * Places checks of the cycle budget, so that between two of them no instruction can start too late. Entries and loop
- * headers must already be marked. Near an event, up to `spacing` cycles are left to the interpreter.
+ * headers must already be marked. Near an event, up to `spacing` cycles are left to the first tier.
  */
 export function placeBudgetChecks(order: readonly Step[], spacing: number): void {
   for (const step of order.toReversed()) {
@@ -106,6 +107,24 @@ export function placeBudgetChecks(order: readonly Step[], spacing: number): void
       if (!to.checksBudget) ahead = Math.max(ahead, to.cyclesAhead);
     }
     step.cyclesAhead = fixedCycles + (isForeseen ? extra : 0) + ahead;
+  }
+}
+
+/**
+ * Under an MMU, a region checks that a page still holds its code whenever it goes on to that page. Entries check their
+ * own. A mapping changes only between slices, so no check is needed on the way back from a call.
+ */
+export function placePageChecks(order: readonly Step[], { memory, cpu }: Context): void {
+  if (!memory.mmu) return;
+  const bits = memory.mmu.blockBits ?? memory.pages.bits;
+  const startOf = ({ address }: Step) => address * cpu.encoding.bytesPerAddress;
+  for (const step of order) {
+    const { site, behaviour, predecessors } = step;
+    if (!site || !behaviour) continue;
+    const page = startOf(step) >>> bits;
+    if (predecessors.some((from) => startOf(from) >>> bits !== page)) step.pageChecks = [startOf(step), site.first];
+    if (site.lastByteAddress >>> bits !== page)
+      step.pageChecks = [...(step.pageChecks ?? []), site.lastByteAddress, site.last];
   }
 }
 
@@ -127,7 +146,7 @@ function findLive(order: readonly Step[]): void {
   const backward = order.toReversed();
   for (const step of backward) {
     // Every way out of the region stores the dirty registers.
-    const storedBefore = step.mayDecline || step.checksBudget || !step.behaviour ? step.dirty : 0n;
+    const storedBefore = step.maySideExit || step.checksBudget || !step.behaviour ? step.dirty : 0n;
     step.liveAfter = step.edges.some(({ kind }) => kind !== 'step') ? step.dirty | step.writes : 0n;
     step.live = step.reads | storedBefore;
   }

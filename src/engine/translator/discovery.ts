@@ -4,13 +4,11 @@ import type { Register } from '../../isa/state.ts';
 import { value } from '../../isa/value.ts';
 import type { Instruction } from '../../isa/variant.ts';
 import type { Site } from '../code-cache.ts';
-import type { Context } from './context.ts';
+import type { Context } from '../context.ts';
 import { isTranslatable } from './preconditions.ts';
 import { type Edge, type Frame, type Known, Step, type TakenJump } from './step.ts';
 
 const MAX_STEPS = 5000;
-/** Instructions that have not run yet may never run, or be data, and translating costs more than crossing regions. */
-const MAX_COLD_STEPS = 40;
 const MAX_INLINED_INSTRUCTIONS = 64;
 const MAX_INLINE_DEPTH = 2;
 /** The instructions that may be inlined in one region. */
@@ -29,7 +27,14 @@ function lastPassOf({ address, known }: Step, behaviour: Behaviour): Behaviour |
   return { ...behaviour, writes: new Map(writes).set(flag, value(0)) };
 }
 
-const hasRun = (site: Site | undefined) => site?.usual !== undefined || site?.general !== undefined;
+/** What is known of the run so far. */
+export interface Profile {
+  /** Whether the instruction at a place in the arena has run often enough to be worth translating. */
+  isWarm(place: number): boolean;
+  /** How many other steps a region may have. */
+  readonly coldSteps: number;
+  hasEntry(site: Site): boolean;
+}
 
 /** Finds the steps of a region: all that direct jumps and known tables reach from its start. */
 export class Discovery {
@@ -38,23 +43,26 @@ export class Discovery {
   private readonly byKey = new Map<number | string, Step>();
   private readonly addressMask: number;
   private readonly behaviours = new Map<Site, Behaviour>();
+  private readonly sites = new Map<number, Site | undefined>();
   private inliningRoom = INLINING_ROOM;
 
   constructor(
     private readonly context: Context,
+    private readonly profile: Profile,
     private readonly start: Site,
     /** Whether to go on through code that another region can already be entered at. */
     private readonly isGreedy: boolean,
   ) {
     this.addressMask = lowMask(context.cpu.addressBits);
+    this.sites.set(start.address | 0, start);
     this.stepAt(start.address, context.code.usual, undefined, undefined, undefined);
     // What has run comes first, in case there is no room for the rest.
     const cold: Step[] = [];
     for (let next = 0, nextCold = 0; next < this.steps.length || nextCold < cold.length; ) {
       const isCold = next === this.steps.length;
       const step = isCold ? cold[nextCold++] : this.steps[next++];
-      if (!isCold && step.id > 0 && !hasRun(context.code.decoded(step.address))) cold.push(step);
-      else if (this.endsAt(step, isCold && nextCold > MAX_COLD_STEPS)) step.cut();
+      if (!isCold && step.id > 0 && !this.isWarm(step.address)) cold.push(step);
+      else if (this.endsAt(step, isCold && nextCold > profile.coldSteps)) step.cut();
       else this.explore(step);
     }
   }
@@ -65,8 +73,9 @@ export class Discovery {
 
   private endsAt({ id, address, known, slotOf, frame }: Step, isTooCold: boolean): boolean {
     if (id === 0 || slotOf || known !== this.context.code.usual) return false;
-    if (isTooCold || this.isFull || !this.isInReach(address)) return true;
-    return !this.isGreedy && !frame && this.siteAt(address)?.entry !== undefined;
+    if (isTooCold || this.isFull) return true;
+    const site = this.isGreedy || frame ? undefined : this.siteAt(address);
+    return site !== undefined && this.profile.hasEntry(site);
   }
 
   private explore(step: Step): void {
@@ -107,17 +116,19 @@ export class Discovery {
     return behaviour;
   }
 
-  /** Under an MMU a region keeps to one page, so that one check on entry shows that it is still mapped. */
-  private isInReach(address: number): boolean {
+  private isWarm(address: number): boolean {
     const { memory, cpu } = this.context;
-    const pageOf = (at: number) => (at * cpu.encoding.bytesPerAddress) >>> (memory.mmu?.blockBits ?? memory.pages.bits);
-    return !memory.mmu || pageOf(address) === pageOf(this.start.address);
+    const place = memory.codeAt(address * cpu.encoding.bytesPerAddress, 1);
+    return place !== 0 && this.profile.isWarm(place);
   }
 
   private siteAt(address: number): Site | undefined {
-    const site = this.isInReach(address) ? this.context.code.peek(address) : undefined;
-    if (!site || site.isUnstable) return undefined;
-    return this.isInReach(address + site.instruction.variant.length - 1) ? site : undefined;
+    let site = this.sites.get(address | 0);
+    if (!site) {
+      site = this.context.code.peek(address);
+      this.sites.set(address | 0, site);
+    }
+    return site?.isUnstable ? undefined : site;
   }
 
   private knownAfter(before: Known, { writes }: Behaviour): Known {
@@ -138,7 +149,7 @@ export class Discovery {
     const { usual } = this.context.code;
     const { frame } = step;
     if (kind === 'call') {
-      if (target !== undefined && from.site?.usual && this.shouldInline(target, frame)) {
+      if (target !== undefined && this.isWarm(from.address) && this.shouldInline(target, frame)) {
         const callee = { key: `${frame?.key} ${from.address}`, returnAddress, caller: frame };
         return this.goTo(step, target, usual, { ...callee, depth: (frame?.depth ?? 0) + 1 });
       }
@@ -199,9 +210,10 @@ export class Discovery {
   /** Short callees that have run are worth a copy, which saves storing and reloading the registers twice. */
   private shouldInline(entry: number, frame: Frame | undefined): boolean {
     if ((frame?.depth ?? 0) >= MAX_INLINE_DEPTH || this.inliningRoom <= 0) return false;
-    if (entry === this.start.address || !this.siteAt(entry)?.heat) return false;
+    if (entry === this.start.address || !this.isWarm(entry)) return false;
     const addresses = new Set([entry]);
     for (const address of addresses) {
+      if (!this.isWarm(address)) continue;
       const site = this.siteAt(address);
       if (!site || addresses.size > MAX_INLINED_INSTRUCTIONS) return false;
       const { jump } = this.usualBehaviour(site);

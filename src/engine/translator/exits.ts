@@ -1,19 +1,19 @@
 import { IN_SLOT, SLOT_TARGET } from '../../isa/state.ts';
+import { type Body, type Label, W } from '../wasm/encoding.ts';
+import type { Expressions } from '../wasm/expressions.ts';
+import { CYCLE, LINK, LOCAL, pushState } from '../wasm/linkage.ts';
 import { registersIn } from './analysis.ts';
-import type { Expressions } from './expressions.ts';
-import { CYCLE, LOCAL, returnFromRegion, STOP } from './linkage.ts';
 import type { RegisterSet, Step } from './step.ts';
-import { type Body, type Label, W } from './wasm.ts';
 
 /** What has run since the counter was last brought up to date. */
-export interface Owed {
+export interface Pending {
   readonly cycles: number;
   readonly instructions: number;
 }
 
-export const NOTHING_OWED: Owed = { cycles: 0, instructions: 0 };
+export const NOTHING_PENDING: Pending = { cycles: 0, instructions: 0 };
 
-/** Moves registers between their locals and memory, and emits the ways to stop before a step. */
+/** Moves registers between their locals and memory, and emits the side exits, which hand a step to the first tier. */
 export class Exits {
   /** Steps that have the same dirty registers share the code that stores them. */
   private readonly labels = new Map<RegisterSet, Label>();
@@ -23,21 +23,22 @@ export class Exits {
     private readonly values: Expressions,
   ) {}
 
-  /** Emits `inner`, which may stop before any of `steps`. */
+  /** Emits `inner`, which may take a side exit before any of `steps`. */
   around(steps: readonly Step[], inner: () => void): void {
-    for (const { dirty, mayDecline, checksBudget, behaviour } of steps) {
-      if (!(mayDecline || checksBudget || !behaviour) || this.labels.has(dirty)) continue;
+    for (const { dirty, maySideExit, checksBudget, behaviour } of steps) {
+      if (!(maySideExit || checksBudget || !behaviour) || this.labels.has(dirty)) continue;
       this.labels.set(dirty, this.body.open(W.block));
     }
     inner();
     for (const dirty of [...this.labels.keys()].reverse()) {
       this.body.close();
       this.store(dirty);
-      returnFromRegion(this.body);
+      pushState(this.body.get(LOCAL.pc)).get(LOCAL.label).tailCall(LINK.sideExit);
     }
   }
 
-  stopBefore(step: Step, owed: Owed, reason: keyof typeof STOP): void {
+  /** `resume` is one of `RESUME`. */
+  sideExit(step: Step, pending: Pending, resume: number): void {
     const { body } = this;
     const setWord = (index: number, word: number | undefined) => {
       if (word === undefined) body.constant(0).get(LOCAL.pc);
@@ -50,13 +51,12 @@ export class Exits {
     }
     for (const [register, value] of step.known)
       if (value !== register.usually) setWord(register.index, register.wordOfNumber(value));
-    body.constant(step.address).set(LOCAL.pc).get(LOCAL.counter);
-    body.constant64(owed.instructions - owed.cycles * CYCLE - STOP[reason]);
-    body.op(W.add64).set(LOCAL.counter);
+    body.constant(step.address).set(LOCAL.pc).constant(resume).set(LOCAL.label);
+    this.settle(pending);
     body.br(this.labels.get(step.dirty) as Label);
   }
 
-  settle({ cycles, instructions }: Owed): void {
+  settle({ cycles, instructions }: Pending): void {
     if (instructions === 0) return;
     this.body.get(LOCAL.counter).constant64(instructions - cycles * CYCLE);
     this.body.op(W.add64).set(LOCAL.counter);

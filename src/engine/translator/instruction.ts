@@ -2,37 +2,44 @@ import type { Action, Behaviour } from '../../isa/datapath.ts';
 import { lowMask } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
 import { CELLS, CONTROL } from '../arena.ts';
-import { Accesses } from './accesses.ts';
+import type { Context } from '../context.ts';
+import { PAGE_BIAS } from '../pages.ts';
+import { Accesses } from '../wasm/accesses.ts';
+import { type Body, type Label, W } from '../wasm/encoding.ts';
+import type { Expressions } from '../wasm/expressions.ts';
+import { CYCLE, LOCAL } from '../wasm/linkage.ts';
 import { hasRegister, inputsOf } from './analysis.ts';
-import type { Context } from './context.ts';
-import type { Expressions } from './expressions.ts';
-import { CYCLE, LOCAL } from './linkage.ts';
-import { firstDeferred, objections, opensInterrupts } from './preconditions.ts';
+import { exitConditions, firstDeferred, opensInterrupts } from './preconditions.ts';
 import type { Step } from './step.ts';
 import type { TraceRows } from './trace-rows.ts';
-import { type Body, type Label, W } from './wasm.ts';
 
-/** Emits what one instruction does: first all that can decline, then all that lasts. */
+/** Pushes whether the code at a byte address is no longer known to lie at `place` in the arena. */
+export function isRemapped(body: Body, { memory }: Context, byteAddress: number, place: number): Body {
+  body.get(LOCAL.space).memory(W.load, memory.arena.pageTables.fetch + 4 * (byteAddress >>> memory.pages.bits));
+  return body.with(W.ne, place - byteAddress - PAGE_BIAS);
+}
+
+/** Emits what one instruction does: first all that can take a side exit, then all that lasts. */
 export class InstructionEmitter {
   private readonly accesses: Accesses;
   /** All the checks of an instruction share one way out, which spares the host's compiler much work. */
-  private declined?: { failed: Label; passed: Label } = undefined;
+  private exit?: { failed: Label; passed: Label } = undefined;
 
   constructor(
     private readonly body: Body,
     private readonly values: Expressions,
     private readonly context: Context,
     private readonly rows: TraceRows | undefined,
-    private readonly decline: () => void,
+    private readonly sideExit: () => void,
   ) {
-    this.accesses = new Accesses(body, values, context, () => this.declineIf());
+    this.accesses = new Accesses(body, values, context, () => this.exitIf(), LOCAL.space);
   }
 
   /** A computed target goes to the pc local, and the condition of a branch stays on the stack. */
   emit(step: Step, behaviour: Behaviour): void {
     const { body, values, context } = this;
     const { actions, jump } = behaviour;
-    const checks = objections(behaviour, context);
+    const checks = exitConditions(behaviour, context);
     const writes = [...behaviour.writes].filter(
       ([register]) => register.usually === undefined && hasRegister(step.liveAfter, register.index),
     );
@@ -45,19 +52,24 @@ export class InstructionEmitter {
     for (const node of [...checks, ...extraCycles, target, condition]) if (node) values.willUse(node);
     for (const action of actions) for (const input of inputsOf(action)) values.willUse(input);
 
-    this.declined = step.mayDecline ? { passed: body.open(W.block), failed: body.open(W.block) } : undefined;
+    this.exit = step.maySideExit ? { passed: body.open(W.block), failed: body.open(W.block) } : undefined;
+    const { pageChecks = [] } = step;
+    for (let at = 0; at < pageChecks.length; at += 2) {
+      isRemapped(body, context, pageChecks[at], pageChecks[at + 1]);
+      this.exitIf();
+    }
     if (opensInterrupts(behaviour, context)) {
-      body.constant(0).memory(W.load, 4 * CONTROL.interruptWaiting);
-      this.declineIf();
+      body.constant(0).memory(W.load, 4 * CONTROL.interruptPending);
+      this.exitIf();
     }
     const deferred = this.begin(actions);
     for (const check of checks) {
       values.push(check);
-      this.declineIf();
+      this.exitIf();
     }
-    if (this.declined) {
-      body.br(this.declined.passed).close();
-      this.decline();
+    if (this.exit) {
+      body.br(this.exit.passed).close();
+      this.sideExit();
       body.close();
     }
     for (const finish of deferred) finish();
@@ -111,8 +123,8 @@ export class InstructionEmitter {
     return deferred;
   }
 
-  private declineIf(): void {
-    if (this.declined) this.body.brIf(this.declined.failed);
+  private exitIf(): void {
+    if (this.exit) this.body.brIf(this.exit.failed);
   }
 
   private under(guard: Value, then: () => void): void {

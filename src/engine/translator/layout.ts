@@ -1,8 +1,8 @@
-import { LOCAL } from './linkage.ts';
+import { type Body, type Label, W } from '../wasm/encoding.ts';
+import { LOCAL } from '../wasm/linkage.ts';
 import { type Case, search } from './search.ts';
 import type { Step } from './step.ts';
 import { Nest, type Structure } from './structure.ts';
-import { type Body, type Label, W } from './wasm.ts';
 
 const doorNumber = ({ id }: Step, isEntering: boolean) => (isEntering ? -1 - id : 1 + id);
 

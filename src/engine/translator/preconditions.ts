@@ -1,9 +1,9 @@
-// Translated code does only what is common. Before anything else it declines: it hands the whole instruction to the
-// interpreter, which starts it again. So no check may come after an effect that cannot be repeated.
+// Translated code does only what is common. Otherwise it takes a side exit: it hands the whole instruction to the first
+// tier, which starts it again. So no check may come after an effect that cannot be repeated.
 import type { Action, Behaviour } from '../../isa/datapath.ts';
 import { Op } from '../../isa/operations.ts';
 import { type Value, value } from '../../isa/value.ts';
-import type { Context } from './context.ts';
+import type { Context } from '../context.ts';
 
 export function usesResult(node: Value | undefined): boolean {
   return (
@@ -11,8 +11,8 @@ export function usesResult(node: Value | undefined): boolean {
   );
 }
 
-/** The conditions under which an instruction needs the interpreter, other than where its accesses go. */
-export function objections({ actions, writes }: Behaviour, { code }: Context): Value[] {
+/** The conditions under which an instruction needs the first tier, other than where its accesses go. */
+export function exitConditions({ actions, writes }: Behaviour, { code }: Context): Value[] {
   const found: Value[] = [];
   for (const action of actions) if (action.kind === 'helper') found.push(action.guard);
   for (const [register, usual] of code.usual) {
@@ -41,7 +41,7 @@ export function firstDeferred(actions: readonly Action[]): number {
 
 export function isTranslatable(behaviour: Behaviour, context: Context): boolean {
   const { actions } = behaviour;
-  if (objections(behaviour, context).some(({ known }) => known !== undefined && known !== 0)) return false;
+  if (exitConditions(behaviour, context).some(({ known }) => known !== undefined && known !== 0)) return false;
   if (actions.some((action) => missesStorage(action, context))) return false;
   // A store before any read can be repeated, as it depends on registers alone.
   let hasRead = false;

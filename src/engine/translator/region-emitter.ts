@@ -1,16 +1,16 @@
 import { CONTROL } from '../arena.ts';
+import type { Context } from '../context.ts';
+import { Body, type Label, W } from '../wasm/encoding.ts';
+import { Expressions } from '../wasm/expressions.ts';
+import { CYCLE, LINK, LOCAL, pushState, RESUME, returnFromRegion } from '../wasm/linkage.ts';
 import { hasOneWayIn } from './analysis.ts';
-import type { Context } from './context.ts';
-import { Exits, NOTHING_OWED, type Owed } from './exits.ts';
-import { Expressions } from './expressions.ts';
-import { InstructionEmitter } from './instruction.ts';
+import { Exits, NOTHING_PENDING, type Pending } from './exits.ts';
+import { InstructionEmitter, isRemapped } from './instruction.ts';
 import { Layout } from './layout.ts';
-import { CYCLE, callRegion, LOCAL, MAX_DEPTH, returnFromRegion, STOP, TRANSFER_HOOK } from './linkage.ts';
 import { type Case, search } from './search.ts';
 import type { Edge, Step } from './step.ts';
 import type { Structure } from './structure.ts';
 import { TraceRows } from './trace-rows.ts';
-import { Body, type Label, W } from './wasm.ts';
 
 const MAX_COMPARED_CASES = 3;
 
@@ -31,9 +31,9 @@ export class RegionEmitter {
   private readonly layout: Layout;
   private readonly instructions: InstructionEmitter;
   /** What steps with one way in take over from the step before. */
-  private readonly inherited = new Map<Step, Owed>();
+  private readonly inherited = new Map<Step, Pending>();
   private step: Step;
-  private owed = NOTHING_OWED;
+  private pending = NOTHING_PENDING;
 
   constructor(
     private readonly context: Context,
@@ -42,12 +42,12 @@ export class RegionEmitter {
   ) {
     const { body } = this;
     this.step = entries[0];
-    this.values = new Expressions(body, context.memory);
+    this.values = new Expressions(body, context.memory, LOCAL.firstFree);
     this.rows = context.services.recorder && new TraceRows(body, this.values, context.cpu);
     this.exits = new Exits(body, this.values);
     this.layout = new Layout(body, structure, (entry) => this.exits.load(entry.live));
-    const decline = () => this.exits.stopBefore(this.step, this.owed, 'declined');
-    this.instructions = new InstructionEmitter(body, this.values, context, this.rows, decline);
+    const sideExit = () => this.exits.sideExit(this.step, this.pending, RESUME.atOnce);
+    this.instructions = new InstructionEmitter(body, this.values, context, this.rows, sideExit);
     this.exits.around(structure.order, () =>
       this.layout.emit(
         () => this.emitEntries(entries),
@@ -60,22 +60,21 @@ export class RegionEmitter {
     const { body } = this;
     const { memory, cpu } = this.context;
     const refuse = body.open(W.block);
-    body.get(LOCAL.depth).constant(MAX_DEPTH).op(W.above).brIf(refuse);
-    if (memory.mmu?.blockBits !== undefined) {
-      body.get(LOCAL.pc).constant(memory.pages.bits).op(W.shr).constant(2).op(W.shl);
-      body.memory(W.load, memory.arena.pageTables.fetch).op(W.eqz).brIf(refuse);
-    } else if (memory.mmu) {
-      const byteAddress = entries[0].address * cpu.encoding.bytesPerAddress;
-      const page = (entries[0].site?.first ?? 0) - (byteAddress % memory.pages.size);
-      body.constant(0).memory(W.load, memory.arena.pageTables.fetch + 4 * (byteAddress >>> memory.pages.bits));
-      body.constant(page).op(W.ne).brIf(refuse);
-    }
+    if (memory.mmu) body.loadWord(CONTROL.space).set(LOCAL.space);
+    const enter = (entry: Step) => () => {
+      const byteAddress = entry.address * cpu.encoding.bytesPerAddress;
+      if (memory.mmu) isRemapped(body, this.context, byteAddress, entry.site?.first ?? 0).brIf(refuse);
+      this.layout.jump(entry, true);
+    };
     const [start, ...others] = entries;
-    this.pcIs(start.address).when(() => this.layout.jump(start, true));
-    const cases = others.map((entry): Case => [entry.address, () => this.layout.jump(entry, true)]);
-    search(body, LOCAL.pc, cases);
+    this.pcIs(start.address).when(enter(start));
+    search(
+      body,
+      LOCAL.pc,
+      others.map((entry): Case => [entry.address, enter(entry)]),
+    );
     body.close();
-    returnFromRegion(body, STOP.paused);
+    pushState(body.get(LOCAL.pc)).tailCall(LINK.missing);
   }
 
   private pcIs(address: number): Body {
@@ -93,39 +92,51 @@ export class RegionEmitter {
     const { body, exits } = this;
     const { behaviour, next, taken } = step;
     this.step = step;
-    this.owed = this.inherited.get(step) ?? NOTHING_OWED;
+    this.pending = this.inherited.get(step) ?? NOTHING_PENDING;
     if (!behaviour) {
-      if (step.isCut) this.leave(step.address, false, this.owed);
-      else exits.stopBefore(step, this.owed, 'declined');
+      if (step.isCut) this.leave(step.address, false, this.pending);
+      else exits.sideExit(step, this.pending, RESUME.atOnce);
       return;
     }
     if (step.checksBudget)
-      this.lacksCycles(this.owed.cycles + step.cyclesAhead).when(() => exits.stopBefore(step, this.owed, 'paused'));
+      this.lacksCycles(this.pending.cycles + step.cyclesAhead).when(() =>
+        exits.sideExit(step, this.pending, RESUME.atJump),
+      );
     this.instructions.emit(step, behaviour);
-    const owed = { cycles: this.owed.cycles + behaviour.fixedCycles, instructions: this.owed.instructions + 1 };
-    if (taken && next) body.when(() => this.emitJump(taken, owed));
-    else if (taken) this.emitJump(taken, owed);
+    const pending = {
+      cycles: this.pending.cycles + behaviour.fixedCycles,
+      instructions: this.pending.instructions + 1,
+    };
+    if (taken && next) body.when(() => this.emitJump(taken, pending));
+    else if (taken) this.emitJump(taken, pending);
     if (step.slotOf) this.rows?.landing(step.slotOf.target);
-    if (next) this.emitEdge(next, owed);
+    if (next) this.emitEdge(next, pending);
   }
 
-  private emitJump(edge: Edge, owed: Owed): void {
+  private emitJump(edge: Edge, pending: Pending): void {
     const { body, step, context } = this;
     const { jump } = step;
     if (!jump) return;
     // A fault's message says which jump went astray.
-    if (jump.target === undefined ? edge.kind !== 'switch' : !context.code.peek(jump.target)) this.noteLastJump();
+    if (jump.target === undefined ? edge.kind !== 'switch' : this.mayBeWild(edge)) this.noteLastJump();
     if (context.services.onTransfer && jump.kind !== 'jump') {
       body.constant(0).get(LOCAL.counter);
-      body.constant64(owed.instructions - owed.cycles * CYCLE).op(W.add64);
+      body.constant64(pending.instructions - pending.cycles * CYCLE).op(W.add64);
       body.memory(W.store64, 4 * CONTROL.counter);
       body.constant(Number(jump.kind === 'call')).constant(step.address);
       if (jump.target === undefined) body.get(LOCAL.pc);
       else body.constant(jump.target);
-      body.constant(jump.returnAddress).op(W.call).byte(TRANSFER_HOOK);
+      body.constant(jump.returnAddress).call(LINK.transfer);
     }
     if (!step.behaviour?.hasDelaySlot) this.rows?.landing(jump.target);
-    this.emitEdge(edge, owed);
+    this.emitEdge(edge, pending);
+  }
+
+  /** It may lead to an address with no instruction. */
+  private mayBeWild(edge: Edge): boolean {
+    const { jump, behaviour } = this.step;
+    if (edge.kind === 'step' && !behaviour?.hasDelaySlot && edge.to.site) return false;
+    return !this.context.code.peek(jump?.target as number);
   }
 
   private noteLastJump(): void {
@@ -134,46 +145,50 @@ export class RegionEmitter {
     this.body.memory(W.store, 4 * CONTROL.lastJump);
   }
 
-  private emitEdge(edge: Edge, owed: Owed): void {
-    if (edge.kind === 'step') this.goTo(edge.to, owed);
-    else if (edge.kind === 'leave') this.leave(edge.address, edge.isReturn, owed);
-    else if (edge.kind === 'call') this.call(edge.address, edge.back, owed);
-    else this.choose(edge.cases, edge.isReturn, owed);
+  private emitEdge(edge: Edge, pending: Pending): void {
+    if (edge.kind === 'step') this.goTo(edge.to, pending);
+    else if (edge.kind === 'leave') this.leave(edge.address, edge.isReturn, pending);
+    else if (edge.kind === 'call') this.call(edge.address, edge.back, pending);
+    else this.choose(edge.cases, edge.isReturn, pending);
   }
 
-  private goTo(to: Step, owed: Owed): void {
-    if (hasOneWayIn(to)) this.inherited.set(to, owed);
-    else this.exits.settle(owed);
+  private goTo(to: Step, pending: Pending): void {
+    if (hasOneWayIn(to)) this.inherited.set(to, pending);
+    else this.exits.settle(pending);
     this.layout.jump(to);
   }
 
-  private putAway(owed: Owed): void {
-    this.exits.settle(owed);
+  private pushTarget(address: number | undefined): Body {
+    return address === undefined ? this.body.get(LOCAL.pc) : this.body.constant(address);
+  }
+
+  private putAway(pending: Pending): void {
+    this.exits.settle(pending);
     this.exits.store(this.step.dirty | this.step.writes);
   }
 
-  private leave(address: number | undefined, isReturn: boolean, owed: Owed): void {
-    this.putAway(owed);
+  private leave(address: number | undefined, isReturn: boolean, pending: Pending): void {
+    this.putAway(pending);
     if (isReturn) returnFromRegion(this.body);
-    else callRegion(this.body, W.returnCallIndirect, address, 0);
+    else pushState(this.pushTarget(address)).tailCall(LINK.enter);
   }
 
   /** A callee that comes back elsewhere, or stops, unwinds this region too: all the state is in memory by then. */
-  private call(address: number | undefined, back: Step, owed: Owed): void {
+  private call(address: number | undefined, back: Step, pending: Pending): void {
     const { body } = this;
-    this.putAway(owed);
-    callRegion(body, W.callIndirect, address, 1);
+    this.putAway(pending);
+    pushState(this.pushTarget(address), 1).call(LINK.enter);
     body.set(LOCAL.counter).tee(LOCAL.pc).constant(back.address).op(W.ne);
     body.when(() => returnFromRegion(body));
-    this.lacksCycles(back.checksBudget ? 0 : back.cyclesAhead).when(() => returnFromRegion(body));
+    this.lacksCycles(back.checksBudget ? 1 : Math.max(back.cyclesAhead, 1)).when(() => returnFromRegion(body));
     this.exits.load(back.live);
     this.layout.jump(back);
   }
 
   /** The cases are only a guess at where a computed jump goes, so each is checked. */
-  private choose(cases: readonly Step[], isReturn: boolean, owed: Owed): void {
+  private choose(cases: readonly Step[], isReturn: boolean, pending: Pending): void {
     const { body } = this;
-    const tryCase = (to: Step) => this.pcIs(to.address).when(() => this.goTo(to, owed));
+    const tryCase = (to: Step) => this.pcIs(to.address).when(() => this.goTo(to, pending));
     if (cases.length <= MAX_COMPARED_CASES) {
       for (const to of cases) tryCase(to);
     } else {
@@ -190,6 +205,6 @@ export class RegionEmitter {
       body.close();
     }
     this.noteLastJump();
-    this.leave(undefined, isReturn, owed);
+    this.leave(undefined, isReturn, pending);
   }
 }

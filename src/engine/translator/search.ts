@@ -1,4 +1,4 @@
-import { type Body, W } from './wasm.ts';
+import { type Body, W } from '../wasm/encoding.ts';
 
 /** A number, and what to emit for it, which must not run on. */
 export type Case = readonly [key: number, emit: () => void];

@@ -33,7 +33,7 @@ export type RegisterSet = bigint;
 
 /** An instruction in one situation: it is another step in a taken delay slot, or in each inlined call. */
 export class Step {
-  /** Undefined if only the interpreter can run it. */
+  /** Undefined if only the first tier can run it. */
   behaviour?: Behaviour = undefined;
   site?: Site = undefined;
   jump?: TakenJump = undefined;
@@ -46,15 +46,17 @@ export class Step {
   onward: readonly Step[] = [];
   readonly predecessors: Step[] = [];
 
-  /** Other regions and the interpreter may come in here. */
+  /** Other regions and the first tier may come in here. */
   isEntry = false;
   followsCall = false;
   isCut = false;
   checksBudget = false;
   /** The most cycles from its start to the next check. */
   cyclesAhead = 0;
-  /** It may hand over to the interpreter instead of running. */
-  mayDecline = false;
+  /** Under an MMU: pairs of a byte address and its place in the arena, whose pages must still be mapped that way. */
+  pageChecks?: number[] = undefined;
+  /** It may hand over to the first tier instead of running. */
+  maySideExit = false;
 
   reads: RegisterSet = 0n;
   writes: RegisterSet = 0n;

@@ -3,10 +3,10 @@ import type { Action } from '../../isa/datapath.ts';
 import { packAccess, READ, WRITE } from '../../trace/references.ts';
 import { CONTROL, TRACE_COLUMNS } from '../arena.ts';
 import { fetchAccess, isFormedFrom } from '../recorder.ts';
-import type { Expressions } from './expressions.ts';
-import { LOCAL } from './linkage.ts';
+import { type Body, W } from '../wasm/encoding.ts';
+import type { Expressions } from '../wasm/expressions.ts';
+import { LOCAL } from '../wasm/linkage.ts';
 import type { Step } from './step.ts';
-import { type Body, W } from './wasm.ts';
 
 /** Emits the stores that append memory references to the recorder's columns, in the interpreter's order. */
 export class TraceRows {

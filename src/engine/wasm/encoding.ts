@@ -12,7 +12,9 @@ export const W = {
   return: 0x0f,
   call: 0x10,
   callIndirect: 0x11,
+  returnCall: 0x12,
   returnCallIndirect: 0x13,
+  drop: 0x1a,
   select: 0x1b,
   get: 0x20,
   set: 0x21,
@@ -35,6 +37,7 @@ export const W = {
   above: 0x4b,
   ge: 0x4e,
   notBelow: 0x4f,
+  ne64: 0x52,
   lt64: 0x53,
   ge64: 0x59,
   clz: 0x67,
@@ -54,6 +57,7 @@ export const W = {
   sub64: 0x7d,
   mul64: 0x7e,
   div64: 0x7f,
+  and64: 0x83,
   shl64: 0x86,
   shr64: 0x88,
   wrap: 0xa7,
@@ -77,6 +81,11 @@ export class Bytes {
 
   get contents(): Uint8Array<ArrayBuffer> {
     return this.buffer.subarray(0, this.length);
+  }
+
+  clear(): this {
+    this.length = 0;
+    return this;
   }
 
   byte(byte: number): this {
@@ -111,7 +120,9 @@ export class Bytes {
   }
 
   name(text: string): this {
-    return this.sized(Array.from(text, (character) => character.charCodeAt(0)));
+    this.unsigned(text.length);
+    for (let at = 0; at < text.length; at++) this.byte(text.charCodeAt(at));
+    return this;
   }
 
   private reserve(count: number): void {
@@ -131,7 +142,9 @@ export class Body extends Bytes {
   }
 
   constant(number: number): this {
-    return this.byte(W.constant).signed(number | 0);
+    let rest = number | 0;
+    for (this.byte(W.constant); rest < -0x40 || rest >= 0x40; rest >>= 7) this.byte((rest & 0x7f) | 0x80);
+    return this.byte(rest & 0x7f);
   }
 
   constant64(number: number): this {
@@ -153,6 +166,30 @@ export class Body extends Bytes {
   /** A load or store, at any alignment. */
   memory(opcode: number, offset: number): this {
     return this.byte(opcode).byte(0).unsigned(offset);
+  }
+
+  /** Pushes one of the words at the start of the arena. */
+  loadWord(index: number): this {
+    return this.constant(0).memory(W.load, 4 * index);
+  }
+
+  storeWord(index: number, push: () => void): this {
+    this.constant(0);
+    push();
+    return this.memory(W.store, 4 * index);
+  }
+
+  /** Combines the top of the stack with a constant. */
+  with(opcode: number, number: number): this {
+    return this.constant(number).op(opcode);
+  }
+
+  call(index: number): this {
+    return this.byte(W.call).unsigned(index);
+  }
+
+  tailCall(index: number): this {
+    return this.byte(W.returnCall).unsigned(index);
   }
 
   open(opcode: typeof W.block | typeof W.loop | typeof W.if): Label {

@@ -1,8 +1,7 @@
 import { Op } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
 import type { Memory } from '../memory.ts';
-import { LOCAL } from './linkage.ts';
-import { type Body, W } from './wasm.ts';
+import { type Body, W } from './encoding.ts';
 
 const PLAIN: Partial<Record<Op, number>> = {
   [Op.Add]: W.add,
@@ -24,7 +23,6 @@ const PLAIN: Partial<Record<Op, number>> = {
 
 /** Emits values, and hands out the locals for registers, results and the shared parts of one instruction. */
 export class Expressions {
-  localCount: number = LOCAL.firstFree;
   private readonly registers: number[] = [];
   private readonly results: number[] = [];
   private readonly temporaries: number[] = [];
@@ -35,6 +33,8 @@ export class Expressions {
   constructor(
     private readonly body: Body,
     private readonly memory: Memory,
+    /** The locals in use so far, parameters included. */
+    public localCount: number,
   ) {}
 
   register(index: number): number {

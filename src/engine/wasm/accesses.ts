@@ -1,11 +1,13 @@
+import type { Cpu } from '../../isa/cpu.ts';
 import type { Action } from '../../isa/datapath.ts';
 import { Op } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
 import { DIRTY_PAGE_BITS } from '../arena.ts';
+import type { Context } from '../context.ts';
 import { MARK } from '../memory.ts';
-import type { Context } from './context.ts';
+import { PAGE_BIAS } from '../pages.ts';
+import { type Body, W } from './encoding.ts';
 import type { Expressions } from './expressions.ts';
-import { type Body, W } from './wasm.ts';
 
 export type Access = Action & { kind: 'load' | 'store' };
 
@@ -18,7 +20,7 @@ export interface Span {
   offset: number;
 }
 
-const LOADS = { 1: W.load8, 2: W.load16, 4: W.load } as const;
+export const LOADS = { 1: W.load8, 2: W.load16, 4: W.load } as const;
 const STORES = { 1: W.store8, 2: W.store16, 4: W.store } as const;
 /** A span is at most this share of a page, so that few run off their page. */
 const SPANS_PER_PAGE = 32;
@@ -36,8 +38,10 @@ export class Accesses {
     private readonly body: Body,
     private readonly values: Expressions,
     private readonly context: Context,
-    /** Leaves the instruction to the interpreter if the top of the stack is not 0. */
-    private readonly declineIf: () => void,
+    /** Takes the slow path if the top of the stack is not 0. */
+    private readonly leaveIf: () => void,
+    /** Under an MMU, the local that holds `CONTROL.space`. */
+    private readonly space: number,
   ) {
     this.flatSize = context.memory.flatSize;
   }
@@ -59,7 +63,7 @@ export class Accesses {
     return span;
   }
 
-  /** Finds where a span lies, and declines if that is not plain storage or is marked. Its address must be held. */
+  /** Finds where a span lies, and takes the slow path if that is not plain storage or is marked. Its address must be held. */
   locate(span: Span): void {
     const { memory, watching } = this.context;
     const [{ address, kind }] = span.accesses;
@@ -77,7 +81,7 @@ export class Accesses {
     for (const access of span.accesses) {
       if (access.kind !== 'load') continue;
       this.pushPlace(span).memory(LOADS[access.size], span.offset + offset);
-      this.toGuestOrder(access.size).set(this.values.result(access.result));
+      toGuestOrder(this.body, this.values, this.context.cpu, access.size).set(this.values.result(access.result));
       offset += access.size;
     }
   }
@@ -89,7 +93,10 @@ export class Accesses {
       if (access.kind !== 'store') continue;
       this.pushPlace(span);
       this.values.push(access.value);
-      this.toGuestOrder(access.size).memory(STORES[access.size], span.offset + offset);
+      toGuestOrder(this.body, this.values, this.context.cpu, access.size).memory(
+        STORES[access.size],
+        span.offset + offset,
+      );
       offset += access.size;
     }
     if (!this.context.watching.writes) return;
@@ -113,7 +120,7 @@ export class Accesses {
       .get(span.local)
       .constant(flatSize - span.size)
       .op(W.above);
-    this.declineIf();
+    this.leaveIf();
   }
 
   private locatePaged(span: Span, address: Value, table: 'read' | 'write'): void {
@@ -124,17 +131,19 @@ export class Accesses {
     span.local = local;
     if (address.mask >>> pages.bits >= pages.count) {
       values.push(address).constant(pages.bits).op(W.shr).constant(pages.count).op(W.notBelow);
-      this.declineIf();
+      this.leaveIf();
     }
     if ((address.mask & offsetMask) + span.size > pages.size) {
       values.push(address).constant(offsetMask).op(W.and);
       body.constant(pages.size - span.size).op(W.above);
-      this.declineIf();
+      this.leaveIf();
     }
     values.push(address).constant(pages.bits).op(W.shr).constant(2).op(W.shl);
+    if (this.context.memory.mmu) body.get(this.space).op(W.add);
     body.memory(W.load, arena.pageTables[table]).tee(local).op(W.eqz);
-    this.declineIf();
-    values.push(address).constant(offsetMask).op(W.and).get(local).op(W.add).set(local);
+    this.leaveIf();
+    values.push(address).get(local).op(W.add).set(local);
+    span.offset = PAGE_BIAS;
   }
 
   private checkMarks(span: Span, wanted: number): void {
@@ -143,26 +152,23 @@ export class Accesses {
     const start = span.offset - ram + marks;
     let offset = 0;
     for (const { size } of span.accesses) {
-      this.pushPlace(span);
-      if (start < 0) body.constant(start).op(W.add);
-      body.memory(LOADS[size], Math.max(start, 0) + offset);
+      this.pushPlace(span).memory(LOADS[size], start + offset);
       if (offset > 0) body.op(W.or);
       offset += size;
     }
     if (this.context.watching.reads) body.constant(wanted * 0x01010101).op(W.and);
-    this.declineIf();
+    this.leaveIf();
   }
+}
 
-  /** WebAssembly is little-endian, and has no instruction to swap bytes. */
-  private toGuestOrder(size: number): Body {
-    const { body } = this;
-    if (size === 1 || !this.context.cpu.encoding.bigEndian) return body;
-    const word = this.values.temporary();
-    if (size === 2) {
-      body.tee(word).constant(0xff).op(W.and).constant(8).op(W.shl);
-      return body.get(word).constant(8).op(W.shr).constant(0xff).op(W.and).op(W.or);
-    }
-    body.tee(word).constant(8).op(W.rotl).constant(0x00ff00ff).op(W.and);
-    return body.get(word).constant(8).op(W.rotr).constant(0xff00ff00).op(W.and).op(W.or);
+/** Swaps the bytes of the top of the stack if need be. WebAssembly is little-endian, and has no instruction for it. */
+export function toGuestOrder(body: Body, values: Expressions, cpu: Cpu, size: number): Body {
+  if (size === 1 || !cpu.encoding.bigEndian) return body;
+  const word = values.temporary();
+  if (size === 2) {
+    body.tee(word).with(W.and, 0xff).with(W.shl, 8);
+    return body.get(word).with(W.shr, 8).with(W.and, 0xff).op(W.or);
   }
+  body.tee(word).with(W.rotl, 8).with(W.and, 0x00ff00ff);
+  return body.get(word).with(W.rotr, 8).with(W.and, 0xff00ff00).op(W.or);
 }

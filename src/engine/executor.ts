@@ -1,0 +1,261 @@
+import type { AccessSize } from '../isa/core.ts';
+import { lowMask } from '../isa/operations.ts';
+import { CONTROL, HELPER_INPUTS } from './arena.ts';
+import type { Context } from './context.ts';
+import { Handlers } from './first-tier/handlers.ts';
+import { Hints } from './first-tier/hints.ts';
+import { type LoopHost, loopModule } from './first-tier/loop.ts';
+import { MAX_SPAN } from './first-tier/protocol.ts';
+import { Templates } from './first-tier/templates.ts';
+import type { AccessKind } from './pages.ts';
+import type { Polling } from './polling.ts';
+import { Slice } from './slice.ts';
+import type { Exit } from './statistics.ts';
+import type { RefusedAccess } from './stop.ts';
+import { type Policy, Translator } from './translator/translator.ts';
+import { instantiate } from './wasm/module.ts';
+
+/** The host swaps in optimised code only between slices, so they are short after a translation and then grow. */
+const SLICE = { first: 2 ** 16, growth: 1.25, longest: 2 ** 23 } as const;
+/** With less room for references than this, they are handed on first. */
+const FEW_ROWS = 16 * 1024;
+/** The last instruction of a slice may run past its end. */
+const SPARE_ROWS = 512;
+
+/** What generated code is specialised for, beside the memory map. */
+function settingsOf({ memory, services, watching }: Context): string {
+  return [
+    memory.flatSize,
+    !memory.mmu,
+    !services.recorder,
+    !services.onTransfer,
+    watching.reads,
+    watching.writes,
+  ].join();
+}
+
+/** Runs a machine in WebAssembly, a slice at a time: in the first tier, and in the regions that it finds hot. */
+export class Executor implements LoopHost {
+  /** Why the last slice ended. */
+  exit: Exit = 'budget';
+  /** The access that ended it, for the machine to take. */
+  refusal?: RefusedAccess = undefined;
+  translator?: Translator = undefined;
+  private readonly words: Int32Array;
+  private readonly slice: Slice;
+  private readonly hints: Hints;
+  private readonly wrapMask: number;
+  private settings = '';
+  private handlers!: Handlers;
+  private templates!: Templates;
+  private start!: (mayEnter: boolean) => void;
+  private longest: number = SLICE.first;
+  private isStale = true;
+  private isDisturbed = false;
+
+  constructor(
+    private readonly context: Context,
+    /** Without one, nothing is translated. */
+    private readonly policy: Policy | undefined,
+    private readonly polling: Polling | undefined,
+  ) {
+    const { memory, clock, interpreter, cpu } = context;
+    this.words = memory.arena.words;
+    this.slice = new Slice(this.words, clock, interpreter);
+    this.hints = new Hints(memory.arena);
+    this.wrapMask = lowMask(cpu.pcWrapBits ?? cpu.addressBits);
+  }
+
+  /** Something has happened that the machine's loop must see before the next instruction. */
+  disturb(): void {
+    this.isDisturbed = true;
+  }
+
+  /** All generated code is to be dropped, before any more of it runs. */
+  invalidate(): void {
+    this.isStale = true;
+    this.isDisturbed = true;
+  }
+
+  /** Runs from the PC, starting no instruction once `budget` cycles have passed. It may run none. */
+  run(budget: number): void {
+    const { words, slice } = this;
+    const { interpreter, statistics, services } = this.context;
+    if (this.isStale) this.prepare();
+    if (this.translator?.install()) this.longest = SLICE.first;
+    let cycles = Math.min(Math.ceil(budget), this.longest);
+    if (cycles === this.longest) this.longest = Math.min(Math.floor(cycles * SLICE.growth), SLICE.longest);
+    if (services.recorder) cycles = Math.min(cycles, this.cyclesOfRoom());
+    this.exit = 'budget';
+    this.isDisturbed = false;
+    slice.start(cycles);
+    try {
+      this.start(cycles > 1 && !interpreter.isInSlot && interpreter.isUsual);
+      slice.sync();
+    } finally {
+      const interpreted = Math.min(words[CONTROL.interpreted], slice.instructions);
+      statistics.instructions.firstTier += interpreted;
+      statistics.instructions.translated += slice.instructions - interpreted;
+      statistics.sideExits += words[CONTROL.sideExits];
+      statistics.exits[this.exit]++;
+      words[CONTROL.interpreted] = words[CONTROL.sideExits] = words[CONTROL.refused] = 0;
+    }
+  }
+
+  resolve(pc: number, isUnusual: number): number {
+    const { memory, cpu, breakpoints, code, services } = this.context;
+    const address = pc >>> 0;
+    const byteAddress = address * cpu.encoding.bytesPerAddress;
+    if (breakpoints.size > 0 && breakpoints.has(address)) return this.end('reference');
+    let place = memory.pages.find(memory.pages.fetch, byteAddress, 1);
+    if (place === 0) {
+      this.beginAccess();
+      const outcome = memory.tryLocateCode(byteAddress);
+      if (typeof outcome !== 'number') return this.refuse(outcome);
+      place = outcome;
+    }
+    if (place === 0 || code.isEmpty(address)) return this.end('reference');
+
+    const { templates } = this;
+    const { rowsPerCycle } = templates;
+    const limit = this.readableBytes(address, place);
+    const usual = templates.find(place, limit, address, true);
+    const general = isUnusual && usual !== 0 ? templates.find(place, limit, address, false) : undefined;
+    if (usual === 0) return this.end('reference');
+    this.hints.set(place, usual, general);
+    this.isStale ||= templates.isFull || this.handlers.isFull;
+    if (this.isStale || (services.recorder && templates.rowsPerCycle !== rowsPerCycle)) return this.end('code');
+    this.words[CONTROL.code] = place;
+    return general ?? usual;
+  }
+
+  hot(pc: number): void {
+    const { slice, translator } = this;
+    if (!translator?.noteHot(pc >>> 0)) return;
+    slice.sync();
+    const left = slice.deadline - this.context.clock.now;
+    if (left <= translator.patience) return;
+    slice.allow(translator.patience);
+    this.exit = 'code';
+  }
+
+  runHelpers(template: number, from: number): void {
+    const { words } = this;
+    const { interpreter } = this.context;
+    this.end('helper');
+    interpreter.instructionAddress = from >>> 0;
+    let at = HELPER_INPUTS;
+    for (const { helper, inputCount } of this.templates.helpers.get(template) ?? []) {
+      if (words[at] !== 0) {
+        const inputs: number[] = [];
+        for (let input = 1; input <= inputCount; input++) inputs.push(words[at + input] >>> 0);
+        helper(interpreter, ...inputs);
+      }
+      at += 1 + inputCount;
+    }
+    this.slice.allow(0);
+  }
+
+  endSlice(isTooDeep: number): void {
+    this.end(isTooDeep ? 'depth' : 'budget');
+  }
+
+  transfer(isCall: number, from: number, target: number, returnAddress: number): void {
+    this.slice.sync();
+    this.context.services.onTransfer?.(isCall ? 'call' : 'return', from >>> 0, target >>> 0, returnAddress >>> 0);
+  }
+
+  private end(exit: Exit): 0 {
+    this.slice.sync();
+    this.slice.allow(0);
+    this.exit = exit;
+    return 0;
+  }
+
+  private refuse(refusal: RefusedAccess): 0 {
+    this.refusal = refusal;
+    this.words[CONTROL.refused] = 1;
+    return this.end('fault');
+  }
+
+  private beginAccess(): void {
+    const { interpreter } = this.context;
+    this.slice.sync();
+    interpreter.instructionAddress = interpreter.pc;
+  }
+
+  /** An access of the first tier that is not to plain, unmarked storage on a page that is remembered. */
+  private access(address: number, size: AccessSize, kind: AccessKind, value: number): number {
+    const { memory, clock, interpreter } = this.context;
+    const { slice } = this;
+    const { deviceAccesses } = memory;
+    const { version } = memory.pages;
+    this.beginAccess();
+    const outcome = memory.tryAccess(address >>> 0, size, kind, value);
+    if (typeof outcome !== 'number') return this.refuse(outcome);
+    const isRead = kind === 'read' && memory.deviceAccesses !== deviceAccesses;
+    if (this.isDisturbed || memory.pages.version !== version) this.exit = 'device';
+    else if (isRead && this.polling?.noteRead(interpreter.instructionAddress, outcome)) this.exit = 'polling';
+    const isOver = this.exit === 'device' || this.exit === 'polling';
+    // A device may have set an event, or held the processor up.
+    slice.allow(isOver ? 0 : Math.max(0, Math.ceil(Math.min(slice.deadline, clock.next) - clock.now)));
+    return outcome;
+  }
+
+  /** How many bytes of code from `address` on are known to lie from `place` on. */
+  private readableBytes(address: number, place: number): number {
+    const { memory, cpu } = this.context;
+    const { pages } = memory;
+    const { bytesPerAddress } = cpu.encoding;
+    const byteAddress = address * bytesPerAddress;
+    const beforeWrap = ((~address & this.wrapMask) >>> 0) + 1;
+    const most = Math.min(MAX_SPAN, beforeWrap * bytesPerAddress);
+    if (pages.find(pages.fetch, byteAddress, most) !== 0) return most;
+    let count = 1;
+    const follows = () =>
+      memory.mmu
+        ? pages.find(pages.fetch, byteAddress + count, 1) === place + count
+        : memory.arena.ram + memory.storageAt(byteAddress + count, true) === place + count;
+    while (count < most && follows()) count++;
+    return count;
+  }
+
+  private cyclesOfRoom(): number {
+    const { recorder } = this.context.services;
+    if (!recorder) return Infinity;
+    if (recorder.room < FEW_ROWS) recorder.flush();
+    const rowsPerCycle = Math.max(this.templates.rowsPerCycle, this.translator?.rowsPerCycle ?? 1);
+    return Math.floor((recorder.room - SPARE_ROWS) / rowsPerCycle);
+  }
+
+  /** Handlers depend on the settings alone, so they outlast a change of the memory map or its timing. */
+  private prepare(): void {
+    const { context, policy } = this;
+    this.isStale = false;
+    this.translator?.discardAll();
+    this.hints.clear();
+    const settings = settingsOf(context);
+    if (settings !== this.settings || this.handlers.isFull) {
+      this.settings = settings;
+      this.handlers = new Handlers(context, [
+        (address: number, size: AccessSize) => this.access(address, size, 'read', 0),
+        (address: number, size: AccessSize, value: number) => this.access(address, size, 'write', value),
+      ]);
+      const regions = new WebAssembly.Table({ element: 'anyfunc', initial: 256 });
+      const transfer: LoopHost['transfer'] = (isCall, from, target, back) => this.transfer(isCall, from, target, back);
+      const [enter, missing, sideExit, , run] = instantiate(loopModule(context, policy?.threshold ?? 0), [
+        ...[context.memory.arena.memory, regions, this.handlers.table],
+        (pc: number, isUnusual: number) => this.resolve(pc, isUnusual),
+        (pc: number) => this.hot(pc),
+        (template: number, from: number) => this.runHelpers(template, from),
+        (isTooDeep: number) => this.endSlice(isTooDeep),
+        transfer,
+      ]);
+      regions.set(0, missing);
+      this.start = run as (mayEnter: boolean) => void;
+      const links = { table: regions, imports: [enter, missing, sideExit, transfer], disturb: () => this.disturb() };
+      this.translator = policy && new Translator(context, policy, links, this.hints);
+    }
+    this.templates = new Templates(context, this.handlers);
+  }
+}

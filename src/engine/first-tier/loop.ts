@@ -1,0 +1,375 @@
+// The one module that has the tables: the first tier's loop, and the ways from it into regions and back.
+import { lowMask } from '../../isa/operations.ts';
+import { IN_SLOT, PC, SLOT_TARGET } from '../../isa/state.ts';
+import { BREAKPOINTS, CONTROL, TEMPLATES } from '../arena.ts';
+import type { Context } from '../context.ts';
+import { PAGE_BIAS } from '../pages.ts';
+import { Body, type Label, W } from '../wasm/encoding.ts';
+import {
+  CYCLE,
+  INTERPRET,
+  loadCounter,
+  MAX_DEPTH,
+  pushState,
+  REGION,
+  RESUME,
+  storeCounter,
+  TRANSFER,
+  toCell,
+} from '../wasm/linkage.ts';
+import { type ModuleSpec, ofWords, type Signature } from '../wasm/module.ts';
+import { HANDLER, MAX_SPAN, STATUS, TEMPLATE } from './protocol.ts';
+import { Rows } from './rows.ts';
+
+/** What the loop asks of JavaScript, in the order of its imports. The counter and the PC are in memory, and any of them may end the slice. */
+export interface LoopHost {
+  /** The template for the instruction at `pc`, with its place in `CONTROL.code`; or 0, having ended the slice. */
+  resolve(pc: number, isUnusual: number): number;
+  /** Execution has often arrived at `pc`, and found no region. */
+  hot(pc: number): void;
+  runHelpers(template: number, from: number): void;
+  endSlice(isTooDeep: number): void;
+  transfer(isCall: number, from: number, target: number, returnAddress: number): void;
+}
+
+const HOST_SIGNATURES = [ofWords(2, 1), ofWords(1, 0), ofWords(2, 0), ofWords(1, 0), TRANSFER];
+const CALL = { resolve: 0, hot: 1, runHelpers: 2, endSlice: 3, transfer: 4, enter: 5, missing: 6, interpret: 8 };
+const TYPE = { region: 0, handler: 1 } as const;
+const TABLE = { regions: 0, handlers: 1 } as const;
+
+const LOCAL = {
+  pc: 0,
+  counter: 1,
+  depth: 2,
+  mode: 3,
+  template: 4,
+  code: 5,
+  cell: 6,
+  status: 7,
+  from: 8,
+  /** The kind of the jump that waits for its delay slot. */
+  jump: 9,
+  returnAddress: 10,
+  count: 11,
+} as const;
+/** While the mode is 0, the loop need not look at what an instruction did. `RESUME.atOnce` is one of its bits too. */
+const MODE = { inSlot: 1, isUnusual: 2 } as const;
+
+/**
+ * Its functions are `enter`, `missing` and `sideExit`, for regions to import, then the loop, and `run`, which goes on
+ * from the state in memory until no cycle is left. An address is hot after `threshold` arrivals; with 0, never.
+ */
+export function loopModule(context: Context, threshold: number): ModuleSpec {
+  const made = (name: string, signature: Signature, emit: (emitter: LoopEmitter) => void) => {
+    const emitter = new LoopEmitter(context, threshold);
+    emit(emitter);
+    return { name, signature, localCount: LOCAL.count, body: emitter.body };
+  };
+  return {
+    signatures: [REGION, HANDLER],
+    imports: HOST_SIGNATURES,
+    tableCount: 2,
+    functions: [
+      made('enter', REGION, (emitter) => emitter.enter()),
+      made('missing', REGION, (emitter) => emitter.missing()),
+      made('sideExit', INTERPRET, (emitter) => emitter.sideExit()),
+      made('interpret', INTERPRET, (emitter) => emitter.interpret()),
+      { ...made('run', ofWords(1, 0), (emitter) => emitter.run()), hasWideLocal: true },
+    ],
+  };
+}
+
+class LoopEmitter {
+  readonly body = new Body();
+
+  constructor(
+    private readonly context: Context,
+    private readonly threshold: number,
+  ) {}
+
+  enter(): void {
+    const { body } = this;
+    body.get(LOCAL.depth).with(W.above, MAX_DEPTH);
+    body.when(() => {
+      storeCounter(body, () => body.get(LOCAL.counter))
+        .constant(1)
+        .call(CALL.endSlice);
+      this.leave();
+    });
+    pushState(body.get(LOCAL.pc));
+    this.pushEntry().memory(W.load16, this.context.memory.arena.entries.start);
+    body.op(W.returnCallIndirect).byte(TYPE.region).byte(TABLE.regions);
+  }
+
+  missing(): void {
+    const { body } = this;
+    storeCounter(body, () => body.get(LOCAL.counter));
+    this.countArrival();
+    loadCounter(body.get(LOCAL.pc)).get(LOCAL.depth).constant(RESUME.atJump).tailCall(CALL.interpret);
+  }
+
+  sideExit(): void {
+    const { body } = this;
+    this.increment(CONTROL.sideExits);
+    pushState(body.get(LOCAL.pc)).get(LOCAL.mode).tailCall(CALL.interpret);
+  }
+
+  /** Its parameter is 0 if no region may be entered at once, as in a delay slot. */
+  run(): void {
+    const { body } = this;
+    loadCounter(body).set(LOCAL.counter).get(LOCAL.pc).loadWord(PC.index).set(LOCAL.pc).op(W.eqz);
+    body.when(() => {
+      pushState(body.get(LOCAL.pc)).constant(RESUME.atJump).call(CALL.interpret).set(LOCAL.counter).set(LOCAL.pc);
+    });
+    const done = body.open(W.block);
+    const again = body.open(W.loop);
+    body.get(LOCAL.counter).constant64(CYCLE).op(W.lt64).brIf(done);
+    pushState(body.get(LOCAL.pc)).call(CALL.enter).set(LOCAL.counter).set(LOCAL.pc).br(again).close().close();
+    storeCounter(body, () => body.get(LOCAL.counter)).storeWord(PC.index, () => body.get(LOCAL.pc));
+    body.op(W.return);
+  }
+
+  interpret(): void {
+    const { body } = this;
+    storeCounter(body, () => body.get(LOCAL.counter));
+    body.loadWord(IN_SLOT.index).get(LOCAL.mode).op(W.or).set(LOCAL.mode);
+    this.noteUnusual();
+    const top = body.open(W.loop);
+    body.storeWord(PC.index, () => body.get(LOCAL.pc));
+    this.isSliceOver().when(() => this.leave());
+    this.findTemplate();
+    const { hints } = this.context.memory.arena;
+    body
+      .get(LOCAL.cell)
+      .get(LOCAL.cell)
+      .memory(W.load, hints.start + 4);
+    body.with(W.add, 1).memory(W.store, hints.start + 4);
+    this.increment(CONTROL.interpreted);
+    body.get(LOCAL.template).get(LOCAL.code).get(LOCAL.pc);
+    this.pushField(TEMPLATE.handler).op(W.callIndirect).byte(TYPE.handler).byte(TABLE.handlers);
+    body.set(LOCAL.status).set(LOCAL.pc);
+    body.get(LOCAL.status).get(LOCAL.mode).op(W.or).op(W.eqz).brIf(top);
+    this.finishInstruction(top);
+    this.arrive(top);
+    body.close();
+  }
+
+  private leave(): void {
+    loadCounter(this.body.get(LOCAL.pc)).op(W.return);
+  }
+
+  private isSliceOver(): Body {
+    return loadCounter(this.body).constant64(CYCLE).op(W.lt64);
+  }
+
+  private has(local: number, bits: number): Body {
+    return this.body.get(local).with(W.and, bits);
+  }
+
+  private increment(word: number, by = 1): void {
+    this.body.storeWord(word, () => this.body.loadWord(word).with(W.add, by));
+  }
+
+  private pushField(field: number, opcode: number = W.load): Body {
+    return this.body.get(LOCAL.template).memory(opcode, TEMPLATES.start + field);
+  }
+
+  private pushEntry(): Body {
+    return toCell(this.body.get(LOCAL.pc), this.context.memory.arena.entries);
+  }
+
+  private noteUnusual(): void {
+    const { body } = this;
+    body.constant(MODE.isUnusual).constant(0).constant(0);
+    for (const [register, usual] of this.context.code.usual)
+      body.loadWord(register.index).with(W.xor, register.wordOfNumber(usual)).op(W.or);
+    body.op(W.select);
+    this.has(LOCAL.mode, ~MODE.isUnusual).op(W.or).set(LOCAL.mode);
+  }
+
+  private countArrival(): void {
+    const { body } = this;
+    if (this.threshold === 0) return;
+    const arrivals = this.context.memory.arena.entries.start + 2;
+    this.pushEntry();
+    this.pushEntry().memory(W.load16, arrivals).with(W.add, 1).tee(LOCAL.template).memory(W.store16, arrivals);
+    body.get(LOCAL.template).with(W.notBelow, this.threshold);
+    body.when(() => {
+      this.pushEntry().constant(0).memory(W.store16, arrivals);
+      body.get(LOCAL.pc).call(CALL.hot);
+    });
+  }
+
+  /** The hint at the code's place is only a guess, which is checked against the code. So a store need not look for code. */
+  private findTemplate(): void {
+    const { body } = this;
+    const { hints } = this.context.memory.arena;
+    const found = body.open(W.block);
+    const missed = body.open(W.block);
+    body
+      .get(LOCAL.pc)
+      .with(W.and, BREAKPOINTS.count - 1)
+      .memory(W.load8, BREAKPOINTS.start)
+      .brIf(missed);
+    this.locateCode(missed);
+    toCell(body.get(LOCAL.code), hints).tee(LOCAL.cell).memory(W.load, hints.start).set(LOCAL.template);
+    this.has(LOCAL.mode, MODE.isUnusual).when(() => this.pushField(TEMPLATE.general).set(LOCAL.template));
+    body.get(LOCAL.code).memory(W.load64, 0);
+    this.pushField(TEMPLATE.mask, W.load64).op(W.and64);
+    this.pushField(TEMPLATE.bits, W.load64).op(W.ne64).brIf(missed);
+    this.checkSpan(missed);
+    body.br(found).close();
+    body.get(LOCAL.pc);
+    this.has(LOCAL.mode, MODE.isUnusual).call(CALL.resolve).tee(LOCAL.template).op(W.eqz);
+    body.when(() => this.leave());
+    toCell(body.loadWord(CONTROL.code).tee(LOCAL.code), hints).set(LOCAL.cell);
+    body.close();
+  }
+
+  private pushByteAddress(): Body {
+    const { bytesPerAddress } = this.context.cpu.encoding;
+    this.body.get(LOCAL.pc);
+    return bytesPerAddress === 1 ? this.body : this.body.with(W.mul, bytesPerAddress);
+  }
+
+  /** Pushes the word of the fetch table for the instruction's page, or for one that many further on. */
+  private pushPage(further: number): Body {
+    const { pages, arena, mmu } = this.context.memory;
+    this.pushByteAddress().with(W.shr, pages.bits).with(W.shl, 2);
+    if (mmu) this.body.loadWord(CONTROL.space).op(W.add);
+    return this.body.memory(W.load, arena.pageTables.fetch + 4 * further);
+  }
+
+  private locateCode(missed: Label): void {
+    const { body } = this;
+    const { cpu, memory } = this.context;
+    const { flatSize, pages, arena } = memory;
+    const wrapBits = cpu.pcWrapBits ?? cpu.addressBits;
+    const { bytesPerAddress } = cpu.encoding;
+    if (wrapBits < 32)
+      this.has(LOCAL.pc, lowMask(wrapBits))
+        .with(W.above, 2 ** wrapBits - MAX_SPAN)
+        .brIf(missed);
+    if (flatSize !== undefined) {
+      body
+        .get(LOCAL.pc)
+        .with(W.notBelow, Math.max(0, flatSize - MAX_SPAN) / bytesPerAddress)
+        .brIf(missed);
+      this.pushByteAddress().with(W.add, arena.ram).set(LOCAL.code);
+      return;
+    }
+    const reach = (pages.count * pages.size) / bytesPerAddress;
+    if (reach < 2 ** cpu.addressBits) body.get(LOCAL.pc).with(W.notBelow, reach).brIf(missed);
+    this.pushPage(0).tee(LOCAL.code).op(W.eqz).brIf(missed);
+    this.pushByteAddress().get(LOCAL.code).op(W.add).with(W.add, PAGE_BIAS).set(LOCAL.code);
+  }
+
+  /** Code may run on into the next page only if that comes next in the arena too. */
+  private checkSpan(missed: Label): void {
+    const { flatSize, pages } = this.context.memory;
+    if (flatSize !== undefined) return;
+    const pushEnd = () => {
+      this.pushByteAddress().with(W.and, pages.size - 1);
+      return this.pushField(TEMPLATE.span).op(W.add);
+    };
+    pushEnd().with(W.above, pages.size);
+    this.body.when(() => {
+      this.pushPage(0);
+      this.pushPage(1).op(W.ne).brIf(missed);
+      if (pages.size < MAX_SPAN)
+        pushEnd()
+          .with(W.above, 2 * pages.size)
+          .brIf(missed);
+    });
+  }
+
+  /** Leaves in the status local only the bits of a jump that has now arrived, if any. */
+  private finishInstruction(top: Label): void {
+    const { body, context } = this;
+    const { status, mode, pc, from, jump } = LOCAL;
+    this.has(status, STATUS.doesNotFit | STATUS.wasRefused).when(() => {
+      this.increment(CONTROL.interpreted, -1);
+      this.has(status, STATUS.wasRefused).when(() => this.leave());
+      body.get(LOCAL.cell).constant(0).memory(W.store, context.memory.arena.hints.start).br(top);
+    });
+    body.loadWord(PC.index).set(from);
+    const moved = body.open(W.block);
+    this.has(mode, MODE.inSlot).when(() => {
+      // A jump in the slot of a taken one loses.
+      body.loadWord(SLOT_TARGET.index).set(pc);
+      this.setSlot(0, () => body.constant(0));
+      this.has(status, -STATUS.mayBeUnusual).get(jump).op(W.or).with(W.or, STATUS.jumps).set(status);
+      body.constant(0).set(jump).br(moved);
+    });
+    this.has(status, STATUS.jumps).op(W.eqz).brIf(moved);
+    this.takeJump();
+    body.close();
+    if (context.services.recorder) this.has(status, STATUS.jumps).when(() => new Rows(body, context.cpu, pc).landing());
+    this.has(status, STATUS.callsHelper).when(() => {
+      body.storeWord(PC.index, () => body.get(pc));
+      body.get(LOCAL.template).get(from).call(CALL.runHelpers).loadWord(PC.index).set(pc);
+      this.leave();
+    });
+    this.has(status, STATUS.opensInterrupts).when(() =>
+      body.loadWord(CONTROL.interruptPending).when(() => body.constant(0).call(CALL.endSlice)),
+    );
+    this.has(status, STATUS.mayBeUnusual);
+    this.has(mode, MODE.isUnusual).op(W.or);
+    body.when(() => this.noteUnusual());
+  }
+
+  private setSlot(isInSlot: number, pushTarget: () => void): void {
+    const { body } = this;
+    body.storeWord(IN_SLOT.index, () => body.constant(isInSlot)).storeWord(SLOT_TARGET.index, pushTarget);
+    this.has(LOCAL.mode, ~MODE.inSlot).with(W.or, isInSlot).set(LOCAL.mode);
+  }
+
+  private takeJump(): void {
+    const { body } = this;
+    const { status, pc, from, jump, returnAddress } = LOCAL;
+    const kinds = STATUS.isCall | STATUS.isReturn;
+    body.storeWord(CONTROL.lastJump, () => body.get(from));
+    this.pushField(TEMPLATE.returnOffset).get(pc).op(W.add).set(returnAddress);
+    if (this.context.services.onTransfer) {
+      this.has(status, kinds).when(() => {
+        this.has(status, STATUS.isCall).get(from).loadWord(CONTROL.target).get(returnAddress).constant(0);
+        this.has(status, STATUS.isCall).op(W.select).call(CALL.transfer);
+      });
+    }
+    this.has(status, STATUS.isDelayed).open(W.if);
+    this.setSlot(1, () => body.loadWord(CONTROL.target));
+    this.has(status, kinds).set(jump);
+    this.has(status, -STATUS.mayBeUnusual).set(status);
+    body.op(W.else).loadWord(CONTROL.target).set(pc).close();
+  }
+
+  /** Follows a call or a return on the host's stack, and goes over to a region if there is one. */
+  private arrive(top: Label): void {
+    const { body } = this;
+    const { status, mode, pc, depth } = LOCAL;
+    this.has(mode, MODE.inSlot | MODE.isUnusual).brIf(top);
+    if (this.threshold === 0) {
+      body.br(top);
+      return;
+    }
+    this.has(status, STATUS.jumps).get(mode).op(W.or).op(W.eqz).brIf(top);
+    body.constant(0).set(mode);
+    this.has(status, STATUS.isReturn);
+    this.isSliceOver().op(W.or);
+    body.when(() => this.leave());
+    this.has(status, STATUS.isCall).when(() => {
+      loadCounter(body.get(pc)).get(depth).with(W.add, 1).call(CALL.enter).set(LOCAL.counter).set(pc);
+      storeCounter(body, () => body.get(LOCAL.counter));
+      body.get(pc).get(LOCAL.returnAddress).op(W.ne);
+      this.isSliceOver().op(W.or);
+      body.when(() => this.leave());
+    });
+    this.pushEntry().memory(W.load16, this.context.memory.arena.entries.start).tee(LOCAL.template);
+    body.when(() => {
+      loadCounter(body.get(pc)).get(depth).get(LOCAL.template);
+      body.op(W.returnCallIndirect).byte(TYPE.region).byte(TABLE.regions);
+    });
+    this.countArrival();
+    body.br(top);
+  }
+}

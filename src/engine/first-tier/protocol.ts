@@ -1,0 +1,49 @@
+// What the first tier's loop, its handlers and its templates agree on.
+import { ofWords } from '../wasm/module.ts';
+
+/**
+ * A template stands for all the instructions that differ only in their addresses and in the fields that effects take as
+ * terms. These are the byte offsets of its parts. It fits where eight bytes of code, under `mask`, equal `bits`.
+ */
+export const TEMPLATE = {
+  mask: 0,
+  bits: 8,
+  /** What it adds to the counter, extra cycles apart. */
+  cost: 16,
+  /** A slot in the table of handlers. */
+  handler: 24,
+  /** The template that last fitted in its place while some register did not have its usual value. */
+  general: 28,
+  /** How many bytes of code it reads. */
+  span: 32,
+  /** How far past the next instruction a call comes back. */
+  returnOffset: 36,
+  /** Words for the handler: constants, and the places of registers. */
+  operands: 40,
+} as const;
+
+/** No template reads more bytes of code. */
+export const MAX_SPAN = 32;
+
+/** From (template, place of the code, pc) to (address of the next instruction, status). */
+export const HANDLER = ofWords(3, 2);
+
+/** A handler's status is 0 if execution simply goes on. */
+export const STATUS = {
+  /** It jumps to `CONTROL.target`. */
+  jumps: 1,
+  isDelayed: 2,
+  isCall: 4,
+  isReturn: 8,
+  /** Some register may not have its usual value any more. */
+  mayBeUnusual: 16,
+  opensInterrupts: 32,
+  callsHelper: 64,
+  /** After these two, the instruction has not run. */
+  doesNotFit: 128,
+  wasRefused: 256,
+} as const;
+
+/** The functions that handlers import, for what is not plain storage: (address, size) and (address, size, value). */
+export const SLOW = { load: 0, store: 1 } as const;
+export const SLOW_SIGNATURES = [ofWords(2, 1), ofWords(3, 0)];

@@ -1,0 +1,192 @@
+import { cellOf } from '../arena.ts';
+import type { Dependent, Site } from '../code-cache.ts';
+import type { Context } from '../context.ts';
+import { LINK_SIGNATURES } from '../wasm/linkage.ts';
+import { type FunctionSpec, instantiate } from '../wasm/module.ts';
+
+/** How regions reach the first tier's module, and it them. */
+export interface Links {
+  readonly table: WebAssembly.Table;
+  /** The functions of `LINK`. */
+  readonly imports: readonly WebAssembly.ImportValue[];
+  /** Ends the running slice after this instruction, so that no function of a discarded region is returned to. */
+  disturb(): void;
+}
+
+/** Where a region is translated from. */
+export interface Origin {
+  readonly address: number;
+  readonly place: number;
+  readonly isFunction: boolean;
+  /** How often it has been translated again, to take in code that became hot later. */
+  readonly regrowths: number;
+}
+
+/** An address where a region can be entered. Under an MMU, several may have one address. */
+interface Entry {
+  readonly address: number;
+  readonly place: number;
+  readonly region: Region;
+}
+
+/** A cell of the entry table has 16 bits for it. */
+const MAX_SLOTS = 2 ** 16 - 1;
+
+/** Translated code. */
+export class Region implements Dependent {
+  isLive = true;
+  /** In the table of regions; 0 until it is installed. */
+  slot = 0;
+  readonly entries: Entry[] = [];
+  /** The addresses that it stops short of. */
+  readonly cuts: number[] = [];
+  /** For each run of its code: the guest's byte address, the place in the arena, and the length. */
+  readonly runs: number[] = [];
+
+  constructor(
+    readonly origin: Origin,
+    readonly stepCount: number,
+    private readonly onOverwritten: (region: Region) => void,
+  ) {}
+
+  overlaps(start: number, end: number, column = 1): boolean {
+    const { runs } = this;
+    for (let at = 0; at < runs.length; at += 3)
+      if (runs[at + column] < end && runs[at + column] + runs[at + 2] > start) return true;
+    return false;
+  }
+
+  overwritten(): void {
+    this.onOverwritten(this);
+  }
+}
+
+/** Keeps the regions: where each is entered, what it was made from, and which goes when there is no room. */
+export class Regions {
+  /** The steps that were evicted so far. */
+  evictedSteps = 0;
+  /** Oldest first. */
+  private readonly all = new Set<Region>();
+  private readonly entries = new Map<number, Entry[]>();
+  private readonly cutFrom = new Map<number, Region>();
+  private pending: { region: Region; code: FunctionSpec }[] = [];
+  private readonly freeSlots: number[] = [];
+  private slotCount = 1;
+  private stepCount = 0;
+
+  constructor(
+    private readonly context: Context,
+    private readonly links: Links,
+    /** The most steps in all regions. */
+    private readonly capacity: number,
+  ) {}
+
+  at(address: number, place: number): Region | undefined {
+    return this.entries.get(address | 0)?.find((entry) => entry.place === place)?.region;
+  }
+
+  /** The region that last stopped short of an address. */
+  cutAt(address: number): Region | undefined {
+    return this.cutFrom.get(address | 0);
+  }
+
+  /** The region runs only after `install`. `sites` are all that it was made from. */
+  add(
+    origin: Origin,
+    code: FunctionSpec,
+    stepCount: number,
+    parts: { sites: Site[]; entries: Site[]; cuts: number[] },
+  ): void {
+    const { cpu, code: cache, statistics } = this.context;
+    const region = new Region(origin, stepCount, (overwritten) => this.discard(overwritten));
+    const { runs } = region;
+    for (const { address, first, last } of parts.sites.sort((a, b) => a.address - b.address)) {
+      const byteAddress = address * cpu.encoding.bytesPerAddress;
+      const at = runs.length - 3;
+      const into = byteAddress - runs[at];
+      if (into <= runs[at + 2] && runs[at + 1] + into === first)
+        runs[at + 2] = Math.max(runs[at + 2], into + last - first + 1);
+      else runs.push(byteAddress, first, last - first + 1);
+    }
+    for (let at = 0; at < runs.length; at += 3) cache.depend(region, runs[at + 1], runs[at + 2]);
+    for (const { address, first } of parts.entries) {
+      const entry = { address, place: first, region };
+      region.entries.push(entry);
+      this.entries.set(address | 0, [entry, ...(this.entries.get(address | 0) ?? [])]);
+    }
+    for (const address of parts.cuts) {
+      region.cuts.push(address);
+      this.cutFrom.set(address | 0, region);
+    }
+    this.all.add(region);
+    this.stepCount += stepCount;
+    this.pending.push({ region, code });
+    statistics.regions.made++;
+  }
+
+  /** Makes one module of the regions that wait, and says whether there were any. Call it between slices. */
+  install(): boolean {
+    if (this.pending.length === 0) return false;
+    const { table, imports } = this.links;
+    const { memory, statistics } = this.context;
+    this.makeRoom();
+    const batch = this.pending.filter(({ region }) => region.isLive);
+    this.pending = [];
+    const spec = { imports: LINK_SIGNATURES, functions: batch.map(({ code }) => code) };
+    for (const [index, run] of instantiate(spec, [memory.arena.memory, ...imports]).entries()) {
+      const { region } = batch[index];
+      region.slot = this.freeSlots.pop() ?? this.slotCount++;
+      if (region.slot === table.length) table.grow(table.length);
+      table.set(region.slot, run);
+      for (const { address } of region.entries) this.link(address, region.slot);
+    }
+    statistics.regions.modules++;
+    return true;
+  }
+
+  /** Sends execution that arrives at an address to a slot. */
+  link(address: number, slot: number): void {
+    const { view, entries } = this.context.memory.arena;
+    view.setUint16(cellOf(entries, address), slot, true);
+  }
+
+  /** Discards the regions that include the instruction at an address, under any mapping. */
+  discardAt(address: number): void {
+    const start = address * this.context.cpu.encoding.bytesPerAddress;
+    for (const region of this.all) if (region.overlaps(start, start + 1, 0)) this.discard(region);
+  }
+
+  discardAll(): void {
+    for (const region of this.all) this.discard(region);
+  }
+
+  /** The host frees a module once none of its functions is in the table. */
+  discard(region: Region, why: 'evicted' | 'invalidated' = 'invalidated'): void {
+    const { view, entries } = this.context.memory.arena;
+    region.isLive = false;
+    this.all.delete(region);
+    this.stepCount -= region.stepCount;
+    for (const address of region.cuts) if (this.cutAt(address) === region) this.cutFrom.delete(address | 0);
+    for (const { address } of region.entries) {
+      const others = this.entries.get(address | 0)?.filter((entry) => entry.region !== region) ?? [];
+      if (others.length > 0) this.entries.set(address | 0, others);
+      else this.entries.delete(address | 0);
+      if (view.getUint16(cellOf(entries, address), true) === region.slot)
+        this.link(address, others[0]?.region.slot ?? 0);
+    }
+    if (region.slot !== 0) {
+      this.links.table.set(region.slot, null);
+      this.freeSlots.push(region.slot);
+    }
+    this.context.statistics.regions[why]++;
+    this.links.disturb();
+  }
+
+  private makeRoom(): void {
+    for (const region of this.all) {
+      if ((this.stepCount <= this.capacity || region.slot === 0) && this.all.size < MAX_SLOTS) return;
+      this.evictedSteps += region.stepCount;
+      this.discard(region, 'evicted');
+    }
+  }
+}

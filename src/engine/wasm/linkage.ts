@@ -1,0 +1,64 @@
+// How translated regions and the first tier call each other. Each is a function from (pc, counter, depth) to
+// (pc, counter). Guest registers cross in memory, and a guest's call is a call of the host.
+import { CONTROL, type CodeTable } from '../arena.ts';
+import { type Body, I32, I64, W } from './encoding.ts';
+import { ofWords, type Signature } from './module.ts';
+
+/** The locals that every region has. The first three are its parameters. */
+export const LOCAL = { pc: 0, counter: 1, depth: 2, label: 3, space: 4, firstFree: 5 } as const;
+
+/**
+ * The counter is the cycles left times this, plus the instructions run: one addition keeps both. With no cycle left,
+ * every function returns, so the host's stack unwinds.
+ */
+export const CYCLE = 2 ** 24;
+
+/** Guest calls are the host's calls up to this depth, and then the host's stack is unwound. */
+export const MAX_DEPTH = 256;
+
+export const REGION: Signature = { parameters: [I32, I64, I32], results: [I32, I64] };
+/** A region's parameters, and one of `RESUME`. */
+export const INTERPRET: Signature = { parameters: [I32, I64, I32, I32], results: [I32, I64] };
+/** Whether it is a call, where from, where to, and the return address. The counter is in memory. */
+export const TRANSFER = ofWords(4, 0);
+
+/** When the first tier looks for a region again: after the next jump, or after its first instruction too. */
+export const RESUME = { atJump: 0, atOnce: 4 } as const;
+
+/** The functions that regions import. No region imports the table, which would cost a copy of it for each module. */
+export const LINK = {
+  /** Goes to the region for the pc, or else to `missing`. */
+  enter: 0,
+  /** Counts an arrival that found no region, and interprets. */
+  missing: 1,
+  sideExit: 2,
+  transfer: 3,
+} as const;
+export const LINK_SIGNATURES = [REGION, REGION, INTERPRET, TRANSFER];
+
+/** Pushes the arguments that follow the pc. */
+export function pushState(body: Body, deeper = 0): Body {
+  body.get(LOCAL.counter).get(LOCAL.depth);
+  return deeper ? body.with(W.add, deeper) : body;
+}
+
+export function returnFromRegion(body: Body): void {
+  body.get(LOCAL.pc).get(LOCAL.counter).op(W.return);
+}
+
+export function loadCounter(body: Body): Body {
+  return body.constant(0).memory(W.load64, 4 * CONTROL.counter);
+}
+
+export function storeCounter(body: Body, push: () => void): Body {
+  body.constant(0);
+  push();
+  return body.memory(W.store64, 4 * CONTROL.counter);
+}
+
+/** Turns the number on top of the stack into the offset of its cell in a table. */
+export function toCell(body: Body, { cellBytes, shift, mask }: CodeTable): Body {
+  const distance = Math.log2(cellBytes) - shift;
+  if (distance !== 0) body.with(distance > 0 ? W.shl : W.shr, Math.abs(distance));
+  return body.with(W.and, mask * cellBytes);
+}
