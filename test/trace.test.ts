@@ -47,3 +47,21 @@ test.each([
   const cwd = scratch({ a: XDIN, empty: '', 'cut.gz': gzipSync(XDIN).subarray(0, -4) });
   expect(coresmith(['trace', ...args], { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
 });
+
+test("words after -- are a program's arguments, unless they are all inputs", () => {
+  // The loop spans two 32-bit words, and runs for each argument and for the program's name. Two more words follow.
+  const source = '_start: move.d [$sp],$r0\n1: subq 1,$r0\n bne 1b\n nop\n moveq 0,$r10\n moveq 1,$r9\n break 13\n';
+  const cwd = scratch({ 'count.s': source, a: '2 10\n', b: '2 20\n' });
+  const fetches = (...args: string[]) => {
+    const { stdout } = coresmith(['trace', '--cpu', 'cris', '--format', 'din', '-o', '-', ...args], { cwd });
+    return stdout.match(/^2 /gm)?.length;
+  };
+  expect(fetches('count.s', '--arg', 'a', '--', '1', '--fast')).toBe(2 * 4 + 2);
+  expect(fetches('--interleave', 'tasks', 'count.s', '--', 'a')).toBe(2 + 2 + 1);
+  expect(coresmith(['study', 'a', '--design', 'tlb', '--', 'b', 'c'], { cwd }).stderr).toContain('cannot read c');
+});
+
+test('a zero between joined gzip streams does not hide the second', () => {
+  const input = Buffer.concat([gzipSync(XDIN), Buffer.alloc(4), gzipSync(XDIN)]);
+  expect(coresmith(['trace', '-', '-o', '-'], { input }).stderr).toContain('the gzip stream is cut short or corrupt');
+});

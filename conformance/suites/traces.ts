@@ -86,6 +86,28 @@ export function* cases(): Iterable<Case> {
       run: async () => deepStrictEqual(await counts(await open(row.trace), Number(row.block_bytes)), expected),
     };
   }
+  yield {
+    name: "threadsig.drmemtrace gives the counts of DynamoRIO's basic_counts",
+    async run() {
+      const warnings: string[] = [];
+      const kinds = [0, 0, 0];
+      const threads = new Set<number>();
+      const folder = sharedFile('corpus/traces/threadsig.drmemtrace');
+      await (await openSource(folder, { name: 'it', onWarning: (message) => warnings.push(message) })).play({
+        references({ length, access, task }) {
+          for (let index = 0; index < length; index++) {
+            kinds[access[index] & KIND_MASK]++;
+            if (index === 0 || task[index] !== task[index - 1]) threads.add(task[index]);
+          }
+        },
+        event() {},
+      });
+      deepStrictEqual(
+        [kinds, threads.size, warnings],
+        [[12_050_661, 210_261, 2_607_283], 21, ['it: skipped 39 prefetches']],
+      );
+    },
+  };
   for (const trace of new Set([
     ...rows.map((row) => row.trace),
     'simple-array.champsim.xz',

@@ -42,6 +42,11 @@ export async function peek(source: Chunks, length: number): Promise<{ head: Uint
   return { head: start.subarray(0, length), chunks: { [Symbol.asyncIterator]: () => replay } };
 }
 
+/** Lets go of the file behind a stream that will not be read to its end. */
+export async function close(chunks: Chunks): Promise<void> {
+  await chunks[Symbol.asyncIterator]().return?.();
+}
+
 export function startsWith(bytes: Uint8Array, prefix: readonly number[]): boolean {
   return prefix.every((byte, index) => bytes[index] === byte);
 }

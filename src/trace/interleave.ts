@@ -4,6 +4,7 @@ import { Lane } from './lane.ts';
 import {
   FETCH,
   KIND_MASK,
+  MAX_TASKS,
   type ReferenceBatch,
   type ReferenceSink,
   type ReferenceSource,
@@ -18,7 +19,6 @@ export interface InterleaveOptions {
 }
 
 export const DEFAULT_QUANTUM = { tasks: 10_000, cores: 1 };
-const MAX_TASKS = 0x10000;
 
 /** A source, and how far it has been merged. */
 class Member {

@@ -6,7 +6,7 @@ import { interleave } from './interleave.ts';
 import { XxHash64 } from './xxhash.ts';
 
 const TEXT = '2 400\n0 1000\n'.repeat(5000);
-/** TEXT as the xz and zstd commands pack it. */
+/** TEXT as the xz, zstd and lz4 commands pack it. */
 const PACKED = {
   gzip: gzipSync(TEXT),
   xz: Buffer.from(
@@ -14,6 +14,10 @@ const PACKED = {
     'base64',
   ),
   zstd: Buffer.from('KLUv/QRYrQAAaDIgNDAwCjAgMTAwMAoBANh90OcXRVkn0w==', 'base64'),
+  lz4: Buffer.from(
+    'BCJNGHxA6P0AAAAAAACFFQEAAN8yIDQwMAowIDEwMDAKDQD//////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////////8FQMTAwMArXomQmAAAAAOHHAQs=',
+    'base64',
+  ),
 };
 
 describe.each(Object.entries(PACKED))('%s', (method, packed) => {
@@ -71,12 +75,4 @@ test.each([
   };
   await traceOf(bytes, { otherwise });
   expect(Buffer.concat(parts).equals(bytes)).toBe(true);
-});
-
-test.each([
-  ['BZh91AY&SY...', 'bzip2 -dc'],
-  ['PK\x03\x04...', 'unzip -p'],
-  ['\xfd7zXZ\0\0\x0a...', 'xz -dc'],
-])('packing that is not supported, as in %j, gets a way round it', async (head, command) => {
-  await expect(readTrace(Buffer.from(head, 'latin1'))).rejects.toThrow(`pipe it through ${command}`);
 });

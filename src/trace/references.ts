@@ -11,6 +11,9 @@ export const KIND_MASK = 3;
 export const VIA_STACK = 4;
 export const SIZE_SHIFT = 8;
 
+/** As many as the `task` column can tell apart. */
+export const MAX_TASKS = 0x10000;
+
 export function packAccess(kind: ReferenceKind, size: number, viaStack = false): number {
   return kind | (viaStack ? VIA_STACK : 0) | (size << SIZE_SHIFT);
 }

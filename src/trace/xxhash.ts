@@ -16,7 +16,7 @@ function round(lane: bigint, input: bigint): bigint {
   return BigInt.asUintN(64, BigInt.asUintN(64, (sum << 31n) | (sum >> 33n)) * PRIME_1);
 }
 
-/** XXH64 with seed 0, whose low half is the checksum of a zstd frame. */
+/** XXH64 with seed 0. */
 export class XxHash64 {
   private readonly lanes = BigUint64Array.of(PRIME_1 + PRIME_2, PRIME_2, 0n, -PRIME_1);
   private tail: Uint8Array = new Uint8Array(0);

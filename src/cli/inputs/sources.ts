@@ -1,20 +1,24 @@
-import * as fs from 'node:fs';
-import { pipeline } from 'node:stream';
-import { crc32, createGunzip } from 'node:zlib';
+import { join } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../errors.ts';
 import { type Chunks, concatenate } from '../../trace/chunks.ts';
+import { openThreads } from '../../trace/drmemtrace/threads.ts';
 import { DEFAULT_QUANTUM, type InterleaveOptions, interleave } from '../../trace/interleave.ts';
 import { openTrace, TRACE_FORMATS, type TraceFormat } from '../../trace/open.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
-import { displayName, fileError, MAX_FILE_BYTES, whenReady } from '../host/files.ts';
-import { wholeNumber } from '../options/options.ts';
+import { displayName, MAX_FILE_BYTES } from '../host/files.ts';
+import { repeated, wholeNumber } from '../options/options.ts';
 import { addTargetOptions, type TargetFlags } from '../options/target-options.ts';
 import { printWarning } from '../terminal/messages.ts';
+import { separateArguments } from './arguments.ts';
+import { gunzip, statsOf, threadFilesIn, traceInput } from './trace-files.ts';
 
 export interface SourceOptions extends TargetFlags {
   /** Reads the input as this trace format, instead of recognising it. */
   inputFormat?: TraceFormat;
+  /** The arguments of a program. */
+  arg?: string[];
   /** By default, warnings go to standard error. */
   onWarning?(message: string): void;
   /** What messages call it, if not its path. */
@@ -27,37 +31,6 @@ export interface SourceOptions extends TargetFlags {
 export interface SourceFlags extends SourceOptions {
   interleave?: InterleaveOptions['as'];
   quantum?: number;
-}
-
-const CHUNK_BYTES = 1 << 18;
-
-/** Blocking reads into one buffer: several times cheaper than a stream, and there is nothing else to do meanwhile. */
-async function* readChunks(path: string, descriptor: number): Chunks {
-  const buffer = new Uint8Array(CHUNK_BYTES);
-  try {
-    for (;;) {
-      const count = whenReady(() => fs.readSync(descriptor, buffer, 0, buffer.length, null));
-      if (count === 0) return;
-      yield buffer.subarray(0, count);
-    }
-  } catch (error) {
-    throw fileError(error, 'read', path);
-  } finally {
-    if (path !== '-') fs.closeSync(descriptor);
-  }
-}
-
-/** zlib inflates on another thread while this one parses. */
-async function* gunzip(chunks: Chunks): Chunks {
-  async function* copies() {
-    for await (const chunk of chunks) yield Buffer.from(chunk);
-  }
-  // A failure anywhere in the pipeline also ends the iteration below, which reports it.
-  const stream = pipeline(copies, createGunzip({ chunkSize: CHUNK_BYTES }), () => {});
-  // Plain arrays, so that the parsers' loops only ever meet one class.
-  for await (const chunk of stream as AsyncIterable<Buffer>) {
-    yield new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length);
-  }
 }
 
 async function readProgram(name: string, chunks: Chunks): Promise<Uint8Array> {
@@ -81,7 +54,11 @@ async function openProgram(path: string, bytes: Uint8Array, options: SourceOptio
     import('./targets.ts'),
     import('../../debug/observers/references.ts'),
   ]);
-  return programReferences(await openTarget(path, options, { bytes, stdout: 2 }), options.maxCycles, options.onWarning);
+  return programReferences(
+    await openTarget(path, options, { bytes, stdout: 2, args: options.arg }),
+    options.maxCycles,
+    options.onWarning,
+  );
 }
 
 /** A file that is no program either was more likely meant as a trace. */
@@ -93,33 +70,29 @@ async function rethrowFor(name: string, error: unknown): Promise<never> {
   );
 }
 
-/** Opens a file, or standard input for `-`, and recognises what it holds. */
+/** Opens a file, a folder of threads, or standard input for `-`, and recognises what it holds. */
 export async function openSource(path: string, options: SourceOptions = {}): Promise<ReferenceSource> {
   const { inputFormat, onWarning = printWarning, name = displayName(path) } = options;
   const start = options.start ?? ((bytes: Uint8Array) => openProgram(path, bytes, { ...options, onWarning }));
-  let descriptor: number;
-  try {
-    descriptor = path === '-' ? 0 : fs.openSync(path, 'r');
-  } catch (error) {
-    throw fileError(error, 'read', path);
+  if (path !== '-' && statsOf(path).isDirectory()) {
+    const files = threadFilesIn(path, name).map((file) => traceInput(join(path, file), join(name, file)));
+    return openThreads(name, files, { onWarning, gunzip, crc32 });
   }
-  const stats = fs.fstatSync(descriptor);
-  return openTrace(
-    { name, chunks: readChunks(path, descriptor), size: stats.isFile() ? stats.size : undefined },
-    {
-      format: inputFormat,
-      onWarning,
-      gunzip,
-      crc32,
-      otherwise: async (chunks) => start(await readProgram(name, chunks)).catch((error) => rethrowFor(name, error)),
-    },
-  );
+  return openTrace(traceInput(path, name), {
+    format: inputFormat,
+    onWarning,
+    gunzip,
+    crc32,
+    otherwise: async (chunks) => start(await readProgram(name, chunks)).catch((error) => rethrowFor(name, error)),
+  });
 }
 
 /** The options of a command that reads references. */
 export function addSourceOptions(command: Command): Command {
   const { tasks, cores } = DEFAULT_QUANTUM;
   return addTargetOptions(command)
+    .option('--arg <word>', "one of a program's arguments, which may also follow --", repeated)
+    .hook('preAction', separateArguments)
     .addOption(new Option('--input-format <format>', 'skip recognition by content').choices(TRACE_FORMATS))
     .addOption(new Option('--interleave <as>', 'merge the inputs into one stream').choices(['tasks', 'cores']))
     .option(

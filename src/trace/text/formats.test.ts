@@ -51,6 +51,14 @@ I  0401ab70,3
       reference(read(4), 0x602260, 0x401ab70, 2),
     ],
   },
+  'a letter and an address': {
+    text: 'r 1000\ni 400\nw 0x7ffc00002004\n',
+    items: [reference(read(1), 0x1000), reference(fetch(1), 0x400, 0x400), reference(write(1), 0x7ffc00002004, 0x400)],
+  },
+  'an address and a letter': {
+    text: '00001000 R\nffe02004 W\n00001008 read\n',
+    items: [reference(read(1), 0x1000), reference(write(1), 0xffe02004), reference(read(1), 0x1008)],
+  },
   'short pinatrace': {
     text: '0x7f0000001230: W 0x7ffc00000908\n0x401000: R (nil)\n#eof\n',
     items: [reference(write(1), 0x7ffc00000908, 0x1230), reference(read(1), 0, 0x401000)],
@@ -92,6 +100,7 @@ const SAVINGS: Record<string, (text: string) => string | Uint8Array> = {
   'in UTF-16LE': (text) => Buffer.from(`\ufeff${text}`, 'utf16le'),
   'in unmarked UTF-16BE': (text) => Buffer.from(text, 'utf16le').swap16(),
   'with blank lines and stray blanks': (text) => `\n${text.replaceAll('\n', ' \t\n\n  ')}`,
+  'with the blanks of a web page': (text) => text.replaceAll(' ', '\u00a0').replaceAll('\n', '\u200b\n'),
   'in upper case': (text) => text.toUpperCase(),
   'under a banner': (text) => `Trace of my run\n3 threads, 2 runs\n2024-01-31\n=====\n${text}`,
   'with no last line ending': (text) => text.trimEnd(),
@@ -131,6 +140,26 @@ test.each([
   const warnings: string[] = [];
   await readTrace(text, { onWarning: (message) => warnings.push(message) });
   expect(warnings).toEqual([`${warning}, so the trace may be cut short`]);
+});
+
+test.each([
+  ['Run 3\n=====\n2 400\n', 'trace:1: "Run 3" and 1 more line are outside the records, and skipped'],
+  ['0x10: R 0x20 0 \n0x14: R 0x28 8\n#eof\n', 'trace: 1 reference of size 0 counts as 1 byte'],
+  ['==7== Command: a\nI  400,3\n==8== \nI  403,1\n==7== \n', 'trace: 2 processes wrote this log'],
+  ['==00:00:00:01.000 7== \nI  400,3\n==00:00:00:02.000 8== \n', 'trace: 2 processes wrote this log'],
+  ['1 1: T5 ifetch 3 byte(s) @ 0x10 c3 ret\n2 1: T5 dflush 64 byte(s) @ 0x80\n', 'trace: skipped 1 cache flush'],
+])('says what it skipped or guessed in %j', async (text, warning) => {
+  const warnings: string[] = [];
+  await readTrace(text, { onWarning: (message) => warnings.push(message) });
+  expect(warnings).toEqual([expect.stringContaining(warning)]);
+});
+
+test('the rounds of a repeated string instruction are not fetches, but those of a jump to itself are', async () => {
+  const round = (record: number, instruction: number) => `${record} ${instruction}: 71 ifetch 2 byte(s) @ 0x10 f3 a4\n`;
+  const store = '9 1: 71 write 1 byte(s) @ 0x70 by PC 0x10\n';
+  const [once, stored] = [reference(fetch(2), 0x10, 0x10), reference(write(1), 0x70, 0x10)];
+  expect(await readTrace(round(1, 1) + store + round(3, 1) + store)).toEqual([once, stored, stored]);
+  expect(await readTrace(round(1, 1) + round(2, 2))).toEqual([once, once]);
 });
 
 test('a lackey log made without --trace-mem says so', async () => {

@@ -6,8 +6,9 @@ import { dynamoRio } from './dynamorio.ts';
 import { lackey } from './lackey.ts';
 import { isComment, parseRecord, tidy } from './lines.ts';
 import { pin } from './pin.ts';
+import { plain } from './plain.ts';
 
-export const TEXT_FORMATS = { din, xdin: extendedDin, lackey, pin, dynamorio: dynamoRio };
+export const TEXT_FORMATS = { din, xdin: extendedDin, lackey, pin, dynamorio: dynamoRio, plain };
 export type TextFormatName = keyof typeof TEXT_FORMATS;
 
 /** This many records settle the question. */

@@ -8,6 +8,8 @@ const [INSTRUCTION, LOAD, STORE, MODIFY] = Array.from('ilsm', (letter) => letter
 const MESSAGE = /^(==|--|\*\*)[\d:. ]+\1/;
 /** The scheduler's line for a thread that a signal or an exit unwinds, and those of --trace-superblocks. */
 const UNPREFIXED_MESSAGE = /^(SCHEDSETJMP\(|SB [\da-f]+$)/i;
+/** The process's id ends the prefix, after any time stamp. */
+const PROCESS = /^==(?:[\d:.]+ )?(\d+)==/;
 const THREAD_RUNS = /SCHED\[(\d+)\]: +acquired lock/i;
 const SIGNATURE = /^==[\d:. ]+== Lackey, an example Valgrind tool/i;
 
@@ -16,6 +18,7 @@ class LackeyParser implements LineParser {
   private task = 0;
   private hasBanner = false;
   private countAtLastReport = 0;
+  private readonly processes = new Set<string>();
 
   constructor(private readonly output: BatchBuilder) {}
 
@@ -41,8 +44,20 @@ class LackeyParser implements LineParser {
     // Valgrind numbers threads from 1.
     if (thread) this.task = Math.max(Number(thread[1]) - 1, 0);
     if (text.startsWith('==')) this.countAtLastReport = this.output.count;
+    const process = PROCESS.exec(text);
+    if (process) this.processes.add(process[1]);
     this.hasBanner ||= SIGNATURE.test(text);
     return true;
+  }
+
+  /** Records do not name their process, and processes write at the same time, so they cannot be told apart. */
+  remarks(): string[] {
+    const { size } = this.processes;
+    if (size < 2) return [];
+    return [
+      `${size} processes wrote this log, and are counted as one address space; ` +
+        'record with --log-file=NAME.%p, and give the files with --interleave tasks',
+    ];
   }
 
   unfinished(): string | undefined {

@@ -1,4 +1,6 @@
 import { InputError } from '../../errors.ts';
+import { plainBlanks } from '../../text/blanks.ts';
+import { Banners } from '../../text/lines.ts';
 import { BatchBuilder } from '../batch.ts';
 import { concatenate, type Decoder } from '../chunks.ts';
 import type { ReferenceSink } from '../references.ts';
@@ -17,6 +19,8 @@ export interface LineParser {
   message?(text: string): boolean;
   /** At the end: a sign that the recording did not finish. */
   unfinished?(): string | undefined;
+  /** At the end: what was left out or guessed. */
+  remarks?(): string[];
 }
 
 export interface TextFormat {
@@ -37,7 +41,7 @@ const decoder = new TextDecoder();
 
 /** Drops what editors, terminals and `cat` leave in a line: byte-order marks, Ctrl-Z, colours, odd kinds of blank. */
 export function tidy(text: string): string {
-  return text.replace(COLOUR, '').replaceAll('\x1a', '').replace(/\s/g, ' ').trim();
+  return plainBlanks(text.replace(COLOUR, '')).replaceAll('\x1a', '').replace(/\s/g, ' ').trim();
 }
 
 export function isComment(text: string): boolean {
@@ -54,6 +58,7 @@ const isLineEnding = (byte: number) => byte === LF || byte === CR;
 export class LineDecoder implements Decoder {
   private readonly output: BatchBuilder;
   private readonly parser: LineParser;
+  private readonly banners: Banners;
   private partial: Uint8Array[] = [];
   private partialLength = 0;
   private endedWithCr = false;
@@ -67,6 +72,7 @@ export class LineDecoder implements Decoder {
   ) {
     this.output = new BatchBuilder(sink);
     this.parser = format.parser(this.output);
+    this.banners = new Banners(name);
   }
 
   write(bytes: Uint8Array): void {
@@ -95,6 +101,8 @@ export class LineDecoder implements Decoder {
     if (this.output.count === 0) {
       throw new InputError(`${this.name} holds no references; expected ${this.format.expected}`);
     }
+    for (const warning of this.banners.warnings('records')) this.warn(warning);
+    for (const remark of this.parser.remarks?.() ?? []) this.warn(`${this.name}: ${remark}`);
     const doubt =
       this.parser.unfinished?.() ?? (this.output.count > before ? 'the last line has no line ending' : undefined);
     if (doubt) this.warn(`${this.name}:${this.line}: ${doubt}, so the trace may be cut short`);
@@ -125,7 +133,11 @@ export class LineDecoder implements Decoder {
     if (this.parser.message?.(text) || isComment(text) || parseRecord(this.parser, text)) return;
     const isBinary = CONTROL_CHARACTER.test(text);
     const isBanner = this.output.count === 0 && !isBinary && !this.format.resembles.test(text);
-    if (isBanner) return;
+    if (isBanner) {
+      // A tool may print any amount before its first record.
+      this.banners.skip(text, this.line);
+      return;
+    }
     if (text.includes('\0'))
       throw InputError.at(this.name, this.line, 'the line holds a zero byte: the trace is corrupt');
     const shown = JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}...` : text);

@@ -1,12 +1,14 @@
 // Pin's pinatrace, in the short form and in the long one, which adds a size and perhaps a value.
 import type { BatchBuilder } from '../batch.ts';
 import { READ, SIZE_SHIFT, WRITE } from '../references.ts';
+import { unsizedRemarks } from '../remarks.ts';
 import type { Cursor } from './cursor.ts';
 import { type LineParser, MAX_SIZE, type TextFormat } from './lines.ts';
 
 class PinParser implements LineParser {
   private sized?: boolean;
   private countAtEof = 0;
+  private unsized = 0;
 
   constructor(private readonly output: BatchBuilder) {}
 
@@ -22,11 +24,13 @@ class PinParser implements LineParser {
     if (!line.endsField()) return false;
     const sized = !line.endsLine();
     const size = sized ? line.decimal() : 1;
-    if (size < 1 || size > MAX_SIZE || !line.endsField()) return false;
+    if (size < 0 || size > MAX_SIZE || !line.endsField()) return false;
     // A file keeps to one form, so a line that lacks its size has been cut.
     this.sized ??= sized;
     if (sized !== this.sized) return false;
-    this.output.add(line.low, line.high, kind | (size << SIZE_SHIFT), pc, 0);
+    // Pin gives 0 for an operand whose size it cannot tell beforehand.
+    if (size === 0) this.unsized++;
+    this.output.add(line.low, line.high, kind | (Math.max(size, 1) << SIZE_SHIFT), pc, 0);
     return true;
   }
 
@@ -34,6 +38,10 @@ class PinParser implements LineParser {
     const isEof = /^# ?eof$/i.test(text);
     if (isEof) this.countAtEof = this.output.count;
     return isEof;
+  }
+
+  remarks(): string[] {
+    return unsizedRemarks(this.unsized);
   }
 
   unfinished(): string | undefined {
