@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { coresmith, scratch } from './support/cli.ts';
+import { drFile } from './support/packed.ts';
 import { dinTrace, sweepResult } from './support/sweeps.ts';
 
 const TRACES = { 'a.din': dinTrace(4000, 12), 'b.din': dinTrace(3000, 40, 2) };
@@ -103,4 +104,14 @@ test.each([
   const study = coresmith(`study ${options} --design sam --design ctt --design tlb --json`.split(' '), { cwd });
   const rows = ({ results }) => results.map(({ input, ...row }) => row);
   expect(rows(sweepResult(cwd))).toMatchObject(rows(JSON.parse(study.stdout)));
+});
+
+test('writes its results though the store cannot be written, and reads a folder of threads', () => {
+  const cwd = scratch({ ...TRACES, full: '', 'plan.yaml': 'inputs: [a.din, run]\ndesigns: [tlb]' });
+  mkdirSync(join(cwd, 'run/trace'), { recursive: true });
+  for (const thread of [7, 8])
+    writeFileSync(join(cwd, `run/trace/app.${thread}.trace`), drFile(thread, [[10, 4, 0x400]]));
+  const { status, stderr } = coresmith(['sweep', 'plan.yaml', '--store', 'full/store', '--jobs', '1'], { cwd });
+  expect([status, stderr.match(/cannot add to the store/g)?.length]).toEqual([0, 1]);
+  expect(sweepResult(cwd).results).toMatchObject([{ lookups: 4000 }, { lookups: 2 }]);
 });

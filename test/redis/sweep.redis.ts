@@ -1,7 +1,10 @@
 import { once } from 'node:events';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import { Redis } from 'ioredis';
 import { expect, onTestFinished, test } from 'vitest';
 import { COMMAND, coresmith, scratch } from '../support/cli.ts';
 import { Background, freePort, REDIS_READY, startRedis } from '../support/processes.ts';
@@ -39,14 +42,14 @@ async function cluster(files: Record<string, string> = {}, ...redisOptions: stri
     port,
     redis: () => owned(startRedis(port, cwd, ...redisOptions)).says(REDIS_READY),
     worker: (...args: string[]) => start('worker', ...args),
-    sweep: () => start('sweep', 'plan.yaml'),
+    sweep: (plan = 'plan', ...args: string[]) => start('sweep', `${plan}.yaml`, ...args),
     hold: () => writeFileSync(join(cwd, 'hold'), ''),
     release: () => rmSync(join(cwd, 'hold')),
-    expectLocalResults() {
-      coresmith('sweep plan.yaml --plugin gate.mjs --store local-store -o local --jobs 1'.split(' '), { cwd });
-      expect(sweepResult(cwd).results.length).toBeGreaterThan(0);
+    expectLocalResults(plan = 'plan') {
+      coresmith(`sweep ${plan}.yaml --plugin gate.mjs --store local-store -o local --jobs 1`.split(' '), { cwd });
+      expect(sweepResult(cwd, 'local').results.length).toBeGreaterThan(0);
       for (const name of ['results.json', 'results.csv'])
-        expect(readFileSync(join(cwd, 'plan-results', name), 'utf8')).toBe(
+        expect(readFileSync(join(cwd, `${plan}-results`, name), 'utf8')).toBe(
           readFileSync(join(cwd, 'local', name), 'utf8'),
         );
     },
@@ -80,6 +83,81 @@ test('a coordinator that is killed and started again has no job done twice', asy
   expect(await sweep().ended).toBe(0);
   expect(only.output.match(/started/g)).toHaveLength(4);
   expectLocalResults();
+});
+
+test("a sweep finds its results among another's, and leaves nothing of its own", async () => {
+  const other = 'inputs: [a.din, b.din]\ndesigns: [{ design: tlb, entries: [2, 4, 32] }]\ngroup: 1';
+  const { cwd, port, redis, worker, sweep, expectLocalResults } = await cluster({ 'other.yaml': other });
+  await redis();
+  const before = readdirSync(cwd);
+  for (const plan of ['plan', 'other']) await (await sweep(plan).says('waiting for a worker')).stop('SIGINT');
+  expect(readdirSync(cwd)).toEqual(before);
+  await (await worker().says('finished', 10)).stop('SIGTERM');
+  for (const plan of ['plan', 'other']) expect(await sweep(plan).ended).toBe(0);
+  expectLocalResults();
+  const client = new Redis(port, '127.0.0.1');
+  expect((await client.keys('*').finally(() => client.disconnect())).filter((key) => /:\w{64}/.test(key))).toEqual([]);
+});
+
+test.each([
+  ['its list of jobs', 'wait'],
+  ["the jobs' data", '?'.repeat(64)],
+])('a sweep ends though Redis evicts %s', async (_, pattern) => {
+  const { port, redis, worker, sweep, expectLocalResults } = await cluster();
+  await redis();
+  const coordinator = await sweep().says('waiting for a worker');
+  const client = new Redis(port, '127.0.0.1');
+  await client.del(await client.keys(`bull:*:${pattern}`)).finally(() => client.disconnect());
+  worker();
+  expect(await coordinator.ended).toBe(0);
+  expectLocalResults();
+});
+
+test('sweeps that are stopped, resumed and mixed, while workers die, all end with local results', async () => {
+  const plans = ['first', 'second', 'third'];
+  const grid = (inputs: string, entries: string) =>
+    `inputs: [${inputs}]\ndesigns: [gate, { design: tlb, entries: [${entries}] }]\ngroup: 1`;
+  // They share some jobs, and the first two a store.
+  const files = {
+    'first.yaml': grid('a.din, b.din', '2, 4, 8'),
+    'second.yaml': grid('b.din', '4, 8, 16, 32'),
+    'third.yaml': grid('b.din, a.din', '8, 64'),
+  };
+  const step = fc.record({
+    plan: fc.constantFrom(...plans),
+    signal: fc.constantFrom('SIGINT', 'SIGKILL'),
+    worker: fc.constantFrom('start', 'kill', 'leave'),
+    isHeld: fc.boolean(),
+    pauseMs: fc.integer({ min: 0, max: 1500 }),
+  });
+  const property = fc.asyncProperty(fc.array(step, { minLength: 7, maxLength: 7 }), async (steps) => {
+    const { cwd, redis, worker, sweep, hold, expectLocalResults } = await cluster(files);
+    const server = await redis();
+    const release = () => rmSync(join(cwd, 'hold'), { force: true });
+    const start = (plan: string) => sweep(plan, '--store', plan === 'third' ? 'own-store' : 'shared-store');
+    const running = new Map(plans.map((plan) => [plan, start(plan)]));
+    hold();
+    const workers = [await worker('--jobs', '2').says('started')];
+    // A job that four workers die on fails, as it should.
+    let killsLeft = 3;
+    for (const { plan, signal, worker: action, isHeld, pauseMs } of steps) {
+      if (action === 'start' && workers.length < 2) workers.push(worker());
+      if (action === 'kill' && killsLeft-- > 0) await workers.shift()?.stop();
+      const coordinator = running.get(plan);
+      await coordinator?.stop(signal);
+      if (!running.delete(plan)) running.set(plan, start(plan));
+      (isHeld ? hold : release)();
+      await sleep(pauseMs);
+    }
+    release();
+    workers.push(worker());
+    const last = plans.map((plan) => running.get(plan) ?? start(plan));
+    for (const coordinator of last)
+      expect([await coordinator.ended, coordinator.output]).toEqual([0, expect.any(String)]);
+    for (const process of [...workers, server]) await process.stop();
+    for (const plan of plans) expectLocalResults(plan);
+  });
+  await fc.assert(property, { seed: Number(process.env.SEED ?? 13), numRuns: 2, endOnFailure: true });
 });
 
 test.each([

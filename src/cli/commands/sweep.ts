@@ -16,7 +16,7 @@ import { pinInput } from '../sweep/inputs.ts';
 import { openPlugins, type Plugins } from '../sweep/plugins.ts';
 import { runHere } from '../sweep/pool.ts';
 import { redisUrl, withBullMq } from '../sweep/redis-option.ts';
-import { FolderStore, makeFolder } from '../sweep/store.ts';
+import { checkFolder, FolderStore, makeFolder } from '../sweep/store.ts';
 import { EXIT } from '../terminal/exit.ts';
 import { printMessage, printWarning } from '../terminal/messages.ts';
 import { Progress } from '../terminal/progress.ts';
@@ -104,7 +104,7 @@ async function run(path: string, flags: Flags): Promise<void> {
   let reused = 0;
   let result: SweepResult;
   try {
-    makeFolder(output);
+    checkFolder(output, 'results.csv');
     result = await sweep(plan, {
       width,
       store: new FolderStore(flags.store),
@@ -134,18 +134,19 @@ async function conclude(result: SweepResult, output: string, reused: number): Pr
   if (failures.length > 0) process.exitCode = EXIT.badInput;
   // With nothing to show, the results of an earlier sweep are worth more.
   if (results.length === 0) return;
+  process.stdout.write(sweepText(result));
   const contents = {
     'results.csv': [studyCsv(result)],
     'results.json': jsonOf(result),
     'report.html': [await sweepHtml(result)],
   };
+  makeFolder(output);
   const files = Object.entries(contents).map(([name, pieces]) => {
     const file = new OutputFile(join(output, name));
     for (const piece of pieces) file.write(piece);
     return file;
   });
   for (const file of files) file.commit();
-  process.stdout.write(sweepText(result));
   printMessage(
     `wrote ${counted(results.length, 'row')} to ${output}: ${count(results.length - reused)} new, ${count(reused)} from the store`,
   );
