@@ -16,6 +16,8 @@ export function readCactiTable(path: string): CactiRow[] {
     const cells = line.split(',');
     const text = (name: string) => cells[names.indexOf(name)];
     const number = (name: string) => Number(text(name));
+    // CACTI's `lop` off-current at 90 nm is ten times too high, from an apparent misprint in its table.
+    const misprint = text('cell') === 'lop' && number('node_nm') === 90 ? 10 : 1;
     return {
       nodeNm: number('node_nm'),
       shape: {
@@ -33,7 +35,7 @@ export function readCactiTable(path: string): CactiRow[] {
         tagPj: number('tag_pj'),
         dataPj: number('data_pj'),
         writePj: number('write_pj'),
-        leakageMw: number('leak_mw') + number('gate_leak_mw'),
+        leakageMw: number('leak_mw') / misprint + number('gate_leak_mw'),
         areaMm2: number('area_mm2'),
         accessNs: number('access_ns'),
       },

@@ -1,6 +1,7 @@
 /** Turns counts into energy, time and area. */
 import { ARRAY_COSTS, type CostOverrides, type Costs, resolveCosts } from './energy/costs.ts';
 import { type ArrayCost, arrayCost, DEFAULT_NODE_NM } from './energy/model.ts';
+import { DEFAULT_TECHNOLOGY, technologyNamed } from './energy/technologies.ts';
 import {
   type DesignCounts,
   type EnergyItem,
@@ -15,12 +16,15 @@ import {
 } from './result.ts';
 
 export interface PriceOptions {
+  /** The name of one of `TECHNOLOGIES`; by default `embedded`. */
+  technology?: string;
   /** From 22 to 90; by default 45. */
   nodeNm?: number;
   costs?: CostOverrides;
 }
 
 interface Tariff {
+  technology: string;
   nodeNm: number;
   costs: Costs & CostOverrides;
 }
@@ -118,13 +122,14 @@ function priceDesign(counts: DesignCounts, input: InputSummary, tariff: Tariff):
   };
 }
 
-/** The node and costs in force for some designs. This throws for a bad one, so it can check them before a long run. */
+/** The technology, node and costs in force for some designs. This throws for a bad one, so it can check them before a long run. */
 export function tariffFor(
   designs: readonly DesignCounts[],
-  { nodeNm = DEFAULT_NODE_NM, costs = {} }: PriceOptions,
+  { technology: name = DEFAULT_TECHNOLOGY, nodeNm = DEFAULT_NODE_NM, costs = {} }: PriceOptions,
 ): Tariff {
   const arrays = new Set(designs.flatMap(({ structures }) => structures.map(({ name }) => name)));
-  return { nodeNm, costs: resolveCosts(nodeNm, costs, arrays) };
+  const technology = technologyNamed(name);
+  return { technology: technology.name, nodeNm, costs: resolveCosts(technology, nodeNm, costs, arrays) };
 }
 
 /** Prices the counts of some inputs. The same counts can be priced again, at another node or with other costs. */

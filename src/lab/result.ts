@@ -254,6 +254,8 @@ export interface StudyResult {
 export interface Study {
   version: number;
   modelVersion: number;
+  /** The technology whose costs were overridden or kept. Results of release 0.1.0 have none, and were `server`. */
+  technology?: string;
   nodeNm: number;
   /** The costs in force, overrides included. */
   costs: Record<string, ParameterValue>;

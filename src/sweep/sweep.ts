@@ -1,5 +1,6 @@
 // Works out what a plan still lacks, has it counted, and puts the rows together. Where that happens is up to the caller.
 import { InputError } from '../errors.ts';
+import { VERSION_1_TECHNOLOGY } from '../lab/energy/technologies.ts';
 import { priceStudy } from '../lab/price.ts';
 import { type DesignCounts, type InputCounts, type InputSummary, MODEL_VERSION } from '../lab/result.ts';
 import { answersTo } from './goal.ts';
@@ -135,7 +136,11 @@ function resultOf(plan: Plan, tallies: ReadonlyMap<string, Tally>): SweepResult 
   const costs = Object.entries(plan.costs ?? {}).filter(
     ([key]) => !key.includes('.') || arrays.has(key.replace(/\.[^.]*$/, '')),
   );
-  const study = priceStudy(inputs, { nodeNm: plan.nodeNm, costs: Object.fromEntries(costs) });
+  const study = priceStudy(inputs, {
+    technology: VERSION_1_TECHNOLOGY,
+    nodeNm: plan.nodeNm,
+    costs: Object.fromEntries(costs),
+  });
   const { goal } = plan;
   return { ...study, goal, answers: answersTo(goal, study.results), failures, warnings: [...warnings] };
 }

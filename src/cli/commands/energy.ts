@@ -7,7 +7,7 @@ import { wholeNumber } from '../options/options.ts';
 const ENERGY_VERSION = 1;
 
 const EXAMPLES = `
-Keys: entries, ways, tag-bits, data-bits, ports, out-bits, cell=hp|lstp, access=parallel|sequential
+Keys: entries, ways, tag-bits, data-bits, ports, out-bits, cell=hp|lop|lstp, access=parallel|sequential
 
 Examples:
   coresmith energy cam:entries=32,tag-bits=20,data-bits=32     a fully associative TLB

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { InputError } from '../../errors.ts';
 import { DEFAULT_DESIGNS } from '../../lab/designs/index.ts';
 import { DEFAULT_NODE_NM } from '../../lab/energy/model.ts';
+import { DEFAULT_TECHNOLOGY, TECHNOLOGY_NAMES } from '../../lab/energy/technologies.ts';
 import { type MemoryMap, parseMemoryMap, parseRange } from '../../lab/regions/parse.ts';
 import { ANALYSIS_NAMES, type AnalysisName, type Study } from '../../lab/result.ts';
 import { study } from '../../lab/study.ts';
@@ -20,6 +21,7 @@ import { Progress } from '../terminal/progress.ts';
 interface Flags extends SourceFlags {
   design?: string[];
   plugin?: string[];
+  technology: string;
   node: number;
   cost?: string[];
   analyses?: AnalysisName[];
@@ -107,6 +109,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   const result = await study(sources(), {
     designs: flags.design,
     ownDesigns: await loadDesigns(plugin),
+    technology: flags.technology,
     nodeNm: flags.node,
     costs: costOverrides(flags.cost),
     analyses: flags.analyses ?? (flags.report ? ANALYSIS_NAMES : []),
@@ -128,6 +131,11 @@ export function define(command: Command): void {
   command
     .argument('<input...>', 'a trace in any format, or a program to run; - is standard input')
     .option('--design <spec>', 'a design, as name or name:key=value,...; may be repeated', repeated)
+    .option(
+      '--technology <name>',
+      `transistors, clock and stall cost: ${TECHNOLOGY_NAMES.join(', ')}`,
+      DEFAULT_TECHNOLOGY,
+    )
     .option('--node <nm>', 'the process node, from 22 to 90', wholeNumber(), DEFAULT_NODE_NM)
     .option('--json', 'print JSON instead of a table')
     .option('--report <file>', 'write an HTML report with charts')

@@ -2,10 +2,12 @@
 import { InputError } from '../../errors.ts';
 import type { ParameterValue } from '../result.ts';
 import { type ArrayCost, type ArrayShape, arrayCost } from './model.ts';
+import { CELLS, type Cell } from './shape.ts';
+import { type Technology, USUAL_TLB } from './technologies.ts';
 
 export const COST_DESCRIPTIONS = {
   'clock-mhz': 'the clock, which turns leakage power into energy',
-  cell: 'hp or lstp: the transistors of every array',
+  cell: 'hp, lop or lstp: the transistors of every array',
   'walk-cycles': 'cycles of a page walk',
   'walk-pj': 'energy of a walk for each level of the page table: 2 for 32-bit addresses, otherwise 4',
   'fill-cycles': 'cycles of a line fill',
@@ -18,7 +20,7 @@ export const COST_DESCRIPTIONS = {
   'mask-pj': 'energy of forming a 20-bit mask',
 };
 
-export type Costs = Record<Exclude<keyof typeof COST_DESCRIPTIONS, 'cell'>, number> & { cell: 'hp' | 'lstp' };
+export type Costs = Record<Exclude<keyof typeof COST_DESCRIPTIONS, 'cell'>, number> & { cell: Cell };
 
 /** Keys of `COST_DESCRIPTIONS`, or an array's name and one of `ARRAY_COSTS`, as in `dtlb.lookup-pj`. */
 export type CostOverrides = Readonly<Record<string, ParameterValue>>;
@@ -33,23 +35,24 @@ export const ARRAY_COSTS = {
 
 /** The second-level cache of the thesis, which page walks and line fills are taken to hit. */
 const NEXT_LEVEL: ArrayShape = { kind: 'cache', entries: 16384, ways: 4, tagBits: 15, dataBits: 256, ports: 1 };
-const USUAL_TLB: ArrayShape = { kind: 'cam', entries: 32, ways: 32, tagBits: 20, dataBits: 32, ports: 1 };
 const PAPERS_NODE_NM = 90;
 
-function defaultCosts(nodeNm: number): Costs {
-  const line = arrayCost(NEXT_LEVEL, nodeNm);
+function defaultCosts(technology: Technology, nodeNm: number): Costs {
+  const { cell } = technology;
+  const line = arrayCost({ ...NEXT_LEVEL, cell }, nodeNm);
   // The papers give their logic's power with no clock. It is read as at 1 GHz, and shrinks as a CAM's search does.
-  const fromMicrowatts = arrayCost(USUAL_TLB, nodeNm).tagPj / arrayCost(USUAL_TLB, PAPERS_NODE_NM).tagPj / 1000;
+  const fromMicrowatts =
+    arrayCost({ ...USUAL_TLB, cell }, nodeNm).tagPj / arrayCost(USUAL_TLB, PAPERS_NODE_NM).tagPj / 1000;
   const rounded = (value: number) => Number(value.toPrecision(3));
   return {
-    'clock-mhz': 1000,
-    cell: 'hp',
+    'clock-mhz': technology.clockMhz(nodeNm),
+    cell,
     'walk-cycles': 30,
-    'walk-pj': rounded(arrayCost({ ...NEXT_LEVEL, outBits: 64 }, nodeNm).lookupPj),
+    'walk-pj': rounded(arrayCost({ ...NEXT_LEVEL, cell, outBits: 64 }, nodeNm).lookupPj),
     'fill-cycles': 6,
     'fill-pj': rounded(line.lookupPj),
     'write-back-pj': rounded(line.writePj),
-    'stall-pj': 0,
+    'stall-pj': rounded(technology.stallPj(nodeNm)),
     'comparator-pj': rounded(300 * fromMicrowatts),
     'latch-pj': rounded(140 * fromMicrowatts),
     'counter-pj': rounded(956 * fromMicrowatts),
@@ -67,8 +70,8 @@ function checked(key: string, value: ParameterValue, arrays: ReadonlySet<string>
     throw new InputError(`cost ${key}: no design has an array "${array}"; they have: ${[...arrays].join(', ')}`);
   }
   if (key === 'cell') {
-    if (value === 'hp' || value === 'lstp') return value;
-    throw new InputError(`cost cell must be hp or lstp, not "${value}"`);
+    if (CELLS.some((cell) => cell === value)) return value;
+    throw new InputError(`cost cell must be hp, lop or lstp, not "${value}"`);
   }
   const number = typeof value === 'boolean' || `${value}`.trim() === '' ? Number.NaN : Number(value);
   if (Number.isFinite(number) && (key === 'clock-mhz' ? number > 0 : number >= 0)) return number;
@@ -79,10 +82,11 @@ function checked(key: string, value: ParameterValue, arrays: ReadonlySet<string>
 
 /** The costs in force at a node. `arrays` are the names that an override may use. */
 export function resolveCosts(
+  technology: Technology,
   nodeNm: number,
   overrides: CostOverrides,
   arrays: ReadonlySet<string>,
 ): Costs & CostOverrides {
   const given = Object.entries(overrides).map(([key, value]) => [key, checked(key, value, arrays)]);
-  return { ...defaultCosts(nodeNm), ...Object.fromEntries(given) };
+  return { ...defaultCosts(technology, nodeNm), ...Object.fromEntries(given) };
 }

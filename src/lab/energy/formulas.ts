@@ -1,5 +1,6 @@
 // What an array costs, as sums over its circuits. Every coefficient is positive and every term grows with the array,
 // so a cost stays positive and monotonic however far a shape lies from those fitted.
+import type { Ranges } from './coverage.ts';
 import type { FullShape } from './shape.ts';
 
 export type Coefficients = Readonly<Record<string, number>>;
@@ -20,18 +21,15 @@ export function familyOf(shape: FullShape): Family {
   return shape.kind === 'cam' ? 'cam' : 'ram';
 }
 
-/** Adds the two factors that every cost has: more ports stretch each cell, and the other transistors scale it. */
+/** Adds the factor that every cost has: more ports stretch each cell. */
 function formula<Name extends string>(
   start: Record<Name, number>,
   circuits: (coefficients: Record<Name, number>, shape: FullShape) => number,
-  { port = 0.15, lstp = 1.15, portPower = 1 } = {},
+  { port = 0.15, portPower = 1 } = {},
 ): Formula {
   return {
-    start: { ...start, port, lstp },
-    evaluate: (c, shape) =>
-      circuits(c as Record<Name, number>, shape) *
-      (1 + c.port * (shape.ports - 1)) ** portPower *
-      (shape.cell === 'lstp' ? c.lstp : 1),
+    start: { ...start, port },
+    evaluate: (c, shape) => circuits(c as Record<Name, number>, shape) * (1 + c.port * (shape.ports - 1)) ** portPower,
   };
 }
 
@@ -62,19 +60,18 @@ const cam: Record<Quantity, Formula> = {
     { row: 0.005, column: 0.005, tagCell: 4e-4, dataCell: 1e-4 },
     (c, shape) =>
       c.column * entryBits(shape) + shape.entries * (c.row + c.tagCell * shape.tagBits + c.dataCell * shape.dataBits),
-    { lstp: 2e-4 },
   ),
   areaMm2: formula(
     { row: 1e-5, column: 2e-5, wiring: 2e-7, cell: 1e-6 },
     (c, shape) =>
       c.row * shape.entries + entryBits(shape) * (c.column + c.wiring * entryBits(shape)) + c.cell * allBits(shape),
-    { port: 0.23, lstp: 1, portPower: 2 },
+    { port: 0.23, portPower: 2 },
   ),
   accessNs: formula(
     { fixed: 0.17, searchLine: 0.0014, matchLine: 0.003, wordLine: 2e-4 },
     (c, { entries, tagBits, dataBits }) =>
       c.fixed + c.searchLine * entries + c.matchLine * tagBits + c.wordLine * dataBits,
-    { port: 0.05, lstp: 4 },
+    { port: 0.05 },
   ),
 };
 
@@ -95,14 +92,13 @@ const ram: Record<Quantity, Formula> = {
       columnPerCell: 0.003,
       columnPerPort: 0.1,
       subarray: 1.8e5,
-      lstpSubarray: 6e4,
       subarrayPerPort: 0.1,
       tree: 2e-4,
     },
     (c, shape) => {
       const bits = shape.entries * shape.dataBits;
       const morePorts = shape.ports - 1;
-      const subarray = (shape.cell === 'lstp' ? c.lstpSubarray : c.subarray) * (1 + c.subarrayPerPort * morePorts);
+      const subarray = c.subarray * (1 + c.subarrayPerPort * morePorts);
       // A row is as wide as the ways read from it, or wider where that keeps the bit lines short.
       const folded = c.columnPerCell * (1 + c.columnPerPort * morePorts) * activeCells(bits, subarray);
       const columns = Math.hypot(waysRead(shape) * shape.outBits, folded);
@@ -130,19 +126,18 @@ const ram: Record<Quantity, Formula> = {
       c.decoder * Math.sqrt(allBits(shape)) +
       c.column * shape.outBits +
       c.comparator * shape.ways * shape.tagBits,
-    { lstp: 2e-4 },
   ),
   areaMm2: formula(
     { cell: 4e-7, decoder: 2e-6, column: 5e-6 },
     (c, shape) => c.cell * allBits(shape) + c.decoder * Math.sqrt(allBits(shape)) + c.column * columnsRead(shape),
-    { port: 0.4, lstp: 1, portPower: 2 },
+    { port: 0.4, portPower: 2 },
   ),
   accessNs: formula(
     { fixed: 0.15, wire: 6e-4, waySelect: 0.02, tagsFirst: 0.5 },
     (c, shape) =>
       (c.fixed + c.wire * Math.sqrt(allBits(shape)) + c.waySelect * Math.log2(shape.ways)) *
       (shape.access === 'sequential' ? 1 + c.tagsFirst : 1),
-    { port: 0.08, lstp: 4 },
+    { port: 0.08 },
   ),
 };
 
@@ -150,3 +145,9 @@ export const FORMULAS: Record<Family, Record<Quantity, Formula>> = { cam, ram };
 
 /** The coefficients of every formula at one node. */
 export type NodeFit = Record<Family, Record<Quantity, Coefficients>>;
+
+/** What was fitted for one kind of transistor. */
+export interface CellFit {
+  nodes: Record<number, NodeFit>;
+  ranges: Record<FullShape['kind'], Ranges>;
+}

@@ -1,6 +1,8 @@
 import { InputError } from '../../errors.ts';
-import { FITS, FITTED_RANGES } from './coefficients.ts';
 import { outsideRanges } from './coverage.ts';
+import { FIT as hp } from './fits/hp.ts';
+import { FIT as lop } from './fits/lop.ts';
+import { FIT as lstp } from './fits/lstp.ts';
 import { FORMULAS, familyOf, type Quantity } from './formulas.ts';
 import { type ArrayShape, completeShape } from './shape.ts';
 
@@ -19,8 +21,10 @@ export interface ArrayCost {
   extrapolated: string[];
 }
 
+const FITS = { hp, lop, lstp };
+
 /** The process nodes that were fitted, in nanometres, smallest first. */
-export const FITTED_NODES = Object.keys(FITS).map(Number);
+export const FITTED_NODES = Object.keys(hp.nodes).map(Number);
 
 export const DEFAULT_NODE_NM = 45;
 
@@ -43,15 +47,16 @@ export function checkNode(nodeNm: number): void {
 /** What one array costs at a process node between 22 and 90 nm. */
 export function arrayCost(given: ArrayShape, nodeNm: number): ArrayCost {
   const shape = completeShape(given);
+  const { nodes, ranges } = FITS[shape.cell];
   const family = familyOf(shape);
   const [below, above] = neighbours(nodeNm);
   const weight = below === above ? 0 : Math.log(nodeNm / below) / Math.log(above / below);
   const nearest = weight < 0.5 ? below : above;
   const at = (node: number, quantity: Quantity) =>
-    FORMULAS[family][quantity].evaluate(FITS[node][family][quantity], shape);
+    FORMULAS[family][quantity].evaluate(nodes[node][family][quantity], shape);
   const between = (quantity: Quantity) => at(below, quantity) ** (1 - weight) * at(above, quantity) ** weight;
 
-  const extrapolated = outsideRanges(shape, FITTED_RANGES[shape.kind]);
+  const extrapolated = outsideRanges(shape, ranges[shape.kind]);
   if (below !== above) {
     extrapolated.push(
       `node: ${nodeNm} nm is interpolated from ${below} and ${above} nm, with leakage as at ${nearest} nm`,

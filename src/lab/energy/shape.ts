@@ -1,5 +1,9 @@
 export const ARRAY_KINDS = ['cam', 'tlb', 'sram', 'cache'] as const;
 
+/** CACTI's transistors: high performance, low operating power and low standby power. */
+export const CELLS = ['hp', 'lop', 'lstp'] as const;
+export type Cell = (typeof CELLS)[number];
+
 /** A memory array: fully associative (`cam`), set-associative (`tlb`, `cache`) or tagless (`sram`). */
 export interface ArrayShape {
   kind: (typeof ARRAY_KINDS)[number];
@@ -12,8 +16,8 @@ export interface ArrayShape {
   /** Bits delivered by one access. */
   outBits?: number;
   ports: number;
-  /** High-performance (the default) or low-standby-power transistors. */
-  cell?: 'hp' | 'lstp';
+  /** By default `hp`, or in a study the transistors of its technology. */
+  cell?: Cell;
   /** `parallel` (the default) reads every way beside the tags; `sequential` reads only the way that matched. */
   access?: 'parallel' | 'sequential';
 }

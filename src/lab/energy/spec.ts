@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.ts';
 import { choice, givenValues, type Parameters, specError, specName, whole } from '../spec.ts';
-import { ARRAY_KINDS, completeShape, type FullShape } from './shape.ts';
+import { ARRAY_KINDS, CELLS, completeShape, type FullShape } from './shape.ts';
 
 const PARAMETERS = {
   entries: whole(32, 'entries or lines in all', { max: 2 ** 24 }),
@@ -9,7 +9,7 @@ const PARAMETERS = {
   'data-bits': whole(32, 'bits stored in an entry'),
   ports: whole(1, 'ports', { max: 16 }),
   'out-bits': whole(32, 'bits delivered by an access'),
-  cell: choice(['hp', 'lstp'], 'the transistors'),
+  cell: choice([...CELLS], 'the transistors'),
   access: choice(['parallel', 'sequential'], 'whether every way is read beside the tags'),
 } satisfies Parameters;
 
