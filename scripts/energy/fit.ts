@@ -21,11 +21,13 @@ const isStray = ({ shape, nodeNm }: CactiRow, quantity: Quantity) =>
 
 /** Fits one formula to the rows of one node and transistor. It works in logarithms: errors are relative and coefficients positive. */
 export function fitFormula(family: Family, quantity: Quantity, rowsOfNode: CactiRow[]): Coefficients {
-  const { start, evaluate } = FORMULAS[family][quantity];
+  const { start: usual, evaluate } = FORMULAS[family][quantity];
   const rows = rowsOfNode.filter(
     (row) =>
       familyOf(row.shape) === family && row.costs[quantity] > 0 && !isHalved(row, quantity) && !isStray(row, quantity),
   );
+  // The released fit of `hp` has no such term.
+  const start = rows[0].shape.cell === 'hp' && 'wayTree' in usual ? { ...usual, wayTree: 0 } : usual;
   const names = Object.keys(start);
   // Transistors leak a thousand times more or less than each other, so the restraint must not hold the scale.
   const logRatios = rows.map((row) => Math.log(row.costs[quantity] / evaluate(start, row.shape)));

@@ -94,6 +94,7 @@ const ram: Record<Quantity, Formula> = {
       subarray: 1.8e5,
       subarrayPerPort: 0.1,
       tree: 2e-4,
+      wayTree: 1e-5,
     },
     (c, shape) => {
       const bits = shape.entries * shape.dataBits;
@@ -104,7 +105,9 @@ const ram: Record<Quantity, Formula> = {
       const columns = Math.hypot(waysRead(shape) * shape.outBits, folded);
       // The tree that joins subarrays is as long as the array is wide, and absent from a small one.
       const treeLength = bits / Math.sqrt(bits + subarray);
-      return c.decoder * Math.sqrt(bits) + c.senseAmp * columns + c.tree * treeLength * shape.outBits;
+      // The ways that are read and not chosen travel a part of it.
+      const tree = c.tree + c.wayTree * (waysRead(shape) - 1);
+      return c.decoder * Math.sqrt(bits) + c.senseAmp * columns + tree * treeLength * shape.outBits;
     },
   ),
   writePj: formula(

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { arrayCost, FITTED_NODES } from './model.ts';
-import { ARRAY_KINDS, type ArrayShape } from './shape.ts';
+import { ARRAY_KINDS, type ArrayShape, CELLS } from './shape.ts';
 
 const TLB: ArrayShape = { kind: 'cam', entries: 32, ways: 32, tagBits: 20, dataBits: 32, ports: 1 };
 const FIGURES = ['lookupPj', 'writePj', 'leakageMw', 'areaMm2', 'accessNs'] as const;
@@ -14,7 +14,7 @@ const shapes = fc
     tagBits: fc.integer({ min: 1, max: 64 }),
     dataBits: fc.integer({ min: 1, max: 1024 }),
     ports: fc.integer({ min: 1, max: 8 }),
-    cell: fc.constantFrom('hp' as const, 'lstp' as const),
+    cell: fc.constantFrom(...CELLS),
     access: fc.constantFrom('parallel' as const, 'sequential' as const),
   })
   .map(({ sets, ...rest }): ArrayShape => ({ ...rest, entries: sets * rest.ways }));
@@ -25,6 +25,8 @@ describe('arrayCost', () => {
   // CACTI 7's look-up energies at 45 nm.
   it.each<[Partial<ArrayShape>, number]>([
     [{}, 2.76],
+    [{ cell: 'lop' }, 1.39],
+    [{ cell: 'lstp' }, 3.27],
     [{ entries: 1024 }, 51.2],
     [{ kind: 'tlb', entries: 256, ways: 4, tagBits: 14 }, 2.78],
     [{ kind: 'sram', entries: 512 }, 1.45],

@@ -35,6 +35,7 @@ export const FIT: CellFit = {
           subarray: 139900,
           subarrayPerPort: 0.2774,
           tree: 0.00005847,
+          wayTree: 0,
           port: 0.1707,
         },
         writePj: {
@@ -82,6 +83,7 @@ export const FIT: CellFit = {
           subarray: 180600,
           subarrayPerPort: 0.5906,
           tree: 0.00009376,
+          wayTree: 0,
           port: 0.1064,
         },
         writePj: {
@@ -123,6 +125,7 @@ export const FIT: CellFit = {
           subarray: 161800,
           subarrayPerPort: 1.275,
           tree: 0.0001688,
+          wayTree: 0,
           port: 0.1279,
         },
         writePj: {
@@ -164,6 +167,7 @@ export const FIT: CellFit = {
           subarray: 191900,
           subarrayPerPort: 0.4518,
           tree: 0.0003079,
+          wayTree: 0,
           port: 0.1289,
         },
         writePj: {
@@ -205,6 +209,7 @@ export const FIT: CellFit = {
           subarray: 187200,
           subarrayPerPort: 0.4602,
           tree: 0.0005505,
+          wayTree: 0,
           port: 0.1197,
         },
         writePj: {
