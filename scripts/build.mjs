@@ -11,6 +11,7 @@ await build({
     index: 'src/index.ts',
     isa: 'src/isa/public.ts',
     'sweep-thread': 'src/cli/sweep/thread.ts',
+    'reader-thread': 'src/cli/inputs/reader-thread.ts',
   },
   outdir: 'dist',
   bundle: true,

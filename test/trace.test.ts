@@ -65,3 +65,14 @@ test('a zero between joined gzip streams does not hide the second', () => {
   const input = Buffer.concat([gzipSync(XDIN), Buffer.alloc(4), gzipSync(XDIN)]);
   expect(coresmith(['trace', '-', '-o', '-'], { input }).stderr).toContain('the gzip stream is cut short or corrupt');
 });
+
+test('a trace that is long enough for a second thread keeps its order, events, warnings and errors', () => {
+  const text = `Run 1\n${`${'2 400\n0 7ffc00001000\n'.repeat(100_000)}5 3000\n`.repeat(17)}`;
+  const cwd = scratch({ long: text, bad: `${text}oops\n` });
+  const copied = coresmith(['trace', 'long', '-o', '-', '--format', 'din'], { cwd });
+  expect([copied.stdout === text.slice(6), copied.stderr]).toEqual([true, expect.stringContaining('long:1: "Run 1"')]);
+  expect(coresmith(['study', 'bad', '--design', 'tlb'], { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('bad:3400019: cannot read "oops"'),
+  });
+});

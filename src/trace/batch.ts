@@ -3,6 +3,9 @@ import type { ReferenceBatch, ReferenceSink, TraceEvent } from './references.ts'
 /** Small enough for a batch to stay in the processor's cache between producer and consumer. */
 export const BATCH_CAPACITY = 8192;
 
+/** A shorter batch costs less to copy than to send by itself. */
+const WORTH_SENDING = 256;
+
 export function createBatch(capacity = BATCH_CAPACITY): ReferenceBatch {
   return {
     length: 0,
@@ -35,6 +38,17 @@ export class BatchBuilder {
     batch.pc[index] = pc;
     batch.task[index] = task;
     if (batch.length === BATCH_CAPACITY) this.flush();
+  }
+
+  addAll(batch: ReferenceBatch): void {
+    const { length, addressLow, addressHigh, access, pc, task } = batch;
+    if (length < WORTH_SENDING) {
+      for (let at = 0; at < length; at++) this.add(addressLow[at], addressHigh[at], access[at], pc[at], task[at]);
+      return;
+    }
+    this.flush();
+    this.sink.references(batch);
+    this.sent += length;
   }
 
   event(event: TraceEvent): void {

@@ -16,9 +16,13 @@ function addressSpaceLimit(): number {
   }
 }
 
+export function hasAmpleAddresses(): boolean {
+  return addressSpaceLimit() >= AMPLE_BYTES;
+}
+
 /** Under a limit, runs the same command again in a Node that can meet it, and says that it did. */
 export function restartIfLimited(): boolean {
-  if (addressSpaceLimit() >= AMPLE_BYTES || process.execArgv.includes(FLAG)) return false;
+  if (hasAmpleAddresses() || process.execArgv.includes(FLAG)) return false;
   const { spawn } = process.getBuiltinModule('node:child_process');
   // glibc would reserve 64 MiB for each thread.
   const env = { MALLOC_ARENA_MAX: '2', ...process.env };

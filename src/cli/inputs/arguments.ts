@@ -2,11 +2,9 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { InputError } from '../../errors.ts';
-import { close } from '../../trace/chunks.ts';
 import { recogniseTrace } from '../../trace/open.ts';
-import { unpack } from '../../trace/unpack.ts';
 import { printMessage } from '../terminal/messages.ts';
-import { gunzip, threadFilesIn, traceInput } from './trace-files.ts';
+import { headOf, threadFilesIn } from './trace-files.ts';
 
 const PROGRAM_NAME = /\.(s|asm|src|mar|bin|rom|raw|img)$/i;
 
@@ -17,8 +15,7 @@ async function contentOf(path: string): Promise<'trace' | 'program' | 'pipe' | '
     const stats = statSync(path);
     if (!stats.isFile() && !stats.isDirectory()) return stats.isFIFO() ? 'pipe' : 'other';
     if (stats.isDirectory()) return threadFilesIn(path, path).length > 0 ? 'trace' : 'other';
-    const { head, chunks } = await unpack(traceInput(path, path), { gunzip }, recogniseTrace, () => {});
-    await close(chunks);
+    const head = await headOf(path);
     if (recogniseTrace(head)) return 'trace';
     const { detectImageFormat } = await import('../../image/read.ts');
     return detectImageFormat(head) || PROGRAM_NAME.test(path) ? 'program' : 'other';

@@ -12,6 +12,7 @@ import { repeated, wholeNumber } from '../options/options.ts';
 import { addTargetOptions, type TargetFlags } from '../options/target-options.ts';
 import { printWarning } from '../terminal/messages.ts';
 import { separateArguments } from './arguments.ts';
+import { isWorthAThread, readInThread } from './read-ahead.ts';
 import { gunzip, statsOf, threadFilesIn, traceInput } from './trace-files.ts';
 
 export interface SourceOptions extends TargetFlags {
@@ -108,6 +109,8 @@ export async function openTogether(paths: readonly string[], flags: SourceFlags)
   if (!as && paths.length > 1) throw new InputError('several inputs need --interleave tasks or --interleave cores');
   if (!as && quantum !== undefined) throw new InputError('--quantum needs --interleave tasks or --interleave cores');
   if (paths.indexOf('-') !== paths.lastIndexOf('-')) throw new InputError('standard input can be read only once');
+  if (!as && (await isWorthAThread(paths[0], flags.inputFormat)))
+    return readInThread(paths[0], flags.inputFormat, flags.onWarning ?? printWarning);
   const sources: ReferenceSource[] = [];
   for (const path of paths) sources.push(await openSource(path, flags));
   return as ? interleave(sources, { as, quantum }) : sources[0];

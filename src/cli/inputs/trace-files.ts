@@ -4,9 +4,10 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { InputError } from '../../errors.ts';
-import type { Chunks } from '../../trace/chunks.ts';
+import { type Chunks, close } from '../../trace/chunks.ts';
 import { isThreadFile } from '../../trace/drmemtrace/threads.ts';
-import type { TraceInput } from '../../trace/open.ts';
+import { recogniseTrace, type TraceInput } from '../../trace/open.ts';
+import { unpack } from '../../trace/unpack.ts';
 import { fileError, whenReady } from '../host/files.ts';
 
 const CHUNK_BYTES = 1 << 18;
@@ -64,6 +65,13 @@ export function statsOf(path: string): fs.Stats {
 export function traceInput(path: string, name: string): TraceInput {
   const stats = statsOf(path);
   return { name, chunks: readChunks(path), size: stats.isFile() ? stats.size : undefined };
+}
+
+/** The first bytes of a plain file, unpacked. */
+export async function headOf(path: string): Promise<Uint8Array> {
+  const { head, chunks } = await unpack(traceInput(path, path), { gunzip }, recogniseTrace, () => {});
+  await close(chunks);
+  return head;
 }
 
 /** The files of a DynamoRIO recording, by their paths from its folder or from the folder above that. */

@@ -1,29 +1,25 @@
-import { createBatch } from '../batch.ts';
 import { viewOf } from '../chunks.ts';
 import { FETCH, KIND_MASK, type ReferenceBatch, SIZE_SHIFT, WRITE } from '../references.ts';
+import { INPUT_START, startBatchModule } from '../wasm-batch.ts';
 import { COUNTS_BYTES, MAX_FRAME_REFERENCES, MAX_SHAPES, PREDICTORS, SHAPE_BYTES, WIDTH_MASKS } from './format.ts';
+import binary from './unpack.wat';
 
 /** A reference takes at most a tag, a difference, a task run and a step of the PC. */
 const MAX_BYTES = COUNTS_BYTES + MAX_SHAPES * SHAPE_BYTES + MAX_FRAME_REFERENCES * (1 + 4 + 5 + 5);
-/** In one long call V8 would swap in code that does not treat the arrays as constants, and often keep it. */
-const STRIP = 128;
+/** The table of shapes in unpack.wat. */
+const SHAPES = { start: 0x100, words: 8 };
 
-/**
- * Makes the function that turns a frame's payload into references; it gives undefined for a malformed payload.
- * The arrays are a closure's constants and not fields, which lets V8 build their addresses and lengths into the loop.
- */
+interface Functions {
+  unpack(tags: number, count: number, known: number, pc: number): [end: number, pc: number];
+}
+
+/** Makes the function that turns a frame's payload into references; it gives undefined for a malformed payload. */
 export function createUnpacker(): (payload: Uint8Array) => ReferenceBatch | undefined {
-  const batch = createBatch(MAX_FRAME_REFERENCES);
-  const { addressLow, addressHigh, access, pc: pcs, task } = batch;
-  const bytes = new Uint8Array(MAX_BYTES);
+  const { functions, bytes: memory, batch } = startBatchModule<Functions>(binary);
+  const { pc: pcs, task } = batch;
+  const bytes = memory.subarray(INPUT_START, INPUT_START + MAX_BYTES);
   const view = viewOf(bytes);
-  const predictions = new Int32Array(PREDICTORS);
-  const accessOf = new Int32Array(MAX_SHAPES);
-  const highOf = new Int32Array(MAX_SHAPES);
-  const maskOf = new Int32Array(MAX_SHAPES);
-  const widthOf = new Uint8Array(MAX_SHAPES);
-  const predictorOf = new Uint8Array(MAX_SHAPES);
-  const sizeShift = SIZE_SHIFT;
+  const shapes = new Int32Array(memory.buffer, SHAPES.start, MAX_SHAPES * SHAPES.words);
   let shapeCount = 0;
   let lastFetch = 0;
   let position = 0;
@@ -32,50 +28,22 @@ export function createUnpacker(): (payload: Uint8Array) => ReferenceBatch | unde
     if (kept > shapeCount || kept + added > MAX_SHAPES) return false;
     shapeCount = kept + added;
     for (let shape = kept; shape < shapeCount; shape++, position += SHAPE_BYTES) {
-      accessOf[shape] = view.getInt32(position, true);
-      highOf[shape] = view.getInt32(position + 4, true);
-      predictorOf[shape] = bytes[position + 8];
-      widthOf[shape] = bytes[position + 9];
-      const kind = accessOf[shape] & KIND_MASK;
-      if (kind > WRITE || predictorOf[shape] >= PREDICTORS || widthOf[shape] >= WIDTH_MASKS.length) return false;
-      if ((kind === FETCH) !== (predictorOf[shape] === 0)) return false;
-      maskOf[shape] = WIDTH_MASKS[widthOf[shape]];
+      const [access, high] = [view.getInt32(position, true), view.getInt32(position + 4, true)];
+      const [predictor, width] = bytes.subarray(position + 8);
+      const kind = access & KIND_MASK;
+      if (kind > WRITE || predictor >= PREDICTORS || width >= WIDTH_MASKS.length) return false;
+      if ((kind === FETCH) !== (predictor === 0)) return false;
+      const mask = WIDTH_MASKS[width];
+      shapes.set([access, high, mask, mask >>> 1, width, predictor * 4, access >>> SIZE_SHIFT], shape * SHAPES.words);
     }
-    return true;
-  }
-
-  /** No branch here depends on the data, but for the check, which is never taken. */
-  function readStrip(tags: number, start: number, end: number): boolean {
-    const known = shapeCount | 0;
-    let at = position | 0;
-    let pc = lastFetch | 0;
-    for (let index = start | 0; index < end; index++) {
-      const shape = bytes[(tags + index) | 0];
-      if (shape >= known) return false;
-      const mask = maskOf[shape];
-      const predictor = predictorOf[shape];
-      const word = accessOf[shape];
-      const low = (predictions[predictor] + (view.getInt32(at, true) & mask) - (mask >>> 1)) | 0;
-      at = (at + widthOf[shape]) | 0;
-      predictions[predictor] = low + (word >>> sizeShift);
-      pc ^= (pc ^ low) & ((predictor - 1) >> 31);
-      addressLow[index] = low;
-      addressHigh[index] = highOf[shape];
-      access[index] = word;
-      pcs[index] = pc;
-    }
-    position = at;
-    lastFetch = pc;
     return true;
   }
 
   function readAddresses(count: number): boolean {
-    const tags = position;
-    position += count;
-    for (let start = 0; start < count; start += STRIP) {
-      if (!readStrip(tags, start, Math.min(start + STRIP, count))) return false;
-    }
-    return true;
+    const [end, pc] = functions.unpack(INPUT_START + position, count, shapeCount, lastFetch);
+    position = end - INPUT_START;
+    lastFetch = pc;
+    return end >= 0;
   }
 
   function readVarint(): number {

@@ -1,5 +1,3 @@
-import { viewOf } from '../chunks.ts';
-
 export const LF = 10;
 export const CR = 13;
 export const SPACE = 32;
@@ -8,25 +6,12 @@ const TAB = 9;
 export const LOWER_CASE = 0x20;
 
 /** The value of each hex digit, and -1 for any other byte. */
-export const HEX_VALUES = Int8Array.from({ length: 256 }, (_, byte) =>
+const HEX_VALUES = Int8Array.from({ length: 256 }, (_, byte) =>
   '0123456789abcdef'.indexOf(String.fromCharCode(byte).toLowerCase()),
 );
 
-let pairTable: Int32Array | undefined;
-
-/** For two bytes, the first high: their value as hex digits, and 16 bits up, 0xf in place of each that is no digit. */
-export function hexPairs(): Int32Array {
-  if (!pairTable) {
-    const single = Int32Array.from(HEX_VALUES, (value) => (value < 0 ? 0xf0000 : value));
-    pairTable = new Int32Array(0x10000);
-    for (let pair = 0; pair < 0x10000; pair++) pairTable[pair] = (single[pair >> 8] << 4) | single[pair & 0xff];
-  }
-  return pairTable;
-}
-
 /** Reads fields straight from bytes. Every line has its ending, which stops each loop without a bounds check. */
 export class Cursor {
-  readonly view: DataView;
   /** The halves of the last hex number, as signed integers. */
   low = 0;
   high = 0;
@@ -34,9 +19,7 @@ export class Cursor {
   constructor(
     readonly bytes: Uint8Array,
     public at = 0,
-  ) {
-    this.view = viewOf(bytes);
-  }
+  ) {}
 
   /** Skips blanks and tells whether there were any. */
   blanks(): boolean {

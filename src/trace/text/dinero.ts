@@ -1,7 +1,8 @@
 // Dinero IV's two text formats. Both ignore whatever follows the last field.
-import { BATCH_CAPACITY, type BatchBuilder } from '../batch.ts';
+import type { BatchBuilder } from '../batch.ts';
 import { FETCH, READ, SIZE_SHIFT, WRITE } from '../references.ts';
-import { CR, type Cursor, HEX_VALUES, hexPairs, LF, LOWER_CASE } from './cursor.ts';
+import type { Cursor } from './cursor.ts';
+import { readDinLines } from './din-lines.ts';
 import { type LineParser, MAX_SIZE, type TextFormat } from './lines.ts';
 
 /** The letters of extended din, in the order of din's labels. */
@@ -15,11 +16,8 @@ const LABEL_OF_LETTER = Int8Array.from({ length: 256 }, (_, byte) =>
 );
 const WORD_BYTES = 4;
 const PAGE_BYTES = 4096;
-// Two characters, read as a little-endian number.
-const ZERO_THEN_SPACE = 0x2030;
-const ZERO_THEN_X = 0x7830;
-/** The longest line that `run` takes: a label, a blank, 0x, 16 digits and CR LF. */
-const LOOK_AHEAD = 22;
+/** After a line that `run` could not take, so many go straight to `record`: they are probably spelled alike. */
+const PAUSE_LINES = 32;
 
 abstract class DineroParser {
   protected pc = 0;
@@ -49,7 +47,7 @@ abstract class DineroParser {
 }
 
 class DinParser extends DineroParser implements LineParser {
-  private readonly pairs = hexPairs();
+  private linesToPause = 0;
 
   record(line: Cursor): boolean {
     if (!line.hex() || line.high !== 0 || line.low >>> 0 > INVALIDATE_LABEL) return false;
@@ -59,56 +57,18 @@ class DinParser extends DineroParser implements LineParser {
     return true;
   }
 
-  /** Takes eight digits at a time without a branch, because lengths and labels vary too much to be predicted. */
   run(lines: Cursor, end: number): number {
-    const { bytes, view } = lines;
-    const { batch } = this.output;
-    const { addressLow, addressHigh, access, pc: pcs } = batch;
-    const { pairs } = this;
-    const first = batch.length;
-    // The batch's last place is left to `record`, which sends the batch.
-    const lastIndex = BATCH_CAPACITY - 1;
-    const lastStart = end - LOOK_AHEAD;
-    let index = first;
-    let start = lines.at | 0;
-    let pc = this.pc | 0;
-    while (start < lastStart && index < lastIndex) {
-      const opening = view.getInt32(start, true);
-      const label = (opening & 0xffff) - ZERO_THEN_SPACE;
-      if (label >>> 0 > FETCH_LABEL) break;
-      let at = (start + 2) | 0;
-      if (((opening >>> 16) | (LOWER_CASE << 8)) === ZERO_THEN_X) at = (at + 2) | 0;
-      const left = view.getInt32(at);
-      const right = view.getInt32((at + 4) | 0);
-      const upper = (pairs[left >>> 16] << 8) | pairs[left & 0xffff];
-      const lower = (pairs[right >>> 16] << 8) | pairs[right & 0xffff];
-      let bits = Math.clz32((upper & ~0xffff) | (lower >>> 16));
-      if (bits === 0) break;
-      let low = (((upper << 16) | (lower & 0xffff)) >>> (32 - bits)) | 0;
-      let high = 0;
-      at = (at + (bits >> 2)) | 0;
-      if (bytes[at] !== LF) {
-        for (; bits < 64 && HEX_VALUES[bytes[at]] >= 0; bits += 4) {
-          high = (high << 4) | (low >>> 28);
-          low = (low << 4) | HEX_VALUES[bytes[at++]];
-        }
-        if (bytes[at] === CR) at++;
-        if (bytes[at] !== LF) break;
-      }
-      start = (at + 1) | 0;
-      low &= -WORD_BYTES;
-      const isFetch = label >> 1;
-      pc ^= (pc ^ low) & (0 - isFetch);
-      addressLow[index] = low;
-      addressHigh[index] = high;
-      access[index] = ((label + READ) & (isFetch - 1)) | (WORD_BYTES << SIZE_SHIFT);
-      pcs[index] = pc;
-      index = (index + 1) | 0;
+    let count = 0;
+    if (this.linesToPause-- > 0) return 0;
+    while (lines.at < end) {
+      const batch = readDinLines(lines, end, this.pc);
+      if (batch.length === 0) break;
+      count += batch.length;
+      this.pc = batch.pc[batch.length - 1];
+      this.output.addAll(batch);
     }
-    this.pc = pc;
-    lines.at = start;
-    batch.length = index;
-    return index - first;
+    this.linesToPause = count === 0 ? PAUSE_LINES : 0;
+    return count;
   }
 }
 

@@ -213,6 +213,17 @@ test('din gives the same references and line numbers however it is spelled and d
   await fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
+test('no byte but a hex digit passes for one in a din address', async () => {
+  for (let byte = 0; byte < 256; byte++) {
+    const character = String.fromCharCode(byte);
+    if (/[\t\n\v\f\r ]/.test(character) || byte === 0x1a) continue;
+    const text = Buffer.from(`2 400\n2 4${character}0\n2 400\n`, 'latin1');
+    const items = await readTrace(text, { format: 'din' }).catch(() => undefined);
+    const address = Number(`0x4${character}0`);
+    expect(items?.[1], `${byte}`).toEqual(address ? reference(fetch(4), address, address) : undefined);
+  }
+});
+
 test.each([
   [
     false,
