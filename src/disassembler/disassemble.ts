@@ -12,10 +12,13 @@ export interface DisassembleOptions extends Omit<AnalysisOptions, 'hints'> {
   syntax?: Syntax;
   /** The text of a hints file. */
   hints?: string;
+  /** Hears of each hint that may not mean what it says. */
+  onWarning?(message: string): void;
 }
 
 export function disassemble(cpu: Cpu, image: Image, options: DisassembleOptions = {}): string {
   const hints = parseHints(new TextEncoder().encode(options.hints), 'hints', cpu);
+  for (const warning of hints.warnings) options.onWarning?.(warning);
   const analysis = analyse(cpu, image, { ...options, hints });
   return options.source ? sourceOf(analysis, options.syntax) : `${[...listingLines(analysis, options)].join('\n')}\n`;
 }

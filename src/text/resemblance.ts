@@ -34,6 +34,7 @@ const SIGNATURES: [string, string, string][] = [
   ['28b52ffd', 'compressed with zstd', UNPACK],
   ['04224d18|02214c18', 'compressed with lz4', 'unpack it first with "lz4 -d"'],
   [`${hexOf('BZh')}3[1-9]314159265359`, 'compressed with bzip2', 'unpack it first with "bzip2 -d"'],
+  [hexOf('CSMITHSN'), 'a snapshot', 'give its program to "coresmith debug", and the snapshot to --restore'],
   [hexOf('%PDF-'), 'a PDF document', 'copy any listing in it into a text file'],
   [hexOf('{\\rtf'), 'a rich text document', 'save it as plain text'],
   ['d0cf11e0a1b11ae1', 'a Word or Excel document', 'save it as plain text or CSV'],

@@ -75,6 +75,7 @@ test('skipped lines are told once', () => {
 describe('what a file resembles', () => {
   test.each([
     ['%PDF-1.4\n', 'a PDF document'],
+    ['CSMITHSN\x02\0\0\0', 'a snapshot'],
     ['PK\x03\x04\x14\0', 'a ZIP archive'],
     [`${'a.bin'.padEnd(257, '\0')}ustar\0`, 'a tar archive'],
     ['!<arch>\n/   ', 'a library of object files'],

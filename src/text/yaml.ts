@@ -2,7 +2,7 @@ import { type Document, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, Pars
 import type { z } from 'zod';
 import { InputError } from '../errors.ts';
 import { INVISIBLES, ODD_BLANKS, plainBlanks } from './blanks.ts';
-import { isBareHex, parseNumber } from './numbers.ts';
+import { isBareHex, mayBeBareHex, parseNumber } from './numbers.ts';
 
 export type KeyPath = readonly PropertyKey[];
 
@@ -67,6 +67,15 @@ export class YamlFile {
       this.lines.linePos(offset).line || 1,
       key ? `${key.replace(/^\./, '')}: ${cause}` : cause,
     );
+  }
+
+  /** For a number such as `0100` or `1e00`, which YAML reads as decimal but a listing means as hex: a message that says so. */
+  doubtAboutHex(path: KeyPath): InputError | undefined {
+    const node = this.document.getIn(path, true);
+    if (!isScalar(node)) return undefined;
+    const text = node.source ?? '';
+    const isDoubtful = mayBeBareHex(text) || (typeof node.value === 'number' && isBareHex(text));
+    return isDoubtful ? this.error(path, `${text} is ${Number(text)} in decimal; for hex, write 0x${text}`) : undefined;
   }
 
   private data(): unknown {

@@ -106,3 +106,21 @@ describe('a board file', () => {
     expect(JSON.parse(readFileSync('docs/board.schema.json', 'utf8'))).toEqual(await boardJsonSchema());
   });
 });
+
+describe.each([
+  ['0100', 100],
+  ['1e00', 1],
+  ['"0100"', 100],
+])('the address %s, which may have been copied from a listing', (text, value) => {
+  const board = (version: number) => `version: ${version}\nextends: h8-3292\norigin: ${text}\n`;
+  const digits = text.replaceAll('"', '');
+  const message = `b.yaml:3: origin: ${digits} is ${value} in decimal; for hex, write 0x${digits}`;
+
+  it('is refused', () => expect(readBoardFile('b.yaml', board(2))).rejects.toThrow(message));
+
+  it('stays decimal in version 1, with a warning', async () => {
+    const warnings: string[] = [];
+    const spec = await readBoardFile('b.yaml', board(1), { onWarning: (warning) => warnings.push(warning) });
+    expect([spec.origin, warnings]).toEqual([value, [message]]);
+  });
+});

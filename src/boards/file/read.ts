@@ -20,10 +20,36 @@ function quantity(value: number | string, parse: (text: string) => number | unde
   return typeof value === 'number' ? value : (parse(value) as number);
 }
 
+/** Version 1 took an address such as `0100` as decimal, so there it is only warned of. */
+function checkAddresses(file: YamlFile, data: BoardFile, { onWarning }: BoardFileOptions): void {
+  const paths: KeyPath[] = [
+    ...(data.memory ?? []).flatMap((_, index) => [
+      ['memory', index, 'start'],
+      ['memory', index, 'size'],
+    ]),
+    ...(data.devices ?? []).map((_, index) => ['devices', index, 'address']),
+    ...Object.keys(data.registers ?? {}).map((name) => ['registers', name]),
+    ...['origin', 'dataOrigin', 'stack'].map((key) => [key]),
+  ];
+  for (const doubt of paths.flatMap((path) => file.doubtAboutHex(path) ?? [])) {
+    if (data.version !== 1) throw doubt;
+    onWarning?.(doubt.message);
+  }
+}
+
+export interface BoardFileOptions {
+  onWarning?(message: string): void;
+}
+
 /** Reads and checks a board file. One of version 1 gives a spec in that version's shape, which `buildBoard` upgrades. */
-export async function readBoardFile(name: string, content: Uint8Array | string): Promise<BoardSpec> {
+export async function readBoardFile(
+  name: string,
+  content: Uint8Array | string,
+  options: BoardFileOptions = {},
+): Promise<BoardSpec> {
   const file = new YamlFile(name, typeof content === 'string' ? content : decodeText(content));
   const data = file.parse(await boardFileSchema(file.parse(versionSchema).version));
+  checkAddresses(file, data, options);
   const at = <T>(path: KeyPath, result: Promise<T>) =>
     result.catch((error) => Promise.reject(error instanceof InputError ? file.error(path, error.message) : error));
   const base = data.extends === undefined ? undefined : await at(['extends'], builtInBoard(data.extends));
