@@ -18,6 +18,8 @@ import type { Memory } from './memory.ts';
 export class Recorder {
   /** References handed to the sink so far. */
   delivered = 0;
+  /** And those that were dropped, since they did not go through the TLB. */
+  untranslated = 0;
   private readonly words: Int32Array;
   private readonly batch: ReferenceBatch;
 
@@ -84,10 +86,12 @@ export class Recorder {
 
   private deliver(): void {
     const { batch, memory } = this;
-    batch.length = memory.hasOptionalMmu && !memory.mmu ? 0 : this.words[CONTROL.traceCursor] >> 2;
+    const recorded = this.words[CONTROL.traceCursor] >> 2;
+    batch.length = memory.hasOptionalMmu && !memory.mmu ? 0 : recorded;
     this.words[CONTROL.traceCursor] = 0;
     this.keepPaged();
     this.delivered += batch.length;
+    this.untranslated += recorded - batch.length;
     if (batch.length > 0) this.sink.references(batch);
   }
 

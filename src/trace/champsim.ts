@@ -10,11 +10,13 @@ interface Layout {
   sourceRegisters: number;
   stores: number;
   loads: number;
+  /** Of the address space's identifier, in a variant that has one. */
+  asid?: number;
 }
 
 export const CHAMPSIM_LAYOUTS = {
   champsim: { bytes: 64, sourceRegisters: 12, stores: 16, loads: 32 },
-  cloudsuite: { bytes: 96, sourceRegisters: 14, stores: 24, loads: 56 },
+  cloudsuite: { bytes: 96, sourceRegisters: 14, stores: 24, loads: 56, asid: 88 },
 } satisfies Record<string, Layout>;
 export type ChampSimVariant = keyof typeof CHAMPSIM_LAYOUTS;
 
@@ -56,6 +58,9 @@ export class ChampSimDecoder implements Decoder {
   private readonly partial: Uint8Array;
   private partialLength = 0;
   private offset = 0;
+  /** Address spaces are numbered in order of appearance. */
+  private readonly tasks = new Map<number, number>();
+  private task = 0;
 
   constructor(
     private readonly name: string,
@@ -92,8 +97,9 @@ export class ChampSimDecoder implements Decoder {
   private record(view: DataView, at: number): void {
     const { layout } = this;
     if (!isSound(view, at, layout)) throw this.error('this is no ChampSim record: the trace is corrupt');
+    if (layout.asid) this.enter(view.getUint8(at + layout.asid));
     const pc = view.getInt32(at, true);
-    this.output.add(pc, view.getInt32(at + 4, true), packAccess(FETCH, 1), pc, 0);
+    this.output.add(pc, view.getInt32(at + 4, true), packAccess(FETCH, 1), pc, this.task);
     let stack = 0;
     for (let index = 0; index < SOURCE_REGISTERS; index++) {
       if (view.getUint8(at + layout.sourceRegisters + index) === STACK_POINTER) stack = VIA_STACK;
@@ -104,11 +110,18 @@ export class ChampSimDecoder implements Decoder {
     this.offset += layout.bytes;
   }
 
+  private enter(asid: number): void {
+    const task = this.tasks.get(asid) ?? this.tasks.size;
+    this.tasks.set(asid, task);
+    if (task !== this.task) this.output.event({ type: 'task-switch', task });
+    this.task = task;
+  }
+
   private slots(view: DataView, start: number, end: number, access: number, pc: number): void {
     for (let at = start; at < end; at += 8) {
       const low = view.getInt32(at, true);
       const high = view.getInt32(at + 4, true);
-      if ((low | high) !== 0) this.output.add(low, high, access, pc, 0);
+      if ((low | high) !== 0) this.output.add(low, high, access, pc, this.task);
     }
   }
 

@@ -109,6 +109,14 @@ class Merger {
     return left;
   }
 
+  /** An address in an event is one of the running task. */
+  private enter(member: Member): void {
+    if (!this.asTasks) return;
+    const task = this.numberOf(member, member.space);
+    if (task !== this.running) this.output.event({ type: 'task-switch', task });
+    this.running = task;
+  }
+
   /** A source's first task or thread takes the source's place in the list; any others come after all of those. */
   private numberOf({ numbers, index }: Member, own: number): number {
     let number = numbers.get(own);
@@ -129,6 +137,10 @@ class Merger {
         for (const [own, task] of member.numbers) {
           if (event.task === undefined || event.task === own) this.output.event({ ...event, task });
         }
+        break;
+      case 'cache':
+        this.enter(member);
+        this.output.event(event);
         break;
       case 'tlb-write':
         // One input's software did not manage a TLB that all share.
@@ -155,6 +167,7 @@ export function interleave(sources: readonly ReferenceSource[], options: Interle
   if (!Number.isInteger(quantum) || quantum < 1) throw new InputError('the quantum must be a whole number above 0');
   return {
     name: sources.map(({ name }) => name).join(' + '),
+    ...(options.as === 'cores' && { cores: sources.length }),
     async play(sink, onProgress) {
       const shares: (number | undefined)[] = sources.map(() => 0);
       const report = (index: number, share: number | undefined) => {

@@ -45,6 +45,8 @@ export type TraceEvent =
   | { type: 'task-switch'; task: number }
   /** Translations are dropped: all of them, or one task's, or one page of a task's. */
   | { type: 'flush'; task?: number; address?: number }
+  /** Caches drop a line unwritten, or write it back and keep it. Without an `address`, every line. */
+  | { type: 'cache'; action: 'invalidate' | 'copy-back'; address?: number }
   /** Software wrote one entry of a TLB that it manages. Without an `address` it matches nothing; without a `task`, all. */
   | { type: 'tlb-write'; slot: number; address?: number; task?: number }
   /** This and the page sizes hold for one task where tasks are interleaved, and otherwise for all. */
@@ -61,11 +63,15 @@ export interface ReferenceSink {
    * references at most, say) between two calls. A rejection stops the source: `play` rejects with the same reason.
    */
   ready?(): Promise<void>;
+  /** Counts of instructions, in order, at each of which a running program should send a `clock` event. */
+  readonly clockAt?: readonly number[];
 }
 
 /** A program or a trace. It plays once: a pipe cannot be rewound, and a program may write files. */
 export interface ReferenceSource {
   readonly name: string;
+  /** Present if its threads ran side by side, on this many cores. */
+  readonly cores?: number;
   /** `onProgress` gets the share done, from 0 to 1, or undefined where the length is unknown. */
   play(sink: ReferenceSink, onProgress?: (share: number | undefined) => void): Promise<void>;
 }

@@ -1,3 +1,4 @@
+import type { Stop } from '../../engine/stop.ts';
 import { InputError } from '../../errors.ts';
 import { describeFault } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
@@ -42,11 +43,22 @@ export function programReferences(
         onProgress?.(maxCycles === Infinity ? undefined : machine.cycles / maxCycles);
         await sink.ready?.();
       };
-      const stop = await drive(loop.run({ until: maxCycles, passes }), betweenSlices, 0);
+      let stop: Stop = { reason: 'limit' };
+      for (const untilInstruction of [...(sink.clockAt ?? []), Infinity]) {
+        stop = await drive(loop.run({ until: maxCycles, untilInstruction, passes }), betweenSlices, 0);
+        if (stop.reason !== 'limit' || machine.cycles >= maxCycles) break;
+        await betweenSlices();
+      }
       if (stop.reason === 'fault') throw new GuestFaultError(`${program.name}: ${describeFault(target, stop)}`);
       if (stop.reason === 'exit' && stop.status !== 0) onWarning?.(`${program.name} ended with status ${stop.status}`);
-      if (machine.recorder?.delivered === 0 && machine.memory.hasOptionalMmu)
-        onWarning?.(`${program.name} made no reference through the TLB: its MMU was off, or its segments linear`);
+      const { delivered = 0, untranslated = 0 } = machine.recorder ?? {};
+      const cause = 'its MMU was off, or its segments linear';
+      if (delivered === 0 && machine.memory.hasOptionalMmu)
+        onWarning?.(`${program.name} made no reference through the TLB: ${cause}`);
+      else if (untranslated > 0) {
+        const [leftOut, all] = [untranslated, untranslated + delivered].map((count) => count.toLocaleString('en-US'));
+        onWarning?.(`${leftOut} of the ${all} references of ${program.name} are left out: for those, ${cause}`);
+      }
     },
   };
 }

@@ -21,6 +21,7 @@ function areRanges(value: unknown, check: (range: Fields) => boolean): boolean {
 const CHECKS: Record<TraceEvent['type'], (event: Fields) => boolean> = {
   'task-switch': ({ task }) => isCount(task),
   flush: ({ task, address }) => isCountOrAbsent(task) && isCountOrAbsent(address),
+  cache: ({ action, address }) => (action === 'invalidate' || action === 'copy-back') && isCountOrAbsent(address),
   'tlb-write': ({ slot, task, address }) => isCount(slot) && isCountOrAbsent(task) && isCountOrAbsent(address),
   regions: ({ regions, origin }) =>
     typeof origin === 'string' && areRanges(regions, ({ kind }) => Object.hasOwn(REGION_KINDS, String(kind))),

@@ -1,7 +1,7 @@
 import { KIND_MASK, type ReferenceBatch, SIZE_SHIFT, type TraceEvent } from '../references.ts';
 import type { TraceWriter } from '../writer.ts';
 import { LF, SPACE } from './cursor.ts';
-import { INVALIDATE_LABEL, TYPE_LETTERS } from './dinero.ts';
+import { COPY_BACK_LABEL, INVALIDATE_LABEL, TYPE_LETTERS } from './dinero.ts';
 import { MAX_SIZE } from './lines.ts';
 
 /** Indexed by kind: fetch, read, write. */
@@ -36,20 +36,22 @@ export class DineroWriter implements TraceWriter {
   }
 
   event(event: TraceEvent): void {
-    if (event.type !== 'flush') {
+    // An invalidation comes with a flush, and one record stands for both.
+    if (event.type === 'flush') this.command(INVALIDATE_LABEL, event.address, 'flushes of more than a page');
+    else if (event.type !== 'cache') {
       if (event.type !== 'clock') this.lost.add(`${event.type} events`);
-    } else if (event.address !== undefined) {
-      this.line(INVALIDATE_LABEL, event.address % 2 ** 32, Math.floor(event.address / 2 ** 32), 1);
-    } else if (this.extended) {
-      this.line(INVALIDATE_LABEL, 0, 0, 0);
-    } else {
-      this.lost.add('flushes of more than a page');
-    }
+    } else if (event.action === 'copy-back') this.command(COPY_BACK_LABEL, event.address, 'copy-backs of every line');
   }
 
   end(): string[] {
     this.flush();
     return [...this.lost];
+  }
+
+  private command(label: number, address: number | undefined, whole: string): void {
+    if (address !== undefined) this.line(label, address % 2 ** 32, Math.floor(address / 2 ** 32), 1);
+    else if (this.extended) this.line(label, 0, 0, 0);
+    else this.lost.add(whole);
   }
 
   private line(label: number, low: number, high: number, size: number): void {

@@ -9,7 +9,7 @@ import { type LineParser, MAX_SIZE, type TextFormat } from './lines.ts';
 export const TYPE_LETTERS = 'rwimcv';
 export const INVALIDATE_LABEL = 5;
 const FETCH_LABEL = 2;
-const COPY_BACK_LABEL = 4;
+export const COPY_BACK_LABEL = 4;
 const KIND_OF_LABEL = Uint8Array.of(READ, WRITE, FETCH, READ);
 const LABEL_OF_LETTER = Int8Array.from({ length: 256 }, (_, byte) =>
   TYPE_LETTERS.indexOf(String.fromCharCode(byte).toLowerCase()),
@@ -26,9 +26,15 @@ abstract class DineroParser {
 
   protected add(label: number, low: number, high: number, size: number): void {
     if (label === INVALIDATE_LABEL) this.invalidate(low, high, size);
-    if (label >= COPY_BACK_LABEL) return;
+    if (label >= COPY_BACK_LABEL) return void this.tellCaches(label, low, high, size);
     if (label === FETCH_LABEL) this.pc = low;
     this.output.add(low, high, KIND_OF_LABEL[label] | (size << SIZE_SHIFT), this.pc, 0);
+  }
+
+  /** As in Dinero, this concerns the one line that holds the address, or with no size every line. */
+  private tellCaches(label: number, low: number, high: number, size: number): void {
+    const action = label === INVALIDATE_LABEL ? 'invalidate' : 'copy-back';
+    this.output.event({ type: 'cache', action, ...(size > 0 && { address: (high >>> 0) * 2 ** 32 + (low >>> 0) }) });
   }
 
   private invalidate(low: number, high: number, size: number): void {
