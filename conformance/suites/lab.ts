@@ -3,6 +3,7 @@ import { deepStrictEqual, ok } from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { openSource } from '../../src/cli/inputs/sources.ts';
 import { type CountOptions, countInput } from '../../src/lab/count.ts';
+import { levelsOf, total } from '../../src/lab/result.ts';
 import { missesAt } from '../../src/report/input-tables.ts';
 import { groupBy } from '../../src/sweep/groups.ts';
 import { interleave } from '../../src/trace/interleave.ts';
@@ -48,6 +49,29 @@ function* dineroCases(trace: string, rows: Row[]): Iterable<Case> {
   }
 }
 
+function* hierarchyCases(): Iterable<Case> {
+  const text = readFileSync(sharedFile('corpus/traces/dinero-hierarchies.tsv'), 'utf8');
+  const rows = text
+    .trim()
+    .split(/\r?\n/)
+    .slice(1)
+    .map((line) => line.split('\t'));
+  for (const [trace, ofTrace] of groupBy(rows, ([name]) => name)) {
+    let pass: ReturnType<typeof countInput> | undefined;
+    for (const [at, [, design, ...expected]] of ofTrace.entries()) {
+      yield {
+        name: `${trace} ${design}`,
+        async run() {
+          pass ??= open(trace).then((source) => countInput(source, { designs: ofTrace.map(([, spec]) => spec) }));
+          const levels = levelsOf((await pass).designs[at]);
+          const column = (key: 'lookups' | 'misses') => levels.map((level) => total(level[key])).join(' ');
+          deepStrictEqual([column('lookups'), column('misses')], expected);
+        },
+      };
+    }
+  }
+}
+
 async function wrongDesigns(source: ReferenceSource, specs: readonly string[]): Promise<string[]> {
   const { designs } = await countInput(source, { designs: specs });
   return designs.filter(({ violations }) => violations.length > 0).map(({ design }) => design);
@@ -66,6 +90,7 @@ export function* cases(): Iterable<Case> {
       run: async () => deepStrictEqual(await wrongDesigns(await open(trace), SAFE_DESIGNS), []),
     };
   }
+  yield* hierarchyCases();
   for (const as of ['tasks', 'cores'] as const) {
     yield {
       name: `all traces as ${as} have no violation in a safe design`,

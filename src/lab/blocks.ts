@@ -31,6 +31,12 @@ export function bitsFor(count: number): number {
   return bits;
 }
 
+/** The usual width that holds addresses with these bits in their high halves. */
+export function addressWidth(highBits: number): number {
+  const used = 64 - Math.clz32(highBits);
+  return used <= 32 ? 32 : used <= 48 ? 48 : used <= 57 ? 57 : 64;
+}
+
 /** Spreads a key over all 32 bits. Use the high ones. */
 export function scramble(low: number, high: number, owner: number): number {
   return Math.imul(low ^ Math.imul(high + (owner << 20), 0x85ebca6b), 0x9e3779b1);

@@ -1,3 +1,4 @@
+import { walkDepth } from './page-table.ts';
 import type { DesignCounts, LogicCounts, Side, StructureCounts, Traffic, Violation } from './result.ts';
 import type { Rows } from './streams/rows.ts';
 
@@ -11,6 +12,14 @@ export interface Structure {
   counts(addressBits: number): StructureCounts;
 }
 
+/** Leads to the next level of a chain. */
+export interface Outlet {
+  /** Asks it for the block that is being looked up. */
+  missed(kind: number): void;
+  /** See `Port`. */
+  request(access: number, low: number, high: number, space: number): void;
+}
+
 /** All that a design counts. Nothing here has a price. */
 export class Ledger {
   readonly traffic: Traffic = { walks: 0, backgroundWalks: 0, lineFills: 0, writeBacks: 0 };
@@ -19,7 +28,14 @@ export class Ledger {
   /** What a reader must know to judge the figures. */
   readonly notes = new Set<string>();
   hotSpots?: DesignCounts['hotSpots'];
-  private readonly misses = new Float64Array(3);
+  /** The details that are no sums, such as a widest mask. A warm-up is not taken off them. */
+  readonly gauges = new Set<string>();
+  outlet?: Outlet;
+  /** The offset bits of the page being translated, which decide the depth of its walk. */
+  pageShift = 0;
+  /** By kind. */
+  readonly misses = new Float64Array(3);
+  private readonly walksByShift = new Float64Array(64);
   private readonly structures: Structure[] = [];
   private readonly gates: (Counter & Omit<LogicCounts, 'bits' | 'operations'> & { bits(width: number): number })[] = [];
   private readonly stalls: (Counter & { cause: string; side: Side })[] = [];
@@ -29,12 +45,15 @@ export class Ledger {
   walk(kind: number): void {
     this.misses[kind]++;
     this.traffic.walks++;
+    this.walksByShift[this.pageShift]++;
+    this.outlet?.missed(kind);
   }
 
   /** A lookup that no cache could answer. */
   lineFill(kind: number): void {
     this.misses[kind]++;
     this.traffic.lineFills++;
+    this.outlet?.missed(kind);
   }
 
   structure<Added extends Structure>(structure: Added): Added {
@@ -70,14 +89,19 @@ export class Ledger {
 
   counts(addressBits: number): Omit<DesignCounts, 'design' | 'name' | 'family' | 'parameters' | 'lookups'> {
     const [fetch, read, write] = this.misses;
+    const { traffic, walksByShift } = this;
+    // A design may add to `traffic.walks` itself.
+    let walkReads = traffic.walks * walkDepth(addressBits);
+    for (const [shift, walks] of walksByShift.entries())
+      walkReads -= walks * (walkDepth(addressBits) - walkDepth(addressBits, shift));
     return {
       misses: { fetch, read, write },
-      traffic: this.traffic,
+      traffic: { ...traffic, ...(walkReads > 0 && { walkReads }) },
       structures: this.structures.map((structure) => structure.counts(addressBits)),
       logic: this.gates.map(({ count, bits, ...gate }) => ({ ...gate, bits: bits(addressBits), operations: count })),
       stalls: this.stalls.map(({ count, ...stall }) => ({ ...stall, cycles: count })),
-      violations: this.wrong,
-      details: this.details,
+      violations: this.wrong.map((violation) => ({ ...violation })),
+      details: { ...this.details },
       notes: [...this.notes],
       ...(this.hotSpots && { hotSpots: this.hotSpots }),
     };

@@ -7,6 +7,21 @@ export interface Flush {
   address?: number;
 }
 
+export const USUAL_PAGE_SHIFT = 12;
+const MOST_TABLE_LEVELS = 5;
+
+/** The address bits that index one table: it fills a 4 KB page, with entries of 4 bytes or of 8. */
+export function tableIndexBits(addressBits: number): number {
+  return addressBits > 32 ? 9 : 10;
+}
+
+/** The levels of a radix table that a walk reads. A larger page is found nearer the root. */
+export function walkDepth(addressBits: number, pageShift = USUAL_PAGE_SHIFT): number {
+  const indexBits = tableIndexBits(addressBits);
+  const tableBits = Math.min(addressBits, USUAL_PAGE_SHIFT + MOST_TABLE_LEVELS * indexBits);
+  return Math.max(1, Math.ceil((tableBits - Math.max(pageShift, USUAL_PAGE_SHIFT)) / indexBits));
+}
+
 const FILTER_MASK = 0xffff;
 
 /**

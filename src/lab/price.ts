@@ -2,12 +2,15 @@
 import { ARRAY_COSTS, type CostOverrides, type Costs, resolveCosts } from './energy/costs.ts';
 import { type ArrayCost, arrayCost, DEFAULT_NODE_NM } from './energy/model.ts';
 import { DEFAULT_TECHNOLOGY, technologyNamed } from './energy/technologies.ts';
+import { USUAL_PAGE_SHIFT, walkDepth } from './page-table.ts';
 import {
   type DesignCounts,
   type EnergyItem,
   type InputCounts,
   type InputSummary,
+  levelsOf,
   MODEL_VERSION,
+  perThousand,
   STUDY_VERSION,
   type StructureCounts,
   type Study,
@@ -52,18 +55,29 @@ function priceArray(structure: StructureCounts, { nodeNm, costs }: Tariff): Arra
   return { ...cost, dynamicPj: lookupsPj + writes * cost.writePj };
 }
 
+/** The entries of the page table that walks read: those that the processor waits for, and the others. */
+function tableReads({ traffic, parameters }: DesignCounts, addressBits: number) {
+  const { page } = parameters;
+  const depth = walkDepth(addressBits, typeof page === 'number' ? Math.log2(page) : USUAL_PAGE_SHIFT);
+  return { awaited: traffic.walkReads ?? traffic.walks * depth, background: traffic.backgroundWalks * depth };
+}
+
 /** Walks and fills are put down to the side that missed. */
-function trafficItems({ traffic, misses }: DesignCounts, addressBits: number, costs: Costs): EnergyItem[] {
+function trafficItems(counts: DesignCounts, addressBits: number, costs: Costs): EnergyItem[] {
+  const { traffic, misses } = counts;
+  const { backgroundFills = 0, writeThroughs = 0, memoryBytes = 0 } = traffic;
   const fetchShare = misses.fetch / (total(misses) || 1);
   const bySide = (name: string, kind: EnergyItem['kind'], energyPj: number): EnergyItem[] => [
     { name: `${name} for fetches`, side: 'fetch', kind, energyPj: energyPj * fetchShare },
     { name: `${name} for data`, side: 'data', kind, energyPj: energyPj * (1 - fetchShare) },
   ];
-  const walkPj = costs['walk-pj'] * (addressBits > 32 ? 4 : 2);
+  const reads = tableReads(counts, addressBits);
   const items: EnergyItem[] = [
-    ...bySide('walks', 'walk', traffic.walks * walkPj),
-    { name: 'background walks', side: 'data', kind: 'walk', energyPj: traffic.backgroundWalks * walkPj },
-    ...bySide('line fills', 'memory', traffic.lineFills * costs['fill-pj']),
+    ...bySide('walks', 'walk', reads.awaited * costs['walk-pj']),
+    { name: 'background walks', side: 'data', kind: 'walk', energyPj: reads.background * costs['walk-pj'] },
+    ...bySide('line fills', 'memory', (traffic.lineFills + backgroundFills) * costs['fill-pj']),
+    ...bySide('main memory', 'memory', memoryBytes * costs['memory-pj']),
+    { name: 'stores written through', side: 'data', kind: 'memory', energyPj: writeThroughs * costs['write-back-pj'] },
     { name: 'write-backs', side: 'data', kind: 'memory', energyPj: traffic.writeBacks * costs['write-back-pj'] },
   ];
   return items.filter(({ energyPj }) => energyPj > 0);
@@ -78,7 +92,8 @@ function priceDesign(counts: DesignCounts, input: InputSummary, tariff: Tariff):
     return { ...cost, name, side, leakageMw: cost.leakageMw * copies, areaMm2: cost.areaMm2 * copies };
   });
   const stallCycles =
-    traffic.walks * costs['walk-cycles'] +
+    (tableReads(counts, input.addressBits).awaited * costs['walk-cycles']) / walkDepth(input.addressBits) +
+    (traffic.shootdowns ?? 0) * costs['shootdown-cycles'] +
     traffic.lineFills * costs['fill-cycles'] +
     sum(stalls.map(({ cycles }) => cycles));
   // A milliwatt for a nanosecond is a picojoule.
@@ -105,6 +120,11 @@ function priceDesign(counts: DesignCounts, input: InputSummary, tariff: Tariff):
     family: counts.family,
     lookups: total(counts.lookups),
     misses: total(counts.misses),
+    instructions: input.instructions,
+    mpki: perThousand(total(counts.misses), input.instructions),
+    levels: levelsOf(counts).map(({ design, lookups, misses }) => {
+      return { design, lookups: total(lookups), misses: total(misses) };
+    }),
     energyPj,
     stallCycles,
     violations: sum(counts.violations.map(({ count }) => count)),

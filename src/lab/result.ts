@@ -10,8 +10,8 @@ export const MODEL_VERSION = 1;
 /** The references that a piece of hardware serves. */
 export type Side = 'fetch' | 'data' | 'both';
 
-/** Designs of one family do the same job, so only they can be compared. */
-export type Family = 'tlb' | 'cache' | 'snoop';
+/** Designs of one family do the same job, so only they can be compared. A `system` has both TLBs and caches. */
+export type Family = 'tlb' | 'cache' | 'snoop' | 'system';
 
 export type ParameterValue = number | string | boolean;
 
@@ -35,6 +35,8 @@ export interface StructureCounts {
   narrowLookups?: { tagBits: number; lookups: number }[];
   /** Probes of the tags alone, besides `lookups`. */
   tagProbes?: number;
+  /** Only below a chain's first level: the cycles that a lookup may take. */
+  cycles?: number;
 }
 
 /** Logic that a design adds to its arrays. */
@@ -80,6 +82,40 @@ export interface Traffic {
   backgroundWalks: number;
   lineFills: number;
   writeBacks: number;
+  /** The entries of the page table that `walks` read, unless a cache level served them. Stored counts may lack it. */
+  walkReads?: number;
+  /** Line fills that nothing waits for, and stores that were passed on as they came. */
+  backgroundFills?: number;
+  writeThroughs?: number;
+  /** Bytes to and from main memory. Where a design has one, this replaces its fills and writes. */
+  memoryBytes?: number;
+  /** Interruptions of other cores, to make them drop translations. */
+  shootdowns?: number;
+}
+
+export const BREAKDOWNS = ['task', 'region', 'time'] as const;
+export type Breakdown = (typeof BREAKDOWNS)[number];
+
+/** The part of a level's work that was done for the references of one task, or to one region. */
+export interface PartCounts {
+  task?: number;
+  region?: AnalysedRegion;
+  lookups: ByKind;
+  misses: ByKind;
+}
+
+/** One level of a chain, summed over the cores. */
+export interface LevelCounts {
+  design: string;
+  lookups: ByKind;
+  misses: ByKind;
+  /** Of a cache. */
+  writeBacks?: number;
+  /** These are present if asked for. */
+  tasks?: PartCounts[];
+  regions?: PartCounts[];
+  /** Misses in each interval of the input's `intervals`. */
+  missesOverTime?: number[];
 }
 
 export interface DesignCounts {
@@ -93,6 +129,8 @@ export interface DesignCounts {
   lookups: ByKind;
   /** Lookups that no level of the design could answer. */
   misses: ByKind;
+  /** Stored counts of a design with one level may lack this; see `levelsOf`. */
+  levels?: LevelCounts[];
   traffic: Traffic;
   structures: StructureCounts[];
   logic: LogicCounts[];
@@ -131,6 +169,20 @@ export interface InputSummary {
   /** Empty if none was given and nothing needed them. Data outside them all is heap. */
   regions: RegionSummary[];
   analyses: Analyses;
+  /** Present if `addressBits` was set to less: the width that the input's addresses need. */
+  neededAddressBits?: number;
+  /** Present if there are several. */
+  cores?: number;
+  /** Present if only a part of the input was counted: how long each stretch really was. */
+  window?: {
+    unit: 'instructions' | 'references';
+    skipped: number;
+    warmup: number;
+    measured: number;
+    isInterpolated: boolean;
+  };
+  /** The references in each interval of `missesOverTime`. */
+  intervals?: number[];
 }
 
 export const ANALYSIS_NAMES = ['regions', 'entropy', 'reuse', 'miss-curve', 'page-map'] as const;
@@ -232,6 +284,11 @@ export interface StudyResult {
   family: Family;
   lookups: number;
   misses: number;
+  instructions: number;
+  /** Misses for each thousand instructions; null for a trace without fetches. */
+  mpki: number | null;
+  /** `counts.levels` has more on each. */
+  levels: { design: string; lookups: number; misses: number }[];
   /** `dynamicPj` plus `leakagePj`. */
   energyPj: number;
   stallCycles: number;
@@ -262,6 +319,18 @@ export interface Study {
   inputs: InputSummary[];
   /** One row for each input and design, in the order given. */
   results: StudyResult[];
+}
+
+export function levelsOf({ design, lookups, misses, levels }: DesignCounts): LevelCounts[] {
+  return levels ?? [{ design, lookups, misses }];
+}
+
+export function perThousand(count: number, instructions: number): number | null {
+  return instructions > 0 ? (1000 * count) / instructions : null;
+}
+
+export function byKind([fetch, read, write]: Iterable<number>): ByKind {
+  return { fetch, read, write };
 }
 
 export function total({ fetch, read, write }: ByKind): number {

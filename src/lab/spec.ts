@@ -15,6 +15,8 @@ export interface Parameter<Value extends ParameterValue = ParameterValue> {
   powerOfTwo?: boolean;
   /** An earlier parameter whose value is this one's default. */
   follows?: string;
+  /** At its default it is no part of a design's key, so counts that were stored without it stay valid. */
+  isAddition?: boolean;
 }
 
 export type Parameters = Record<string, Parameter>;
@@ -32,6 +34,21 @@ export function flag(value: boolean, description: string): Parameter<boolean> {
 /** The first choice is the default. */
 export function choice<const Choice extends string>(choices: Choice[], description: string): Parameter<Choice> {
   return { default: choices[0], description, choices };
+}
+
+/** Marks parameters as additions. */
+export function additions<Table extends Parameters>(table: Table): Table {
+  return Object.fromEntries(Object.entries(table).map(([key, each]) => [key, { ...each, isAddition: true }])) as Table;
+}
+
+/** The values that tell one setting of the parameters from another. */
+export function keyValues(
+  parameters: Parameters,
+  values: Record<string, ParameterValue>,
+): Record<string, ParameterValue> {
+  const isUsual = (key: string, { default: usual, follows, isAddition }: Parameter) =>
+    isAddition && values[key] === (follows ? values[follows] : usual);
+  return Object.fromEntries(Object.entries(values).filter(([key]) => !isUsual(key, parameters[key])));
 }
 
 const SWITCHES = new Map([
@@ -54,6 +71,11 @@ function parseValue(parameter: Parameter, text: string): { value: ParameterValue
 
 export function specName(spec: string): string {
   return spec.split(':', 1)[0].trim().toLowerCase();
+}
+
+/** Sets one more key of a spec; in a chain, of its last level. */
+export function withValue(spec: string, key: string, value: ParameterValue): string {
+  return `${spec}${spec.lastIndexOf(':') > spec.search(/\+\s*[a-z][^+]*$/i) ? ',' : ':'}${key}=${value}`;
 }
 
 export function specError(spec: string, parameters: Parameters, cause: string): InputError {

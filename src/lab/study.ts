@@ -1,6 +1,5 @@
 import type { ReferenceSource } from '../trace/references.ts';
-import { type CountOptions, checkDesign, countInput } from './count.ts';
-import { DEFAULT_DESIGNS } from './designs/index.ts';
+import { type CountOptions, checkCounting, countInput } from './count.ts';
 import { type PriceOptions, priceStudy, tariffFor } from './price.ts';
 import type { InputCounts, Study } from './result.ts';
 
@@ -8,11 +7,7 @@ export type StudyOptions = CountOptions & PriceOptions;
 
 /** Throws an `InputError` for a bad design, node or cost, without reading any input. */
 export function checkStudy(options: StudyOptions): void {
-  const { designs = DEFAULT_DESIGNS, ownDesigns } = options;
-  tariffFor(
-    designs.map((spec) => checkDesign(spec, ownDesigns)),
-    options,
-  );
+  tariffFor(checkCounting(options), options);
 }
 
 /** Runs every design on each input in turn, and prices the counts. */

@@ -65,7 +65,7 @@ describe('CSV', () => {
     const failures = [{ input: 'bad.din', designs: ['plain'], error: 'cut short' }];
     const lines = studyCsv({ ...inventedStudy(RESULTS), failures }).split('\n');
     expect(lines[0]).toMatch(
-      /^input,design,family,lookups,misses,energyPj,.*,pareto,extrapolated,error,design.entries$/,
+      /^input,design,family,lookups,misses,energyPj,.*,pareto,extrapolated,error,design.entries,instructions,mpki$/,
     );
     expect(lines[2]).toMatch(/^a.din,"thrifty:a=1,b=2",tlb,1000,10,1500,.*,45,true,true,,8$/);
     expect(lines[3]).toMatch(/,45,false,true,,8$/);

@@ -4,7 +4,12 @@ import { paretoFront } from '../sweep/pareto.ts';
 import { change, count, energy, energyUnit, percent, shareOf, significant } from './quantities.ts';
 import { numberColumn, type Table, tabulate, textColumn } from './table.ts';
 
-export const FAMILY_TITLES: Record<Family, string> = { tlb: 'TLBs', cache: 'Caches', snoop: 'Snoop filters' };
+export const FAMILY_TITLES: Record<Family, string> = {
+  tlb: 'TLBs',
+  cache: 'Caches',
+  snoop: 'Snoop filters',
+  system: 'Whole systems',
+};
 
 export const FRONT_MARK = '*';
 

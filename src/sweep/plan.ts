@@ -1,10 +1,11 @@
 import { InputError } from '../errors.ts';
 import { checkDesign } from '../lab/count.ts';
 import type { Design } from '../lab/design.ts';
-import { findDesign } from '../lab/designs/index.ts';
+import { designKey, levelDesign, levelSpecs } from '../lab/levels/chain.ts';
+import { SYSTEMS } from '../lab/levels/named.ts';
 import { type PriceOptions, tariffFor } from '../lab/price.ts';
 import type { DesignCounts, ParameterValue } from '../lab/result.ts';
-import { givenValues } from '../lab/spec.ts';
+import { givenValues, withValue } from '../lab/spec.ts';
 import { decodeText } from '../text/decode.ts';
 import { parseSize } from '../text/numbers.ts';
 import { type KeyPath, YamlFile } from '../text/yaml.ts';
@@ -50,12 +51,15 @@ export function readPlan(name: string, bytes: Uint8Array, ownDesigns: readonly D
 
   let size = 0;
   const grids = designs.map(({ design: base, ...varied }, index): Grid => {
-    const { parameters } = at(['designs', index], () => findDesign(base, ownDesigns));
-    at(['designs', index], () => givenValues(base, parameters));
+    // In a chain, the keys that vary are those of the last level.
+    const last = levelSpecs(base, { ownDesigns }).at(-1) ?? base;
+    const isSystem = SYSTEMS.some(({ name }) => name === last);
+    const parameters = isSystem ? {} : at(['designs', index], () => levelDesign(last, ownDesigns).parameters);
+    at(['designs', index], () => givenValues(last, parameters));
     const axes = Object.entries(varied).map(([key, given]): Grid['axes'][number] =>
       at(['designs', index, key], () => {
         const values = typeof given === 'object' && !Array.isArray(given) ? valuesIn(given) : [given].flat();
-        for (const value of values) givenValues(withValue(base, key, value), parameters);
+        for (const value of values) givenValues(withValue(last, key, value), parameters);
         return [key, values];
       }),
     );
@@ -76,17 +80,13 @@ export function readPlan(name: string, bytes: Uint8Array, ownDesigns: readonly D
   for (const [index, grid] of grids.entries()) {
     const built = at(['designs', index], () => designsOf(grid, ownDesigns, skipped));
     for (const counts of built) {
-      const key = `${counts.name}:${JSON.stringify(counts.parameters)}`;
+      const key = designKey(counts.design, { ownDesigns });
       if (!distinct.has(key)) distinct.set(key, counts);
     }
   }
   at(['costs'], () => tariffFor([...distinct.values()], { nodeNm, costs }));
   const planned = [...distinct].map(([key, { design }]) => ({ spec: design, key }));
   return { inputs: namedInputs(file, inputs), designs: planned, skipped, nodeNm, costs, goal, group };
-}
-
-function withValue(spec: string, key: string, value: ParameterValue): string {
-  return `${spec}${spec.includes(':') ? ',' : ':'}${key}=${value}`;
 }
 
 function valuesIn(range: Range): number[] {

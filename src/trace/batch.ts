@@ -17,6 +17,30 @@ export function createBatch(capacity = BATCH_CAPACITY): ReferenceBatch {
   };
 }
 
+export function copyOf({ length, addressLow, addressHigh, access, pc, task }: ReferenceBatch): ReferenceBatch {
+  return {
+    length,
+    addressLow: addressLow.slice(0, length),
+    addressHigh: addressHigh.slice(0, length),
+    access: access.slice(0, length),
+    pc: pc.slice(0, length),
+    task: task.slice(0, length),
+  };
+}
+
+/** Some of a batch's references, in the same memory. */
+export function partOf(batch: ReferenceBatch, from: number, to: number): ReferenceBatch {
+  if (to - from === batch.length) return batch;
+  return {
+    length: to - from,
+    addressLow: batch.addressLow.subarray(from, to),
+    addressHigh: batch.addressHigh.subarray(from, to),
+    access: batch.access.subarray(from, to),
+    pc: batch.pc.subarray(from, to),
+    task: batch.task.subarray(from, to),
+  };
+}
+
 /** Gathers single references into batches, and keeps events in their place among them. */
 export class BatchBuilder {
   readonly batch = createBatch();

@@ -1,17 +1,7 @@
+import { copyOf } from './batch.ts';
 import type { ReferenceBatch, ReferenceSource, TraceEvent } from './references.ts';
 
 type Item = ReferenceBatch | TraceEvent;
-
-function copyOf({ length, addressLow, addressHigh, access, pc, task }: ReferenceBatch): ReferenceBatch {
-  return {
-    length,
-    addressLow: addressLow.slice(0, length),
-    addressHigh: addressHigh.slice(0, length),
-    access: access.slice(0, length),
-    pc: pc.slice(0, length),
-    task: task.slice(0, length),
-  };
-}
 
 /** Lets a consumer pull from a source, which pushes: the source is held in `ready` until its last slice is used up. */
 export class Lane {

@@ -8,6 +8,7 @@ export function inventedResult(figures: Partial<StudyResult>): StudyResult {
   return {
     ...{ input: 'a.din', design, family: 'tlb', lookups: 1000, misses: 10, energyPj, stallCycles: 300, violations },
     ...{ dynamicPj: energyPj, leakagePj: 0, dataPathPj: energyPj, slowdown: 0.01, areaMm2: 0.004, accessNs: 0.3 },
+    ...{ instructions: 0, mpki: null, levels: [{ design, lookups: 1000, misses: 10 }] },
     energy: [{ name: 'D-TLB', side: 'data', kind: 'array', energyPj }],
     structures: [{ name: 'D-TLB', lookupPj: 2, writePj: 1, leakageMw: 1, areaMm2: 0.004, accessNs: 0.3, extrapolated }],
     counts: {

@@ -1,12 +1,14 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { InputError } from '../../errors.ts';
+import type { Design } from '../../lab/design.ts';
 import { DEFAULT_DESIGNS } from '../../lab/designs/index.ts';
 import { DEFAULT_NODE_NM } from '../../lab/energy/model.ts';
 import { DEFAULT_TECHNOLOGY, TECHNOLOGY_NAMES } from '../../lab/energy/technologies.ts';
+import type { NamedSystem } from '../../lab/levels/named.ts';
 import { type MemoryMap, parseMemoryMap, parseRange } from '../../lab/regions/parse.ts';
-import { ANALYSIS_NAMES, type AnalysisName, type Study } from '../../lab/result.ts';
+import { ANALYSIS_NAMES, type AnalysisName, BREAKDOWNS, type Breakdown, type Study } from '../../lab/result.ts';
 import { study } from '../../lab/study.ts';
-import { studyCsv } from '../../report/csv.ts';
+import { countsCsv, studyCsv } from '../../report/csv.ts';
 import { studyHtml } from '../../report/html.ts';
 import { studyText } from '../../report/terminal.ts';
 import { decodeText } from '../../text/decode.ts';
@@ -20,7 +22,15 @@ import { Progress } from '../terminal/progress.ts';
 
 interface Flags extends SourceFlags {
   design?: string[];
+  system?: string[];
   plugin?: string[];
+  skip?: number;
+  warmup?: number;
+  measure?: number;
+  cores?: number;
+  addressBits?: number;
+  by?: Breakdown[];
+  counts?: string;
   technology: string;
   node: number;
   cost?: string[];
@@ -42,18 +52,57 @@ Without --design, these are compared: ${DEFAULT_DESIGNS.join(', ')}.
 Examples:
   coresmith study program.elf --report report.html
   coresmith study cc1.din.gz --design tlb:entries=64,ways=4 --design sam --json
+  coresmith study cc1.din.gz --design sam+tlb:entries=1536,ways=12,split=false --design embedded
+  coresmith study run.champsim.xz --design champsim --warmup 1e6 --measure 5e7 --by region --counts -
   coresmith study a.cst b.cst --interleave tasks --design tlb --design tlb:asid-bits=8 --design banked
   coresmith study large.cst --design ctt --profile small.cst --tables tables.json
   coresmith study run.lackey --map run.maps --analyses all --node 22 --cost walk-cycles=100`;
 
-function analysisList(text: string): AnalysisName[] {
-  if (text === 'all') return [...ANALYSIS_NAMES];
-  if (text === 'none') return [];
-  return text.split(',').map((word) => {
-    const name = ANALYSIS_NAMES.find((each) => each === word.trim());
-    if (!name) throw new InvalidArgumentError(`Expected all, none, or some of ${ANALYSIS_NAMES.join(', ')}.`);
-    return name;
-  });
+function listOf<Name extends string>(names: readonly Name[]): (text: string) => Name[] {
+  return (text) => {
+    if (text === 'all') return [...names];
+    if (text === 'none') return [];
+    return text.split(',').map((word) => {
+      const name = names.find((each) => each === word.trim());
+      if (!name) throw new InvalidArgumentError(`Expected all, none, or some of ${names.join(', ')}.`);
+      return name;
+    });
+  };
+}
+
+function systemFiles({ design = [], system = [] }: Flags): string[] {
+  return [...new Set([...design.filter((spec) => /\.ya?ml$/i.test(spec)), ...system])];
+}
+
+/** A system's file may stand where a spec does. */
+async function designsOf(flags: Flags, ownDesigns: Design[]) {
+  const paths = systemFiles(flags);
+  if (paths.length === 0) return { designs: flags.design, ownDesigns };
+  const { readSystem } = await import('../../lab/levels/system-file.ts');
+  const ownSystems: NamedSystem[] = [];
+  for (const path of paths) {
+    const system = readSystem(displayName(path), decodeText(readInput(path)), ownDesigns);
+    if (ownSystems.some(({ name }) => name === system.name))
+      throw new InputError(`${path}: another system is called ${system.name} too; give one of them a "name"`);
+    ownSystems.push(system);
+  }
+  const specs = [...(flags.design ?? []), ...(flags.system ?? [])];
+  return { designs: specs.map((spec) => ownSystems[paths.indexOf(spec)]?.name ?? spec), ownDesigns, ownSystems };
+}
+
+function warnOfLimits({ inputs }: Study, { measure = 0 }: Flags): void {
+  for (const { input, window, addressBits, neededAddressBits } of inputs) {
+    if (window?.isInterpolated)
+      printWarning(
+        `${input} counts its instructions only now and then, so the ends of the measured part are estimates`,
+      );
+    else if (window && window.measured < measure)
+      printWarning(`${input} ended after ${window.measured} of the ${measure} ${window.unit} that were to be measured`);
+    if (neededAddressBits)
+      printWarning(
+        `${input} has addresses of ${neededAddressBits} bits; they are told apart, but priced as ${addressBits}`,
+      );
+  }
 }
 
 function costOverrides(settings: readonly string[] = []): Record<string, string> {
@@ -80,6 +129,7 @@ function openOutputs(flags: Flags, inputs: string[]) {
   const wanted = [
     { path: flags.report, render: studyHtml },
     { path: flags.csv, render: studyCsv },
+    { path: flags.counts, render: countsCsv },
     { path: flags.tables, render: tablesJson },
   ].flatMap(({ path, render }) => (path === undefined ? [] : [{ path, render }]));
   const paths = [...wanted.map(({ path }) => path), ...(flags.json ? ['-'] : [])];
@@ -91,7 +141,7 @@ function openOutputs(flags: Flags, inputs: string[]) {
 
 async function run(inputs: string[], flags: Flags): Promise<void> {
   const { map, profile, plugin = [] } = flags;
-  const read = [...inputs, ...plugin, map, profile].filter((path) => path !== undefined);
+  const read = [...inputs, ...plugin, ...systemFiles(flags), map, profile].filter((path) => path !== undefined);
   if (read.indexOf('-') !== read.lastIndexOf('-')) throw new InputError('standard input can be read only once');
   if (profile === '-' && inputs.length > 1 && !flags.interleave) {
     throw new InputError('the profile is read once for each input, so it cannot be standard input');
@@ -107,8 +157,13 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     }
   }
   const result = await study(sources(), {
-    designs: flags.design,
-    ownDesigns: await loadDesigns(plugin),
+    ...(await designsOf(flags, await loadDesigns(plugin))),
+    skip: flags.skip,
+    warmup: flags.warmup,
+    measure: flags.measure,
+    cores: flags.cores,
+    addressBits: flags.addressBits,
+    by: [...(flags.by ?? []), ...(flags.report ? ['time' as const] : [])],
     technology: flags.technology,
     nodeNm: flags.node,
     costs: costOverrides(flags.cost),
@@ -119,6 +174,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     onProgress: (share) => progress?.update(share),
   }).finally(() => progress?.stop());
 
+  warnOfLimits(result, flags);
   for (const { file, render } of outputs) file.write(await render(result));
   for (const { file } of outputs) file.commit();
   if (flags.json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
@@ -130,7 +186,30 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
 export function define(command: Command): void {
   command
     .argument('<input...>', 'a trace in any format, or a program to run; - is standard input')
-    .option('--design <spec>', 'a design, as name or name:key=value,...; may be repeated', repeated)
+    .option(
+      '--design <spec>',
+      'a design, as name or name:key=value,..., or levels joined by +; may be repeated',
+      repeated,
+    )
+    .option('--system <file>', 'a whole system, from a YAML file; may be repeated', repeated)
+    .option('--skip <n>', 'instructions that no design sees; references, in a trace without fetches', wholeNumber())
+    .option('--warmup <n>', 'instructions after those, which fill the designs and are not counted', wholeNumber())
+    .option('--measure <n>', 'instructions after those, which are counted (default: the rest)', wholeNumber(1))
+    .option(
+      '--cores <n>',
+      'deal the threads to this many cores (default: 1, or one for each interleaved input)',
+      wholeNumber(1),
+    )
+    .option(
+      '--address-bits <n>',
+      'the width of an address (default: 32, 48, 57 or 64, as the input needs)',
+      wholeNumber(),
+    )
+    .option(
+      '--by <list>',
+      `break each level's counts down by all, or some, of ${BREAKDOWNS.join(',')}`,
+      listOf(BREAKDOWNS),
+    )
     .option(
       '--technology <name>',
       `transistors, clock and stall cost: ${TECHNOLOGY_NAMES.join(', ')}`,
@@ -140,10 +219,11 @@ export function define(command: Command): void {
     .option('--json', 'print JSON instead of a table')
     .option('--report <file>', 'write an HTML report with charts')
     .option('--csv <file>', 'write the results as CSV; - is standard output')
+    .option('--counts <file>', 'write lookups and misses by level, side and whatever --by names, as CSV')
     .option(
       '--analyses <list>',
       `all, none or some of ${ANALYSIS_NAMES.join(',')} (default: all for a report)`,
-      analysisList,
+      listOf(ANALYSIS_NAMES),
     )
     .option('--cost <key=value>', 'override a cost, such as walk-cycles=100 or dtlb.lookup-pj=2', repeated)
     .option('--region <kind=start-end>', 'where the stack, global, heap, jvm or application lies, in hex', repeated)

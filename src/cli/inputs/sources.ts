@@ -4,6 +4,7 @@ import { type Command, Option } from 'commander';
 import { InputError } from '../../errors.ts';
 import { type Chunks, concatenate } from '../../trace/chunks.ts';
 import { openThreads } from '../../trace/drmemtrace/threads.ts';
+import { excerpt } from '../../trace/excerpt.ts';
 import { DEFAULT_QUANTUM, type InterleaveOptions, interleave } from '../../trace/interleave.ts';
 import { openTrace, TRACE_FORMATS, type TraceFormat } from '../../trace/open.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
@@ -74,18 +75,26 @@ async function rethrowFor(name: string, error: unknown): Promise<never> {
 /** Opens a file, a folder of threads, or standard input for `-`, and recognises what it holds. */
 export async function openSource(path: string, options: SourceOptions = {}): Promise<ReferenceSource> {
   const { inputFormat, onWarning = printWarning, name = displayName(path) } = options;
+  const { maxCycles } = options;
+  const limited = (trace: ReferenceSource) =>
+    maxCycles === undefined ? trace : excerpt(trace, { edges: [0, 0, maxCycles], unit: 'cycles' });
   const start = options.start ?? ((bytes: Uint8Array) => openProgram(path, bytes, { ...options, onWarning }));
   if (path !== '-' && statsOf(path).isDirectory()) {
     const files = threadFilesIn(path, name).map((file) => traceInput(join(path, file), join(name, file)));
-    return openThreads(name, files, { onWarning, gunzip, crc32 });
+    return limited(await openThreads(name, files, { onWarning, gunzip, crc32 }));
   }
-  return openTrace(traceInput(path, name), {
+  let program: ReferenceSource | undefined;
+  const source = await openTrace(traceInput(path, name), {
     format: inputFormat,
     onWarning,
     gunzip,
     crc32,
-    otherwise: async (chunks) => start(await readProgram(name, chunks)).catch((error) => rethrowFor(name, error)),
+    otherwise: async (chunks) => {
+      program = await start(await readProgram(name, chunks)).catch((error) => rethrowFor(name, error));
+      return program;
+    },
   });
+  return program ? source : limited(source);
 }
 
 /** The options of a command that reads references. */

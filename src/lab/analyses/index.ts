@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.ts';
+import type { Pass } from '../pass.ts';
 import { ANALYSIS_NAMES, type Analyses, type AnalysisName } from '../result.ts';
-import type { Streams } from '../streams/streams.ts';
-import { type Analysis, PAGE_BYTES } from './analysis.ts';
+import { type Analysis, type AnalysisStreams, PAGE_BYTES } from './analysis.ts';
 import { entropy } from './entropy.ts';
 import { missCurves } from './miss-curve.ts';
 import { pageMap } from './page-map.ts';
@@ -16,10 +16,33 @@ const ANALYSES: Record<AnalysisName, Analysis> = {
   'page-map': pageMap,
 };
 
+function streamsOf(pass: Pass, hasWarmup: boolean): AnalysisStreams {
+  let isMeasuring = !hasWarmup;
+  pass.listeners.push({
+    warmedUp() {
+      isMeasuring = true;
+    },
+  });
+  return {
+    get addressBits() {
+      return pass.addressBits;
+    },
+    subscribe(request, reader) {
+      const { warmedUp } = reader;
+      if (warmedUp) pass.listeners.push({ warmedUp });
+      pass.streams.subscribe(
+        request,
+        warmedUp ? reader : { ...reader, run: (rows) => isMeasuring && reader.run(rows) },
+      );
+    },
+  };
+}
+
 /** Sets analyses to watch the streams, and gives a function for their results. */
-export function startAnalyses(names: readonly AnalysisName[], streams: Streams): () => Promise<Analyses> {
+export function startAnalyses(names: readonly AnalysisName[], pass: Pass, hasWarmup: boolean): () => Promise<Analyses> {
   const unknown = names.find((name) => !ANALYSIS_NAMES.includes(name));
   if (unknown) throw new InputError(`unknown analysis "${unknown}"; the analyses are: ${ANALYSIS_NAMES.join(', ')}`);
+  const streams = streamsOf(pass, hasWarmup);
   const started = ANALYSIS_NAMES.filter((name) => names.includes(name)).map((name) => ANALYSES[name](streams));
   return async () => {
     const analyses = { pageBytes: PAGE_BYTES };

@@ -40,6 +40,11 @@ class LruStack {
     if (pushed !== NO_KEY) this.sink(pushed);
   }
 
+  clearCounts(): void {
+    this.lookups = 0;
+    this.hitsAtDepth.fill(0);
+  }
+
   curve(side: Side): MissCurve {
     const { lookups, hitsAtDepth } = this;
     const length = lookups === 0 ? 0 : Math.max(1, hitsAtDepth.findLastIndex((hits) => hits > 0) + 1);
@@ -91,6 +96,9 @@ export const missCurves: Analysis = (streams) => {
       run(rows) {
         for (let row = 0; row < rows.length; row++) (rows.kind[row] === FETCH ? fetch : data).add(rows, row);
       },
+      warmedUp() {
+        for (const stack of [fetch, data]) stack.clearCounts();
+      },
     },
   );
   streams.subscribe(
@@ -99,6 +107,7 @@ export const missCurves: Analysis = (streams) => {
       run(rows) {
         for (let row = 0; row < rows.length; row++) both.add(rows, row);
       },
+      warmedUp: () => both.clearCounts(),
     },
   );
   return () => ({ missCurves: [fetch.curve('fetch'), data.curve('data'), both.curve('both')] });

@@ -1,7 +1,8 @@
 import { bitsFor, scramble } from '../blocks.ts';
+import { PseudoLru } from './pseudo-lru.ts';
 import { Random } from './random.ts';
 
-export type Policy = 'lru' | 'fifo' | 'random';
+export type Policy = 'lru' | 'fifo' | 'random' | 'plru';
 
 export interface Geometry {
   entries: number;
@@ -9,6 +10,8 @@ export interface Geometry {
   ways?: number;
   policy?: Policy;
   seed?: number;
+  /** `sequential` reads the tags first, and then only the way that matched. */
+  access?: 'parallel' | 'sequential';
 }
 
 /** What `find` gives when nothing matches. */
@@ -25,20 +28,24 @@ const NEWER = 6;
 const HEAD = 7;
 const FIELDS = 8;
 const NOBODY = -1;
+const NO_FIELDS = new Int32Array(0);
+const NO_BUCKETS = Int32Array.of(ABSENT, ABSENT);
 
 /**
  * Tagged entries in sets, under any TLB or cache. A key is a block number and its owner, such as an address space.
  * A hash finds an entry and a ring orders its set, so the time of an access does not depend on the associativity.
+ * It takes no memory until its first fill, so a design can be checked, or refused for its size, at no cost.
  */
 export class AssociativeArray {
   readonly entries: number;
   readonly ways: number;
   readonly sets: number;
-  private readonly fields: Int32Array;
-  private readonly buckets: Int32Array;
-  private readonly bucketShift: number;
+  private fields = NO_FIELDS;
+  private buckets = NO_BUCKETS;
+  private bucketShift = 31;
   private readonly refreshes: boolean;
   private readonly random?: Random;
+  private readonly trees?: PseudoLru;
 
   constructor({ entries, ways = entries, policy = 'lru', seed = 1 }: Geometry) {
     this.entries = entries;
@@ -46,6 +53,11 @@ export class AssociativeArray {
     this.sets = entries / ways;
     this.refreshes = policy === 'lru';
     this.random = policy === 'random' ? new Random(seed) : undefined;
+    this.trees = policy === 'plru' ? new PseudoLru(entries, ways) : undefined;
+  }
+
+  private allocate(): void {
+    const { entries, ways } = this;
     const bucketBits = bitsFor(entries) + (entries <= 1024 ? 4 : 1);
     this.buckets = new Int32Array(2 ** bucketBits).fill(ABSENT);
     this.bucketShift = 32 - bucketBits;
@@ -75,6 +87,7 @@ export class AssociativeArray {
   findMasked(low: number, high: number, owner: number, mask: number): number {
     const { fields } = this;
     let found = ABSENT;
+    if (fields === NO_FIELDS) return found;
     for (let slot = 0; slot < this.entries * FIELDS; slot += FIELDS) {
       if (((fields[slot] ^ low) & mask) !== 0 || fields[slot + OWNER] !== owner) continue;
       if (fields[slot] !== low || fields[slot + HIGH] !== high) return slot;
@@ -86,13 +99,17 @@ export class AssociativeArray {
   /** Records a hit. */
   touch(slot: number): void {
     if (this.refreshes) this.makeNewest(slot);
+    else this.trees?.touch(slot / FIELDS);
   }
 
   /** The entry that a block would replace: an empty one if its set has any. */
   victim(low: number, high: number): number {
+    if (this.fields === NO_FIELDS) this.allocate();
     const set = this.setOf(low, high);
     const oldest = this.fields[(this.entries + set) * FIELDS + NEWER];
-    return this.random && this.isValid(oldest) ? this.slotAt(set, this.random.below(this.ways)) : oldest;
+    if (this.refreshes || !this.isValid(oldest)) return oldest;
+    if (this.trees) return this.slotAt(set, this.trees.victim(set));
+    return this.random ? this.slotAt(set, this.random.below(this.ways)) : oldest;
   }
 
   put(slot: number, low: number, high: number, owner: number, value: number): void {
@@ -106,6 +123,7 @@ export class AssociativeArray {
     fields[slot + CHAIN] = buckets[bucket];
     buckets[bucket] = slot;
     this.makeNewest(slot);
+    this.trees?.touch(slot / FIELDS);
   }
 
   insert(low: number, high: number, owner: number, value: number): void {
@@ -132,6 +150,15 @@ export class AssociativeArray {
     }
   }
 
+  /** Visits the entries in use: the last set first, and in each the oldest first. */
+  eachOldestFirst(visit: (slot: number) => void): void {
+    const { fields } = this;
+    for (let head = fields.length - FIELDS; head >= this.entries * FIELDS; head -= FIELDS) {
+      for (let slot = fields[head + NEWER]; slot !== head; slot = fields[slot + NEWER])
+        if (this.isValid(slot)) visit(slot);
+    }
+  }
+
   setOf(low: number, high: number): number {
     const { sets } = this;
     if ((sets & (sets - 1)) === 0) return low & (sets - 1);
@@ -139,6 +166,7 @@ export class AssociativeArray {
   }
 
   slotAt(set: number, way: number): number {
+    if (this.fields === NO_FIELDS) this.allocate();
     return (set * this.ways + way) * FIELDS;
   }
 

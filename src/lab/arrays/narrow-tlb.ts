@@ -16,6 +16,7 @@ export class NarrowTlb extends Tlb {
   }
 
   override lookup(rows: Rows, row: number): boolean {
+    if (this.needsKey(rows)) return this.lookup(this.keyOf(rows, row), 0);
     const { array, bits } = this;
     this.countLookups(rows.count[row]);
     // An entry is filled only when nothing matches, so an exact match is the only one.

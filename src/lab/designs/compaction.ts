@@ -4,7 +4,7 @@ import { choice, whole } from '../spec.ts';
 import { Cycles } from '../streams/cycles.ts';
 import { type Rows, STACK } from '../streams/rows.ts';
 import { Compactor } from './compactor.ts';
-import { cycles, ports } from './parameters.ts';
+import { cycles, itlbOptions, ports, tlbFeatures } from './parameters.ts';
 import { router, SEMANTIC, SemanticTlbs } from './semantic.ts';
 
 /** A fetch further than this from the last one, or before it, follows a jump. */
@@ -35,7 +35,8 @@ export const compaction = defineDesign({
   build(values, hardware) {
     const { mode, sides, width, page: pageBytes } = values;
     const isSam = values.dtlb === 'sam';
-    const itlb = hardware.tlb({ name: 'itlb', side: 'fetch', entries: values.itlb, pageBytes });
+    hardware.tlbFeatures = tlbFeatures(values);
+    const itlb = hardware.tlb(itlbOptions(values));
     const dtlb = isSam
       ? new SemanticTlbs(values, hardware)
       : hardware.tlb({ name: 'dtlb', side: 'data', entries: values.entries, ports: values.ports, pageBytes });
@@ -68,7 +69,15 @@ export const compaction = defineDesign({
       fetches?.clear();
       data.clear();
     };
-    hardware.listen({ switchTo: clear, flush: clear });
+    hardware.listen({
+      switchTo: clear,
+      flush: clear,
+      warmedUp() {
+        endCycle();
+        clock.close();
+        for (const side of [fetches, data]) if (side) side.removedInCycle = side.removedByLatch = 0;
+      },
+    });
     return {
       stream: { blockBytes: pageBytes, fold: 'none', regions: isSam },
       run(rows) {

@@ -26,6 +26,7 @@ export class DeterministicTlb implements FirstLevel {
   ) {
     this.tlb = hardware.narrowTlb(regionOptions('global', values));
     hardware.details.globalBits = 0;
+    hardware.gauges.add('globalBits');
   }
 
   holds(rows: Rows, row: number): boolean {

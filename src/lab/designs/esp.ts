@@ -47,6 +47,7 @@ export class SpeculativeTlb implements FirstLevel {
     this.masks = hardware.logic('mask logic', 'data', 'mask', numberBits);
     this.replaying = hardware.stall('replay', 'data');
     Object.assign(hardware.details, { replays: 0, stackBits: 0 });
+    hardware.gauges.add('stackBits');
     hardware.listen({
       switchTo: () => {
         this.thread = -1;

@@ -2,7 +2,16 @@ import { refillWay } from '../../trace/refill-way.ts';
 import { defineDesign } from '../design.ts';
 import { seed } from './parameters.ts';
 
-const TLB = { name: 'tlb', side: 'both', entries: 64, ways: 4, pageBytes: 8192, asidBits: 6 } as const;
+export const ETRAX_PAGE_BYTES = 8192;
+const TLB = {
+  name: 'tlb',
+  side: 'both',
+  entries: 64,
+  ways: 4,
+  pageBytes: ETRAX_PAGE_BYTES,
+  asidBits: 6,
+  hasOneSize: true,
+} as const;
 const ROWS = TLB.entries / TLB.ways;
 
 export const etrax = defineDesign({

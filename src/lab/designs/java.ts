@@ -6,7 +6,7 @@ import type { Hardware } from '../hardware.ts';
 import { KeyTable, NO_KEY } from '../key-table.ts';
 import { type Values, whole } from '../spec.ts';
 import { JVM, type Rows } from '../streams/rows.ts';
-import { cycles, itlb, page } from './parameters.ts';
+import { cycles, ITLB_SHAPE, itlb, itlbOptions, page, TLB_FEATURES, tlbFeatures } from './parameters.ts';
 
 const fetchParameters = (objectEntries: number) => ({
   jvm: whole(2, "entries for the virtual machine's own code"),
@@ -100,8 +100,13 @@ export const jItlb = defineDesign({
   name: 'j-itlb',
   title: "instruction TLBs for a virtual machine's code and for the application's, with an optional object iTLB",
   family: 'tlb',
-  parameters: { ...fetchParameters(0), dtlb: whole(32, 'entries of the data TLB, which is conventional') },
+  parameters: {
+    ...fetchParameters(0),
+    dtlb: whole(32, 'entries of the data TLB, which is conventional'),
+    ...TLB_FEATURES,
+  },
   build(values, hardware) {
+    hardware.tlbFeatures = tlbFeatures(values);
     const fetches = splitFetches(values, hardware);
     const data = hardware.tlb({ name: 'dtlb', side: 'data', entries: values.dtlb, pageBytes: values.page });
     return javaModel(values.page, fetches, data);
@@ -112,9 +117,10 @@ export const jDtlb = defineDesign({
   name: 'j-dtlb',
   title: 'one data TLB for reads and one for writes',
   family: 'tlb',
-  parameters: { ...DATA, itlb },
+  parameters: { ...DATA, itlb, ...ITLB_SHAPE, ...TLB_FEATURES },
   build(values, hardware) {
-    const fetches = hardware.tlb({ name: 'itlb', side: 'fetch', entries: values.itlb, pageBytes: values.page });
+    hardware.tlbFeatures = tlbFeatures(values);
+    const fetches = hardware.tlb(itlbOptions(values));
     return javaModel(values.page, fetches, splitData(values, hardware));
   },
 });
@@ -123,6 +129,9 @@ export const java = defineDesign({
   name: 'java',
   title: 'J-iTLB, the object iTLB and J-dTLB together',
   family: 'tlb',
-  parameters: { ...fetchParameters(8), ...DATA },
-  build: (values, hardware) => javaModel(values.page, splitFetches(values, hardware), splitData(values, hardware)),
+  parameters: { ...fetchParameters(8), ...DATA, ...TLB_FEATURES },
+  build(values, hardware) {
+    hardware.tlbFeatures = tlbFeatures(values);
+    return javaModel(values.page, splitFetches(values, hardware), splitData(values, hardware));
+  },
 });

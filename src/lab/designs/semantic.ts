@@ -5,9 +5,9 @@ import { bitsFor } from '../blocks.ts';
 import type { Model } from '../design.ts';
 import type { Hardware } from '../hardware.ts';
 import type { Counter } from '../ledger.ts';
-import { type Values, whole } from '../spec.ts';
+import { additions, type Values, whole } from '../spec.ts';
 import { GLOBAL, HEAP, type Rows, STACK } from '../streams/rows.ts';
-import { cycles, itlb, page, ports } from './parameters.ts';
+import { cycles, ITLB_SHAPE, itlb, itlbOptions, page, ports, TLB_FEATURES, tlbFeatures } from './parameters.ts';
 
 export const SEMANTIC = {
   stack: whole(2, 'entries of the stack TLB'),
@@ -19,6 +19,9 @@ export const SEMANTIC = {
   'l2-cycles': cycles(1, 'cycles that a second-level lookup adds'),
   itlb,
   page,
+  ...additions({ 'heap-ways': whole(32, 'entries in a set of the heap TLB', { follows: 'heap' }) }),
+  ...ITLB_SHAPE,
+  ...TLB_FEATURES,
 };
 export type SemanticValues = Values<typeof SEMANTIC>;
 
@@ -38,7 +41,7 @@ export function router(hardware: Hardware, pageBytes: number): (lookups: number)
 
 export function regionOptions(region: 'stack' | 'global' | 'heap', values: SemanticValues) {
   const { [region]: entries, [`${region}-ports` as const]: ports, page: pageBytes } = values;
-  return { name: `${region}-tlb`, side: 'data' as const, entries, ports, pageBytes };
+  return { name: `${region}-tlb`, side: 'data' as const, entries, ports, pageBytes, ...tlbFeatures(values) };
 }
 
 export class SemanticTlbs {
@@ -51,7 +54,7 @@ export class SemanticTlbs {
   constructor(values: SemanticValues, hardware: Hardware, own: { stack?: FirstLevel; global?: FirstLevel } = {}) {
     this.stack = own.stack ?? hardware.tlb(regionOptions('stack', values));
     this.global = own.global ?? hardware.tlb(regionOptions('global', values));
-    this.heap = hardware.tlb(regionOptions('heap', values));
+    this.heap = hardware.tlb({ ...regionOptions('heap', values), ways: values['heap-ways'], access: values.access });
     this.waiting = hardware.stall('second level', 'data');
     this.secondLevelCycles = values['l2-cycles'];
   }
@@ -81,7 +84,7 @@ export function semanticModel(
   hardware: Hardware,
   own?: { stack?: FirstLevel; global?: FirstLevel },
 ): Model {
-  const fetches = hardware.tlb({ name: 'itlb', side: 'fetch', entries: values.itlb, pageBytes: values.page });
+  const fetches = hardware.tlb({ ...itlbOptions(values), ...tlbFeatures(values) });
   const data = new SemanticTlbs(values, hardware, own);
   const route = router(hardware, values.page);
   return {

@@ -1,8 +1,9 @@
 import { FETCH } from '../../trace/references.ts';
 import { defineDesign } from '../design.ts';
+import type { LevelModel } from '../levels/model.ts';
 import type { Side } from '../result.ts';
 import { flag, whole } from '../spec.ts';
-import { cycles, page, policy, ports, seed } from './parameters.ts';
+import { asidBits, cycles, FETCH_SHAPE, fetchShape, levelKeys, page, policy, ports, seed } from './parameters.ts';
 
 export const tlb = defineDesign({
   name: 'tlb',
@@ -15,19 +16,28 @@ export const tlb = defineDesign({
     policy,
     split: flag(true, 'one array for fetches and one for data'),
     ports: ports(1),
-    'asid-bits': whole(0, 'bits that tag an entry with its task; with 0, a task switch flushes', { min: 0, max: 16 }),
+    'asid-bits': asidBits,
     'l2-entries': whole(0, 'entries of a unified second level; 0 for none', { min: 0 }),
     'l2-ways': whole(4, 'its entries in a set'),
     'l2-cycles': cycles(1, 'cycles that a lookup in it adds'),
     seed,
+    ...FETCH_SHAPE,
+    ...levelKeys(1),
   },
 
-  build(values, hardware) {
+  build(values, hardware): LevelModel {
     const { entries, ways, split } = values;
-    const common = { pageBytes: values.page, policy: values.policy, seed: values.seed, asidBits: values['asid-bits'] };
-    const first = (name: string, side: Side) =>
-      hardware.tlb({ ...common, name, side, entries, ways, ports: values.ports });
-    const fetches = split ? first('itlb', 'fetch') : first('tlb', 'both');
+    const common = {
+      pageBytes: values.page,
+      policy: values.policy,
+      seed: values.seed,
+      access: values.access,
+      asidBits: values['asid-bits'],
+    };
+    const first = (name: string, side: Side, shape = { entries, ways }) =>
+      hardware.tlb({ ...common, name, side, ...shape, ports: values.ports });
+    const ofFetches = fetchShape(values);
+    const fetches = split ? first('itlb', 'fetch', ofFetches) : first('tlb', 'both');
     const data = split ? first('dtlb', 'data') : fetches;
     const second =
       values['l2-entries'] > 0
@@ -41,6 +51,8 @@ export const tlb = defineDesign({
         : undefined;
     const waiting = second && hardware.stall('second level', 'both');
     return {
+      cycles: values.cycles,
+      isShared: values.shared,
       stream: { blockBytes: values.page, fold: !split ? 'all' : second ? 'fetches' : 'sides' },
       holds: (rows, row) => (rows.kind[row] === FETCH ? fetches : data).holds(rows, row),
       run(rows) {

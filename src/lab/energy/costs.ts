@@ -8,11 +8,13 @@ import { type Technology, USUAL_TLB } from './technologies.ts';
 export const COST_DESCRIPTIONS = {
   'clock-mhz': 'the clock, which turns leakage power into energy',
   cell: 'hp, lop or lstp: the transistors of every array',
-  'walk-cycles': 'cycles of a page walk',
-  'walk-pj': 'energy of a walk for each level of the page table: 2 for 32-bit addresses, otherwise 4',
+  'walk-cycles': 'cycles of a walk to a 4 KB page; a shorter walk takes its share',
+  'walk-pj': 'energy of a walk for each level of the page table that it reads',
   'fill-cycles': 'cycles of a line fill',
   'fill-pj': 'energy of reading a line from the next level',
   'write-back-pj': 'energy of writing a line to it',
+  'memory-pj': 'energy of a byte to or from main memory',
+  'shootdown-cycles': 'cycles that a core loses when another makes it drop translations',
   'stall-pj': 'energy of the rest of the processor in a stall cycle',
   'comparator-pj': 'energy of a 20-bit comparison; other widths are in proportion, as for the next three',
   'latch-pj': 'energy of comparing with a 20-bit latch',
@@ -52,6 +54,10 @@ function defaultCosts(technology: Technology, nodeNm: number): Costs {
     'fill-cycles': 6,
     'fill-pj': rounded(line.lookupPj),
     'write-back-pj': rounded(line.writePj),
+    // 1.3 nJ for 64 bits of DRAM, the lower figure in Horowitz, ISSCC 2014.
+    'memory-pj': 160,
+    // Assumed: an interrupt and a short handler.
+    'shootdown-cycles': 200,
     'stall-pj': rounded(technology.stallPj(nodeNm)),
     'comparator-pj': rounded(300 * fromMicrowatts),
     'latch-pj': rounded(140 * fromMicrowatts),

@@ -1,4 +1,6 @@
-import type { ReferenceBatch, ReferenceSink, RegionKind, TraceEvent } from '../../trace/references.ts';
+import { copyOf, partOf } from '../../trace/batch.ts';
+import type { ReferenceBatch, RegionKind } from '../../trace/references.ts';
+import type { PassEvent, Stage } from '../pass.ts';
 import { inferRegions, ThreadSample } from './infer.ts';
 import type { RegionMap } from './region-map.ts';
 
@@ -7,34 +9,23 @@ const SAMPLE_REFERENCES = 50_000;
 /** The most that are held back while waiting for them. */
 const MOST_HELD = 500_000;
 
-function slice(batch: ReferenceBatch, from: number, to: number, method: 'slice' | 'subarray'): ReferenceBatch {
-  return {
-    length: to - from,
-    addressLow: batch.addressLow[method](from, to),
-    addressHigh: batch.addressHigh[method](from, to),
-    access: batch.access[method](from, to),
-    pc: batch.pc[method](from, to),
-    task: batch.task[method](from, to),
-  };
-}
-
 /**
  * Holds references back when a thread appears whose regions are unknown, infers them, and then lets the references
  * through. So a region is in force from its first use, and the outcome does not depend on the size of the batches.
  */
-export class LookAhead implements ReferenceSink {
+export class LookAhead implements Stage {
   private space = 0;
   private readonly seenThreads = new Uint8Array(0x10000);
   private readonly seenSpaces = new Set<number>();
   private readonly samples = new Map<number, ThreadSample>();
   private unfinishedSamples = 0;
-  private held: (ReferenceBatch | TraceEvent)[] = [];
+  private held: (ReferenceBatch | PassEvent)[] = [];
   private heldReferences = 0;
   private mayInfer = true;
 
   constructor(
     private readonly regions: RegionMap,
-    private readonly sink: ReferenceSink,
+    private readonly sink: Stage,
   ) {}
 
   references(batch: ReferenceBatch): void {
@@ -42,14 +33,14 @@ export class LookAhead implements ReferenceSink {
     for (let from = 0; from < batch.length; ) {
       if (this.samples.size === 0) {
         const to = this.firstOfNewThread(batch, from);
-        if (to > from) this.sink.references(to - from === batch.length ? batch : slice(batch, from, to, 'subarray'));
+        if (to > from) this.sink.references(partOf(batch, from, to));
         from = to;
       }
       if (from < batch.length) from = this.hold(batch, from);
     }
   }
 
-  event(event: TraceEvent): void {
+  event(event: PassEvent): void {
     if (event.type === 'task-switch') {
       this.space = event.task;
       this.mayInfer = true;
@@ -115,7 +106,7 @@ export class LookAhead implements ReferenceSink {
       index++;
       isEnough = ++this.heldReferences === MOST_HELD || this.unfinishedSamples === 0;
     }
-    this.held.push(slice(batch, from, index, 'slice'));
+    this.held.push(copyOf(partOf(batch, from, index)));
     if (isEnough) this.release();
     return index;
   }

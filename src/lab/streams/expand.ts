@@ -1,17 +1,16 @@
 import { KIND_MASK, SIZE_SHIFT } from '../../trace/references.ts';
 import { ROW_CAPACITY, Rows } from './rows.ts';
-import { lane, SLICE_CAPACITY, STRIP, slice } from './slice.ts';
+import { type Columns, SLICE_CAPACITY, STRIP } from './slice.ts';
 
-function createExpander() {
-  const rows = new Rows(0);
+/** Turns the runs of the lane into rows, with every column but `frame` and `region`. */
+export function createExpander({ slice, lane }: Columns) {
+  const rows = new Rows(0, slice);
   const { reference, low, high, kind, count, writes } = rows;
   const { addressLow, addressHigh, access } = slice;
   const { places, before, writesBefore } = lane;
-  let highBits = 0;
 
   function wholeStrip(from: number, to: number, shift: number): number {
     let row = rows.length | 0;
-    let bits = 0;
     let run = from | 0;
     for (; run < to; run = (run + 1) | 0, row = (row + 1) | 0) {
       const index = places[run] & (SLICE_CAPACITY - 1);
@@ -19,7 +18,6 @@ function createExpander() {
       const address = addressLow[index] | 0;
       const upper = addressHigh[index] | 0;
       if (((address + (word >>> SIZE_SHIFT) - 1) ^ address) >>> shift !== 0) break;
-      bits |= upper;
       reference[row] = index;
       low[row] = (address >>> shift) | (upper << (32 - shift));
       high[row] = upper >>> shift;
@@ -28,7 +26,6 @@ function createExpander() {
       writes[row] = writesBefore[run + 1] - writesBefore[run];
     }
     rows.length = row;
-    highBits |= bits;
     return run;
   }
 
@@ -57,7 +54,6 @@ function createExpander() {
       );
       let blockLow = (addressLow[index] >>> shift) | (addressHigh[index] << (32 - shift));
       let blockHigh = addressHigh[index] >>> shift;
-      highBits |= addressHigh[index];
       for (let left = further; left >= 0; left--) {
         if (rows.length === ROW_CAPACITY) onFull();
         const row = rows.length++;
@@ -72,15 +68,5 @@ function createExpander() {
       }
       return further;
     },
-
-    /** Every bit set in the high half of an address since the last call. */
-    takeHighBits(): number {
-      const bits = highBits;
-      highBits = 0;
-      return bits;
-    },
   };
 }
-
-/** Turns the runs of the lane into rows, with every column but `frame` and `region`. */
-export const expand = createExpander();

@@ -1,38 +1,13 @@
 /** The loops that every reference passes through. They avoid branches that depend on its kind or its page. */
 import { FETCH, KIND_MASK, SIZE_SHIFT, WRITE } from '../../trace/references.ts';
-import { dataPlaces, lane, memory, SLICE_CAPACITY, STRIP, slice } from './slice.ts';
-import splitBinary from './split.wat';
-
-/** Loads split.wat. Its function gives the number of runs of fetches, and above bit 16 that of the other references. */
-function createSplitter(): (length: number, blockMask: number) => number {
-  const table = new Int32Array(memory.buffer, 0, 64);
-  for (let bits = 0; bits < 16; bits++)
-    table.set(
-      [0, 1, 2, 3].filter((bit) => bits & (1 << bit)),
-      bits * 4,
-    );
-  const { addressLow, addressHigh, access } = slice;
-  const columns = Object.entries({
-    addressLow,
-    addressHigh,
-    access,
-    dataPlaces,
-    places: lane.places,
-    before: lane.before,
-  });
-  const starts = Object.fromEntries(columns.map(([name, column]) => [name, column.byteOffset]));
-  const module = new WebAssembly.Module(splitBinary);
-  return new WebAssembly.Instance(module, { slice: { memory, ...starts } }).exports.split as ReturnType<
-    typeof createSplitter
-  >;
-}
+import type { Kernels } from './kernels.ts';
+import { type Columns, SLICE_CAPACITY, STRIP } from './slice.ts';
 
 /** Each function fills `lane` from `slice`, for blocks of 2^shift bytes. */
-function createFolder() {
+export function createFolder({ slice, lane, dataPlaces }: Columns, { split }: Kernels) {
   const { addressLow, addressHigh, access, task } = slice;
   const { places, before, writesBefore } = lane;
   const list = dataPlaces;
-  let split: ReturnType<typeof createSplitter> | undefined;
   /** What a loop carries from one strip to the next. */
   const carried = new Int32Array(5);
 
@@ -79,7 +54,6 @@ function createFolder() {
 
   /** Takes the fetches, lists the other references in `dataPlaces`, and gives the number of those. */
   function fetches(shift: number): number {
-    split ??= createSplitter();
     const counts = split(slice.length, -1 << shift);
     const runs = counts & 0xffff;
     const data = counts >>> 16;
@@ -125,5 +99,3 @@ function createFolder() {
 
   return { fetches, listed, inOrder };
 }
-
-export const foldLane = createFolder();

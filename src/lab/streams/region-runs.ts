@@ -1,4 +1,4 @@
-import { FETCH } from '../../trace/references.ts';
+import { FETCH, type ReferenceBatch } from '../../trace/references.ts';
 import { GLOBAL, HEAP, JVM, Rows, STACK } from './rows.ts';
 
 /** Folds rows further, now that each region is served on its own: most stack lookups repeat the last one. */
@@ -7,8 +7,8 @@ export class RegionRuns {
   /** For each region, the row that repeats are folded into. */
   private readonly open = new Int32Array(JVM + 1);
 
-  constructor(shift: number) {
-    this.rows = new Rows(shift);
+  constructor(shift: number, slice: ReferenceBatch) {
+    this.rows = new Rows(shift, slice);
   }
 
   fold(from: Rows): Rows {

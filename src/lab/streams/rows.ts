@@ -1,5 +1,5 @@
+import type { ReferenceBatch } from '../../trace/references.ts';
 import { blockAddress } from '../blocks.ts';
-import { slice } from './slice.ts';
 
 export const ROW_CAPACITY = 4096;
 
@@ -36,22 +36,36 @@ export class Rows {
   /** The address space of every row. */
   space = 0;
   /** The references that the rows came from, and the place among them of each row's first lookup. */
-  readonly batch = slice;
-  readonly reference = new Int32Array(ROW_CAPACITY);
+  readonly batch: ReferenceBatch;
+  readonly reference: Int32Array;
   /** The halves of the page or line number. */
-  readonly low = new Int32Array(ROW_CAPACITY);
-  readonly high = new Int32Array(ROW_CAPACITY);
+  readonly low: Int32Array;
+  readonly high: Int32Array;
   /** What the reference page table maps it to. */
-  readonly frame = new Int32Array(ROW_CAPACITY);
+  readonly frame: Int32Array;
   /** Of the first lookup: 0 for a fetch, 1 for a read, 2 for a write. */
-  readonly kind = new Uint8Array(ROW_CAPACITY);
-  readonly region = new Uint8Array(ROW_CAPACITY);
+  readonly kind: Uint8Array;
+  readonly region: Uint8Array;
   /** Lookups in all, and the writes among them. */
-  readonly count = new Int32Array(ROW_CAPACITY);
-  readonly writes = new Int32Array(ROW_CAPACITY);
+  readonly count: Int32Array;
+  readonly writes: Int32Array;
 
   /** `shift` is the number of offset bits in a block. */
-  constructor(public shift: number) {}
+  constructor(
+    public shift: number,
+    batch: ReferenceBatch,
+    capacity = ROW_CAPACITY,
+  ) {
+    this.batch = batch;
+    this.reference = new Int32Array(capacity);
+    this.low = new Int32Array(capacity);
+    this.high = new Int32Array(capacity);
+    this.frame = new Int32Array(capacity);
+    this.kind = new Uint8Array(capacity);
+    this.region = new Uint8Array(capacity);
+    this.count = new Int32Array(capacity);
+    this.writes = new Int32Array(capacity);
+  }
 
   /** The address of a row's page or line, in hex. */
   address(row: number): string {
@@ -62,6 +76,13 @@ export class Rows {
   thread(row: number): number {
     return this.batch.task[this.reference[row]];
   }
+}
+
+/** Rows that hold one lookup, for whoever fills it in. */
+export function singleRow(shift: number, batch: ReferenceBatch): Rows {
+  const rows = new Rows(shift, batch, 1);
+  rows.length = rows.count[0] = 1;
+  return rows;
 }
 
 export interface RowReader {

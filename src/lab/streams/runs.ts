@@ -1,13 +1,11 @@
-import { FETCH, KIND_MASK, READ, WRITE } from '../../trace/references.ts';
-import { PageTable } from '../page-table.ts';
+import { KIND_MASK } from '../../trace/references.ts';
+import type { PageTable } from '../page-table.ts';
 import type { RegionMap } from '../regions/region-map.ts';
-import type { ByKind } from '../result.ts';
-import { expand } from './expand.ts';
-import { foldLane } from './lanes.ts';
 import { RegionRuns } from './region-runs.ts';
 import { type Fold, ROW_CAPACITY, type RowReader, Rows } from './rows.ts';
-import { dataPlaces, IN_ORDER, lane, slice } from './slice.ts';
-import { summarise } from './summary.ts';
+import { IN_ORDER } from './slice.ts';
+import { MOST_ROWS } from './summary.ts';
+import type { Workspace } from './workspace.ts';
 
 /** A lane with a miss is tried again in parts of at least this many runs. */
 const PARTS = 4;
@@ -26,41 +24,23 @@ function holdsAll(reader: RowReader, rows: Rows): boolean {
   return true;
 }
 
-/** Lists the fetches too in `dataPlaces`, and gives the number of other references. */
-function listAll(): number {
-  const { length, access } = slice;
-  let data = 0;
-  for (let index = 0; index < length; index++) data = (data + (((access[index] & KIND_MASK) + 1) >> 1)) | 0;
-  dataPlaces.set(IN_ORDER);
-  return data;
-}
-
 /** Turns references into rows: one for each block touched, less the repeats. */
 export class Runs {
-  readonly pageTable: PageTable;
-  /** By kind: the references, and the further lookups of those that cross into another block. */
-  readonly referenceCounts = new Float64Array(3);
-  private readonly straddles = new Float64Array(3);
-  /** Every bit that was set in the high half of an address. */
-  highBits = 0;
+  /** By kind: the further lookups of references that cross into another block. */
+  readonly straddles = new Float64Array(3);
   regions?: RegionMap;
   private readonly subscribers: Subscriber[] = [];
   private partsFailed = 0;
   private readonly summary: Rows;
-  private readonly regionRuns: RegionRuns;
+  private regionRuns?: RegionRuns;
 
   constructor(
     private readonly shift: number,
     private readonly fold: Exclude<Fold, 'regions'>,
+    private readonly pageTable: PageTable,
+    private readonly workspace: Workspace,
   ) {
-    this.pageTable = new PageTable(shift);
-    this.summary = new Rows(shift);
-    this.regionRuns = new RegionRuns(shift);
-  }
-
-  get lookups(): ByKind {
-    const [fetch, read, write] = this.referenceCounts.map((count, kind) => count + this.straddles[kind]);
-    return { fetch, read, write };
+    this.summary = new Rows(shift, workspace.slice, MOST_ROWS);
   }
 
   subscribe(reader: RowReader, byRegion: boolean): void {
@@ -69,32 +49,27 @@ export class Runs {
 
   switchTo(space: number): void {
     this.summary.space = space;
-    this.pageTable.switchTo(space);
   }
 
   /** Takes the references in the slice. */
   take(): void {
-    const { shift, fold, referenceCounts } = this;
-    let data: number;
+    const { shift, fold } = this;
+    const { foldLane, slice, dataPlaces } = this.workspace;
     if (fold === 'sides') {
-      data = foldLane.fetches(shift);
+      const data = foldLane.fetches(shift);
       this.serve();
       foldLane.listed(data, shift);
       for (const { reader } of this.subscribers) reader.data?.(data);
-    } else {
-      data = listAll();
-      if (fold === 'all') foldLane.listed(slice.length, shift);
-      else foldLane.inOrder(shift, fold === 'fetches');
-    }
-    const writes = lane.writesBefore[lane.length];
-    referenceCounts[FETCH] += slice.length - data;
-    referenceCounts[READ] += data - writes;
-    referenceCounts[WRITE] += writes;
+    } else if (fold === 'all') {
+      dataPlaces.set(IN_ORDER);
+      foldLane.listed(slice.length, shift);
+    } else foldLane.inOrder(shift, fold === 'fetches');
     this.serve();
   }
 
   private serve(): void {
     const { subscribers } = this;
+    const { lane } = this.workspace;
     if (lane.length === 0) return;
     const waiting = this.serveSummary(subscribers, 0, lane.length);
     if (waiting.length === 0) return;
@@ -113,10 +88,9 @@ export class Runs {
   /** A reader that holds every block of some runs needs only their summary. Gives the readers that need rows. */
   private serveSummary(subscribers: Subscriber[], from: number, to: number): Subscriber[] {
     const { summary } = this;
-    if (!subscribers.some(({ reader }) => reader.holds) || !summarise(from, to, summary, this.pageTable))
+    if (!subscribers.some(({ reader }) => reader.holds) || !this.workspace.summarise(from, to, summary, this.pageTable))
       return subscribers;
     this.regions?.classify(summary);
-    for (let row = 0; row < summary.length; row++) this.highBits |= slice.addressHigh[summary.reference[row]];
     return subscribers.filter(({ reader }) => {
       if (!holdsAll(reader, summary)) return true;
       reader.run(summary);
@@ -126,6 +100,7 @@ export class Runs {
 
   private emit(subscribers: Subscriber[], from: number, to: number): void {
     const { straddles } = this;
+    const { expand, slice, lane } = this.workspace;
     const { rows } = expand;
     rows.length = 0;
     rows.shift = this.shift;
@@ -143,13 +118,15 @@ export class Runs {
   }
 
   private deliver(subscribers: Subscriber[]): void {
-    const { rows } = expand;
+    const { rows } = this.workspace.expand;
     let folded: Rows | undefined;
-    this.highBits |= expand.takeHighBits();
     this.pageTable.fillFrames(rows);
     this.regions?.classify(rows);
     for (const { reader, byRegion } of subscribers) {
-      if (byRegion) folded ??= this.regionRuns.fold(rows);
+      if (byRegion) {
+        this.regionRuns ??= new RegionRuns(this.shift, rows.batch);
+        folded ??= this.regionRuns.fold(rows);
+      }
       reader.run(byRegion && folded ? folded : rows);
     }
     rows.length = 0;

@@ -1,61 +1,81 @@
 import { InputError } from '../../errors.ts';
-import type { ReferenceBatch } from '../../trace/references.ts';
-import { bitsFor } from '../blocks.ts';
-import type { Flush } from '../page-table.ts';
-import type { RegionMap } from '../regions/region-map.ts';
-import type { ByKind } from '../result.ts';
+import { FETCH, READ, type ReferenceBatch, WRITE } from '../../trace/references.ts';
+import { addressWidth, bitsFor } from '../blocks.ts';
+import type { Environment } from '../hardware.ts';
 import { FOLDS, type RowReader, type StreamRequest } from './rows.ts';
 import { Runs } from './runs.ts';
 import { eachSlice } from './slice.ts';
 
+/** The offset bits of a stream's blocks. This throws for a request that makes no sense. */
+export function shiftOf({ blockBytes, fold }: StreamRequest): number {
+  const shift = bitsFor(Math.min(blockBytes, 2 ** 30));
+  if (2 ** shift !== blockBytes || shift < 2)
+    throw new InputError("a stream's blockBytes must be a power of two from 4 to 2^30");
+  if (!FOLDS.includes(fold)) throw new InputError(`a stream's fold must be one of ${FOLDS.join(', ')}`);
+  return shift;
+}
+
 /** The streams of rows that designs have asked for. Each is made once, however many designs read it. */
 export class Streams {
+  /** By kind: the references so far, and those of the slice. */
+  readonly referenceCounts = new Float64Array(3);
+  readonly sliceCounts = new Int32Array(3);
+  needRegions = false;
+  private highBits = 0;
   private readonly byKey = new Map<string, Runs>();
-  private readonly all: Runs[] = [];
+  private readonly takers: { take(): void }[] = [];
 
-  constructor(private readonly regions: RegionMap) {}
-
-  get needRegions(): boolean {
-    return this.all.some((runs) => runs.regions);
-  }
+  constructor(private readonly environment: Environment) {}
 
   /** The width of the addresses so far: 32, 48, 57 or 64 bits. */
   get addressBits(): number {
-    const used = 64 - Math.clz32(this.all.reduce((bits, runs) => bits | runs.highBits, 0));
-    return [32, 48, 57].find((bits) => used <= bits) ?? 64;
+    return addressWidth(this.highBits);
   }
 
-  /** By kind. */
-  get referenceCounts(): Float64Array {
-    return this.all[0].referenceCounts;
+  /** The bits that they really use, or 32 if that is more. */
+  get usedBits(): number {
+    return 64 - Math.clz32(this.highBits);
   }
 
-  subscribe({ blockBytes, fold, regions }: StreamRequest, reader: RowReader): { readonly lookups: ByKind } {
-    const shift = bitsFor(Math.min(blockBytes, 2 ** 30));
-    if (2 ** shift !== blockBytes || shift < 2)
-      throw new InputError("a stream's blockBytes must be a power of two from 4 to 2^30");
-    if (!FOLDS.includes(fold)) throw new InputError(`a stream's fold must be one of ${FOLDS.join(', ')}`);
-    const firstFold = fold === 'regions' ? 'sides' : fold;
-    const key = `${shift} ${firstFold}`;
-    const runs = this.byKey.get(key) ?? new Runs(shift, firstFold);
-    if (!this.byKey.has(key)) this.all.push(runs);
+  /** Gives a function for the lookups so far, by kind. */
+  subscribe(request: StreamRequest, reader: RowReader): () => Float64Array {
+    const { regions, pages, workspace } = this.environment;
+    const shift = shiftOf(request);
+    const byRegion = request.fold === 'regions';
+    const fold = request.fold === 'regions' ? 'sides' : request.fold;
+    const key = `${shift} ${fold}`;
+    const runs = this.byKey.get(key) ?? new Runs(shift, fold, pages.table(shift), workspace);
+    if (!this.byKey.has(key)) this.takers.push(runs);
     this.byKey.set(key, runs);
-    if (regions || fold === 'regions') runs.regions = this.regions;
-    runs.subscribe(reader, fold === 'regions');
-    return runs;
+    if (request.regions || byRegion) {
+      runs.regions = regions;
+      this.needRegions = true;
+    }
+    runs.subscribe(reader, byRegion);
+    return () => this.referenceCounts.map((count, kind) => count + runs.straddles[kind]);
+  }
+
+  /** For one that reads each slice itself. */
+  addTaker(taker: { take(): void }): void {
+    this.takers.push(taker);
   }
 
   references(batch: ReferenceBatch): void {
-    eachSlice(batch, () => {
-      for (const runs of this.all) runs.take();
+    const { workspace } = this.environment;
+    const { slice, kernels } = workspace;
+    const { sliceCounts, referenceCounts } = this;
+    eachSlice(workspace, batch, () => {
+      const kinds = kernels.tally(slice.length);
+      sliceCounts[READ] = kinds & 0xffff;
+      sliceCounts[WRITE] = kinds >>> 16;
+      sliceCounts[FETCH] = slice.length - sliceCounts[READ] - sliceCounts[WRITE];
+      for (let kind = FETCH; kind <= WRITE; kind++) referenceCounts[kind] += sliceCounts[kind];
+      this.highBits |= kernels.highBits(slice.length);
+      for (const taker of this.takers) taker.take();
     });
   }
 
   switchTo(space: number): void {
-    for (const runs of this.all) runs.switchTo(space);
-  }
-
-  flush(flush: Flush): void {
-    for (const runs of this.all) runs.pageTable.flush(flush);
+    for (const runs of this.byKey.values()) runs.switchTo(space);
   }
 }

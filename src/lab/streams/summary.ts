@@ -1,13 +1,18 @@
 import { KIND_MASK, SIZE_SHIFT } from '../../trace/references.ts';
 import type { PageTable } from '../page-table.ts';
 import type { Rows } from './rows.ts';
-import { lane, SLICE_CAPACITY, STRIP, slice } from './slice.ts';
+import { type Columns, SLICE_CAPACITY, STRIP } from './slice.ts';
 
-const MOST_ROWS = 128;
+export const MOST_ROWS = 128;
 const HINT_BITS = 12;
 const FAILED = -1;
 
-function createSummariser() {
+/**
+ * Lists the blocks of some of the lane's runs in the order of their last use. To an array that holds them all, these few rows do what the
+ * runs would: they all hit, and leave the same order of age. A block that is listed twice does no harm.
+ * It fails if there are too many blocks, or if a reference crosses two.
+ */
+export function createSummariser({ slice, lane }: Columns) {
   const { addressLow, addressHigh, access, task } = slice;
   const { places, before, writesBefore } = lane;
   /** By hash, the number of the entry that may be a block's. */
@@ -63,10 +68,3 @@ function createSummariser() {
     return end !== FAILED;
   };
 }
-
-/**
- * Lists the blocks of some of the lane's runs in the order of their last use. To an array that holds them all, these few rows do what the
- * runs would: they all hit, and leave the same order of age. A block that is listed twice does no harm.
- * It fails if there are too many blocks, or if a reference crosses two.
- */
-export const summarise = createSummariser();

@@ -1,6 +1,4 @@
-import { createBatch } from '../../../trace/batch.ts';
 import { type ReferenceBatch, SIZE_SHIFT } from '../../../trace/references.ts';
-import { dataPlaces, IN_ORDER, slice } from '../../streams/slice.ts';
 
 /** Some reads and writes of one address space, by their places in a batch. */
 export interface Accesses {
@@ -8,21 +6,6 @@ export interface Accesses {
   places: Int32Array;
   length: number;
   space: number;
-}
-
-/** The reads and writes of the slice, once `dataPlaces` lists `length` of them. */
-export function inSlice(length: number, space: number): Accesses {
-  return { batch: slice, places: dataPlaces, length, space };
-}
-
-/** Accesses that outlive the slice. */
-export function copyOf({ batch, places, length, space }: Accesses): Accesses {
-  const copy = createBatch(length);
-  for (const column of ['addressLow', 'addressHigh', 'access', 'pc'] as const) {
-    const [from, to] = [batch[column], copy[column]];
-    for (let at = 0; at < length; at++) to[at] = from[places[at]];
-  }
-  return { batch: copy, places: IN_ORDER, length, space };
 }
 
 /** Calls `visit` with the halves of each page that a reference touches. */

@@ -1,8 +1,9 @@
 import { InputError } from '../../../errors.ts';
 import { FETCH } from '../../../trace/references.ts';
 import { defineDesign } from '../../design.ts';
+import type { LevelModel } from '../../levels/model.ts';
 import { choice, whole } from '../../spec.ts';
-import { cycles, itlb, page } from '../parameters.ts';
+import { cycles, ITLB_SHAPE, itlb, itlbOptions, page, TLB_FEATURES, tlbFeatures } from '../parameters.ts';
 import { Toolchain } from './toolchain.ts';
 
 const PARAMETERS = {
@@ -16,6 +17,8 @@ const PARAMETERS = {
   'tlb-ways': whole(4, 'its entries in a set'),
   itlb,
   page,
+  ...ITLB_SHAPE,
+  ...TLB_FEATURES,
 };
 
 export const ctt = defineDesign({
@@ -24,9 +27,10 @@ export const ctt = defineDesign({
   family: 'tlb',
   parameters: PARAMETERS,
 
-  build(values, hardware) {
+  build(values, hardware): LevelModel {
     if (values.bank > values.entries) throw new InputError('a bank cannot be larger than the table');
-    const fetches = hardware.tlb({ name: 'itlb', side: 'fetch', entries: values.itlb, pageBytes: values.page });
+    hardware.tlbFeatures = tlbFeatures(values);
+    const fetches = hardware.tlb(itlbOptions(values));
     const toolchain = hardware.listen(new Toolchain(values, hardware));
     return {
       stream: { blockBytes: values.page, fold: 'sides' },
@@ -35,6 +39,8 @@ export const ctt = defineDesign({
         for (let row = 0; row < rows.length; row++) if (rows.kind[row] === FETCH) fetches.translate(rows, row);
       },
       data: (count) => toolchain.take(count),
+      lookup: (rows, row) => (rows.kind[row] === FETCH ? fetches.translate(rows, row) : toolchain.takeRow(rows, row)),
+      previewer: () => toolchain.previewer(),
       profiler: () => toolchain.profiler(),
       finish: () => toolchain.finish(),
     };

@@ -1,5 +1,5 @@
 import { SIZE_SHIFT } from '../../../trace/references.ts';
-import { dataPlaces, SLICE_CAPACITY, STRIP, slice } from '../../streams/slice.ts';
+import { type Columns, SLICE_CAPACITY, STRIP } from '../../streams/slice.ts';
 
 const MEMO_BITS = 15;
 /** No hit is known under this stamp. */
@@ -9,7 +9,7 @@ export const NO_STAMP = -1;
  * Remembers the pairs of an instruction and a page that a table has answered rightly, so that their repeats need only
  * be counted. A pair holds under one stamp, and a table takes new stamps whenever it changes.
  */
-function createKnownHits() {
+function createKnownHits({ slice, dataPlaces }: Columns) {
   const { addressLow, addressHigh, access, pc } = slice;
   const places = dataPlaces;
   const memo = new Int32Array(4 << MEMO_BITS);
@@ -57,4 +57,12 @@ function createKnownHits() {
   };
 }
 
-export const knownHits = createKnownHits();
+export type KnownHits = ReturnType<typeof createKnownHits>;
+const made = new WeakMap<Columns, KnownHits>();
+
+/** The tables that read one workspace share its known hits. */
+export function knownHitsOf(columns: Columns): KnownHits {
+  const known = made.get(columns) ?? createKnownHits(columns);
+  made.set(columns, known);
+  return known;
+}

@@ -3,12 +3,12 @@ import { entryBits, type Tlb } from '../../arrays/tlb.ts';
 import { bitsFor, highHalf, lowHalf } from '../../blocks.ts';
 import type { Hardware } from '../../hardware.ts';
 import type { Counter } from '../../ledger.ts';
-import { type Flush, PageTable } from '../../page-table.ts';
-import { Rows } from '../../streams/rows.ts';
-import { STRIP, slice } from '../../streams/slice.ts';
+import type { Flush, PageTable } from '../../page-table.ts';
+import { type Rows, singleRow } from '../../streams/rows.ts';
+import { STRIP } from '../../streams/slice.ts';
 import { type Accesses, eachPage } from './accesses.ts';
 import type { HotSpot, Limits, Plan } from './compile.ts';
-import { knownHits, NO_STAMP } from './known-hits.ts';
+import { type KnownHits, knownHitsOf, NO_STAMP } from './known-hits.ts';
 import { tableIndex } from './partition.ts';
 import { MOST_SITES, type Sites } from './sites.ts';
 
@@ -18,6 +18,7 @@ export interface TableOptions extends Limits {
   'tlb-entries': number;
   'tlb-ways': number;
   'load-cycles': number;
+  access: 'parallel' | 'sequential';
 }
 
 const NONE = -1;
@@ -42,6 +43,7 @@ export class TranslationTable {
   private readonly pageTable: PageTable;
   private readonly tlb: Tlb;
   private readonly rows: Rows;
+  private readonly knownHits: KnownHits;
   private readonly loading: Counter;
   private readonly identifiers?: Counter;
   private readonly counts = { lookups: 0, misses: 0, writes: 0, partitionWrites: 0, entered: 0 };
@@ -64,9 +66,10 @@ export class TranslationTable {
     });
     this.owners = new Int32Array(entries).fill(NONE);
     this.frames = new Int32Array(entries);
-    this.rows = new Rows(bitsFor(page));
-    this.rows.count[0] = 1;
-    this.pageTable = new PageTable(bitsFor(page));
+    const { workspace, pages } = hardware.environment;
+    this.rows = singleRow(bitsFor(page), workspace.slice);
+    this.pageTable = pages.table(bitsFor(page));
+    this.knownHits = knownHitsOf(workspace);
     hardware.structure({
       counts: (addressBits) => {
         const { lookups, misses, writes } = counts;
@@ -93,6 +96,7 @@ export class TranslationTable {
       side: 'data',
       entries: options['tlb-entries'],
       ways: options['tlb-ways'],
+      access: options.access,
       pageBytes: page,
     });
     this.loading = hardware.stall('loading the tables', 'data');
@@ -113,22 +117,28 @@ export class TranslationTable {
 
   switchTo(space: number): void {
     this.rows.space = space;
-    this.pageTable.switchTo(space);
     this.tlb.switchTo(space);
     this.current = NONE;
   }
 
   /** With no tags, the entry of one page cannot be found; so all are loaded afresh. */
   flush(flush: Flush): void {
-    this.pageTable.flush(flush);
     this.tlb.flush(flush);
     this.invalidate();
   }
 
+  /** Takes the reads and writes of the slice. */
   run(accesses: Accesses): void {
-    const { length } = accesses;
-    if (accesses.batch === slice) for (let from = 0; from < length; ) from = this.runStrip(accesses, from);
-    else for (let at = 0; at < length; at++) this.access(accesses, at);
+    for (let from = 0; from < accesses.length; ) from = this.runStrip(accesses, from);
+  }
+
+  runRow(rows: Rows, row: number): void {
+    const site = this.sites.number(rows.batch.pc[rows.reference[row]] | 0, rows.space);
+    this.lookup(site, rows.low[row], rows.high[row], rows.kind[row]);
+  }
+
+  warmedUp(): void {
+    Object.assign(this.counts, { lookups: 0, misses: 0, entered: 0 });
   }
 
   finish(): void {
@@ -150,10 +160,10 @@ export class TranslationTable {
     const { stamp, counts } = this;
     const { shift } = this.rows;
     const to = Math.min(from + STRIP, accesses.length);
-    const unknown = knownHits.sift(from, to, -1 << shift, stamp);
+    const unknown = this.knownHits.sift(from, to, -1 << shift, stamp);
     for (let done = 0; done < unknown; done++) {
-      const at = knownHits.unknown[done];
-      if (this.access(accesses, at)) knownHits.remember(accesses.places[at], shift, this.stamp);
+      const at = this.knownHits.unknown[done];
+      if (this.access(accesses, at)) this.knownHits.remember(accesses.places[at], shift, this.stamp);
       if (this.stamp === stamp) continue;
       counts.lookups += at - from - done;
       return at + 1;
@@ -238,7 +248,7 @@ export class TranslationTable {
 
   private write(entry: number, hotSpot: number, frame: number): void {
     this.counts.writes++;
-    if (this.owners[entry] !== NONE) this.firstStamp = knownHits.newStamps(this.hotSpots.length);
+    if (this.owners[entry] !== NONE) this.firstStamp = this.knownHits.newStamps(this.hotSpots.length);
     this.owners[entry] = hotSpot;
     this.frames[entry] = frame;
   }
@@ -246,7 +256,7 @@ export class TranslationTable {
   private invalidate(): void {
     this.owners.fill(NONE);
     this.resident.clear();
-    this.firstStamp = knownHits.newStamps(this.hotSpots.length);
+    this.firstStamp = this.knownHits.newStamps(this.hotSpots.length);
     this.current = NONE;
   }
 }

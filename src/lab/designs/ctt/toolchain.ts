@@ -1,38 +1,39 @@
 import { bitsFor } from '../../blocks.ts';
 import type { Hardware, Listener } from '../../hardware.ts';
 import type { Flush } from '../../page-table.ts';
-import { foldLane } from '../../streams/lanes.ts';
+import type { Previewer } from '../../preview.ts';
+import type { Rows } from '../../streams/rows.ts';
 import { eachSlice } from '../../streams/slice.ts';
-import { copyOf, inSlice } from './accesses.ts';
+import type { Accesses } from './accesses.ts';
 import { compile, exportTables, type Plan, referencesOf } from './compile.ts';
 import { Profile } from './profile.ts';
 import { Sites } from './sites.ts';
 import { type TableOptions, TranslationTable } from './table.ts';
 
-/** The reads and writes that are held back for the first profile, and the least between two reviews of the tables. */
+/** The reads and writes of the first profile, and the least between two reviews of the tables. */
 const STRETCH = 1 << 20;
-const MOST_HELD_STEPS = 1 << 15;
 /** After the first stretch, one slice in this many is profiled. It is prime, so as not to keep step with a loop. */
 const SAMPLING = 31;
+/** Where rows come one at a time, so many of them stand for a slice. */
+const SAMPLE_ROWS = 1024;
 /** The run grows by this factor between two reviews. */
 const REVIEW_GROWTH = 1.05;
 
 /**
- * Profiles, compiles and runs. An input plays only once, so with no profiling input its first stretch is held back and
- * profiled. A longer run goes on being sampled, and the tables are compiled again whenever they no longer suit it.
+ * Profiles, compiles and runs. An input plays only once, so with no profiling input its first stretch is previewed.
+ * A longer run goes on being sampled, and the tables are compiled again whenever they no longer suit it.
  */
 export class Toolchain implements Listener {
   private readonly sites = new Sites();
   private readonly profile: Profile;
   private readonly table: TranslationTable;
-  /** What is to happen once the tables have been compiled. */
-  private readonly held: (() => void)[] = [];
   private plan?: Plan;
   private hasProfilingInput = false;
   private space = 0;
   private accesses = 0;
+  private previewed = 0;
   private slices = 0;
-  private nextReview = STRETCH;
+  private nextReview = 0;
 
   constructor(
     private readonly options: TableOptions,
@@ -41,27 +42,29 @@ export class Toolchain implements Listener {
     this.profile = new Profile(this.sites, bitsFor(options.page), options.entries);
     this.table = new TranslationTable(options, hardware, this.sites);
     hardware.details.compilations = 0;
+    hardware.gauges.add('compilations').add('hotSpots');
   }
 
   profiler(): Listener {
-    let space = 0;
     this.hasProfilingInput = true;
-    return {
-      references: (batch) =>
-        eachSlice(batch, () => this.profile.add(inSlice(foldLane.fetches(bitsFor(this.options.page)), space), 1)),
-      switchTo(next) {
-        space = next;
-      },
-    };
+    return this.profiling(Infinity);
+  }
+
+  previewer(): Previewer | undefined {
+    return this.hasProfilingInput ? undefined : this.profiling(STRETCH);
   }
 
   switchTo(space: number): void {
     this.space = space;
-    this.whenCompiled(() => this.table.switchTo(space));
+    this.table.switchTo(space);
   }
 
   flush(flush: Flush): void {
-    this.whenCompiled(() => this.table.flush(flush));
+    this.table.flush(flush);
+  }
+
+  warmedUp(): void {
+    this.table.warmedUp();
   }
 
   finish(): void {
@@ -77,25 +80,58 @@ export class Toolchain implements Listener {
 
   /** Takes the reads and writes of the slice. */
   take(count: number): void {
-    const accesses = inSlice(count, this.space);
-    if (this.hasProfilingInput) return void this.whenCompiled(() => this.table.run(accesses));
-    this.accesses += accesses.length;
-    if (this.plan) {
-      if (++this.slices % SAMPLING === 0) this.profile.add(accesses, SAMPLING);
-      this.table.run(accesses);
-    } else if (accesses.length > 0) {
-      const copy = copyOf(accesses);
-      this.profile.add(accesses, 1);
-      this.whenCompiled(() => this.table.run(copy));
-    }
-    if (this.accesses < this.nextReview) return;
-    this.nextReview = Math.max(this.accesses + STRETCH, this.accesses * REVIEW_GROWTH);
-    if (!this.plan || !this.suitsProfile(this.plan)) this.compile();
+    const accesses = this.inSlice(count, this.space);
+    if (this.advance(count) && ++this.slices % SAMPLING === 0) this.profile.add(accesses, SAMPLING);
+    this.table.run(accesses);
+    this.review();
   }
 
-  private whenCompiled(step: () => void): void {
-    if (this.plan) step();
-    else if (this.held.push(step) === MOST_HELD_STEPS || this.hasProfilingInput) this.compile();
+  takeRow(rows: Rows, row: number): void {
+    if (this.advance(1) && Math.floor(this.accesses / SAMPLE_ROWS) % SAMPLING === 0)
+      this.profile.add(
+        { batch: rows.batch, places: rows.reference.subarray(row), length: 1, space: rows.space },
+        SAMPLING,
+      );
+    this.table.runRow(rows, row);
+    this.review();
+  }
+
+  private inSlice(length: number, space: number): Accesses {
+    const { slice, dataPlaces } = this.hardware.environment.workspace;
+    return { batch: slice, places: dataPlaces, length, space };
+  }
+
+  private profiling(most: number): Previewer {
+    const { workspace } = this.hardware.environment;
+    let space = 0;
+    return {
+      references: (batch) => {
+        eachSlice(workspace, batch, () => {
+          if (this.previewed >= most) return;
+          const count = workspace.foldLane.fetches(bitsFor(this.options.page));
+          this.profile.add(this.inSlice(count, space), 1);
+          this.previewed += count;
+          this.nextReview = this.previewed + STRETCH;
+        });
+        return this.previewed >= most;
+      },
+      switchTo(next) {
+        space = next;
+      },
+    };
+  }
+
+  /** Says whether the next accesses are new to the profile. */
+  private advance(count: number): boolean {
+    if (!this.plan) this.compile();
+    this.accesses += count;
+    return !this.hasProfilingInput && this.accesses > this.previewed;
+  }
+
+  private review(): void {
+    if (this.hasProfilingInput || this.accesses < this.nextReview) return;
+    this.nextReview = Math.max(this.accesses + STRETCH, this.accesses * REVIEW_GROWTH);
+    if (!this.plan || !this.suitsProfile(this.plan)) this.compile();
   }
 
   private compile(): Plan {
@@ -104,7 +140,6 @@ export class Toolchain implements Listener {
     profile.grown.clear();
     table.install(this.plan);
     this.hardware.details.compilations++;
-    for (const step of this.held.splice(0)) step();
     // A profile of the whole run would have known these pages.
     if (!this.hasProfilingInput) table.onUnforeseen = (site, low, high) => profile.touch(site, low, high);
     return this.plan;

@@ -100,14 +100,9 @@ export class PageSizes implements Listener {
     this.hardware.notes.add(this.mappedRanges > 0 ? 'page sizes are from the map; all other pages have 4 KB.' : rule);
   }
 
-  /** Where ranges overlap the largest size wins, so that no page lies within another. */
   private mapped(page: number): number {
-    const address = page * BASE_BYTES;
-    let bytes = BASE_BYTES;
-    for (const { start, end, pageBytes, space = this.space } of this.hardware.environment.pageSizes) {
-      if (start <= address && address < end && space === this.space) bytes = Math.max(bytes, pageBytes);
-    }
-    return Math.min(orderOf(bytes), LARGEST_ORDER);
+    const shift = this.hardware.environment.pages.shiftAt(page * BASE_BYTES);
+    return Math.min(Math.max(shift - BASE_SHIFT, 0), LARGEST_ORDER);
   }
 
   private promoted(page: number): number {

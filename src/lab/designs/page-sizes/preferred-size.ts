@@ -131,6 +131,7 @@ export const preferredSize = defineDesign({
       waiting.count += values['l2-cycles'];
       const found = second.lookup(page);
       const frame = found ?? sizes.frame(page, order);
+      hardware.pageShift = BASE_SHIFT + order;
       if (found === undefined) hardware.walk(kind);
       if (found === undefined && order === second.order) second.fill(page, frame);
       first.fill(page, found === undefined ? order : second.order, frame);

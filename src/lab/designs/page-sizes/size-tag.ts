@@ -4,7 +4,7 @@ import { joinHalves } from '../../blocks.ts';
 import { defineDesign } from '../../design.ts';
 import { choice, whole } from '../../spec.ts';
 import { MixedTlb } from './mixed-tlb.ts';
-import { BASE_BYTES, LARGEST_ORDER, orderOf, PageSizes, PROMOTION, pageSize } from './page-sizes.ts';
+import { BASE_BYTES, BASE_SHIFT, LARGEST_ORDER, orderOf, PageSizes, PROMOTION, pageSize } from './page-sizes.ts';
 
 export const sizeTag = defineDesign({
   name: 'size-tag',
@@ -40,6 +40,7 @@ export const sizeTag = defineDesign({
           tlb.lookups += rows.count[row];
           if (slot === ABSENT || order > currentOrder) {
             tlb.misses++;
+            hardware.pageShift = BASE_SHIFT + order;
             hardware.walk(rows.kind[row]);
             if (slot === ABSENT) tlb.fill(page, order, sizes.frame(page, order));
           } else {

@@ -41,6 +41,10 @@ export const essential = defineDesign({
     hardware.listen({
       references: (batch) => (isProfiled ? undefined : sharing.references(batch)),
       switchTo: (space) => sharing.switchTo(space),
+      warmedUp() {
+        tallies.length = 0;
+        firstCodeProbe = undefined;
+      },
     });
     return {
       stream: machine.stream,

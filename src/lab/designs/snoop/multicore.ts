@@ -66,6 +66,12 @@ export class Multicore implements Model {
     this.shared = new AssociativeArray({ entries: Math.min(values.l2 / lineBytes, 2 ** 20), ways: L2_WAYS });
     this.stream = { blockBytes: lineBytes, fold: 'fetches', regions };
     this.waiting = hardware.stall('probes', 'data');
+    hardware.listen({
+      warmedUp: () => {
+        for (const probes of [this.sent, this.needed, this.sentForEvictions])
+          Object.assign(probes, Object.fromEntries(Object.keys(probes).map((unit) => [unit, 0])));
+      },
+    });
     for (const name of CACHES) {
       hardware.structure({
         counts: (addressBits) => {
