@@ -67,9 +67,9 @@ describe('CSV', () => {
     expect(lines[0]).toMatch(
       /^input,design,family,lookups,misses,energyPj,.*,pareto,extrapolated,error,design.entries,instructions,mpki$/,
     );
-    expect(lines[2]).toMatch(/^a.din,"thrifty:a=1,b=2",tlb,1000,10,1500,.*,45,true,true,,8$/);
-    expect(lines[3]).toMatch(/,45,false,true,,8$/);
-    expect(lines[5]).toBe(`bad.din,plain${','.repeat(16)}cut short,`);
+    expect(lines[2]).toMatch(/^a.din,"thrifty:a=1,b=2",tlb,1000,10,1500,.*,45,true,true,,8,0,$/);
+    expect(lines[3]).toMatch(/,45,false,true,,8,0,$/);
+    expect(lines[5]).toBe(`bad.din,plain${','.repeat(16)}cut short,,,`);
   });
 });
 
