@@ -42,6 +42,7 @@ for (const cell of ['lop', 'lstp']) {
   writeFileSync(
     output,
     `// Written by scripts/fit-energy.ts. Do not edit.
+// biome-ignore-all lint/suspicious/noApproximativeNumericConstant: a fitted figure may lie near a constant by chance
 import type { CellFit } from '../formulas.ts';
 
 export const FIT: CellFit = ${JSON.stringify(fitCell(rows), rounded)};

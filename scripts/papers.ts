@@ -4,15 +4,18 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { corpusPrograms, sharedFile } from '../conformance/shared.ts';
 import { openSource } from '../src/cli/inputs/sources.ts';
+import { countInput } from '../src/lab/count.ts';
+import { priceStudy } from '../src/lab/price.ts';
 import { parseMemoryMap } from '../src/lab/regions/parse.ts';
-import type { Side, Study, StudyResult } from '../src/lab/result.ts';
-import { type StudyOptions, study } from '../src/lab/study.ts';
+import type { InputCounts, Side, Study, StudyResult } from '../src/lab/result.ts';
+import { planStudy, type StudyOptions, study } from '../src/lab/study.ts';
 import { count } from '../src/report/quantities.ts';
 import { interleave } from '../src/trace/interleave.ts';
 import type { ReferenceSource } from '../src/trace/references.ts';
 import { AREA_CLAIMS, type Claim, JAVA_CLAIMS, PROGRAM_CLAIMS, REUSE_CLAIMS } from './papers/claims.ts';
 
 const PAGE = 'docs/papers.md';
+const TECHNOLOGIES = ['embedded', 'server'];
 const CYCLES = 20_000_000;
 
 type Cell = string | number;
@@ -20,9 +23,8 @@ type Cell = string | number;
 const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const percent = (share: number, digits = 0) => `${(share * 100).toFixed(digits).replace(/^-(?=[0.]+$)/, '')}%`;
 const open = (path: string) => openSource(path, { maxCycles: CYCLES, onWarning() {} });
-const trace = (name: string) => open(sharedFile(`corpus/traces/${name}`));
+const trace = (name: string) => openSource(sharedFile(`corpus/traces/${name}`), { onWarning() {} });
 const programs = corpusPrograms('workloads').filter(({ cpu, file }) => cpu === 'cris' && file.includes('small'));
-const resultsOf = ({ results }: Study, design: string) => results.filter((result) => result.design === design);
 const code = (text: string) => `\`${text}\``;
 
 async function* eachProgram(): AsyncIterable<ReferenceSource> {
@@ -47,42 +49,67 @@ function lookupEnergy({ energy }: StudyResult, side: Side): number {
   return items.reduce((sum, { energyPj }) => sum + energyPj, 0);
 }
 
-function publishClaims(name: string, claims: Claim[], measured: Study): void {
-  const rows = claims.map(({ title, design, baseline, side, saving, slowdown }) => {
-    const baselines = resultsOf(measured, baseline);
-    const each = (figure: (result: StudyResult, base: StudyResult) => number) =>
-      resultsOf(measured, design).map((result, at) => figure(result, baselines[at]));
-    const savings = each((result, base) => 1 - lookupEnergy(result, side) / lookupEnergy(base, side));
-    const spread = savings.length > 1 ? ` (${percent(Math.min(...savings))} to ${percent(Math.max(...savings))})` : '';
-    const whole = mean(each((result, base) => 1 - result.energyPj / base.energyPj));
-    const slower = mean(each((result, base) => (1 + result.slowdown) / (1 + base.slowdown) - 1));
-    return [
-      `${title}: ${code(design)}`,
-      code(baseline),
-      saving,
-      `**${percent(mean(savings))}**${spread}`,
-      percent(whole),
-      slowdown,
-      percent(slower, 1),
-    ];
-  });
-  publish(
-    name,
-    ['Design', 'Baseline', 'Claimed saving', 'Look-up saving', 'Whole saving', 'Claimed slowdown', 'Slowdown'],
-    rows,
-  );
+/** Counts once, and gives a study for each of `TECHNOLOGIES`. */
+async function studies(sources: Iterable<ReferenceSource> | AsyncIterable<ReferenceSource>, options: StudyOptions) {
+  const plan = planStudy(options);
+  const inputs: InputCounts[] = [];
+  for await (const source of sources) inputs.push(await countInput(source, { ...options, designs: plan.specs }));
+  return TECHNOLOGIES.map((technology) => plan.apply(priceStudy(inputs, { technology })));
 }
 
-const designsOf = (claims: Claim[]) => [...new Set(claims.flatMap(({ baseline, design }) => [baseline, design]))];
+/** A design's row on each input, with the rows that it is measured against. */
+function comparisons({ results, baselines }: Study, design: string) {
+  const rows = [...results, ...(baselines?.results ?? [])];
+  return (baselines?.comparisons ?? [])
+    .filter((each) => each.design === design)
+    .map(({ input, paper, plain }) => {
+      const [result, base, best] = [design, paper, plain].map((spec) =>
+        rows.find((row) => row.input === input && row.design === spec),
+      );
+      if (!result || !base) throw new Error(`${design} has no baseline on ${input}`);
+      return { result, base, best };
+    });
+}
+
+function publishClaims(name: string, claims: Claim[], measured: Study[]): void {
+  const rows = claims.flatMap(({ title, design, side, saving, slowdown }) =>
+    measured.map((priced, at) => {
+      const compared = comparisons(priced, design);
+      const savings = compared.map(({ result, base }) => 1 - lookupEnergy(result, side) / lookupEnergy(base, side));
+      const spread =
+        savings.length > 1 ? ` (${percent(Math.min(...savings))} to ${percent(Math.max(...savings))})` : '';
+      const whole = mean(compared.map(({ result, base }) => 1 - result.energyPj / base.energyPj));
+      const slower = mean(compared.map(({ result, base }) => (1 + result.slowdown) / (1 + base.slowdown) - 1));
+      const ratios = compared.flatMap(({ result, best }) => (best ? result.energyPj / best.energyPj : []));
+      const wins = `wins ${ratios.filter((ratio) => ratio < 1).length} of ${ratios.length}`;
+      const once = (cell: string) => (at === 0 ? cell : '');
+      return [
+        once(`${title}: ${code(design)}`),
+        once(code(compared[0].base.design)),
+        once(saving),
+        TECHNOLOGIES[at],
+        `**${percent(mean(savings))}**${spread}`,
+        percent(whole),
+        ratios.length > 0 ? `${mean(ratios).toFixed(2)}×, ${wins}` : '',
+        once(slowdown),
+        once(percent(slower, 1)),
+      ];
+    }),
+  );
+  const savings = ['Claimed saving', 'Technology', 'Look-up saving', 'Whole saving', 'Against plain'];
+  publish(name, ['Design', 'Baseline', ...savings, 'Claimed slowdown', 'Slowdown'], rows);
+}
+
+const designsOf = (claims: Claim[]) => claims.map(({ design }) => design);
 
 async function programTables(): Promise<void> {
-  const measured = await study(eachProgram(), {
+  const measured = await studies(eachProgram(), {
     designs: designsOf(Object.values(PROGRAM_CLAIMS).flat()),
     analyses: ['reuse'],
   });
   for (const [name, claims] of Object.entries(PROGRAM_CLAIMS)) publishClaims(name, claims, measured);
   const reuse = Object.entries(REUSE_CLAIMS).map(([region, claimed]) => {
-    const counts = measured.inputs.flatMap(
+    const counts = measured[0].inputs.flatMap(
       ({ analyses }) => analyses.reuse?.regions.find((each) => each.region === region) ?? [],
     );
     const shares = counts
@@ -116,10 +143,14 @@ async function snoopTable(): Promise<void> {
     const designs = ['snoop', 'ssp', 'ssp:stack=all', 'essential', 'region-scout'].map(
       (spec) => `${spec}${spec.includes(':') ? ',' : ':'}cores=${cores}`,
     );
-    const [all, ...filtered] = (await study([await trace('threads4.lackey.gz')], { designs })).results;
-    for (const result of filtered) {
+    const priced = await studies([await trace('threads4.lackey.gz')], { designs });
+    const [all] = priced[0].results;
+    for (const [at, result] of [...priced[0].results.entries()].slice(1)) {
       const sent = (key: string) => percent(result.counts.details[key] / all.counts.details[key], 1);
-      const saving = (side: Side) => percent(1 - lookupEnergy(result, side) / lookupEnergy(all, side));
+      const saving = (side: Side) =>
+        priced
+          .map(({ results }) => percent(1 - lookupEnergy(results[at], side) / lookupEnergy(results[0], side)))
+          .join(', ');
       rows.push([
         code(result.design),
         sent('dcacheProbes'),
@@ -138,18 +169,28 @@ async function snoopTable(): Promise<void> {
 }
 
 async function missTable(name: string, source: ReferenceSource, options: StudyOptions): Promise<void> {
-  const { results } = await study([source], options);
-  const rows = results.map((result) => {
-    const energy = (result.energyPj / results[0].energyPj).toFixed(2);
+  const priced = await studies([source], { ...options, baselines: false });
+  const rows = priced[0].results.map((result, at) => {
+    const energies = priced.map(({ results }) => (results[at].energyPj / results[0].energyPj).toFixed(2));
     return [
       code(result.design),
       count(result.misses),
       count(result.counts.traffic.backgroundWalks),
-      energy,
+      ...energies,
       result.areaMm2.toPrecision(3),
     ];
   });
-  publish(name, ['Design', 'Misses', 'Walks to prefetch', 'Energy against the first', 'Area, mm²'], rows);
+  publish(
+    name,
+    [
+      'Design',
+      'Misses',
+      'Walks to prefetch',
+      ...TECHNOLOGIES.map((each) => `Energy against the first, ${each}`),
+      'Area, mm²',
+    ],
+    rows,
+  );
 }
 
 async function taskTables(): Promise<void> {
@@ -178,5 +219,9 @@ await taskTables();
 await programTables();
 if (javaTrace) {
   const map = javaMaps ? parseMemoryMap(javaMaps, readFileSync(javaMaps, 'utf8')) : undefined;
-  publishClaims('java', JAVA_CLAIMS, await study([await open(javaTrace)], { designs: designsOf(JAVA_CLAIMS), map }));
+  publishClaims(
+    'java',
+    JAVA_CLAIMS,
+    await studies([await openSource(javaTrace, { onWarning() {} })], { designs: designsOf(JAVA_CLAIMS), map }),
+  );
 }

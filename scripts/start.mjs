@@ -19,5 +19,8 @@ node('scripts/build.mjs');
 mkdirSync('.cache', { recursive: true });
 coresmith('asm', 'examples/cris/sort.s', '--cpu', 'cris', '-o', PROGRAM);
 coresmith('run', PROGRAM);
-coresmith('study', PROGRAM, '--report', REPORT);
-console.log(`\nOpen ${REPORT} for the charts. Next, try "npx coresmith serve" or "npx coresmith --help".`);
+console.log(`
+Now the lab plays the program's addresses through several TLBs, the small caches that translate them.
+"tlb" is the usual kind; the other names are low-power designs from research papers.
+Afterwards, open ${REPORT} for the charts, or try "npx coresmith serve" and "npx coresmith --help".`);
+coresmith('study', PROGRAM, '--brief', '--report', REPORT);

@@ -308,6 +308,14 @@ export interface StudyResult {
   counts: DesignCounts;
 }
 
+/** What the papers' designs are measured against. */
+export interface Baselines {
+  /** `paper` is the baseline of the design's paper; `plain` is the conventional TLB of least energy that is no larger. */
+  comparisons: { input: string; design: string; paper?: string; plain?: string }[];
+  /** The rows that those name, unless the study has them already. */
+  results: StudyResult[];
+}
+
 export interface Study {
   version: number;
   modelVersion: number;
@@ -317,6 +325,8 @@ export interface Study {
   /** The costs in force, overrides included. */
   costs: Record<string, ParameterValue>;
   inputs: InputSummary[];
+  /** Present if `study` was given a paper's design. */
+  baselines?: Baselines;
   /** One row for each input and design, in the order given. */
   results: StudyResult[];
 }

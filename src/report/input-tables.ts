@@ -24,12 +24,19 @@ const CYCLE_SOURCES: Record<InputSummary['cyclesFrom'], string> = {
   references: 'one a reference',
 };
 
+function describeWindow({ window }: InputSummary): string {
+  if (!window) return '';
+  const { unit, skipped, warmup, measured } = window;
+  return `; ${count(measured)} ${unit} measured, after ${count(skipped)} skipped and ${count(warmup)} of warm-up`;
+}
+
 export function describeInput(input: InputSummary): string {
   const { fetch, read, write } = input.references;
   const kinds = `${count(fetch)} fetch, ${count(read)} read, ${count(write)} write`;
   const switches = input.taskSwitches > 0 ? `, ${count(input.taskSwitches)} task switches` : '';
+  const cores = input.cores ? `, ${counted(input.cores, 'core')}` : '';
   const cycles = `${counted(input.cycles, 'cycle')} (${CYCLE_SOURCES[input.cyclesFrom]})`;
-  return `${counted(total(input.references), 'reference')} (${kinds}), ${cycles}${switches}`;
+  return `${counted(total(input.references), 'reference')} (${kinds}), ${cycles}${switches}${cores}, ${input.addressBits}-bit addresses${describeWindow(input)}`;
 }
 
 /** Where the regions came from, or nothing if there are none. */

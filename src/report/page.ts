@@ -10,12 +10,12 @@ import { methodSections } from './sections/method.ts';
 /** Past this many inputs only the first are drawn. */
 const MAX_INPUTS = 50;
 
-function inputSection(markup: Markup, { input, families }: InputResults, index: number): HTMLElement {
+function inputSection(markup: Markup, { input, families }: InputResults, index: number, study: Study): HTMLElement {
   const section = markup.element(
     'article',
     markup.element('h2', input.input),
     markup.element('p.note', describeInput(input)),
-    ...families.flatMap((results) => familySections(markup, results)),
+    ...families.flatMap((results) => familySections(markup, results, study)),
     ...analysisSections(markup, input),
   );
   section.id = `input-${index + 1}`;
@@ -51,7 +51,7 @@ export function reportElement(document: Document, study: Study, summary: Child[]
       shown.length > 1 && contents(markup, shown),
     ),
     ...summary,
-    ...shown.map((input, index) => inputSection(markup, input, index)),
+    ...shown.map((input, index) => inputSection(markup, input, index, study)),
     ...methodSections(markup, study),
   );
 }

@@ -3,8 +3,9 @@ import { describe, expect, it } from 'vitest';
 import { inventedResult, inventedStudy } from '../../test/support/results.ts';
 import { csvField, studyCsv } from './csv.ts';
 import { studyHtml } from './html.ts';
+import { clockWarnings } from './prices.ts';
 import { bytes, energy, percent } from './quantities.ts';
-import { studyText } from './terminal.ts';
+import { briefText, studyText } from './terminal.ts';
 
 const RESULTS = [
   inventedResult({ design: 'plain', energyPj: 2000, slowdown: 0.01 }),
@@ -37,6 +38,56 @@ describe('the terminal report', () => {
     expect(text).toMatch(/! +wrong .* 7$/m);
     expect(text).toMatch(/wrong +D-TLB gave the wrong frame +7 +0x1000/);
     expect(text).toContain('stack inferred from the references');
+  });
+
+  it('shows switching, leakage and the stalled core apart', () => {
+    const energy = [
+      { name: 'D-TLB', side: 'data', kind: 'array', energyPj: 500 },
+      { name: 'D-TLB leakage', side: 'data', kind: 'leakage', energyPj: 100 },
+      // Of this, 20 pJ leak from the array.
+      { name: 'stall cycles', side: 'both', kind: 'stall', energyPj: 300 },
+    ] as const;
+    const row = inventedResult({ energy: [...energy], energyPj: 900, dynamicPj: 780, leakagePj: 120 });
+    expect(studyText(inventedStudy([row]))).toMatch(
+      /switching +leakage +stalled core +energy.*\n.* 500 pJ +120 pJ +280 pJ +900 pJ/,
+    );
+  });
+
+  it('ends by saying which sound design wins, and why', () => {
+    expect(briefText(inventedStudy(RESULTS)).trimEnd().split('\n').at(-1)).toBe(
+      'On a.din, thrifty:a=1,b=2 wins: it takes 25.0% less energy than plain, mostly because its lookups take less energy.',
+    );
+    const missing = (design: string, misses: number) =>
+      inventedResult({
+        design,
+        misses,
+        energyPj: misses,
+        energy: [{ name: 'walks', side: 'data', kind: 'walk', energyPj: misses }],
+      });
+    expect(studyText(inventedStudy([missing('large', 10), missing('small', 40)]))).toMatch(
+      /large wins: it takes 75.0% less energy than small, mostly because it has 75.0% fewer misses.*\.\n$/,
+    );
+  });
+
+  it('says that a design loses to a plain TLB', () => {
+    const baselines = {
+      comparisons: [{ input: 'a.din', design: 'novel', paper: 'old', plain: 'direct' }],
+      results: [inventedResult({ design: 'old', energyPj: 2000 }), inventedResult({ design: 'direct', energyPj: 800 })],
+    };
+    const text = studyText({ ...inventedStudy([inventedResult({ design: 'novel' })]), baselines });
+    expect(text).toMatch(/old \(baseline\) .*\n.*direct \(best plain\) /);
+    expect(text).toMatch(/novel +old +-50.0% +-50.0% +direct +\+25.0% +loses to it/);
+  });
+
+  it('warns of an array that misses the clock, and names no such design the winner', () => {
+    const study = inventedStudy(RESULTS);
+    expect(clockWarnings(study)).toEqual([]);
+    study.costs['clock-mhz'] = 5000;
+    expect(clockWarnings(study)[0]).toBe(
+      'plain misses the clock: D-TLB takes 0.300 ns, which is over 1 cycle at 5,000 MHz; it allows 3,333 MHz',
+    );
+    expect(studyText(study)).toContain('plain (misses the clock)');
+    expect(studyText(study)).not.toContain('wins');
   });
 
   it('shows control characters instead of obeying them', () => {

@@ -1,8 +1,18 @@
-import type { Family, StudyResult, Violation } from '../lab/result.ts';
+import { lateArrays } from '../lab/energy/clock.ts';
+import {
+  type Family,
+  levelsOf,
+  perThousand,
+  type Study,
+  type StudyResult,
+  total,
+  type Violation,
+} from '../lab/result.ts';
 import { groupBy } from '../sweep/groups.ts';
 import { paretoFront } from '../sweep/pareto.ts';
+import { roleOf } from './baseline-tables.ts';
 import { change, count, energy, energyUnit, percent, shareOf, significant } from './quantities.ts';
-import { numberColumn, type Table, tabulate, textColumn } from './table.ts';
+import { type Column, numberColumn, type Table, tabulate, textColumn } from './table.ts';
 
 export const FAMILY_TITLES: Record<Family, string> = {
   tlb: 'TLBs',
@@ -15,22 +25,69 @@ export const FRONT_MARK = '*';
 
 export const DATA_PATH_NOTE = '"data path" compares only the energy of looking up reads and writes, as most papers do.';
 
-/** Designs of one family on one input. Energy is compared with `baseline`. */
-export function comparisonTable(results: readonly StudyResult[], baseline = results[0]): Table {
+export const ENERGY_NOTE =
+  'Energy is the sum of switching (lookups, writes and misses), the leakage of the arrays, and what the stalled core spends.';
+
+/** The part of a design's bill that the rest of the processor runs up while it waits. */
+function stalledCorePj({ energy: items, leakagePj }: StudyResult): number {
+  const idle = items.filter(({ kind }) => kind === 'stall' || kind === 'leakage');
+  const corePj = idle.reduce((sum, { energyPj }) => sum + energyPj, 0) - leakagePj;
+  // Where the core costs nothing, rounding leaves a trace.
+  return corePj > leakagePj * 1e-9 ? corePj : 0;
+}
+
+const NOT_IN_BRIEF = ['', 'lookups', 'miss rate', 'MPKI', 'data path', 'violations'];
+
+/** Designs of one family on one input. Energy is compared with the first. */
+export function comparisonTable(results: readonly StudyResult[], study: Study, { brief = false } = {}): Table {
+  const [first] = results;
   const front = new Set(results.length > 1 ? paretoFront(results) : []);
-  const unit = energyUnit(baseline.energyPj);
-  return tabulate(results, [
+  const unit = energyUnit(first.energyPj);
+  const name = (row: StudyResult) => {
+    const remarks = [
+      roleOf(row, study),
+      lateArrays(row, study.costs).length > 0 && 'misses the clock',
+      brief && row.violations > 0 && 'gave wrong answers',
+    ].filter(Boolean);
+    return remarks.length > 0 ? `${row.design} (${remarks.join(', ')})` : row.design;
+  };
+  const stalledCore = numberColumn<StudyResult>('stalled core', (row) => energy(stalledCorePj(row), unit));
+  const columns: Column<StudyResult>[] = [
     textColumn('', (row) => (row.violations > 0 ? '!' : front.has(row) ? FRONT_MARK : '')),
-    textColumn('design', (row) => row.design),
+    textColumn('design', name),
     numberColumn('lookups', (row) => count(row.lookups)),
     numberColumn('misses', (row) => count(row.misses)),
     numberColumn('miss rate', (row) => shareOf(row.misses, row.lookups)),
+    ...(first.instructions > 0 ? [numberColumn<StudyResult>('MPKI', (row) => significant(row.mpki ?? 0))] : []),
+    numberColumn('switching', (row) => energy(row.dynamicPj - stalledCorePj(row), unit)),
+    numberColumn('leakage', (row) => energy(row.leakagePj, unit)),
+    ...(results.some((row) => stalledCorePj(row) > 0) ? [stalledCore] : []),
     numberColumn('energy', (row) => energy(row.energyPj, unit)),
-    numberColumn('vs first', (row) => (row === baseline ? '' : change(row.energyPj, baseline.energyPj))),
-    numberColumn('data path', (row) => (row === baseline ? '' : change(row.dataPathPj, baseline.dataPathPj))),
+    numberColumn('vs first', (row) => (row === first ? '' : change(row.energyPj, first.energyPj))),
+    numberColumn('data path', (row) => (row === first ? '' : change(row.dataPathPj, first.dataPathPj))),
     numberColumn('slowdown', (row) => percent(row.slowdown)),
     numberColumn('area mm²', (row) => significant(row.areaMm2)),
     numberColumn('violations', (row) => count(row.violations)),
+  ];
+  return tabulate(results, brief ? columns.filter(({ title }) => !NOT_IN_BRIEF.includes(title)) : columns);
+}
+
+/** Each level of each chain. A design of one level has no row. */
+export function levelTable(results: readonly StudyResult[]): Table {
+  const rows = results.flatMap(({ design, instructions, counts }) => {
+    const levels = levelsOf(counts);
+    return levels.length > 1 ? levels.map((level, at) => ({ chain: at === 0 ? design : '', instructions, level })) : [];
+  });
+  return tabulate(rows, [
+    textColumn('design', ({ chain }) => chain),
+    textColumn('level', ({ level }) => level.design),
+    numberColumn('lookups', ({ level }) => count(total(level.lookups))),
+    numberColumn('misses', ({ level }) => count(total(level.misses))),
+    numberColumn('miss rate', ({ level }) => shareOf(total(level.misses), total(level.lookups))),
+    numberColumn('MPKI', ({ level, instructions }) => {
+      const mpki = perThousand(total(level.misses), instructions);
+      return mpki === null ? '-' : significant(mpki);
+    }),
   ]);
 }
 

@@ -60,5 +60,12 @@ function inventedInput(input: string): InputSummary {
 
 export function inventedStudy(results: StudyResult[]): Study {
   const inputs = [...new Set(results.map(({ input }) => input))].map(inventedInput);
-  return { version: 1, modelVersion: 1, nodeNm: 45, costs: { 'walk-cycles': 30 }, inputs, results };
+  return {
+    version: 1,
+    modelVersion: 1,
+    nodeNm: 45,
+    costs: { cell: 'hp', 'clock-mhz': 1000, 'stall-pj': 0 },
+    inputs,
+    results,
+  };
 }

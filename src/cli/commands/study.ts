@@ -10,7 +10,8 @@ import { ANALYSIS_NAMES, type AnalysisName, BREAKDOWNS, type Breakdown, type Stu
 import { study } from '../../lab/study.ts';
 import { countsCsv, studyCsv } from '../../report/csv.ts';
 import { studyHtml } from '../../report/html.ts';
-import { studyText } from '../../report/terminal.ts';
+import { clockWarnings } from '../../report/prices.ts';
+import { briefText, studyText } from '../../report/terminal.ts';
 import { decodeText } from '../../text/decode.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
 import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
@@ -32,6 +33,8 @@ interface Flags extends SourceFlags {
   by?: Breakdown[];
   counts?: string;
   technology: string;
+  baselines: boolean;
+  brief?: boolean;
   node: number;
   cost?: string[];
   analyses?: AnalysisName[];
@@ -165,6 +168,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     addressBits: flags.addressBits,
     by: [...(flags.by ?? []), ...(flags.report ? ['time' as const] : [])],
     technology: flags.technology,
+    baselines: flags.baselines,
     nodeNm: flags.node,
     costs: costOverrides(flags.cost),
     analyses: flags.analyses ?? (flags.report ? ANALYSIS_NAMES : []),
@@ -177,10 +181,11 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
   warnOfLimits(result, flags);
   for (const { file, render } of outputs) file.write(await render(result));
   for (const { file } of outputs) file.commit();
+  for (const warning of clockWarnings(result)) printWarning(warning);
+  if (flags.report && flags.report !== '-' && !flags.json) printMessage(`wrote ${flags.report}`);
   if (flags.json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
   else if (outputs.every(({ path }) => path !== '-'))
-    process.stdout.write(studyText(result, flags.analyses !== undefined));
-  if (flags.report && flags.report !== '-' && !flags.json) printMessage(`wrote ${flags.report}`);
+    process.stdout.write(flags.brief ? briefText(result) : studyText(result, flags.analyses !== undefined));
 }
 
 export function define(command: Command): void {
@@ -216,6 +221,8 @@ export function define(command: Command): void {
       DEFAULT_TECHNOLOGY,
     )
     .option('--node <nm>', 'the process node, from 22 to 90', wholeNumber(), DEFAULT_NODE_NM)
+    .option('--no-baselines', "count no baseline or plain TLB beside the papers' designs")
+    .option('--brief', 'print only a short table, and which design wins')
     .option('--json', 'print JSON instead of a table')
     .option('--report <file>', 'write an HTML report with charts')
     .option('--csv <file>', 'write the results as CSV; - is standard output')

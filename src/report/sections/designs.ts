@@ -1,5 +1,6 @@
-import type { StudyResult } from '../../lab/result.ts';
+import type { Study, StudyResult } from '../../lab/result.ts';
 import { paretoFront } from '../../sweep/pareto.ts';
+import { addedRows, BASELINES_TITLE, baselineTable } from '../baseline-tables.ts';
 import { energyBars } from '../charts/energy-bars.ts';
 import { tradeOff } from '../charts/trade-off.ts';
 import type { Child, Markup } from '../markup.ts';
@@ -8,11 +9,14 @@ import {
   billTable,
   comparisonTable,
   DATA_PATH_NOTE,
+  ENERGY_NOTE,
   FAMILY_TITLES,
   FRONT_MARK,
+  levelTable,
   structureTable,
   violationTable,
 } from '../result-tables.ts';
+import { verdict } from '../verdict.ts';
 
 const MAX_DETAILED = 40;
 
@@ -33,14 +37,14 @@ function headlines(markup: Markup, results: StudyResult[], front: StudyResult[])
   };
   const [fastest, thriftiest] = [front[0], front.at(-1)];
   const unsafe = results.filter(({ violations }) => violations > 0).length;
-  const verdict = tile('Designs with violations', `${count(unsafe)} of ${count(results.length)}`);
-  if (unsafe > 0) verdict.classList.add('alarm');
+  const alarms = tile('Designs with violations', `${count(unsafe)} of ${count(results.length)}`);
+  if (unsafe > 0) alarms.classList.add('alarm');
   return markup.element(
     'div.tiles',
     design('First design', baseline),
     results.length > 1 && thriftiest && design('Least energy without violations', thriftiest),
     fastest !== thriftiest && design('Least slowdown without violations', fastest),
-    verdict,
+    alarms,
   );
 }
 
@@ -69,7 +73,10 @@ function designDetails(markup: Markup, result: StudyResult): HTMLElement {
 }
 
 /** Compares the designs of one family on one input. */
-export function familySections(markup: Markup, results: StudyResult[]): Child[] {
+export function familySections(markup: Markup, own: StudyResult[], study: Study): Child[] {
+  const results = [...own, ...addedRows(own, study)];
+  const sentence = verdict(results, study);
+  const baselines = baselineTable(results, study);
   const front = paretoFront(results);
   const ordered = mostTelling(results, front);
   const detailed = ordered.slice(0, MAX_DETAILED);
@@ -77,11 +84,13 @@ export function familySections(markup: Markup, results: StudyResult[]): Child[] 
     detailed.length < results.length
       ? ` These are the first design, the front and the next best: ${detailed.length} of ${count(results.length)}.`
       : '';
+  const levels = levelTable(detailed);
   const violations = violationTable(results);
   const rowClass = (row: number) =>
     ordered[row].violations ? 'unsafe' : front.includes(ordered[row]) ? 'front' : undefined;
   return [
     markup.element('h3.family', `${FAMILY_TITLES[results[0].family]}: ${counted(results.length, 'design')}`),
+    sentence !== undefined && markup.element('p', sentence),
     headlines(markup, results, front),
     violations.rows.length > 0 &&
       markup.card(
@@ -99,9 +108,16 @@ export function familySections(markup: Markup, results: StudyResult[]): Child[] 
         'Lower and further left is better. Slowdown is the share of cycles added by misses and other stalls.',
         [tradeOff(markup.document, results)],
       ),
-    markup.card('Results', `${FRONT_MARK} is on the Pareto front; ! has violations. ${DATA_PATH_NOTE}`, [
-      markup.table(comparisonTable(ordered), rowClass),
+    markup.card('Results', `${FRONT_MARK} is on the Pareto front; ! has violations. ${ENERGY_NOTE} ${DATA_PATH_NOTE}`, [
+      markup.table(comparisonTable(ordered, study), rowClass),
       markup.disclosure('Inside each design', ...detailed.map((result) => designDetails(markup, result))),
     ]),
+    levels.rows.length > 0 &&
+      markup.card(
+        'Levels',
+        'Each level sees what the one before it missed or wrote back. MPKI is misses for each thousand instructions.',
+        [markup.table(levels)],
+      ),
+    baselines.rows.length > 0 && markup.card('Baselines', `${BASELINES_TITLE}.`, [markup.table(baselines)]),
   ];
 }

@@ -1,5 +1,7 @@
+import { TECHNOLOGIES } from '../../lab/energy/technologies.ts';
 import type { Study } from '../../lab/result.ts';
 import type { Child, Markup } from '../markup.ts';
+import { clockWarnings, describePrices } from '../prices.ts';
 import { extrapolationTable } from '../result-tables.ts';
 import { numberColumn, tabulate, textColumn } from '../table.ts';
 
@@ -10,8 +12,12 @@ export function methodSections(markup: Markup, study: Study): Child[] {
     textColumn('cost', ([name]) => name),
     numberColumn('value', ([, value]) => String(value)),
   ]);
+  const sources = TECHNOLOGIES.find(({ name }) => name === study.technology)?.sources;
+  const late = clockWarnings(study).map((warning) => markup.element('p', `${warning}.`));
   return [
     markup.element('h2', 'Method'),
+    late.length > 0 &&
+      markup.card('Too slow for the clock', 'These designs are priced as if they met it.', late, 'section.card.alarm'),
     markup.card(
       'Shapes outside the fit',
       outside.rows.length > 0
@@ -21,8 +27,15 @@ export function methodSections(markup: Markup, study: Study): Child[] {
     ),
     markup.card(
       'Costs in force',
-      `Arrays are priced at ${study.nodeNm} nm by a model, not measured in silicon. Counts are those of model version ${study.modelVersion}.`,
-      [markup.element('div.narrow', markup.table(costs))],
+      `${describePrices(study)} Arrays are priced by a model, not measured in silicon. Counts are those of model version ${study.modelVersion}.`,
+      [
+        sources &&
+          markup.element(
+            'p.note',
+            `The technology's sources are ${sources.cell}; for the clock, ${sources.clock}; and for a stall, ${sources.stall}.`,
+          ),
+        markup.element('div.narrow', markup.table(costs)),
+      ],
     ),
   ];
 }

@@ -1,4 +1,5 @@
 // Written by scripts/fit-energy.ts. Do not edit.
+// biome-ignore-all lint/suspicious/noApproximativeNumericConstant: a fitted figure may lie near a constant by chance
 import type { CellFit } from '../formulas.ts';
 
 export const FIT: CellFit = {
