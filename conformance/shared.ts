@@ -51,3 +51,9 @@ export function corpusPrograms(archive: string): CorpusProgram[] {
   const rows = readFileSync(join(folder, 'expected.jsonl'), 'utf8').trim().split('\n');
   return rows.map((row) => JSON.parse(row) as CorpusProgram).map((row) => ({ ...row, path: join(folder, row.file) }));
 }
+
+/** Each compiler, with the flags that its libraries were built for. */
+export const COMPILERS = {
+  cris: ['cris-elf-gcc', '-march=v10', '-sim3'],
+  'h8-300h': ['h8300-elf-gcc', '-mh', '-mint32', '-T', '16m.ld'],
+};

@@ -9,13 +9,9 @@ import { MemorySystem } from '../../src/hosted/memory-system.ts';
 import type { HostSystem } from '../../src/hosted/system.ts';
 import { loadProgram } from '../../src/program/load.ts';
 import { startProgram } from '../../src/program/start.ts';
-import { gnuTool } from '../shared.ts';
+import { COMPILERS, gnuTool } from '../shared.ts';
 import type { Case } from '../suite.ts';
 
-const COMPILERS = {
-  cris: ['cris-elf-gcc', '-march=v10', '-sim3'],
-  'h8-300h': ['h8300-elf-gcc', '-mh', '-mint32', '-T', '16m.ld'],
-};
 const MODIFIED = 1_000_000_000;
 const ENDED_BY_SIGTERM = 128 + 15;
 

@@ -6,7 +6,7 @@ export type Motion =
   /** With `sleepsThrough`, time passes even while the chip sleeps with nothing due to wake it. */
   | { kind: 'continue'; until?: number; sleepsThrough?: boolean }
   /** By instructions or by source lines; `over` takes a call as one step. */
-  | { kind: 'step' | 'over' | 'line' | 'line-over' | 'back'; count?: number }
+  | { kind: 'step' | 'over' | 'line' | 'line-over' | 'back' | 'line-back'; count?: number }
   | { kind: 'out' | 'reverse' }
   /** With `leavesFirst`, being there already does not count. */
   | { kind: 'to'; address: number; until?: number; leavesFirst?: boolean }
@@ -31,6 +31,9 @@ export interface StackFrame {
   address: number;
   /** The address with its symbol. */
   text: string;
+  /** The function's name, where a compiler gives it. */
+  name?: string;
+  isInlined?: boolean;
   place?: SourcePlace;
   /** Present if an interrupt left this frame. */
   interrupt?: string;
@@ -42,4 +45,19 @@ export interface RegisterValue {
   value: number;
   /** By bit. */
   flags?: readonly (string | undefined)[];
+}
+
+export interface Variable {
+  name: string;
+  /** What gives it again, in the same frame. Absent if another variable hides it. */
+  expression?: string;
+  /** Absent for a plain number, such as a register. */
+  type?: string;
+  value: string;
+  isParameter?: boolean;
+  /** Where it lies in memory; for a pointer, where it points. */
+  address?: number;
+  /** How many members or elements it unfolds into. */
+  parts: number;
+  isArray?: boolean;
 }

@@ -1,5 +1,6 @@
 import { Listeners } from '../engine/listeners.ts';
 import type { Machine } from '../engine/machine.ts';
+import { IN_SLOT } from '../isa/state.ts';
 
 /** A call that has not returned. Frames never change, so a checkpoint keeps a whole stack by keeping its top. */
 export interface Frame {
@@ -25,6 +26,8 @@ export class CallStack {
   isFollowing = false;
   /** Heard after `top` changed. */
   readonly changed = new Listeners<[]>();
+  /** The last frame to return, and the count of instructions then. */
+  left?: { frame: Frame; at: number };
   private interruptedAt = -1;
   private stopListening?: () => void;
 
@@ -35,6 +38,12 @@ export class CallStack {
       this.interruptedAt = machine.instructions;
       this.push(this.top, pc, pc, undefined, request.vector);
     });
+  }
+
+  /** As a user sees it: in the delay slot of a return, that call has not returned yet. */
+  get visibleTop(): Frame | undefined {
+    const { machine, left } = this;
+    return left?.at === machine.instructions && machine.core.get(IN_SLOT) ? left.frame : this.top;
   }
 
   /** Following slows translated code, which then leaves for every call and return. */
@@ -65,6 +74,7 @@ export class CallStack {
     for (let skipped = 0; frame && skipped < MAX_SKIPPED; skipped++, frame = frame.caller) {
       if (frame.returnAddress !== target) continue;
       this.top = frame.caller;
+      this.left = { frame, at: this.machine.instructions };
       this.changed.emit();
       return;
     }

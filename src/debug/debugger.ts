@@ -120,10 +120,18 @@ export class Debugger {
     return yield* this.runTo(frame.returnAddress, () => (this.timeline.calls.top?.depth ?? 0) < frame.depth);
   }
 
-  *runTo(address: number, isThere = () => true, until = Infinity): Task<Halt> {
-    const trap = this.traps.addTemporary(address, isThere);
+  runTo(where: number | readonly number[], isThere = () => true, until = Infinity): Task<Halt> {
+    return this.toward(where, isThere, () => this.forward({ until }));
+  }
+
+  runBackTo(where: readonly number[], isThere: () => boolean): Task<Halt> {
+    return this.toward(where, isThere, () => this.searchBack());
+  }
+
+  private *toward(where: number | readonly number[], isThere: () => boolean, move: () => Task<Halt>): Task<Halt> {
+    const trap = this.traps.addTemporary(where, isThere);
     try {
-      const halt = yield* this.command(this.forward({ until }));
+      const halt = yield* this.command(move());
       return halt.reason === 'breakpoint' && halt.trap === trap ? { reason: 'arrived' } : halt;
     } finally {
       this.traps.remove(trap);
@@ -136,6 +144,13 @@ export class Debugger {
     const isHeld = untilInstruction >= start.instructions;
     const halt = yield* this.goTo(isHeld ? { untilInstruction } : { until: start.cycles });
     return isHeld ? halt : { reason: 'start-of-history' };
+  }
+
+  /** Unlike a step back, it also forgets that the instruction ever ran. */
+  *undoLastInstruction(): Task<void> {
+    yield* this.seek({ untilInstruction: this.machine.instructions - 1 });
+    this.timeline.change(() => {});
+    this.restHere();
   }
 
   /** Goes to the first moment that reaches a limit, in the past or the future, past all traps. */
@@ -159,7 +174,7 @@ export class Debugger {
       yield* this.comeBack(cycles, ending, reason === 'paused');
     }
     const frames: Frame[] = [];
-    for (let frame = timeline.calls.top; frame; frame = frame.caller) frames.push(frame);
+    for (let frame = timeline.calls.visibleTop; frame; frame = frame.caller) frames.push(frame);
     return frames;
   }
 

@@ -12,7 +12,8 @@ export function registerText({ bits }: { bits: number }, value: number): string 
 }
 
 export function sourceLineOf({ program }: Target, codeAddress: number): SourceLine | undefined {
-  return lineAt(program.image.lines ?? [], codeAddress * program.cpu.encoding.bytesPerAddress);
+  const address = codeAddress * program.cpu.encoding.bytesPerAddress;
+  return lineAt(program.debugInfoAt(address)?.statements ?? program.lines, address);
 }
 
 export function placeOf(target: Target, codeAddress: number): SourcePlace | undefined {
@@ -33,7 +34,10 @@ export function describeInterrupt({ board }: Target, vector: number): string {
 
 export function describeTrap(target: Target, trap: Trap): string {
   const condition = trap.condition ? ` if ${trap.condition}` : '';
-  if (trap.kind === 'break') return `breakpoint ${trap.id} at ${describeAddress(target, trap.address)}${condition}`;
+  if (trap.kind === 'break') {
+    const others = trap.addresses.length > 1 ? ` and ${trap.addresses.length - 1} more` : '';
+    return `breakpoint ${trap.id} at ${describeAddress(target, trap.address)}${others}${condition}`;
+  }
   const bytes = trap.size === 1 ? '1 byte' : `${trap.size} bytes`;
   return `${trap.kind} watchpoint ${trap.id} on ${bytes} at ${describeData(target, trap.address)}${condition}`;
 }

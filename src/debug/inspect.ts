@@ -2,15 +2,16 @@
 import type { Machine } from '../engine/machine.ts';
 import { InputError } from '../errors.ts';
 import { decode, preferredSpelling, unitReader } from '../isa/decoder.ts';
-import type { Cpu, Instruction, RegisterView } from '../isa/public.ts';
+import { type Cpu, type Instruction, pcView, type RegisterView, viewOf } from '../isa/public.ts';
 import { hex } from '../text/hex.ts';
 
 const LONGEST_INSTRUCTION_BYTES = 32;
 
-/** A register, or one flag of one, by its name in any case. */
-export function findRegister({ registers }: Cpu, name: string): RegisterView | undefined {
+/** A register, a part of one or a flag, by any of its names and in any case. */
+export function findRegister(cpu: Cpu, name: string): RegisterView | undefined {
+  const { registers, registerParts = [] } = cpu;
   const wanted = name.toLowerCase();
-  const register = registers.find((view) => view.name.toLowerCase() === wanted);
+  const register = [...registers, ...registerParts].find((view) => view.name.toLowerCase() === wanted);
   if (register) return register;
   for (const view of registers) {
     const bit = view.flags?.findIndex((flag) => flag?.toLowerCase() === wanted) ?? -1;
@@ -22,7 +23,16 @@ export function findRegister({ registers }: Cpu, name: string): RegisterView | u
       write: (core, value) => view.write(core, ((view.read(core) & ~(1 << bit)) | ((value & 1) << bit)) >>> 0),
     };
   }
-  return undefined;
+  if (wanted === 'pc') return pcView(cpu.addressBits);
+  const roles = new Map([
+    ['sp', cpu.stackPointer],
+    ['fp', cpu.callingConvention?.framePointer],
+  ]);
+  const stored =
+    roles.get(wanted) ?? cpu.state.registers.find((each) => /^\D+\d+$/.test(wanted) && each.name === wanted);
+  return (
+    stored && { ...viewOf(stored, name), bits: Math.min(stored.bits, Math.max(...registers.map(({ bits }) => bits))) }
+  );
 }
 
 /** As many of `length` bytes as there are before the first hole. */

@@ -6,6 +6,10 @@ import { IN_SLOT } from '../isa/state.ts';
 import { describeAddress } from '../program/describe.ts';
 import type { Target } from '../program/start.ts';
 import type { Motion, RegisterValue, StackFrame, Status } from './answers.ts';
+import { assign } from './assign.ts';
+import { conditionAt, watchCondition } from './c/conditions.ts';
+import type { SourceFrame } from './c/frames.ts';
+import { SourceStepper } from './c/stepping.ts';
 import { Debugger, type DebuggerOptions } from './debugger.ts';
 import { describeHalt, describeInterrupt, placeOf } from './describe.ts';
 import { parseExpression } from './expression.ts';
@@ -13,12 +17,13 @@ import type { Halt } from './halt.ts';
 import { checksum, decodeSnapshot, encodeSnapshot } from './history/snapshot-file.ts';
 import type { Snapshot } from './history/timeline.ts';
 import { findRegister, readBytes } from './inspect.ts';
-import { codeOfLine, parseAddress, parseLocation } from './locations.ts';
+import { breakpointPlaces, codeOfLine, parseAddress, parseLocation, parseObject } from './locations.ts';
 import { Coverage, type CoverageReport } from './observers/coverage.ts';
 import { InstructionTrace } from './observers/instruction-trace.ts';
 import { type Profile, Profiler } from './observers/profile.ts';
 import type { Task } from './task.ts';
 import type { Breakpoint, SourcePlace, Trap, Watchpoint } from './traps.ts';
+import { FrameVariables } from './variables.ts';
 
 export type SessionOptions = DebuggerOptions;
 
@@ -28,6 +33,8 @@ export type SessionOptions = DebuggerOptions;
  */
 export class Session {
   private readonly debug: Debugger;
+  private readonly stepper: SourceStepper;
+  private mustRetry = false;
   private typed: Snapshot['typed'];
   private rest?: { halt: Halt; cycles: number };
 
@@ -36,6 +43,7 @@ export class Session {
     options: SessionOptions = {},
   ) {
     this.debug = new Debugger(target, options);
+    this.stepper = new SourceStepper(this.debug);
   }
 
   status(): Status {
@@ -47,7 +55,7 @@ export class Session {
       cycles,
       instructions,
       pc: core.pc,
-      place: placeOf(target, ending ? core.instructionAddress : core.pc),
+      place: ending ? placeOf(target, core.instructionAddress) : this.sourceFrame(0).place,
       halt,
       text: halt && describeHalt(target, halt),
       history: { start: start.cycles, end: end.cycles, bytes },
@@ -63,6 +71,11 @@ export class Session {
   *move(motion: Motion): Task<Halt> {
     this.rest = undefined;
     const halt = yield* this.perform(motion);
+    if (this.mustRetry) {
+      this.mustRetry = false;
+      yield* this.debug.undoLastInstruction();
+      return { reason: 'paused' };
+    }
     if (halt.reason !== 'exit' && halt.reason !== 'fault') this.rest = { halt, cycles: this.target.machine.cycles };
     return halt;
   }
@@ -72,16 +85,37 @@ export class Session {
     this.debug.pause();
   }
 
+  /**
+   * For a system call that has no answer yet, such as a read of input that is still to be typed. The motion ends as
+   * `paused` before the instruction, as though it had not run.
+   */
+  retryInstruction(): void {
+    this.mustRetry = true;
+    this.target.machine.stop({ reason: 'paused' });
+  }
+
   get traps(): Trap[] {
     return this.debug.traps.all.filter(({ id }) => id > 0);
   }
 
-  addBreakpoint(address: number, condition?: string): Breakpoint {
-    return this.debug.traps.addBreakpoint(address, this.parsed(condition));
+  /** At an address, or at a place as the user writes it. Names in the condition mean what they do where it stops. */
+  addBreakpoint(where: number | string, condition?: string, place?: SourcePlace): Breakpoint {
+    const addresses = typeof where === 'number' ? [where] : breakpointPlaces(this.target, where);
+    return this.debug.traps.addBreakpoint(addresses, conditionAt(this.target, addresses, condition), place);
   }
 
-  addWatchpoint(kind: Watchpoint['kind'], address: number, size: number, condition?: string): Watchpoint {
-    return this.debug.traps.addWatchpoint(kind, address, size, this.parsed(condition));
+  addWatchpoint(kind: Watchpoint['kind'], address: number, size: number, condition?: string, frame = 0): Watchpoint {
+    return this.debug.traps.addWatchpoint(
+      kind,
+      address,
+      size,
+      watchCondition(this.sourceFrame(frame), address, condition),
+    );
+  }
+
+  /** The bytes of a variable, or of the object at an address. */
+  locateObject(text: string, frame = 0): { address: number; size: number } {
+    return parseObject(this.target, text, this.variables(frame).options);
   }
 
   removeTrap(id: number): void {
@@ -95,22 +129,45 @@ export class Session {
     const unplaced = new Map(places.map((place) => [key(place), place]));
     for (const trap of this.traps)
       if (trap.kind === 'break' && trap.place && !unplaced.delete(key(trap.place))) this.removeTrap(trap.id);
-    const { bytesPerAddress } = this.target.machine.cpu.encoding;
-    for (const { file, line } of unplaced.values()) {
-      const row = codeOfLine(this.target, file, line);
-      if (row) this.debug.traps.addBreakpoint(row.address / bytesPerAddress, undefined, { file, line });
-    }
+    for (const { file, line } of unplaced.values())
+      if (codeOfLine(this.target, file, line).length > 0)
+        this.addBreakpoint(`${file}:${line}`, undefined, { file, line });
   }
 
-  /** The present place, and then the calls that have not returned. If they were not followed, the run is replayed. */
+  /**
+   * The present place, and then the calls that have not returned. Those of a compiled program are read from its stack.
+   * Otherwise they are the calls that were seen to happen, for which the run may have to be replayed.
+   */
   *frames(most = Infinity): Task<{ frames: StackFrame[]; count: number }> {
-    const { length } = yield* this.debug.callStack();
-    return { frames: this.knownFrames(most) ?? [], count: length + 1 };
+    if (!this.hasCompiledStack) yield* this.debug.callStack();
+    const frames = this.knownFrames() ?? [];
+    return { frames: frames.slice(0, most), count: frames.length };
   }
 
   /** The same, if it takes no replay. */
   knownFrames(most = Infinity): StackFrame[] | undefined {
     const { target } = this;
+    if (this.hasCompiledStack) {
+      const frames: StackFrame[] = [];
+      for (const {
+        machineFrame: { pc, state },
+        place,
+        entries,
+        isInlined,
+      } of this.stepper.frames()) {
+        const interrupt = state === 'interrupted' && !isInlined ? '(interrupted)' : undefined;
+        const frame = {
+          address: pc,
+          text: describeAddress(target, pc),
+          name: entries[0]?.name,
+          place,
+          isInlined,
+          interrupt,
+        };
+        if (frames.push(frame) >= most) break;
+      }
+      return frames;
+    }
     const { calls } = this.debug.timeline;
     if (!calls.isFollowing) return undefined;
     const frameAt = (address: number, vector?: number): StackFrame => ({
@@ -120,13 +177,24 @@ export class Session {
       interrupt: vector === undefined ? undefined : describeInterrupt(target, vector),
     });
     const frames = [frameAt(target.machine.core.pc)];
-    for (let frame = calls.top; frame && frames.length < most; frame = frame.caller)
+    for (let frame = calls.visibleTop; frame && frames.length < most; frame = frame.caller)
       frames.push(frameAt(frame.from, frame.vector));
     return frames;
   }
 
-  registers(): RegisterValue[] {
-    const { cpu, core } = this.target.machine;
+  /** The variables and expressions of one of `frames`. They hold until the machine moves or is changed. */
+  variables(frame = 0): FrameVariables {
+    return new FrameVariables(this.target, this.sourceFrame(frame));
+  }
+
+  /** Changes a variable or a part of one, a register, a flag, or `byte[A]`, `word[A]` or `long[A]`. */
+  assign(place: string, value: string, frame = 0): void {
+    assign(this.debug, this.variables(frame), place, value);
+  }
+
+  registers(frame = 0): RegisterValue[] {
+    const { cpu } = this.target.machine;
+    const { core } = this.sourceFrame(frame).machineFrame;
     return cpu.registers.map((view) => ({
       name: view.name,
       bits: view.bits,
@@ -159,13 +227,17 @@ export class Session {
     this.debug.writeMemory(address, bytes);
   }
 
-  evaluate(expression: string): number {
-    return parseExpression(this.target, expression).evaluate();
+  /** As a number. A bare global stands for its address, as in assembly. */
+  evaluate(expression: string, frame = 0): number {
+    return parseExpression(this.target, expression, {
+      ...this.variables(frame).options,
+      globalsAreAddresses: true,
+    }).evaluate();
   }
 
   /** The address of an expression. Code may also be named as `file:line`. */
-  locate(text: string, what: 'code' | 'data'): number {
-    return (what === 'code' ? parseLocation : parseAddress)(this.target, text);
+  locate(text: string, what: 'code' | 'data', frame = 0): number {
+    return (what === 'code' ? parseLocation : parseAddress)(this.target, text, this.variables(frame).options);
   }
 
   /** Gives the board input now, and at this moment in every replay. */
@@ -227,8 +299,34 @@ export class Session {
     return this.debug.review(() => new Coverage(this.target));
   }
 
-  private parsed(condition: string | undefined) {
-    return condition === undefined ? undefined : parseExpression(this.target, condition);
+  /** A crash at a wild address leaves no frame to unwind, but the calls that were seen still tell. */
+  get hasCompiledStack(): boolean {
+    if (this.target.program.debugInfo.length === 0) return false;
+    for (const { info } of this.stepper.frames()) if (info) return true;
+    return false;
+  }
+
+  private sourceFrame(index: number): SourceFrame {
+    let count = 0;
+    for (const frame of this.stepper.frames()) {
+      if (count++ === index) return frame;
+      if (!this.hasCompiledStack)
+        throw new InputError('only a program that was compiled with -g has frames to choose from');
+    }
+    throw new InputError(`there is no frame ${index}; the last is ${count - 1}`);
+  }
+
+  private stepLine(entersCalls: boolean): Task<Halt> {
+    const { frame } = this.stepper;
+    if (frame) return this.stepper.forward(frame, entersCalls);
+    return this.hasCompiledStack && !this.status().place
+      ? this.stepper.out(this.sourceFrame(0))
+      : this.debug.stepLine(entersCalls);
+  }
+
+  private stepLineBack(): Task<Halt> {
+    const { frame } = this.stepper;
+    return frame && !this.target.machine.ending ? this.stepper.backward(frame) : this.debug.stepBack();
   }
 
   private *perform(motion: Motion): Task<Halt> {
@@ -244,9 +342,11 @@ export class Session {
         return yield* this.repeated(() => debug.stepOver(), motion.count);
       case 'line':
       case 'line-over':
-        return yield* this.repeated(() => debug.stepLine(motion.kind === 'line'), motion.count);
+        return yield* this.repeated(() => this.stepLine(motion.kind === 'line'), motion.count);
+      case 'line-back':
+        return yield* this.repeated(() => this.stepLineBack(), motion.count);
       case 'out':
-        return yield* debug.stepOut();
+        return yield* this.hasCompiledStack ? this.stepper.out(this.sourceFrame(0)) : debug.stepOut();
       case 'reverse':
         return yield* debug.reverse();
       case 'to':

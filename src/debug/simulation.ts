@@ -120,6 +120,11 @@ export class Simulation {
     return this.session.evaluate(expression);
   }
 
+  /** A variable or an expression of a program that was compiled with `-g`, in words. Frame 1 is the caller. */
+  print(expression: string, frame = 0): string {
+    return this.session.variables(frame).inspect(expression).value;
+  }
+
   setRegister(name: string, value: number): void {
     this.session.setRegister(name, value);
   }

@@ -3,7 +3,6 @@ import { MARK } from '../engine/memory.ts';
 import type { Stop } from '../engine/stop.ts';
 import { InputError } from '../errors.ts';
 import { hex } from '../text/hex.ts';
-import type { Expression } from './expression.ts';
 
 export interface SourcePlace {
   file: string;
@@ -13,8 +12,10 @@ export interface SourcePlace {
 export interface Breakpoint {
   readonly id: number;
   readonly kind: 'break';
-  /** A code address. */
+  /** The first of `addresses`. */
   readonly address: number;
+  /** Code addresses. A line or a function has several if the compiler made copies of it. */
+  readonly addresses: readonly number[];
   readonly condition?: string;
   /** The line on which it was set in an editor. Its code may lie further down. */
   readonly place?: SourcePlace;
@@ -30,6 +31,12 @@ export interface Watchpoint {
 }
 
 export type Trap = Breakpoint | Watchpoint;
+
+/** A trap stops the run only where this holds. Without `text` it is the debugger's own. */
+export interface Condition {
+  text?: string;
+  holds(): boolean;
+}
 
 export const MAX_WATCHED_BYTES = 1024 * 1024;
 const WIDEST_ACCESS = 4;
@@ -47,7 +54,8 @@ export class Traps {
   constructor(private readonly machine: Machine) {
     machine.events.deviceAccess.add((address, size, kind) => {
       const covers = (watch: Watchpoint) => address < watch.address + watch.size && address + size > watch.address;
-      if (this.isArmed && this.watching(kind).some(covers)) machine.stop({ reason: 'watchpoint', address, kind });
+      const watch = this.isArmed ? this.watching(kind).find(covers) : undefined;
+      if (watch) machine.stop({ reason: 'watchpoint', address: Math.max(address, watch.address), kind });
     });
   }
 
@@ -55,19 +63,26 @@ export class Traps {
     return this.traps;
   }
 
-  addBreakpoint(address: number, condition?: Expression, place?: SourcePlace): Breakpoint {
-    return this.add(
-      { id: ++this.lastId, kind: 'break', address, condition: condition?.text, place },
-      testOf(condition),
-    );
+  addBreakpoint(where: number | readonly number[], condition?: Condition, place?: SourcePlace): Breakpoint {
+    const addresses = [where].flat();
+    const trap = {
+      id: ++this.lastId,
+      kind: 'break',
+      address: addresses[0],
+      addresses,
+      condition: condition?.text,
+      place,
+    } as const;
+    return this.add(trap, testOf(condition));
   }
 
   /** Sets a breakpoint for the debugger's own ends, which takes no number. */
-  addTemporary(address: number, holds: () => boolean): Breakpoint {
-    return this.add({ id: 0, kind: 'break', address }, holds);
+  addTemporary(where: number | readonly number[], holds: () => boolean): Breakpoint {
+    const addresses = [where].flat();
+    return this.add({ id: 0, kind: 'break', address: addresses[0], addresses }, holds);
   }
 
-  addWatchpoint(kind: Watchpoint['kind'], address: number, size: number, condition?: Expression): Watchpoint {
+  addWatchpoint(kind: Watchpoint['kind'], address: number, size: number, condition?: Condition): Watchpoint {
     const { memory } = this.machine;
     if (size < 1 || size > MAX_WATCHED_BYTES)
       throw new InputError(`a watchpoint covers 1 to ${MAX_WATCHED_BYTES} bytes`);
@@ -98,7 +113,7 @@ export class Traps {
     const { core, memory } = this.machine;
     const holds = (trap: Trap) => this.conditions.get(trap)?.();
     if (stop.reason === 'breakpoint')
-      return this.traps.find((trap) => trap.kind === 'break' && trap.address === core.pc && holds(trap));
+      return this.traps.find((trap) => trap.kind === 'break' && trap.addresses.includes(core.pc) && holds(trap));
     if (stop.reason !== 'watchpoint') return undefined;
     // The access starts at this address, and may reach a watched byte only with a later one.
     for (let address = stop.address; address < stop.address + WIDEST_ACCESS; address++) {
@@ -126,7 +141,7 @@ export class Traps {
 
   private place(trap: Trap, isSet: boolean): void {
     if (trap.kind === 'break') {
-      this.machine.setBreakpoint(trap.address, isSet);
+      for (const address of trap.addresses) this.machine.setBreakpoint(address, isSet);
       return;
     }
     const { marks } = this.machine.memory;
@@ -137,10 +152,10 @@ export class Traps {
 }
 
 /** A condition that cannot be worked out stops the run, so that the user learns of it. */
-function testOf(condition: Expression | undefined): () => boolean {
+function testOf(condition: Condition | undefined): () => boolean {
   return () => {
     try {
-      return condition?.evaluate() !== 0;
+      return condition?.holds() ?? true;
     } catch (error) {
       if (error instanceof InputError) return true;
       throw error;

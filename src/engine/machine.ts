@@ -101,7 +101,7 @@ export class Machine {
     interrupt: new Listeners<[request: InterruptRequest]>(),
     signal: new Listeners<[name: string, value: number | undefined]>(),
     warning: new Listeners<[message: string, address: number]>(),
-    /** The program reads or writes a device's register. */
+    /** The program reads or writes a device's register, or a system call does so to memory. */
     deviceAccess: new Listeners<[address: number, size: number, kind: 'read' | 'write']>((isUsed) => {
       this.memory.onDeviceAccess = isUsed ? this.events.deviceAccess.emit : undefined;
     }),

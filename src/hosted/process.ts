@@ -85,6 +85,7 @@ export class HostedProcess {
   put(address: number, bytes: Uint8Array): number {
     if (!this.bytes(address, bytes.length)) return -ERRNO.EFAULT;
     this.machine.memory.poke(address, bytes);
+    this.machine.events.deviceAccess.emit(address, bytes.length, 'write');
     return 0;
   }
 
@@ -108,7 +109,9 @@ export class HostedProcess {
 
   write(descriptor: number, address: number, count: number): number {
     const bytes = this.bytes(address, count);
-    return bytes ? this.system.write(descriptor, bytes.slice()) : -ERRNO.EFAULT;
+    if (!bytes) return -ERRNO.EFAULT;
+    this.machine.events.deviceAccess.emit(address, count, 'read');
+    return this.system.write(descriptor, bytes.slice());
   }
 
   /** Lays out a C structure of `size` bytes from rows of offset, width and value. */

@@ -73,7 +73,7 @@ export interface FileStatus {
   opened?: Partial<Pick<OpenMode, 'read' | 'write' | 'append'>>;
 }
 
-export const FILE_TYPE = { pipe: 0o010000, folder: 0o040000, regular: 0o100000 } as const;
+export const FILE_TYPE = { pipe: 0o010000, terminal: 0o020000, folder: 0o040000, regular: 0o100000 } as const;
 
 /**
  * A hosted program's only door to the outside. Descriptors 0 to 2 are open at the start. Every result is plain data,

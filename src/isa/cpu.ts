@@ -147,6 +147,8 @@ export interface Cpu {
   readonly stackPointer?: Register;
   /** In the order that a debugger shows them. */
   readonly registers: readonly RegisterView[];
+  /** Other names that a debugger takes, such as those of a register's halves. */
+  readonly registerParts?: readonly RegisterView[];
   /** Where several fit a line of source, the assembler takes the first. */
   readonly forms: readonly Form[];
   readonly source: SourceConventions;

@@ -5,7 +5,7 @@ import type { BoardSpec } from '../boards/core/spec.ts';
 import type { Engine } from '../engine/machine.ts';
 import { InputError } from '../errors.ts';
 import type { Image } from '../image/image.ts';
-import type { Program } from './load.ts';
+import type { Program } from './program.ts';
 
 export interface BoardOptions {
   engine?: Engine;

@@ -6,29 +6,11 @@ import { InputError } from '../errors.ts';
 import { movedTo } from '../image/convert.ts';
 import type { Image, ImageFormat } from '../image/image.ts';
 import { detectImageFormat, readImage } from '../image/read.ts';
-import { SymbolTable } from '../image/symbols.ts';
 import type { Cpu } from '../isa/public.ts';
 import type { Assembly } from '../linker/assemble.ts';
 import { impliedBoard } from './choose-board.ts';
+import { Program } from './program.ts';
 import { isSource, refuseOtherText, unknownCpu } from './recognise.ts';
-
-/** A linked program, and the processor and board that it is for. */
-export class Program {
-  private table?: SymbolTable;
-
-  constructor(
-    readonly name: string,
-    readonly cpu: Cpu,
-    readonly image: Image,
-    /** Absent if it is hosted. */
-    readonly board?: BoardSpec,
-  ) {}
-
-  get symbols(): SymbolTable {
-    this.table ??= new SymbolTable(this.image);
-    return this.table;
-  }
-}
 
 export interface LoadOptions {
   /** Needed only where the file does not say. */

@@ -6,8 +6,10 @@ import { InputError } from '../errors.ts';
 import { readImage } from '../image/read.ts';
 import { namedBoard } from './choose-board.ts';
 import { type ProgramFiles, readNamed } from './files.ts';
-import { type LoadOptions, loadProgram, type Program, plainDiagnostic } from './load.ts';
+import { type LoadOptions, loadProgram, plainDiagnostic } from './load.ts';
+import type { Program } from './program.ts';
 import type { StartOptions, Target } from './start.ts';
+import type { SymbolRequest } from './symbol-files.ts';
 
 export interface ReadRequest extends Pick<LoadOptions, 'cpu' | 'origin' | 'format'> {
   path: string;
@@ -18,7 +20,7 @@ export interface ReadRequest extends Pick<LoadOptions, 'cpu' | 'origin' | 'forma
   board?: string | BoardSpec;
 }
 
-export interface OpenRequest extends ReadRequest, Omit<StartOptions, 'board' | 'otherImages'> {
+export interface OpenRequest extends ReadRequest, SymbolRequest, Omit<StartOptions, 'board' | 'otherImages'> {
   /** Images that go on the board before the program, such as a boot ROM. */
   load?: readonly { path: string; origin?: number }[];
   /** A file of timed input for the board. */
@@ -34,7 +36,11 @@ export type Opened<Result> = { diagnostics: Diagnostic[] } & (
 /** A machine that is ready to run the program. Faults in the user's files are given back, not thrown. */
 export function openProgram(request: OpenRequest): Promise<Opened<Target>> {
   return diagnosed(async (onWarning) => {
-    const program = await load(request, { onWarning });
+    let program = await load(request, { onWarning });
+    if (request.symbols?.length || request.hints !== undefined) {
+      const { withSymbolFiles } = await import('./symbol-files.ts');
+      program = await withSymbolFiles(program, request, (message) => onWarning(plainDiagnostic('warning', message)));
+    }
     const { files, input, args, entry } = request;
     if (!program.board) refuseWithoutBoard({ '--load': request.load, '--entry': entry, '--input': input });
     else if (args?.length) throw new InputError('a program on a board takes no arguments');

@@ -6,7 +6,7 @@ import { HostedProcess } from '../hosted/process.ts';
 import { hostedAbi } from '../hosted/registry.ts';
 import type { HostSystem } from '../hosted/system.ts';
 import type { BoardOptions } from './board.ts';
-import type { Program } from './load.ts';
+import type { Program } from './program.ts';
 
 export interface StartOptions extends BoardOptions {
   /** For a hosted program: its arguments, its files and streams (by default in memory), and room for its heap. */

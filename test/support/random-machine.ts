@@ -3,7 +3,7 @@ import { type Engine, Machine } from '../../src/engine/machine.ts';
 import { behaviourOf, plainSurroundings, usualValues } from '../../src/isa/behaviour.ts';
 import { decode, unitReader } from '../../src/isa/decoder.ts';
 import type { Cpu } from '../../src/isa/public.ts';
-import { Program } from '../../src/program/load.ts';
+import { Program } from '../../src/program/program.ts';
 import type { Target } from '../../src/program/start.ts';
 
 const CODE = { start: 0x200, instructions: 120 };

@@ -11,8 +11,9 @@ import { SharedOutput } from '../debug/output.ts';
 import { runPrompt, runScript } from '../debug/terminal.ts';
 import { displayName, fileError, readInput } from '../host/files.ts';
 import { openTarget } from '../inputs/targets.ts';
-import { wholeNumber } from '../options/options.ts';
+import { repeated, wholeNumber } from '../options/options.ts';
 import { addTargetOptions, type TargetFlags } from '../options/target-options.ts';
+import { printWarning } from '../terminal/messages.ts';
 
 interface DebugFlags extends TargetFlags {
   gdb?: number;
@@ -20,6 +21,7 @@ interface DebugFlags extends TargetFlags {
   restore?: string;
   stdin?: string;
   history?: number;
+  sources?: string[];
 }
 
 const MIB = 1024 * 1024;
@@ -38,6 +40,7 @@ export function define(command: Command): void {
     .argument('[args...]', "the program's arguments, after --")
     .option('--gdb <port>', 'serve GDB on this port of 127.0.0.1; 0 is any free one', wholeNumber(0, 65535))
     .option('--script <file>', 'run these commands first')
+    .option('--sources <folder>', 'look for source files here too, when the program was built elsewhere', repeated)
     .option('--restore <file>', 'start from a snapshot')
     .option('--stdin <file>', "the program's standard input, or what is typed on a board's console")
     .option(
@@ -63,17 +66,25 @@ async function debug(path: string, args: string[], flags: DebugFlags): Promise<v
     maxCycles: flags.maxCycles,
     historyBytes: flags.history && flags.history * MIB,
   });
+  for (const problem of target.program.debugInfoProblems) printWarning(`${problem}, so variables are not shown`);
   if (flags.restore !== undefined) session.restore(flags.restore, readInput(flags.restore));
   const { board } = target;
   session.listen((event) => event.type === 'serial' && event.port === board?.console && output.put(event.byte));
   if (board && flags.stdin !== undefined) session.typeFile(readInput(flags.stdin));
   const print = (line: string) => output.print(line);
-  const monitor = new Monitor(session, { ...monitorFiles(path, { mayOverwrite: true }), print });
+  const monitor = new Monitor(session, {
+    ...monitorFiles(path, { mayOverwrite: true, folders: flags.sources }),
+    print,
+  });
   const run = (script: string) => runScript(monitor, displayName(script), decodeText(readInput(script)));
   if (flags.script !== undefined) await run(flags.script);
   if (monitor.hasQuit) return;
   if (flags.gdb !== undefined) {
-    process.exitCode = await serveGdb(session, flags.gdb, monitorFiles(path, { mayOverwrite: false }));
+    process.exitCode = await serveGdb(
+      session,
+      flags.gdb,
+      monitorFiles(path, { mayOverwrite: false, folders: flags.sources }),
+    );
   } else if (process.stdin.isTTY) {
     print(`Debugging on the ${target.machine.cpu.name}. "help" lists the commands, and Tab completes them.`);
     monitor.showPlace();

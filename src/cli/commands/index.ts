@@ -12,6 +12,7 @@ export const commands: CommandEntry[] = [
   { name: 'asm', summary: 'assemble and link sources and object files', load: () => import('./asm.ts') },
   { name: 'disasm', summary: 'disassemble an image, following its code', load: () => import('./disasm.ts') },
   { name: 'debug', summary: 'debug forwards and backwards, at a prompt or from GDB', load: () => import('./debug.ts') },
+  { name: 'dap', summary: 'be the debugger of an editor such as VS Code', load: () => import('./dap.ts') },
   {
     name: 'convert',
     summary: 'convert between image formats; join or split ROM dumps',

@@ -71,7 +71,9 @@ export function define(command: Command): void {
 
 async function run(path: string, args: string[], flags: RunFlags): Promise<void> {
   const loaded = flags.load?.map((request) => splitLoadRequest(request).path) ?? [];
-  const inputs = [path, ...loaded, flags.board, flags.input, flags.in].filter((input) => input !== undefined);
+  const inputs = [path, ...loaded, flags.board, flags.input, flags.in, flags.hints, ...(flags.symbols ?? [])].filter(
+    (input) => input !== undefined,
+  );
   const observations = [flags.speedscope, flags.lcov, flags.traceInstructions];
   for (const output of [flags.stats, flags.vcd, flags.out, ...observations]) refuseOverwrite(output, inputs);
   const progress = new Progress('running');

@@ -1,9 +1,9 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
-import { basename, dirname, resolve } from 'node:path';
 import type { MonitorHost } from '../../debug/monitor/command.ts';
 import { InputError } from '../../errors.ts';
 import { decodeText } from '../../text/decode.ts';
 import { readInput, refuseOverwrite, writeOutput } from '../host/files.ts';
+import { SourceFinder } from './sources.ts';
 
 const MAX_SOURCE_BYTES = 16 * 1024 * 1024;
 
@@ -16,16 +16,15 @@ function sourceLines(path: string): string[] | undefined {
   }
 }
 
-/** Sources are looked for where the program says, and then beside it. */
 export function monitorFiles(
   programPath: string,
-  { mayOverwrite }: { mayOverwrite: boolean },
+  { mayOverwrite, folders }: { mayOverwrite: boolean; folders?: readonly string[] },
 ): Omit<MonitorHost, 'print'> {
   const sources = new Map<string, string[] | undefined>();
-  const beside = (file: string) => sourceLines(resolve(dirname(programPath), file));
+  const finder = new SourceFinder(programPath, folders);
   return {
     readSource(file) {
-      if (!sources.has(file)) sources.set(file, sourceLines(file) ?? beside(file) ?? beside(basename(file)));
+      if (!sources.has(file)) sources.set(file, sourceLines(finder.find(file) ?? file));
       return sources.get(file);
     },
     files: {

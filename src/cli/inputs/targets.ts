@@ -20,7 +20,7 @@ export interface OpenedTarget extends Target {
 }
 
 export async function openTarget(path: string, flags: TargetFlags, options: OpenOptions = {}): Promise<OpenedTarget> {
-  const { cpu, board, origin, engine, input } = flags;
+  const { cpu, board, origin, engine, input, symbols, hints } = flags;
   const system = new NodeSystem({
     ...options,
     allowed: flags.allow,
@@ -29,7 +29,7 @@ export async function openTarget(path: string, flags: TargetFlags, options: Open
   });
   const opened = await openProgram({
     ...{ path, bytes: options.bytes, files: diskFiles, args: options.args },
-    ...{ cpu, board, origin, engine, input, system },
+    ...{ cpu, board, origin, engine, input, symbols, hints, system },
     load: flags.load?.map(splitLoadRequest),
     entry: entryOf(flags.entry),
     memoryBytes: flags.memory && flags.memory * 1024 * 1024,

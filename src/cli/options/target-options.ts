@@ -9,6 +9,8 @@ export interface TargetFlags extends SampleFlags {
   load?: string[];
   entry?: string;
   input?: string;
+  symbols?: string[];
+  hints?: string;
   origin?: number;
   engine?: Engine;
   maxCycles?: number;
@@ -23,6 +25,12 @@ export function addTargetOptions(command: Command): Command {
     .option('--board <board>', 'a built-in board (see "coresmith list boards") or a board file')
     .option('--load <file[@address]>', 'put another image, such as a boot ROM, on the board first', repeated)
     .option('--entry <address|symbol>', 'start there on a board, whatever the reset vector says')
+    .option(
+      '--symbols <file>',
+      'take names and debugging information from this program too, without loading it',
+      repeated,
+    )
+    .option('--hints <file>', 'take names from a file of hints (see docs/disassembler.md)')
     .option('--input <file>', "timed input for the board's pins, analogue channels and serial ports")
     .option('--in <file>', "play a WAV or CSV file into a signal processor's serial port")
     .option('--rate <Hz>', "the sample rate (default: a WAV file's own, or 8000)", wholeNumber(1))

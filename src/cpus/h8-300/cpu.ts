@@ -12,7 +12,7 @@ import { exceptionHooks } from './exceptions.ts';
 import { MODELS, type ModelName } from './model.ts';
 import { moveForms } from './moves.ts';
 import { multiplyForms } from './multiply.ts';
-import { architectureOf, ER, registerViews, SP_CODE, state } from './registers.ts';
+import { architectureOf, ER, registerParts, registerViews, SP_CODE, state } from './registers.ts';
 import { callingConvention, dwarfRegisters, gdbLayout } from './toolchain.ts';
 import { unaryForms } from './unary.ts';
 
@@ -30,6 +30,7 @@ function describe(name: ModelName): Cpu {
     defaultBus: { width: 16, states: 2, waits: 0, onChip: true },
     state,
     stackPointer: ER[SP_CODE],
+    registerParts: registerParts(cpu),
     registers: [...registerViews(cpu), ...(cpu.hasDeadlines ? deadlineViews : [])],
     forms: [...GROUPS.flatMap((forms) => forms(cpu)), ...(cpu.hasDeadlines ? [deadlineForm(cpu)] : [])],
     source: conventions(cpu),

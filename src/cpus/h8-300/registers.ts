@@ -155,3 +155,21 @@ export function registerViews({ pointer, addressBits, isExtended }: Architecture
   const flagNames = FLAGS.map((flag) => (flag === UI && !isExtended ? 'U' : flag.name));
   return [...general, { ...flagsView('ccr', 8, FLAGS), flags: flagNames }, pcView(addressBits)];
 }
+
+/** R0H and R0L, and on the H8/300H also R0 and E0. */
+export function registerParts({ isExtended }: Architecture): RegisterView[] {
+  return ER.flatMap((register, code) => {
+    const part = (name: string, bits: number, shift: number): RegisterView => ({
+      name,
+      bits,
+      read: (core) => (core.get(register) >>> shift) & lowMask(bits),
+      write: (core, number) =>
+        core.set(
+          register,
+          ((core.get(register) & ~(lowMask(bits) << shift)) | ((number & lowMask(bits)) << shift)) >>> 0,
+        ),
+    });
+    const words = isExtended ? [part(`r${code}`, 16, 0), part(`e${code}`, 16, 16)] : [];
+    return [...words, part(`r${code}h`, 8, 8), part(`r${code}l`, 8, 0)];
+  });
+}

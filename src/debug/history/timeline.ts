@@ -1,7 +1,7 @@
 import type { Machine, MachineState, RunLimits } from '../../engine/machine.ts';
 import type { Stop } from '../../engine/stop.ts';
 import type { Target } from '../../program/start.ts';
-import { CallStack, type Frame } from '../call-stack.ts';
+import { CallStack } from '../call-stack.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { Journal } from './journal.ts';
 import { blankPage, copyPages, dirtyPages, type PageCopies, putPage } from './ram-pages.ts';
@@ -43,7 +43,7 @@ interface Note {
   hostCalls: number;
   output?: [number, number];
   /** Absent if calls were not being followed. */
-  stack?: { top?: Frame };
+  stack?: Pick<CallStack, 'top' | 'left'>;
 }
 
 export const DEFAULT_HISTORY_BYTES = 256 * 1024 * 1024;
@@ -204,6 +204,7 @@ export class Timeline {
     if (this.system) this.system.journal.position = note.hostCalls;
     if (this.options.transcript && note.output) this.options.transcript.positions = note.output;
     this.calls.top = note.stack?.top;
+    this.calls.left = note.stack?.left;
     this.msSinceCheckpoint = 0;
     this.repeatChanges();
   }
@@ -238,7 +239,7 @@ export class Timeline {
 
   private checkpoint(inPlaceOfAnother = false): void {
     const { calls, changes, system } = this;
-    const stack = calls.isFollowing ? { top: calls.top } : undefined;
+    const stack = calls.isFollowing ? { top: calls.top, left: calls.left } : undefined;
     const output = this.options.transcript?.positions;
     this.checkpoints.take(
       { changes: changes.position, hostCalls: system?.journal.position ?? 0, stack, output },

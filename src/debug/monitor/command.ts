@@ -16,6 +16,8 @@ export interface Context {
   readonly session: Session;
   readonly target: Target;
   readonly host: MonitorHost;
+  /** The one that names are looked up in. Any motion chooses the innermost again. */
+  frame: number;
 }
 
 export interface MonitorCommand {
@@ -25,11 +27,18 @@ export interface MonitorCommand {
   summary: string;
   /** An empty line at the prompt runs it again. */
   repeats?: boolean;
+  /** It came later than the others, and takes none of their abbreviations from scripts that use them. */
+  yieldsAbbreviations?: boolean;
   run(context: Context, text: string): Task<void> | undefined;
 }
 
-export function countOf({ session }: Context, text: string, usual: number, most = Number.MAX_SAFE_INTEGER): number {
-  const count = text.trim() === '' ? usual : session.evaluate(text);
+export function countOf(
+  { session, frame }: Context,
+  text: string,
+  usual: number,
+  most = Number.MAX_SAFE_INTEGER,
+): number {
+  const count = text.trim() === '' ? usual : session.variables(frame).parse(text).evaluate();
   if (count < 1) throw new InputError('a count must be at least 1');
   if (count > most) throw new InputError(`the count can be at most ${most}`);
   return count;

@@ -2,20 +2,19 @@ import { InputError } from '../../errors.ts';
 import { describeAddress } from '../../program/describe.ts';
 import { hex, hexDigits } from '../../text/hex.ts';
 import type { RegisterValue } from '../answers.ts';
-import { describeData, registerText, sourceLineOf } from '../describe.ts';
-import { ACCESS_SIZES } from '../expression.ts';
-import { bytesOfNumber, findRegister, peekBytes, readBytes } from '../inspect.ts';
+import { registerText, sourceLineOf } from '../describe.ts';
+import { peekBytes, readBytes } from '../inspect.ts';
 import { disassemble } from '../listing.ts';
-import { parseAddress, parseLocation } from '../locations.ts';
 import { type Context, commaParts, countOf, type MonitorCommand, printAll } from './command.ts';
+import { frameLine } from './variables.ts';
 
 const ROW_BYTES = 16;
 const REGISTERS_IN_ROW = 4;
 const SOURCE_CONTEXT = 5;
 const MOST_FRAMES = 64;
 
-function* registerLines({ session }: Context): Iterable<string> {
-  const registers = session.registers();
+function* registerLines({ session, frame }: Context): Iterable<string> {
+  const registers = session.registers(frame);
   const width = Math.max(...registers.map(({ name }) => name.length));
   const cell = (register: RegisterValue) =>
     `${register.name.padStart(width)} ${registerText(register, register.value).padEnd(8)}`;
@@ -36,7 +35,7 @@ function* registerLines({ session }: Context): Iterable<string> {
 function* dumpLines(context: Context, text: string): Iterable<string> {
   const { machine } = context.target;
   const [place, count = ''] = commaParts(text);
-  const address = parseAddress(context.target, place);
+  const address = context.session.locate(place, 'data', context.frame);
   readBytes(machine, address, 1);
   const bytes = peekBytes(machine, address, countOf(context, count, 4 * ROW_BYTES, 0x10000));
   for (let at = 0; at < bytes.length; at += ROW_BYTES) {
@@ -47,12 +46,12 @@ function* dumpLines(context: Context, text: string): Iterable<string> {
   }
 }
 
-function* sourceLines({ target, host }: Context, text: string): Iterable<string> {
-  const row = sourceLineOf(target, parseLocation(target, text || '$pc'));
+function* sourceLines({ session, target, host, frame }: Context, text: string): Iterable<string> {
+  const here = frame > 0 ? session.knownFrames(frame + 1)?.[frame].place : session.status().place;
+  const row = text ? sourceLineOf(target, session.locate(text, 'code', frame)) : here;
   if (!row) throw new InputError('there is no line information here');
   const lines = host.readSource(row.file);
   if (!lines) throw new InputError(`the source file ${row.file} cannot be read`);
-  const here = sourceLineOf(target, target.machine.core.pc);
   for (
     let line = Math.max(row.line - SOURCE_CONTEXT, 1);
     line <= Math.min(row.line + SOURCE_CONTEXT, lines.length);
@@ -63,25 +62,10 @@ function* sourceLines({ target, host }: Context, text: string): Iterable<string>
   }
 }
 
-function assign({ target, session }: Context, text: string): undefined {
-  const [, name, valueText] = /^([^=]+)=(.*)$/.exec(text) ?? [];
+function assign({ session, frame }: Context, text: string): undefined {
+  const [, name, value] = /^(?:var(?:iable)?\s+(?=[^\s=]))?([^=]+)=(.*)$/.exec(text) ?? [];
   if (!name) throw new InputError('expected NAME = VALUE, such as "pc = main" or "byte[0x100] = 5"');
-  const value = session.evaluate(valueText);
-  const checkFits = (bits: number) => {
-    if (value >= 2 ** bits || value < -(2 ** (bits - 1))) throw new InputError(`${value} does not fit in ${bits} bits`);
-  };
-  const [, width, place] = /^(\w+)\s*\[(.*)\]\s*$/.exec(name) ?? [];
-  const size = ACCESS_SIZES.get(width);
-  const register = findRegister(target.machine.cpu, name.trim().replace(/^\$/, ''));
-  if (size) {
-    checkFits(8 * size);
-    session.writeMemory(parseAddress(target, place), bytesOfNumber(target.machine.cpu, value, size));
-  } else if (register) {
-    checkFits(register.bits);
-    session.setRegister(register, value);
-  } else {
-    throw new InputError(`"${name.trim()}" is no register or flag; memory is byte[...], word[...] or long[...]`);
-  }
+  session.assign(name, value, frame);
 }
 
 export const lookingCommands: MonitorCommand[] = [
@@ -92,18 +76,19 @@ export const lookingCommands: MonitorCommand[] = [
   },
   {
     names: ['print', 'p'],
-    usage: 'EXPRESSION',
+    usage: '[/x] EXPRESSION',
     summary: 'work out a value',
     run(context, text) {
-      const value = context.session.evaluate(text);
-      const fits = value >= -(2 ** 31) && value < 2 ** 32;
-      return printAll(context, [fits ? `${value}  ${describeData(context.target, value >>> 0)}` : `${value}`]);
+      const [, inHex, expression] = /^(\/x\s)?(.*)$/s.exec(text) ?? [];
+      return printAll(context, [
+        context.session.variables(context.frame).inspect(expression, { inHex: Boolean(inHex) }).value,
+      ]);
     },
   },
   {
     names: ['set'],
     usage: 'NAME = VALUE',
-    summary: 'change a register, a flag, or byte[A], word[A] or long[A]',
+    summary: 'change a variable, a register, a flag, or byte[A], word[A] or long[A]',
     run: assign,
   },
   {
@@ -119,7 +104,11 @@ export const lookingCommands: MonitorCommand[] = [
     run(context, text) {
       const { target } = context;
       const [place, count = ''] = commaParts(text);
-      const rows = disassemble(target, parseLocation(target, place || '$pc'), countOf(context, count, 10, 10_000));
+      const rows = disassemble(
+        target,
+        context.session.locate(place || '$pc', 'code', context.frame),
+        countOf(context, count, 10, 10_000),
+      );
       if (rows.length === 0) throw new InputError('there is no memory there');
       const line = ({ address, text }: (typeof rows)[number]) =>
         `${address === target.machine.core.pc ? '=>' : '  '} ${describeAddress(target, address)}: ${text}`;
@@ -135,12 +124,13 @@ export const lookingCommands: MonitorCommand[] = [
   {
     names: ['backtrace', 'bt', 'where'],
     summary: 'show the calls and interrupts that have not returned',
-    *run({ session, host }) {
+    *run(context) {
+      const { session, host } = context;
       const { frames, count } = yield* session.frames(MOST_FRAMES);
-      for (const [index, { text, place, interrupt }] of frames.entries())
-        host.print(
-          [`#${index} ${text}`, place && `at ${place.file}:${place.line}`, interrupt].filter(Boolean).join(' '),
-        );
+      printAll(
+        context,
+        frames.map((frame, index) => frameLine(context, frame, index)),
+      );
       if (count > frames.length) host.print(`and ${count - frames.length} more`);
     },
   },

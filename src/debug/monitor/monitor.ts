@@ -8,9 +8,10 @@ import { lookingCommands } from './looking.ts';
 import { reviewingCommands } from './reviewing.ts';
 import { runningCommands, showPlace } from './running.ts';
 import { trappingCommands } from './trapping.ts';
+import { variableCommands } from './variables.ts';
 
 const NOTATION = [
-  'A PLACE is FILE:LINE, :LINE or an expression. Expressions have the operators of C, numbers, registers, flags,',
+  'A PLACE is FILE:LINE, :LINE or an expression. Expressions have the operators of C, variables, numbers, registers, flags,',
   'symbols, cycles, instructions, memory as byte[A], word[A] and long[A], and signed values as s8(), s16() and s32().',
 ];
 const MOST_COMPLETIONS = 200;
@@ -25,6 +26,7 @@ export class Monitor {
     Running: runningCommands,
     Stopping: trappingCommands,
     Looking: lookingCommands,
+    Variables: variableCommands,
     Devices: deviceCommands,
     History: reviewingCommands,
     Other: [
@@ -47,7 +49,7 @@ export class Monitor {
   constructor(session: Session, host: MonitorHost) {
     // Symbols and source lines come from the program's file, and must not drive the terminal.
     const print = (line: string) => host.print(line.split('\t').map(printable).join('\t'));
-    this.context = { session, target: session.target, host: { ...host, print } };
+    this.context = { session, target: session.target, host: { ...host, print }, frame: 0 };
   }
 
   showPlace(): void {
@@ -56,7 +58,7 @@ export class Monitor {
 
   /** It throws `InputError` for a bad command, which changes nothing. */
   *execute(line: string): Task<void> {
-    const [, name, text] = /^\s*([^\s#]\S*)(.*)$/s.exec(line) ?? [];
+    const [, name, text] = /^\s*([^\s#][^\s/]*)(.*)$/s.exec(line) ?? [];
     if (!name) return;
     this.repeatable = '';
     const command = this.find(name);
@@ -87,7 +89,10 @@ export class Monitor {
 
   private find(name: string): MonitorCommand {
     const exact = this.commands.find(({ names }) => names.includes(name.toLowerCase()));
-    const begun = exact ? [exact] : this.commands.filter(({ names }) => names[0].startsWith(name.toLowerCase()));
+    const all = exact ? [exact] : this.commands.filter(({ names }) => names[0].startsWith(name.toLowerCase()));
+    const begun = all.every(({ yieldsAbbreviations }) => yieldsAbbreviations)
+      ? all
+      : all.filter(({ yieldsAbbreviations }) => !yieldsAbbreviations);
     if (begun.length === 1) return begun[0];
     if (begun.length === 0) throw new InputError(`there is no command "${name}"; try "help"`);
     throw new InputError(`"${name}" could be ${begun.map(({ names }) => names[0]).join(' or ')}`);

@@ -60,6 +60,7 @@ export const reviewingCommands: MonitorCommand[] = [
     summary: 'go on from a snapshot; history starts anew',
     run(context, path) {
       context.session.restore(path, filesOf(context, path).read(path));
+      context.frame = 0;
       showPlace(context);
     },
   },

@@ -4,22 +4,24 @@ import { describeHalt, sourceLineOf } from '../describe.ts';
 import { type Context, countOf, type MonitorCommand, printAll } from './command.ts';
 
 /** The source line, if there is one, and the next instruction. */
-export function showPlace({ target, host }: Context): void {
+export function showPlace({ session, target, host }: Context): void {
   const { pc } = target.machine.core;
-  const row = sourceLineOf(target, pc);
+  const row = target.machine.ending ? sourceLineOf(target, pc) : session.status().place;
   if (row) host.print(`${row.file}:${row.line}  ${host.readSource(row.file)?.[row.line - 1]?.trim() ?? ''}`.trimEnd());
   host.print(`=> ${describeInstruction(target, pc)}`);
 }
 
 function moving(motionOf: (context: Context, text: string) => Motion): MonitorCommand['run'] {
   return function* (context, text) {
-    const halt = yield* context.session.move(motionOf(context, text));
+    const motion = motionOf(context, text);
+    context.frame = 0;
+    const halt = yield* context.session.move(motion);
     printAll(context, describeHalt(context.target, halt)?.split('\n') ?? []);
     if (halt.reason !== 'exit') showPlace(context);
   };
 }
 
-const counted = (kind: 'step' | 'over' | 'line' | 'line-over' | 'back') =>
+const counted = (kind: 'step' | 'over' | 'line' | 'line-over' | 'back' | 'line-back') =>
   moving((context, text) => ({ kind, count: countOf(context, text, 1) }));
 
 export const runningCommands: MonitorCommand[] = [
@@ -71,7 +73,7 @@ export const runningCommands: MonitorCommand[] = [
     names: ['until', 'u'],
     usage: 'PLACE',
     summary: 'run to a place',
-    run: moving(({ session }, text) => ({ kind: 'to', address: session.locate(text, 'code') })),
+    run: moving(({ session, frame }, text) => ({ kind: 'to', address: session.locate(text, 'code', frame) })),
   },
   {
     names: ['back', 'reverse-step', 'rs', 'rsi'],
@@ -79,6 +81,14 @@ export const runningCommands: MonitorCommand[] = [
     summary: 'undo one instruction, or N',
     repeats: true,
     run: counted('back'),
+  },
+  {
+    names: ['line-back', 'bl', 'reverse-next'],
+    usage: '[N]',
+    summary: 'go back to the start of the last source line, over calls',
+    repeats: true,
+    yieldsAbbreviations: true,
+    run: counted('line-back'),
   },
   {
     names: ['reverse', 'reverse-continue', 'rc'],

@@ -13,17 +13,17 @@ function splitCondition(text: string) {
 function watching(names: string[], kind: Watchpoint['kind'], what: string): MonitorCommand {
   return {
     names,
-    usage: 'ADDRESS[, BYTES] [if COND]',
+    usage: 'WHAT[, BYTES] [if COND]',
     summary: `stop after ${what}`,
     run(context, text) {
       const { target, session } = context;
       const { subject, condition } = splitCondition(text);
       const [place, bytes = ''] = commaParts(subject);
-      const address = session.locate(place, 'data');
-      const around = target.program.symbols.nearest(address);
-      const wholeObject = around?.offset === 0 && around.symbol.size;
-      const size = countOf(context, bytes, wholeObject || 1, MAX_WATCHED_BYTES);
-      return printAll(context, [describeTrap(target, session.addWatchpoint(kind, address, size, condition))]);
+      const { address, size: whole } = session.locateObject(place, context.frame);
+      const size = countOf(context, bytes, whole, MAX_WATCHED_BYTES);
+      return printAll(context, [
+        describeTrap(target, session.addWatchpoint(kind, address, size, condition, context.frame)),
+      ]);
     },
   };
 }
@@ -36,8 +36,7 @@ export const trappingCommands: MonitorCommand[] = [
     run(context, text) {
       const { target, session } = context;
       const { subject, condition } = splitCondition(text);
-      const address = session.locate(subject.trim() || '$pc', 'code');
-      return printAll(context, [describeTrap(target, session.addBreakpoint(address, condition))]);
+      return printAll(context, [describeTrap(target, session.addBreakpoint(subject.trim() || '$pc', condition))]);
     },
   },
   watching(['watch', 'w'], 'write', 'a write'),

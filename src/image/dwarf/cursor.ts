@@ -10,7 +10,7 @@ const FIXED_SIZES: Record<number, number> = Object.fromEntries(
     1: [FORM.data1, FORM.flag, FORM.ref1, FORM.strx1, FORM.addrx1],
     2: [FORM.data2, FORM.ref2, FORM.strx2, FORM.addrx2],
     3: [FORM.strx3, FORM.addrx3],
-    4: [FORM.data4, FORM.ref4, FORM.refAddr, FORM.secOffset, FORM.strx4, FORM.addrx4],
+    4: [FORM.data4, FORM.ref4, FORM.refAddr, FORM.secOffset, FORM.strp, FORM.lineStrp, FORM.strx4, FORM.addrx4],
     8: [FORM.data8, FORM.ref8, FORM.refSig8],
     16: [FORM.data16],
   }).flatMap(([size, forms]) => forms.map((form) => [form, Number(size)])),
@@ -47,6 +47,23 @@ export class Cursor {
     throw new RangeError('endless number');
   }
 
+  /** The same, exact at any size. */
+  bigLeb128(signed = false): bigint {
+    let value = 0n;
+    for (let bits = 7; bits <= 140; bits += 7) {
+      const byte = this.view.u8(this.at++);
+      value |= BigInt(byte & 0x7f) << BigInt(bits - 7);
+      if (byte < 0x80) return signed ? BigInt.asIntN(bits, value) : value;
+    }
+    throw new RangeError('endless number');
+  }
+
+  bytes(size: number): Uint8Array {
+    this.at += size;
+    if (this.at > this.view.length) throw new RangeError('cut short');
+    return this.view.bytes.subarray(this.at - size, this.at);
+  }
+
   text(): string {
     const start = this.at;
     while (this.view.u8(this.at++) !== 0);
@@ -60,16 +77,20 @@ export class Cursor {
     return new Cursor(new FileView(bytes.subarray(this.at - size, this.at), fileName, bigEndian));
   }
 
+  /** The bytes of an attribute that is a block, or undefined for another form. */
+  block(form: number): Uint8Array | undefined {
+    if (form === FORM.block || form === FORM.exprloc) return this.bytes(this.leb128());
+    return form in BLOCK_LENGTH_SIZES ? this.bytes(this.unsigned(BLOCK_LENGTH_SIZES[form])) : undefined;
+  }
+
   /** The value of an attribute. A block is skipped, and counts as 0. */
   form(form: number, strings: StringTables, addressSize = 4): string | number {
-    if (form in FIXED_SIZES) return this.unsigned(FIXED_SIZES[form]);
     if (form in strings) return strings[form].text(this.unsigned(4));
+    if (form in FIXED_SIZES) return this.unsigned(FIXED_SIZES[form]);
     if (form === FORM.string) return this.text();
     if (form === FORM.addr) return this.unsigned(addressSize);
     if (LEB128_FORMS.includes(form)) return this.leb128(form === FORM.sdata);
-    if (form === FORM.block || form === FORM.exprloc) this.take(this.leb128());
-    else if (form in BLOCK_LENGTH_SIZES) this.take(this.unsigned(BLOCK_LENGTH_SIZES[form]));
-    else throw new RangeError('unknown form');
+    if (!this.block(form)) throw new RangeError('unknown form');
     return 0;
   }
 }

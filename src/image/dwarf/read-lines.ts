@@ -1,11 +1,13 @@
-import { FileView } from '../file-view.ts';
+import { InputError } from '../../errors.ts';
+import type { FileView } from '../file-view.ts';
 import type { Image, SourceLine } from '../image.ts';
 import { type Cursor, eachUnit, type StringTables } from './cursor.ts';
-import { EXTENDED_OP, FORM, LINE_CONTENT, LINE_OP } from './format.ts';
-import { readUnits } from './read-units.ts';
+import { ATTRIBUTE, EXTENDED_OP, FORM, LANGUAGE_ASSEMBLY, LINE_CONTENT, LINE_OP } from './format.ts';
+import { Dwarf } from './units.ts';
 
 interface Header {
   instructionSize: number;
+  startsAsStatement: boolean;
   lineBase: number;
   lineRange: number;
   /** The number of operands of each standard opcode; the special opcodes follow these. */
@@ -27,18 +29,42 @@ const TOMBSTONE = 0xfffffffe;
 
 /** The rows of `.debug_line`. A damaged unit is dropped from the fault on: it must not stop a program from running. */
 export function readLineTables(program: Program, bigEndian: boolean): SourceLine[] {
-  const named = (name: string) =>
-    new FileView(program.sections.find((section) => section.name === name)?.bytes ?? new Uint8Array(), name, bigEndian);
-  const strings = { [FORM.strp]: named('.debug_str'), [FORM.lineStrp]: named('.debug_line_str') };
-  const units = readUnits(named('.debug_info'), named('.debug_abbrev'), strings);
+  return readRows(program, new Dwarf('', program.sections, bigEndian), false).rows;
+}
+
+/** Only the rows that start a statement, with those that have no code of their own; and each table's files. */
+export function readStatements(program: Program, dwarf: Dwarf): ReturnType<typeof readRows> {
+  return readRows(program, dwarf, true);
+}
+
+function readRows(program: Program, dwarf: Dwarf, wantsStatements: boolean) {
+  const strings = { [FORM.strp]: dwarf.section('str'), [FORM.lineStrp]: dwarf.section('line_str') };
+  const units = unitsByLineTable(dwarf);
   const sequences: Sequence[] = [];
-  eachUnit(named('.debug_line'), (unit, offset) => {
+  const files = new Map<number, string[]>();
+  eachUnit(dwarf.section('line'), (unit, offset) => {
     const { directory = '', isCompiled = false } = units.get(offset) ?? {};
-    runProgram(unit, readHeader(unit, strings, directory), (rows) => sequences.push({ rows, isCompiled }));
+    const header = readHeader(unit, strings, directory);
+    files.set(offset, header.files);
+    runProgram(unit, header, wantsStatements, (rows) => sequences.push({ rows, isCompiled }));
   });
-  return withoutDiscarded(sequences, program)
-    .flatMap(({ rows }) => rows)
-    .sort((a, b) => a.address - b.address);
+  const rows = withoutDiscarded(sequences, program).flatMap((sequence) => sequence.rows);
+  return { rows: rows.sort((a, b) => a.address - b.address), files };
+}
+
+/** Where the compiler ran, and whether it was one and not an assembler. */
+function unitsByLineTable({ units }: Dwarf): Map<number | undefined, { directory?: string; isCompiled: boolean }> {
+  const found: ReturnType<typeof unitsByLineTable> = new Map();
+  for (const unit of units) {
+    try {
+      const { root } = unit;
+      const isCompiled = (root.number(ATTRIBUTE.language) ?? LANGUAGE_ASSEMBLY) !== LANGUAGE_ASSEMBLY;
+      found.set(root.number(ATTRIBUTE.lineTable), { directory: root.text(ATTRIBUTE.compilationDirectory), isCompiled });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
+  }
+  return found;
 }
 
 /** Why some of a `.debug_line` section cannot be read, as far as a quick look at its units shows. */
@@ -76,11 +102,20 @@ function readHeader(unit: Cursor, strings: StringTables, directory: string): Hea
   if (version >= 5) unit.take(2); // the sizes of an address and a segment selector
   const fields = unit.take(unit.unsigned(4));
   const instructionSize = fields.unsigned(1);
-  fields.take(version >= 4 ? 2 : 1); // operations per instruction, and whether rows are statements
+  if (version >= 4) fields.take(1); // operations per instruction
+  const startsAsStatement = fields.unsigned(1) !== 0;
   const lineBase = (fields.unsigned(1) << 24) >> 24;
   const lineRange = fields.unsigned(1) || 1;
   const operandCounts = Array.from({ length: fields.unsigned(1) }, (_, opcode) => opcode && fields.unsigned(1));
-  const header: Header = { instructionSize, lineBase, lineRange, operandCounts, directories: [], files: [] };
+  const header: Header = {
+    instructionSize,
+    startsAsStatement,
+    lineBase,
+    lineRange,
+    operandCounts,
+    directories: [],
+    files: [],
+  };
   if (version >= 5) {
     header.directories = readEntries(fields, strings).map(({ path }, index, all) =>
       index === 0 ? path : joinPath(all[0].path, path),
@@ -131,18 +166,25 @@ function joinPath(directory: string | undefined, path: string): string {
   return !directory || directory === '.' || /^([a-z]:)?[\\/]/i.test(path) ? path : `${directory}/${path}`;
 }
 
-function runProgram(program: Cursor, header: Header, onSequence: (rows: SourceLine[]) => void): void {
+function runProgram(
+  program: Cursor,
+  header: Header,
+  wantsStatements: boolean,
+  onSequence: (rows: SourceLine[]) => void,
+): void {
   const { instructionSize, lineBase, lineRange, operandCounts, files } = header;
   const firstSpecial = operandCounts.length;
   let [address, file, line] = [0, 1, 1];
   let rows: SourceLine[] = [];
-  const addRow = () => rows.push({ address, size: 0, file: files[file] ?? '', line });
+  let isStatement = header.startsAsStatement;
+  const addRow = () =>
+    (isStatement || !wantsStatements) && rows.push({ address, size: 0, file: files[file] ?? '', line });
   const advanceFor = (opcode: number) => Math.floor((opcode - firstSpecial) / lineRange) * instructionSize;
   const endSequence = () => {
     for (const [index, row] of rows.entries()) row.size = (rows[index + 1]?.address ?? address) - row.address;
-    rows = rows.filter((row) => row.size > 0 && row.line > 0);
+    rows = rows.filter((row) => (row.size > 0 || (wantsStatements && row.address < address)) && row.line > 0);
     if (rows.length > 0) onSequence(rows);
-    [address, file, line, rows] = [0, 1, 1, []];
+    [address, file, line, rows, isStatement] = [0, 1, 1, [], header.startsAsStatement];
   };
 
   while (!program.done) {
@@ -162,6 +204,7 @@ function runProgram(program: Cursor, header: Header, onSequence: (rows: SourceLi
     else if (opcode === LINE_OP.advancePc) address += program.leb128() * instructionSize;
     else if (opcode === LINE_OP.advanceLine) line += program.leb128(true);
     else if (opcode === LINE_OP.setFile) file = program.leb128();
+    else if (opcode === LINE_OP.negateStatement) isStatement = !isStatement;
     else if (opcode === LINE_OP.constAddPc) address += advanceFor(255);
     else if (opcode === LINE_OP.fixedAdvancePc) address += program.unsigned(2);
     else for (let count = operandCounts[opcode]; count > 0; count--) program.leb128();

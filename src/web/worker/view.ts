@@ -3,16 +3,16 @@ import type { BoardOutput } from '../../boards/core/messages.ts';
 import type { SampleOutput, SampleStream, StreamView } from '../../boards/io/stream.ts';
 import { describeTrap, placeOf, sourceLineOf } from '../../debug/describe.ts';
 import type { Transcript } from '../../debug/history/transcript.ts';
-import { instructionAt, numberOfBytes, peekBytes } from '../../debug/inspect.ts';
-import { disassemble } from '../../debug/listing.ts';
+import { numberOfBytes, peekBytes } from '../../debug/inspect.ts';
+import { disassemble, instructionsBefore } from '../../debug/listing.ts';
 import type { Session } from '../../debug/session.ts';
 import type { Target } from '../../program/start.ts';
 import { hexDigits } from '../../text/hex.ts';
 import type { View, Wants, Wave } from '../views.ts';
 
 const SHOWN = {
-  instructions: 48,
-  bytesBefore: 24,
+  instructions: 40,
+  instructionsBefore: 8,
   memory: 256,
   stackWords: 24,
   frames: 64,
@@ -30,20 +30,11 @@ export interface Viewed {
   warnings: string[];
 }
 
-/** The earliest address, a little before `address`, from which instructions lead up to it. */
-function leadIn({ machine }: Target, address: number): number {
-  const { unitBytes, bytesPerAddress } = machine.cpu.encoding;
-  for (let back = SHOWN.bytesBefore; back > 0; back -= unitBytes) {
-    const start = address - back / bytesPerAddress;
-    let at = start;
-    while (at >= 0 && at < address) at += instructionAt(machine, at)?.instruction.variant.length ?? Infinity;
-    if (at === address) return start;
-  }
-  return address;
-}
-
 function codeView(target: Target, address: number): View['code'] {
-  return disassemble(target, leadIn(target, address), SHOWN.instructions).map((row) => {
+  return [
+    ...instructionsBefore(target, address, SHOWN.instructionsBefore),
+    ...disassemble(target, address, SHOWN.instructions),
+  ].map((row) => {
     const line = sourceLineOf(target, row.address);
     const startsLine = line?.address === row.address * target.machine.cpu.encoding.bytesPerAddress;
     return { ...row, place: startsLine ? placeOf(target, row.address) : undefined };
