@@ -29,6 +29,10 @@ export interface Measurement {
 export const SCRATCH = mkdtempSync(join(tmpdir(), 'coresmith-bench-'));
 process.on('exit', () => rmSync(SCRATCH, { recursive: true, force: true }));
 
+/** `--once` asks for a single repetition of everything that takes more than a moment. */
+const IS_ONCE = process.argv.includes('--once');
+const MOMENT_SECONDS = 0.5;
+
 export function coresmith(...args: string[]): string[] {
   return [process.execPath, resolve('dist/coresmith.js'), ...args];
 }
@@ -36,7 +40,7 @@ export function coresmith(...args: string[]): string[] {
 /** Times a whole process, under GNU time for its peak memory, and gives the quickest of `runs`. */
 export function measure(command: string[], { runs = 1, status = 0 } = {}): Measurement {
   const usage = join(SCRATCH, 'usage');
-  const results = Array.from({ length: runs }, () => {
+  const once = (): Measurement => {
     const started = performance.now();
     const result = spawnSync('time', ['-q', '-f', '%M %U %S', '-o', usage, ...command], {
       encoding: 'latin1',
@@ -48,8 +52,18 @@ export function measure(command: string[], { runs = 1, status = 0 } = {}): Measu
       throw new Error(`${command.join(' ')} gave status ${result.status}: ${result.stderr}`);
     const [peak, user, system] = readFileSync(usage, 'utf8').split(' ').map(Number);
     return { seconds, cpuSeconds: user + system, peakMegabytes: peak / 1024, stdout: result.stdout };
-  });
+  };
+  const results = [once()];
+  while (results.length < runs && !(IS_ONCE && results[0].seconds > MOMENT_SECONDS)) results.push(once());
   return results.reduce((best, result) => (result.seconds < best.seconds ? result : best));
+}
+
+/** Times `coresmith run`, and gives what it counted too. */
+export function measureRun(args: string[], options?: { runs?: number; status?: number }) {
+  const stats = join(SCRATCH, 'stats.json');
+  const measurement = measure(coresmith('run', ...args, '--stats', stats), options);
+  const { cycles, instructions } = JSON.parse(readFileSync(stats, 'utf8')) as { cycles: number; instructions: number };
+  return { ...measurement, cycles, instructions };
 }
 
 export function geometricMean(values: number[]): number {

@@ -1,7 +1,19 @@
-// npm run bench [-- SUITE...]: measures speed and memory, as ratios to a peer in the same run.
+// npm run bench [-- [--once] SUITE...]: measures speed and memory, as ratios to a peer in the same run.
 import { execFileSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import type { BenchSuite, Figure } from './measure.ts';
+
+/** `engine` stands for these. */
+const ENGINE_SUITES = [
+  'large-programs',
+  'cris-workloads',
+  'h8-workloads',
+  'first-tier',
+  'code-size',
+  'etrax',
+  'polling',
+  'small-chips',
+];
 
 function meetsTarget({ value, atLeast = -Infinity, atMost = Infinity }: Figure): boolean {
   return value >= atLeast && value <= atMost;
@@ -17,7 +29,11 @@ function describe(figure: Figure): string {
 
 execFileSync(process.execPath, ['scripts/build.mjs'], { stdio: 'inherit' });
 const suites = readdirSync('bench/suites').map((file) => file.replace(/\.ts$/, ''));
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : suites) {
+const wanted = process.argv
+  .slice(2)
+  .filter((word) => word !== '--once')
+  .flatMap((word) => (word === 'engine' ? ENGINE_SUITES : word));
+for (const name of wanted.length > 0 ? wanted : suites) {
   console.log(name);
   try {
     if (!suites.includes(name)) throw new Error(`no such suite; there are: ${suites.join(', ')}`);

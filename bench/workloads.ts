@@ -3,6 +3,8 @@ import { coresmith, type Figure, geometricMean, measure } from './measure.ts';
 
 const MAX_MEGABYTES = 300;
 
+export const QEMU = { name: 'qemu-cris', command: ['qemu-cris', '-cpu', 'crisv10'], runs: 2 };
+
 /** The large workloads of one processor, against a peer that runs the same files. Each time is of the whole process. */
 export function* workloadFigures(
   folder: string,

@@ -1,11 +1,9 @@
 import { join } from 'node:path';
 import { coresmith, type Figure, measure, SCRATCH } from '../measure.ts';
-import { workloadFigures } from '../workloads.ts';
-
-const QEMU = { name: 'qemu-cris', command: ['qemu-cris', '-cpu', 'crisv10'], runs: 2 };
+import { QEMU, workloadFigures } from '../workloads.ts';
 
 export function* figures(): Iterable<Figure> {
-  yield* workloadFigures('cris', QEMU, { mean: 1.25, each: 0.7 });
+  yield* workloadFigures('cris', QEMU, { mean: 2.5, each: 1.5 });
 
   const trivial = join(SCRATCH, 'trivial.elf');
   measure(coresmith('asm', 'bench/programs/exit.s', '--cpu', 'cris', '-o', trivial));

@@ -1,8 +1,8 @@
 // The HD63L05 and the HSP against the real chips. Whole runs are timed in CPU time, start-up and assembly included.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeWav } from '../../src/samples/wav.ts';
-import { coresmith, type Figure, measure, SCRATCH } from '../measure.ts';
+import { coresmith, type Figure, measure, measureRun, SCRATCH } from '../measure.ts';
 
 const STOPPED_BY_LIMIT = 124;
 const HD63L05_HZ = 100_000;
@@ -10,9 +10,7 @@ const HSP_HZ = 4_000_000;
 const DAY_SECONDS = 86_400;
 
 function speed(name: string, clockHz: number, atLeast: number | undefined, args: string[], status = 0): Figure {
-  const stats = join(SCRATCH, 'stats.json');
-  const { cpuSeconds } = measure(coresmith('run', ...args, '--stats', stats), { status });
-  const { cycles } = JSON.parse(readFileSync(stats, 'utf8')) as { cycles: number };
+  const { cpuSeconds, cycles } = measureRun(args, { status });
   return { name: `${name}, against the real chip`, value: cycles / clockHz / cpuSeconds, unit: 'x', atLeast };
 }
 
@@ -32,8 +30,8 @@ export function* figures(): Iterable<Figure> {
 
   const stream = (rate: number, length: number) => ['--in', noise(rate, length), '--out', join(SCRATCH, 'out.wav')];
   const speech = stream(8000, 200);
-  yield speed('HSP: 90% busy in floating point', HSP_HZ, 10, ['bench/programs/hsp-busy.s', ...speech]);
+  yield speed('HSP: 90% busy in floating point', HSP_HZ, 30, ['bench/programs/hsp-busy.s', ...speech]);
   for (const name of ['biquad', 'fir'])
-    yield speed(`HSP: the ${name} example at 8 kHz`, HSP_HZ, 10, [`examples/hsp/${name}.s`, ...speech]);
+    yield speed(`HSP: the ${name} example at 8 kHz`, HSP_HZ, 30, [`examples/hsp/${name}.s`, ...speech]);
   yield speed('HSP: the fir example at 48 kHz', HSP_HZ, undefined, ['examples/hsp/fir.s', ...stream(48_000, 30)]);
 }
