@@ -56,7 +56,10 @@ export class AddressMap {
       const original = this.areas.find(({ name }) => name === spec.mirrorOf);
       if (spec.mirrorOf !== undefined && !original) throw new Error(`${spec.name} mirrors no earlier area`);
       const ownSize = original || spec.kind === 'io' ? 0 : spec.size;
-      this.areas.push({ ...spec, storage: original?.storage ?? used, storageSize: original?.storageSize ?? ownSize });
+      const { name, start, size, kind, timing, mirrorOf, fill } = spec;
+      const [storage, storageSize] = [original?.storage ?? used, original?.storageSize ?? ownSize];
+      // Spelled out, so that all areas have one layout and a search of them is quick.
+      this.areas.push({ name, start, size, kind, timing, mirrorOf, fill, storage, storageSize });
       used += Math.ceil(ownSize / STORAGE_ALIGNMENT) * STORAGE_ALIGNMENT;
     }
     this.storageBytes = used;
@@ -69,7 +72,11 @@ export class AddressMap {
   }
 
   areaAt(address: number): Area | undefined {
-    for (const area of this.areas) if (address >= area.start && address - area.start < area.size) return area;
+    const { areas } = this;
+    for (let index = 0; index < areas.length; index++) {
+      const area = areas[index];
+      if (address >= area.start && address - area.start < area.size) return area;
+    }
     return undefined;
   }
 
@@ -99,7 +106,8 @@ export class AddressMap {
     }
     const area = this.areaAt(address);
     if (!area || area.storageSize === 0 || (forWriting && area.kind !== 'ram')) return -1;
-    const offset = (address - area.start) % area.storageSize;
+    const distance = address - area.start;
+    const offset = distance < area.storageSize ? distance : distance % area.storageSize;
     const fits = offset + size <= area.storageSize && address + size <= area.start + area.size;
     return fits ? area.storage + offset : -1;
   }

@@ -16,7 +16,7 @@ export const CONTROL = {
   space: 259,
   /** Two words: the cycles left in the slice, and the instructions run. */
   counter: 260,
-  /** Where the first tier's last instruction jumps to. */
+  /** Where the first tier's last instruction jumps to; or, if it was refused, the address after it. */
   target: 262,
   /** Where the instruction that was just looked up lies in the arena. */
   code: 263,

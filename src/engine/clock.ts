@@ -1,4 +1,4 @@
-/** A device's wake-up call. It rings at the first instruction boundary at or after its cycle. */
+/** An event on the clock. It happens at the first instruction boundary at or after its cycle. */
 export class Alarm {
   /** Infinity while it is not set. */
   at = Number.POSITIVE_INFINITY;
@@ -20,21 +20,38 @@ export class Alarm {
 }
 
 export class Clock {
-  /** Cycles since power-up. During an instruction, the cycle that it started on. */
-  now = 0;
-  /** When the first alarm is due. */
+  /** When the first event is due. */
   next = Number.POSITIVE_INFINITY;
   private readonly alarms: Alarm[] = [];
   private first?: Alarm;
+  private cycle = 0;
+  private wasRead = false;
 
-  /** Make alarms while building the machine, always in the same order: snapshots know them by position. */
+  /** Cycles since power-up. During an instruction, the cycle that it started on. */
+  get now(): number {
+    this.wasRead = true;
+    return this.cycle;
+  }
+
+  set now(cycle: number) {
+    this.cycle = cycle;
+  }
+
+  /** Calls `action`, and says whether it looked at the time. */
+  isReadBy(action: () => unknown): boolean {
+    this.wasRead = false;
+    action();
+    return this.wasRead;
+  }
+
+  /** Make events while building the machine, always in the same order: snapshots know them by position. */
   alarm(ring: (due: number) => void): Alarm {
     const alarm = new Alarm(this, ring);
     this.alarms.push(alarm);
     return alarm;
   }
 
-  /** Rings the alarms that are due, earliest first. */
+  /** Runs the events that are due, earliest first. */
   ringDue(): void {
     while (this.first && this.next <= this.now) {
       const { first, next } = this;

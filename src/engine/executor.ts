@@ -10,7 +10,7 @@ import { Templates } from './first-tier/templates.ts';
 import type { AccessKind } from './pages.ts';
 import type { Polling } from './polling.ts';
 import { Slice } from './slice.ts';
-import type { Exit } from './statistics.ts';
+import { countExit, type Exit } from './statistics.ts';
 import type { RefusedAccess } from './stop.ts';
 import { type Policy, Translator } from './translator/translator.ts';
 import { instantiate } from './wasm/module.ts';
@@ -48,7 +48,7 @@ export class Executor implements LoopHost {
   private settings = '';
   private handlers!: Handlers;
   private templates!: Templates;
-  private start!: (mayEnter: boolean) => void;
+  private start!: (mayEnter: number) => void;
   private longest: number = SLICE.first;
   private isStale = true;
   private isDisturbed = false;
@@ -64,6 +64,11 @@ export class Executor implements LoopHost {
     this.slice = new Slice(this.words, clock, interpreter);
     this.hints = new Hints(memory.arena);
     this.wrapMask = lowMask(cpu.pcWrapBits ?? cpu.addressBits);
+  }
+
+  /** The address after the instruction whose read or write was refused. */
+  get addressAfterRefused(): number | undefined {
+    return this.refusal?.kind === 'fetch' ? undefined : this.words[CONTROL.target] >>> 0;
   }
 
   /** Something has happened that the machine's loop must see before the next instruction. */
@@ -90,14 +95,14 @@ export class Executor implements LoopHost {
     this.isDisturbed = false;
     slice.start(cycles);
     try {
-      this.start(cycles > 1 && !interpreter.isInSlot && interpreter.isUsual);
+      this.start(cycles > 1 && !interpreter.isInSlot && interpreter.isUsual ? 1 : 0);
       slice.sync();
     } finally {
       const interpreted = Math.min(words[CONTROL.interpreted], slice.instructions);
       statistics.instructions.firstTier += interpreted;
       statistics.instructions.translated += slice.instructions - interpreted;
       statistics.sideExits += words[CONTROL.sideExits];
-      statistics.exits[this.exit]++;
+      countExit(statistics, this.exit);
       words[CONTROL.interpreted] = words[CONTROL.sideExits] = words[CONTROL.refused] = 0;
     }
   }
@@ -147,9 +152,10 @@ export class Executor implements LoopHost {
     let at = HELPER_INPUTS;
     for (const { helper, inputCount } of this.templates.helpers.get(template) ?? []) {
       if (words[at] !== 0) {
-        const inputs: number[] = [];
-        for (let input = 1; input <= inputCount; input++) inputs.push(words[at + input] >>> 0);
-        helper(interpreter, ...inputs);
+        if (inputCount === 0) helper(interpreter);
+        else if (inputCount === 1) helper(interpreter, words[at + 1] >>> 0);
+        else if (inputCount === 2) helper(interpreter, words[at + 1] >>> 0, words[at + 2] >>> 0);
+        else helper(interpreter, ...new Uint32Array(words.subarray(at + 1, at + 1 + inputCount)));
       }
       at += 1 + inputCount;
     }
@@ -252,7 +258,7 @@ export class Executor implements LoopHost {
         transfer,
       ]);
       regions.set(0, missing);
-      this.start = run as (mayEnter: boolean) => void;
+      this.start = run as (mayEnter: number) => void;
       const links = { table: regions, imports: [enter, missing, sideExit, transfer], disturb: () => this.disturb() };
       this.translator = policy && new Translator(context, policy, links, this.hints);
     }

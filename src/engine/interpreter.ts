@@ -199,9 +199,10 @@ export class Interpreter implements Core {
 
   /** A jump into the middle of a piece of code fetches that piece. */
   private recordJump(): void {
+    if (!this.services.recorder) return;
     const byteAddress = this.pc * this.cpu.encoding.bytesPerAddress;
     const into = byteAddress % this.cpu.fetchBytes;
-    if (into !== 0) this.services.recorder?.record(byteAddress - into, fetchAccess(this.cpu), this.pc);
+    if (into !== 0) this.services.recorder.record(byteAddress - into, fetchAccess(this.cpu), this.pc);
   }
 
   private runHelpers({ helpers }: Compiled): void {

@@ -85,7 +85,7 @@ export class Machine {
   readonly statistics = noStatistics();
   isAsleep = false;
   sleptCycles = 0;
-  /** Input from outside may yet wake the processor, so time runs on to the limit even with no alarm set. */
+  /** Input from outside may yet wake the processor, so time runs on to the limit even with no event set. */
   expectsInput = false;
   /** The exit or fault that ended the program. */
   ending?: Stop;
@@ -193,7 +193,7 @@ export class Machine {
     return this.interpreter.instructions;
   }
 
-  /** Resets the processor alone. Call it between instructions, as from an alarm. */
+  /** Resets the processor alone. Call it between instructions, as from an event. */
   reset(): void {
     this.isAsleep = false;
     this.ending = undefined;
@@ -357,7 +357,7 @@ export class Machine {
         const cycles = Math.min(clock.next, until, polling ? polling.dueAt : Infinity) - clock.now;
         executor.run(isPending ? 1 : Math.min(cycles, untilInstruction - instructions));
         if (executor.exit === 'reference') leftAt = interpreter.instructions;
-        else if (executor.exit === 'fault') this.recover(executor.refusal);
+        else if (executor.exit === 'fault') this.recover(executor.refusal, executor.addressAfterRefused);
       }
     }
   }
@@ -415,13 +415,13 @@ export class Machine {
   }
 
   /** Turns what an instruction threw into the processor's own fault handling, or the end of the run. */
-  private recover(error: unknown): void {
+  private recover(error: unknown, next?: number): void {
     const address = this.interpreter.instructionAddress;
     if (error instanceof RefusedAccess) {
       this.recorder?.refused(error, address);
       try {
         if (!this.cpu.accessFault) throw new GuestFault(`a ${error.kind} at ${hex(error.address)} was refused`);
-        this.cpu.accessFault(this.core, error, this.addressAfter(address));
+        this.cpu.accessFault(this.core, error, next ?? this.code.peek(address)?.next ?? address);
       } catch (second) {
         const chain = `a refused ${error.kind} at ${hex(error.address)}, and then`;
         if (second instanceof RefusedAccess)
@@ -442,11 +442,6 @@ export class Machine {
     } else {
       throw error;
     }
-  }
-
-  /** For a fault's handler: the address after an instruction, or its own if it cannot be read. */
-  private addressAfter(address: number): number {
-    return this.code.peek(address)?.next ?? address;
   }
 
   private forgetCode(): void {

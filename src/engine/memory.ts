@@ -186,6 +186,9 @@ export class Memory {
     const onFirstPage = pages.size - (address & (pages.size - 1));
     const window = this.map.deviceAt(physical, size, kind === 'fetch');
     if (!window) this.locate(address, physical, kind);
+    const found =
+      window || kind === 'fetch' ? 0 : pages.find(kind === 'read' ? pages.read : pages.write, address, size);
+    if (found !== 0) return this.accessStorage(address, found, size, kind, value);
     if (size > onFirstPage) return this.accessTwoPages(address, physical, onFirstPage, size, kind, value);
     if (window) return this.accessDevice(window, address, physical, size, kind, value);
     return this.accessPhysical(address, physical, size, kind, value);

@@ -18,6 +18,9 @@ export function pageGeometry(areas: readonly AreaSpec[], addressBits: number): {
   return { bits, count: 2 ** Math.max(spaceBits - bits, 0) };
 }
 
+const LISTED = 1 << 30;
+const MAX_VERSION = 2 ** 30 - 1;
+
 /** Large address spaces are those that an operating system divides among tasks. */
 export function spaceCountFor(addressBits: number, isHosted: boolean): number {
   return isHosted ? 1 : addressBits > 24 ? 16 : 2;
@@ -36,15 +39,17 @@ export class Pages {
   read = 0;
   write = 0;
   fetch = 0;
-  /** Changes whenever what was remembered may have stopped holding. */
+  /** Changes whenever code may have stopped lying where it was fetched from. */
   version = 0;
   private readonly words: Int32Array;
-  /** For each page that was ever remembered, a bit for each set of tables that has it. */
-  private readonly holders = new Map<number, number>();
+  /** For each page, a bit for each set of tables that has it, and `LISTED` if it is in `listed`. */
+  private readonly holders: Int32Array;
+  private listed: number[] = [];
   /** Which address space each set of tables serves, and when it was last chosen. */
   private readonly spaces: Float64Array;
   private readonly lastUses: Float64Array;
   private current = 0;
+  private uses = 0;
 
   constructor(
     private readonly arena: Arena,
@@ -54,6 +59,7 @@ export class Pages {
   ) {
     this.size = 2 ** bits;
     this.words = arena.words;
+    this.holders = new Int32Array(count);
     this.spaces = new Float64Array(spaceCount).fill(Number.NaN, 1);
     this.lastUses = new Float64Array(spaceCount);
     this.use(0);
@@ -71,18 +77,21 @@ export class Pages {
     if (page >= this.count) return;
     const table = kind === 'read' ? this.read : kind === 'write' ? this.write : this.fetch;
     this.words[table + page] = pageInArena - (page << this.bits) - PAGE_BIAS;
-    this.holders.set(page, (this.holders.get(page) ?? 0) | (1 << this.current));
+    if (this.holders[page] === 0) this.listed.push(page);
+    this.holders[page] |= LISTED | (1 << this.current);
   }
 
   /** Forgets the page of `address`, or every page, in every address space. */
   forget(address?: number): void {
-    this.version++;
     if (address !== undefined) {
-      this.drop(address >>> this.bits, -1);
+      if (address >>> this.bits < this.count) this.drop(address >>> this.bits, ~LISTED);
       return;
     }
-    for (const page of this.holders.keys()) this.drop(page, -1);
-    this.holders.clear();
+    for (const page of this.listed) {
+      this.drop(page, ~LISTED);
+      this.holders[page] = 0;
+    }
+    this.listed = [];
   }
 
   /** Goes over to an address space: any number that stands for all that decides a translation, such as mode and task. */
@@ -93,7 +102,7 @@ export class Pages {
     while (index < spaces.length && spaces[index] !== space) index++;
     if (index === spaces.length) {
       index = lastUses.indexOf(Math.min(...lastUses));
-      for (const page of this.holders.keys()) this.drop(page, 1 << index);
+      for (const page of this.listed) this.drop(page, 1 << index);
       spaces[index] = space;
     }
     this.use(index);
@@ -103,7 +112,8 @@ export class Pages {
     const { pageTables, spaceBytes } = this.arena;
     const distance = index * spaceBytes;
     this.current = index;
-    this.lastUses[index] = ++this.version;
+    this.version = (this.version + 1) & MAX_VERSION;
+    this.lastUses[index] = ++this.uses;
     this.words[CONTROL.space] = distance;
     this.read = (pageTables.read + distance) >> 2;
     this.write = (pageTables.write + distance) >> 2;
@@ -113,13 +123,14 @@ export class Pages {
   /** Takes a page out of the sets of tables whose bits are in `sets`. */
   private drop(page: number, sets: number): void {
     const { pageTables, spaceBytes } = this.arena;
-    const holders = this.holders.get(page) ?? 0;
+    const holders = this.holders[page];
     if ((holders & sets) === 0) return;
-    this.holders.set(page, holders & ~sets);
+    this.holders[page] = holders & ~sets;
     for (let left = holders & sets; left !== 0; left &= left - 1) {
       const at = page + (31 - Math.clz32(left & -left)) * (spaceBytes >> 2);
       this.words[(pageTables.read >> 2) + at] = 0;
       this.words[(pageTables.write >> 2) + at] = 0;
+      if (this.words[(pageTables.fetch >> 2) + at] !== 0) this.version = (this.version + 1) & MAX_VERSION;
       this.words[(pageTables.fetch >> 2) + at] = 0;
     }
   }

@@ -12,6 +12,8 @@ const GAP = { first: 256, longest: 2 ** 20 } as const;
 const WORTHWHILE = { turns: 8, cycles: 2000 } as const;
 /** Time passes in steps even where nothing at all is due. */
 const LONGEST_SKIP = 2 ** 24;
+/** A loop that waits for good would otherwise take the clock past what a double counts exactly, within minutes. */
+const LAST_CYCLE = 2 ** 46;
 /** The PC and the delay slot differ from one instruction of a loop to the next. */
 const FIRST_SAMPLED = 4;
 /** A turn came round, but left other values than it found. */
@@ -105,6 +107,7 @@ export class Polling {
   private skip(until: number, untilInstruction: number): number {
     const { memory, services } = this.context;
     if (services.recorder || services.onTransfer || memory.onDeviceAccess || memory.mmu?.isUncacheable) return -1;
+    if (this.context.clock.now > LAST_CYCLE) return -1;
     try {
       // The first turn may still change flags.
       const turns = this.tryTurn(until, untilInstruction);
@@ -140,7 +143,7 @@ export class Polling {
       if (!site) return -1;
       interpreter.execute(site);
       statistics.instructions.reference++;
-      if (trial.steadyUntil === -Infinity || interpreter.helperCalls !== helperCalls) return -1;
+      if (trial.steadyUntil <= start || interpreter.helperCalls !== helperCalls) return -1;
       if (interpreter.pc !== pc) continue;
       hasComeRound = true;
       if (!this.hasRegisters(this.before, 0) || this.cells.some((word, at) => word !== this.cellsBefore[at])) {

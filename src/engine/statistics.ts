@@ -36,3 +36,12 @@ export function noStatistics(): Statistics {
     exits: { budget: 0, device: 0, helper: 0, fault: 0, code: 0, reference: 0, depth: 0, polling: 0 },
   };
 }
+
+/** The common causes are spelled out, since a property whose name varies is slow to reach. */
+export function countExit({ exits }: Statistics, exit: Exit): void {
+  if (exit === 'helper') exits.helper++;
+  else if (exit === 'device') exits.device++;
+  else if (exit === 'fault') exits.fault++;
+  else if (exit === 'budget') exits.budget++;
+  else exits[exit]++;
+}

@@ -20,7 +20,9 @@ export interface RegisterOptions {
 export class Register {
   readonly usually?: number;
   readonly gatesInterrupts: boolean;
-  private readonly keptAs?: 'sign' | 'zero';
+  private readonly isSign: boolean;
+  private readonly isZero: boolean;
+  private readonly mask: number;
   /** The stored word, as an expression's leaf. */
   readonly word: Value;
 
@@ -32,26 +34,28 @@ export class Register {
   ) {
     this.usually = options.usually;
     this.gatesInterrupts = options.gatesInterrupts ?? false;
-    this.keptAs = options.keptAs;
-    this.word = new Value(Op.Register, this.keptAs ? -1 : lowMask(bits), index);
+    this.isSign = options.keptAs === 'sign';
+    this.isZero = options.keptAs === 'zero';
+    this.mask = lowMask(bits);
+    this.word = new Value(Op.Register, options.keptAs ? -1 : this.mask, index);
   }
 
   valueOfWord(word: Value): Value {
-    return this.keptAs === 'sign' ? word.lt(0) : this.keptAs === 'zero' ? word.eq(0) : word;
+    return this.isSign ? word.lt(0) : this.isZero ? word.eq(0) : word;
   }
 
   wordOfValue(value: Value): Value {
-    if (this.keptAs === 'sign') return signTested(value) ?? value.shl(31);
-    if (this.keptAs !== 'zero') return value.low(this.bits);
+    if (this.isSign) return signTested(value) ?? value.shl(31);
+    if (!this.isZero) return value.low(this.bits);
     return value.op === Op.Equal ? (value.a as Value).sub(value.b as Value) : value.and(1).xor(1);
   }
 
   numberOfWord(word: number): number {
-    return this.keptAs === 'sign' ? word >>> 31 : this.keptAs === 'zero' ? Number(word === 0) : word >>> 0;
+    return this.isSign ? word >>> 31 : this.isZero ? Number(word === 0) : word >>> 0;
   }
 
   wordOfNumber(value: number): number {
-    return this.keptAs === 'sign' ? value << 31 : this.keptAs === 'zero' ? ~value & 1 : value & lowMask(this.bits);
+    return this.isSign ? value << 31 : this.isZero ? ~value & 1 : value & this.mask;
   }
 }
 

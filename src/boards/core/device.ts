@@ -20,6 +20,12 @@ export interface IoRegister {
   peek(): number;
   /** A read by the program, where that has side effects. `mask` has the bits of the bytes that are read. */
   read?(mask: number): number;
+  /**
+   * Lets a loop that polls it be skipped. It gives the cycle before which every read finds the same value and does
+   * nothing that the first did not, unless an event comes or the program writes to a device: Infinity for always, 0 for
+   * not now. A register needs it only if it has `read`, or if `peek` looks at the time.
+   */
+  steadyUntil?(mask: number): number;
   /** `mask` has the bits of the bytes that are written; `value` has the others from `peek`. Read-only without it. */
   write?(value: number, mask: number): void;
 }

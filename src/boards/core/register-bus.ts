@@ -34,6 +34,7 @@ export class RegisterBus implements Part {
   /** `unmodelled` has the bytes written where there is no model, so that they read back. */
   state = { distance: 0, unmodelled: {} as Record<number, number> };
   private readonly placed: Placed[] = [];
+  /** By signed address, since a key that is no small integer is slow. */
   private readonly byByte = new Map<number, Placed>();
   private readonly names: Map<number, string>;
   private readonly reported = new Set<number>();
@@ -63,7 +64,7 @@ export class RegisterBus implements Part {
       peek: () => (register.peek() & maskOf(size)) >>> 0,
     }));
     const others = [...this.names]
-      .filter(([address]) => !this.byByte.has(address))
+      .filter(([address]) => !this.byByte.has(address | 0))
       .map(([address, name]) => ({ name, address: moved(address), size: 1, peek: () => this.peek(address) }));
     return [...modelled, ...others].sort((a, b) => a.address - b.address);
   }
@@ -75,19 +76,22 @@ export class RegisterBus implements Part {
     if (entry.address < 0 || (end > 2 ** addressBits * encoding.bytesPerAddress && !this.isInIoArea(end - 1)))
       throw new InputError(`${register.name} of ${device} lies outside the address space, at ${hex(entry.address)}`);
     for (let address = entry.address; address < end; address++) {
-      const other = this.byByte.get(address);
+      const other = this.byByte.get(address | 0);
       if (other)
         throw new InputError(
           `${register.name} of ${device} overlaps ${other.register.name} of ${other.device} at ${hex(address)}`,
         );
-      this.byByte.set(address, entry);
+      this.byByte.set(address | 0, entry);
     }
     this.placed.push(entry);
   }
 
   /** Puts the registers into the address space, once all are added. */
   attach(): void {
-    const outside = [...this.byByte.keys()].filter((address) => !this.isInIoArea(address)).sort((a, b) => a - b);
+    const outside = [...this.byByte.keys()]
+      .map((key) => key >>> 0)
+      .filter((address) => !this.isInIoArea(address))
+      .sort((a, b) => a - b);
     for (let first = 0, next = 1; first < outside.length; first = next++) {
       while (outside[next] === outside[next - 1] + 1) next++;
       this.machine.memory.attach(this.window(outside[first], next - first, 0));
@@ -128,6 +132,7 @@ export class RegisterBus implements Part {
       read: (address, bytes) => this.access(address - distance, bytes, undefined),
       write: (address, bytes, value) => void this.access(address - distance, bytes, value),
       peek: (address) => this.peek(address - distance),
+      steadyUntil: (address, bytes) => this.steadyUntil(address - distance, bytes),
     };
   }
 
@@ -137,9 +142,23 @@ export class RegisterBus implements Part {
   }
 
   private peek(address: number): number {
-    const entry = this.byByte.get(address);
+    const entry = this.byByte.get(address | 0);
     if (!entry) return this.reservedByte(address) ?? this.state.unmodelled[address] ?? UNMODELLED_BYTE;
     return (entry.register.peek() >>> this.shift(address - entry.address, 1, entry.size)) & 0xff;
+  }
+
+  private steadyUntil(start: number, size: AccessSize): number {
+    let until = Infinity;
+    for (let address = start, count = 1; address < start + size; address += count) {
+      const entry = this.byByte.get(address | 0);
+      count = entry ? Math.min(start + size, entry.address + entry.size) - address : 1;
+      if (!entry) continue;
+      const { register } = entry;
+      const mask = (maskOf(count) << this.shift(address - entry.address, count, entry.size)) >>> 0;
+      if (register.steadyUntil) until = Math.min(until, register.steadyUntil(mask));
+      else if (register.read || this.machine.clock.isReadBy(() => register.peek())) return 0;
+    }
+    return until;
   }
 
   private access(start: number, size: AccessSize, value: number | undefined): number {
@@ -147,7 +166,7 @@ export class RegisterBus implements Part {
     let hasReported = false;
     for (let done = 0, count = 1; done < size; done += count) {
       const address = start + done;
-      const entry = this.byByte.get(address);
+      const entry = this.byByte.get(address | 0);
       count = entry ? Math.min(size - done, entry.address + entry.size - address) : 1;
       const inAccess = this.shift(done, count, size);
       if (!entry) {

@@ -104,30 +104,26 @@ export function enterBreak(core: Core, number: number): void {
  * again: its last dword, which holds data on the chip, has the instruction's address.
  */
 export function accessFault(core: Core, { address, kind }: AccessFault, next: number): void {
-  const flagged = (register: Register, bit: number) => core.get(register) * bit;
-  const record = [
-    core.get(IN_SLOT) ? core.get(SLOT_TARGET) : kind === 'fetch' ? (address & ~1) + 2 : next,
-    flagged(IN_SLOT, SAVED.inSlot) |
-      flagged(RETURNING, SAVED.returning) |
-      flagged(X, SAVED.x) |
-      flagged(U, SAVED.u) |
-      flagged(F, SAVED.f) |
-      (kind === 'fetch' ? 0 : SAVED.dataCycle),
-    address,
-    core.instructionAddress,
-  ];
-  for (const [index, word] of record.entries()) core.set(STATUS_RECORD[index], word);
+  const saved =
+    core.get(IN_SLOT) * SAVED.inSlot +
+    core.get(RETURNING) * SAVED.returning +
+    core.get(X) * SAVED.x +
+    core.get(U) * SAVED.u +
+    core.get(F) * SAVED.f;
+  core.set(STATUS_RECORD[0], core.get(IN_SLOT) ? core.get(SLOT_TARGET) : kind === 'fetch' ? (address & ~1) + 2 : next);
+  core.set(STATUS_RECORD[1], kind === 'fetch' ? saved : saved | SAVED.dataCycle);
+  core.set(STATUS_RECORD[2], address);
+  core.set(STATUS_RECORD[3], core.instructionAddress);
   enter(core, VECTOR.busFault);
 }
 
 /** Finishes RBF, which has jumped to the instruction that faulted. */
 export function resume(core: Core, after: number, saved: number): void {
   enterUserIfFlagged(core);
-  const restore = (register: Register, bit: number) => core.set(register, saved & bit ? 1 : 0);
-  restore(X, SAVED.x);
-  restore(U, SAVED.u);
-  restore(RETURNING, SAVED.returning);
-  restore(IN_SLOT, SAVED.inSlot);
+  core.set(X, saved & SAVED.x ? 1 : 0);
+  core.set(U, saved & SAVED.u ? 1 : 0);
+  core.set(RETURNING, saved & SAVED.returning ? 1 : 0);
+  core.set(IN_SLOT, saved & SAVED.inSlot ? 1 : 0);
   if (saved & SAVED.inSlot) core.set(SLOT_TARGET, after & ~1);
 }
 

@@ -31,6 +31,7 @@ class HandlerEmitter {
   readonly values: Expressions;
   private readonly accesses: Accesses;
   private readonly rows?: Rows;
+  private readonly end: Value;
   private readonly nodes: Value[] = [];
   /** The shape is read first, to learn which values are used twice. That leaves what to emit, in this order. */
   private readonly checks: (() => void)[] = [];
@@ -55,6 +56,7 @@ class HandlerEmitter {
     this.rows = context.services.recorder && new Rows(body, context.cpu, LOCAL.pc);
     body.get(LOCAL.pc).set(values.result(this.leaf(-1)));
     const [address] = this.nodes.splice(0);
+    this.end = endOf(context, address, key.charCodeAt(0));
     while (this.at < key.length) this.read(address);
 
     for (const emit of this.checks) emit();
@@ -70,7 +72,7 @@ class HandlerEmitter {
       for (const count of this.extraCycles)
         values.push(count).op(W.widenSigned).constant64(CYCLE).op(W.mul64).op(W.sub64);
     });
-    values.push(endOf(context, address, key.charCodeAt(0)));
+    values.push(this.end);
     body.get(LOCAL.status).with(W.or, key.charCodeAt(1)).op(W.return);
   }
 
@@ -217,7 +219,10 @@ class HandlerEmitter {
       values.push(address).constant(size);
       if (action.kind === 'load') body.call(SLOW.load).set(values.result(action.result));
       else values.push(action.value).call(SLOW.store);
-      body.loadWord(CONTROL.refused).when(() => this.giveUp(STATUS.wasRefused));
+      body.loadWord(CONTROL.refused).when(() => {
+        body.storeWord(CONTROL.target, () => values.push(this.end));
+        this.giveUp(STATUS.wasRefused);
+      });
       body.close();
     });
   }

@@ -1,4 +1,6 @@
+import { R, SP_CODE } from '../../../cpus/cris/registers.ts';
 import { GuestFault } from '../../../engine/stop.ts';
+import type { Core } from '../../../isa/core.ts';
 import { hex } from '../../../text/hex.ts';
 import { describeCause } from './tlb.ts';
 
@@ -33,10 +35,19 @@ function describe({ pc, address, kind, cause }: Link): string {
   return `${describeCause(cause)} on a ${kind} at ${hex(address, 8)}, by the instruction at ${hex(pc, 8)}`;
 }
 
-export function extend(chain: FaultChain, link: Link, stack: number, registers: number[]): void {
+export function extend(chain: FaultChain, link: Link, stack: number, core: Core): void {
+  const registers = new Array<number>(SP_CODE);
+  for (let code = 0; code < SP_CODE; code++) registers[code] = core.get(R[code]) | 0;
+  if (chain.links.length === 0) {
+    // Nearly every fault is the first, and a TLB miss must be quick.
+    chain.links = [link];
+    chain.stack = stack;
+    chain.registers = registers;
+    return;
+  }
   const last = chain.links.at(-1);
   const isRepeat = last?.pc === link.pc;
-  const isIdle = isRepeat && registers.every((word, index) => word === chain.registers[index]);
+  const isIdle = isRepeat && registers.every((word, index) => word === (chain.registers[index] | 0));
   const signs = Number(stack < chain.stack) + Number(isIdle);
   const inARow = chain.inARow.map((count, index) => (signs > index ? count + 1 : 0));
   const earlier = isRepeat ? chain.links.slice(0, -1) : chain.links.slice(0, MAX_LINKS - 1);

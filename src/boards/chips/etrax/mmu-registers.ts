@@ -45,7 +45,7 @@ class MmuDevice extends EtraxMmu implements Device {
       'R_MMU_CONTEXT',
       0x24c,
       () => this.state.pageId,
-      (word) => this.change({ pageId: word & PAGE_ID }),
+      (word) => this.switchTo(this.state.isUser, word & PAGE_ID),
     ),
     this.register(
       'R_MMU_CAUSE',
@@ -103,10 +103,9 @@ class MmuDevice extends EtraxMmu implements Device {
   }
 
   signal(name: string, value: number | undefined): void {
-    if (name === SIGNAL.handlerLeft) this.state.chain = noFaults();
-    if (name !== SIGNAL.modeSet) return;
-    if (this.state.isUser === Boolean(value)) this.machine.recorder?.flush();
-    else this.change({ isUser: Boolean(value) });
+    const { state } = this;
+    if (name === SIGNAL.modeSet) this.switchTo(Boolean(value), state.pageId);
+    else if (name === SIGNAL.handlerLeft && state.chain.links.length > 0) state.chain = noFaults();
   }
 
   view(): TlbView {

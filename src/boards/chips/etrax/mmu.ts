@@ -12,7 +12,7 @@ import {
   ENTRY,
   type Entry,
   entryFor,
-  hits,
+  hit,
   PAGE,
   PAGE_ID,
   ROWS,
@@ -62,16 +62,27 @@ export class EtraxMmu implements Mmu {
   }
 
   translate(address: number, kind: AccessKind): number {
-    const { state } = this;
+    const outcome = this.tryTranslate(address, kind);
+    if (outcome instanceof RefusedAccess) throw outcome;
+    return outcome;
+  }
+
+  tryTranslate(address: number, kind: AccessKind): number | RefusedAccess {
+    const { state, last } = this;
     if (this.isPaged(address)) {
-      const slots = hits(state.entries, address, state.pageId, state.config);
-      const low = state.entries[slots[0]]?.low ?? 0;
-      const cause = slots.length === 0 ? CAUSE.miss : violations(low, state.config, kind === 'write', state.isUser);
-      if (cause || slots.length > 1)
-        this.raise(this.firstRefused(address, kind), kind, slots.length > 1 ? 0 : cause, slots[0]);
+      const { entries, pageId, config } = state;
+      const slot = hit(entries, address, pageId, config);
+      const isAmbiguous = slot >= 0 && hit(entries, address, pageId, config, slot + ROWS) >= 0;
+      const cause = slot < 0 ? CAUSE.miss : violations(entries[slot]?.low ?? 0, config, kind === 'write', state.isUser);
+      if (cause || isAmbiguous) {
+        const refused = this.firstRefused(address, kind);
+        this.raise(refused, kind, isAmbiguous ? 0 : cause, slot);
+        if (!this.isUncacheable) return new RefusedAccess(refused, kind);
+      }
     }
-    this.last = { address, physical: this.peek(address) ?? address };
-    return this.last.physical;
+    last.address = address;
+    last.physical = this.peek(address) ?? address;
+    return last.physical;
   }
 
   /** In test mode each access must be checked anew, since it may update the cause register. */
@@ -86,7 +97,8 @@ export class EtraxMmu implements Mmu {
       const segment = address >>> 28;
       return (((bases[segment >> 3] >>> (4 * (segment & 7))) << 28) | (address & 0x0fffffff)) >>> 0;
     }
-    const entry = entries[hits(entries, address, pageId, config)[0]];
+    const slot = hit(entries, address, pageId, config);
+    const entry = slot < 0 ? null : entries[slot];
     return entry ? ((entry.low & PAGE.number) | (address & PAGE.offset)) >>> 0 : undefined;
   }
 
@@ -99,7 +111,19 @@ export class EtraxMmu implements Mmu {
     for (let slot = 0; slot < SLOTS; slot++) this.announce(slot);
   }
 
-  /** Changes anything that decides a translation, other than one entry. */
+  /** Each mode and task is an address space of its own, so the engine forgets nothing. */
+  switchTo(isUser: boolean, pageId: number): void {
+    const { state } = this;
+    const { recorder } = this.machine;
+    const isOtherTask = pageId !== state.pageId;
+    recorder?.flush();
+    state.isUser = isUser;
+    state.pageId = pageId;
+    this.selectSpace();
+    if (isOtherTask) recorder?.event({ type: 'task-switch', task: pageId });
+  }
+
+  /** Changes anything else that decides a translation, other than one entry. */
   change(settings: Partial<EtraxMmu['state']>): void {
     const { recorder, memory } = this.machine;
     const { config, pageId } = this.state;
@@ -107,6 +131,7 @@ export class EtraxMmu implements Mmu {
     Object.assign(this.state, settings);
     memory.pages.forget();
     memory.setMmu(this.isEnabled || this.isUncacheable ? this : undefined);
+    this.selectSpace();
     if ((config ^ this.state.config) & (CONFIG.enable | CONFIG.invalid)) this.recordingStarts();
     else if (pageId !== this.state.pageId) recorder?.event({ type: 'task-switch', task: this.state.pageId });
   }
@@ -117,13 +142,19 @@ export class EtraxMmu implements Mmu {
     const [old, entry] = [state.entries[state.select], entryFor(state.select, state.cause, low)];
     recorder?.flush();
     state.entries[state.select] = entry;
-    for (const changed of [old, entry]) if (changed) memory.pages.forget(changed.high);
+    if (old) memory.pages.forget(old.high);
+    if (entry) memory.pages.forget(entry.high);
     // A refill only evicts. Any other write over a valid entry takes its translation away.
     const isKept = old?.high === entry?.high && !(((old?.low ?? 0) ^ low) & (PAGE.number | ENTRY.valid));
     if (old && old.low & ENTRY.valid && !state.awaitsRefill && !isKept)
       recorder?.event({ type: 'flush', ...this.tagOf(old) });
     state.awaitsRefill = false;
     this.announce(state.select);
+  }
+
+  private selectSpace(): void {
+    const { state, machine } = this;
+    if (machine.memory.mmu) machine.memory.pages.select(2 * state.pageId + (state.isUser ? 1 : 0));
   }
 
   private tagOf({ high, low }: NonNullable<Entry>) {
@@ -146,17 +177,16 @@ export class EtraxMmu implements Mmu {
     return (address ^ instructionAddress) & PAGE.number ? (address & PAGE.number) >>> 0 : instructionAddress;
   }
 
-  private raise(address: number, kind: AccessKind, cause: number, slot: number | undefined): void {
+  /** `slot` is -1 for a miss. */
+  private raise(address: number, kind: AccessKind, cause: number, slot: number): void {
     const { state } = this;
     state.cause = ((address & PAGE.number) | cause | (kind === 'write' ? CAUSE.wasWrite : 0) | state.pageId) >>> 0;
-    state.select = slot ?? refillWay(this.seed, state.misses++) * ROWS + rowOf(address);
-    state.awaitsRefill = slot === undefined;
-    if (slot !== undefined) state.otherFaults++;
+    state.select = slot < 0 ? refillWay(this.seed, state.misses++) * ROWS + rowOf(address) : slot;
+    state.awaitsRefill = slot < 0;
+    if (slot >= 0) state.otherFaults++;
     if (this.isUncacheable) return;
     const { core } = this.machine;
-    const registers = R.slice(0, SP_CODE).map((register) => core.get(register));
     const stack = core.get(state.isUser ? SSP : R[SP_CODE]);
-    extend(state.chain, { pc: core.instructionAddress, address, kind, cause }, stack, registers);
-    throw new RefusedAccess(address, kind);
+    extend(state.chain, { pc: core.instructionAddress, address, kind, cause }, stack, core);
   }
 }

@@ -49,6 +49,7 @@ class Serial implements Device {
           if (mask & 0xff && this.state.hasData) this.update({ hasData: false });
           return status;
         },
+        steadyUntil: (mask) => (mask & 0xff && this.state.hasData ? 0 : Infinity),
         write: (bits, written) => this.write(merged(this.state.control, bits, written), written),
       },
       {

@@ -40,6 +40,7 @@ class Timers implements Device {
           divider(DIVIDER_HZ.low)
         );
       },
+      steadyUntil: (mask) => this.nextChange(mask),
       write: (bits, written) => this.control(merged(this.state.control, bits, written), bits & written),
     },
     {
@@ -81,8 +82,10 @@ class Timers implements Device {
   private steady(hz: number, divisor = 1): Ticks {
     const cycles = this.context.clockHz * divisor;
     // In whole numbers, since a product can pass what a double holds exactly.
-    const scaled = (a: number, b: number, by: number, up: number) =>
-      Number((BigInt(a) * BigInt(b) + BigInt(up)) / BigInt(by));
+    const scaled = (a: number, b: number, by: number, up: number) => {
+      const sum = a * b + up;
+      return sum < 2 ** 53 ? (sum - (sum % by)) / by : Number((BigInt(a) * BigInt(b) + BigInt(up)) / BigInt(by));
+    };
     return { upTo: (cycle) => scaled(cycle, hz, cycles, 0), cycleOf: (tick) => scaled(tick, cycles, hz, hz - 1) };
   }
 
@@ -111,6 +114,18 @@ class Timers implements Device {
     if (this.mode(timer) !== MODE.run) return count;
     const past = this.clockOf(timer).upTo(this.context.now) - ticks - count;
     return past < 0 ? -past : this.divisor(timer) - (past % this.divisor(timer));
+  }
+
+  /** The next tick of any clock that counts in the bytes of R_TIMER_DATA that `mask` has. */
+  private nextChange(mask: number): number {
+    const running = (timer: number) => (this.mode(timer) === MODE.run ? this.clockOf(timer) : undefined);
+    let next = Infinity;
+    for (let byte = 0; byte < 4; byte++) {
+      if (((mask >>> (8 * byte)) & 0xff) === 0) continue;
+      const clock = byte < 2 ? this.steady(byte ? DIVIDER_HZ.high : DIVIDER_HZ.low) : running(byte - 2);
+      if (clock) next = Math.min(next, clock.cycleOf(clock.upTo(this.context.now) + 1));
+    }
+    return next;
   }
 
   private control(control: number, ones: number): void {

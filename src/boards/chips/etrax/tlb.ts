@@ -30,15 +30,20 @@ export function canMatch(entry: Entry, config: number): entry is NonNullable<Ent
   return entry !== null && Boolean(entry.low & ENTRY.valid || config & CONFIG.invalid);
 }
 
-/** The slots that match. More than one is an error of the software. */
-export function hits(entries: readonly Entry[], address: number, pageId: number, config: number): number[] {
-  const slots: number[] = [];
-  for (let slot = rowOf(address); slot < SLOTS; slot += ROWS) {
+/** The first slot from `from` on that matches, or -1. More than one is an error of the software. */
+export function hit(
+  entries: readonly Entry[],
+  address: number,
+  pageId: number,
+  config: number,
+  from = rowOf(address),
+): number {
+  for (let slot = from; slot < SLOTS; slot += ROWS) {
     const entry = entries[slot];
     if (!canMatch(entry, config) || (entry.high ^ address) & PAGE.number) continue;
-    if (entry.low & ENTRY.global || (entry.high & PAGE_ID) === pageId) slots.push(slot);
+    if (entry.low & ENTRY.global || (entry.high & PAGE_ID) === pageId) return slot;
   }
-  return slots;
+  return -1;
 }
 
 /** The exception bits that an access to a page raises. */

@@ -110,6 +110,7 @@ class Timer implements Device {
           this.state.seen = this.current.flags;
           return status();
         },
+        steadyUntil: () => this.nextCountEvent,
       },
     ];
   }
@@ -155,9 +156,15 @@ class Timer implements Device {
     this.driveOutputs();
     for (const [index, { flag, enable }] of CAUSES.entries())
       this.lines[index].set((state.flags & flag) !== 0 && (state.cntr & enable) !== 0);
+    this.countReached.set(this.hasVisibleEvents ? this.nextCountEvent : Infinity);
+  }
+
+  /** The cycle of the next match or overflow. */
+  private get nextCountEvent(): number {
+    const { countedTo, clock } = this.current;
     const divider = DIVIDERS[this.clockSource];
-    const tick = divider && this.isCounting && this.hasVisibleEvents ? Math.floor(state.countedTo / divider) : Infinity;
-    this.countReached.set(cycleAt(state.clock, (tick + this.ticksToEvent) * (divider ?? 1)));
+    if (!divider || !this.isCounting) return Infinity;
+    return cycleAt(clock, (Math.floor(countedTo / divider) + this.ticksToEvent) * divider);
   }
 
   private get hasVisibleEvents(): boolean {

@@ -55,6 +55,7 @@ class Adc implements Device {
           noteRead(this.state);
           return status();
         },
+        steadyUntil: () => Infinity,
         write: (value) => {
           clearSeen(this.state, ~value);
           this.setControl(value & ~ADCSR.ADF);

@@ -63,6 +63,17 @@ export class Counter implements Part {
     return this.state.flags | this.eventsIn(this.pendingTicks);
   }
 
+  /** The cycle at which `count` may next change. */
+  get nextTick(): number {
+    const { divider } = this.state;
+    return divider === 0 ? Infinity : (Math.floor(this.context.now / divider) + 1) * divider;
+  }
+
+  /** The cycle at which the next flag sets itself. */
+  get nextFlag(): number {
+    return this.cycleOfFirst(~this.flags);
+  }
+
   reset(): void {
     this.state = initialState(this.max, this.context.now);
   }
@@ -71,12 +82,7 @@ export class Counter implements Part {
   change(mutate?: (state: CounterState) => void): void {
     this.sync();
     mutate?.(this.state);
-    const { divider, syncedAt } = this.state;
-    const wanted = this.owner.refresh();
-    let ticks = Infinity;
-    for (let event = MATCH_A; event <= OVERFLOW; event <<= 1)
-      if (wanted & event) ticks = Math.min(ticks, this.ticksUntil(event));
-    const due = divider === 0 ? Infinity : (Math.floor(syncedAt / divider) + ticks) * divider;
+    const due = this.cycleOfFirst(this.owner.refresh());
     if (due !== this.nextEvent.at) this.nextEvent.set(due);
   }
 
@@ -93,6 +99,15 @@ export class Counter implements Part {
 
   clearFlags(zeros: number): void {
     this.change((state) => clearSeen(state, zeros));
+  }
+
+  /** When the first of some events happens, counting from `syncedAt`. */
+  private cycleOfFirst(events: number): number {
+    const { divider, syncedAt } = this.state;
+    let ticks = Infinity;
+    for (let event = MATCH_A; event <= OVERFLOW; event <<= 1)
+      if (events & event) ticks = Math.min(ticks, this.ticksUntil(event));
+    return divider === 0 ? Infinity : (Math.floor(syncedAt / divider) + ticks) * divider;
   }
 
   private get pendingTicks(): number {

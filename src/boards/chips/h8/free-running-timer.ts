@@ -107,7 +107,7 @@ abstract class FreeRunningTimer implements Device {
       counter.change((state) => (state.clearOn = value & 1 ? MATCH_A : 0));
       counter.clearFlags(gather(~value, flagBits));
     };
-    return { peek, read, write };
+    return { peek, read, write, steadyUntil: () => counter.nextFlag };
   }
 
   protected word(name: string, offset: number, key: () => 'count' | 'a' | 'b'): IoRegister {

@@ -65,6 +65,7 @@ class Sci implements Device {
           noteRead(this.state, SSR.clearable);
           return status();
         },
+        steadyUntil: () => Infinity,
         write: (value) => this.writeStatus(value),
       },
       { name: 'RDR', peek: () => this.state.rdr },

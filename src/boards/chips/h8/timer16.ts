@@ -109,7 +109,8 @@ class Timer16 implements Device {
         counters[n].clearFlags(clears);
       }
     };
-    return { name, offset: 4 + index, bits, peek, read, write };
+    const steadyUntil = () => counters.reduce((next, { nextFlag }) => Math.min(next, nextFlag), Infinity);
+    return { name, offset: 4 + index, bits, peek, read, write, steadyUntil };
   }
 
   private channelRegisters(n: number): IoRegister[] {
@@ -122,6 +123,7 @@ class Timer16 implements Device {
     const word = (key: 'count' | 'a' | 'b') => ({
       size: 2 as const,
       peek: () => (key === 'count' ? counter.count : counter.state[key]),
+      steadyUntil: () => (key === 'count' ? counter.nextTick : Infinity),
       write: (value: number) => counter.change((state) => (state[key] = value)),
     });
     return [

@@ -78,11 +78,17 @@ class Timer8 implements Device {
           counter.readFlags();
           return status();
         },
+        steadyUntil: () => counter.nextFlag,
         write: (value) => this.writeStatus(value),
       },
       { name: 'TCORA', peek: () => own(counter.state.a), write: (value) => this.write('a', value) },
       { name: 'TCORB', peek: () => own(counter.state.b), write: (value) => this.write('b', value) },
-      { name: 'TCNT', peek: () => own(counter.count), write: (value) => this.write('count', value) },
+      {
+        name: 'TCNT',
+        peek: () => own(counter.count),
+        steadyUntil: () => counter.nextTick,
+        write: (value) => this.write('count', value),
+      },
     ];
     this.registers = registers.map((register, index) => ({
       ...register,

@@ -47,7 +47,8 @@ class Watchdog implements Device {
     };
     const write = (value: number, mask: number) => mask === 0xffff && this.write(value >> 8, value & 0xff);
     const bits = `OVF WT/IT TME - ${options.action === 'choice' ? 'RST/NMI' : '-'} CKS2 CKS1 CKS0 - - - - - - - -`;
-    this.registers = [{ name: 'WDT', offset: 0, size: 2, bits, peek, read, write }];
+    const steadyUntil = (mask: number) => (mask & 0xff ? counter.nextTick : counter.nextFlag);
+    this.registers = [{ name: 'WDT', offset: 0, size: 2, bits, peek, read, write, steadyUntil }];
     if (!options.resetStatus) return;
     this.registers.push({
       name: 'RSTCSR',

@@ -39,12 +39,16 @@ class Timer implements Device {
     };
     this.registers = [
       { name: 'TDATA', offset: table.TDATA, peek: () => this.catchUp().count, write: writeCount },
-      controlRegister(
-        table,
-        'TCTRL',
-        () => this.catchUp().control,
-        (fields) => this.writeControl(fields),
-      ),
+      {
+        ...controlRegister(
+          table,
+          'TCTRL',
+          () => this.catchUp().control,
+          (fields) => this.writeControl(fields),
+        ),
+        // Its flag is set by an event.
+        steadyUntil: () => Infinity,
+      },
     ];
   }
 
