@@ -16,7 +16,7 @@ export const CONTROL = {
   space: 259,
   /** Two words: the cycles left in the slice, and the instructions run. */
   counter: 260,
-  /** Where the first tier's last instruction jumps to; or, if it was refused, the address after it. */
+  /** Where the first tier's last instruction jumps to or comes back to; or, if it was refused, the address after it. */
   target: 262,
   /** Where the instruction that was just looked up lies in the arena. */
   code: 263,
@@ -25,6 +25,8 @@ export const CONTROL = {
   /** Counts for the statistics, since the slice began. */
   interpreted: 265,
   sideExits: 266,
+  /** Not 0 once the first tier has an inner loop. */
+  hasInnerLoop: 267,
 } as const;
 /** For each helper of the first tier's last instruction, its guard and then its inputs. */
 export const HELPER_INPUTS = 512;
@@ -36,6 +38,8 @@ export const WORD_COUNT = 512 * KIB;
 // From here on, offsets count bytes.
 /** A byte for each value of an address's low bits: some breakpoint has them. */
 export const BREAKPOINTS = { start: 2 * MIB, count: 64 * KIB } as const;
+/** A word for each of the first tier's handlers: how often it was called. */
+export const HANDLER_RUNS = { start: 2.5 * MIB, count: 4 * KIB } as const;
 export const TRACE_ROWS = 128 * KIB;
 // A little skew keeps the three columns out of each other's cache sets.
 export const TRACE_COLUMNS = { address: 3 * MIB, access: 3.5 * MIB + 1 * KIB, pc: 4 * MIB + 2 * KIB } as const;

@@ -99,6 +99,7 @@ export class Executor implements LoopHost {
       slice.sync();
     } finally {
       const interpreted = Math.min(words[CONTROL.interpreted], slice.instructions);
+      if (this.handlers.noteRun(interpreted)) this.longest = SLICE.first;
       statistics.instructions.firstTier += interpreted;
       statistics.instructions.translated += slice.instructions - interpreted;
       statistics.sideExits += words[CONTROL.sideExits];
@@ -243,7 +244,7 @@ export class Executor implements LoopHost {
     const settings = settingsOf(context);
     if (settings !== this.settings || this.handlers.isFull) {
       this.settings = settings;
-      this.handlers = new Handlers(context, [
+      this.handlers = new Handlers(context, policy?.threshold ?? 0, [
         (address: number, size: AccessSize) => this.access(address, size, 'read', 0),
         (address: number, size: AccessSize, value: number) => this.access(address, size, 'write', value),
       ]);

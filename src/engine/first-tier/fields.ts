@@ -2,8 +2,7 @@ import type { Anywhere } from '../../isa/datapath.ts';
 import { type Value, value } from '../../isa/value.ts';
 import { type Field, placed, placeOf, type Variant } from '../../isa/variant.ts';
 import type { Context } from '../context.ts';
-import { endOf } from './handler.ts';
-import { ANY_ADDRESS, codeBytes } from './shape.ts';
+import { ANY_ADDRESS, codeBytes, endOf } from './shape.ts';
 
 /** A variant's fields as a handler reads them from the code. */
 export interface CodeFields extends Anywhere {
@@ -40,5 +39,5 @@ export function codeFieldsOf(context: Context, variant: Variant): CodeFields {
   const dependOnAddress = variant.fields.some(
     ({ type }, index) => type.kind === 'number' && !fields[index] && (type.relativeTo || type.unpack.length > 1),
   );
-  return { start: ANY_ADDRESS, end: endOf(context, ANY_ADDRESS, variant.length), fields, freeBits, dependOnAddress };
+  return { start: ANY_ADDRESS, end: endOf(context.cpu, ANY_ADDRESS, variant.length), fields, freeBits, dependOnAddress };
 }

@@ -1,196 +1,179 @@
 import type { AccessSize } from '../../isa/core.ts';
-import { lowMask, Op } from '../../isa/operations.ts';
-import { combine, Value, value } from '../../isa/value.ts';
-import { SIZE_SHIFT } from '../../trace/references.ts';
+import { lowMask } from '../../isa/operations.ts';
+import { IN_SLOT, PC, SLOT_TARGET } from '../../isa/state.ts';
+import type { Value } from '../../isa/value.ts';
 import { CELLS, CONTROL, HELPER_INPUTS, TEMPLATES } from '../arena.ts';
 import type { Context } from '../context.ts';
 import { type Access, Accesses, LOADS, toGuestOrder } from '../wasm/accesses.ts';
-import { Body, type Label, W } from '../wasm/encoding.ts';
+import { type Body, type Label, W } from '../wasm/encoding.ts';
 import { Expressions } from '../wasm/expressions.ts';
 import { CYCLE, loadCounter, storeCounter } from '../wasm/linkage.ts';
 import type { FunctionSpec } from '../wasm/module.ts';
 import { HANDLER, SLOW, STATUS, TEMPLATE } from './protocol.ts';
+import { type Leaf, type ReadShape, readShape } from './read-shape.ts';
 import { Rows } from './rows.ts';
 import { Part } from './shape.ts';
 
-const LOCAL = { template: 0, code: 1, pc: 2, space: 3, status: 4, firstFree: 5 } as const;
+/** The first three are a handler's parameters. Those from `cell` to `slotTarget` are the inner loop's own. */
+export const LOCAL = {
+  template: 0,
+  code: 1,
+  pc: 2,
+  counter: 3,
+  space: 4,
+  status: 5,
+  cell: 6,
+  isInSlot: 7,
+  slotTarget: 8,
+  firstFree: 9,
+} as const;
 
-/** The address `length` after `start`, without a jump. */
-export function endOf({ cpu }: Context, start: Value, length: number): Value {
-  return start.insert(0, cpu.pcWrapBits ?? cpu.addressBits, start.add(length));
+/** The ways on from a handler in the inner loop. */
+export interface InlineLabels {
+  /** The instruction has not run, and is left to the outer loop. */
+  readonly exit: Label;
+  readonly top: Label;
+  /** It has run, and may have been a delay slot. */
+  readonly ranOn: Label;
+  readonly arrived: Label;
 }
 
-/** Makes the function that runs the instructions of one shape. Like any instruction, it changes its registers last. */
-export function handlerOf(context: Context, key: string, name: string): FunctionSpec {
-  const { body, values } = new HandlerEmitter(context, key);
-  return { name, signature: HANDLER, localCount: values.localCount, body };
-}
+const ENGINE_REGISTERS = [PC, IN_SLOT, SLOT_TARGET].map(({ index }) => index);
 
-class HandlerEmitter {
-  readonly body = new Body();
+/** Emits the code that runs the instructions of one shape. Like any instruction, it changes its registers last. */
+export class HandlerEmitter {
   readonly values: Expressions;
+  private readonly shape: ReadShape;
   private readonly accesses: Accesses;
   private readonly rows?: Rows;
-  private readonly end: Value;
-  private readonly nodes: Value[] = [];
-  /** The shape is read first, to learn which values are used twice. That leaves what to emit, in this order. */
-  private readonly checks: (() => void)[] = [];
-  private readonly actions: (() => void)[] = [];
-  private readonly effects: (() => void)[] = [];
-  private readonly extraCycles: Value[] = [];
-  private at = 2;
-  private leaves = 0;
-  private operandCount = 0;
-  private helperWords = 0;
   private slowPath: Label = 0;
-  private hasAccesses = false;
 
   constructor(
     private readonly context: Context,
-    private readonly key: string,
+    key: string,
+    private readonly body: Body,
   ) {
-    const { body } = this;
     const values = new Expressions(body, context.memory, LOCAL.firstFree);
     this.values = values;
     this.accesses = new Accesses(body, values, context, () => body.brIf(this.slowPath), LOCAL.space);
     this.rows = context.services.recorder && new Rows(body, context.cpu, LOCAL.pc);
-    body.get(LOCAL.pc).set(values.result(this.leaf(-1)));
-    const [address] = this.nodes.splice(0);
-    this.end = endOf(context, address, key.charCodeAt(0));
-    while (this.at < key.length) this.read(address);
-
-    for (const emit of this.checks) emit();
-    this.rows?.fetches(key.charCodeAt(0));
-    if (this.hasAccesses && context.memory.mmu) body.loadWord(CONTROL.space).set(LOCAL.space);
-    for (const emit of this.actions) emit();
-    for (const emit of this.effects) emit();
-    storeCounter(body, () => {
-      loadCounter(body)
-        .get(LOCAL.template)
-        .memory(W.load64, TEMPLATES.start + TEMPLATE.cost)
-        .op(W.add64);
-      for (const count of this.extraCycles)
-        values.push(count).op(W.widenSigned).constant64(CYCLE).op(W.mul64).op(W.sub64);
-    });
-    values.push(this.end);
-    body.get(LOCAL.status).with(W.or, key.charCodeAt(1)).op(W.return);
+    this.shape = readShape(context.cpu, key, (node) => values.willUse(node));
   }
 
-  private number(): number {
-    return this.key.charCodeAt(this.at++);
+  /** It needs nothing of the outer loop, and can start again there if an access takes the slow path. */
+  get canBeInlined(): boolean {
+    const { status, helpers, actions, leaves, jump } = this.shape;
+    const { recorder, onTransfer } = this.context.services;
+    if (status !== 0 || helpers.length > 0 || recorder || (onTransfer && jump)) return false;
+    if (leaves.some(({ part, index }) => part === Part.Flag && ENGINE_REGISTERS.includes(index))) return false;
+    return actions.every(({ kind }) => kind === 'store') || actions.slice(0, -1).every(({ kind }) => kind === 'load' || kind === 'getCell');
   }
 
-  /** Reads a value that a statement uses. */
-  private input(): Value {
-    const node = this.nodes[this.number()];
-    this.values.willUse(node);
-    return node;
-  }
-
-  /** Adds a value that has a local of its own. */
-  private leaf(mask: number): Value {
-    const node = new Value(Op.Result, mask, this.leaves++);
-    this.nodes.push(node);
-    return node;
-  }
-
-  private nextOperand(): () => Body {
-    const offset = TEMPLATES.start + TEMPLATE.operands + 4 * this.operandCount++;
-    return () => this.body.get(LOCAL.template).memory(W.load, offset);
-  }
-
-  /** Values that need no check are loaded at once, so that no write of the instruction comes before them. */
-  private read(address: Value): void {
-    const { body, values, nodes } = this;
-    const part = this.number();
-    const keep = (pushed: Body, mask = -1) => pushed.set(values.result(this.leaf(mask)));
-    const operand = () => this.nextOperand()();
-    if (part === Part.Constant) nodes.push(value(this.number() | (this.number() << 16)));
-    else if (part === Part.Address) nodes.push(address);
-    else if (part === Part.Operand) keep(operand());
-    else if (part === Part.Register) keep(operand().memory(W.load, 0));
-    else if (part === Part.Flag) keep(body.loadWord(this.number()));
-    else if (part === Part.Code) keep(body, this.loadCode(this.number(), this.number()));
-    else if (part < Part.Constant) nodes.push(this.readOperation(part));
-    else this.readStatement(part);
-  }
-
-  /** Gives the mask of what it pushes. */
-  private loadCode(offset: number, size: number): number {
-    const { body, values, context } = this;
-    const width = size === 3 ? 4 : (size as AccessSize);
-    toGuestOrder(body.get(LOCAL.code).memory(LOADS[width], offset), values, context.cpu, width);
-    if (size === 3 && context.cpu.encoding.bigEndian) body.with(W.shr, 8);
-    else if (size === 3) body.with(W.and, lowMask(24));
-    return lowMask(8 * size);
-  }
-
-  private readOperation(op: Op): Value {
-    const next = () => this.nodes[this.number()];
-    if (op === Op.BusClass) return new Value(op, 0xff, 0, next());
-    return op === Op.Select ? next().select(next(), next()) : combine(op, next(), next());
-  }
-
-  private readStatement(part: Part): void {
-    const { body, values, actions, effects } = this;
+  emitFunction(name: string): FunctionSpec {
+    const { body, values, shape } = this;
     const addStatus = (guard: Value, status: number) => {
       body.constant(status).constant(0);
       values.push(guard).op(W.select).get(LOCAL.status).op(W.or).set(LOCAL.status);
     };
-    if (part === Part.Misfit) {
-      const misfit = this.input();
-      this.checks.push(() => values.push(misfit).when(() => this.giveUp(STATUS.doesNotFit)));
-    } else if (part === Part.Load || part === Part.Store) {
-      const [guard, address, access] = [this.input(), this.input(), this.number()];
-      const common = { guard, address, size: (access >> SIZE_SHIFT) as AccessSize };
-      const action: Access =
-        part === Part.Load
-          ? { kind: 'load', ...common, result: this.leaf(lowMask(8 * common.size)) }
-          : { kind: 'store', ...common, value: this.input() };
-      this.hasAccesses = true;
-      actions.push(() => this.access(action, access));
-    } else if (part === Part.GetCell) {
-      const [index, result] = [this.input(), this.leaf(-1)];
-      actions.push(() =>
-        values
-          .push(index)
-          .with(W.shl, 2)
-          .memory(W.load, 4 * CELLS)
-          .set(values.result(result)),
-      );
-    } else if (part === Part.SetCell) {
-      const [guard, index, word] = [this.input(), this.input(), this.input()];
-      actions.push(() =>
-        this.under(guard, [index, word], () => {
-          values.push(index).with(W.shl, 2);
-          values.push(word).memory(W.store, 4 * CELLS);
-        }),
-      );
-    } else if (part === Part.Helper) {
-      const guard = this.input();
-      const words = [guard, ...Array.from({ length: this.number() }, () => this.input())];
-      effects.push(() => {
-        for (const word of words) body.storeWord(HELPER_INPUTS + this.helperWords++, () => values.push(word));
-        addStatus(guard, STATUS.callsHelper);
-      });
-    } else if (part === Part.SetRegister) {
-      const [pushPlace, word] = [this.nextOperand(), this.input()];
-      effects.push(() => {
-        pushPlace();
-        values.push(word).memory(W.store, 0);
-      });
-    } else if (part === Part.SetFlag) {
-      const [index, word] = [this.number(), this.input()];
-      effects.push(() => body.storeWord(index, () => values.push(word)));
-    } else if (part === Part.Cycles) {
-      this.extraCycles.push(this.input());
-    } else {
-      const [guard, target, status] = [this.input(), this.input(), this.number()];
-      effects.push(() => {
-        body.storeWord(CONTROL.target, () => values.push(target).with(W.and, lowMask(this.context.cpu.addressBits)));
-        addStatus(guard, status);
-      });
+    this.loadLeaves();
+    for (const misfit of shape.misfits) values.push(misfit).when(() => this.giveUp(STATUS.doesNotFit));
+    this.rows?.fetches(shape.length);
+    if (shape.actions.length > 0 && this.context.memory.mmu) body.loadWord(CONTROL.space).set(LOCAL.space);
+    this.emitEffects();
+    let word = HELPER_INPUTS;
+    for (const inputs of shape.helpers) {
+      for (const input of inputs) body.storeWord(word++, () => values.push(input));
+      addStatus(inputs[0], STATUS.callsHelper);
     }
+    if (shape.jump) {
+      const { guard, target, status } = shape.jump;
+      body.storeWord(CONTROL.target, () => values.push(target));
+      addStatus(guard, status);
+    }
+    storeCounter(body, () => this.addCost(loadCounter(body)));
+    values.push(shape.end).get(LOCAL.status).with(W.or, shape.status).op(W.return);
+    return { name, signature: HANDLER, localCount: values.localCount, hasWideLocal: true, body };
+  }
+
+  emitInline({ exit, top, ranOn, arrived }: InlineLabels): void {
+    const { body, values, shape } = this;
+    const { jump } = shape;
+    if (jump) body.get(LOCAL.isInSlot).brIf(exit);
+    this.loadLeaves();
+    for (const misfit of shape.misfits) values.push(misfit).brIf(exit);
+    this.emitEffects(exit);
+    this.addCost(body.get(LOCAL.counter)).set(LOCAL.counter);
+    values.push(shape.end).set(LOCAL.pc);
+    if (!jump) {
+      body.br(ranOn);
+      return;
+    }
+    values.push(jump.guard).op(W.eqz).brIf(top);
+    body.storeWord(CONTROL.lastJump, () => values.push(shape.start));
+    if (jump.status & STATUS.isCall)
+      body.storeWord(CONTROL.target, () => this.pushField(TEMPLATE.returnOffset).get(LOCAL.pc).op(W.add));
+    body.constant(jump.status & ~STATUS.isDelayed).set(LOCAL.status);
+    values.push(jump.target);
+    if (jump.status & STATUS.isDelayed) body.set(LOCAL.slotTarget).constant(1).set(LOCAL.isInSlot).br(top);
+    else body.set(LOCAL.pc).br(arrived);
+  }
+
+  private pushField(offset: number, opcode: number = W.load): Body {
+    return this.body.get(LOCAL.template).memory(opcode, TEMPLATES.start + offset);
+  }
+
+  /** All are loaded first, so that no write of the instruction comes before one. */
+  private loadLeaves(): void {
+    for (const leaf of this.shape.leaves) this.pushLeaf(leaf).set(this.values.result(leaf.value));
+  }
+
+  private pushLeaf({ part, index, size }: Leaf): Body {
+    const { body, values, context } = this;
+    if (part === Part.Address) return body.get(LOCAL.pc);
+    if (part === Part.Flag) return body.loadWord(index);
+    if (part === Part.Operand) return this.pushField(TEMPLATE.operands + 4 * index);
+    if (part === Part.Register) return this.pushField(TEMPLATE.operands + 4 * index).memory(W.load, 0);
+    const width = size === 3 ? 4 : (size as AccessSize);
+    toGuestOrder(body.get(LOCAL.code).memory(LOADS[width], index), values, context.cpu, width);
+    if (size !== 3) return body;
+    return context.cpu.encoding.bigEndian ? body.with(W.shr, 8) : body.with(W.and, lowMask(24));
+  }
+
+  /** With an `exit`, that is the slow path of every access. */
+  private emitEffects(exit?: Label): void {
+    const { body, values, shape } = this;
+    for (const action of shape.actions) {
+      if (action.kind === 'getCell') {
+        values.push(action.index).with(W.shl, 2);
+        body.memory(W.load, 4 * CELLS).set(values.result(action.result));
+      } else if (action.kind === 'setCell') {
+        this.under(action.guard, [action.index, action.value], () => {
+          values.push(action.index).with(W.shl, 2);
+          values.push(action.value).memory(W.store, 4 * CELLS);
+        });
+      } else {
+        if (action.kind === 'load' && action.guard.known !== 1) body.constant(0).set(values.result(action.result));
+        const inputs = action.kind === 'store' ? [action.address, action.value] : [action.address];
+        this.under(action.guard, inputs, () => {
+          this.rows?.add(() => values.push(action.address), action.packed);
+          if (exit === undefined) this.accessAnywhere(action);
+          else this.accessStorage(action, exit);
+        });
+      }
+    }
+    for (const { isFlag, index, word } of shape.writes) {
+      if (isFlag) body.constant(0);
+      else this.pushField(TEMPLATE.operands + 4 * index);
+      values.push(word).memory(W.store, isFlag ? 4 * index : 0);
+    }
+  }
+
+  /** To the counter on top of the stack. */
+  private addCost(body: Body): Body {
+    this.pushField(TEMPLATE.cost, W.load64).op(W.add64);
+    for (const count of this.shape.extraCycles)
+      this.values.push(count).op(W.widenSigned).constant64(CYCLE).op(W.mul64).op(W.sub64);
+    return body;
   }
 
   private giveUp(status: number): void {
@@ -203,27 +186,26 @@ class HandlerEmitter {
     else this.values.push(guard).when(then);
   }
 
-  /** The result of a load that is skipped stays 0, as every local starts. */
-  private access(action: Access, packed: number): void {
-    const { body, values, accesses } = this;
-    const { address, size } = action;
-    this.under(action.guard, action.kind === 'store' ? [address, action.value] : [address], () => {
-      this.rows?.add(() => values.push(address), packed);
-      const span = { accesses: [action], size, offset: 0 };
-      const done = body.open(W.block);
-      this.slowPath = body.open(W.block);
-      accesses.locate(span);
-      if (action.kind === 'load') accesses.load(span);
-      else accesses.store(span);
-      body.br(done).close();
-      values.push(address).constant(size);
-      if (action.kind === 'load') body.call(SLOW.load).set(values.result(action.result));
-      else values.push(action.value).call(SLOW.store);
-      body.loadWord(CONTROL.refused).when(() => {
-        body.storeWord(CONTROL.target, () => values.push(this.end));
-        this.giveUp(STATUS.wasRefused);
-      });
-      body.close();
+  private accessStorage(action: Access, slowPath: Label): void {
+    const span = { accesses: [action], size: action.size, offset: 0 };
+    this.slowPath = slowPath;
+    this.accesses.locate(span);
+    if (action.kind === 'load') this.accesses.load(span);
+    else this.accesses.store(span);
+  }
+
+  private accessAnywhere(action: Access): void {
+    const { body, values } = this;
+    const done = body.open(W.block);
+    this.accessStorage(action, body.open(W.block));
+    body.br(done).close();
+    values.push(action.address).constant(action.size);
+    if (action.kind === 'load') body.call(SLOW.load).set(values.result(action.result));
+    else values.push(action.value).call(SLOW.store);
+    body.loadWord(CONTROL.refused).when(() => {
+      body.storeWord(CONTROL.target, () => values.push(this.shape.end));
+      this.giveUp(STATUS.wasRefused);
     });
+    body.close();
   }
 }

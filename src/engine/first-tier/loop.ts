@@ -1,9 +1,8 @@
-// The one module that has the tables: the first tier's loop, and the ways from it into regions and back.
-import { lowMask } from '../../isa/operations.ts';
+// The one module that has the tables: the first tier's outer loop, and the ways from it into regions and back.
 import { IN_SLOT, PC, SLOT_TARGET } from '../../isa/state.ts';
-import { BREAKPOINTS, CONTROL, TEMPLATES } from '../arena.ts';
+import { CONTROL, HANDLER_RUNS } from '../arena.ts';
 import type { Context } from '../context.ts';
-import { PAGE_BIAS } from '../pages.ts';
+import { Lookup } from './lookup.ts';
 import { Body, type Label, W } from '../wasm/encoding.ts';
 import {
   CYCLE,
@@ -18,7 +17,7 @@ import {
   toCell,
 } from '../wasm/linkage.ts';
 import { type ModuleSpec, ofWords, type Signature } from '../wasm/module.ts';
-import { HANDLER, MAX_SPAN, STATUS, TEMPLATE } from './protocol.ts';
+import { HANDLER, INNER_LOOP_SLOT, STATUS, TEMPLATE } from './protocol.ts';
 import { Rows } from './rows.ts';
 
 /** What the loop asks of JavaScript, in the order of its imports. The counter and the PC are in memory, and any of them may end the slice. */
@@ -81,11 +80,14 @@ export function loopModule(context: Context, threshold: number): ModuleSpec {
 
 class LoopEmitter {
   readonly body = new Body();
+  private readonly lookup: Lookup;
 
   constructor(
     private readonly context: Context,
     private readonly threshold: number,
-  ) {}
+  ) {
+    this.lookup = new Lookup(this.body, context, LOCAL);
+  }
 
   enter(): void {
     const { body } = this;
@@ -135,21 +137,21 @@ class LoopEmitter {
     body.loadWord(IN_SLOT.index).get(LOCAL.mode).op(W.or).set(LOCAL.mode);
     this.noteUnusual();
     const top = body.open(W.loop);
+    const arrived = body.open(W.block);
+    this.runInnerLoop(arrived);
     body.storeWord(PC.index, () => body.get(LOCAL.pc));
     this.isSliceOver().when(() => this.leave());
     this.findTemplate();
-    const { hints } = this.context.memory.arena;
-    body
-      .get(LOCAL.cell)
-      .get(LOCAL.cell)
-      .memory(W.load, hints.start + 4);
-    body.with(W.add, 1).memory(W.store, hints.start + 4);
+    this.lookup.countRun();
     this.increment(CONTROL.interpreted);
+    this.lookup.pushField(TEMPLATE.handler).with(W.shl, 2).tee(LOCAL.status).get(LOCAL.status);
+    body.memory(W.load, HANDLER_RUNS.start).with(W.add, 1).memory(W.store, HANDLER_RUNS.start);
     body.get(LOCAL.template).get(LOCAL.code).get(LOCAL.pc);
-    this.pushField(TEMPLATE.handler).op(W.callIndirect).byte(TYPE.handler).byte(TABLE.handlers);
-    body.set(LOCAL.status).set(LOCAL.pc);
+    this.lookup.pushField(TEMPLATE.handler);
+    this.callHandler();
     body.get(LOCAL.status).get(LOCAL.mode).op(W.or).op(W.eqz).brIf(top);
     this.finishInstruction(top);
+    body.close();
     this.arrive(top);
     body.close();
   }
@@ -168,10 +170,6 @@ class LoopEmitter {
 
   private increment(word: number, by = 1): void {
     this.body.storeWord(word, () => this.body.loadWord(word).with(W.add, by));
-  }
-
-  private pushField(field: number, opcode: number = W.load): Body {
-    return this.body.get(LOCAL.template).memory(opcode, TEMPLATES.start + field);
   }
 
   private pushEntry(): Body {
@@ -200,87 +198,33 @@ class LoopEmitter {
     });
   }
 
-  /** The hint at the code's place is only a guess, which is checked against the code. So a store need not look for code. */
-  private findTemplate(): void {
+  private runInnerLoop(arrived: Label): void {
     const { body } = this;
-    const { hints } = this.context.memory.arena;
+    const done = body.open(W.block);
+    body.get(LOCAL.mode).brIf(done).loadWord(CONTROL.hasInnerLoop).op(W.eqz).brIf(done);
+    body.constant(0).constant(0).get(LOCAL.pc).constant(INNER_LOOP_SLOT);
+    this.callHandler();
+    body.loadWord(CONTROL.target).set(LOCAL.returnAddress);
+    this.has(LOCAL.status, STATUS.jumps).brIf(arrived);
+    body.get(LOCAL.status).set(LOCAL.jump).loadWord(IN_SLOT.index).set(LOCAL.mode).close();
+  }
+
+  private callHandler(): void {
+    this.body.op(W.callIndirect).byte(TYPE.handler).byte(TABLE.handlers).set(LOCAL.status).set(LOCAL.pc);
+  }
+
+  private findTemplate(): void {
+    const { body, lookup } = this;
     const found = body.open(W.block);
-    const missed = body.open(W.block);
-    body
-      .get(LOCAL.pc)
-      .with(W.and, BREAKPOINTS.count - 1)
-      .memory(W.load8, BREAKPOINTS.start)
-      .brIf(missed);
-    this.locateCode(missed);
-    toCell(body.get(LOCAL.code), hints).tee(LOCAL.cell).memory(W.load, hints.start).set(LOCAL.template);
-    this.has(LOCAL.mode, MODE.isUnusual).when(() => this.pushField(TEMPLATE.general).set(LOCAL.template));
-    body.get(LOCAL.code).memory(W.load64, 0);
-    this.pushField(TEMPLATE.mask, W.load64).op(W.and64);
-    this.pushField(TEMPLATE.bits, W.load64).op(W.ne64).brIf(missed);
-    this.checkSpan(missed);
+    lookup.emit(body.open(W.block), () =>
+      this.has(LOCAL.mode, MODE.isUnusual).when(() => lookup.pushField(TEMPLATE.general).set(LOCAL.template)),
+    );
     body.br(found).close();
     body.get(LOCAL.pc);
     this.has(LOCAL.mode, MODE.isUnusual).call(CALL.resolve).tee(LOCAL.template).op(W.eqz);
     body.when(() => this.leave());
-    toCell(body.loadWord(CONTROL.code).tee(LOCAL.code), hints).set(LOCAL.cell);
+    toCell(body.loadWord(CONTROL.code).tee(LOCAL.code), this.context.memory.arena.hints).set(LOCAL.cell);
     body.close();
-  }
-
-  private pushByteAddress(): Body {
-    const { bytesPerAddress } = this.context.cpu.encoding;
-    this.body.get(LOCAL.pc);
-    return bytesPerAddress === 1 ? this.body : this.body.with(W.mul, bytesPerAddress);
-  }
-
-  /** Pushes the word of the fetch table for the instruction's page, or for one that many further on. */
-  private pushPage(further: number): Body {
-    const { pages, arena, mmu } = this.context.memory;
-    this.pushByteAddress().with(W.shr, pages.bits).with(W.shl, 2);
-    if (mmu) this.body.loadWord(CONTROL.space).op(W.add);
-    return this.body.memory(W.load, arena.pageTables.fetch + 4 * further);
-  }
-
-  private locateCode(missed: Label): void {
-    const { body } = this;
-    const { cpu, memory } = this.context;
-    const { flatSize, pages, arena } = memory;
-    const wrapBits = cpu.pcWrapBits ?? cpu.addressBits;
-    const { bytesPerAddress } = cpu.encoding;
-    if (wrapBits < 32)
-      this.has(LOCAL.pc, lowMask(wrapBits))
-        .with(W.above, 2 ** wrapBits - MAX_SPAN)
-        .brIf(missed);
-    if (flatSize !== undefined) {
-      body
-        .get(LOCAL.pc)
-        .with(W.notBelow, Math.max(0, flatSize - MAX_SPAN) / bytesPerAddress)
-        .brIf(missed);
-      this.pushByteAddress().with(W.add, arena.ram).set(LOCAL.code);
-      return;
-    }
-    const reach = (pages.count * pages.size) / bytesPerAddress;
-    if (reach < 2 ** cpu.addressBits) body.get(LOCAL.pc).with(W.notBelow, reach).brIf(missed);
-    this.pushPage(0).tee(LOCAL.code).op(W.eqz).brIf(missed);
-    this.pushByteAddress().get(LOCAL.code).op(W.add).with(W.add, PAGE_BIAS).set(LOCAL.code);
-  }
-
-  /** Code may run on into the next page only if that comes next in the arena too. */
-  private checkSpan(missed: Label): void {
-    const { flatSize, pages } = this.context.memory;
-    if (flatSize !== undefined) return;
-    const pushEnd = () => {
-      this.pushByteAddress().with(W.and, pages.size - 1);
-      return this.pushField(TEMPLATE.span).op(W.add);
-    };
-    pushEnd().with(W.above, pages.size);
-    this.body.when(() => {
-      this.pushPage(0);
-      this.pushPage(1).op(W.ne).brIf(missed);
-      if (pages.size < MAX_SPAN)
-        pushEnd()
-          .with(W.above, 2 * pages.size)
-          .brIf(missed);
-    });
   }
 
   /** Leaves in the status local only the bits of a jump that has now arrived, if any. */
@@ -329,7 +273,7 @@ class LoopEmitter {
     const { status, pc, from, jump, returnAddress } = LOCAL;
     const kinds = STATUS.isCall | STATUS.isReturn;
     body.storeWord(CONTROL.lastJump, () => body.get(from));
-    this.pushField(TEMPLATE.returnOffset).get(pc).op(W.add).set(returnAddress);
+    this.lookup.pushField(TEMPLATE.returnOffset).get(pc).op(W.add).set(returnAddress);
     if (this.context.services.onTransfer) {
       this.has(status, kinds).when(() => {
         this.has(status, STATUS.isCall).get(from).loadWord(CONTROL.target).get(returnAddress).constant(0);

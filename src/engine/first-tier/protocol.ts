@@ -28,6 +28,9 @@ export const MAX_SPAN = 32;
 /** From (template, place of the code, pc) to (address of the next instruction, status). */
 export const HANDLER = ofWords(3, 2);
 
+/** The place of the inner loop in the table of handlers. */
+export const INNER_LOOP_SLOT = 0;
+
 /** A handler's status is 0 if execution simply goes on. */
 export const STATUS = {
   /** It jumps to `CONTROL.target`. */

@@ -1,8 +1,9 @@
 // A shape is a behaviour with its registers and most of its constants taken out, written as a string. Instructions of one
 // shape share a handler, which is made from the string alone, and so is right for them all.
+import type { Cpu } from '../../isa/cpu.ts';
 import type { Behaviour } from '../../isa/datapath.ts';
 import { lowMask, Op } from '../../isa/operations.ts';
-import type { Register } from '../../isa/state.ts';
+import { type Register, SLOT_TARGET } from '../../isa/state.ts';
 import { Value } from '../../isa/value.ts';
 import { packAccess, READ, WRITE } from '../../trace/references.ts';
 import type { Context } from '../context.ts';
@@ -46,6 +47,11 @@ export enum Part {
 
 /** The address of the instruction, wherever it is. */
 export const ANY_ADDRESS = new Value(Op.Result, -1, -1);
+
+/** The address `length` after `start`, without a jump. */
+export function endOf(cpu: Cpu, start: Value, length: number): Value {
+  return start.insert(0, cpu.pcWrapBits ?? cpu.addressBits, start.add(length));
+}
 
 /** Up to four bytes of the instruction's own code. */
 export function codeBytes(offset: number, size: number): Value {
@@ -144,7 +150,7 @@ export class ShapeWriter {
     } else if (op === Op.Result) {
       if (node === ANY_ADDRESS) parts.push(Part.Address);
       else parts.push(Part.Code, (-2 - n) >> 3, (-2 - n) & 7);
-    } else if (op === Op.Register && this.registers[n].bits === 1) {
+    } else if (op === Op.Register && (this.registers[n].bits === 1 || n <= SLOT_TARGET.index)) {
       parts.push(Part.Flag, n);
     } else if (op === Op.Constant && isStructural(n)) {
       parts.push(Part.Constant, n & 0xffff, n >>> 16);

@@ -1,0 +1,104 @@
+import { lowMask } from '../../isa/operations.ts';
+import { BREAKPOINTS, CONTROL, TEMPLATES } from '../arena.ts';
+import type { Context } from '../context.ts';
+import { PAGE_BIAS } from '../pages.ts';
+import { type Body, type Label, W } from '../wasm/encoding.ts';
+import { toCell } from '../wasm/linkage.ts';
+import { MAX_SPAN, TEMPLATE } from './protocol.ts';
+
+export interface LookupLocals {
+  readonly pc: number;
+  /** The rest are set: the place of the code in the arena, the offset of its hint, and its template. */
+  readonly code: number;
+  readonly cell: number;
+  readonly template: number;
+}
+
+/**
+ * Emits the search for the template of the instruction at the pc. The hint at the code's place is only a guess, which is
+ * checked against the code. So a store need not look out for code that the first tier has run.
+ */
+export class Lookup {
+  constructor(
+    private readonly body: Body,
+    private readonly context: Context,
+    private readonly locals: LookupLocals,
+  ) {}
+
+  /** `adjust` may put another template in place of the hint's, before it is checked. */
+  emit(missed: Label, adjust?: () => void): void {
+    const { body } = this;
+    const { pc, code, cell, template } = this.locals;
+    const { hints } = this.context.memory.arena;
+    body.get(pc).with(W.and, BREAKPOINTS.count - 1);
+    body.memory(W.load8, BREAKPOINTS.start).brIf(missed);
+    this.locateCode(missed);
+    toCell(body.get(code), hints).tee(cell).memory(W.load, hints.start).set(template);
+    adjust?.();
+    body.get(code).memory(W.load64, 0);
+    this.pushField(TEMPLATE.mask, W.load64).op(W.and64);
+    this.pushField(TEMPLATE.bits, W.load64).op(W.ne64).brIf(missed);
+    this.checkSpan(missed);
+  }
+
+  /** Adds to the count that tells the translator which instructions are warm. */
+  countRun(): void {
+    const { cell } = this.locals;
+    const runs = this.context.memory.arena.hints.start + 4;
+    this.body.get(cell).get(cell).memory(W.load, runs).with(W.add, 1).memory(W.store, runs);
+  }
+
+  pushField(field: number, opcode: number = W.load): Body {
+    return this.body.get(this.locals.template).memory(opcode, TEMPLATES.start + field);
+  }
+
+  private pushByteAddress(): Body {
+    const { bytesPerAddress } = this.context.cpu.encoding;
+    this.body.get(this.locals.pc);
+    return bytesPerAddress === 1 ? this.body : this.body.with(W.mul, bytesPerAddress);
+  }
+
+  /** Pushes the word of the fetch table for the instruction's page, or for one that many further on. */
+  private pushPage(further: number): Body {
+    const { pages, arena, mmu } = this.context.memory;
+    this.pushByteAddress().with(W.shr, pages.bits).with(W.shl, 2);
+    if (mmu) this.body.loadWord(CONTROL.space).op(W.add);
+    return this.body.memory(W.load, arena.pageTables.fetch + 4 * further);
+  }
+
+  private locateCode(missed: Label): void {
+    const { body } = this;
+    const { pc, code } = this.locals;
+    const { cpu, memory } = this.context;
+    const { flatSize, pages, arena } = memory;
+    const wrapBits = cpu.pcWrapBits ?? cpu.addressBits;
+    const { bytesPerAddress } = cpu.encoding;
+    const end = (flatSize === undefined ? pages.count * pages.size : Math.max(0, flatSize - MAX_SPAN)) / bytesPerAddress;
+    if (wrapBits < 32 && end > 2 ** wrapBits - MAX_SPAN) {
+      body.get(pc).with(W.and, lowMask(wrapBits));
+      body.with(W.above, 2 ** wrapBits - MAX_SPAN).brIf(missed);
+    }
+    if (end < 2 ** cpu.addressBits) body.get(pc).with(W.notBelow, end).brIf(missed);
+    if (flatSize !== undefined) {
+      this.pushByteAddress().with(W.add, arena.ram).set(code);
+      return;
+    }
+    this.pushPage(0).tee(code).op(W.eqz).brIf(missed);
+    this.pushByteAddress().get(code).op(W.add).with(W.add, PAGE_BIAS).set(code);
+  }
+
+  /** Code may run on into the next page only if that comes next in the arena too. */
+  private checkSpan(missed: Label): void {
+    const { flatSize, pages } = this.context.memory;
+    if (flatSize !== undefined) return;
+    const passes = (pageCount: number) => {
+      this.pushByteAddress().with(W.and, pages.size - 1);
+      return this.pushField(TEMPLATE.span).op(W.add).with(W.above, pageCount * pages.size);
+    };
+    passes(1).when(() => {
+      this.pushPage(0);
+      this.pushPage(1).op(W.ne).brIf(missed);
+      if (pages.size < MAX_SPAN) passes(2).brIf(missed);
+    });
+  }
+}
