@@ -23,7 +23,9 @@ export function signAndZero(bits: number, term: Term): Pick<Flags, 'negative' | 
 
 /** a + b + carryIn, at a width of `bits`. */
 export function add(bits: number, a: Term, b: Term, carryIn: Term = 0): Sum {
-  const [x, y, c] = [a, b, carryIn].map((term) => value(term).shl(32 - bits));
+  const x = value(a).shl(32 - bits);
+  const y = value(b).shl(32 - bits);
+  const c = value(carryIn).shl(32 - bits);
   const top = x.add(y).add(c);
   const plain = c.known === 0;
   return {
@@ -37,7 +39,9 @@ export function add(bits: number, a: Term, b: Term, carryIn: Term = 0): Sum {
 
 /** a - b - borrowIn, at a width of `bits`. */
 export function subtract(bits: number, a: Term, b: Term, borrowIn: Term = 0): Sum {
-  const [x, y, c] = [a, b, borrowIn].map((term) => value(term).shl(32 - bits));
+  const x = value(a).shl(32 - bits);
+  const y = value(b).shl(32 - bits);
+  const c = value(borrowIn).shl(32 - bits);
   const top = x.sub(y).sub(c);
   const plain = c.known === 0;
   return {

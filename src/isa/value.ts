@@ -7,6 +7,10 @@ export type Term = Value | number;
  * effect can be written for the general case and still cost nothing for a flag that is known to be clear.
  */
 export class Value {
+  /** Scratch for one walk of an expression at a time, which is much quicker than a map. See `newWalk`. */
+  walk = 0;
+  note = 0;
+
   constructor(
     readonly op: Op,
     /** The bits that can be 1. */
@@ -95,8 +99,9 @@ export class Value {
   }
   /** `this ? ifSet : ifZero` */
   select(ifSet: Term, ifZero: Term): Value {
-    const [b, c] = [value(ifSet), value(ifZero)];
-    if (this.op === Op.Constant) return this.n === 0 ? c : b;
+    if (this.op === Op.Constant) return value(this.n === 0 ? ifZero : ifSet);
+    const b = value(ifSet);
+    const c = value(ifZero);
     if (same(b, c)) return b;
     if (b.known === 1 && c.known === 0) return this.ne(0);
     return new Value(Op.Select, b.mask | c.mask, 0, this, b, c);
@@ -121,6 +126,13 @@ export class Value {
   insert(position: number, bits: number, part: Term): Value {
     return this.and(~(lowMask(bits) << position)).or(value(part).low(bits).shl(position));
   }
+}
+
+let walks = 0;
+
+/** A number that no value has as its `walk` yet. A value's `note` counts only while it has the current one. */
+export function newWalk(): number {
+  return ++walks;
 }
 
 const ZERO = new Value(Op.Constant, 0, 0);

@@ -140,6 +140,11 @@ export function placed({ shift, width, position }: Segment, raw: number): number
   return ((raw >>> position) & (-1 >>> (32 - width))) << shift;
 }
 
+/** Its number is worked out from the address of its instruction. */
+export function isRelative({ type }: Field): boolean {
+  return type.kind === 'number' && (type.relativeTo !== undefined || type.unpack.length > 1);
+}
+
 export function addressesPerUnit({ unitBytes, bytesPerAddress }: Encoding): number {
   return unitBytes / bytesPerAddress;
 }

@@ -13,5 +13,6 @@ export function tuneForTranslation({ hasDevices }: { hasDevices: boolean }): voi
   // Devices run throughout, and do repay inlining.
   if (!hasDevices) preferQuickCompilation();
   setFlagsFromString('--wasm-lazy-validation');
+  setFlagsFromString('--experimental-wasm-branch-hinting');
   setFlagsFromString('--wasm-tiering-budget=20000000');
 }

@@ -1,6 +1,6 @@
 import type { Anywhere } from '../../isa/datapath.ts';
 import { type Value, value } from '../../isa/value.ts';
-import { type Field, placed, placeOf, type Variant } from '../../isa/variant.ts';
+import { type Field, isRelative, placed, placeOf, type Variant } from '../../isa/variant.ts';
 import type { Context } from '../context.ts';
 import { ANY_ADDRESS, codeBytes, endOf } from './shape.ts';
 
@@ -36,8 +36,12 @@ export function codeFieldsOf(context: Context, variant: Variant): CodeFields {
     for (const segment of segments) freeBits[segment.unit] |= placed(segment, -1);
     return type.unpackValue(rawBits(field, encoding.unitBytes), ANY_ADDRESS, placeOf(encoding, variant, field, 0));
   });
-  const dependOnAddress = variant.fields.some(
-    ({ type }, index) => type.kind === 'number' && !fields[index] && (type.relativeTo || type.unpack.length > 1),
-  );
-  return { start: ANY_ADDRESS, end: endOf(context.cpu, ANY_ADDRESS, variant.length), fields, freeBits, dependOnAddress };
+  const dependOnAddress = variant.fields.some((field, index) => !fields[index] && isRelative(field));
+  return {
+    start: ANY_ADDRESS,
+    end: endOf(context.cpu, ANY_ADDRESS, variant.length),
+    fields,
+    freeBits,
+    dependOnAddress,
+  };
 }

@@ -55,7 +55,7 @@ export class HandlerEmitter {
   ) {
     const values = new Expressions(body, context.memory, LOCAL.firstFree);
     this.values = values;
-    this.accesses = new Accesses(body, values, context, () => body.brIf(this.slowPath), LOCAL.space);
+    this.accesses = new Accesses(body, values, context, () => body.rarelyBrIf(this.slowPath), LOCAL.space);
     this.rows = context.services.recorder && new Rows(body, context.cpu, LOCAL.pc);
     this.shape = readShape(context.cpu, key, (node) => values.willUse(node));
   }
@@ -66,7 +66,10 @@ export class HandlerEmitter {
     const { recorder, onTransfer } = this.context.services;
     if (status !== 0 || helpers.length > 0 || recorder || (onTransfer && jump)) return false;
     if (leaves.some(({ part, index }) => part === Part.Flag && ENGINE_REGISTERS.includes(index))) return false;
-    return actions.every(({ kind }) => kind === 'store') || actions.slice(0, -1).every(({ kind }) => kind === 'load' || kind === 'getCell');
+    return (
+      actions.every(({ kind }) => kind === 'store') ||
+      actions.slice(0, -1).every(({ kind }) => kind === 'load' || kind === 'getCell')
+    );
   }
 
   emitFunction(name: string): FunctionSpec {
@@ -187,7 +190,7 @@ export class HandlerEmitter {
   }
 
   private accessStorage(action: Access, slowPath: Label): void {
-    const span = { accesses: [action], size: action.size, offset: 0 };
+    const span = { accesses: [action], size: action.size, local: undefined, offset: 0 };
     this.slowPath = slowPath;
     this.accesses.locate(span);
     if (action.kind === 'load') this.accesses.load(span);

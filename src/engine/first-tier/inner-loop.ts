@@ -45,10 +45,18 @@ export function innerLoopOf(context: Context, shapes: ReadonlyMap<number, string
   body.get(LOCAL.isInSlot).when(() => {
     body.storeWord(IN_SLOT.index, () => body.constant(1));
     body.storeWord(SLOT_TARGET.index, () => body.get(LOCAL.slotTarget));
-    body.get(LOCAL.status).with(W.and, STATUS.isCall | STATUS.isReturn).set(LOCAL.status);
+    body
+      .get(LOCAL.status)
+      .with(W.and, STATUS.isCall | STATUS.isReturn)
+      .set(LOCAL.status);
   });
   body.storeWord(CONTROL.interpreted, () => {
-    body.get(LOCAL.counter).op(W.wrap).loadWord(CONTROL.counter).op(W.sub).with(W.and, CYCLE - 1);
+    body
+      .get(LOCAL.counter)
+      .op(W.wrap)
+      .loadWord(CONTROL.counter)
+      .op(W.sub)
+      .with(W.and, CYCLE - 1);
     body.loadWord(CONTROL.interpreted).op(W.add);
   });
   storeCounter(body, () => body.get(LOCAL.counter));
@@ -59,9 +67,19 @@ export function innerLoopOf(context: Context, shapes: ReadonlyMap<number, string
 /** Calls, returns, regions and the arrival that makes an address hot are for the outer loop. */
 function countArrival(body: Body, { memory }: Context, threshold: number, exit: Label): void {
   const { entries } = memory.arena;
-  body.get(LOCAL.status).with(W.and, STATUS.isCall | STATUS.isReturn).brIf(exit);
+  body
+    .get(LOCAL.status)
+    .with(W.and, STATUS.isCall | STATUS.isReturn)
+    .brIf(exit);
   toCell(body.get(LOCAL.pc), entries).tee(LOCAL.cell).memory(W.load16, entries.start).brIf(exit);
-  body.get(LOCAL.cell).memory(W.load16, entries.start + 2).with(W.add, 1).tee(LOCAL.template);
+  body
+    .get(LOCAL.cell)
+    .memory(W.load16, entries.start + 2)
+    .with(W.add, 1)
+    .tee(LOCAL.template);
   body.with(W.notBelow, threshold).brIf(exit);
-  body.get(LOCAL.cell).get(LOCAL.template).memory(W.store16, entries.start + 2);
+  body
+    .get(LOCAL.cell)
+    .get(LOCAL.template)
+    .memory(W.store16, entries.start + 2);
 }

@@ -31,13 +31,13 @@ export class Lookup {
     const { pc, code, cell, template } = this.locals;
     const { hints } = this.context.memory.arena;
     body.get(pc).with(W.and, BREAKPOINTS.count - 1);
-    body.memory(W.load8, BREAKPOINTS.start).brIf(missed);
+    body.memory(W.load8, BREAKPOINTS.start).rarelyBrIf(missed);
     this.locateCode(missed);
     toCell(body.get(code), hints).tee(cell).memory(W.load, hints.start).set(template);
     adjust?.();
     body.get(code).memory(W.load64, 0);
     this.pushField(TEMPLATE.mask, W.load64).op(W.and64);
-    this.pushField(TEMPLATE.bits, W.load64).op(W.ne64).brIf(missed);
+    this.pushField(TEMPLATE.bits, W.load64).op(W.ne64).rarelyBrIf(missed);
     this.checkSpan(missed);
   }
 
@@ -73,17 +73,18 @@ export class Lookup {
     const { flatSize, pages, arena } = memory;
     const wrapBits = cpu.pcWrapBits ?? cpu.addressBits;
     const { bytesPerAddress } = cpu.encoding;
-    const end = (flatSize === undefined ? pages.count * pages.size : Math.max(0, flatSize - MAX_SPAN)) / bytesPerAddress;
+    const end =
+      (flatSize === undefined ? pages.count * pages.size : Math.max(0, flatSize - MAX_SPAN)) / bytesPerAddress;
     if (wrapBits < 32 && end > 2 ** wrapBits - MAX_SPAN) {
       body.get(pc).with(W.and, lowMask(wrapBits));
-      body.with(W.above, 2 ** wrapBits - MAX_SPAN).brIf(missed);
+      body.with(W.above, 2 ** wrapBits - MAX_SPAN).rarelyBrIf(missed);
     }
-    if (end < 2 ** cpu.addressBits) body.get(pc).with(W.notBelow, end).brIf(missed);
+    if (end < 2 ** cpu.addressBits) body.get(pc).with(W.notBelow, end).rarelyBrIf(missed);
     if (flatSize !== undefined) {
       this.pushByteAddress().with(W.add, arena.ram).set(code);
       return;
     }
-    this.pushPage(0).tee(code).op(W.eqz).brIf(missed);
+    this.pushPage(0).tee(code).op(W.eqz).rarelyBrIf(missed);
     this.pushByteAddress().get(code).op(W.add).with(W.add, PAGE_BIAS).set(code);
   }
 
@@ -93,12 +94,14 @@ export class Lookup {
     if (flatSize !== undefined) return;
     const passes = (pageCount: number) => {
       this.pushByteAddress().with(W.and, pages.size - 1);
-      return this.pushField(TEMPLATE.span).op(W.add).with(W.above, pageCount * pages.size);
+      return this.pushField(TEMPLATE.span)
+        .op(W.add)
+        .with(W.above, pageCount * pages.size);
     };
     passes(1).when(() => {
       this.pushPage(0);
-      this.pushPage(1).op(W.ne).brIf(missed);
-      if (pages.size < MAX_SPAN) passes(2).brIf(missed);
+      this.pushPage(1).op(W.ne).rarelyBrIf(missed);
+      if (pages.size < MAX_SPAN) passes(2).rarelyBrIf(missed);
     });
   }
 }

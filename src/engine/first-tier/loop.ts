@@ -2,7 +2,6 @@
 import { IN_SLOT, PC, SLOT_TARGET } from '../../isa/state.ts';
 import { CONTROL, HANDLER_RUNS } from '../arena.ts';
 import type { Context } from '../context.ts';
-import { Lookup } from './lookup.ts';
 import { Body, type Label, W } from '../wasm/encoding.ts';
 import {
   CYCLE,
@@ -17,6 +16,7 @@ import {
   toCell,
 } from '../wasm/linkage.ts';
 import { type ModuleSpec, ofWords, type Signature } from '../wasm/module.ts';
+import { Lookup } from './lookup.ts';
 import { HANDLER, INNER_LOOP_SLOT, STATUS, TEMPLATE } from './protocol.ts';
 import { Rows } from './rows.ts';
 

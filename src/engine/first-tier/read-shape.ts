@@ -61,7 +61,8 @@ export function readShape(cpu: Cpu, key: string, onUse: (node: Value) => void): 
     extraCycles: [],
     jump: undefined,
   };
-  const addLeaf = (part: Part, index: number, size = 4) => leaves.push({ value: result(lowMask(8 * size)), part, index, size });
+  const addLeaf = (part: Part, index: number, size = 4) =>
+    leaves.push({ value: result(lowMask(8 * size)), part, index, size });
 
   function readStatement(part: Part): void {
     if (part === Part.Load || part === Part.Store) {
@@ -69,8 +70,10 @@ export function readShape(cpu: Cpu, key: string, onUse: (node: Value) => void): 
       const size = (packed >> SIZE_SHIFT) as AccessSize;
       if (part === Part.Store) shape.actions.push({ kind: 'store', guard, address, size, packed, value: input() });
       else shape.actions.push({ kind: 'load', guard, address, size, packed, result: result(lowMask(8 * size)) });
-    } else if (part === Part.GetCell) shape.actions.push({ kind: 'getCell', guard: value(1), index: input(), result: result(-1) });
-    else if (part === Part.SetCell) shape.actions.push({ kind: 'setCell', guard: input(), index: input(), value: input() });
+    } else if (part === Part.GetCell)
+      shape.actions.push({ kind: 'getCell', guard: value(1), index: input(), result: result(-1) });
+    else if (part === Part.SetCell)
+      shape.actions.push({ kind: 'setCell', guard: input(), index: input(), value: input() });
     else if (part === Part.Helper) shape.helpers.push([input(), ...Array.from({ length: number() }, () => input())]);
     else if (part === Part.SetRegister) shape.writes.push({ isFlag: false, index: operandCount++, word: input() });
     else if (part === Part.SetFlag) shape.writes.push({ isFlag: true, index: number(), word: input() });

@@ -4,7 +4,7 @@ import type { Cpu } from '../../isa/cpu.ts';
 import type { Behaviour } from '../../isa/datapath.ts';
 import { lowMask, Op } from '../../isa/operations.ts';
 import { type Register, SLOT_TARGET } from '../../isa/state.ts';
-import { Value } from '../../isa/value.ts';
+import { newWalk, Value } from '../../isa/value.ts';
 import { packAccess, READ, WRITE } from '../../trace/references.ts';
 import type { Context } from '../context.ts';
 import { isFormedFrom } from '../recorder.ts';
@@ -75,7 +75,8 @@ export interface Shape {
 export class ShapeWriter {
   private parts: number[] = [];
   private operands: number[] = [];
-  private readonly positions = new Map<Value, number>();
+  private walk = 0;
+  private valueCount = 0;
   private readonly registers: readonly Register[];
 
   constructor(private readonly context: Context) {
@@ -87,7 +88,8 @@ export class ShapeWriter {
     const parts = [length, 0];
     this.parts = parts;
     this.operands = [];
-    this.positions.clear();
+    this.walk = newWalk();
+    this.valueCount = 0;
     for (const misfit of misfits) parts.push(Part.Misfit, this.position(misfit));
     this.writeActions(behaviour);
     behaviour.writes.forEach((word, register) => {
@@ -117,7 +119,7 @@ export class ShapeWriter {
   }
 
   private writeActions({ actions }: Behaviour): void {
-    const { parts, positions } = this;
+    const { parts } = this;
     for (const action of actions) {
       const guard = this.position(action.guard);
       if (action.kind === 'load' || action.kind === 'store') {
@@ -134,14 +136,13 @@ export class ShapeWriter {
       } else {
         parts.push(Part.Helper, guard, action.inputs.length, ...action.inputs.map((input) => this.position(input)));
       }
-      if (action.kind === 'load' || action.kind === 'getCell') positions.set(action.result, positions.size);
+      if (action.kind === 'load' || action.kind === 'getCell') this.name(action.result);
     }
   }
 
   private position(node: Value): number {
-    const { parts, positions } = this;
-    const known = positions.get(node);
-    if (known !== undefined) return known;
+    const { parts } = this;
+    if (node.walk === this.walk) return node.note;
     const { op, n, a, b, c } = node;
     if (a) {
       if (c) parts.push(op, this.position(a), this.position(b as Value), this.position(c));
@@ -158,7 +159,12 @@ export class ShapeWriter {
       parts.push(op === Op.Register ? Part.Register : Part.Operand);
       this.operands.push(op === Op.Register ? 4 * n : n);
     }
-    positions.set(node, positions.size);
-    return positions.size - 1;
+    return this.name(node);
+  }
+
+  private name(node: Value): number {
+    node.walk = this.walk;
+    node.note = this.valueCount++;
+    return node.note;
   }
 }

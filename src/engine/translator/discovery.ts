@@ -1,11 +1,10 @@
 import type { Behaviour } from '../../isa/datapath.ts';
 import { lowMask } from '../../isa/operations.ts';
-import type { Register } from '../../isa/state.ts';
 import { value } from '../../isa/value.ts';
 import type { Instruction } from '../../isa/variant.ts';
 import type { Site } from '../code-cache.ts';
 import type { Context } from '../context.ts';
-import { isTranslatable } from './preconditions.ts';
+import { Facts, type FactsCache } from './facts.ts';
 import { type Edge, type Frame, type Known, Step, type TakenJump } from './step.ts';
 
 const MAX_STEPS = 5000;
@@ -20,11 +19,23 @@ const TRAIL_LENGTH = 12;
  * the same step, and this gives the behaviour that clears the flag, for the way on.
  */
 function lastPassOf({ address, known }: Step, behaviour: Behaviour): Behaviour | undefined {
-  const { jump, writes, hasDelaySlot } = behaviour;
+  const { jump, writes, hasDelaySlot, actions, fixedCycles, extraCycles, dependsOnAddress } = behaviour;
   if (jump?.kind !== 'jump' || jump.target.known !== address || hasDelaySlot) return undefined;
   const [flag, ...others] = [...known.keys()].filter((register) => known.get(register) !== register.usually);
   if (flag?.usually !== 0 || flag.bits !== 1 || others.length > 0 || writes.get(flag) !== jump.guard) return undefined;
-  return { ...behaviour, writes: new Map(writes).set(flag, value(0)) };
+  return {
+    actions,
+    writes: new Map(writes).set(flag, value(0)),
+    jump,
+    hasDelaySlot,
+    fixedCycles,
+    extraCycles,
+    dependsOnAddress,
+  };
+}
+
+function onwardOf(edge: Edge | undefined): readonly Step[] {
+  return edge?.kind === 'step' ? [edge.to] : edge?.kind === 'switch' ? edge.cases : [];
 }
 
 /** What is known of the run so far. */
@@ -42,13 +53,14 @@ export class Discovery {
   readonly callTargets: number[] = [];
   private readonly byKey = new Map<number | string, Step>();
   private readonly addressMask: number;
-  private readonly behaviours = new Map<Site, Behaviour>();
+  private readonly usualFacts = new Map<Site, Facts>();
   private readonly sites = new Map<number, Site | undefined>();
   private inliningRoom = INLINING_ROOM;
 
   constructor(
     private readonly context: Context,
     private readonly profile: Profile,
+    private readonly cache: FactsCache,
     private readonly start: Site,
     /** Whether to go on through code that another region can already be entered at. */
     private readonly isGreedy: boolean,
@@ -62,7 +74,7 @@ export class Discovery {
       const isCold = next === this.steps.length;
       const step = isCold ? cold[nextCold++] : this.steps[next++];
       if (!isCold && step.id > 0 && !this.isWarm(step.address)) cold.push(step);
-      else if (this.endsAt(step, isCold && nextCold > profile.coldSteps)) step.cut();
+      else if (this.endsAt(step, isCold && nextCold > profile.coldSteps)) step.isCut = true;
       else this.explore(step);
     }
   }
@@ -82,16 +94,16 @@ export class Discovery {
     const { code } = this.context;
     step.site = this.siteAt(step.address);
     if (!step.site || this.context.breakpoints.has(step.address)) return;
-    const described =
-      step.known === code.usual ? this.usualBehaviour(step.site) : code.behaviour(step.site, step.known);
-    const lastPass = lastPassOf(step, described);
-    const behaviour = lastPass ?? described;
-    const known = this.knownAfter(step.known, behaviour);
+    const isUsual = step.known === code.usual;
+    const described = isUsual ? undefined : code.behaviour(step.site, step.known);
+    const lastPass = described && lastPassOf(step, described);
+    const facts = described ? new Facts(lastPass ?? described, step.known, this.context) : this.factsOf(step.site);
+    const { behaviour, knownAfter: known } = facts;
     const { jump } = behaviour;
     // Other regions take the usual values for granted, and a run of unusual ones must end.
     const isStuck = known !== code.usual && (jump || step.slotOf || this.steps.length > 2 * MAX_STEPS);
-    if (isStuck || !isTranslatable(behaviour, this.context) || (step.slotOf && jump)) return;
-    step.behaviour = behaviour;
+    if (isStuck || !facts.isTranslatable || (step.slotOf && jump)) return;
+    step.facts = facts;
 
     if (step.slotOf) step.next = this.land(step, step.slotOf);
     else if (jump?.guard.known !== 1) step.next = this.goTo(step, step.site.next, known, step.frame);
@@ -103,17 +115,17 @@ export class Discovery {
       else if (!behaviour.hasDelaySlot) step.taken = this.land(step, taken);
       else step.taken = { kind: 'step', to: this.stepAt(step.site.next, known, step.frame, taken, step) };
     }
-    step.edges = [step.next, step.taken].filter((edge) => edge !== undefined);
-    step.onward = step.edges.flatMap((edge) =>
-      edge.kind === 'step' ? edge.to : edge.kind === 'switch' ? edge.cases : [],
-    );
+    const first = onwardOf(step.next);
+    step.onward = step.taken ? first.concat(onwardOf(step.taken)) : first;
   }
 
-  private usualBehaviour(site: Site): Behaviour {
-    const { code } = this.context;
-    const behaviour = this.behaviours.get(site) ?? code.behaviour(site, code.usual);
-    this.behaviours.set(site, behaviour);
-    return behaviour;
+  private factsOf(site: Site): Facts {
+    let facts = this.usualFacts.get(site);
+    if (!facts) {
+      facts = this.cache.of(site);
+      this.usualFacts.set(site, facts);
+    }
+    return facts;
   }
 
   private isWarm(address: number): boolean {
@@ -129,20 +141,6 @@ export class Discovery {
       this.sites.set(address | 0, site);
     }
     return site?.isUnstable ? undefined : site;
-  }
-
-  private knownAfter(before: Known, { writes }: Behaviour): Known {
-    const { usual } = this.context.code;
-    let after: Map<Register, number> | undefined;
-    for (const [register, usualValue] of usual) {
-      const written = writes.get(register);
-      // A value that is not known is checked to be the usual one.
-      const word = written ? written.known : register.wordOfNumber(before.get(register) as number);
-      if (word === undefined || register.numberOfWord(word) === usualValue) continue;
-      after ??= new Map(usual);
-      after.set(register, register.numberOfWord(word));
-    }
-    return after ?? usual;
   }
 
   private land(step: Step, { kind, target, returnAddress, from }: TakenJump): Edge {
@@ -189,18 +187,19 @@ export class Discovery {
     return { kind: 'step', to: this.stepAt(address, known, frame, undefined, from) };
   }
 
-  private keyOf(address: number, known: Known, frame: Frame | undefined, slotOf: TakenJump | undefined) {
-    if (known === this.context.code.usual && !frame && !slotOf) return address | 0;
-    return `${address} ${[...known.values()]} ${frame?.key} ${slotOf?.from.id}`;
+  private keyOf(address: number, known: Known, frame: Frame | undefined) {
+    if (known !== this.context.code.usual) return `${address} ${[...known.values()]} ${frame?.key}`;
+    return frame ? `${address} ${frame.key}` : address | 0;
   }
 
   private stepAt(address: number, known: Known, frame?: Frame, slotOf?: TakenJump, from?: Step): Step {
-    const key = this.keyOf(address, known, frame, slotOf);
-    let step = this.byKey.get(key);
+    const key = this.keyOf(address, known, frame);
+    // A delay slot belongs to its jump alone.
+    let step = slotOf ? undefined : this.byKey.get(key);
     if (!step) {
       step = new Step(this.steps.length, address, known, frame, slotOf, from);
       this.steps.push(step);
-      this.byKey.set(key, step);
+      if (!slotOf) this.byKey.set(key, step);
     }
     from?.successors.push(step);
     if (from) step.predecessors.push(from);
@@ -216,7 +215,7 @@ export class Discovery {
       if (!this.isWarm(address)) continue;
       const site = this.siteAt(address);
       if (!site || addresses.size > MAX_INLINED_INSTRUCTIONS) return false;
-      const { jump } = this.usualBehaviour(site);
+      const { jump } = this.factsOf(site).behaviour;
       if (jump?.kind === 'jump') {
         if (jump.target.known === undefined) return false;
         addresses.add((jump.target.known & this.addressMask) >>> 0);

@@ -15,9 +15,11 @@ export function chooseEntries(structure: Structure, usual: Known): Step[] {
   const entries: Step[] = [];
   const sinceEntry = new Int32Array(order.length);
   for (const step of order) {
-    for (const { id } of step.predecessors) sinceEntry[step.id] = Math.max(sinceEntry[step.id], sinceEntry[id] + 1);
+    const { id, predecessors } = step;
+    for (let at = 0; at < predecessors.length; at++)
+      sinceEntry[id] = Math.max(sinceEntry[id], sinceEntry[predecessors[at].id] + 1);
     const isSeam = needsSeams && sinceEntry[step.id] > SEAM_SPACING && step.predecessors.length > 1;
-    const canEnter = step.behaviour && !step.frame && step.known === usual;
+    const canEnter = step.facts && !step.frame && step.known === usual;
     if (step.id > 0 && !(canEnter && (step.checksBudget || step.followsCall || isSeam))) continue;
     step.isEntry = true;
     step.checksBudget = true;

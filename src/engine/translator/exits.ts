@@ -2,8 +2,8 @@ import { IN_SLOT, SLOT_TARGET } from '../../isa/state.ts';
 import { type Body, type Label, W } from '../wasm/encoding.ts';
 import type { Expressions } from '../wasm/expressions.ts';
 import { CYCLE, LINK, LOCAL, pushState } from '../wasm/linkage.ts';
-import { registersIn } from './analysis.ts';
-import type { RegisterSet, Step } from './step.ts';
+import type { RegisterSet, RegisterSets } from './register-sets.ts';
+import type { Known, Step } from './step.ts';
 
 /** What has run since the counter was last brought up to date. */
 export interface Pending {
@@ -21,12 +21,15 @@ export class Exits {
   constructor(
     private readonly body: Body,
     private readonly values: Expressions,
+    private readonly sets: RegisterSets,
+    private readonly usual: Known,
   ) {}
 
   /** Emits `inner`, which may take a side exit before any of `steps`. */
   around(steps: readonly Step[], inner: () => void): void {
-    for (const { dirty, maySideExit, checksBudget, behaviour } of steps) {
-      if (!(maySideExit || checksBudget || !behaviour) || this.labels.has(dirty)) continue;
+    for (let at = 0; at < steps.length; at++) {
+      const { dirty, maySideExit, checksBudget, facts, isCut } = steps[at];
+      if (isCut || !(maySideExit || checksBudget || !facts) || this.labels.has(dirty)) continue;
       this.labels.set(dirty, this.body.open(W.block));
     }
     inner();
@@ -40,17 +43,18 @@ export class Exits {
   /** `resume` is one of `RESUME`. */
   sideExit(step: Step, pending: Pending, resume: number): void {
     const { body } = this;
-    const setWord = (index: number, word: number | undefined) => {
-      if (word === undefined) body.constant(0).get(LOCAL.pc);
-      else body.constant(0).constant(word);
-      body.memory(W.store, 4 * index);
-    };
-    if (step.slotOf) {
-      setWord(IN_SLOT.index, 1);
-      setWord(SLOT_TARGET.index, step.slotOf.target);
+    const { slotOf, known } = step;
+    if (slotOf) {
+      body.storeWord(IN_SLOT.index, () => body.constant(1));
+      body.storeWord(SLOT_TARGET.index, () =>
+        slotOf.target === undefined ? body.get(LOCAL.pc) : body.constant(slotOf.target),
+      );
     }
-    for (const [register, value] of step.known)
-      if (value !== register.usually) setWord(register.index, register.wordOfNumber(value));
+    if (known !== this.usual) {
+      for (const [register, value] of known)
+        if (value !== register.usually)
+          body.storeWord(register.index, () => body.constant(register.wordOfNumber(value)));
+    }
     body.constant(step.address).set(LOCAL.pc).constant(resume).set(LOCAL.label);
     this.settle(pending);
     body.br(this.labels.get(step.dirty) as Label);
@@ -63,16 +67,16 @@ export class Exits {
   }
 
   store(registers: RegisterSet): void {
-    for (const index of registersIn(registers)) {
-      this.body.constant(0).get(this.values.register(index));
-      this.body.memory(W.store, 4 * index);
-    }
+    const indexes = this.sets.indexesIn(registers);
+    for (let at = 0; at < indexes.length; at++)
+      this.body
+        .constant(0)
+        .get(this.values.register(indexes[at]))
+        .memory(W.store, 4 * indexes[at]);
   }
 
   load(registers: RegisterSet): void {
-    for (const index of registersIn(registers)) {
-      this.body.constant(0).memory(W.load, 4 * index);
-      this.body.set(this.values.register(index));
-    }
+    const indexes = this.sets.indexesIn(registers);
+    for (let at = 0; at < indexes.length; at++) this.body.loadWord(indexes[at]).set(this.values.register(indexes[at]));
   }
 }

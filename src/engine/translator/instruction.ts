@@ -1,5 +1,3 @@
-import type { Action, Behaviour } from '../../isa/datapath.ts';
-import { lowMask } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
 import { CELLS, CONTROL } from '../arena.ts';
 import type { Context } from '../context.ts';
@@ -8,8 +6,8 @@ import { Accesses } from '../wasm/accesses.ts';
 import { type Body, type Label, W } from '../wasm/encoding.ts';
 import type { Expressions } from '../wasm/expressions.ts';
 import { CYCLE, LOCAL } from '../wasm/linkage.ts';
-import { hasRegister, inputsOf } from './analysis.ts';
-import { exitConditions, firstDeferred, opensInterrupts } from './preconditions.ts';
+import type { Facts } from './facts.ts';
+import type { RegisterSets } from './register-sets.ts';
 import type { Step } from './step.ts';
 import type { TraceRows } from './trace-rows.ts';
 
@@ -23,12 +21,13 @@ export function isRemapped(body: Body, { memory }: Context, byteAddress: number,
 export class InstructionEmitter {
   private readonly accesses: Accesses;
   /** All the checks of an instruction share one way out, which spares the host's compiler much work. */
-  private exit?: { failed: Label; passed: Label } = undefined;
+  private failed: Label = 0;
 
   constructor(
     private readonly body: Body,
     private readonly values: Expressions,
     private readonly context: Context,
+    private readonly sets: RegisterSets,
     private readonly rows: TraceRows | undefined,
     private readonly sideExit: () => void,
   ) {
@@ -36,87 +35,86 @@ export class InstructionEmitter {
   }
 
   /** A computed target goes to the pc local, and the condition of a branch stays on the stack. */
-  emit(step: Step, behaviour: Behaviour): void {
-    const { body, values, context } = this;
-    const { actions, jump } = behaviour;
-    const checks = exitConditions(behaviour, context);
-    const writes = [...behaviour.writes].filter(
-      ([register]) => register.usually === undefined && hasRegister(step.liveAfter, register.index),
-    );
-    const extraCycles = behaviour.extraCycles.map(({ guard, count }) => guard.select(count, 0));
-    const target = jump && jump.target.known === undefined && jump.target.and(lowMask(context.cpu.addressBits));
-    const condition = step.next && step.taken && jump?.guard;
-
+  emit(step: Step, facts: Facts): void {
+    const { body, values, sets } = this;
+    const { written, words, computed, extraCycles, target, behaviour } = facts;
+    const { condition, liveAfter } = step;
     values.startInstruction();
-    for (const [, word] of writes) values.willUse(word);
-    for (const node of [...checks, ...extraCycles, target, condition]) if (node) values.willUse(node);
-    for (const action of actions) for (const input of inputsOf(action)) values.willUse(input);
+    for (let at = 0; at < words.length; at++) if (liveAfter & sets.of(written[at])) values.willUse(words[at]);
+    for (let at = 0; at < computed.length; at++) values.willUse(computed[at]);
+    values.willUse(condition);
+    if (step.maySideExit) this.emitChecked(step, facts);
+    this.rows?.instruction(step, behaviour);
 
-    this.exit = step.maySideExit ? { passed: body.open(W.block), failed: body.open(W.block) } : undefined;
-    const { pageChecks = [] } = step;
-    for (let at = 0; at < pageChecks.length; at += 2) {
-      isRemapped(body, context, pageChecks[at], pageChecks[at + 1]);
-      this.exitIf();
-    }
-    if (opensInterrupts(behaviour, context)) {
-      body.constant(0).memory(W.load, 4 * CONTROL.interruptPending);
-      this.exitIf();
-    }
-    const deferred = this.begin(actions);
-    for (const check of checks) {
-      values.push(check);
-      this.exitIf();
-    }
-    if (this.exit) {
-      body.br(this.exit.passed).close();
-      this.sideExit();
-      body.close();
-    }
-    for (const finish of deferred) finish();
-    this.rows?.instruction(step, actions);
-
-    for (const count of extraCycles) {
+    for (let at = 0; at < extraCycles.length; at++) {
       body.get(LOCAL.counter);
-      values.push(count).op(W.widenSigned).constant64(CYCLE).op(W.mul64).op(W.sub64).set(LOCAL.counter);
+      values.push(extraCycles[at]).op(W.widenSigned).constant64(CYCLE).op(W.mul64).op(W.sub64).set(LOCAL.counter);
     }
     if (target) values.push(target).set(LOCAL.pc);
     if (condition) values.push(condition);
-    for (const [, word] of writes) values.push(word);
-    for (const [register] of writes.reverse()) body.set(values.register(register.index));
+    for (let at = 0; at < words.length; at++) if (liveAfter & sets.of(written[at])) values.push(words[at]);
+    for (let at = words.length - 1; at >= 0; at--)
+      if (liveAfter & sets.of(written[at])) body.set(values.register(written[at]));
+  }
+
+  private emitChecked({ pageChecks }: Step, facts: Facts): void {
+    const { body, values } = this;
+    const { exitConditions } = facts;
+    const passed = body.open(W.block);
+    this.failed = body.open(W.block);
+    for (let at = 0; pageChecks && at < pageChecks.length; at += 2) {
+      isRemapped(body, this.context, pageChecks[at], pageChecks[at + 1]);
+      this.exitIf();
+    }
+    if (facts.opensInterrupts) {
+      body.loadWord(CONTROL.interruptPending);
+      this.exitIf();
+    }
+    const deferred = this.begin(facts);
+    for (let at = 0; at < exitConditions.length; at++) {
+      values.push(exitConditions[at]);
+      this.exitIf();
+    }
+    body.br(passed).close();
+    this.sideExit();
+    body.close();
+    for (let at = 0; at < deferred.length; at++) deferred[at]();
   }
 
   /** Makes the reads and checks the writes. It gives what finishes the writes. */
-  private begin(actions: readonly Action[]): (() => void)[] {
+  private begin({ behaviour: { actions }, firstDeferred }: Facts): (() => void)[] {
     const { body, values, accesses } = this;
-    const deferFrom = firstDeferred(actions);
     const deferred: (() => void)[] = [];
     for (let index = 0; index < actions.length; index++) {
       const action = actions[index];
       const { guard } = action;
       if (action.kind === 'helper') continue;
-      for (const input of inputsOf(action)) values.hold(input);
+      values.hold(guard);
       if (action.kind === 'getCell') {
-        values.push(action.index).constant(2).op(W.shl);
-        body.memory(W.load, 4 * CELLS).constant(0);
-        values.push(guard).op(W.select).set(values.result(action.result));
+        values.push(action.index).with(W.shl, 2);
+        body.memory(W.load, 4 * CELLS).set(values.result(action.result));
       } else if (action.kind === 'setCell') {
+        values.hold(action.index);
+        values.hold(action.value);
         const setCell = () => {
-          values.push(action.index).constant(2).op(W.shl);
+          values.push(action.index).with(W.shl, 2);
           values.push(action.value).memory(W.store, 4 * CELLS);
         };
         deferred.push(() => this.under(guard, setCell));
       } else {
+        values.hold(action.address);
         const span = accesses.spanAt(actions, index);
-        for (const access of span.accesses) {
+        for (let at = 0; at < span.accesses.length; at++) {
+          const access = span.accesses[at];
           if (access.kind === 'store') values.hold(access.value);
           else if (guard.known !== 1) body.constant(0).set(values.result(access.result));
         }
         this.under(guard, () => {
           accesses.locate(span);
           if (action.kind === 'load') accesses.load(span);
-          else if (index < deferFrom) accesses.store(span);
+          else if (index < firstDeferred) accesses.store(span);
         });
-        if (index >= deferFrom) deferred.push(() => this.under(guard, () => accesses.store(span)));
+        if (index >= firstDeferred) deferred.push(() => this.under(guard, () => accesses.store(span)));
         index += span.accesses.length - 1;
       }
     }
@@ -124,7 +122,7 @@ export class InstructionEmitter {
   }
 
   private exitIf(): void {
-    if (this.exit) this.body.brIf(this.exit.failed);
+    this.body.rarelyBrIf(this.failed);
   }
 
   private under(guard: Value, then: () => void): void {

@@ -26,11 +26,12 @@ export class Layout {
   emit(emitEntry: () => void, emitStep: (step: Step) => void, nest = this.structure.top): void {
     const { body } = this;
     const { items } = nest;
-    const labelled = items.filter((item, index) => !this.runsInto(items[index - 1], item));
+    const labelled = items.filter((item, index) => index === 0 || !this.runsInto(items[index - 1], item));
     for (const item of labelled.reverse()) this.starts.set(item, body.open(W.block));
     this.current = nest;
     emitEntry();
-    for (const item of items) {
+    for (let at = 0; at < items.length; at++) {
+      const item = items[at];
       if (this.starts.has(item)) body.close();
       this.current = nest;
       if (item instanceof Nest) {
@@ -58,8 +59,8 @@ export class Layout {
   }
 
   /** The only way to `item` is the last edge of the step before it, so it needs no label. */
-  private runsInto(before: Step | Nest | undefined, item: Step | Nest): boolean {
-    if (!before || before instanceof Nest || item instanceof Nest) return false;
+  private runsInto(before: Step | Nest, item: Step | Nest): boolean {
+    if (before instanceof Nest || item instanceof Nest) return false;
     const last = before.next ?? before.taken;
     return item.predecessors.length === 1 && !item.isEntry && last?.kind === 'step' && last.to === item;
   }

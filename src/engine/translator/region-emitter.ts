@@ -7,6 +7,7 @@ import { hasOneWayIn } from './analysis.ts';
 import { Exits, NOTHING_PENDING, type Pending } from './exits.ts';
 import { InstructionEmitter, isRemapped } from './instruction.ts';
 import { Layout } from './layout.ts';
+import type { RegisterSets } from './register-sets.ts';
 import { type Case, search } from './search.ts';
 import type { Edge, Step } from './step.ts';
 import type { Structure } from './structure.ts';
@@ -30,8 +31,8 @@ export class RegionEmitter {
   private readonly exits: Exits;
   private readonly layout: Layout;
   private readonly instructions: InstructionEmitter;
-  /** What steps with one way in take over from the step before. */
-  private readonly inherited = new Map<Step, Pending>();
+  /** What steps with one way in take over from the step before, by their id. */
+  private readonly inherited: (Pending | undefined)[];
   private step: Step;
   private pending = NOTHING_PENDING;
 
@@ -39,15 +40,17 @@ export class RegionEmitter {
     private readonly context: Context,
     structure: Structure,
     entries: readonly Step[],
+    sets: RegisterSets,
   ) {
     const { body } = this;
     this.step = entries[0];
+    this.inherited = new Array(structure.order.length);
     this.values = new Expressions(body, context.memory, LOCAL.firstFree);
     this.rows = context.services.recorder && new TraceRows(body, this.values, context.cpu);
-    this.exits = new Exits(body, this.values);
+    this.exits = new Exits(body, this.values, sets, context.code.usual);
     this.layout = new Layout(body, structure, (entry) => this.exits.load(entry.live));
     const sideExit = () => this.exits.sideExit(this.step, this.pending, RESUME.atOnce);
-    this.instructions = new InstructionEmitter(body, this.values, context, this.rows, sideExit);
+    this.instructions = new InstructionEmitter(body, this.values, context, sets, this.rows, sideExit);
     this.exits.around(structure.order, () =>
       this.layout.emit(
         () => this.emitEntries(entries),
@@ -90,21 +93,21 @@ export class RegionEmitter {
 
   private emitStep(step: Step): void {
     const { body, exits } = this;
-    const { behaviour, next, taken } = step;
+    const { facts, next, taken } = step;
     this.step = step;
-    this.pending = this.inherited.get(step) ?? NOTHING_PENDING;
-    if (!behaviour) {
+    this.pending = this.inherited[step.id] ?? NOTHING_PENDING;
+    if (!facts) {
       if (step.isCut) this.leave(step.address, false, this.pending);
       else exits.sideExit(step, this.pending, RESUME.atOnce);
       return;
     }
     if (step.checksBudget)
-      this.lacksCycles(this.pending.cycles + step.cyclesAhead).when(() =>
+      this.lacksCycles(this.pending.cycles + step.cyclesAhead).rarely(() =>
         exits.sideExit(step, this.pending, RESUME.atJump),
       );
-    this.instructions.emit(step, behaviour);
+    this.instructions.emit(step, facts);
     const pending = {
-      cycles: this.pending.cycles + behaviour.fixedCycles,
+      cycles: this.pending.cycles + facts.behaviour.fixedCycles,
       instructions: this.pending.instructions + 1,
     };
     if (taken && next) body.when(() => this.emitJump(taken, pending));
@@ -128,15 +131,15 @@ export class RegionEmitter {
       else body.constant(jump.target);
       body.constant(jump.returnAddress).call(LINK.transfer);
     }
-    if (!step.behaviour?.hasDelaySlot) this.rows?.landing(jump.target);
+    if (!step.facts?.behaviour.hasDelaySlot) this.rows?.landing(jump.target);
     this.emitEdge(edge, pending);
   }
 
   /** It may lead to an address with no instruction. */
   private mayBeWild(edge: Edge): boolean {
-    const { jump, behaviour } = this.step;
-    if (edge.kind === 'step' && !behaviour?.hasDelaySlot && edge.to.site) return false;
-    return !this.context.code.peek(jump?.target as number);
+    const landing = edge.kind === 'step' && edge.to.slotOf ? edge.to.next : edge;
+    if (landing?.kind === 'step' && landing.to.site) return false;
+    return !this.context.code.peek(this.step.jump?.target as number);
   }
 
   private noteLastJump(): void {
@@ -153,7 +156,7 @@ export class RegionEmitter {
   }
 
   private goTo(to: Step, pending: Pending): void {
-    if (hasOneWayIn(to)) this.inherited.set(to, pending);
+    if (hasOneWayIn(to)) this.inherited[to.id] = pending;
     else this.exits.settle(pending);
     this.layout.jump(to);
   }
@@ -179,8 +182,8 @@ export class RegionEmitter {
     this.putAway(pending);
     pushState(this.pushTarget(address), 1).call(LINK.enter);
     body.set(LOCAL.counter).tee(LOCAL.pc).constant(back.address).op(W.ne);
-    body.when(() => returnFromRegion(body));
-    this.lacksCycles(back.checksBudget ? 1 : Math.max(back.cyclesAhead, 1)).when(() => returnFromRegion(body));
+    body.rarely(() => returnFromRegion(body));
+    this.lacksCycles(back.checksBudget ? 1 : Math.max(back.cyclesAhead, 1)).rarely(() => returnFromRegion(body));
     this.exits.load(back.live);
     this.layout.jump(back);
   }

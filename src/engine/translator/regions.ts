@@ -3,6 +3,7 @@ import type { Dependent, Site } from '../code-cache.ts';
 import type { Context } from '../context.ts';
 import { LINK_SIGNATURES } from '../wasm/linkage.ts';
 import { type FunctionSpec, instantiate } from '../wasm/module.ts';
+import type { Step } from './step.ts';
 
 /** How regions reach the first tier's module, and it them. */
 export interface Links {
@@ -90,36 +91,37 @@ export class Regions {
     return this.cutFrom.get(address | 0);
   }
 
-  /** The region runs only after `install`. `sites` are all that it was made from. */
-  add(
-    origin: Origin,
-    code: FunctionSpec,
-    stepCount: number,
-    parts: { sites: Site[]; entries: Site[]; cuts: number[] },
-  ): void {
+  /** The region runs only after `install`. */
+  add(origin: Origin, code: FunctionSpec, steps: readonly Step[], entries: readonly Step[]): void {
     const { cpu, code: cache, statistics } = this.context;
-    const region = new Region(origin, stepCount, (overwritten) => this.discard(overwritten));
+    const region = new Region(origin, steps.length, (overwritten) => this.discard(overwritten));
     const { runs } = region;
-    for (const { address, first, last } of parts.sites.sort((a, b) => a.address - b.address)) {
-      const byteAddress = address * cpu.encoding.bytesPerAddress;
-      const at = runs.length - 3;
-      const into = byteAddress - runs[at];
-      if (into <= runs[at + 2] && runs[at + 1] + into === first)
-        runs[at + 2] = Math.max(runs[at + 2], into + last - first + 1);
-      else runs.push(byteAddress, first, last - first + 1);
-    }
-    for (let at = 0; at < runs.length; at += 3) cache.depend(region, runs[at + 1], runs[at + 2]);
-    for (const { address, first } of parts.entries) {
-      const entry = { address, place: first, region };
-      region.entries.push(entry);
-      this.entries.set(address | 0, [entry, ...(this.entries.get(address | 0) ?? [])]);
-    }
-    for (const address of parts.cuts) {
+    const sites: Site[] = [];
+    for (let at = 0; at < steps.length; at++) {
+      const { site, isCut, address } = steps[at];
+      if (site) sites.push(site);
+      if (!isCut) continue;
       region.cuts.push(address);
       this.cutFrom.set(address | 0, region);
     }
+    sites.sort((a, b) => a.address - b.address);
+    for (let index = 0; index < sites.length; index++) {
+      const { address, first, last } = sites[index];
+      const byteAddress = address * cpu.encoding.bytesPerAddress;
+      const at = runs.length - 3;
+      const into = at < 0 ? -1 : byteAddress - runs[at];
+      const follows = into >= 0 && into <= runs[at + 2] && runs[at + 1] + into === first;
+      if (follows) runs[at + 2] = Math.max(runs[at + 2], into + last - first + 1);
+      else runs.push(byteAddress, first, last - first + 1);
+    }
+    for (let at = 0; at < runs.length; at += 3) cache.depend(region, runs[at + 1], runs[at + 2]);
+    for (const { address, site } of entries) {
+      const entry = { address, place: site?.first ?? 0, region };
+      region.entries.push(entry);
+      this.entries.set(address | 0, [entry].concat(this.entries.get(address | 0) ?? []));
+    }
     this.all.add(region);
-    this.stepCount += stepCount;
+    this.stepCount += steps.length;
     this.pending.push({ region, code });
     statistics.regions.made++;
   }

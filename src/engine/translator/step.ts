@@ -1,6 +1,9 @@
-import type { Behaviour, Jump } from '../../isa/datapath.ts';
+import type { Jump } from '../../isa/datapath.ts';
 import type { Register } from '../../isa/state.ts';
+import type { Value } from '../../isa/value.ts';
 import type { Site } from '../code-cache.ts';
+import type { Facts } from './facts.ts';
+import type { RegisterSet } from './register-sets.ts';
 
 /** The values of the registers that have a usual one. */
 export type Known = ReadonlyMap<Register, number>;
@@ -28,27 +31,28 @@ export type Edge =
   | { readonly kind: 'call'; readonly address?: number; readonly back: Step }
   | { readonly kind: 'switch'; readonly cases: readonly Step[]; readonly isReturn: boolean };
 
-/** One bit for each register, by its index. */
-export type RegisterSet = bigint;
+const NONE: readonly Step[] = [];
 
 /** An instruction in one situation: it is another step in a taken delay slot, or in each inlined call. */
 export class Step {
   /** Undefined if only the first tier can run it. */
-  behaviour?: Behaviour = undefined;
+  facts?: Facts = undefined;
   site?: Site = undefined;
   jump?: TakenJump = undefined;
   /** The way on, and the way if the jump is taken. A step in the slot of a taken jump has only the first. */
   next?: Edge = undefined;
   taken?: Edge = undefined;
-  edges: readonly Edge[] = [];
+  /** What chooses between the two. */
+  condition?: Value = undefined;
   readonly successors: Step[] = [];
   /** The successors that are reached with no call between. */
-  onward: readonly Step[] = [];
+  onward = NONE;
   readonly predecessors: Step[] = [];
 
   /** Other regions and the first tier may come in here. */
   isEntry = false;
   followsCall = false;
+  /** The region ends here: whichever region has this address goes on. */
   isCut = false;
   checksBudget = false;
   /** The most cycles from its start to the next check. */
@@ -58,12 +62,12 @@ export class Step {
   /** It may hand over to the first tier instead of running. */
   maySideExit = false;
 
-  reads: RegisterSet = 0n;
-  writes: RegisterSet = 0n;
+  reads: RegisterSet = 0;
+  writes: RegisterSet = 0;
   /** Before it: the registers whose locals may be newer than memory, and those whose locals are needed. */
-  dirty: RegisterSet = 0n;
-  live: RegisterSet = 0n;
-  liveAfter: RegisterSet = 0n;
+  dirty: RegisterSet = 0;
+  live: RegisterSet = 0;
+  liveAfter: RegisterSet = 0;
 
   constructor(
     readonly id: number,
@@ -75,10 +79,4 @@ export class Step {
     /** The step that first led here. */
     readonly parent: Step | undefined,
   ) {}
-
-  /** The region ends here: whichever region has this address goes on. */
-  cut(): void {
-    this.isCut = true;
-    this.edges = [{ kind: 'leave', address: this.address, isReturn: false }];
-  }
 }

@@ -29,7 +29,12 @@ export class Structure {
     this.nests = steps.map(() => this.top);
     this.visits = new Int32Array(steps.length);
     this.arrange(this.top, steps[0]);
-    for (const step of steps) for (const to of step.successors) this.noteJump(step, to);
+    if (this.loops.length === 0) return;
+    for (let at = 0; at < steps.length; at++) {
+      const { successors } = steps[at];
+      for (let index = 0; index < successors.length; index++)
+        if (this.nests[successors[index].id] !== this.nests[at]) this.noteJump(steps[at], successors[index]);
+    }
   }
 
   nestOf(step: Step): Nest {
@@ -58,13 +63,15 @@ export class Structure {
   private arrange(nest: Nest, first: Step): void {
     const order = this.reversePostorder(nest, first);
     const visit = ++this.visit;
-    for (const step of order) {
+    for (let at = 0; at < order.length; at++) {
+      const step = order[at];
       if (this.visits[step.id] >= visit) continue;
       const members = [step];
       this.visits[step.id] = visit;
-      for (const member of members) {
-        if (member === nest.header) break;
-        for (const from of member.predecessors) {
+      for (let next = 0; next < members.length && members[next] !== nest.header; next++) {
+        const { predecessors } = members[next];
+        for (let index = 0; index < predecessors.length; index++) {
+          const from = predecessors[index];
           if (this.nests[from.id] !== nest || this.visits[from.id] >= visit) continue;
           this.visits[from.id] = visit;
           members.push(from);

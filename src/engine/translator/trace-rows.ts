@@ -1,5 +1,5 @@
 import type { Cpu } from '../../isa/cpu.ts';
-import type { Action } from '../../isa/datapath.ts';
+import type { Behaviour } from '../../isa/datapath.ts';
 import { packAccess, READ, WRITE } from '../../trace/references.ts';
 import { CONTROL, TRACE_COLUMNS } from '../arena.ts';
 import { fetchAccess, isFormedFrom } from '../recorder.ts';
@@ -24,7 +24,8 @@ export class TraceRows {
     this.cursor = values.register(CONTROL.traceCursor);
   }
 
-  instruction({ site, address: pc, behaviour, slotOf }: Step, actions: readonly Action[]): void {
+  instruction({ site, address: pc, slotOf }: Step, behaviour: Behaviour): void {
+    const { actions } = behaviour;
     const { body, values, cpu } = this;
     const fetches = site?.fetches ?? [];
     for (const address of fetches) this.row(() => body.constant(address), fetchAccess(cpu), pc);
@@ -38,8 +39,8 @@ export class TraceRows {
       else this.rowIf(() => values.push(action.guard), row);
     }
     this.advance();
-    const rows = fetches.length + actions.length + Number(Boolean(slotOf || behaviour?.jump));
-    this.perCycle = Math.max(this.perCycle, rows / Math.max(behaviour?.fixedCycles ?? 1, 1));
+    const rows = fetches.length + actions.length + Number(Boolean(slotOf || behaviour.jump));
+    this.perCycle = Math.max(this.perCycle, rows / Math.max(behaviour.fixedCycles, 1));
   }
 
   /** A jump into the middle of a piece of code fetches that piece. Without a `target`, it is in the pc local. */

@@ -8,6 +8,7 @@ import { REGION } from '../wasm/linkage.ts';
 import { analyseRegisters, placeBudgetChecks, placePageChecks } from './analysis.ts';
 import { Discovery, type Profile } from './discovery.ts';
 import { chooseEntries } from './entries.ts';
+import { FactsCache } from './facts.ts';
 import { RegionEmitter } from './region-emitter.ts';
 import { type Links, type Origin, Regions } from './regions.ts';
 import { Structure } from './structure.ts';
@@ -51,6 +52,7 @@ export class Translator {
   /** For how many more cycles the running slice may go on, after `noteHot`. */
   patience = 0;
   private readonly regions: Regions;
+  private readonly facts: FactsCache;
   private readonly profile: Profile;
   private readonly callTargets = new Set<number>();
   /** How often an address has been hot without getting a region. */
@@ -63,6 +65,7 @@ export class Translator {
     hints: Hints,
   ) {
     this.regions = new Regions(context, links, policy.capacity);
+    this.facts = new FactsCache(context);
     this.profile = {
       coldSteps: policy.coldSteps,
       isWarm: (place) => hints.runsAt(place) >= policy.leastRuns,
@@ -106,6 +109,7 @@ export class Translator {
 
   discardAll(): void {
     this.regions.discardAll();
+    this.facts.clear();
   }
 
   private isCovered({ first }: Site): boolean {
@@ -139,7 +143,7 @@ export class Translator {
 
   private translate(start: Site, origin: Origin): void {
     const { context } = this;
-    const { steps, callTargets } = new Discovery(context, this.profile, start, origin.isFunction);
+    const { steps, callTargets } = new Discovery(context, this.profile, this.facts, start, origin.isFunction);
     if (this.callTargets.size > MAX_REMEMBERED) this.callTargets.clear();
     for (const target of callTargets) this.callTargets.add(target | 0);
 
@@ -147,14 +151,10 @@ export class Translator {
     const entries = chooseEntries(structure, context.code.usual);
     placeBudgetChecks(structure.order, CHECK_SPACING[context.isHosted ? 'hosted' : 'board']);
     placePageChecks(structure.order, context);
-    analyseRegisters(structure.order, context);
-    const { body, values, rows } = new RegionEmitter(context, structure, entries);
+    const sets = analyseRegisters(structure.order, context);
+    const { body, values, rows } = new RegionEmitter(context, structure, entries, sets);
     const code = { name: `guest ${hex(start.address)}`, signature: REGION, localCount: values.localCount, body };
-    this.regions.add(origin, code, steps.length, {
-      sites: steps.flatMap((step) => step.site ?? []),
-      entries: entries.flatMap((step) => step.site ?? []),
-      cuts: steps.flatMap((step) => (step.isCut ? step.address : [])),
-    });
+    this.regions.add(origin, code, steps, entries);
     this.rowsPerCycle = Math.max(this.rowsPerCycle, rows?.perCycle ?? 1);
   }
 }

@@ -25,10 +25,9 @@ const STORES = { 1: W.store8, 2: W.store16, 4: W.store } as const;
 /** A span is at most this share of a page, so that few run off their page. */
 const SPANS_PER_PAGE = 32;
 
-function split(address: Value): [base: Value | undefined, offset: number] {
-  if (address.op === Op.Constant) return [undefined, address.n];
-  return address.op === Op.Add && address.b?.op === Op.Constant ? [address.a, address.b.n] : [address, 0];
-}
+const isOffset = (address: Value) => address.op === Op.Add && address.b?.op === Op.Constant;
+const baseOf = (address: Value) => (address.op === Op.Constant ? undefined : isOffset(address) ? address.a : address);
+const offsetOf = (address: Value) => (isOffset(address) ? address.b?.n : address.known) ?? 0;
 
 /** Emits loads and stores of plain storage: directly where guest memory is flat, otherwise through the page tables. */
 export class Accesses {
@@ -49,13 +48,12 @@ export class Accesses {
   /** The span that starts at `actions[first]`. */
   spanAt(actions: readonly Action[], first: number): Span {
     const head = actions[first] as Access;
-    const [base, start] = split(head.address);
-    const span = { accesses: [head], size: head.size as number, offset: 0 };
+    const span = { accesses: [head], size: head.size as number, local: undefined, offset: 0 };
     for (let index = first + 1; index < actions.length; index++) {
       const action = actions[index];
       if (action.kind !== head.kind || action.guard !== head.guard) break;
-      const [itsBase, itsStart] = split(action.address);
-      if (itsBase !== base || itsStart !== start + span.size) break;
+      const { address } = action;
+      if (baseOf(address) !== baseOf(head.address) || offsetOf(address) !== offsetOf(head.address) + span.size) break;
       if (span.size + action.size > this.context.memory.pages.size / SPANS_PER_PAGE) break;
       span.accesses.push(action);
       span.size += action.size;
@@ -66,7 +64,7 @@ export class Accesses {
   /** Finds where a span lies, and takes the slow path if that is not plain storage or is marked. Its address must be held. */
   locate(span: Span): void {
     const { memory, watching } = this.context;
-    const [{ address, kind }] = span.accesses;
+    const { address, kind } = span.accesses[0];
     const isFixed = address.known !== undefined && !memory.mmu;
     const storage = isFixed ? memory.map.storageOf(address.n >>> 0, span.size, kind === 'store') : -1;
     if (storage >= 0) span.offset = memory.arena.ram + storage;
@@ -77,8 +75,8 @@ export class Accesses {
   }
 
   load(span: Span): void {
-    let offset = 0;
-    for (const access of span.accesses) {
+    for (let at = 0, offset = 0; at < span.accesses.length; at++) {
+      const access = span.accesses[at];
       if (access.kind !== 'load') continue;
       this.pushPlace(span).memory(LOADS[access.size], span.offset + offset);
       toGuestOrder(this.body, this.values, this.context.cpu, access.size).set(this.values.result(access.result));
@@ -88,8 +86,8 @@ export class Accesses {
 
   /** The values must be held. */
   store(span: Span): void {
-    let offset = 0;
-    for (const access of span.accesses) {
+    for (let at = 0, offset = 0; at < span.accesses.length; at++) {
+      const access = span.accesses[at];
       if (access.kind !== 'store') continue;
       this.pushPlace(span);
       this.values.push(access.value);
@@ -150,8 +148,8 @@ export class Accesses {
     const { body } = this;
     const { marks, ram } = this.context.memory.arena;
     const start = span.offset - ram + marks;
-    let offset = 0;
-    for (const { size } of span.accesses) {
+    for (let at = 0, offset = 0; at < span.accesses.length; at++) {
+      const { size } = span.accesses[at];
       this.pushPlace(span).memory(LOADS[size], start + offset);
       if (offset > 0) body.op(W.or);
       offset += size;

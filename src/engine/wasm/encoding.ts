@@ -107,6 +107,19 @@ export class Bytes {
     return this.byte(rest);
   }
 
+  /** A byte, and then an unsigned number. Most of any code is this. */
+  coded(byte: number, number: number): this {
+    if (this.length + 6 > this.buffer.length) this.reserve(6);
+    const { buffer } = this;
+    let at = this.length;
+    let rest = number >>> 0;
+    buffer[at++] = byte;
+    for (; rest > 0x7f; rest >>>= 7) buffer[at++] = (rest & 0x7f) | 0x80;
+    buffer[at++] = rest;
+    this.length = at;
+    return this;
+  }
+
   /** Any integer that a double holds exactly. */
   signed(number: number): this {
     let rest = number;
@@ -135,7 +148,14 @@ export class Bytes {
 
 /** The instructions of one function. */
 export class Body extends Bytes {
+  /** Where the branches lie that are hardly ever taken. A host that is told keeps its registers for the other way. */
+  rareBranches: number[] = [];
   private depth = 0;
+
+  override clear(): this {
+    this.rareBranches = [];
+    return super.clear();
+  }
 
   op(opcode: number): this {
     return this.byte(opcode);
@@ -143,6 +163,7 @@ export class Body extends Bytes {
 
   constant(number: number): this {
     let rest = number | 0;
+    if (rest >= -0x40 && rest < 0x40) return this.coded(W.constant, rest & 0x7f);
     for (this.byte(W.constant); rest < -0x40 || rest >= 0x40; rest >>= 7) this.byte((rest & 0x7f) | 0x80);
     return this.byte(rest & 0x7f);
   }
@@ -152,20 +173,20 @@ export class Body extends Bytes {
   }
 
   get(local: number): this {
-    return this.byte(W.get).unsigned(local);
+    return this.coded(W.get, local);
   }
 
   set(local: number): this {
-    return this.byte(W.set).unsigned(local);
+    return this.coded(W.set, local);
   }
 
   tee(local: number): this {
-    return this.byte(W.tee).unsigned(local);
+    return this.coded(W.tee, local);
   }
 
   /** A load or store, at any alignment. */
   memory(opcode: number, offset: number): this {
-    return this.byte(opcode).byte(0).unsigned(offset);
+    return this.byte(opcode).coded(0, offset);
   }
 
   /** Pushes one of the words at the start of the arena. */
@@ -193,7 +214,7 @@ export class Body extends Bytes {
   }
 
   open(opcode: typeof W.block | typeof W.loop | typeof W.if): Label {
-    this.byte(opcode).byte(NO_RESULT);
+    this.coded(opcode, NO_RESULT);
     return ++this.depth;
   }
 
@@ -209,12 +230,22 @@ export class Body extends Bytes {
     this.close();
   }
 
+  rarely(then: () => void): void {
+    this.rareBranches.push(this.length);
+    this.when(then);
+  }
+
+  rarelyBrIf(label: Label): this {
+    this.rareBranches.push(this.length);
+    return this.brIf(label);
+  }
+
   br(label: Label): this {
-    return this.byte(W.br).unsigned(this.depth - label);
+    return this.coded(W.br, this.depth - label);
   }
 
   brIf(label: Label): this {
-    return this.byte(W.brIf).unsigned(this.depth - label);
+    return this.coded(W.brIf, this.depth - label);
   }
 
   brTable(labels: readonly Label[], otherwise: Label): this {

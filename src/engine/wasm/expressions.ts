@@ -1,5 +1,5 @@
 import { Op } from '../../isa/operations.ts';
-import type { Value } from '../../isa/value.ts';
+import { newWalk, type Value } from '../../isa/value.ts';
 import type { Memory } from '../memory.ts';
 import { type Body, W } from './encoding.ts';
 
@@ -21,14 +21,17 @@ const PLAIN: Partial<Record<Op, number>> = {
   [Op.NotBelow]: W.notBelow,
 };
 
+/** The notes of a value that is not computed yet. Once it is held, its note is its local. */
+const USED_ONCE = -1;
+const SHARED = -2;
+
 /** Emits values, and hands out the locals for registers, results and the shared parts of one instruction. */
 export class Expressions {
   private readonly registers: number[] = [];
   private readonly results: number[] = [];
   private readonly temporaries: number[] = [];
   private temporariesInUse = 0;
-  private readonly isShared = new Map<Value, boolean>();
-  private readonly held = new Map<Value, number>();
+  private walk = newWalk();
 
   constructor(
     private readonly body: Body,
@@ -51,15 +54,14 @@ export class Expressions {
 
   startInstruction(): void {
     this.temporariesInUse = 0;
-    this.isShared.clear();
-    this.held.clear();
+    this.walk = newWalk();
   }
 
   /** Announces a use, so that a part with several is computed once. */
   willUse(node: Value | undefined): void {
     if (!node?.a) return;
-    const isSeen = this.isShared.has(node);
-    this.isShared.set(node, isSeen);
+    const isSeen = node.walk === this.walk;
+    this.note(node, isSeen ? SHARED : USED_ONCE);
     if (isSeen) return;
     this.willUse(node.a);
     this.willUse(node.b);
@@ -68,11 +70,11 @@ export class Expressions {
 
   /** Computes a value now, so that pushing it later, even under a condition, only reads a local. */
   hold(node: Value): void {
-    if (!node.a || this.held.has(node)) return;
+    if (!node.a || this.noteOf(node) >= 0) return;
     this.compute(node);
     const local = this.temporary();
     this.body.set(local);
-    this.held.set(node, local);
+    this.note(node, local);
   }
 
   push(node: Value): Body {
@@ -80,13 +82,22 @@ export class Expressions {
     if (node.op === Op.Constant) return body.constant(node.n);
     if (node.op === Op.Register) return body.get(this.register(node.n));
     if (node.op === Op.Result) return body.get(this.result(node));
-    const held = this.held.get(node);
-    if (held !== undefined) return body.get(held);
+    const note = this.noteOf(node);
+    if (note >= 0) return body.get(note);
     this.compute(node);
-    if (!this.isShared.get(node)) return body;
+    if (note === USED_ONCE) return body;
     const local = this.temporary();
-    this.held.set(node, local);
+    this.note(node, local);
     return body.tee(local);
+  }
+
+  private note(node: Value, note: number): void {
+    node.walk = this.walk;
+    node.note = note;
+  }
+
+  private noteOf(node: Value): number {
+    return node.walk === this.walk ? node.note : USED_ONCE;
   }
 
   private localIn(locals: number[], index: number): number {
@@ -96,7 +107,8 @@ export class Expressions {
 
   private compute(node: Value): Body {
     const { op } = node;
-    const [a, b] = [node.a as Value, node.b as Value];
+    const a = node.a as Value;
+    const b = node.b as Value;
     const plain = PLAIN[op];
     if (op === Op.ShiftRightSigned && a.op === Op.ShiftLeft && a.b?.known === b.known) {
       if (b.known === 16 || b.known === 24) return this.push(a.a as Value).op(b.known === 16 ? W.extend16 : W.extend8);

@@ -36,8 +36,15 @@ const PREAMBLE = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
 const FUNCTION_NAMES = 1;
+const UNLIKELY = 0;
 /** Kept from one module to the next, since a typed array is slow to make. */
 const [module, section, part] = [new Bytes(), new Bytes(), new Bytes()];
+
+function localsOf({ signature, localCount, hasWideLocal }: FunctionSpec): Uint8Array {
+  const wide = hasWideLocal ? 1 : 0;
+  part.clear().byte(2).byte(wide).byte(I64);
+  return part.unsigned(localCount - signature.parameters.length - wide).byte(I32).contents;
+}
 
 /**
  * The bytes of a module, which last until the next call. It imports a memory, its tables and its functions, each
@@ -78,15 +85,23 @@ export function encodeModule({
       .unsigned(imports.length + at);
   add(SECTION.export);
 
+  section.name('metadata.code.branch_hint').unsigned(functions.length);
+  for (let at = 0; at < functions.length; at++) {
+    const { rareBranches } = functions[at].body;
+    const start = localsOf(functions[at]).length;
+    section.unsigned(imports.length + at).unsigned(rareBranches.length);
+    for (let index = 0; index < rareBranches.length; index++)
+      section.unsigned(start + rareBranches[index]).coded(1, UNLIKELY);
+  }
+  add(SECTION.custom);
+
   section.unsigned(functions.length);
-  for (const { signature, localCount, hasWideLocal, body } of functions) {
-    const wide = hasWideLocal ? 1 : 0;
-    part.clear().byte(2).byte(wide).byte(I64);
-    part.unsigned(localCount - signature.parameters.length - wide).byte(I32);
+  for (const spec of functions) {
+    const locals = localsOf(spec);
     section
-      .unsigned(part.length + body.length + 2)
-      .append(part.contents)
-      .append(body.contents);
+      .unsigned(locals.length + spec.body.length + 2)
+      .append(locals)
+      .append(spec.body.contents);
     section.byte(W.unreachable).byte(W.end);
   }
   add(SECTION.code);

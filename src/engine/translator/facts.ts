@@ -1,0 +1,169 @@
+// Translated code does only what is common. Otherwise it takes a side exit: it hands the whole instruction to the first
+// tier, which starts it again. So no check may come after an effect that cannot be repeated.
+import type { Action, Behaviour } from '../../isa/datapath.ts';
+import { lowMask, Op } from '../../isa/operations.ts';
+import type { Register } from '../../isa/state.ts';
+import { type Value, value } from '../../isa/value.ts';
+import { isRelative, type Variant } from '../../isa/variant.ts';
+import type { Site } from '../code-cache.ts';
+import type { Context } from '../context.ts';
+import type { Known } from './step.ts';
+
+const MAX_SHARED = 50_000;
+
+function inputsOf(action: Action): Value[] {
+  switch (action.kind) {
+    case 'load':
+      return [action.guard, action.address];
+    case 'store':
+      return [action.guard, action.address, action.value];
+    case 'getCell':
+      return [action.guard, action.index];
+    case 'setCell':
+      return [action.guard, action.index, action.value];
+    case 'helper':
+      return [action.guard];
+  }
+}
+
+/** Adds the indexes of the registers that a value is computed from. */
+export function collectReads(node: Value, indexes: number[]): number[] {
+  const { a, b, c } = node;
+  if (node.op === Op.Register && !indexes.includes(node.n)) indexes.push(node.n);
+  if (a) collectReads(a, indexes);
+  if (b) collectReads(b, indexes);
+  if (c) collectReads(c, indexes);
+  return indexes;
+}
+
+/** All that the translator asks of a behaviour, worked out once. */
+export class Facts {
+  /** The registers that it writes, other than those with a usual value, and their new words. */
+  readonly written: number[] = [];
+  readonly words: Value[] = [];
+  /** The conditions under which it takes a side exit, other than where its accesses go. */
+  readonly exitConditions: Value[] = [];
+  readonly extraCycles: Value[] = [];
+  /** The target of its jump, if that is computed. */
+  readonly target?: Value = undefined;
+  /** Every value that it always computes: all but its registers' words and the condition of its jump. */
+  readonly computed: Value[] = [];
+  /** The registers that those and the words are computed from. */
+  readonly reads: number[] = [];
+  /** The actions from here on can wait until after every check, because nothing is read after them. */
+  readonly firstDeferred: number = 0;
+  /** The values of the registers that have a usual one, afterwards. One that is not known is checked to be usual. */
+  knownAfter: Known;
+  mostExtraCycles = 0;
+  opensInterrupts = false;
+  isTranslatable = true;
+
+  constructor(
+    readonly behaviour: Behaviour,
+    known: Known,
+    private readonly context: Context,
+  ) {
+    const { actions, jump, extraCycles } = behaviour;
+    const { computed } = this;
+    this.knownAfter = known;
+    behaviour.writes.forEach(this.noteWrite, this);
+    if (known !== context.code.usual) this.settleKnown();
+    for (let index = 0; index < actions.length; index++) {
+      const action = actions[index];
+      if (action.kind === 'helper') this.exitIf(action.guard);
+      else computed.push(...inputsOf(action));
+      if (action.kind === 'load' || action.kind === 'getCell') this.firstDeferred = index + 1;
+      if (this.missesStorage(action)) this.isTranslatable = false;
+    }
+    // A store before any read can be repeated, as it depends on registers alone.
+    for (let index = 0, hasRead = false; index < this.firstDeferred; index++) {
+      const { kind } = actions[index];
+      if (kind === 'setCell' || (kind === 'store' && hasRead)) this.isTranslatable = false;
+      hasRead ||= kind === 'load' || kind === 'getCell';
+    }
+    for (let index = 0; index < extraCycles.length; index++) {
+      const { guard, count } = extraCycles[index];
+      this.extraCycles.push(guard.select(count, 0));
+      computed.push(this.extraCycles[index]);
+      this.mostExtraCycles += count.mask >>> 0;
+    }
+    if (jump && jump.target.known === undefined) {
+      this.target = jump.target.and(lowMask(context.cpu.addressBits));
+      computed.push(this.target);
+    }
+    for (let index = 0; index < computed.length; index++) collectReads(computed[index], this.reads);
+    for (let index = 0; index < this.words.length; index++) collectReads(this.words[index], this.reads);
+  }
+
+  get maySideExit(): boolean {
+    return this.exitConditions.length > 0 || this.behaviour.actions.length > 0 || this.opensInterrupts;
+  }
+
+  private noteWrite(word: Value, register: Register): void {
+    const { usually } = register;
+    this.opensInterrupts ||= register.gatesInterrupts && !this.context.isHosted;
+    if (usually === undefined) {
+      this.written.push(register.index);
+      this.words.push(word);
+      return;
+    }
+    if (word.op !== Op.Constant) this.exitIf(register.valueOfWord(word).ne(value(usually)));
+    const after = word.op === Op.Constant ? register.numberOfWord(word.n) : usually;
+    if (after !== this.knownAfter.get(register)) this.knownAfter = new Map(this.knownAfter).set(register, after);
+  }
+
+  /** The usual values are told by the identity of their map. */
+  private settleKnown(): void {
+    if ([...this.knownAfter].every(([register, number]) => number === register.usually))
+      this.knownAfter = this.context.code.usual;
+  }
+
+  private exitIf(condition: Value): void {
+    if (condition.op === Op.Constant && condition.n !== 0) this.isTranslatable = false;
+    this.exitConditions.push(condition);
+    this.computed.push(condition);
+  }
+
+  /** An access that is known to go to a device, or to nothing. */
+  private missesStorage(action: Action): boolean {
+    const { mmu, map } = this.context.memory;
+    if ((action.kind !== 'load' && action.kind !== 'store') || mmu || action.guard.known !== 1) return false;
+    const { known } = action.address;
+    return known !== undefined && map.storageOf(known >>> 0, action.size, action.kind === 'store') < 0;
+  }
+}
+
+/** Shares the facts of short instructions that have the same code, where those do not depend on the address. */
+export class FactsCache {
+  private readonly byVariant = new Map<Variant, Map<number, Facts> | undefined>();
+  private count = 0;
+
+  constructor(private readonly context: Context) {}
+
+  /** For while every register has its usual value. */
+  of(site: Site): Facts {
+    const { code, memory } = this.context;
+    const shared = this.sharedFor(site);
+    const key = memory.arena.view.getInt32(site.first, true) & lowMask(8 * (site.last - site.first + 1));
+    const known = shared?.get(key);
+    if (known) return known;
+    const facts = new Facts(code.behaviour(site, code.usual), code.usual, this.context);
+    // A call has its return address in it.
+    if (!shared || facts.behaviour.dependsOnAddress || facts.behaviour.jump?.kind === 'call') return facts;
+    shared.set(key, facts);
+    if (++this.count > MAX_SHARED) this.clear();
+    return facts;
+  }
+
+  clear(): void {
+    this.byVariant.clear();
+    this.count = 0;
+  }
+
+  private sharedFor({ instruction: { variant }, first, last }: Site): Map<number, Facts> | undefined {
+    if (last - first >= 4) return undefined;
+    if (!this.byVariant.has(variant))
+      this.byVariant.set(variant, variant.fields.some(isRelative) ? undefined : new Map());
+    return this.byVariant.get(variant);
+  }
+}
