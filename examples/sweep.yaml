@@ -1,6 +1,6 @@
 # Which TLB spends the least energy on three small programs, if they may run 1% slower?
 #   coresmith sweep examples/sweep.yaml
-version: 1
+version: 2
 inputs:
   - { file: cris/sort.s, cpu: cris }
   - { file: cris/matrix.s, cpu: cris }

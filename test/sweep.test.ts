@@ -10,7 +10,7 @@ const plan = (inputs: string, entries: string, more = '') =>
   `inputs: [${inputs}]\ndesigns: [sam, ctt, { design: tlb, entries: [${entries}] }]\n${more}`;
 
 test('gives the rows of a study, however they are grouped', () => {
-  const settings = 'node: 32\ncosts: { walk-cycles: 50 }\ngroup: 2';
+  const settings = 'version: 2\nnode: 32\ncosts: { walk-cycles: 50 }\ngroup: 2';
   const cwd = scratch({ ...TRACES, 'plan.yaml': plan('a.din, b.din', '4, 16, 64', settings) });
   expect(coresmith(['sweep', 'plan.yaml', '--jobs', '2'], { cwd }).stdout).toContain(
     'The least energy, with no violations',
@@ -20,7 +20,7 @@ test('gives the rows of a study, however they are grouped', () => {
     spec,
   ]);
   const study = coresmith(
-    ['study', 'a.din', 'b.din', ...designs, '--node', '32', '--cost', 'walk-cycles=50', '--json'],
+    ['study', 'a.din', 'b.din', ...designs, '--node', '32', '--cost', 'walk-cycles=50', '--no-baselines', '--json'],
     { cwd },
   );
   expect(sweepResult(cwd)).toMatchObject(JSON.parse(study.stdout));
@@ -98,7 +98,7 @@ test.each([
     ...TRACES,
     'a.map': 'stack 0-7fffffff\n',
     'loop.s': '.word start\nstart: mov.w @0xfe00,r0\n bra start\n',
-    'plan.yaml': `inputs: [{ ${keys} }]\ndesigns: [sam, ctt, tlb]`,
+    'plan.yaml': `version: 2\ninputs: [{ ${keys} }]\ndesigns: [sam, ctt, tlb]`,
   });
   expect(coresmith(['sweep', 'plan.yaml'], { cwd }).status).toBe(0);
   const study = coresmith(`study ${options} --design sam --design ctt --design tlb --json`.split(' '), { cwd });
@@ -114,4 +114,13 @@ test('writes its results though the store cannot be written, and reads a folder 
   const { status, stderr } = coresmith(['sweep', 'plan.yaml', '--store', 'full/store', '--jobs', '1'], { cwd });
   expect([status, stderr.match(/cannot add to the store/g)?.length]).toEqual([0, 1]);
   expect(sweepResult(cwd).results).toMatchObject([{ lookups: 4000 }, { lookups: 2 }]);
+});
+
+test('a search and a plan of version 2 share their counts and prices', () => {
+  const cwd = scratch(TRACES);
+  const args = 'search a.din --goal energy --design sam+tlb:entries=64,ways=4 --budget 12 --warmup 500 --jobs 1 --json';
+  const { winner } = JSON.parse(coresmith(args.split(' '), { cwd }).stdout);
+  writeFileSync(join(cwd, 'plan.yaml'), `version: 2\nwarmup: 500\ninputs: [a.din]\ndesigns: ["${winner.design}"]`);
+  expect(coresmith(['sweep', 'plan.yaml'], { cwd }).stderr).toContain('0 new, 1 from the store');
+  expect(sweepResult(cwd).results).toMatchObject([{ energyPj: winner.energyPj, instructions: 1500 }]);
 });

@@ -12,19 +12,22 @@ import { paragraphsText, titled } from './terminal.ts';
 
 /** The terminal shows the fronts of only so many inputs. */
 const MOST_FRONTS = 6;
-const ALL_INPUTS_NOTE = 'Over all inputs, energy and misses are sums, and slowdown and area are the worst.';
+export const ALL_INPUTS_NOTE = 'Over all inputs, energy and misses are sums, and the other figures are the worst.';
 
-function describeGoal({ least, maxSlowdown, maxAreaMm2, allowViolations }: Goal): string {
+type Figures = Omit<Standing, 'delayNs'>;
+
+export function describeGoal({ least, maxSlowdown, maxAreaMm2, maxAccessNs, allowViolations }: Goal): string {
   const limits = [
     ...(maxSlowdown === undefined ? [] : [`${Number((maxSlowdown * 100).toPrecision(6))}% slowdown`]),
     ...(maxAreaMm2 === undefined ? [] : [`${maxAreaMm2} mm²`]),
+    ...(maxAccessNs === undefined ? [] : [`${maxAccessNs} ns of access time`]),
   ];
   const within = limits.length > 0 ? ` within ${limits.join(' and ')}` : '';
   return `The ${least === 'misses' ? 'fewest' : 'least'} ${least}${within}, ${allowViolations ? 'violations allowed' : 'with no violations'}`;
 }
 
-function standingColumns<Row>(of: (row: Row) => Standing | null): Column<Row>[] {
-  const figure = (title: string, text: (standing: Standing) => string) =>
+export function standingColumns<Row>(of: (row: Row) => Figures | null): Column<Row>[] {
+  const figure = (title: string, text: (standing: Figures) => string) =>
     numberColumn<Row>(title, (row) => {
       const standing = of(row);
       return standing ? text(standing) : '';
@@ -35,6 +38,7 @@ function standingColumns<Row>(of: (row: Row) => Standing | null): Column<Row>[] 
     figure('slowdown', ({ slowdown }) => percent(slowdown)),
     figure('misses', ({ misses }) => count(misses)),
     figure('area mm²', ({ areaMm2 }) => significant(areaMm2)),
+    figure('access ns', ({ accessNs }) => significant(accessNs)),
   ];
 }
 
@@ -63,7 +67,7 @@ export function sweepText(result: SweepResult): string {
         `${FAMILY_TITLES[rows[0].family]} on the Pareto front of ${input.input}`,
         tabulate(
           paretoFront(rows),
-          standingColumns((row: Standing) => row),
+          standingColumns((row: Figures) => row),
         ),
       ),
     ),

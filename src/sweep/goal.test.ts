@@ -3,7 +3,18 @@ import { answersTo } from './goal.ts';
 import type { Goal } from './schema.ts';
 
 const row = (input: string, design: string, energyPj: number, slowdown: number, violations = 0) =>
-  ({ input, design, energyPj, slowdown, violations, family: 'tlb', misses: 0, areaMm2: 100 / energyPj }) as const;
+  ({
+    input,
+    design,
+    energyPj,
+    slowdown,
+    violations,
+    family: 'tlb',
+    misses: 0,
+    areaMm2: 100 / energyPj,
+    accessNs: energyPj / 10,
+    delayNs: 1 + 100 * slowdown,
+  }) as const;
 
 const ROWS = [
   ...[row('a', 'large', 50, 0), row('b', 'large', 50, 0)],
@@ -21,6 +32,9 @@ test.each<[Partial<Goal>, (string | undefined)[]]>([
   [{ maxSlowdown: 0.01 }, ['medium', 'small', 'failed on a']],
   [{ maxSlowdown: 0.01, allowViolations: true }, ['unsafe', 'small', 'unsafe']],
   [{ least: 'slowdown' }, ['large', 'unsafe', 'failed on a']],
+  [{ least: 'delay', maxAccessNs: 4 }, ['medium', 'unsafe', 'failed on a']],
+  // Over both, 30 x 7.1 for the small, 70 x 3.2 for the medium and 100 x 2 for the large.
+  [{ least: 'energy-delay' }, ['large', 'small', 'failed on a']],
   [{ maxAreaMm2: 1 }, [undefined, undefined, undefined]],
 ])('%j is answered over all inputs, then for each', (goal, expected) => {
   expect(answers(goal)).toEqual(expected);

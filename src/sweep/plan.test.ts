@@ -20,6 +20,21 @@ test('lists and ranges multiply out, the last key fastest', () => {
   ]);
 });
 
+test("a chain's keys belong to its last level, or to the one that they number", () => {
+  expect(specs('{ design: sam+tlb, 1.heap: [8, 16], entries: 64 }')).toEqual([
+    'sam:heap=8+tlb:entries=64',
+    'sam:heap=16+tlb:entries=64',
+  ]);
+});
+
+test("an input's window overrides the plan's", () => {
+  const { inputs } = read('skip: 5\nmeasure: 9\ninputs: [a, { file: b, skip: 0 }]\ndesigns: [tlb]');
+  expect(inputs).toMatchObject([
+    { skip: 5, measure: 9 },
+    { skip: 0, measure: 9 },
+  ]);
+});
+
 test('a design counts once, however it is spelled', () => {
   expect(specs('tlb', 'tlb:ways=32,entries=32', '{ design: TLB, page: [4K, 8K] }')).toEqual(['tlb', 'TLB:page=8K']);
 });
@@ -37,12 +52,23 @@ test('a plan reads alike as Windows saves it', () => {
   for (const bytes of [Buffer.from(saved), Buffer.from(saved, 'utf16le')]) expect(read(bytes)).toEqual(read(text));
 });
 
+test.each([
+  ['', 'server'],
+  ['version: 1\n', 'server'],
+  ['version: 2\n', 'embedded'],
+  ['version: 2\ntechnology: standby\n', 'standby'],
+])('a plan that starts with %j is priced as %s', (start, technology) => {
+  expect(read(start + withDesigns('tlb')).technology).toBe(technology);
+});
+
 const THOUSAND = '{ from: 1, to: 1000, step: 1 }';
 
 test.each([
   ['', 'plan.yaml:1: expected keys with values'],
   ['inputs: [a]\ndesign: [tlb]', 'plan.yaml:2: design: unknown key'],
-  [`version: 2\n${withDesigns('tlb')}`, 'plan.yaml:1: version: this Coresmith reads plans of version 1 only'],
+  [`version: 3\n${withDesigns('tlb')}`, 'plan.yaml:1: version: this Coresmith reads plans up to version 2'],
+  [`technology: cmos\n${withDesigns('tlb')}`, 'plan.yaml:1: technology: unknown technology "cmos"'],
+  [withDesigns('{ design: tlb, 2.entries: [8] }'), 'tlb has no level 2'],
   [withDesigns('tlb', 'tbl'), 'plan.yaml:4: designs[1]: unknown design "tbl"'],
   [withDesigns('design: tlb\n    entires: [8]'), 'plan.yaml:4: designs[0].entires: tlb:entires=8: unknown key'],
   [withDesigns('{ design: tlb, policy: [lru, best] }'), 'policy must be lru or fifo or random'],

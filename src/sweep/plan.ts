@@ -1,27 +1,23 @@
 import { InputError } from '../errors.ts';
-import { checkDesign } from '../lab/count.ts';
 import type { Design } from '../lab/design.ts';
-import { designKey, levelDesign, levelSpecs } from '../lab/levels/chain.ts';
-import { SYSTEMS } from '../lab/levels/named.ts';
+import { DEFAULT_TECHNOLOGY, technologyNamed, VERSION_1_TECHNOLOGY } from '../lab/energy/technologies.ts';
+import { levelDesign, levelSpecs, parseChain } from '../lab/levels/chain.ts';
 import { type PriceOptions, tariffFor } from '../lab/price.ts';
-import type { DesignCounts, ParameterValue } from '../lab/result.ts';
+import type { ParameterValue } from '../lab/result.ts';
 import { givenValues, withValue } from '../lab/spec.ts';
 import { decodeText } from '../text/decode.ts';
 import { parseSize } from '../text/numbers.ts';
 import { type KeyPath, YamlFile } from '../text/yaml.ts';
-import { type Goal, type InputSpec, planSchema, type Range } from './schema.ts';
+import { type Axis, type Built, type Grid, type PlannedDesign, sizeOf, specsOf, tryDesign } from './grid.ts';
+import { type Goal, type InputSpec, planSchema, type Range, type Window } from './schema.ts';
 
 export const LIMITS = { designs: 10_000, rows: 50_000 };
-
-export interface PlannedDesign {
-  spec: string;
-  /** The same for every way to spell it. */
-  key: string;
-}
 
 export type PlannedInput = InputSpec & { name: string };
 
 export interface Plan extends PriceOptions {
+  /** It names no technology, and is of the version that had only one. */
+  hasOldPrices: boolean;
   inputs: PlannedInput[];
   designs: PlannedDesign[];
   /** Combinations of values that make no design, such as more ways than entries. */
@@ -31,16 +27,20 @@ export interface Plan extends PriceOptions {
   group: number;
 }
 
-/** An entry of `designs`: its fixed part, and the values of each key that varies. */
-interface Grid {
-  base: string;
-  axes: [key: string, values: ParameterValue[]][];
-}
-
 /** Reads a plan, and checks all of it that can be checked without the inputs. */
 export function readPlan(name: string, bytes: Uint8Array, ownDesigns: readonly Design[] = []): Plan {
   const file = new YamlFile(name, decodeText(bytes));
-  const { inputs, designs, node: nodeNm, costs, goal, group } = file.parse(planSchema);
+  const {
+    version,
+    inputs,
+    designs,
+    technology: named,
+    node: nodeNm,
+    costs,
+    goal,
+    group,
+    ...window
+  } = file.parse(planSchema);
   function at<T>(path: KeyPath, action: () => T): T {
     try {
       return action();
@@ -51,22 +51,16 @@ export function readPlan(name: string, bytes: Uint8Array, ownDesigns: readonly D
 
   let size = 0;
   const grids = designs.map(({ design: base, ...varied }, index): Grid => {
-    // In a chain, the keys that vary are those of the last level.
-    const last = levelSpecs(base, { ownDesigns }).at(-1) ?? base;
-    const isSystem = SYSTEMS.some(({ name }) => name === last);
-    const parameters = isSystem ? {} : at(['designs', index], () => levelDesign(last, ownDesigns).parameters);
-    at(['designs', index], () => givenValues(last, parameters));
-    const axes = Object.entries(varied).map(([key, given]): Grid['axes'][number] =>
-      at(['designs', index, key], () => {
-        const values = typeof given === 'object' && !Array.isArray(given) ? valuesIn(given) : [given].flat();
-        for (const value of values) givenValues(withValue(last, key, value), parameters);
-        return [key, values];
-      }),
-    );
-    size += axes.reduce((product, [, values]) => product * values.length, 1);
+    const levels = levelSpecs(base, { ownDesigns });
+    at(['designs', index], () => parseChain(base, { ownDesigns }));
+    const axes = Object.entries(varied).map(([key, given]) => {
+      const values = () => (typeof given === 'object' && !Array.isArray(given) ? valuesIn(given) : [given].flat());
+      return at(['designs', index, key], () => axisOf(levels, key, values(), ownDesigns));
+    });
+    size += sizeOf({ levels, axes });
     if (size > LIMITS.designs)
       throw file.error(['designs', index], `this makes ${size} designs; the limit is ${LIMITS.designs}`);
-    return { base, axes };
+    return { levels, axes };
   });
   if (size * inputs.length > LIMITS.rows) {
     throw file.error(
@@ -76,17 +70,43 @@ export function readPlan(name: string, bytes: Uint8Array, ownDesigns: readonly D
   }
 
   const skipped: string[] = [];
-  const distinct = new Map<string, DesignCounts>();
+  const distinct = new Map<string, Built>();
   for (const [index, grid] of grids.entries()) {
-    const built = at(['designs', index], () => designsOf(grid, ownDesigns, skipped));
-    for (const counts of built) {
-      const key = designKey(counts.design, { ownDesigns });
-      if (!distinct.has(key)) distinct.set(key, counts);
-    }
+    for (const built of at(['designs', index], () => designsOf(grid, ownDesigns, skipped)))
+      if (!distinct.has(built.design.key)) distinct.set(built.design.key, built);
   }
-  at(['costs'], () => tariffFor([...distinct.values()], { nodeNm, costs }));
-  const planned = [...distinct].map(([key, { design }]) => ({ spec: design, key }));
-  return { inputs: namedInputs(file, inputs), designs: planned, skipped, nodeNm, costs, goal, group };
+  const hasOldPrices = version === 1 && named === undefined;
+  const usual = hasOldPrices ? VERSION_1_TECHNOLOGY : DEFAULT_TECHNOLOGY;
+  const prices = { technology: at(['technology'], () => technologyNamed(named ?? usual).name), nodeNm, costs };
+  at(['costs'], () =>
+    tariffFor(
+      Array.from(distinct.values(), ({ empty }) => empty),
+      prices,
+    ),
+  );
+  const planned = Array.from(distinct.values(), ({ design }) => design);
+  return {
+    inputs: namedInputs(
+      file,
+      inputs.map((input) => withWindow(input, window)),
+    ),
+    designs: planned,
+    skipped,
+    ...prices,
+    hasOldPrices,
+    goal,
+    group,
+  };
+}
+
+/** A key such as `1.entries` belongs to the first level of a chain, and a bare one to the last. */
+function axisOf(levels: string[], name: string, values: ParameterValue[], ownDesigns: readonly Design[]): Axis {
+  const [, number = `${levels.length}`, key] = /^(?:(\d+)\.)?(.*)$/s.exec(name) ?? [];
+  const level = Number(number) - 1;
+  if (levels[level] === undefined) throw new InputError(`${levels.join('+')} has no level ${number}`);
+  const { parameters } = levelDesign(levels[level], ownDesigns);
+  for (const value of values) givenValues(withValue(levels[level], key, value), parameters);
+  return { level, key, values };
 }
 
 function valuesIn(range: Range): number[] {
@@ -105,22 +125,20 @@ function valuesIn(range: Range): number[] {
 }
 
 /** A grid may have holes, but must not be all holes. */
-function designsOf({ base, axes }: Grid, ownDesigns: readonly Design[], skipped: string[]): DesignCounts[] {
-  const specs = axes.reduce(
-    (all, [key, values]) => all.flatMap((spec) => values.map((value) => withValue(spec, key, value))),
-    [base],
-  );
-  const built = specs.flatMap((spec) => {
-    try {
-      return checkDesign(spec, ownDesigns);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      skipped.push(error.message.replace(/; the valid keys.*/, ''));
-      return [];
-    }
+function designsOf(grid: Grid, ownDesigns: readonly Design[], skipped: string[]): Built[] {
+  const built = specsOf(grid).flatMap((spec) => {
+    const outcome = tryDesign(spec, ownDesigns);
+    if (!(outcome instanceof InputError)) return outcome;
+    skipped.push(grid.axes.length > 0 ? outcome.message.replace(/; the valid keys.*/, '') : outcome.message);
+    return [];
   });
   if (built.length === 0) throw new InputError(skipped.at(-1));
   return built;
+}
+
+/** The keys keep one order wherever they were given, because stored counts are found by their hash. */
+function withWindow({ skip, warmup, measure, ...input }: InputSpec, usual: Window): InputSpec {
+  return { ...input, skip: skip ?? usual.skip, warmup: warmup ?? usual.warmup, measure: measure ?? usual.measure };
 }
 
 function namedInputs(file: YamlFile, inputs: readonly InputSpec[]): PlannedInput[] {

@@ -25,6 +25,11 @@ export const commands: CommandEntry[] = [
     load: () => import('./study.ts'),
   },
   { name: 'sweep', summary: 'run a plan of many designs on many inputs', load: () => import('./sweep.ts') },
+  {
+    name: 'search',
+    summary: 'find the design that best meets a goal on some inputs',
+    load: () => import('./search.ts'),
+  },
   { name: 'worker', summary: 'do the work of sweeps that run through Redis', load: () => import('./worker.ts') },
   { name: 'energy', summary: 'price one TLB, table or cache', load: () => import('./energy.ts') },
   { name: 'board', summary: 'print or check a board file', load: () => import('./board.ts') },

@@ -17,6 +17,7 @@ import type { ReferenceSource } from '../../trace/references.ts';
 import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
 import { loadDesigns } from '../host/plugins.ts';
 import { addSourceOptions, openSource, openTogether, type SourceFlags } from '../inputs/sources.ts';
+import { costOverrides } from '../options/cost-option.ts';
 import { repeated, wholeNumber } from '../options/options.ts';
 import { printMessage, printWarning } from '../terminal/messages.ts';
 import { Progress } from '../terminal/progress.ts';
@@ -106,11 +107,6 @@ function warnOfLimits({ inputs }: Study, { measure = 0 }: Flags): void {
         `${input} has addresses of ${neededAddressBits} bits; they are told apart, but priced as ${addressBits}`,
       );
   }
-}
-
-function costOverrides(settings: readonly string[] = []): Record<string, string> {
-  const pairs = settings.flatMap((setting) => setting.split(',')).map((setting) => setting.split(/=(.*)/));
-  return Object.fromEntries(pairs.map(([key, value = '']) => [key.trim(), value.trim()]));
 }
 
 function rangeFlags({ region = [], pageSize = [] }: Flags): MemoryMap {

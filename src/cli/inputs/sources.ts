@@ -99,8 +99,13 @@ export async function openSource(path: string, options: SourceOptions = {}): Pro
 
 /** The options of a command that reads references. */
 export function addSourceOptions(command: Command): Command {
+  return addReadingOptions(addTargetOptions(command));
+}
+
+/** Those of them that do not set up a program's machine. */
+export function addReadingOptions(command: Command): Command {
   const { tasks, cores } = DEFAULT_QUANTUM;
-  return addTargetOptions(command)
+  return command
     .option('--arg <word>', "one of a program's arguments, which may also follow --", repeated)
     .hook('preAction', separateArguments)
     .addOption(new Option('--input-format <format>', 'skip recognition by content').choices(TRACE_FORMATS))
@@ -118,7 +123,7 @@ export async function openTogether(paths: readonly string[], flags: SourceFlags)
   if (!as && paths.length > 1) throw new InputError('several inputs need --interleave tasks or --interleave cores');
   if (!as && quantum !== undefined) throw new InputError('--quantum needs --interleave tasks or --interleave cores');
   if (paths.indexOf('-') !== paths.lastIndexOf('-')) throw new InputError('standard input can be read only once');
-  if (!as && (await isWorthAThread(paths[0], flags.inputFormat)))
+  if (!as && flags.maxCycles === undefined && (await isWorthAThread(paths[0], flags.inputFormat)))
     return readInThread(paths[0], flags.inputFormat, flags.onWarning ?? printWarning);
   const sources: ReferenceSource[] = [];
   for (const path of paths) sources.push(await openSource(path, flags));

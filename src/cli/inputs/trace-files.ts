@@ -67,6 +67,11 @@ export function traceInput(path: string, name: string): TraceInput {
   return { name, chunks: readChunks(path), size: stats.isFile() ? stats.size : undefined };
 }
 
+export async function storedHeadOf(path: string): Promise<Uint8Array> {
+  for await (const chunk of readChunks(path)) return chunk;
+  return new Uint8Array(0);
+}
+
 /** The first bytes of a plain file, unpacked. */
 export async function headOf(path: string): Promise<Uint8Array> {
   const { head, chunks } = await unpack(traceInput(path, path), { gunzip }, recogniseTrace, () => {});

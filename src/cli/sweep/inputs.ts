@@ -1,16 +1,21 @@
 // The files of an input: pinned by their hashes where a sweep starts, and checked where a job runs.
 import { extname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { InputError } from '../../errors.ts';
+import { parseMemoryMap } from '../../lab/regions/parse.ts';
 import { MODEL_VERSION } from '../../lab/result.ts';
 import { isBuiltInBoard } from '../../program/choose-board.ts';
 import type { ProgramFiles } from '../../program/files.ts';
 import type { PlannedInput } from '../../sweep/plan.ts';
 import type { PinnedInput } from '../../sweep/sweep.ts';
+import { decodeText } from '../../text/decode.ts';
+import { recogniseTrace } from '../../trace/open.ts';
+import { isZstd } from '../../trace/packing/compression.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
 import { readInput } from '../host/files.ts';
 import { packageVersion } from '../host/package.ts';
 import { readIncluded } from '../inputs/includes.ts';
 import { openSource } from '../inputs/sources.ts';
+import { headOf, statsOf, storedHeadOf } from '../inputs/trace-files.ts';
 import { hashOf, hashOfFile } from './hashes.ts';
 
 /** Only a file with such a name is assembled beforehand, to learn what it includes. */
@@ -29,6 +34,21 @@ async function openPlanned(
   const { openProgram, resultOf } = await import('../../program/open.ts');
   const opened = await openProgram({ path, bytes, files, cpu, board, origin, args, ownName: PROGRAM_NAME });
   return resultOf(opened, ({ file, message, text }) => onWarning?.(file === undefined ? message : text));
+}
+
+/** Whether release 0.1.0 may have stored wrong counts for an input, which must then not be found. */
+async function wasMiscounted(
+  { file, format, map, interleave, maxCycles }: PlannedInput,
+  locate: (path: string) => string,
+): Promise<boolean> {
+  if (interleave === 'cores') return true;
+  if (map && parseMemoryMap(map, decodeText(readInput(locate(map)))).pageSizes.length > 0) return true;
+  for (const path of file.map(locate).filter((each) => statsOf(each).isFile())) {
+    const kind = format ?? recogniseTrace(await headOf(path).catch(() => new Uint8Array(0)));
+    if (kind === 'dynamorio' || kind === 'cloudsuite' || (kind && maxCycles !== undefined)) return true;
+    if (isZstd(await storedHeadOf(path))) return true;
+  }
+  return false;
 }
 
 /** `folder` is the plan's. */
@@ -58,6 +78,7 @@ export async function pinInput(spec: PlannedInput, folder: string): Promise<Pinn
   for (const path of profile ? [profile, ...file] : file)
     if (SOURCE_NAME.test(path)) await openPlanned(spec, path, { read: (named) => readInput(locate(named)), find });
   for (const path of includes) parts.push(await content(path));
+  if (await wasMiscounted(spec, locate)) parts.push('corrected');
   return { spec, key: hashOf(parts), hashes: [...hashes] };
 }
 
@@ -112,6 +133,12 @@ export class JobFiles implements ProgramFiles {
       const { programReferences } = await import('../../debug/observers/references.ts');
       return programReferences(await openPlanned(spec, path, this, { bytes, onWarning }), spec.maxCycles, onWarning);
     };
-    return openSource(this.locate(path), { name: path, inputFormat: spec.format, onWarning, start });
+    return openSource(this.locate(path), {
+      name: path,
+      inputFormat: spec.format,
+      maxCycles: spec.maxCycles,
+      onWarning,
+      start,
+    });
   }
 }

@@ -7,7 +7,7 @@ import { packageVersion } from '../host/package.ts';
 import { printMessage } from '../terminal/messages.ts';
 import { messageOf } from './pool.ts';
 
-const JOB_VERSION = 1;
+const JOB_VERSION = 2;
 const CONNECT_SECONDS = 4;
 const RECONNECT_MS = 500;
 

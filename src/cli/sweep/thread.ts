@@ -21,7 +21,7 @@ export interface Task {
 }
 
 async function count({ job, folder, isConfined, plugins }: Task): Promise<Counted> {
-  const { file, map, profile, interleave: as, quantum } = job.input.spec;
+  const { file, map, profile, interleave: as, quantum, cores, skip, warmup, measure } = job.input.spec;
   const files = new JobFiles(job.input, folder, isConfined);
   await files.check();
   const warnings: string[] = [];
@@ -34,6 +34,7 @@ async function count({ job, folder, isConfined, plugins }: Task): Promise<Counte
   const counts = await countInput(as ? interleave(sources, { as, quantum }) : sources[0], {
     designs,
     ownDesigns,
+    ...{ cores, skip, warmup, measure },
     map: map === undefined ? undefined : parseMemoryMap(map, decodeText(readInput(files.locate(map)))),
     profile: profile && designs.some((spec) => usesProfile(spec, ownDesigns)) ? () => open(profile) : undefined,
   });

@@ -76,14 +76,17 @@ export async function* reportingDamage(name: string, method: string, chunks: Chu
   }
 }
 
+/** pzstd begins with a skippable frame. */
+export function isZstd(head: Uint8Array): boolean {
+  return startsWith(head, [0x28, 0xb5, 0x2f, 0xfd]) || startsWith(head, [0x50, 0x2a, 0x4d, 0x18]);
+}
+
 /** The content of a gzip, xz, zstd or lz4 stream; any other bytes pass unchanged. */
 export async function decompressed(name: string, source: Chunks, gunzip = webGunzip): Promise<Chunks> {
   const { head, chunks } = await peek(source, 10);
   if (startsWith(head, [0x1f, 0x8b, 8])) return reportingDamage(name, 'gzip', gunzip(chunks));
   if (startsWith(head, XZ_MAGIC)) return reportingDamage(name, 'xz', unxz(name, chunks));
-  // pzstd begins with a skippable frame.
-  if (startsWith(head, [0x28, 0xb5, 0x2f, 0xfd]) || startsWith(head, [0x50, 0x2a, 0x4d, 0x18]))
-    return reportingDamage(name, 'zstd', (await import('./zstd.ts')).unzstd(name, chunks));
+  if (isZstd(head)) return reportingDamage(name, 'zstd', (await import('./zstd.ts')).unzstd(name, chunks));
   if (startsWith(head, [0x04, 0x22, 0x4d, 0x18]))
     return reportingDamage(name, 'lz4', (await import('./lz4.ts')).unlz4(name, chunks));
   const hex = Array.from(head, (byte) => byte.toString(16).padStart(2, '0')).join('');

@@ -4,6 +4,7 @@ import { arrayCost, DEFAULT_DESIGNS, DESIGNS, openTrace, study } from '../../../
 import { shapeOfSpec } from '../../../src/lab/energy/spec.ts';
 import { parseMemoryMap } from '../../../src/lab/regions/parse.ts';
 import { readPlan } from '../../../src/sweep/plan.ts';
+import { parseGoal } from '../../../src/sweep/search/goal-text.ts';
 import { NativeWriter } from '../../../src/trace/native/writer.ts';
 import { drFile, PACKED_BY } from '../../support/packed.ts';
 import { example, type Parser, type Parsers, textOf } from '../parser.ts';
@@ -30,6 +31,12 @@ const DR_FILE = drFile(7, [
   [1, 1, 0x600],
   [3, 1, 0x640],
 ]);
+const CHAINED_PLAN = `version: 2
+technology: standby
+skip: 10
+inputs: [{ file: a, measure: 5 }]
+designs: [embedded, { design: sam+tlb, 1.heap: [8, 16], entries: [64] }]
+`;
 const MAP = `stack=7ff00000-80000000
 64K=400000-800000
 00400000-00452000 r-xp 00000000 08:02 173521 /usr/bin/program
@@ -114,5 +121,9 @@ export const labParsers: Parsers = {
     samples: [MAP],
     read: async (input) => study([await open(DINERO)], { designs: ['sam'], map: parseMemoryMap('map', textOf(input)) }),
   }),
-  plan: () => ({ samples: [example('sweep.yaml')], read: (input) => readPlan('plan', input) }),
+  goal: () => ({
+    samples: ['energy-delay,slowdown<=1%,area=0.05mm2,access=800ps'],
+    read: (input) => parseGoal(textOf(input)),
+  }),
+  plan: () => ({ samples: [example('sweep.yaml'), CHAINED_PLAN], read: (input) => readPlan('plan', input) }),
 };

@@ -1,0 +1,71 @@
+// What a search found, for the terminal.
+import { OBJECTIVES } from '../sweep/goal.ts';
+import type { Check, SearchResult, Standing } from '../sweep/results.ts';
+import { count, percent } from './quantities.ts';
+import { ALL_INPUTS_NOTE, describeGoal, standingColumns } from './sweep.ts';
+import { printable, tabulate, textColumn } from './table.ts';
+import { paragraphsText, titled } from './terminal.ts';
+
+/** A longer front is thinned evenly. */
+const MOST_FRONT_ROWS = 16;
+
+function frontParagraph({ front, winner }: SearchResult): string[] {
+  const stride = Math.ceil(front.length / MOST_FRONT_ROWS);
+  const shown = front.filter(
+    ({ design }, at) => at % stride === 0 || at === front.length - 1 || design === winner?.design,
+  );
+  const part = shown.length < front.length ? ` (${shown.length} of ${front.length} designs; --json has all)` : '';
+  return titled(
+    `The Pareto front of energy and slowdown${part}`,
+    tabulate(
+      shown,
+      standingColumns((row: Standing) => row),
+    ),
+  );
+}
+
+function kindsParagraph({ bestOfEach, goal, winner }: SearchResult): string[] {
+  type Row = SearchResult['bestOfEach'][number];
+  const objective = OBJECTIVES[goal.least];
+  function verdict(row: Row): string {
+    if (!row.meetsGoal || !winner) return row.violations > 0 ? 'has violations' : 'breaks a limit';
+    if (row.design === winner.design) return 'wins';
+    if (objective(row) === objective(winner)) return 'ties';
+    return objective(winner) > 0 ? `${percent(objective(row) / objective(winner) - 1)} worse` : 'worse';
+  }
+  return titled(
+    'The best of each design',
+    tabulate(bestOfEach, [...standingColumns((row: Row) => row), textColumn('', verdict)]),
+  );
+}
+
+function checkVerdict({ holds, excess, best }: Check): string {
+  if (holds) return 'holds';
+  if (excess === null) return best ? `breaks a limit, which ${best.design} keeps` : 'breaks a limit, as all others do';
+  return `${Number.isFinite(excess) ? `${percent(excess)} ` : ''}worse than ${best?.design}`;
+}
+
+function conclusion(result: SearchResult): string[] {
+  const { goal, winner, technology, nodeNm, tried, combinations, inputs } = result;
+  return [
+    `${describeGoal(goal)}: ${winner ? printable(winner.design) : 'no design that was tried meets this goal'}`,
+    `Tried ${count(tried)} of ${count(combinations)} combinations, priced as ${technology} at ${nodeNm} nm.`,
+    ...(inputs.length > 1 ? [ALL_INPUTS_NOTE] : []),
+  ];
+}
+
+export function searchText(result: SearchResult): string {
+  const { front, checks } = result;
+  const checkTable = tabulate(checks, [
+    textColumn('where', ({ input, technology }: Check) => (input === null ? `under ${technology}` : `on ${input}`)),
+    textColumn('the winner', checkVerdict),
+  ]);
+  return paragraphsText([
+    ...(front.length > 0 ? [frontParagraph(result)] : []),
+    kindsParagraph(result),
+    ...(checks.length > 0
+      ? [titled('Whether the winner holds, to within 1% of the best that was tried', checkTable)]
+      : []),
+    conclusion(result),
+  ]);
+}
