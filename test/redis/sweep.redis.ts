@@ -178,6 +178,15 @@ test.each([
   expectLocalResults();
 });
 
+test('a search through workers finds what a local one does', async () => {
+  const { cwd, port, redis, worker } = await cluster();
+  await redis();
+  worker();
+  const args = 'search a.din b.din --goal energy --design sam --budget 70 --plugin gate.mjs --json'.split(' ');
+  const remote = coresmith([...args, '--redis', `redis://127.0.0.1:${port}`], { cwd });
+  expect([remote.status, remote.stdout]).toEqual([0, coresmith([...args, '--store', 'local'], { cwd }).stdout]);
+});
+
 test('one bad input fails its own rows only', async () => {
   const { cwd, redis, worker, sweep, expectLocalResults } = await cluster({ 'a.din': `${FILES['a.din']}7 zz\n` });
   await redis();

@@ -1,4 +1,4 @@
-// The designs and values that a search explores. What the processor or its system decides, such as the page size, the
+// The designs and values that a search explores. What the processor or its system decides, such as pages, lines,
 // ports and the cycles of a step, is never varied: a search would only take the most flattering value.
 import type { Design } from '../../lab/design.ts';
 import { type Link, levelSpecs, parseChain } from '../../lab/levels/chain.ts';
@@ -18,7 +18,7 @@ const CACHE_BYTES = doublings(512, 65536);
 /** Null is the default: LRU, and tags read in parallel with data. */
 const ARRAY: Choices = { policy: [null, 'fifo'], access: [null, 'sequential'] };
 const TLB: Choices = { entries: doublings(1, 512), ways: TLB_WAYS, ...ARRAY };
-const CACHE: Choices = { entries: doublings(16, 4096), ways: doublings(1, 8), line: doublings(16, 128), ...ARRAY };
+const CACHE: Choices = { entries: doublings(16, 4096), ways: doublings(1, 8), ...ARRAY };
 /** A level below the first of a chain. */
 const LOWER_LEVELS: Record<string, Choices> = {
   tlb: { entries: doublings(16, 4096), ways: doublings(1, 16), split: [false, true] },
