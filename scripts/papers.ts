@@ -51,7 +51,7 @@ function lookupEnergy({ energy }: StudyResult, side: Side): number {
 
 /** Counts once, and gives a study for each of `TECHNOLOGIES`. */
 async function studies(sources: Iterable<ReferenceSource> | AsyncIterable<ReferenceSource>, options: StudyOptions) {
-  const plan = planStudy(options);
+  const plan = planStudy({ baselines: true, ...options });
   const inputs: InputCounts[] = [];
   for await (const source of sources) inputs.push(await countInput(source, { ...options, designs: plan.specs }));
   return TECHNOLOGIES.map((technology) => plan.apply(priceStudy(inputs, { technology })));

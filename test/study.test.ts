@@ -27,6 +27,8 @@ describe('study', () => {
     expect(status).toBe(0);
     expect(stdout).toMatch(/tlb +480 +83 .*\n.*sam .*\n.*esp .*\n.*edt .*\n.*ctt /);
     expect(stdout).toContain('global, stack inferred');
+    // ctt preloads its table, so of the 83 misses only that of the code is left.
+    expect(stdout).toMatch(/\(best plain\).*sam +tlb +.* loses to it.*\nOn a.din, ctt wins: .* 98.8% fewer misses/s);
     expect(file('r.html')).toMatch(/Miss curves.*Pages over time.*Entropy/s);
     expect(file('r.csv').trim().split('\n')).toHaveLength(6);
     expect(JSON.parse(file('t.json')).tables[0].hotSpots).toHaveLength(1);

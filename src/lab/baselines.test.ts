@@ -10,7 +10,10 @@ async function studied(options: StudyOptions) {
   async function* chunks() {
     yield bytes;
   }
-  return study([await openTrace({ name: 'a.din', size: bytes.length, chunks: chunks() })], options);
+  return study([await openTrace({ name: 'a.din', size: bytes.length, chunks: chunks() })], {
+    baselines: true,
+    ...options,
+  });
 }
 
 describe("the baselines of a paper's design", () => {
@@ -44,7 +47,7 @@ describe("the baselines of a paper's design", () => {
   });
 
   it('are not counted twice, however the study spells them', async () => {
-    const { baselines } = await studied({ designs: ['tlb:entries=32', 'sam'] });
+    const { baselines } = await studied({ designs: ['tlb+tlb:entries=512', 'tlb:entries=32', 'sam'] });
     expect(baselines?.comparisons[0].paper).toBe('tlb:entries=32');
     expect(baselines?.results).toHaveLength(1);
   });

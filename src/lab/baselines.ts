@@ -4,7 +4,15 @@ import { checkDesign } from './count.ts';
 import { findDesign } from './designs/index.ts';
 import { isSound } from './energy/clock.ts';
 import { type PriceOptions, priceStudy } from './price.ts';
-import type { Baselines, DesignCounts, InputSummary, ParameterValue, Study, StudyResult } from './result.ts';
+import {
+  type Baselines,
+  type DesignCounts,
+  type InputSummary,
+  levelsOf,
+  type ParameterValue,
+  type Study,
+  type StudyResult,
+} from './result.ts';
 import { specValues } from './spec.ts';
 
 type Settings = Record<string, ParameterValue | undefined>;
@@ -154,8 +162,8 @@ export class BaselinePlan {
     return { ...study, results, baselines };
   }
 
-  private static identity({ name, parameters }: DesignCounts): string {
-    return JSON.stringify([name, parameters]);
+  private static identity(design: DesignCounts): string {
+    return JSON.stringify([design.name, design.parameters, levelsOf(design).length]);
   }
 
   /** There is none for a design that is itself the baseline, or whose sizes no conventional design can have. */

@@ -325,7 +325,7 @@ export interface Study {
   /** The costs in force, overrides included. */
   costs: Record<string, ParameterValue>;
   inputs: InputSummary[];
-  /** Present if `study` was given a paper's design. */
+  /** Present if they were asked for, and the study has a paper's design. */
   baselines?: Baselines;
   /** One row for each input and design, in the order given. */
   results: StudyResult[];

@@ -5,13 +5,13 @@ import { type PriceOptions, priceStudy, tariffFor } from './price.ts';
 import { type InputCounts, levelsOf, type Study } from './result.ts';
 
 export interface StudyOptions extends CountOptions, PriceOptions {
-  /** Whether the papers' designs are set against baselines, which are then counted too. By default they are. */
+  /** Whether the papers' designs are set against baselines, which are then counted too and take time. */
   baselines?: boolean;
 }
 
 /** What a study must count. This throws an `InputError` for a bad design, node or cost, without reading any input. */
 export function planStudy(options: StudyOptions): BaselinePlan {
-  const { ownDesigns = [], baselines = true, costs = {} } = options;
+  const { ownDesigns = [], baselines, costs = {} } = options;
   const designs = checkCounting(options);
   tariffFor(designs, options);
   // A price that was given for an array by name would be charged to added arrays of every size.

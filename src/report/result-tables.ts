@@ -36,10 +36,19 @@ function stalledCorePj({ energy: items, leakagePj }: StudyResult): number {
   return corePj > leakagePj * 1e-9 ? corePj : 0;
 }
 
-const NOT_IN_BRIEF = ['', 'lookups', 'miss rate', 'MPKI', 'data path', 'violations'];
+/** The columns for which a layout has no room. */
+const LEFT_OUT = {
+  full: [],
+  page: ['lookups', 'miss rate', 'violations'],
+  brief: ['', 'lookups', 'miss rate', 'MPKI', 'data path', 'violations'],
+};
 
 /** Designs of one family on one input. Energy is compared with the first. */
-export function comparisonTable(results: readonly StudyResult[], study: Study, { brief = false } = {}): Table {
+export function comparisonTable(
+  results: readonly StudyResult[],
+  study: Study,
+  layout: keyof typeof LEFT_OUT = 'full',
+): Table {
   const [first] = results;
   const front = new Set(results.length > 1 ? paretoFront(results) : []);
   const unit = energyUnit(first.energyPj);
@@ -47,7 +56,7 @@ export function comparisonTable(results: readonly StudyResult[], study: Study, {
     const remarks = [
       roleOf(row, study),
       lateArrays(row, study.costs).length > 0 && 'misses the clock',
-      brief && row.violations > 0 && 'gave wrong answers',
+      layout === 'brief' && row.violations > 0 && 'gave wrong answers',
     ].filter(Boolean);
     return remarks.length > 0 ? `${row.design} (${remarks.join(', ')})` : row.design;
   };
@@ -69,7 +78,10 @@ export function comparisonTable(results: readonly StudyResult[], study: Study, {
     numberColumn('area mm²', (row) => significant(row.areaMm2)),
     numberColumn('violations', (row) => count(row.violations)),
   ];
-  return tabulate(results, brief ? columns.filter(({ title }) => !NOT_IN_BRIEF.includes(title)) : columns);
+  return tabulate(
+    results,
+    columns.filter(({ title }) => !LEFT_OUT[layout].some((each) => each === title)),
+  );
 }
 
 /** Each level of each chain. A design of one level has no row. */

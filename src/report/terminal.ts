@@ -100,7 +100,7 @@ export function studyText(study: Study, withAnalyses = true): string {
 function briefTable(rows: StudyResult[], study: Study): Table {
   const isLeast = (row: StudyResult) => rows.every((other) => other.violations > 0 || other.energyPj >= row.energyPj);
   const shown = rows.filter((row) => roleOf(row, study) !== 'baseline' || isLeast(row));
-  return comparisonTable(shown, study, { brief: true });
+  return comparisonTable(shown, study, 'brief');
 }
 
 /** For each input, only its short tables and which design wins. */

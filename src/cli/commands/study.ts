@@ -34,7 +34,7 @@ interface Flags extends SourceFlags {
   by?: Breakdown[];
   counts?: string;
   technology: string;
-  baselines: boolean;
+  baselines?: boolean;
   brief?: boolean;
   node: number;
   cost?: string[];
@@ -164,7 +164,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     addressBits: flags.addressBits,
     by: [...(flags.by ?? []), ...(flags.report ? ['time' as const] : [])],
     technology: flags.technology,
-    baselines: flags.baselines,
+    baselines: flags.baselines ?? !flags.json,
     nodeNm: flags.node,
     costs: costOverrides(flags.cost),
     analyses: flags.analyses ?? (flags.report ? ANALYSIS_NAMES : []),
@@ -217,7 +217,8 @@ export function define(command: Command): void {
       DEFAULT_TECHNOLOGY,
     )
     .option('--node <nm>', 'the process node, from 22 to 90', wholeNumber(), DEFAULT_NODE_NM)
-    .option('--no-baselines', "count no baseline or plain TLB beside the papers' designs")
+    .option('--baselines', "set the papers' designs beside baselines and plain TLBs (default: unless --json)")
+    .option('--no-baselines', 'save the time that those take')
     .option('--brief', 'print only a short table, and which design wins')
     .option('--json', 'print JSON instead of a table')
     .option('--report <file>', 'write an HTML report with charts')

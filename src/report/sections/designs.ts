@@ -109,7 +109,7 @@ export function familySections(markup: Markup, own: StudyResult[], study: Study)
         [tradeOff(markup.document, results)],
       ),
     markup.card('Results', `${FRONT_MARK} is on the Pareto front; ! has violations. ${ENERGY_NOTE} ${DATA_PATH_NOTE}`, [
-      markup.table(comparisonTable(ordered, study), rowClass),
+      markup.table(comparisonTable(ordered, study, 'page'), rowClass),
       markup.disclosure('Inside each design', ...detailed.map((result) => designDetails(markup, result))),
     ]),
     levels.rows.length > 0 &&
