@@ -4,7 +4,7 @@ import { CONTROL, HELPER_INPUTS } from './arena.ts';
 import type { Context } from './context.ts';
 import { Handlers } from './first-tier/handlers.ts';
 import { Hints } from './first-tier/hints.ts';
-import { type LoopHost, loopModule } from './first-tier/loop.ts';
+import { type Loop, type LoopHost, makeLoop } from './first-tier/loop.ts';
 import { MAX_SPAN } from './first-tier/protocol.ts';
 import { Templates } from './first-tier/templates.ts';
 import type { AccessKind } from './pages.ts';
@@ -13,7 +13,6 @@ import { Slice } from './slice.ts';
 import { countExit, type Exit } from './statistics.ts';
 import type { RefusedAccess } from './stop.ts';
 import { type Policy, Translator } from './translator/translator.ts';
-import { instantiate } from './wasm/module.ts';
 
 /** The host swaps in optimised code only between slices, so they are short after a translation and then grow. */
 const SLICE = { first: 2 ** 16, growth: 1.25, longest: 2 ** 23 } as const;
@@ -48,7 +47,7 @@ export class Executor implements LoopHost {
   private settings = '';
   private handlers!: Handlers;
   private templates!: Templates;
-  private start!: (mayEnter: number) => void;
+  private loop!: Loop;
   private longest: number = SLICE.first;
   private isStale = true;
   private isDisturbed = false;
@@ -95,7 +94,7 @@ export class Executor implements LoopHost {
     this.isDisturbed = false;
     slice.start(cycles);
     try {
-      this.start(cycles > 1 && !interpreter.isInSlot && interpreter.isUsual ? 1 : 0);
+      this.loop.run(cycles > 1 && !interpreter.isInSlot && interpreter.isUsual ? 1 : 0);
       slice.sync();
     } finally {
       const interpreted = Math.min(words[CONTROL.interpreted], slice.instructions);
@@ -172,6 +171,14 @@ export class Executor implements LoopHost {
     this.context.services.onTransfer?.(isCall ? 'call' : 'return', from >>> 0, target >>> 0, returnAddress >>> 0);
   }
 
+  load(address: number, size: AccessSize): number {
+    return this.access(address, size, 'read', 0);
+  }
+
+  store(address: number, size: AccessSize, value: number): void {
+    this.access(address, size, 'write', value);
+  }
+
   private end(exit: Exit): 0 {
     this.slice.sync();
     this.slice.allow(0);
@@ -244,23 +251,10 @@ export class Executor implements LoopHost {
     const settings = settingsOf(context);
     if (settings !== this.settings || this.handlers.isFull) {
       this.settings = settings;
-      this.handlers = new Handlers(context, policy?.threshold ?? 0, [
-        (address: number, size: AccessSize) => this.access(address, size, 'read', 0),
-        (address: number, size: AccessSize, value: number) => this.access(address, size, 'write', value),
-      ]);
-      const regions = new WebAssembly.Table({ element: 'anyfunc', initial: 256 });
-      const transfer: LoopHost['transfer'] = (isCall, from, target, back) => this.transfer(isCall, from, target, back);
-      const [enter, missing, sideExit, , run] = instantiate(loopModule(context, policy?.threshold ?? 0), [
-        ...[context.memory.arena.memory, regions, this.handlers.table],
-        (pc: number, isUnusual: number) => this.resolve(pc, isUnusual),
-        (pc: number) => this.hot(pc),
-        (template: number, from: number) => this.runHelpers(template, from),
-        (isTooDeep: number) => this.endSlice(isTooDeep),
-        transfer,
-      ]);
-      regions.set(0, missing);
-      this.start = run as (mayEnter: number) => void;
-      const links = { table: regions, imports: [enter, missing, sideExit, transfer], disturb: () => this.disturb() };
+      const threshold = policy?.threshold ?? 0;
+      this.handlers = new Handlers(context, threshold);
+      this.loop = makeLoop(context, threshold, this.handlers, this);
+      const links = { table: this.loop.regions, disturb: () => this.disturb() };
       this.translator = policy && new Translator(context, policy, links, this.hints);
     }
     this.templates = new Templates(context, this.handlers);

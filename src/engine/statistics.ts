@@ -20,8 +20,11 @@ export interface Statistics {
   instructions: { reference: number; firstTier: number; translated: number; skipped: number };
   /** The first tier's templates, and the functions that they share. */
   templates: { made: number; handlers: number };
-  /** `evicted` made room for others; `invalidated` were overwritten, regrown, or dropped for a debugger's sake. */
-  regions: { made: number; evicted: number; invalidated: number; modules: number };
+  /**
+   * `evicted` made room for others; `invalidated` were overwritten, regrown, or dropped for a debugger's sake.
+   * `instructions` were translated for all that were made.
+   */
+  regions: { made: number; evicted: number; invalidated: number; modules: number; instructions: number };
   /** How often a region handed an instruction to the first tier. */
   sideExits: number;
   exits: Record<Exit, number>;
@@ -31,7 +34,7 @@ export function noStatistics(): Statistics {
   return {
     instructions: { reference: 0, firstTier: 0, translated: 0, skipped: 0 },
     templates: { made: 0, handlers: 0 },
-    regions: { made: 0, evicted: 0, invalidated: 0, modules: 0 },
+    regions: { made: 0, evicted: 0, invalidated: 0, modules: 0, instructions: 0 },
     sideExits: 0,
     exits: { budget: 0, device: 0, helper: 0, fault: 0, code: 0, reference: 0, depth: 0, polling: 0 },
   };

@@ -203,8 +203,9 @@ export class HandlerEmitter {
     this.accessStorage(action, body.open(W.block));
     body.br(done).close();
     values.push(action.address).constant(action.size);
-    if (action.kind === 'load') body.call(SLOW.load).set(values.result(action.result));
-    else values.push(action.value).call(SLOW.store);
+    if (action.kind === 'load')
+      body.constant(SLOW.load).indirect(W.callIndirect, SLOW.load).set(values.result(action.result));
+    else values.push(action.value).constant(SLOW.store).indirect(W.callIndirect, SLOW.store);
     body.loadWord(CONTROL.refused).when(() => {
       body.storeWord(CONTROL.target, () => values.push(this.shape.end));
       this.giveUp(STATUS.wasRefused);

@@ -17,6 +17,8 @@ const WORTHWHILE = { handler: 1 / 4000, loop: 1 / 12 } as const;
 /** The first tier's table of functions: one for each shape that has been met, and the inner loop. */
 export class Handlers {
   readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: 256 });
+  /** For the functions of `SLOW`. */
+  readonly slowAccesses = new WebAssembly.Table({ element: 'anyfunc', initial: SLOW_SIGNATURES.length });
   private readonly slots = new Map<string, number>();
   /** Shapes by their slot. */
   private readonly inlinable = new Map<number, string>();
@@ -30,8 +32,6 @@ export class Handlers {
   constructor(
     private readonly context: Context,
     private readonly threshold: number,
-    /** The functions of `SLOW`. */
-    private readonly slowAccesses: readonly WebAssembly.ImportValue[],
   ) {
     const { words, memory } = context.memory.arena;
     this.runs = new Int32Array(memory.buffer, HANDLER_RUNS.start, HANDLER_RUNS.count).fill(0);
@@ -77,7 +77,7 @@ export class Handlers {
   }
 
   private install(slot: number, spec: FunctionSpec): void {
-    const imports = [this.context.memory.arena.memory, ...this.slowAccesses];
-    this.table.set(slot, instantiate({ imports: SLOW_SIGNATURES, functions: [spec] }, imports)[0]);
+    const imports = [this.context.memory.arena.memory, this.slowAccesses];
+    this.table.set(slot, instantiate({ signatures: SLOW_SIGNATURES, tableCount: 1, functions: [spec] }, imports)[0]);
   }
 }

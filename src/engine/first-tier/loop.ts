@@ -1,4 +1,6 @@
 // The one module that has the tables: the first tier's outer loop, and the ways from it into regions and back.
+
+import type { AccessSize } from '../../isa/core.ts';
 import { IN_SLOT, PC, SLOT_TARGET } from '../../isa/state.ts';
 import { CONTROL, HANDLER_RUNS } from '../arena.ts';
 import type { Context } from '../context.ts';
@@ -6,6 +8,7 @@ import { Body, type Label, W } from '../wasm/encoding.ts';
 import {
   CYCLE,
   INTERPRET,
+  LINK,
   loadCounter,
   MAX_DEPTH,
   pushState,
@@ -15,12 +18,13 @@ import {
   TRANSFER,
   toCell,
 } from '../wasm/linkage.ts';
-import { type ModuleSpec, ofWords, type Signature } from '../wasm/module.ts';
+import { instantiate, ofWords, type Signature } from '../wasm/module.ts';
+import type { Handlers } from './handlers.ts';
 import { Lookup } from './lookup.ts';
-import { HANDLER, INNER_LOOP_SLOT, STATUS, TEMPLATE } from './protocol.ts';
+import { HANDLER, INNER_LOOP_SLOT, SLOW, SLOW_SIGNATURES, STATUS, TEMPLATE } from './protocol.ts';
 import { Rows } from './rows.ts';
 
-/** What the loop asks of JavaScript, in the order of its imports. The counter and the PC are in memory, and any of them may end the slice. */
+/** What the loop asks of JavaScript. The counter and the PC are in memory, and any of them may end the slice. */
 export interface LoopHost {
   /** The template for the instruction at `pc`, with its place in `CONTROL.code`; or 0, having ended the slice. */
   resolve(pc: number, isUnusual: number): number;
@@ -29,10 +33,19 @@ export interface LoopHost {
   runHelpers(template: number, from: number): void;
   endSlice(isTooDeep: number): void;
   transfer(isCall: number, from: number, target: number, returnAddress: number): void;
+  load(address: number, size: AccessSize): number;
+  store(address: number, size: AccessSize, value: number): void;
 }
 
-const HOST_SIGNATURES = [ofWords(2, 1), ofWords(1, 0), ofWords(2, 0), ofWords(1, 0), TRANSFER];
-const CALL = { resolve: 0, hot: 1, runHelpers: 2, endSlice: 3, transfer: 4, enter: 5, missing: 6, interpret: 8 };
+export interface Loop {
+  /** The table of regions, which starts with the functions of `LINK`. */
+  readonly regions: WebAssembly.Table;
+  /** Goes on from the state in memory until no cycle is left. With 0, no region may be entered at once. */
+  run(mayEnter: number): void;
+}
+
+const HOST_SIGNATURES = [ofWords(2, 1), ofWords(1, 0), ofWords(2, 0), ofWords(1, 0), TRANSFER, ...SLOW_SIGNATURES];
+const CALL = { resolve: 0, hot: 1, runHelpers: 2, endSlice: 3, transfer: 4, load: 5, store: 6, enter: 7, interpret: 8 };
 const TYPE = { region: 0, handler: 1 } as const;
 const TABLE = { regions: 0, handlers: 1 } as const;
 
@@ -54,28 +67,48 @@ const LOCAL = {
 /** While the mode is 0, the loop need not look at what an instruction did. `RESUME.atOnce` is one of its bits too. */
 const MODE = { inSlot: 1, isUnusual: 2 } as const;
 
-/**
- * Its functions are `enter`, `missing` and `sideExit`, for regions to import, then the loop, and `run`, which goes on
- * from the state in memory until no cycle is left. An address is hot after `threshold` arrivals; with 0, never.
- */
-export function loopModule(context: Context, threshold: number): ModuleSpec {
+/** An address is hot after `threshold` arrivals; with 0, never. */
+export function makeLoop(context: Context, threshold: number, handlers: Handlers, host: LoopHost): Loop {
   const made = (name: string, signature: Signature, emit: (emitter: LoopEmitter) => void) => {
     const emitter = new LoopEmitter(context, threshold);
     emit(emitter);
     return { name, signature, localCount: LOCAL.count, body: emitter.body };
   };
-  return {
-    signatures: [REGION, HANDLER],
-    imports: HOST_SIGNATURES,
-    tableCount: 2,
-    functions: [
-      made('enter', REGION, (emitter) => emitter.enter()),
-      made('missing', REGION, (emitter) => emitter.missing()),
-      made('sideExit', INTERPRET, (emitter) => emitter.sideExit()),
-      made('interpret', INTERPRET, (emitter) => emitter.interpret()),
-      { ...made('run', ofWords(1, 0), (emitter) => emitter.run()), hasWideLocal: true },
+  // A table holds no function of JavaScript.
+  const passedOn = (name: 'transfer' | 'load' | 'store') =>
+    made(name, HOST_SIGNATURES[CALL[name]], ({ body }) => {
+      for (const local of HOST_SIGNATURES[CALL[name]].parameters.keys()) body.get(local);
+      body.call(CALL[name]).op(W.return);
+    });
+  const functions = [
+    made('enter', REGION, (emitter) => emitter.enter()),
+    made('interpret', INTERPRET, (emitter) => emitter.interpret()),
+    made('missing', REGION, (emitter) => emitter.missing()),
+    made('sideExit', INTERPRET, (emitter) => emitter.sideExit()),
+    { ...made('run', ofWords(1, 0), (emitter) => emitter.run()), hasWideLocal: true },
+    ...(['transfer', 'load', 'store'] as const).map(passedOn),
+  ];
+  const regions = new WebAssembly.Table({ element: 'anyfunc', initial: 256 });
+  const [enter, , missing, sideExit, run, transfer, load, store] = instantiate(
+    { signatures: [REGION, HANDLER], imports: HOST_SIGNATURES, tableCount: 2, functions },
+    [
+      ...[context.memory.arena.memory, regions, handlers.table],
+      (pc: number, isUnusual: number) => host.resolve(pc, isUnusual),
+      (pc: number) => host.hot(pc),
+      (template: number, from: number) => host.runHelpers(template, from),
+      (isTooDeep: number) => host.endSlice(isTooDeep),
+      (isCall: number, from: number, target: number, back: number) => host.transfer(isCall, from, target, back),
+      (address: number, size: AccessSize) => host.load(address, size),
+      (address: number, size: AccessSize, value: number) => host.store(address, size, value),
     ],
-  };
+  );
+  regions.set(LINK.missing, missing);
+  regions.set(LINK.sideExit, sideExit);
+  regions.set(LINK.transfer, transfer);
+  regions.set(LINK.enter, enter);
+  handlers.slowAccesses.set(SLOW.load, load);
+  handlers.slowAccesses.set(SLOW.store, store);
+  return { regions, run: run as Loop['run'] };
 }
 
 class LoopEmitter {
@@ -100,7 +133,7 @@ class LoopEmitter {
     });
     pushState(body.get(LOCAL.pc));
     this.pushEntry().memory(W.load16, this.context.memory.arena.entries.start);
-    body.op(W.returnCallIndirect).byte(TYPE.region).byte(TABLE.regions);
+    body.indirect(W.returnCallIndirect, TYPE.region, TABLE.regions);
   }
 
   missing(): void {
@@ -116,7 +149,6 @@ class LoopEmitter {
     pushState(body.get(LOCAL.pc)).get(LOCAL.mode).tailCall(CALL.interpret);
   }
 
-  /** Its parameter is 0 if no region may be entered at once, as in a delay slot. */
   run(): void {
     const { body } = this;
     loadCounter(body).set(LOCAL.counter).get(LOCAL.pc).loadWord(PC.index).set(LOCAL.pc).op(W.eqz);
@@ -210,7 +242,7 @@ class LoopEmitter {
   }
 
   private callHandler(): void {
-    this.body.op(W.callIndirect).byte(TYPE.handler).byte(TABLE.handlers).set(LOCAL.status).set(LOCAL.pc);
+    this.body.indirect(W.callIndirect, TYPE.handler, TABLE.handlers).set(LOCAL.status).set(LOCAL.pc);
   }
 
   private findTemplate(): void {
@@ -311,7 +343,7 @@ class LoopEmitter {
     this.pushEntry().memory(W.load16, this.context.memory.arena.entries.start).tee(LOCAL.template);
     body.when(() => {
       loadCounter(body.get(pc)).get(depth).get(LOCAL.template);
-      body.op(W.returnCallIndirect).byte(TYPE.region).byte(TABLE.regions);
+      body.indirect(W.returnCallIndirect, TYPE.region, TABLE.regions);
     });
     this.countArrival();
     body.br(top);

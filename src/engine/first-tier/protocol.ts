@@ -47,6 +47,6 @@ export const STATUS = {
   wasRefused: 256,
 } as const;
 
-/** The functions that handlers import, for what is not plain storage: (address, size) and (address, size, value). */
+/** The slots and types of the functions in the handlers' own table, for what is not plain storage: (address, size) and (address, size, value). */
 export const SLOW = { load: 0, store: 1 } as const;
 export const SLOW_SIGNATURES = [ofWords(2, 1), ofWords(3, 0)];

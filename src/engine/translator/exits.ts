@@ -1,7 +1,7 @@
 import { IN_SLOT, SLOT_TARGET } from '../../isa/state.ts';
 import { type Body, type Label, W } from '../wasm/encoding.ts';
 import type { Expressions } from '../wasm/expressions.ts';
-import { CYCLE, LINK, LOCAL, pushState } from '../wasm/linkage.ts';
+import { CYCLE, callLink, LINK, LOCAL, pushState } from '../wasm/linkage.ts';
 import type { RegisterSet, RegisterSets } from './register-sets.ts';
 import type { Known, Step } from './step.ts';
 
@@ -36,7 +36,7 @@ export class Exits {
     for (const dirty of [...this.labels.keys()].reverse()) {
       this.body.close();
       this.store(dirty);
-      pushState(this.body.get(LOCAL.pc)).get(LOCAL.label).tailCall(LINK.sideExit);
+      callLink(pushState(this.body.get(LOCAL.pc)).get(LOCAL.label), W.returnCallIndirect, LINK.sideExit);
     }
   }
 

@@ -1,8 +1,18 @@
-import { CONTROL } from '../arena.ts';
+import { CONTROL, cellOf } from '../arena.ts';
 import type { Context } from '../context.ts';
 import { Body, type Label, W } from '../wasm/encoding.ts';
 import { Expressions } from '../wasm/expressions.ts';
-import { CYCLE, LINK, LOCAL, pushState, RESUME, returnFromRegion } from '../wasm/linkage.ts';
+import {
+  CYCLE,
+  callLink,
+  LINK,
+  LOCAL,
+  NEAR_SLOTS,
+  pushState,
+  RESUME,
+  returnFromRegion,
+  toCell,
+} from '../wasm/linkage.ts';
 import { hasOneWayIn } from './analysis.ts';
 import { Exits, NOTHING_PENDING, type Pending } from './exits.ts';
 import { InstructionEmitter, isRemapped } from './instruction.ts';
@@ -41,6 +51,8 @@ export class RegionEmitter {
     structure: Structure,
     entries: readonly Step[],
     sets: RegisterSets,
+    /** Its module has the short table of regions. */
+    private readonly isNear: boolean,
   ) {
     const { body } = this;
     this.step = entries[0];
@@ -77,7 +89,7 @@ export class RegionEmitter {
       others.map((entry): Case => [entry.address, enter(entry)]),
     );
     body.close();
-    pushState(body.get(LOCAL.pc)).tailCall(LINK.missing);
+    callLink(pushState(body.get(LOCAL.pc)), W.returnCallIndirect, LINK.missing);
   }
 
   private pcIs(address: number): Body {
@@ -129,7 +141,7 @@ export class RegionEmitter {
       body.constant(Number(jump.kind === 'call')).constant(step.address);
       if (jump.target === undefined) body.get(LOCAL.pc);
       else body.constant(jump.target);
-      body.constant(jump.returnAddress).call(LINK.transfer);
+      callLink(body.constant(jump.returnAddress), W.callIndirect, LINK.transfer);
     }
     if (!step.facts?.behaviour.hasDelaySlot) this.rows?.landing(jump.target);
     this.emitEdge(edge, pending);
@@ -161,8 +173,21 @@ export class RegionEmitter {
     this.layout.jump(to);
   }
 
-  private pushTarget(address: number | undefined): Body {
-    return address === undefined ? this.body.get(LOCAL.pc) : this.body.constant(address);
+  /** Goes to the region for `address`, or else for the pc local. A far slot, or a deep stack, is left to `LINK.enter`. */
+  private enter(opcode: number, address: number | undefined, deeper: number): void {
+    const { body } = this;
+    const { entries } = this.context.memory.arena;
+    pushState(address === undefined ? body.get(LOCAL.pc) : body.constant(address), deeper);
+    if (!this.isNear) {
+      callLink(body, opcode, LINK.enter);
+      return;
+    }
+    if (address === undefined) toCell(body.get(LOCAL.pc), entries).memory(W.load16, entries.start);
+    else body.constant(0).memory(W.load16, cellOf(entries, address));
+    const slot = this.values.temporary();
+    body.tee(slot).constant(LINK.enter).get(slot);
+    if (deeper) body.get(LOCAL.depth).with(W.shl, 2).op(W.or);
+    body.with(W.below, NEAR_SLOTS).op(W.select).indirect(opcode, LINK.missing);
   }
 
   private putAway(pending: Pending): void {
@@ -173,14 +198,14 @@ export class RegionEmitter {
   private leave(address: number | undefined, isReturn: boolean, pending: Pending): void {
     this.putAway(pending);
     if (isReturn) returnFromRegion(this.body);
-    else pushState(this.pushTarget(address)).tailCall(LINK.enter);
+    else this.enter(W.returnCallIndirect, address, 0);
   }
 
   /** A callee that comes back elsewhere, or stops, unwinds this region too: all the state is in memory by then. */
   private call(address: number | undefined, back: Step, pending: Pending): void {
     const { body } = this;
     this.putAway(pending);
-    pushState(this.pushTarget(address), 1).call(LINK.enter);
+    this.enter(W.callIndirect, address, 1);
     body.set(LOCAL.counter).tee(LOCAL.pc).constant(back.address).op(W.ne);
     body.rarely(() => returnFromRegion(body));
     this.lacksCycles(back.checksBudget ? 1 : Math.max(back.cyclesAhead, 1)).rarely(() => returnFromRegion(body));

@@ -1,15 +1,14 @@
 import { cellOf } from '../arena.ts';
 import type { Dependent, Site } from '../code-cache.ts';
 import type { Context } from '../context.ts';
-import { LINK_SIGNATURES } from '../wasm/linkage.ts';
+import { LINK, LINK_SIGNATURES, NEAR_SLOTS } from '../wasm/linkage.ts';
 import { type FunctionSpec, instantiate } from '../wasm/module.ts';
 import type { Step } from './step.ts';
 
 /** How regions reach the first tier's module, and it them. */
 export interface Links {
+  /** All regions, by their slot. It starts with the functions of `LINK`. */
   readonly table: WebAssembly.Table;
-  /** The functions of `LINK`. */
-  readonly imports: readonly WebAssembly.ImportValue[];
   /** Ends the running slice after this instruction, so that no function of a discarded region is returned to. */
   disturb(): void;
 }
@@ -31,7 +30,10 @@ interface Entry {
 }
 
 /** A cell of the entry table has 16 bits for it. */
-const MAX_SLOTS = 2 ** 16 - 1;
+const MAX_SLOTS = 2 ** 16 - LINK.count;
+
+/** A table keeps alive every module that imports it, so only so many share one. */
+const MAX_NEAR_MODULES = 512;
 
 /** Translated code. */
 export class Region implements Dependent {
@@ -72,7 +74,9 @@ export class Regions {
   private readonly cutFrom = new Map<number, Region>();
   private pending: { region: Region; code: FunctionSpec }[] = [];
   private readonly freeSlots: number[] = [];
-  private slotCount = 1;
+  private slotCount: number = LINK.count;
+  private nearTable: WebAssembly.Table;
+  private nearModules = 0;
   private stepCount = 0;
 
   constructor(
@@ -80,7 +84,14 @@ export class Regions {
     private readonly links: Links,
     /** The most steps in all regions. */
     private readonly capacity: number,
-  ) {}
+  ) {
+    this.nearTable = this.tableOfLinks(NEAR_SLOTS);
+  }
+
+  /** The next module imports the short table. */
+  get isNear(): boolean {
+    return this.nearModules < MAX_NEAR_MODULES;
+  }
 
   at(address: number, place: number): Region | undefined {
     return this.entries.get(address | 0)?.find((entry) => entry.place === place)?.region;
@@ -124,22 +135,23 @@ export class Regions {
     this.stepCount += steps.length;
     this.pending.push({ region, code });
     statistics.regions.made++;
+    statistics.regions.instructions += steps.length;
   }
 
   /** Makes one module of the regions that wait, and says whether there were any. Call it between slices. */
   install(): boolean {
     if (this.pending.length === 0) return false;
-    const { table, imports } = this.links;
     const { memory, statistics } = this.context;
     this.makeRoom();
     const batch = this.pending.filter(({ region }) => region.isLive);
     this.pending = [];
-    const spec = { imports: LINK_SIGNATURES, functions: batch.map(({ code }) => code) };
-    for (const [index, run] of instantiate(spec, [memory.arena.memory, ...imports]).entries()) {
+    const table = this.isNear ? this.nearTable : this.tableOfLinks(LINK.count);
+    this.nearModules++;
+    const spec = { signatures: LINK_SIGNATURES, tableCount: 1, functions: batch.map(({ code }) => code) };
+    for (const [index, run] of instantiate(spec, [memory.arena.memory, table]).entries()) {
       const { region } = batch[index];
       region.slot = this.freeSlots.pop() ?? this.slotCount++;
-      if (region.slot === table.length) table.grow(table.length);
-      table.set(region.slot, run);
+      this.fill(region.slot, run);
       for (const { address } of region.entries) this.link(address, region.slot);
     }
     statistics.regions.modules++;
@@ -160,6 +172,9 @@ export class Regions {
 
   discardAll(): void {
     for (const region of this.all) this.discard(region);
+    this.pending = [];
+    if (this.nearModules > 0) this.nearTable = this.tableOfLinks(NEAR_SLOTS);
+    this.nearModules = 0;
   }
 
   /** The host frees a module once none of its functions is in the table. */
@@ -177,11 +192,24 @@ export class Regions {
         this.link(address, others[0]?.region.slot ?? 0);
     }
     if (region.slot !== 0) {
-      this.links.table.set(region.slot, null);
+      this.fill(region.slot, null);
       this.freeSlots.push(region.slot);
     }
     this.context.statistics.regions[why]++;
     this.links.disturb();
+  }
+
+  private fill(slot: number, run: WebAssembly.ExportValue | null): void {
+    const { table } = this.links;
+    if (slot === table.length) table.grow(table.length);
+    table.set(slot, run);
+    if (slot < NEAR_SLOTS) this.nearTable.set(slot, run);
+  }
+
+  private tableOfLinks(length: number): WebAssembly.Table {
+    const table = new WebAssembly.Table({ element: 'anyfunc', initial: length, maximum: length });
+    for (let slot = 0; slot < LINK.count; slot++) table.set(slot, this.links.table.get(slot));
+    return table;
   }
 
   private makeRoom(): void {

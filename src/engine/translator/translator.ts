@@ -152,7 +152,7 @@ export class Translator {
     placeBudgetChecks(structure.order, CHECK_SPACING[context.isHosted ? 'hosted' : 'board']);
     placePageChecks(structure.order, context);
     const sets = analyseRegisters(structure.order, context);
-    const { body, values, rows } = new RegionEmitter(context, structure, entries, sets);
+    const { body, values, rows } = new RegionEmitter(context, structure, entries, sets, this.regions.isNear);
     const code = { name: `guest ${hex(start.address)}`, signature: REGION, localCount: values.localCount, body };
     this.regions.add(origin, code, steps, entries);
     this.rowsPerCycle = Math.max(this.rowsPerCycle, rows?.perCycle ?? 1);

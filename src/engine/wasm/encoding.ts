@@ -209,6 +209,11 @@ export class Body extends Bytes {
     return this.byte(W.call).unsigned(index);
   }
 
+  /** Calls the slot of a table that is on top of the stack. */
+  indirect(opcode: number, type: number, table = 0): this {
+    return this.coded(opcode, type).byte(table);
+  }
+
   tailCall(index: number): this {
     return this.byte(W.returnCall).unsigned(index);
   }

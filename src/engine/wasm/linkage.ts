@@ -25,16 +25,32 @@ export const TRANSFER = ofWords(4, 0);
 /** When the first tier looks for a region again: after the next jump, or after its first instruction too. */
 export const RESUME = { atJump: 0, atOnce: 4 } as const;
 
-/** The functions that regions import. No region imports the table, which would cost a copy of it for each module. */
+/**
+ * The first slots of a table of regions. Regions reach these through a table, since a module that imports a function
+ * takes the host three times as long to make.
+ */
 export const LINK = {
-  /** Goes to the region for the pc, or else to `missing`. */
-  enter: 0,
   /** Counts an arrival that found no region, and interprets. */
-  missing: 1,
-  sideExit: 2,
-  transfer: 3,
+  missing: 0,
+  sideExit: 1,
+  transfer: 2,
+  /** Goes to the region for the pc, whatever its slot. */
+  enter: 3,
+  count: 4,
 } as const;
-export const LINK_SIGNATURES = [REGION, REGION, INTERPRET, TRANSFER];
+/** By the same numbers, the types of a module of regions. */
+export const LINK_SIGNATURES = [REGION, INTERPRET, TRANSFER];
+
+/**
+ * The regions in slots below this are in a second, short table too, through which other regions call them directly.
+ * No region imports the whole table, as the host keeps a copy of a table for each module that imports it.
+ */
+export const NEAR_SLOTS = 4 * MAX_DEPTH;
+
+/** `opcode` is an indirect call, which may be a tail call. */
+export function callLink(body: Body, opcode: number, link: number): Body {
+  return body.constant(link).indirect(opcode, link === LINK.enter ? LINK.missing : link);
+}
 
 /** Pushes the arguments that follow the pc. */
 export function pushState(body: Body, deeper = 0): Body {

@@ -25,7 +25,7 @@ export interface ModuleSpec {
   /** The first of the module's types. `call_indirect` names them by position. */
   readonly signatures?: readonly Signature[];
   /** Calls count the imported functions first, and then the module's own. */
-  readonly imports: readonly Signature[];
+  readonly imports?: readonly Signature[];
   readonly tableCount?: number;
   readonly functions: readonly FunctionSpec[];
 }
@@ -52,7 +52,7 @@ function localsOf({ signature, localCount, hasWideLocal }: FunctionSpec): Uint8A
  */
 export function encodeModule({
   signatures = [],
-  imports,
+  imports = [],
   tableCount = 0,
   functions,
 }: ModuleSpec): Uint8Array<ArrayBuffer> {
