@@ -7,12 +7,12 @@ export function preferQuickCompilation(): void {
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=0');
 }
 
-/** The optimizing compilers share the host's cores with the guest, so they should spend their time on its hottest code. */
+/** Baseline WebAssembly is several times slower than optimised, so translated code should move up soon. */
 export function tuneForTranslation({ hasDevices }: { hasDevices: boolean }): void {
   setFlagsFromString('--always-sparkplug');
   // Devices run throughout, and do repay inlining.
   if (!hasDevices) preferQuickCompilation();
   setFlagsFromString('--wasm-lazy-validation');
   setFlagsFromString('--experimental-wasm-branch-hinting');
-  setFlagsFromString('--wasm-tiering-budget=20000000');
+  setFlagsFromString('--wasm-tiering-budget=500000');
 }

@@ -39,6 +39,9 @@ function noteRegisters(step: Step, facts: Facts, sets: RegisterSets, context: Co
   step.writes = sets.ofAll(facts.written) | cursor;
   step.reads = sets.ofAll(facts.reads) | sets.readByWriting(step.writes) | cursor;
   step.maySideExit = step.pageChecks !== undefined || facts.maySideExit;
+  const { stackPointer } = context.cpu;
+  if (jump && jump.kind !== 'jump' && context.services.onTransfer && stackPointer)
+    step.shown = sets.of(stackPointer.index);
   if (!jump || !step.next || !step.taken) return;
   // This turns a compare and the branch after it into one comparison.
   step.condition = substitute(jump.guard, (leaf) => sourceOfFlag(step, leaf, sets, context), new Map());
@@ -104,7 +107,7 @@ function findLive(order: readonly Step[]): void {
     const { next, taken, dirty } = step;
     // Every way out of the region stores the dirty registers.
     const leaves = step.isCut || (next && next.kind !== 'step') || (taken && taken.kind !== 'step');
-    step.liveAfter = leaves ? dirty | step.writes : 0;
+    step.liveAfter = (dirty | step.writes) & (leaves ? -1 : step.shown);
     step.live = step.reads | (step.maySideExit || step.checksBudget || !step.facts ? dirty : 0);
   }
   for (let hasChanged = true; hasChanged; ) {

@@ -135,6 +135,7 @@ export class RegionEmitter {
     // A fault's message says which jump went astray.
     if (jump.target === undefined ? edge.kind !== 'switch' : this.mayBeWild(edge)) this.noteLastJump();
     if (context.services.onTransfer && jump.kind !== 'jump') {
+      this.exits.store((step.dirty | step.writes) & step.shown);
       body.constant(0).get(LOCAL.counter);
       body.constant64(pending.instructions - pending.cycles * CYCLE).op(W.add64);
       body.memory(W.store64, 4 * CONTROL.counter);

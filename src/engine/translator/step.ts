@@ -64,6 +64,8 @@ export class Step {
 
   reads: RegisterSet = 0;
   writes: RegisterSet = 0;
+  /** Those that a listener to calls and returns finds exact, after it. */
+  shown: RegisterSet = 0;
   /** Before it: the registers whose locals may be newer than memory, and those whose locals are needed. */
   dirty: RegisterSet = 0;
   live: RegisterSet = 0;

@@ -17,6 +17,8 @@ import { Structure } from './structure.ts';
 export interface Policy {
   /** Arrivals at an address before it is hot, from 1 to 65,535. */
   readonly threshold: number;
+  /** How many times over an address must be hot to get a region, while the first tier has little to do. */
+  readonly caution: number;
   /** A region takes in the instructions that the first tier has run at least this often. */
   readonly leastRuns: number;
   /** And this many that it has not. They may be data, and translating them costs more than interpreting them. */
@@ -29,13 +31,14 @@ export interface Policy {
 
 export const POLICIES = {
   jit: {
-    threshold: 2000,
-    leastRuns: 8,
+    threshold: 250,
+    caution: 8,
+    leastRuns: 4,
     coldSteps: 0,
     patience: 30_000,
     capacity: 300_000,
   },
-  'jit-eager': { threshold: 1, leastRuns: 1, coldSteps: 40, patience: 0, capacity: 300_000 },
+  'jit-eager': { threshold: 1, caution: 1, leastRuns: 1, coldSteps: 40, patience: 0, capacity: 300_000 },
 } as const satisfies Record<string, Policy>;
 
 /** Code that some region already holds is mostly reached while others warm up, and must be hotter to get its own. */
@@ -43,7 +46,14 @@ const COVERED_FACTOR = 3;
 /** A small region is translated again when code that it left out gets hot, since its loops would keep leaving it. */
 const REGROWTH = { maxSteps: 400, maxTimes: 4 } as const;
 const CHECK_SPACING = { hosted: 2000, board: 60 } as const;
-const MAX_REMEMBERED = 2 ** 16;
+/** Once the first tier has run this many instructions, and most of all that were run, there is no more caution. */
+const PRESSURE = 32e6;
+/**
+ * The instructions that may be translated: at first, and for each that the first tier runs. Megabytes of code that the
+ * host has not yet optimised run more slowly than the first tier, so its optimising compiler must be able to keep up.
+ */
+const CREDIT = { first: 120_000, perInstruction: 1 / 5000 } as const;
+const MAX_REMEMBERED = 2 ** 18;
 
 /** Translates hot code to WebAssembly, about one guest function at a time. */
 export class Translator {
@@ -76,19 +86,20 @@ export class Translator {
   /** Execution has arrived at an address `threshold` more times. True if a region now waits for `install`. */
   noteHot(address: number): boolean {
     const { regions, policy } = this;
-    const site = this.context.code.peek(address);
-    if (!site || site.isUnstable) return false;
-    const known = regions.at(address, site.first);
+    const { memory, cpu, code } = this.context;
+    const place = memory.codeAt(address * cpu.encoding.bytesPerAddress, 1);
+    const known = regions.at(address, place);
     this.patience = 0;
     if (known) {
       // Another address, or another address space, has taken its cell.
       regions.link(address, known.slot);
       return known.slot === 0;
     }
-    if (this.shouldDefer(site)) return false;
+    const site = place === 0 || this.shouldDefer(address, place) ? undefined : code.peek(address);
+    if (!site || site.isUnstable) return false;
     const parent = regions.cutAt(address);
     const isSmall = parent && parent.stepCount <= REGROWTH.maxSteps && parent.origin.regrowths < REGROWTH.maxTimes;
-    const start = isSmall && policy.threshold > 1 ? this.context.code.peek(parent.origin.address) : undefined;
+    const start = isSmall && policy.threshold > 1 ? code.peek(parent.origin.address) : undefined;
     if (parent && start?.first === parent.origin.place && !start.isUnstable) {
       regions.discard(parent);
       this.translate(start, { ...parent.origin, regrowths: parent.origin.regrowths + 1 });
@@ -112,28 +123,36 @@ export class Translator {
     this.facts.clear();
   }
 
-  private isCovered({ first }: Site): boolean {
+  private isCovered(place: number): boolean {
     const { marks, arena } = this.context.memory;
-    return (marks[first - arena.ram] & MARK.translated) !== 0;
+    return (marks[place - arena.ram] & MARK.translated) !== 0;
   }
 
-  /** When more code is hot than fits, each turnover of the regions makes the next ones wait longer. */
-  private shouldDefer(site: Site): boolean {
+  /**
+   * Translation is dear until the host has optimised the translator, so code must be hotter while little of it is warm.
+   * When more is hot than fits, each turnover of the regions makes the next ones wait longer.
+   */
+  private shouldDefer(address: number, place: number): boolean {
     const { deferrals, policy, regions } = this;
+    if (policy.threshold === 1) return false;
+    const { firstTier, translated } = this.context.statistics.instructions;
+    if (this.context.statistics.regions.instructions > CREDIT.first + firstTier * CREDIT.perInstruction) return true;
+    const pressure = (firstTier * firstTier) / (firstTier + translated + 1);
+    const caution = Math.max(1, Math.min(policy.caution, Math.round(PRESSURE / pressure)));
     const turnovers = Math.min(Math.ceil(regions.evictedSteps / policy.capacity), 4);
-    const wanted = policy.threshold === 1 ? 1 : 2 ** turnovers * (this.isCovered(site) ? COVERED_FACTOR : 1);
-    const times = (deferrals.get(site.address | 0) ?? 0) + 1;
+    const times = (deferrals.get(address | 0) ?? 0) + 1;
+    const isDeferred = times < caution * 2 ** turnovers * (this.isCovered(place) ? COVERED_FACTOR : 1);
     if (deferrals.size > MAX_REMEMBERED) deferrals.clear();
-    if (times < wanted) deferrals.set(site.address | 0, times);
-    else deferrals.delete(site.address | 0);
-    return times < wanted;
+    if (isDeferred) deferrals.set(address | 0, times);
+    else deferrals.delete(address | 0);
+    return isDeferred;
   }
 
   private wasCalled(site: Site): boolean {
     const { code, memory } = this.context;
     const { address } = site;
     if (this.callTargets.has(address | 0)) return true;
-    if (this.isCovered(site) || this.regions.cutAt(address)) return false;
+    if (this.isCovered(site.first) || this.regions.cutAt(address)) return false;
     const from = code.peek(memory.arena.words[CONTROL.lastJump] >>> 0);
     const jump = from && code.behaviour(from, code.usual).jump;
     return (
