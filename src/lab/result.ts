@@ -247,6 +247,8 @@ export interface Analyses {
   entropy?: RegionEntropy[];
   reuse?: { width: number; regions: RegionReuse[] };
   missCurves?: MissCurve[];
+  /** Of a TLB that serves only the stack, the globals or the heap. */
+  regionMissCurves?: (MissCurve & { region: AnalysedRegion })[];
   pageMap?: PageMap;
 }
 

@@ -6,6 +6,7 @@ import { counted } from './quantities.ts';
 import { analysisSections } from './sections/analyses.ts';
 import { familySections } from './sections/designs.ts';
 import { methodSections } from './sections/method.ts';
+import { overTimeSections } from './sections/over-time.ts';
 
 /** Past this many inputs only the first are drawn. */
 const MAX_INPUTS = 50;
@@ -15,7 +16,10 @@ function inputSection(markup: Markup, { input, families }: InputResults, index: 
     'article',
     markup.element('h2', input.input),
     markup.element('p.note', describeInput(input)),
-    ...families.flatMap((results) => familySections(markup, results, study)),
+    ...families.flatMap((results) => [
+      ...familySections(markup, results, study),
+      ...overTimeSections(markup, input, results),
+    ]),
     ...analysisSections(markup, input),
   );
   section.id = `input-${index + 1}`;

@@ -25,7 +25,13 @@ export const SAFE_DESIGNS = [
   'banked:prefetch=distance,banks=2,entries=4,page=4096,mapped=all',
   'size-tag:promote=10,step=2',
   'preferred-size:entries=4,review=16',
-  'ssp:cores=2,counter-bits=2',
+  'ssp:cores=2,counter-bits=2,migrate=700',
+  'ctt:heap=8,sites=4,asid-bits=1+tlb:entries=16,split=false,asid-bits=2+walker',
+  'esp-edt:asid-bits=2,policy=plru,heap-ways=4',
+  'size-tag:asid-bits=1,promote=10,step=2',
+  'preferred-size:entries=4,review=16,split=true,per-task=true',
+  'banked:tag=frame,banks=3',
+  'embedded',
 ];
 
 export const PAGE = 4096;

@@ -1,8 +1,8 @@
 import { FETCH } from '../../trace/references.ts';
 import { KeyTable, NO_KEY } from '../key-table.ts';
 import type { MissCurve, Side } from '../result.ts';
-import type { Rows } from '../streams/rows.ts';
-import { type Analysis, MOST_KEYS, PAGE_BYTES } from './analysis.ts';
+import { type Rows, STACK } from '../streams/rows.ts';
+import { type Analysis, MOST_KEYS, PAGE_BYTES, REGIONS } from './analysis.ts';
 
 const MOST_ENTRIES = 16384;
 /** The top of the stack, where nearly every lookup ends, is a plain list. */
@@ -90,14 +90,18 @@ class LruStack {
 
 export const missCurves: Analysis = (streams) => {
   const [fetch, data, both] = [new LruStack(), new LruStack(), new LruStack()];
+  const ofRegions = REGIONS.slice(STACK).map((region) => ({ region, stack: new LruStack() }));
   streams.subscribe(
-    { blockBytes: PAGE_BYTES, fold: 'sides' },
+    { blockBytes: PAGE_BYTES, fold: 'sides', regions: true },
     {
       run(rows) {
-        for (let row = 0; row < rows.length; row++) (rows.kind[row] === FETCH ? fetch : data).add(rows, row);
+        for (let row = 0; row < rows.length; row++) {
+          if (rows.kind[row] !== FETCH) ofRegions[rows.region[row] - STACK].stack.add(rows, row);
+          (rows.kind[row] === FETCH ? fetch : data).add(rows, row);
+        }
       },
       warmedUp() {
-        for (const stack of [fetch, data]) stack.clearCounts();
+        for (const stack of [fetch, data, ...ofRegions.map((each) => each.stack)]) stack.clearCounts();
       },
     },
   );
@@ -110,5 +114,8 @@ export const missCurves: Analysis = (streams) => {
       warmedUp: () => both.clearCounts(),
     },
   );
-  return () => ({ missCurves: [fetch.curve('fetch'), data.curve('data'), both.curve('both')] });
+  return () => ({
+    missCurves: [fetch.curve('fetch'), data.curve('data'), both.curve('both')],
+    regionMissCurves: ofRegions.map(({ region, stack }) => ({ region, ...stack.curve('data') })),
+  });
 };

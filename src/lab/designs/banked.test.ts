@@ -56,7 +56,7 @@ describe('prefetching', () => {
   });
 
   it('walks for unmapped pages, and drops them', async () => {
-    const banked = await counted('banked', [region('heap', 100 * PAGE, 103 * PAGE), ...pages([100])]);
+    const banked = await counted('banked:mapped=known', [region('heap', 100 * PAGE, 103 * PAGE), ...pages([100])]);
     expect([banked.traffic.backgroundWalks, banked.details.prefetches, banked.details.droppedPrefetches]).toEqual([
       17, 2, 15,
     ]);

@@ -4,10 +4,10 @@ import { bitsFor, highHalf, joinHalves, lowHalf } from '../blocks.ts';
 import { defineDesign } from '../design.ts';
 import type { Hardware } from '../hardware.ts';
 import { KeyTable, NO_KEY } from '../key-table.ts';
-import { PageTable } from '../page-table.ts';
-import { choice, type Values, whole } from '../spec.ts';
+import type { PageTable } from '../page-table.ts';
+import { additions, choice, type Values, whole } from '../spec.ts';
 import type { Rows } from '../streams/rows.ts';
-import { page } from './parameters.ts';
+import { page, policy, seed } from './parameters.ts';
 import { distancePrefetcher, type Prefetcher, sequentialPrefetcher } from './prefetchers.ts';
 
 const PARAMETERS = {
@@ -21,7 +21,12 @@ const PARAMETERS = {
   buffer: whole(16, 'entries of the buffer for distance prefetching', { max: 4096 }),
   rows: whole(64, 'rows of the distance table', { max: 4096 }),
   slots: whole(2, 'distances in a row', { max: 16 }),
-  mapped: choice(['known', 'all'], 'pages that can be prefetched: those used before or in a given region, or all'),
+  mapped: choice(['all', 'known'], 'pages that can be prefetched: all, or those used before or in a given region'),
+  ...additions({
+    tag: choice(['task', 'frame'], "a bank's tag: the task's id, or (as published) the frame in which it resumes"),
+    policy,
+    seed,
+  }),
 };
 type BankedValues = Values<typeof PARAMETERS>;
 
@@ -46,7 +51,13 @@ class BankedSide {
   ) {
     const { prefetch, before, after, rows, slots } = values;
     const [letter, common] = [side === 'fetch' ? 'i' : 'd', { side, pageBytes: values.page }];
-    const options = { ...common, name: `${letter}tlb-bank`, entries: values.entries };
+    const options = {
+      ...common,
+      name: `${letter}tlb-bank`,
+      entries: values.entries,
+      policy: values.policy,
+      seed: values.seed,
+    };
     this.banks = Array.from({ length: values.banks }, () => new Tlb(options, hardware));
     hardware.structure({
       counts: (addressBits) => {
@@ -123,7 +134,9 @@ export const banked = defineDesign({
 
   build(values, hardware) {
     Object.assign(hardware.details, { bufferHits: 0, prefetches: 0, droppedPrefetches: 0, banksReplaced: 0 });
-    const pageTable = hardware.listen(new PageTable(bitsFor(values.page)));
+    const pageTable = hardware.environment.pages.table(bitsFor(values.page));
+    if (values.mapped === 'known' && values.prefetch !== 'none')
+      hardware.notes.add('a page is prefetched only if it was used before or lies in a given region.');
     const isMapped = (number: number, space: number) =>
       values.mapped === 'all' ||
       hardware.environment.regions
@@ -136,22 +149,30 @@ export const banked = defineDesign({
       (side) => new BankedSide(side, values, hardware, pageTable, isMapped),
     );
     const tags = hardware.logic('bank tags', 'both', 'comparator', () => TASK_BITS);
-    /** The bank of each task, the least recently run first. */
-    const owners = new Map([[0, 0]]);
+    /** The bank of each tag, the least recently run first. */
+    const owners = new Map<number | string, number>();
     let current = 0;
+    /** A frame is known only from the first lookup after a switch. */
+    let awaitsFrame = values.tag === 'frame';
+    const enter = (tag: number | string) => {
+      current = owners.get(tag) ?? owners.size;
+      if (current === values.banks) {
+        const [[oldest, bank]] = owners;
+        owners.delete(oldest);
+        current = bank;
+        hardware.details.banksReplaced++;
+        for (const { banks } of sides) banks[bank].flush({});
+      }
+      owners.delete(tag);
+      owners.set(tag, current);
+      awaitsFrame = false;
+    };
+    if (!awaitsFrame) enter(0);
     hardware.listen({
       switchTo(space) {
         tags.count += values.banks;
-        current = owners.get(space) ?? owners.size;
-        if (current === values.banks) {
-          const [[oldest, bank]] = owners;
-          owners.delete(oldest);
-          current = bank;
-          hardware.details.banksReplaced++;
-          for (const { banks } of sides) banks[bank].flush({});
-        }
-        owners.delete(space);
-        owners.set(space, current);
+        if (values.tag === 'task') enter(space);
+        else awaitsFrame = true;
         for (const { buffer } of sides) buffer?.flush({});
       },
       flush() {
@@ -161,8 +182,9 @@ export const banked = defineDesign({
     });
     return {
       stream: { blockBytes: values.page, fold: 'sides' },
-      holds: (rows, row) => sides[rows.kind[row] === FETCH ? 0 : 1].banks[current].holds(rows, row),
+      holds: (rows, row) => !awaitsFrame && sides[rows.kind[row] === FETCH ? 0 : 1].banks[current].holds(rows, row),
       run(rows) {
+        if (awaitsFrame && rows.length > 0) enter(`${rows.space} ${rows.address(0)}`);
         for (let row = 0; row < rows.length; row++)
           sides[rows.kind[row] === FETCH ? 0 : 1].translate(rows, row, current);
       },

@@ -31,6 +31,8 @@ export class SpeculativeTlb implements FirstLevel {
   private readonly extents = new Map<number, StackExtent>();
   private extent: StackExtent = { base: 0, lowest: Infinity, pages: 0 };
   private thread = -1;
+  /** The detail that counts the accesses made with the mask as wide as it is now. */
+  private widthName = '';
   private readonly comparisons: Counter;
   private readonly steps: Counter;
   private readonly masks: Counter;
@@ -65,6 +67,7 @@ export class SpeculativeTlb implements FirstLevel {
     if (rows.thread(row) !== this.thread) this.enterThread(rows.space, rows.thread(row), page);
     this.comparisons.count += rows.count[row];
     if (page < this.extent.lowest || (page > this.extent.base && this.values.counter === 'span')) this.grow(page);
+    this.hardware.details[this.widthName] += rows.count[row];
     return this.tlb.lookup(rows, row);
   }
 
@@ -81,7 +84,13 @@ export class SpeculativeTlb implements FirstLevel {
     this.extents.set(key, this.extent);
     this.thread = thread;
     this.tlb.flush({});
-    this.tlb.compareOnly(bitsFor(this.extent.pages));
+    this.compareOnly(bitsFor(this.extent.pages));
+  }
+
+  private compareOnly(bits: number): void {
+    this.tlb.compareOnly(bits);
+    this.widthName = `accessesWith${bits}Bits`;
+    this.hardware.details[this.widthName] ??= 0;
   }
 
   /** A page above the base is on another thread's stack. */
@@ -101,7 +110,7 @@ export class SpeculativeTlb implements FirstLevel {
       this.replaying.count += values['replay-cycles'];
       details.replays++;
     }
-    tlb.compareOnly(bits);
+    this.compareOnly(bits);
     details.stackBits = Math.max(details.stackBits, bits);
   }
 }

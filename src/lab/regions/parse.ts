@@ -1,4 +1,4 @@
-/** Regions and page sizes as users give them: in flags, in a map of our own, or in a copy of /proc/PID/maps. */
+/** Regions and page sizes as users give them: in flags, in a map of our own, or in a copy of /proc/PID/maps or smaps. */
 import { InputError } from '../../errors.ts';
 import { parseSize } from '../../text/numbers.ts';
 import type { Region, RegionKind } from '../../trace/references.ts';
@@ -19,6 +19,7 @@ const MOST_RANGES = 20_000;
 const RANGE = /(?:0x)?([\da-f]+)\s*-\s*(?:0x)?([\da-f]+)/.source;
 const OWN_LINE = new RegExp(`^([^\\s=]+)(?:\\s*=\\s*|\\s+)${RANGE}$`, 'i');
 const PROC_LINE = new RegExp(`^${RANGE}\\s+([r-][w-][x-])[ps]\\s+\\S+\\s+\\S+\\s+\\d+\\s*(.*)$`, 'i');
+const KERNEL_PAGE_SIZE = /^KernelPageSize:\s*(\d+)\s*kB$/i;
 const SMAPS_DETAIL = /^\w+:\s/;
 
 /** `WHAT=START-END`, where WHAT is a kind of region or a page size, and the hex END is exclusive. */
@@ -71,8 +72,12 @@ export function parseMemoryMap(name: string, text: string): MemoryMap {
   for (const [index, whole] of text.split('\n').entries()) {
     const line = whole.trim();
     const [, start, end, permissions, path] = PROC_LINE.exec(line) ?? [];
+    const [mapping, kilobytes] = [mappings.at(-1), Number(KERNEL_PAGE_SIZE.exec(line)?.[1])];
     if (start) mappings.push({ start: Number.parseInt(start, 16), end: Number.parseInt(end, 16), permissions, path });
-    else if (line !== '' && !line.startsWith('#') && !(mappings.length > 0 && SMAPS_DETAIL.test(line))) {
+    else if (mapping && kilobytes > 4) {
+      const range = `${kilobytes}K=${mapping.start.toString(16)}-${mapping.end.toString(16)}`;
+      parseRange(range, map, (cause) => InputError.at(name, index + 1, cause));
+    } else if (line !== '' && !line.startsWith('#') && !(mappings.length > 0 && SMAPS_DETAIL.test(line))) {
       parseRange(line.replace(/#.*/, ''), map, (cause) => InputError.at(name, index + 1, cause));
     }
     if (mappings.length + map.regions.length + map.pageSizes.length > MOST_RANGES) {

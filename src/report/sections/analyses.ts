@@ -8,7 +8,8 @@ import { bytes, counted } from '../quantities.ts';
 /** What the input itself is like, whatever the design. */
 export function analysisSections(markup: Markup, input: InputSummary): Child[] {
   const { pageBytes, pageMap: map } = input.analyses;
-  const curves = input.analyses.missCurves?.filter(({ lookups }) => lookups > 0) ?? [];
+  const { missCurves: ofSides = [], regionMissCurves: ofRegions = [] } = input.analyses;
+  const curves = [...ofSides, ...ofRegions].filter(({ lookups }) => lookups > 0);
   const origins = describeRegions(input);
   const tables = analysisTables(input.analyses).map(({ title, explanation, table }) =>
     markup.card(title, explanation, [markup.table(table)]),

@@ -2,6 +2,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { arrayCost, DEFAULT_DESIGNS, DESIGNS, openTrace, study } from '../../../src/index.ts';
 import { shapeOfSpec } from '../../../src/lab/energy/spec.ts';
+import { readSystem } from '../../../src/lab/levels/system-file.ts';
 import { parseMemoryMap } from '../../../src/lab/regions/parse.ts';
 import { readPlan } from '../../../src/sweep/plan.ts';
 import { parseGoal } from '../../../src/sweep/search/goal-text.ts';
@@ -41,6 +42,7 @@ const MAP = `stack=7ff00000-80000000
 64K=400000-800000
 00400000-00452000 r-xp 00000000 08:02 173521 /usr/bin/program
 00e03000-00e24000 rw-p 00000000 00:00 0 [heap]
+KernelPageSize: 4 kB
 `;
 
 /** With this, every checksum holds, so that edits reach what lies behind them. */
@@ -110,9 +112,16 @@ export const labParsers: Parsers = {
       ),
     ]),
   design: () => ({
-    samples: [...DEFAULT_DESIGNS, ...designSpecs(), 'tlb:entries=32,ways=4,page=4096,policy=fifo,split=true'],
+    samples: [
+      ...DEFAULT_DESIGNS,
+      ...designSpecs(),
+      'tlb:entries=32,ways=4,page=4096,policy=fifo,split=true',
+      'sam+tlb:entries=8+walker:l2=1+cache:write=through+cache:index=physical+memory',
+      'embedded',
+    ],
     read: async (input) => study([await open(DINERO)], { designs: [textOf(input)] }),
   }),
+  system: () => ({ samples: [example('lab/system.yaml')], read: (input) => readSystem('system', textOf(input)) }),
   array: () => ({
     samples: ['cam:entries=32,tag-bits=20,data-bits=32', 'cache:entries=1024,ways=4,ports=2', 'sram:entries=64'],
     read: (input) => arrayCost(shapeOfSpec(textOf(input)), 45),

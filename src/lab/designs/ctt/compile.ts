@@ -1,5 +1,5 @@
 /** The compiler's part: finds the hot-spots of a profile, partitions their pages and places them in the table. */
-import { hexNumber } from '../../blocks.ts';
+import { bitsFor, hexNumber } from '../../blocks.ts';
 import type { HotSpotTables } from '../../result.ts';
 import { type Partition, partition, tableIndex } from './partition.ts';
 import { OTHER_BLOCKS, type Profile } from './profile.ts';
@@ -11,6 +11,10 @@ export interface Limits {
   partitions: number;
   /** The percentage of references that the hot loads and stores make. */
   coverage: number;
+  /** The most loads and stores of a hot-spot that can be bound; 0 for any number. */
+  sites?: number;
+  /** Entries at the end of the table that are set aside for the heap. */
+  heap?: number;
 }
 
 export interface Segment extends Partition {
@@ -18,6 +22,8 @@ export interface Segment extends Partition {
   /** The sites bound to it, and their references in the profile. */
   sites: number[];
   references: number;
+  /** It has no pages of its own: the operating system fills it. */
+  isHeap?: boolean;
 }
 
 export interface HotSpot {
@@ -117,11 +123,29 @@ function place(segments: Segment[], from: number): number {
   return offset;
 }
 
-export function compile(profile: Profile, sites: readonly Site[], limits: Limits): Plan {
+/** `isHeap` says whether a page of an address space belongs to the heap. */
+export function compile(
+  profile: Profile,
+  sites: readonly Site[],
+  given: Limits,
+  isHeap: (page: number, space: number) => boolean,
+): Plan {
+  const { heap = 0 } = given;
+  const limits = { ...given, entries: given.entries - heap, partitions: given.partitions - Math.sign(heap) };
   const hot = hotSites(profile, limits.coverage);
-  const hotSpots = groupIntoHotSpots(hot, profile, sites)
-    .map((group) => ({ space: sites[group[0]].space, segments: segmentsOf(group, profile, limits) }))
-    .filter(({ segments }) => segments.length > 0);
+  const usesHeap = (site: number) =>
+    heap > 0 &&
+    profile.pages[site] !== undefined &&
+    [...profile.pages[site]].every((page) => isHeap(page, sites[site].space));
+  const hotSpots = groupIntoHotSpots(hot, profile, sites).map((group) => {
+    const bound = group.slice(0, limits.sites || undefined);
+    const others = bound.filter((site) => !usesHeap(site));
+    return {
+      space: sites[group[0]].space,
+      segments: segmentsOf(others, profile, limits),
+      ofHeap: bound.filter(usesHeap),
+    };
+  });
   if (
     place(
       hotSpots.flatMap(({ segments }) => segments),
@@ -135,7 +159,18 @@ export function compile(profile: Profile, sites: readonly Site[], limits: Limits
       if (offset > limits.entries) offset = place(segments, 0);
     }
   }
-  return { hotSpots, hotSites: hot };
+  for (const { segments, ofHeap } of hotSpots.filter(({ ofHeap }) => ofHeap.length > 0)) {
+    const references = referencesOf(ofHeap, profile);
+    segments.push({
+      dimension: bitsFor(heap),
+      offset: limits.entries,
+      pages: [],
+      sites: ofHeap,
+      references,
+      isHeap: true,
+    });
+  }
+  return { hotSpots: hotSpots.filter(({ segments }) => segments.length > 0), hotSites: hot };
 }
 
 export function exportTables({ hotSpots }: Plan, sites: readonly Site[]): HotSpotTables[] {

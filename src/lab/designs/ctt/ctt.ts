@@ -2,7 +2,7 @@ import { InputError } from '../../../errors.ts';
 import { FETCH } from '../../../trace/references.ts';
 import { defineDesign } from '../../design.ts';
 import type { LevelModel } from '../../levels/model.ts';
-import { choice, whole } from '../../spec.ts';
+import { additions, choice, whole } from '../../spec.ts';
 import { cycles, ITLB_SHAPE, itlb, itlbOptions, page, TLB_FEATURES, tlbFeatures } from '../parameters.ts';
 import { Toolchain } from './toolchain.ts';
 
@@ -17,6 +17,16 @@ const PARAMETERS = {
   'tlb-ways': whole(4, 'its entries in a set'),
   itlb,
   page,
+  ...additions({
+    sites: whole(0, 'entries of a table that finds a partition by PC; 0 for bits in the instruction', {
+      min: 0,
+      max: 4096,
+    }),
+    heap: whole(0, 'entries set aside for the heap, which the operating system fills; 0 for none', {
+      min: 0,
+      max: 2048,
+    }),
+  }),
   ...ITLB_SHAPE,
   ...TLB_FEATURES,
 };
@@ -29,11 +39,13 @@ export const ctt = defineDesign({
 
   build(values, hardware): LevelModel {
     if (values.bank > values.entries) throw new InputError('a bank cannot be larger than the table');
+    if ((values.heap & (values.heap - 1)) !== 0 || values.heap >= values.entries)
+      throw new InputError('the heap partition must be a power of two, and smaller than the table');
     hardware.tlbFeatures = tlbFeatures(values);
     const fetches = hardware.tlb(itlbOptions(values));
     const toolchain = hardware.listen(new Toolchain(values, hardware));
     return {
-      stream: { blockBytes: values.page, fold: 'sides' },
+      stream: { blockBytes: values.page, fold: 'sides', regions: values.heap > 0 },
       holds: (rows, row) => rows.kind[row] !== FETCH || fetches.holds(rows, row),
       run(rows) {
         for (let row = 0; row < rows.length; row++) if (rows.kind[row] === FETCH) fetches.translate(rows, row);

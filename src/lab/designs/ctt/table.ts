@@ -22,6 +22,8 @@ export interface TableOptions extends Limits {
 }
 
 const NONE = -1;
+/** The owner of an entry of the heap partition counts down from here, by address space. */
+const FIRST_HEAP = -2;
 /** Of the identifier, of process and hot-spot, in an entry that is loaded on demand. */
 const IDENTIFIER_BITS = 8;
 
@@ -46,7 +48,15 @@ export class TranslationTable {
   private readonly knownHits: KnownHits;
   private readonly loading: Counter;
   private readonly identifiers?: Counter;
-  private readonly counts = { lookups: 0, misses: 0, writes: 0, partitionWrites: 0, entered: 0 };
+  private readonly counts = {
+    lookups: 0,
+    misses: 0,
+    writes: 0,
+    partitionWrites: 0,
+    siteWrites: 0,
+    unbound: 0,
+    entered: 0,
+  };
 
   constructor(
     private readonly options: TableOptions,
@@ -91,6 +101,22 @@ export class TranslationTable {
         };
       },
     });
+    const { sites: siteEntries = 0 } = options;
+    if (siteEntries > 0) {
+      hardware.structure({
+        counts: (addressBits) => {
+          const { lookups, unbound: misses, siteWrites: writes } = counts;
+          const size = {
+            entries: siteEntries,
+            ways: siteEntries,
+            tagBits: addressBits,
+            dataBits: bitsFor(partitions + 1),
+          };
+          const shape = { kind: 'cam', ...size, ports: 1 } as const;
+          return { name: 'site-table', side: 'data', shape, copies: 1, lookups: lookups + misses, misses, writes };
+        },
+      });
+    }
     this.tlb = hardware.unheardTlb({
       name: 'dtlb',
       side: 'data',
@@ -138,7 +164,7 @@ export class TranslationTable {
   }
 
   warmedUp(): void {
-    Object.assign(this.counts, { lookups: 0, misses: 0, entered: 0 });
+    Object.assign(this.counts, { lookups: 0, misses: 0, unbound: 0, entered: 0 });
   }
 
   finish(): void {
@@ -203,12 +229,20 @@ export class TranslationTable {
     rows.frame[0] = frame;
     rows.kind[0] = kind;
     if (hotSpot === NONE) {
+      this.counts.unbound++;
       this.tlb.translate(rows, 0);
       return false;
     }
     if (hotSpot !== this.current) this.enter(hotSpot);
     const entry = tableIndex(bindings[(site << 2) + 1], bindings[(site << 2) + 2], low);
-    const isLoaded = this.owners[entry] === hotSpot;
+    const isOfHeap = entry >= this.options.entries - (this.options.heap ?? 0);
+    const owner = isOfHeap ? FIRST_HEAP - rows.space : hotSpot;
+    // The operating system writes the entry as it allocates the page, which the first use stands for.
+    if (isOfHeap && this.owners[entry] !== owner) {
+      this.hardware.traffic.backgroundWalks++;
+      this.write(entry, owner, frame);
+    }
+    const isLoaded = this.owners[entry] === owner;
     this.counts.lookups++;
     if (isLoaded && this.frames[entry] === frame) return true;
     if (isLoaded && !this.onUnforeseen) this.hardware.violation('wrong-frame', 'table', rows, 0);
@@ -229,8 +263,10 @@ export class TranslationTable {
     this.current = hotSpot;
     counts.entered++;
     counts.partitionWrites += segments.length;
+    const siteWrites = options.sites ? segments.reduce((sum, { sites }) => sum + sites.length, 0) : 0;
+    counts.siteWrites += siteWrites;
     if (options.loading === 'preload' && !resident.has(hotSpot)) this.preload(hotSpot);
-    this.loading.count += (segments.length + counts.writes - writesBefore) * options['load-cycles'];
+    this.loading.count += (segments.length + siteWrites + counts.writes - writesBefore) * options['load-cycles'];
   }
 
   private preload(hotSpot: number): void {

@@ -2,7 +2,7 @@ import { bitsFor } from '../../blocks.ts';
 import type { Hardware, Listener } from '../../hardware.ts';
 import type { Flush } from '../../page-table.ts';
 import type { Previewer } from '../../preview.ts';
-import type { Rows } from '../../streams/rows.ts';
+import { HEAP, type Rows } from '../../streams/rows.ts';
 import { eachSlice } from '../../streams/slice.ts';
 import type { Accesses } from './accesses.ts';
 import { compile, exportTables, type Plan, referencesOf } from './compile.ts';
@@ -136,7 +136,11 @@ export class Toolchain implements Listener {
 
   private compile(): Plan {
     const { profile, table } = this;
-    this.plan = compile(profile, this.sites.all, this.options);
+    const { page: pageBytes } = this.options;
+    const { regions } = this.hardware.environment;
+    const isHeap = (page: number, space: number) =>
+      regions.dataRoute(page * pageBytes, (page + 1) * pageBytes, space) === HEAP;
+    this.plan = compile(profile, this.sites.all, this.options, isHeap);
     profile.grown.clear();
     table.install(this.plan);
     this.hardware.details.compilations++;
@@ -152,7 +156,8 @@ export class Toolchain implements Listener {
     if (referencesOf(hotSites, profile) * 100 < all * (this.options.coverage - 1)) return false;
     return hotSpots
       .flatMap(({ segments }) => segments)
-      .every(({ sites, pages }) => {
+      .every(({ sites, pages, isHeap }) => {
+        if (isHeap) return true;
         const own = new Set(pages);
         const grown = sites.filter((site) => profile.grown.has(site)).map((site) => profile.pages[site]);
         return grown.every((touched) => touched && [...touched].every((page) => own.has(page)));

@@ -3,6 +3,7 @@ import { ABSENT } from '../../arrays/associative.ts';
 import { joinHalves } from '../../blocks.ts';
 import { defineDesign } from '../../design.ts';
 import { choice, whole } from '../../spec.ts';
+import { TLB_FEATURES, tlbFeatures } from '../parameters.ts';
 import { MixedTlb } from './mixed-tlb.ts';
 import { BASE_BYTES, BASE_SHIFT, LARGEST_ORDER, orderOf, PageSizes, PROMOTION, pageSize } from './page-sizes.ts';
 
@@ -15,18 +16,32 @@ export const sizeTag = defineDesign({
     encoding: choice(['tag', 'mask'], "the patent's one bit, or a conventional mask in each entry"),
     current: pageSize(BASE_BYTES * 2 ** LARGEST_ORDER, 'the current page size: a larger entry never hits'),
     ...PROMOTION,
+    decode: choice(
+      ['fill', 'lookup'],
+      "an entry's size decoder switches when it is written, or (as published) at every lookup",
+    ),
+    ...TLB_FEATURES,
   },
 
   build(values, hardware) {
     const sizes = hardware.listen(new PageSizes(values, hardware));
     const sizeBits = (numberBits: number) => (values.encoding === 'tag' ? 1 : Math.min(numberBits, LARGEST_ORDER));
     const tlbs = (['fetch', 'data'] as const).map((side) => {
-      const tlb = new MixedTlb({ name: side === 'fetch' ? 'itlb' : 'dtlb', side, entries: values.entries, sizeBits });
+      const tlb = new MixedTlb({
+        ...tlbFeatures(values),
+        name: side === 'fetch' ? 'itlb' : 'dtlb',
+        side,
+        entries: values.entries,
+        sizeBits,
+      });
       return hardware.listen(hardware.structure(tlb));
     });
     sizes.onPromotion = (page, order) => {
       for (const tlb of tlbs) tlb.shootDown(page, order);
     };
+    const decoders = (values.encoding === 'tag' ? tlbs : []).map(({ options: { name, side } }) =>
+      hardware.logic(`${name} size decoders`, side, 'mask', (bits) => Math.min(bits - BASE_SHIFT, LARGEST_ORDER)),
+    );
     const currentOrder = orderOf(values.current);
     return {
       // A repeat can miss: one side's promotion shoots down the other's entries.
@@ -37,6 +52,8 @@ export const sizeTag = defineDesign({
           const page = joinHalves(rows.low[row], rows.high[row]);
           const order = sizes.order(rows, row);
           const slot = tlb.find(page);
+          const decoder = decoders[rows.kind[row] === FETCH ? 0 : 1];
+          if (decoder) decoder.count += values.decode === 'lookup' ? tlb.largeEntries() : Number(slot === ABSENT);
           tlb.lookups += rows.count[row];
           if (slot === ABSENT || order > currentOrder) {
             tlb.misses++;

@@ -3,7 +3,8 @@ import { bitsFor } from '../../blocks.ts';
 import { defineDesign } from '../../design.ts';
 import { KeyTable, NO_KEY } from '../../key-table.ts';
 import { choice } from '../../spec.ts';
-import { MULTICORE, Multicore } from './multicore.ts';
+import { Multicore } from './multicore.ts';
+import { MULTICORE } from './parameters.ts';
 import { Sharing } from './sharing.ts';
 
 const MOST_INSTRUCTIONS = 1 << 18;

@@ -5,23 +5,10 @@ import { cacheShape } from '../../arrays/cache.ts';
 import type { Model } from '../../design.ts';
 import { checkGeometry, type Hardware } from '../../hardware.ts';
 import type { Counter } from '../../ledger.ts';
-import { type Values, whole } from '../../spec.ts';
+import type { Values } from '../../spec.ts';
 import type { Rows, StreamRequest } from '../../streams/rows.ts';
-import { cycles, line } from '../parameters.ts';
+import type { MULTICORE } from './parameters.ts';
 import { EXCLUSIVE, INVALID, type Line, MODIFIED, PROBED, type Request, SHARED, type SnoopFilter } from './protocol.ts';
-
-export const MULTICORE = {
-  cores: whole(4, 'cores; threads are dealt to them in order of appearance', { max: 64 }),
-  size: whole(32768, "bytes of a core's instruction cache, and of its data cache", { max: 2 ** 20 }),
-  ways: whole(8, 'lines in a set'),
-  line: { ...line(64), max: 4096 },
-  l2: whole(1 << 22, 'bytes of the shared cache, whose evictions cause probes', {
-    min: 65536,
-    max: 2 ** 26,
-    powerOfTwo: true,
-  }),
-  'probe-cycles': cycles(1, 'cycles for which a probe keeps a core from its data cache'),
-};
 
 const STATE = 3;
 /** Beside the state: the filter was not told of this line. */
@@ -42,7 +29,10 @@ export class Multicore implements Model {
   /** The probes caused by evictions from the shared cache, which are among those sent. */
   readonly sentForEvictions = { dcache: 0, buffers: 0 };
   private readonly caches: Record<CacheName, AssociativeArray[]>;
-  private readonly shared: AssociativeArray;
+  /** One for each socket. */
+  private readonly shared: AssociativeArray[];
+  private accesses = 0;
+  private migrations = 0;
   private readonly use = { icache: { reads: 0, stores: 0, misses: 0 }, dcache: { reads: 0, stores: 0, misses: 0 } };
   private readonly cores = new Map<number, number>();
   private thread = -1;
@@ -63,8 +53,13 @@ export class Multicore implements Model {
     checkGeometry({ name: "the cores' data caches", entries: geometry.entries * cores });
     const arrays = () => Array.from({ length: cores }, () => new AssociativeArray(geometry));
     this.caches = { icache: arrays(), dcache: arrays() };
-    this.shared = new AssociativeArray({ entries: Math.min(values.l2 / lineBytes, 2 ** 20), ways: L2_WAYS });
-    this.stream = { blockBytes: lineBytes, fold: 'fetches', regions };
+    if (cores % values.sockets !== 0)
+      throw new InputError(`${cores} cores cannot be divided among ${values.sockets} sockets`);
+    const sharedGeometry = { entries: Math.min(values.l2 / lineBytes, 2 ** 20), ways: L2_WAYS };
+    this.shared = Array.from({ length: values.sockets }, () => new AssociativeArray(sharedGeometry));
+    if (values.sockets > 1) hardware.details.socketProbes = 0;
+    if (values.migrate > 0) Object.assign(hardware.details, { migrations: 0, eagerWriteBacks: 0 });
+    this.stream = { blockBytes: lineBytes, fold: values.migrate > 0 ? 'none' : 'fetches', regions };
     this.waiting = hardware.stall('probes', 'data');
     hardware.listen({
       warmedUp: () => {
@@ -94,6 +89,7 @@ export class Multicore implements Model {
   access(rows: Rows, row: number): void {
     const { line } = this;
     const kind = rows.kind[row];
+    if (kind !== FETCH && this.values.migrate > 0 && this.accesses++ === this.values.migrate) this.migrate();
     if (rows.thread(row) !== this.thread) this.enter(rows.thread(row));
     line.low = rows.low[row];
     line.high = rows.high[row];
@@ -128,8 +124,32 @@ export class Multicore implements Model {
 
   private enter(thread: number): void {
     this.thread = thread;
-    this.core = this.cores.get(thread) ?? this.cores.size % this.values.cores;
-    this.cores.set(thread, this.core);
+    const first = this.cores.get(thread) ?? this.cores.size % this.values.cores;
+    this.cores.set(thread, first);
+    this.core = (first + this.migrations) % this.values.cores;
+  }
+
+  /** Clean lines go too, or a store that sends no probes would leave them stale. */
+  private migrate(): void {
+    const { details, traffic } = this.hardware;
+    const before = traffic.writeBacks;
+    this.accesses = 1;
+    this.thread = -1;
+    this.migrations++;
+    details.migrations++;
+    if (!this.values.eager) return;
+    for (const name of CACHES) {
+      for (const [core, cache] of this.caches[name].entries()) {
+        const slots: number[] = [];
+        cache.eachOldestFirst((slot) => slots.push(slot));
+        for (const slot of slots) this.change(core, name, slot, INVALID);
+      }
+    }
+    details.eagerWriteBacks += traffic.writeBacks - before;
+  }
+
+  private socketOf(core: number): number {
+    return Math.floor((core * this.values.sockets) / this.values.cores);
   }
 
   private miss(name: CacheName, rows: Rows, row: number): void {
@@ -150,8 +170,11 @@ export class Multicore implements Model {
   private broadcast(request: Request, rows: Rows, row: number): boolean {
     const { line } = this;
     const isPrivate = request !== 'evict' && this.filter.isPrivate?.(request, this.core, rows, row);
+    const { sockets } = this.values;
+    if (sockets > 1 && request !== 'evict' && !isPrivate) this.hardware.details.socketProbes += sockets - 1;
     let isShared = false;
     for (let core = 0; core < this.values.cores; core++) {
+      if (request === 'evict' && this.socketOf(core) !== this.socketOf(this.core)) continue;
       const isSelf = core === this.core;
       let isSent = false;
       for (const unit of isSelf ? PROBED[request].self : PROBED[request].others) {
@@ -202,7 +225,8 @@ export class Multicore implements Model {
 
   /** The shared cache is not inclusive, so the probes of its evictions change nothing. */
   private fillShared(rows: Rows, row: number): void {
-    const { shared, line, sent, sentForEvictions } = this;
+    const { line, sent, sentForEvictions } = this;
+    const shared = this.shared[this.socketOf(this.core)];
     const { low, high, space } = line;
     const found = shared.find(low, high, space);
     if (found !== ABSENT) return void shared.touch(found);

@@ -6,7 +6,8 @@ import { bitsFor } from '../../blocks.ts';
 import { defineDesign } from '../../design.ts';
 import { checkGeometry } from '../../hardware.ts';
 import { whole } from '../../spec.ts';
-import { MULTICORE, Multicore } from './multicore.ts';
+import { Multicore } from './multicore.ts';
+import { MULTICORE } from './parameters.ts';
 import { INVALID } from './protocol.ts';
 
 export const regionScout = defineDesign({

@@ -1,5 +1,6 @@
 import { defineDesign } from '../../design.ts';
-import { MULTICORE, Multicore } from './multicore.ts';
+import { Multicore } from './multicore.ts';
+import { MULTICORE } from './parameters.ts';
 
 export const snoop = defineDesign({
   name: 'snoop',

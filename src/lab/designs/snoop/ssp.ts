@@ -7,7 +7,8 @@ import { KeyTable, NO_KEY } from '../../key-table.ts';
 import { type KnownRegion, ROUTED_PAGE_BYTES } from '../../regions/region-map.ts';
 import { choice, flag, whole } from '../../spec.ts';
 import { type Rows, STACK } from '../../streams/rows.ts';
-import { MULTICORE, Multicore } from './multicore.ts';
+import { Multicore } from './multicore.ts';
+import { MULTICORE } from './parameters.ts';
 import { INVALID, type Line, SHARED } from './protocol.ts';
 
 const HASHES = 3;
