@@ -150,6 +150,21 @@ describe('every design', () => {
     return [region('global', 100, 5 * PAGE), region('stack', 0xffff_8000, 0xffff_e000), ...items];
   }
 
+  it.each(range(1, 4))('counts in a large group of TLBs as it does alone, with seed %i', async (seed) => {
+    const items = eventful(seed);
+    const ranges = [{ start: 0, end: 4 * PAGE, pageBytes: 4 * PAGE }];
+    if (seed % 2 === 0) items.splice(3000, 0, { type: 'page-sizes', ranges });
+    const designs = ['entries=2', 'entries=5', 'entries=12,ways=2', 'entries=8,page=16'].flatMap((shape) =>
+      ['lru', 'fifo', 'random'].flatMap((policy) =>
+        ['split=true', 'split=false', 'asid-bits=1', 'split=false,asid-bits=2'].map(
+          (keys) => `tlb:${shape},policy=${policy},${keys}`,
+        ),
+      ),
+    );
+    const together = await countInput(sourceOf(items, 700), { designs });
+    for (const counts of together.designs) expect(counts).toEqual(await inSlices(counts.design, items, 5000));
+  });
+
   it.each(range(1, 3))(
     'is safe under switches and flushes, whatever the batches and its company, with seed %i',
     async (seed) => {

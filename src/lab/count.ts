@@ -20,6 +20,7 @@ import {
   MODEL_VERSION,
   total,
 } from './result.ts';
+import { specName } from './spec.ts';
 import { returnWorkspace, takeWorkspace, type Workspace } from './streams/workspace.ts';
 import { Timeline } from './timeline.ts';
 
@@ -30,6 +31,8 @@ export interface CountOptions {
   ownDesigns?: readonly Design[];
   ownSystems?: readonly NamedSystem[];
   analyses?: readonly AnalysisName[];
+  /** The analyses stop after this many references of those that are measured. */
+  analysedReferences?: number;
   /** How each level's counts are to be broken down, besides by side. */
   by?: readonly Breakdown[];
   /** These replace regions of the same kind from `map` and from the input. */
@@ -54,6 +57,9 @@ export interface CountOptions {
 
 /** In the arrays of all the designs of one pass. They take about 1 GB. */
 export const MOST_ENTRIES_IN_ALL = 2 ** 24;
+
+/** Fewer conventional TLBs are quicker each on its own. */
+const LEAST_GROUP = 4;
 
 const RANGES = {
   skip: [0, 2 ** 50],
@@ -151,9 +157,10 @@ async function playWindow(source: ReferenceSource, stage: Stage, options: CountO
 async function countIn(workspace: Workspace, source: ReferenceSource, options: CountOptions): Promise<InputCounts> {
   const { designs: specs = DEFAULT_DESIGNS, profile, cores = 1 } = options;
   const pass = preparedPass(workspace, options);
-  const systems = specs.map((spec) => new System(spec, pass, options));
+  const groups = specs.filter((spec) => specName(spec) === 'tlb').length >= LEAST_GROUP ? [] : undefined;
+  const systems = specs.map((spec) => new System(spec, pass, { ...options, groups }));
   const models = systems.flatMap((system) => system.models);
-  const analyses = startAnalyses(options.analyses ?? [], pass, (options.warmup ?? 0) > 0);
+  const analyses = startAnalyses(options.analyses ?? [], pass, (options.warmup ?? 0) > 0, options.analysedReferences);
   if (profile) {
     const training = preparedPass(workspace, options);
     training.listeners.push(...models.flatMap((model) => model.profiler?.() ?? []));

@@ -120,6 +120,12 @@ describe('counts', () => {
 });
 
 describe('a study', () => {
+  it('may stop its analyses early, and says so', async () => {
+    const options = { designs: ['tlb'], analyses: ['miss-curve'], warmup: 1, analysedReferences: 6 } as const;
+    const { analyses } = (await countInput(sourceOf(LOOP, 3), options)).summary;
+    expect([analyses.firstReferences, analyses.missCurves?.[1]]).toMatchObject([6, { lookups: 3, misses: [3, 3, 2] }]);
+  });
+
   it('keeps its streams while another runs inside it', async () => {
     let inner: Promise<unknown> | undefined;
     const build = () => ({

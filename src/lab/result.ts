@@ -243,6 +243,8 @@ export interface PageMap {
 /** Only the analyses that were asked for are present. */
 export interface Analyses {
   pageBytes: number;
+  /** Present if they cover only so many references, and not the whole input. */
+  firstReferences?: number;
   regions?: RegionUse[];
   entropy?: RegionEntropy[];
   reuse?: { width: number; regions: RegionReuse[] };

@@ -49,6 +49,9 @@ interface Flags extends SourceFlags {
   tables?: string;
 }
 
+/** The analyses are slow, so those that a report has unasked stop here. */
+const REPORT_REFERENCES = 1 << 22;
+
 const EXAMPLES = `
 Without --design, these are compared: ${DEFAULT_DESIGNS.join(', ')}.
 "coresmith list designs" names every design, with its keys.
@@ -95,7 +98,11 @@ async function designsOf(flags: Flags, ownDesigns: Design[]) {
 }
 
 function warnOfLimits({ inputs }: Study, { measure = 0 }: Flags): void {
-  for (const { input, window, addressBits, neededAddressBits } of inputs) {
+  for (const { input, window, addressBits, neededAddressBits, analyses } of inputs) {
+    if (analyses.firstReferences)
+      printWarning(
+        `the analyses cover the first ${analyses.firstReferences} references of ${input}; --analyses all covers every one`,
+      );
     if (window?.isInterpolated)
       printWarning(
         `${input} counts its instructions only now and then, so the ends of the measured part are estimates`,
@@ -168,6 +175,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     nodeNm: flags.node,
     costs: costOverrides(flags.cost),
     analyses: flags.analyses ?? (flags.report ? ANALYSIS_NAMES : []),
+    analysedReferences: flags.analyses ? undefined : REPORT_REFERENCES,
     ...rangeFlags(flags),
     map: map === undefined ? undefined : parseMemoryMap(displayName(map), decodeText(readInput(map))),
     profile: profile === undefined ? undefined : () => openSource(profile, flags),

@@ -170,6 +170,11 @@ export class AssociativeArray {
     return (set * this.ways + way) * FIELDS;
   }
 
+  /** Counts through the ways of every set. */
+  entryAt(slot: number): number {
+    return (slot / FIELDS) | 0;
+  }
+
   isValid(slot: number): boolean {
     return this.fields[slot + OWNER] !== NOBODY;
   }

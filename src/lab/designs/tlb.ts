@@ -5,6 +5,9 @@ import type { Side } from '../result.ts';
 import { flag, whole } from '../spec.ts';
 import { asidBits, cycles, FETCH_SHAPE, fetchShape, levelKeys, page, policy, ports, seed } from './parameters.ts';
 
+/** In a group, LRU searches a whole set at each miss. */
+const MOST_SEARCHED_WAYS = 256;
+
 export const tlb = defineDesign({
   name: 'tlb',
   title: 'conventional TLB: split or unified, of one or two levels, flushed or tagged with ASIDs',
@@ -50,7 +53,11 @@ export const tlb = defineDesign({
           })
         : undefined;
     const waiting = second && hardware.stall('second level', 'both');
+    const isLru = values.policy === 'lru';
+    const isPlain =
+      !second && values.policy !== 'plru' && !(isLru && Math.max(ways, ofFetches.ways) > MOST_SEARCHED_WAYS);
     return {
+      plain: isPlain ? { fetches, data, isLru } : undefined,
       cycles: values.cycles,
       isShared: values.shared,
       stream: { blockBytes: values.page, fold: !split ? 'all' : second ? 'fetches' : 'sides' },

@@ -1,3 +1,4 @@
+import type { Tlb } from '../arrays/tlb.ts';
 import type { Model } from '../design.ts';
 import type { Previewer } from '../preview.ts';
 import type { Rows } from '../streams/rows.ts';
@@ -13,6 +14,13 @@ export interface Repeats {
   count(fetches: number, reads: number, writes: number): void;
 }
 
+/** The arrays of a design that has nothing else, and in which a hit changes only LRU's order. They may be one. */
+export interface PlainTlbs {
+  fetches: Tlb;
+  data: Tlb;
+  isLru: boolean;
+}
+
 /** What a built-in design may offer beyond a `Model`. Any model can be a level without it. */
 export interface LevelModel extends Model {
   /** The cycles that a lookup adds, where this is not the first level. */
@@ -22,6 +30,7 @@ export interface LevelModel extends Model {
   /** Takes a request that lies within one block, in place of rows. */
   request?: Port['request'];
   repeats?: Repeats;
+  plain?: PlainTlbs;
   /** Takes one row, for a model whose `run` leaves the reads and writes to `data`. */
   lookup?(rows: Rows, row: number): void;
   previewer?(): Previewer | undefined;

@@ -12,10 +12,13 @@ import { Parts } from './parts.ts';
 import type { CacheAction } from './port.ts';
 import { Sieve } from './sieve.ts';
 import { combined, designCounts, type LevelTally, type Tally } from './tally.ts';
+import { TlbGroup } from './tlb-group.ts';
 
 export interface SystemOptions extends Catalogue {
   cores?: number;
   by?: readonly Breakdown[];
+  /** If given, a conventional TLB joins one of these, or adds another. */
+  groups?: TlbGroup[];
 }
 
 /** One level of the chain: a copy for each core, or one for all. */
@@ -160,7 +163,13 @@ export class System implements PassListener {
     const caches = tiers.filter(({ link }) => link.role === 'cache');
     const isOneStream = top.copies.length === 1 && !top.parts && !(tlb && caches.length > 0) && !model.isPhysical;
     streams.needRegions ||= byRegion || this.levels.some(({ needsRegions }) => needsRegions);
-    if (isOneStream && model.repeats) {
+    const { groups } = this.options;
+    if (isOneStream && groups && model.plain && tiers.length === 1 && !environment.pages.isMixed) {
+      const open = groups.find(({ shift, hasRoom }) => shift === first.shift && hasRoom);
+      const group = open ?? new TlbGroup(first.shift, this.pass);
+      if (!open) groups.push(group);
+      group.add(first, model.plain);
+    } else if (isOneStream && model.repeats) {
       this.sieve = new Sieve(first, model.repeats, environment, cause, streams.sliceCounts);
       streams.addTaker(this.sieve);
     } else if (isOneStream && !model.request && tiers.length === 1) {

@@ -25,5 +25,10 @@ export function analysisSections(markup: Markup, input: InputSummary): Child[] {
     sections.push(markup.card('Pages over time', explanation, [pageMap(markup.document, map)]));
   }
   if (tables.length > 0) sections.push(markup.element('div.pair', ...tables));
+  const { firstReferences } = input.analyses;
+  if (firstReferences) {
+    const cut = `What follows covers only the first ${counted(firstReferences, 'reference')}. With --analyses all it covers every one.`;
+    sections.unshift(markup.element('p.note', cut));
+  }
   return sections.length > 0 ? [markup.element('h3.family', 'The references'), ...sections] : [];
 }
