@@ -16,6 +16,8 @@ export class Unit {
   entry?: { value: Expression; line: Line };
   /** Values that were needed before addresses were final. */
   readonly assumptions: { expression: Expression; value: number; line: Line }[] = [];
+  /** The files that a compiler's `.file` directives number. */
+  readonly compiledFiles = new Map<number, string>();
   /** Every line that was read, if a listing is wanted. */
   readonly listed: Line[] = [];
 
@@ -95,7 +97,14 @@ export class InputSection {
   size = 0;
   pieces: Piece[] = [];
   /** Where the code for each line of a compiler's source starts. */
-  readonly compiledLines: { fragment: Fragment; offset: number; file: string; line: number; view: number }[] = [];
+  readonly compiledLines: {
+    fragment: Fragment;
+    offset: number;
+    file: string;
+    line: number;
+    view: number;
+    isStatement?: boolean;
+  }[] = [];
 
   constructor(
     readonly name: string,

@@ -32,11 +32,13 @@ export async function startInMemory(
   options: ProgramOptions,
 ): Promise<{ target: Target; system: MemorySystem; warnings: string[] }> {
   const { name = 'program', cpu, engine, origin, readFile, args, stdin, files } = options;
+  const warnings: string[] = [];
   const isBoardText = typeof options.board === 'string' && options.board.includes(':');
-  const board = isBoardText ? await readBoardFile('board', options.board as string) : options.board;
+  const board = isBoardText
+    ? await readBoardFile('board', options.board as string, { onWarning: (message) => warnings.push(message) })
+    : options.board;
   const system = new MemorySystem({ stdin, files, onOutput() {} });
   const request = { path: name, bytes: bytesOf(content), files: filesInMemory({}, readFile) };
-  const warnings: string[] = [];
   const opened = await openProgram({ ...request, cpu, board, origin, engine, args, system });
   const target = resultOf(opened, ({ text }) => warnings.push(text));
   if (target.board && (stdin !== undefined || files !== undefined))

@@ -58,7 +58,7 @@ export function imageChunks(image: Image, format: OutputFormat, options: WriteOp
 export function withElfNumbers(image: Image, fileName = 'this'): Image {
   if (image.machine?.format === 'coff' && image.sections.some(({ relocations }) => relocations?.length)) {
     throw new InputError(
-      `${fileName} is a COFF object, whose relocations Coresmith cannot apply; give its source instead, or link it with the tools that made it, such as h8300-hms-ld`,
+      `${fileName} is a COFF object, whose relocations cannot be written in another format; link it with "coresmith asm" or h8300-hms-ld`,
     );
   }
   if (image.machine?.format !== 'aout') return image;

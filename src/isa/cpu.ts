@@ -99,6 +99,8 @@ export interface SourceConventions {
   readonly gnu?: GnuConventions;
   /** Data takes the first of its size. */
   readonly relocations?: readonly RelocationType[];
+  /** For each of COFF's types, the one that does the same: `skips` bytes further on, and with `adds` more. */
+  readonly coffRelocations?: Readonly<Record<number, { type: number; skips?: number; adds?: number }>>;
   /** How many addresses a program may fill, if not just those of code. */
   readonly addressCount?: number;
   /** How many its larger relatives have. A program that needs them only gets a warning. */

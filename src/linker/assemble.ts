@@ -9,16 +9,19 @@ import type { Image } from '../image/image.ts';
 import { extent, flatten } from '../image/raw.ts';
 import { storedRuns } from '../image/sections.ts';
 import type { Cpu } from '../isa/cpu.ts';
+import { type AssemblyInput, gatherInputs, type LibraryOptions } from './inputs.ts';
+import { Library, withMembers } from './libraries.ts';
 import { type LinkOptions, link } from './link.ts';
 import { unitOfObject } from './objects.ts';
+import { addLineTable, hasDebugInfo } from './output/line-table.ts';
 import { listing } from './output/listing.ts';
 import { linkMap } from './output/map.ts';
 import { type SourceSymbol, sourceSymbols } from './output/source-symbols.ts';
+import { assignmentsOf } from './script/symbols.ts';
 
-/** A source file, or an object file whose relocations have ELF's numbers. */
-export type AssemblyInput = { name: string; source: Uint8Array | string } | { name: string; object: Image };
+export type { AssemblyInput };
 
-export interface AssembleOptions extends LinkOptions {
+export interface AssembleOptions extends LinkOptions, LibraryOptions {
   /** By default, what each source evidently uses. */
   syntax?: Syntax;
   /** An operand that is defined further on takes its longest form, as with assemblers of two passes. */
@@ -29,6 +32,8 @@ export interface AssembleOptions extends LinkOptions {
   readFile?: ReadFile;
   /** Searched after the folder of the file that includes. */
   includeFolders?: readonly string[];
+  /** An object file gets line information. A program always does. */
+  lineInformation?: boolean;
   /** Also make a listing, or a map. */
   listing?: boolean;
   map?: boolean;
@@ -67,22 +72,35 @@ export function tryAssemble(
   const { defines = {}, longForward = false, listing: keepsLines = false } = options;
   const diagnostics = new Diagnostics(inputs.map(({ name }) => name));
   const files = new Includes(options.readFile, options.includeFolders ?? []);
-  const units: Unit[] = [];
+  let units: Unit[] = [];
   const held = { bytes: 0 };
   let assembly: Assembly | undefined;
   try {
-    for (const input of inputs) {
-      if ('object' in input) {
-        units.push(unitOfObject(cpu, input.name, input.object));
-        continue;
-      }
+    const { script, inputs: all } = gatherInputs(inputs, options, diagnostics);
+    const parts = all.map((input) => {
+      if ('archive' in input) return new Library(input.name, input.archive);
+      if ('object' in input) return unitOfObject(cpu, input.name, input.object);
       const file = sourceFile(input.name, input.source);
       const dialect = chooseDialect(cpu, file.lines, options.syntax);
       const unit = new Unit(file.name, dialect.isVendors);
       units.push(unit);
       readSource(file, unit, { cpu, dialect, files, diagnostics, defines, longForward, keepsLines, held });
-    }
-    const linked = link(cpu, units, options, diagnostics);
+      return unit;
+    });
+    const sources = units;
+    const entry = options.entry ?? script?.entry;
+    const assigned = script ? assignmentsOf(script).flatMap(({ name, isProvided }) => (isProvided ? [] : name)) : [];
+    units = withMembers(
+      cpu,
+      parts,
+      [...(typeof entry === 'string' ? [entry] : []), ...(script?.wanted ?? [])],
+      assigned,
+    );
+    const needsTables = units.some(hasDebugInfo) || (options.relocatable && options.lineInformation);
+    if (needsTables && diagnostics.errorCount === 0)
+      for (const unit of sources)
+        if (!options.relocatable || options.lineInformation || hasDebugInfo(unit)) addLineTable(cpu, unit);
+    const linked = link(cpu, units, options, diagnostics, script);
     assembly = {
       image: linked.image,
       warnings: diagnostics.inSourceOrder(),

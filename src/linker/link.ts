@@ -8,21 +8,18 @@ import { type EmitSetting, emitSection, type PendingRelocation } from '../assemb
 import { type Diagnostics, Fault } from '../assembler/source/diagnostics.ts';
 import { suggestion } from '../assembler/source/nearest.ts';
 import type { Expression } from '../assembler/syntax/expression.ts';
-import { MAX_BYTES, type Name, type Unit } from '../assembler/unit.ts';
+import { type InputSection, MAX_BYTES, type Name, type Unit } from '../assembler/unit.ts';
+import { addLazyLines } from '../image/elf/read.ts';
 import type { Image, ImageSymbol, Section } from '../image/image.ts';
 import type { Cpu } from '../isa/cpu.ts';
 import { hex } from '../text/hex.ts';
+import { arrange, ENTRY_NAMES } from './arrangement.ts';
 import { sourceLines } from './output/lines.ts';
 import { SymbolWriter } from './output/symbol-table.ts';
-import {
-  markReservedRoom,
-  ObjectPlacer,
-  type OutputSection,
-  ProgramPlacer,
-  type SectionPlace,
-  zerosBeforeCode,
-} from './placement.ts';
-import { allocateCommons, provideSymbols, resolveSymbols } from './symbols.ts';
+import { markReservedRoom, ObjectPlacer, type OutputSection, ProgramPlacer, type SectionPlace } from './placement.ts';
+import { type RegionUse, ScriptPlacer } from './script/placer.ts';
+import type { Script } from './script/syntax.ts';
+import { provideSymbols, resolveSymbols } from './symbols.ts';
 
 export interface LinkOptions {
   /** Makes an object file, which leaves addresses to a later link. */
@@ -35,35 +32,48 @@ export interface LinkOptions {
   sections?: Readonly<Record<string, SectionPlace>>;
   /** The symbol or address where the program starts. */
   entry?: string | number;
+  /** Leaves out the sections that nothing leads to from the entry point. */
+  gcSections?: boolean;
 }
 
 export interface Linked {
   image: Image;
   /** One for each of the image's sections. */
   outputs: OutputSection[];
+  /** A script's memory regions. */
+  regions: RegionUse[];
 }
 
 const MAX_SUGGESTIONS = 10;
-const ENTRY_NAMES = ['__start', '_start', 'start', 'START'];
 
-export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, diagnostics: Diagnostics): Linked {
+export function link(
+  cpu: Cpu,
+  files: readonly Unit[],
+  options: LinkOptions,
+  diagnostics: Diagnostics,
+  script?: Script,
+): Linked {
   const isRelocatable = options.relocatable ?? false;
   const shared = resolveSymbols(files, diagnostics);
-  const units = isRelocatable
-    ? files
-    : [...zerosBeforeCode(cpu, files, options.origin), ...files, allocateCommons(shared)];
   provideSymbols(cpu, shared);
   markReservedRoom(files);
-  const sections = units.flatMap((unit) => unit.sections);
   const fitter = new Fitter(cpu, isRelocatable);
   const { evaluator } = fitter;
   const stubs = new Stubs(cpu, evaluator);
   const layout = new Layout(cpu, fitter, stubs, diagnostics);
-  const placer = isRelocatable
-    ? new ObjectPlacer(sections)
-    : new ProgramPlacer(units, evaluator, options.origin, options.sections ?? {}, options.dataOrigin);
-  if (placer instanceof ProgramPlacer) placer.provide(shared);
-  layout.settle(sections, placer);
+  const { units, placer, dropped } = isRelocatable
+    ? {
+        units: files,
+        placer: new ObjectPlacer(files.flatMap((unit) => unit.sections)),
+        dropped: new Set<InputSection>(),
+      }
+    : arrange(cpu, files, shared, script, options, { evaluator, diagnostics });
+  layout.settle(
+    units.flatMap((unit) => unit.sections),
+    placer,
+  );
+  if (placer instanceof ScriptPlacer) placer.check(diagnostics);
+  else if (placer instanceof ProgramPlacer) placer.afterwards?.check(diagnostics);
   const { outputs } = placer;
   checkPlaces(cpu, outputs, options, evaluator, diagnostics);
 
@@ -78,7 +88,7 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
   const kept = emitted.filter(({ section }) => isRelocatable || section.size > 0);
   const keptOutputs = kept.map(({ output }) => output);
   const table = new SymbolWriter(keptOutputs, evaluator, isRelocatable, diagnostics);
-  for (const unit of files) table.addUnit(unit);
+  for (const unit of units) table.addUnit(unit, dropped);
   if (isRelocatable) table.markSections();
   for (const { section, relocations } of isRelocatable ? kept : []) {
     section.relocations = relocations.map(({ offset, type, target, addend }) => ({
@@ -91,11 +101,26 @@ export function link(cpu: Cpu, files: readonly Unit[], options: LinkOptions, dia
   const image: Image = { cpu: cpu.name, sections: kept.map(({ section }) => section), symbols: table.symbols };
   if (isRelocatable) image.relocatable = true;
   else {
-    image.entry = entryOf(cpu, units, image, options.entry, evaluator, diagnostics);
-    image.lines = sourceLines(keptOutputs.flatMap(({ parts }) => parts));
+    image.entry = entryOf(
+      cpu,
+      units,
+      image,
+      options.entry ?? scriptEntry(script, image, diagnostics),
+      evaluator,
+      diagnostics,
+    );
+    if (image.sections.some(({ name }) => name === '.debug_line')) addLazyLines(image, cpu.encoding.bigEndian);
+    else image.lines = sourceLines(keptOutputs.flatMap(({ parts }) => parts));
   }
   diagnostics.failOnErrors();
-  return { image, outputs: keptOutputs };
+  return { image, outputs: keptOutputs, regions: placer instanceof ScriptPlacer ? placer.regionUse : [] };
+}
+
+/** As in GNU ld, one that is missing draws only a warning. */
+function scriptEntry(script: Script | undefined, { symbols }: Image, diagnostics: Diagnostics): string | undefined {
+  if (script?.entry === undefined || symbols.some(({ name }) => name === script.entry)) return script?.entry;
+  diagnostics.warn(`the script's entry point ${script.entry} is not defined`);
+  return undefined;
 }
 
 function emitOutput(
@@ -105,7 +130,9 @@ function emitOutput(
   const { name, address, loadAddress, size, parts } = output;
   const { isBlank, ...traits } = output.traits;
   const bytes = isBlank ? undefined : new Uint8Array(size);
-  const relocations = parts.flatMap((part) => {
+  for (const { offset, size, pattern } of bytes ? (output.gaps ?? []) : [])
+    for (let at = 0; bytes && at < size; at++) bytes[offset + at] = pattern[at % pattern.length];
+  const relocations = (output.isNotLoaded ? [] : parts).flatMap((part) => {
     const place = bytes?.subarray(part.address - address);
     if (!place || !part.isOverlaid || parts.length === 1) return emitSection(setting, part, place);
     // The room that one file only reserves must not wipe out another's data.
@@ -127,8 +154,8 @@ function checkPlaces(
   evaluator: Evaluator,
   diagnostics: Diagnostics,
 ): void {
-  const lineOf = ({ parts }: OutputSection) =>
-    parts[0].origin?.line ?? parts.find((part) => part.pieces[0])?.pieces[0].line;
+  const lineOf = ({ parts, line }: OutputSection) =>
+    line ?? parts[0].origin?.line ?? parts.find((part) => part.pieces[0])?.pieces[0].line;
   const stored = outputs.filter(({ traits, size }) => !traits.isBlank && size > 0);
   if (stored.reduce((sum, { size }) => sum + size, 0) > MAX_BYTES) {
     diagnostics.error(`the program is larger than the limit of ${MAX_BYTES >> 20} MiB`);
@@ -141,10 +168,10 @@ function checkPlaces(
   }
   for (const output of outputs) {
     const { name, address, size, parts, traits } = output;
-    const { origin, bytesPerAddress } = parts[0];
+    const { origin, bytesPerAddress = 1, isUnchecked } = parts.at(0) ?? {};
     if (origin) constantOrReport(origin.value, evaluator, diagnostics, origin.line);
     const shown = (at: number) => hex(Math.floor(at / bytesPerAddress));
-    const end = parts[0].isUnchecked ? 2 ** 32 : (cpu.source.addressCount ?? 2 ** cpu.addressBits) * bytesPerAddress;
+    const end = isUnchecked ? 2 ** 32 : (cpu.source.addressCount ?? 2 ** cpu.addressBits) * bytesPerAddress;
     // Larger members of a family have room for what this one lacks, so source for them still assembles.
     const isForRelative = address >= 0 && address + size <= (cpu.source.familyAddressCount ?? 0);
     if (traits.allocated && size > 0 && (address < 0 || address + size > end)) {

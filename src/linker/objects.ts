@@ -5,12 +5,38 @@ import { relocationsOf } from '../assembler/layout/relocations.ts';
 import { add } from '../assembler/syntax/operators.ts';
 import { InputSection, MAX_BYTES, Name, Unit } from '../assembler/unit.ts';
 import { InputError } from '../errors.ts';
-import type { Image } from '../image/image.ts';
+import type { Image, Section } from '../image/image.ts';
+import { withElfNumbers } from '../image/write.ts';
 import type { Cpu } from '../isa/cpu.ts';
+import { hex } from '../text/hex.ts';
 import { ORIGIN_MARK, OVERLAY_MARK } from './output/symbol-table.ts';
 import { labelAtStartOf } from './symbols.ts';
 
-export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
+/** Of what is not loaded, only DWARF and the compilers' names are carried through. */
+const isLinked = ({ name, allocated }: Pick<Section, 'name' | 'allocated'>) =>
+  allocated || /^\.(debug_|comment$)/.test(name);
+
+/** COFF's relocations, as the ELF ones that do the same. */
+function withElfRelocations(cpu: Cpu, file: string, image: Image): Image {
+  if (image.machine?.format !== 'coff') return withElfNumbers(image, file);
+  const sections = image.sections.map((section) => ({
+    ...section,
+    relocations: section.relocations?.map((relocation) => {
+      const { type, skips = 0, adds = 0 } = cpu.source.coffRelocations?.[relocation.type] ?? {};
+      if (type === undefined && isLinked(section))
+        throw InputError.at(
+          file,
+          `${section.name}+${hex(relocation.offset)}`,
+          `COFF relocations of type ${relocation.type} are not supported`,
+        );
+      return { ...relocation, type: type ?? 0, offset: relocation.offset + skips, addend: relocation.addend + adds };
+    }),
+  }));
+  return { ...image, sections };
+}
+
+export function unitOfObject(cpu: Cpu, file: string, given: Image): Unit {
+  const image = withElfRelocations(cpu, file, given);
   const unit = new Unit(file);
   const sections = image.sections.map(({ name, bytes, size, alignment, allocated, executable, writable, address }) => {
     const section = new InputSection(name, { allocated, executable, writable, isBlank: !bytes });
@@ -19,13 +45,12 @@ export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
     section.defersExpressions = true;
     section.bytesPerAddress = cpu.encoding.bytesPerAddress;
     section.alignment = Math.max(alignment, 1);
-    if (!image.relocatable) section.origin = { value: address / cpu.encoding.bytesPerAddress };
+    if (!image.relocatable && allocated) section.origin = { value: address / cpu.encoding.bytesPerAddress };
     if (bytes) {
       section.grow(size);
       section.bytes.set(bytes);
     } else section.endFragment({ kind: 'space', fragment, offset: 0, size, at: 0, amount: size, limit: MAX_BYTES });
-    // Debugging information would be wrong without the relocations that only its own tools know.
-    if (allocated) unit.sections.push(section);
+    if (isLinked({ name, allocated })) unit.sections.push(section);
     return section;
   });
 
@@ -66,7 +91,9 @@ export function unitOfObject(cpu: Cpu, file: string, image: Image): Unit {
 
   image.sections.forEach(({ name, relocations = [], allocated, bytes }, index) => {
     const { pieces, fragments } = sections[index];
-    for (const { offset, type, symbol, addend } of allocated && image.relocatable ? relocations : []) {
+    for (const { offset, type, symbol, addend } of isLinked({ name, allocated }) && image.relocatable
+      ? relocations
+      : []) {
       if (type === 0) continue;
       const relocation = relocationsOf(cpu).find((known) => known.type === type);
       const refuse = (cause: string) => InputError.at(file, `${name}+0x${offset.toString(16)}`, cause);

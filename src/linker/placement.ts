@@ -3,10 +3,11 @@
 import { BLANK, CONSTANTS } from '../assembler/builder.ts';
 import type { Evaluator } from '../assembler/layout/evaluate.ts';
 import type { Placer } from '../assembler/layout/relax.ts';
-import { Fault } from '../assembler/source/diagnostics.ts';
-import { InputSection, type Name, type SectionTraits, Unit } from '../assembler/unit.ts';
+import { type Diagnostics, Fault } from '../assembler/source/diagnostics.ts';
+import type { Line } from '../assembler/source/text.ts';
+import { InputSection, type SectionTraits, Unit } from '../assembler/unit.ts';
 import type { Cpu } from '../isa/cpu.ts';
-import { labelAtStartOf } from './symbols.ts';
+import { COMMON } from './symbols.ts';
 
 /** Where a section runs, and where it is stored if start-up code copies it from there. */
 export interface SectionPlace {
@@ -22,6 +23,11 @@ export interface OutputSection {
   address: number;
   loadAddress: number;
   size: number;
+  /** The rest come from a script: its statement, its symbols, and the room that it fills between parts. */
+  line?: Line;
+  isNotLoaded?: boolean;
+  labels?: InputSection[];
+  gaps?: { offset: number; size: number; pattern: Uint8Array }[];
 }
 
 const FAMILY = /^\.(text|rodata|data|bss|ctors|dtors|init_array|fini_array|gcc_except_table)(?=\.)/;
@@ -80,7 +86,7 @@ export class ObjectPlacer implements Placer {
   }
 }
 
-function outputOf(name: string, section: InputSection): OutputSection {
+export function outputOf(name: string, section: InputSection): OutputSection {
   return { name, parts: [section], traits: { ...section.traits }, address: 0, loadAddress: 0, size: 0 };
 }
 
@@ -88,7 +94,10 @@ export class ProgramPlacer implements Placer {
   readonly outputs: OutputSection[];
   private readonly fixed: OutputSection[] = [];
   private readonly floating: OutputSection[];
-  private readonly markers: { section: InputSection; address(): number }[] = [];
+  /** Moves the symbols for the ends of sections. */
+  bounds = () => {};
+  /** Sets further symbols, once the sections are placed. */
+  afterwards?: Placer & { check(diagnostics: Diagnostics): void };
 
   constructor(
     units: readonly Unit[],
@@ -104,7 +113,11 @@ export class ProgramPlacer implements Placer {
         const isPlaced = Object.hasOwn(places, section.name);
         if (leadingOrigin !== undefined && !isPlaced && leadingOrigin >= (origin ?? 0))
           section.origin = { value: leadingOrigin };
-        const name = isPlaced ? section.name : (FAMILY.exec(section.name)?.[0] ?? section.name);
+        const name = isPlaced
+          ? section.name
+          : section.name === COMMON
+            ? '.bss'
+            : (FAMILY.exec(section.name)?.[0] ?? section.name);
         const output = byName.get(name);
         if (section.origin) this.fixed.push(outputOf(section.name, section));
         else if (!output) byName.set(name, outputOf(name, section));
@@ -120,33 +133,6 @@ export class ProgramPlacer implements Placer {
     this.outputs = [...this.fixed, ...this.floating].filter(({ parts }) => !parts[0].isDummy);
   }
 
-  /** Defines the symbols that start-up code expects of a linker, where no file does. */
-  provide(shared: ReadonlyMap<string, Name>): void {
-    for (const name of shared.values()) {
-      const address = name.isDefined ? undefined : this.provided(name.text);
-      if (!address) continue;
-      const section = new InputSection(name.text, BLANK);
-      this.markers.push({ section, address });
-      labelAtStartOf(section, name);
-    }
-  }
-
-  private provided(text: string): (() => number) | undefined {
-    const loaded = this.outputs.filter(({ traits }) => traits.allocated);
-    const endOf = (outputs: OutputSection[]) => () =>
-      outputs.reduce((end, { address, size }) => Math.max(end, address + size), 0);
-    const [, edge, name] = /^_{2,3}(start|stop|load)_(.+)$/.exec(text) ?? [];
-    const outputs = loaded.filter((output) => output.name === name || output.name === `.${name}`);
-    if (outputs.length > 0)
-      return edge === 'stop' ? endOf(outputs) : () => outputs[0][edge === 'load' ? 'loadAddress' : 'address'];
-    if (/^_{1,2}etext$/.test(text)) return endOf(loaded.filter(({ traits }) => traits.executable));
-    if (/^_{1,2}edata$/.test(text)) return endOf(loaded.filter(({ traits }) => !traits.isBlank));
-    if (/^_{1,2}end$/.test(text)) return endOf(loaded);
-    if (/^_{2,3}bss_start$/.test(text))
-      return () => loaded.find((output) => output.name === '.bss')?.address ?? endOf(loaded)();
-    return undefined;
-  }
-
   place(measure: (section: InputSection) => void): void {
     const layOut = (output: OutputSection, start: number) => {
       let end = start;
@@ -159,7 +145,7 @@ export class ProgramPlacer implements Placer {
       Object.assign(output, { address: start, loadAddress: start, size: end - start });
       return end;
     };
-    for (const output of this.fixed) layOut(output, this.originOf(output.parts[0]));
+    for (const output of this.fixed) layOut(output, originOf(output.parts[0], this.evaluator));
     const taken = this.fixed
       .filter(({ size, parts }) => size > 0 && !parts[0].isDummy)
       .sort((a, b) => a.address - b.address);
@@ -192,18 +178,16 @@ export class ProgramPlacer implements Placer {
         output.loadAddress = place.loadAddress === 'after' ? alignUp(storedEnd, alignment) : place.loadAddress;
       if (!output.traits.isBlank) storedEnd = output.loadAddress + output.size;
     }
-    for (const { section, address } of this.markers) {
-      section.address = address();
-      measure(section);
-    }
+    this.bounds();
+    this.afterwards?.place(measure);
   }
+}
 
-  private originOf({ origin, bytesPerAddress }: InputSection): number {
-    try {
-      return this.evaluator.evaluate(origin?.value ?? 0) * bytesPerAddress;
-    } catch (thrown) {
-      if (thrown instanceof Fault) return 0;
-      throw thrown;
-    }
+export function originOf({ origin, bytesPerAddress }: InputSection, evaluator: Evaluator): number {
+  try {
+    return evaluator.evaluate(origin?.value ?? 0) * bytesPerAddress;
+  } catch (thrown) {
+    if (thrown instanceof Fault) return 0;
+    throw thrown;
   }
 }

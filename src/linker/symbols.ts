@@ -5,6 +5,9 @@ import { type Diagnostics, placeOfLine } from '../assembler/source/diagnostics.t
 import { InputSection, MAX_BYTES, Name, Unit } from '../assembler/unit.ts';
 import type { Cpu } from '../isa/cpu.ts';
 
+/** What a script calls the room of common symbols. */
+export const COMMON = 'COMMON';
+
 /** Of sections in the same group, only the first is kept. The symbols of the others then mean its symbols. */
 function dropDuplicateGroups(units: readonly Unit[]): void {
   const owners = new Map<string, Unit>();
@@ -75,13 +78,14 @@ export function provideSymbols({ source: { symbols = {} } }: Cpu, shared: Readon
 }
 
 /** A unit that holds the common symbols. */
-export function allocateCommons(shared: ReadonlyMap<string, Name>): Unit {
+export function allocateCommons(shared: ReadonlyMap<string, Name>, files: readonly Unit[]): Unit {
+  const homeOf = (name: Name) => files.find(({ symbols }) => symbols.get(name.text) === name)?.name ?? '';
   const unit = new Unit('common symbols');
   for (const name of shared.values()) {
     if (!name.common || name.isDefined) continue;
-    const section = new InputSection('.bss', BLANK);
+    const section = new InputSection(COMMON, BLANK);
     const fragment = section.last;
-    section.from = `common symbol ${name.text}`;
+    section.from = homeOf(name);
     section.alignment = name.common.alignment;
     section.endFragment({
       kind: 'space',

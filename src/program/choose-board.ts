@@ -9,10 +9,14 @@ export function isBuiltInBoard(name: string): boolean {
 }
 
 /** A built-in board, or else a board file. A bare word that is neither gets the list of built-in boards. */
-export async function namedBoard(name: string, files: ProgramFiles): Promise<BoardSpec> {
+export async function namedBoard(
+  name: string,
+  files: ProgramFiles,
+  onWarning?: (message: string) => void,
+): Promise<BoardSpec> {
   if (isBuiltInBoard(name) || !(/[./\\]/.test(name) || files.find(name))) return builtInBoard(name);
   const file = readNamed(files, name);
-  return readBoardFile(file.name, file.bytes);
+  return readBoardFile(file.name, file.bytes, { onWarning });
 }
 
 /** The board that a processor needs because its programs cannot be hosted. */

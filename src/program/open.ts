@@ -82,7 +82,10 @@ export function refuseWithoutBoard(options: Record<string, unknown>): void {
 async function load(request: ReadRequest, options: Pick<LoadOptions, 'onWarning' | 'isForReading'>): Promise<Program> {
   const { path, files, origin, format, bytes = files.read(path) } = request;
   const cpu = request.cpu === undefined ? undefined : cpuEntry(request.cpu).name;
-  const board = typeof request.board === 'string' ? await namedBoard(request.board, files) : request.board;
+  const board =
+    typeof request.board === 'string'
+      ? await namedBoard(request.board, files, (message) => options.onWarning?.(plainDiagnostic('warning', message)))
+      : request.board;
   if (board && cpu !== undefined && !options.isForReading && ![board.cpu, ...(board.otherCpus ?? [])].includes(cpu))
     throw new InputError(`the board ${board.name} has the ${board.cpu}, not the ${cpu}`);
   const readFile = (included: string) => files.find(included);

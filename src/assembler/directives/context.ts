@@ -116,7 +116,8 @@ export class Context {
   readonly sectionStack: [current: InputSection, previous: InputSection][] = [];
   /** Entries of a jump table that have no room for stubs yet. */
   farWords: StubsPiece['entries'][number][] = [];
-  readonly compiledFiles = new Map<number, string>();
+  /** The last row of a compiler's line table starts a statement. */
+  isStatement = true;
   /** COFF's debugging information: the source's name, the open `.def`, and the first line of the current function. */
   readonly coff: { file?: string; definition?: string; firstLine?: number } = {};
   needsRegisterPrefix = false;

@@ -7,7 +7,7 @@ export const sourceName: Directive = (context) => {
   const number = cursor.take(/\d+/y);
   let name = '';
   while (context.isAtString) name = context.text();
-  if (number) context.compiledFiles.set(Number(number), name);
+  if (number) context.builder.unit.compiledFiles.set(Number(number), name);
   else context.coff.file = name;
   cursor.rest();
 };
@@ -16,18 +16,22 @@ export const sourceName: Directive = (context) => {
 export const sourceLine: Directive = (context) => {
   const { builder, cursor } = context;
   const [file, line] = [cursor.take(/\d+/y), cursor.take(/\d+/y)];
-  const name = context.compiledFiles.get(Number(file));
+  const name = context.builder.unit.compiledFiles.get(Number(file));
   if (name === undefined || line === undefined) throw cursor.fault('expected the number of a .file, and a line');
   const { section } = builder;
   const last = section.compiledLines.at(-1);
   const fragment = section.last;
-  const view = /\bview\s+(\S+)/.exec(cursor.rest())?.[1];
+  const options = cursor.rest();
+  const view = /\bview\s+(\S+)/.exec(options)?.[1];
+  // It holds for the rows that follow too, in any section.
+  context.isStatement = Boolean(Number(/\bis_stmt\s+(\d)/.exec(options)?.[1] ?? context.isStatement));
   const isSameAddress = last?.fragment === fragment && last.offset === fragment.length && view !== '-0';
   const row = {
     fragment,
     offset: fragment.length,
     file: name,
     line: Number(line),
+    isStatement: context.isStatement,
     view: isSameAddress ? last.view + 1 : 0,
   };
   section.compiledLines.push(row);

@@ -2,15 +2,13 @@ import { basename, resolve } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { SYNTAXES, type Syntax } from '../../assembler/dialects/choose.ts';
 import { InputError } from '../../errors.ts';
-import { detectImageFormat, readImage } from '../../image/read.ts';
 import { storedRuns } from '../../image/sections.ts';
-import { formatOfFileName, imageChunks, OUTPUT_FORMATS, type OutputFormat, withElfNumbers } from '../../image/write.ts';
-import type { AssemblyInput } from '../../linker/assemble.ts';
+import { formatOfFileName, imageChunks, OUTPUT_FORMATS, type OutputFormat } from '../../image/write.ts';
+import { type AssemblyInput, fileFinder, inputOf } from '../../linker/inputs.ts';
 import type { SectionPlace } from '../../linker/placement.ts';
 import { cpuOfImage } from '../../program/load.ts';
 import { unknownCpu } from '../../program/recognise.ts';
 import { assembleFor, declaredCpu } from '../../program/source.ts';
-import { looksLikeText } from '../../text/decode.ts';
 import { parseInteger } from '../../text/numbers.ts';
 import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
 import { preferQuickCompilation } from '../host/tuning.ts';
@@ -32,6 +30,11 @@ interface Flags {
   list?: string;
   map?: string;
   include?: string[];
+  script?: string[];
+  libraryPath?: string[];
+  library?: string[];
+  gcSections?: boolean;
+  debug?: boolean;
   define?: Record<string, number>;
 }
 
@@ -40,11 +43,12 @@ Examples:
   coresmith asm examples/cris/sort.s --cpu cris -o sort.elf --list sort.lst
   coresmith asm monitor.src --cpu h8-300h -o monitor.mot          the name picks the format
   coresmith asm start.s main.o --section .data=0xfb80@after -o rom.bin --map rom.map
+  coresmith asm crt0.o main.o -T board.ld -L lib -lc -lgcc --gc-sections -o firmware.elf
   coresmith asm -c driver.s --cpu cris                            driver.o, for this linker or GNU ld`;
 
 export function define(command: Command): void {
   command
-    .argument('<file...>', 'sources and object files; - is standard input')
+    .argument('<file...>', 'sources, object files and libraries; - is standard input')
     .option('--cpu <cpu>', 'the processor, where no file says (see "coresmith list cpus")')
     .option('-o, --output <file>', "where to write; - is standard output (default: the first file's name)")
     .option('-c, --compile', 'write an object file, to be linked later')
@@ -57,6 +61,11 @@ export function define(command: Command): void {
       'place a section; it may be stored at another address, or "after" the code',
       place,
     )
+    .option('-T, --script <file>', "place sections as this script says, in GNU ld's language", repeated)
+    .option('-L, --library-path <folder>', 'look here for libraries and scripts', repeated)
+    .option('-l, --library <name>', 'take what is needed from libNAME.a', repeated)
+    .option('--gc-sections', 'leave out the sections that nothing leads to')
+    .option('-g, --debug', 'put line information in an object file; a program always has it')
     .option('--entry <symbol>', 'where the program starts: a symbol or an address')
     .option('--fill <byte>', 'the byte between sections in a bin file (default: 0)', wholeNumber(0, 255))
     .addOption(
@@ -93,22 +102,22 @@ function definition(text: string, earlier: Flags['define']): Flags['define'] {
 }
 
 function readAssemblyInput(path: string): AssemblyInput {
-  const [name, bytes] = [displayName(path), readInput(path)];
-  if (detectImageFormat(bytes)) {
-    const object = withElfNumbers(readImage(bytes, name), name);
-    for (const warning of object.warnings ?? []) printWarning(warning);
-    return { name, object };
-  }
-  if (bytes.length === 0 || looksLikeText(bytes)) return { name, source: bytes };
-  readImage(bytes, name);
-  throw new InputError(`${name} is neither source nor an object file; source can bring in raw bytes with .incbin`);
+  const input = inputOf(displayName(path), readInput(path));
+  if ('object' in input) for (const warning of input.object.warnings ?? []) printWarning(warning);
+  return input;
+}
+
+function readScript(path: string, folders: readonly string[] = []): AssemblyInput {
+  const { name = displayName(path), bytes = readInput(path) } = fileFinder(readIncluded)(path, '', folders) ?? {};
+  return { name, script: bytes };
 }
 
 async function chooseCpu(inputs: readonly AssemblyInput[], wanted: string | undefined): Promise<string> {
   let cpu = wanted;
   for (const input of inputs) {
     if ('source' in input) cpu ??= declaredCpu(input.source as Uint8Array);
-    else if (input.object.machine) cpu = (await cpuOfImage(input.name, input.object, { cpu })).name;
+    else if ('object' in input && input.object.machine)
+      cpu = (await cpuOfImage(input.name, input.object, { cpu })).name;
   }
   const [first] = inputs;
   if (!cpu) throw unknownCpu(first.name, 'source' in first ? (first.source as Uint8Array) : undefined);
@@ -132,8 +141,11 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
   );
   if (new Set(outputs).size < outputs.length)
     throw new InputError('the output, the listing and the map need different names');
-  const inputs = paths.map(readAssemblyInput);
-  const read = [...paths];
+  const inputs = [
+    ...paths.map(readAssemblyInput),
+    ...(flags.script ?? []).map((path) => readScript(path, flags.libraryPath)),
+  ];
+  const read = [...paths, ...inputs.map(({ name }) => name)];
   const cpu = await chooseCpu(inputs, flags.cpu);
   preferQuickCompilation();
   const assembly = await assembleFor(cpu, inputs, {
@@ -145,6 +157,10 @@ async function asm(paths: string[], flags: Flags): Promise<void> {
     defines: flags.define,
     longForward: flags.longForward,
     includeFolders: flags.include,
+    libraries: flags.library,
+    libraryFolders: flags.libraryPath,
+    gcSections: flags.gcSections,
+    lineInformation: flags.debug,
     listing: flags.list !== undefined,
     map: flags.map !== undefined,
     readFile(path) {

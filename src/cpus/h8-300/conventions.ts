@@ -11,6 +11,20 @@ const H8_300H_MNEMONICS = [
     .flatMap((name) => [`${name}.w`, `${name}.l`]),
 ];
 
+/** Some types only mark what a linker could shorten. */
+const COFF_RELOCATIONS: SourceConventions['coffRelocations'] = {
+  15: { type: RELOCATION.dir8 },
+  16: { type: RELOCATION.dir16 },
+  17: { type: RELOCATION.dir32 },
+  18: { type: RELOCATION.pcrel8, adds: 1 },
+  19: { type: RELOCATION.pcrel16, adds: 1 },
+  65: { type: RELOCATION.dir16 },
+  67: { type: RELOCATION.dir16 },
+  70: { type: RELOCATION.dir24r8, skips: 1 },
+  72: { type: RELOCATION.dir32 },
+  76: { type: RELOCATION.dir32 },
+};
+
 export function conventions({ addressBits }: Model): SourceConventions {
   const isShort = (value: number, first: number) =>
     (value < 0x10000 && value >= 0x10000 - first) || (value & (2 ** addressBits - 1)) >= 2 ** addressBits - first;
@@ -25,6 +39,7 @@ export function conventions({ addressBits }: Model): SourceConventions {
       padsToAlignment: true,
       declarations: ['.h8300h', '.h8300hn'],
     },
+    coffRelocations: COFF_RELOCATIONS,
     relocations: [
       { type: RELOCATION.dir8, bytes: 1, accepts: (value) => (value >= -128 && value < 256) || isShort(value, 256) },
       {

@@ -79,7 +79,8 @@ export function lineTableProblem(table: FileView): string | undefined {
 }
 
 /** GNU ld leaves the rows of functions that it discarded at address 0, on top of each other and of real code. */
-function withoutDiscarded(sequences: Sequence[], { symbols }: Program): Sequence[] {
+function withoutDiscarded(sequences: Sequence[], { sections, symbols }: Program): Sequence[] {
+  const isCodeAtZero = sections.some(({ address, executable }) => address === 0 && executable);
   const elsewhere = sequences.filter(({ rows: [first] }) => first.address !== 0 && first.address < TOMBSTONE);
   const lowest = elsewhere.reduce((least, { rows }) => Math.min(least, rows[0].address), Number.POSITIVE_INFINITY);
   const sized = symbols.filter(
@@ -88,7 +89,7 @@ function withoutDiscarded(sequences: Sequence[], { symbols }: Program): Sequence
   const ends = new Set(sized.some(({ value }) => value === 0) ? sized.map(({ value, size }) => value + size) : []);
   const atZero = sequences.filter(({ rows, isCompiled }) => {
     const last = rows[rows.length - 1];
-    if (rows[0].address !== 0 || last.address >= lowest) return false;
+    if (!isCodeAtZero || rows[0].address !== 0 || last.address >= lowest) return false;
     // A compiler gives its functions sizes, so real code starts and ends with one of them.
     return !isCompiled || sized.length === 0 || ends.has(last.address + last.size);
   });

@@ -3,25 +3,40 @@ import { FileBuilder } from '../file-builder.ts';
 import type { Section, SourceLine } from '../image.ts';
 import { ATTRIBUTE, EXTENDED_OP, FORM, LANGUAGE_ASSEMBLY, LINE_OP } from './format.ts';
 
-const VERSION = 2;
+export const VERSION = 2;
 const TAG_COMPILE_UNIT = 0x11;
 const OPERAND_COUNTS = [0, 1, 1, 1, 1, 0, 0, 0, 1];
 const FIRST_SPECIAL = OPERAND_COUNTS.length + 1;
 const LINE_BASE = -2;
 const LINE_RANGE = 12;
 
-/** The debugging sections for `lines`, which must not be empty. */
-export function lineSections(lines: readonly SourceLine[], bigEndian: boolean): Section[] {
-  const abbreviations = new FileBuilder(bigEndian)
+/** For a unit that has a line table, a first and a last address, a name and a language. */
+export function assemblyAbbreviations(): Uint8Array {
+  return new FileBuilder(true)
     .u8(1, TAG_COMPILE_UNIT, 0)
     .u8(ATTRIBUTE.lineTable, FORM.data4, ATTRIBUTE.lowPc, FORM.addr, ATTRIBUTE.highPc, FORM.addr)
-    .u8(ATTRIBUTE.name, FORM.string, ATTRIBUTE.language, FORM.data2, 0, 0, 0);
+    .u8(ATTRIBUTE.name, FORM.string, ATTRIBUTE.language, FORM.data2, 0, 0, 0)
+    .finish();
+}
+
+/** What a line table has between its length and its rows. Files count from 1. */
+export function lineHeader(files: Iterable<string>, bigEndian: boolean): Uint8Array {
+  const header = new FileBuilder(bigEndian).u8(1, 1, LINE_BASE, LINE_RANGE, FIRST_SPECIAL, ...OPERAND_COUNTS, 0);
+  for (const file of files) header.text(file || '?').u8(0, 0, 0);
+  return new FileBuilder(bigEndian)
+    .u16(VERSION)
+    .bytes(withLength(header.u8(0)))
+    .finish();
+}
+
+/** The debugging sections for `lines`, which must not be empty. */
+export function lineSections(lines: readonly SourceLine[], bigEndian: boolean): Section[] {
   const last = lines[lines.length - 1];
   const unit = new FileBuilder(bigEndian).u16(VERSION).u32(0).u8(4);
   unit.u8(1).u32(0, lines[0].address, Math.min(last.address + last.size, 0xffffffff));
   unit.text(lines[0].file).u16(LANGUAGE_ASSEMBLY);
   return [
-    debugSection('.debug_abbrev', abbreviations.finish()),
+    debugSection('.debug_abbrev', assemblyAbbreviations()),
     debugSection('.debug_info', withLength(unit)),
     debugSection('.debug_line', withLength(lineTable(lines, bigEndian))),
   ];
@@ -38,9 +53,7 @@ function withLength(body: FileBuilder): Uint8Array {
 
 function lineTable(lines: readonly SourceLine[], bigEndian: boolean): FileBuilder {
   const fileNumbers = new Map([...new Set(lines.map(({ file }) => file))].map((file, index) => [file, index + 1]));
-  const header = new FileBuilder(bigEndian).u8(1, 1, LINE_BASE, LINE_RANGE, FIRST_SPECIAL, ...OPERAND_COUNTS, 0);
-  for (const file of fileNumbers.keys()) header.text(file || '?').u8(0, 0, 0);
-  const table = new FileBuilder(bigEndian).u16(VERSION).bytes(withLength(header.u8(0)));
+  const table = new FileBuilder(bigEndian).bytes(lineHeader(fileNumbers.keys(), bigEndian));
 
   let state: { address: number; file?: number; line: number } | undefined;
   lines.forEach(({ address, size, file: name, line }, index) => {
@@ -66,7 +79,7 @@ function advance(bytes: number, lines: number): number[] {
 }
 
 /** The signed form, which for a positive number also reads correctly as unsigned. */
-function leb128(value: number): number[] {
+export function leb128(value: number): number[] {
   const low = value & 0x7f;
   const rest = Math.floor(value / 128);
   return rest === (low & 0x40 ? -1 : 0) ? [low] : [low | 0x80, ...leb128(rest)];

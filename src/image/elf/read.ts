@@ -308,7 +308,7 @@ function readRelocations(file: FileView, headers: SectionHeader[], indexes: Map<
 }
 
 /** Most runs never look at line information, which can be far larger than the program. */
-function addLazyLines(image: Image, bigEndian: boolean): void {
+export function addLazyLines(image: Image, bigEndian: boolean): void {
   const { sections, symbols } = image;
   let lines: SourceLine[] | undefined;
   Object.defineProperty(image, 'lines', {

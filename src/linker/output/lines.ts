@@ -5,7 +5,7 @@ import { byteAddressOf, type InputSection } from '../../assembler/unit.ts';
 import type { SourceLine } from '../../image/image.ts';
 
 /** The code of a macro counts for the line that uses it. */
-function writtenLine(line: Line): Line {
+export function writtenLine(line: Line): Line {
   let written = line;
   for (let { trail } = line; trail && trail.kind !== 'include'; trail = trail.from.trail) {
     if (trail.kind === 'macro') written = trail.from;

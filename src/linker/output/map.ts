@@ -3,12 +3,15 @@ import { hexDigits } from '../../text/hex.ts';
 import type { Linked } from '../link.ts';
 
 /** Where each section, each file's share of it, and each symbol went. */
-export function linkMap(cpu: Cpu, { image, outputs }: Linked): string {
+export function linkMap(cpu: Cpu, { image, outputs, regions }: Linked): string {
   const digits = Math.max(Math.ceil(cpu.addressBits / 4), 4);
   const column = (text: string) => text.padEnd(Math.max(digits, 7));
   const address = (bytes: number) => column(hexDigits(bytes / cpu.encoding.bytesPerAddress, digits));
   const rows = [`Map for the ${cpu.name}. Addresses are in hex; sizes are in bytes.`];
   if (image.entry !== undefined) rows.push(`The entry point is ${address(image.entry).trimEnd()}.`);
+  if (regions.length > 0) rows.push('', `${column('origin')}     size     used  region`);
+  for (const { name, origin, length, end } of regions)
+    rows.push(`${address(origin)} ${`${length}`.padStart(8)} ${`${end - origin}`.padStart(8)}  ${name}`);
   rows.push('', `${column('address')}     size  section`);
   for (const { name, parts, traits, ...place } of outputs.toSorted((a, b) => a.address - b.address)) {
     if (!traits.allocated) continue;

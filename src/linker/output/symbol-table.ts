@@ -19,14 +19,14 @@ export class SymbolWriter {
     private readonly isRelocatable: boolean,
     private readonly diagnostics: Diagnostics,
   ) {
-    outputs.forEach(({ parts }, index) => {
-      for (const part of parts) this.sections.set(part, index);
+    outputs.forEach(({ parts, labels = [] }, index) => {
+      for (const part of [...parts, ...labels]) this.sections.set(part, index);
     });
   }
 
-  addUnit(unit: Unit): void {
+  addUnit(unit: Unit, dropped: ReadonlySet<InputSection>): void {
     for (const name of unit.symbols.values()) {
-      if (name.isTemporary || name.linked) continue;
+      if (name.isTemporary || name.linked || (name.fragment && dropped.has(name.fragment.section))) continue;
       if (name.isDefined || (this.isRelocatable && name.binding !== 'local')) this.indexOf(name);
     }
   }

@@ -3,6 +3,7 @@ import { boardParsers } from './boards.ts';
 import { debuggerParsers } from './debugger.ts';
 import { imageParsers } from './images.ts';
 import { labParsers } from './lab.ts';
+import { linkerParsers } from './linker.ts';
 import { sourceParsers } from './sources.ts';
 
 export const PARSERS: Parsers = {
@@ -11,4 +12,5 @@ export const PARSERS: Parsers = {
   ...boardParsers,
   ...labParsers,
   ...debuggerParsers,
+  ...linkerParsers,
 };
