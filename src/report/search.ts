@@ -50,6 +50,7 @@ function conclusion(result: SearchResult): string[] {
   return [
     `${describeGoal(goal)}: ${winner ? printable(winner.design) : 'no design that was tried meets this goal'}`,
     `Tried ${count(tried)} of ${count(combinations)} combinations, priced as ${technology} at ${nodeNm} nm.`,
+    ...(result.wasCutShort ? ['The budget ran out first; a larger --budget may find a better design.'] : []),
     ...(inputs.length > 1 ? [ALL_INPUTS_NOTE] : []),
   ];
 }

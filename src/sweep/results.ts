@@ -54,6 +54,8 @@ export interface SearchResult extends SweepResult {
   /** Of values in the grids, impossible and repeated ones included. */
   combinations: number;
   tried: number;
+  /** The budget ran out while there were still neighbours to try. */
+  wasCutShort: boolean;
   /** Null if no design that was tried keeps the limits. */
   winner: Standing | null;
   /** For each kind of design, best first. One that does not meet the goal is the nearest that was found. */

@@ -17,6 +17,7 @@ export class Points {
   private readonly known = new Map<Grid, Map<string, Point | undefined>>();
   /** Points that are spelled differently but make the same design share its first spelling. */
   private readonly designs = new Map<string, Built>();
+  private readonly finerGrids = new Map<Point, Grid>();
 
   constructor(private readonly ownDesigns?: readonly Design[]) {}
 
@@ -63,14 +64,17 @@ export class Points {
   }
 
   /** The same design, in a grid of the sizes that lie halfway to its neighbours: 12 and 24 beside 16. */
-  inFinerGrid({ grid, place }: Point): Point | undefined {
+  inFinerGrid(point: Point): Point | undefined {
+    const { grid, place } = point;
     const axes = grid.axes.map((axis, at) => {
       const value = axis.values[place[at]];
       const isSize = typeof value === 'number' && value > 1;
       return { ...axis, values: isSize ? [0.75 * value, value, 1.5 * value].filter(Number.isInteger) : [value] };
     });
     const same = axes.map(({ values }, at) => values.indexOf(grid.axes[at].values[place[at]]));
-    return this.at({ levels: grid.levels, axes }, same);
+    const finer = this.finerGrids.get(point) ?? { levels: grid.levels, axes };
+    this.finerGrids.set(point, finer);
+    return this.at(finer, same);
   }
 
   private shared(built: Built): Built {

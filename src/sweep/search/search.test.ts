@@ -56,7 +56,7 @@ test('keeps to its budget, and a second search runs nothing', async () => {
   const more = { grids: gridsOf(['tlb', 'sam']), budget: 70 };
   const first = await find('energy', [20], more, host);
   expect(await find('energy', [20], more, host)).toEqual(first);
-  expect([first.tried <= 70, host.rows]).toEqual([true, first.tried]);
+  expect([first.tried <= 70, first.wasCutShort, host.rows]).toEqual([true, true, first.tried]);
 });
 
 test('the keys of a spec stay fixed, and every level of a chain is explored', () => {

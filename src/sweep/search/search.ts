@@ -27,9 +27,9 @@ export interface SearchRequest extends PriceOptions {
   onRound?(progress: { tried: number; budget: number; best: Standing | null }): void;
 }
 
-const BUDGET = { share: 1 / 10, least: 200, most: 600 };
-/** Of the budget, kept for the sizes between those of the grids. */
-const FINE_SHARE = 0.1;
+const BUDGET = { share: 1 / 10, least: 200, most: 2000 };
+/** Of the budget, kept for `finishing`. */
+const FINE_SHARE = 0.15;
 /** A round is filled to this many designs, so that the cost of reading the inputs is shared. */
 const ROUND = 48;
 const GROUP = 64;
@@ -48,13 +48,38 @@ function bestBy(ranked: Point[], keyOf: (point: Point) => unknown): Point[] {
   return Array.from(groupBy(ranked, keyOf).values(), ([best]) => best);
 }
 
+/** The neighbours of a grid's best point, and the leap that takes all the good steps of its predecessor at once. */
+function descent(points: Points, ranked: Point[], best: Point): Point[] {
+  const own = ranked.filter(({ grid }) => grid === best.grid);
+  const centre = own.find((point) => points.steps(point).every((next) => own.includes(next)));
+  if (!centre) return points.steps(best);
+  const steps = points.steps(centre);
+  const better = own.slice(0, own.indexOf(centre)).filter((point) => steps.includes(point));
+  const place = centre.place.map(
+    (index, axis) => better.find((point) => point.place[axis] !== index)?.place[axis] ?? index,
+  );
+  const leap = points.at(best.grid, place);
+  return [...(leap ? [leap] : []), ...points.steps(best)];
+}
+
+/** The best of each design that comes near the winner goes to the bottom of its grid, and then of a finer one. */
+function* finishing(points: Points, seen: Set<Point>, main: View, grids: Grid[]): Generator<Point[]> {
+  const leaders = bestBy(main.ranked(seen), kindOf);
+  for (const point of leaders.filter((each) => main.ratio(each, leaders[0]) < NEAR)) {
+    const steps = points.steps(point);
+    const isDone = grids.includes(point.grid) && steps.every((next) => seen.has(next));
+    const finer = isDone && points.inFinerGrid(point);
+    yield finer ? points.steps(finer) : steps;
+  }
+}
+
 /** The points worth trying, the most promising first. They come in groups, which a round takes whole. */
 function* candidates(points: Points, seen: Set<Point>, [main, ...others]: View[]): Generator<Point[]> {
   const ranked = main.ranked(seen);
   const [winner] = ranked;
   const bestOfGrids = bestBy(ranked, ({ grid }) => grid);
   const isRival = (point: Point) => !main.meetsGoal(point) || main.ratio(point, winner) < FAR;
-  for (const point of bestOfGrids.filter(isRival)) yield points.steps(point);
+  for (const point of bestOfGrids.filter(isRival)) yield descent(points, ranked, point);
   yield points.doubleSteps(winner);
   for (const point of ranked.slice(0, LEADERS)) yield points.steps(point);
   const otherWinners = others.map((view) => view.ranked(seen)[0]);
@@ -146,20 +171,9 @@ export async function search(request: SearchRequest, host: SweepHost): Promise<S
   const coarse = Math.ceil(budget * (1 - FINE_SHARE));
   let goesOn = await tryRound([starts], coarse);
   while (goesOn && tried.size < coarse) goesOn = await tryRound(candidates(points, seen, views), coarse);
-  // The best of each design that comes near the winner is given the same last polish.
-  const leaders = bestBy(main.ranked(seen), kindOf);
-  const finer = leaders
-    .filter((point) => main.ratio(point, leaders[0]) < NEAR)
-    .flatMap((point) => points.inFinerGrid(point) ?? []);
-  for (const point of finer) seen.add(point);
-  const isFine = ({ grid }: Point) => !grids.includes(grid);
-  do {
-    const bests = bestBy(main.ranked(seen).filter(isFine), ({ grid }) => grid);
-    goesOn = await tryRound(
-      bests.map((point) => points.steps(point)),
-      budget,
-    );
-  } while (goesOn);
+  const wasCutShort = goesOn;
+  do goesOn = await tryRound(finishing(points, seen, main, grids), budget);
+  while (goesOn);
 
   const ranked = main.ranked(seen);
   const [first] = ranked;
@@ -168,6 +182,7 @@ export async function search(request: SearchRequest, host: SweepHost): Promise<S
     ...counter.result([...tried], request, goal),
     combinations,
     tried: tried.size,
+    wasCutShort,
     winner: isMet ? main.of(first) : null,
     bestOfEach: bestBy(ranked, kindOf).map((best) => ({
       ...main.of(best),
