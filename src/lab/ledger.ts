@@ -98,7 +98,11 @@ export class Ledger {
       misses: { fetch, read, write },
       traffic: { ...traffic, ...(walkReads > 0 && { walkReads }) },
       structures: this.structures.map((structure) => structure.counts(addressBits)),
-      logic: this.gates.map(({ count, bits, ...gate }) => ({ ...gate, bits: bits(addressBits), operations: count })),
+      logic: this.gates.map(({ count, bits, ...gate }) => ({
+        ...gate,
+        bits: Math.max(1, bits(addressBits)),
+        operations: count,
+      })),
       stalls: this.stalls.map(({ count, ...stall }) => ({ ...stall, cycles: count })),
       violations: this.wrong.map((violation) => ({ ...violation })),
       details: { ...this.details },

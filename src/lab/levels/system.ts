@@ -140,7 +140,9 @@ export class System implements PassListener {
     const before = tiers.at(-1);
     const isInherited = before?.link.role === link.role;
     const isShared =
-      first.model.isShared || link.design.family === 'snoop' || (isInherited && before.copies.length === 1);
+      first.model.isShared ||
+      link.design.family === 'snoop' ||
+      ((isInherited || link.role === 'walker') && before?.copies.length === 1);
     const copies = [first, ...Array.from({ length: isShared ? 0 : this.cores - 1 }, build)];
     const parts = by.includes('task') || by.includes('region') ? new Parts() : undefined;
     const isPhysical = first.model.isPhysical || (isInherited && before.copies[0].frameShift > 0);

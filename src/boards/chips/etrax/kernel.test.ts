@@ -31,6 +31,14 @@ async function studied(guest: Guest) {
 }
 
 describe('the example kernel', () => {
+  test('is left out of a study, which says how much that is', async () => {
+    const warnings: string[] = [];
+    const source = programReferences(await startGuest(SHORT_KERNEL), 5e7, (message) => warnings.push(message));
+    const { summary } = await countInput(source, { designs: ['etrax'] });
+    const [leftOut, all] = /^(\d+) of the (\d+) references/.exec(warnings[0].replaceAll(',', ''))?.slice(1) ?? [];
+    expect(Number(all) - Number(leftOut)).toBe(total(summary.references));
+  });
+
   test('kills the task that writes to it, and the others get their own sums', async () => {
     const guest = await startGuest(KERNEL);
     const { misses } = await studied(guest);
