@@ -173,6 +173,7 @@ export class System implements PassListener {
       group.add(first, model.plain);
     } else if (isOneStream && model.repeats) {
       this.sieve = new Sieve(first, model.repeats, environment, cause, streams.sliceCounts);
+      streams.needOrigins ||= this.models.some(({ request }) => !request);
       streams.addTaker(this.sieve);
     } else if (isOneStream && !model.request && tiers.length === 1) {
       top.lookups = streams.subscribe(model.stream, model);
@@ -187,6 +188,7 @@ export class System implements PassListener {
         ownCaches: caches.filter(({ copies }) => copies.length > 1).map((tier) => ofCore(tier, core)),
       }));
       this.inOrder = new InOrder(cores, environment, cause, byRegion);
+      streams.needOrigins = true;
       streams.addTaker(this.inOrder);
     }
   }

@@ -44,16 +44,18 @@ export function createColumns() {
   };
 }
 
-/** Copies a batch into the slice, a part at a time. */
-export function eachSlice({ slice }: Columns, batch: ReferenceBatch, use: () => void): void {
+/** Copies a batch into the slice, a part at a time. The `pc` and `task` columns are left out unless `needsOrigins`. */
+export function eachSlice({ slice }: Columns, batch: ReferenceBatch, use: () => void, needsOrigins = true): void {
   for (let from = 0; from < batch.length; from += SLICE_CAPACITY) {
     const to = Math.min(from + SLICE_CAPACITY, batch.length);
     slice.length = to - from;
     slice.addressLow.set(batch.addressLow.subarray(from, to));
     slice.addressHigh.set(batch.addressHigh.subarray(from, to));
     slice.access.set(batch.access.subarray(from, to));
-    slice.pc.set(batch.pc.subarray(from, to));
-    slice.task.set(batch.task.subarray(from, to));
+    if (needsOrigins) {
+      slice.pc.set(batch.pc.subarray(from, to));
+      slice.task.set(batch.task.subarray(from, to));
+    }
     use();
   }
 }

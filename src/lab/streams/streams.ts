@@ -21,6 +21,8 @@ export class Streams {
   readonly referenceCounts = new Float64Array(3);
   readonly sliceCounts = new Int32Array(3);
   needRegions = false;
+  /** Whether anything reads the instruction or the task of a reference. */
+  needOrigins = false;
   private highBits = 0;
   private readonly byKey = new Map<string, Runs>();
   private readonly takers: { take(): void }[] = [];
@@ -51,6 +53,7 @@ export class Streams {
       runs.regions = regions;
       this.needRegions = true;
     }
+    this.needOrigins = true;
     runs.subscribe(reader, byRegion);
     return () => this.referenceCounts.map((count, kind) => count + runs.straddles[kind]);
   }
@@ -64,15 +67,20 @@ export class Streams {
     const { workspace } = this.environment;
     const { slice, kernels } = workspace;
     const { sliceCounts, referenceCounts } = this;
-    eachSlice(workspace, batch, () => {
-      const kinds = kernels.tally(slice.length);
-      sliceCounts[READ] = kinds & 0xffff;
-      sliceCounts[WRITE] = kinds >>> 16;
-      sliceCounts[FETCH] = slice.length - sliceCounts[READ] - sliceCounts[WRITE];
-      for (let kind = FETCH; kind <= WRITE; kind++) referenceCounts[kind] += sliceCounts[kind];
-      this.highBits |= kernels.highBits(slice.length);
-      for (const taker of this.takers) taker.take();
-    });
+    eachSlice(
+      workspace,
+      batch,
+      () => {
+        const kinds = kernels.tally(slice.length);
+        sliceCounts[READ] = kinds & 0xffff;
+        sliceCounts[WRITE] = kinds >>> 16;
+        sliceCounts[FETCH] = slice.length - sliceCounts[READ] - sliceCounts[WRITE];
+        for (let kind = FETCH; kind <= WRITE; kind++) referenceCounts[kind] += sliceCounts[kind];
+        this.highBits |= kernels.highBits(slice.length);
+        for (const taker of this.takers) taker.take();
+      },
+      this.needOrigins,
+    );
   }
 
   switchTo(space: number): void {
