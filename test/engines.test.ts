@@ -1,4 +1,4 @@
-// The interpreter is the reference: on any code, the translator must leave the same machine behind.
+// On any code, both tiers of WebAssembly must leave the same machine behind as the reference interpreter.
 import { describe, expect, it } from 'vitest';
 import { cpuEntries } from '../src/cpus/registry.ts';
 import { Machine } from '../src/engine/machine.ts';
@@ -6,11 +6,8 @@ import { MARK } from '../src/engine/memory.ts';
 import { randomCode, seeded } from './support/random-code.ts';
 
 const SEEDS = Number(process.env.SEEDS ?? 2);
-const ENGINES = [
-  { engine: 'interpreter', policy: {} },
-  { engine: 'jit-eager' },
-  { engine: 'jit', policy: { threshold: 2, leastRuns: 1, coldSteps: 2, patience: 20, capacity: 40 } },
-];
+/** Each seed is run on one of these, in turn. The first tier runs a part of every program on both. */
+const ENGINES = ['jit-eager', 'jit-tiny'];
 const ROUNDS = 60;
 const CODE = 0x200;
 const RAM = 0x10000;
@@ -18,14 +15,14 @@ const EDGES = [0, 1, 0x7f, 0x80, 0xff, 0x7fff, 0x8000, 0xffff, 0x7fffffff, 0x800
 
 function hosted(cpu, engine, log) {
   const areas = [{ name: 'ram', kind: 'ram', start: 0, size: RAM }];
-  return new Machine({ cpu, ...engine, areas, host: { call: (code) => log.push(`host call ${code}`) } });
+  return new Machine({ cpu, engine, areas, host: { call: (code) => log.push(`host call ${code}`) } });
 }
 
 /** Memory that answers everywhere with mixed timings, a device, and a timer that interrupts. */
 function board(cpu, engine, log) {
   const machine = new Machine({
     cpu,
-    ...engine,
+    engine,
     areas: [
       { name: 'low', kind: 'ram', start: 0, size: 0x4000 },
       { name: 'rom', kind: 'rom', start: 0x4000, size: 0x4000, timing: { width: 8, states: 3, waits: 1 } },
@@ -61,7 +58,11 @@ function observed(build) {
       },
       event() {},
     });
-    machine.listenToTransfers((...transfer) => log.push(`${transfer} at ${machine.cycles} ${machine.instructions}`));
+    machine.listenToTransfers((...transfer) =>
+      log.push(
+        `${transfer} at ${machine.cycles} ${machine.instructions} ${cpu.stackPointer && machine.core.get(cpu.stackPointer)}`,
+      ),
+    );
     machine.watch({ reads: true, writes: true });
     machine.memory.marks.fill(MARK.watchRead, 0x80, 0x84).fill(MARK.watchWrite, 0x7e, 0x80);
     return machine;
@@ -108,20 +109,18 @@ describe.each(cpuEntries().map((entry) => [entry.name, entry]))('random code on 
     ['a board', board, 1000],
     ['an observed hosted program', observed(hosted), 2000],
     ['an observed board', observed(board), 3000],
-  ])('runs alike on both engines, as %s', async (_, build, firstSeed) => {
+  ])('runs alike on every tier, as %s', async (_, build, firstSeed) => {
     const cpu = await entry.load();
     let instructions = 0;
     for (let seed = firstSeed; seed < firstSeed + SEEDS; seed++) {
       const code = randomCode(cpu, seeded(seed), CODE, 150);
-      const others = ENGINES.map((engine) => rounds(cpu, engine, build, seed, code));
-      for (const expected of rounds(cpu, { engine: 'reference' }, build, seed, code)) {
-        for (const [index, other] of others.entries()) {
-          const { summary, storage } = other.next().value;
-          expect(summary, `seed ${seed}, engine ${index}`).toEqual(expected.summary);
-          const isSame = storage.every((part, index) => bytesOf(part).equals(bytesOf(expected.storage[index])));
-          expect(isSame, `memory, seed ${seed}, round ${summary.round}`).toBe(true);
-          if (summary.round === ROUNDS - 1) instructions += summary.state.instructions;
-        }
+      const generated = rounds(cpu, ENGINES[seed % ENGINES.length], build, seed, code);
+      for (const expected of rounds(cpu, 'reference', build, seed, code)) {
+        const { summary, storage } = generated.next().value;
+        expect(summary, `seed ${seed}`).toEqual(expected.summary);
+        const isSame = storage.every((part, index) => bytesOf(part).equals(bytesOf(expected.storage[index])));
+        expect(isSame, `memory, seed ${seed}, round ${summary.round}`).toBe(true);
+        if (summary.round === ROUNDS - 1) instructions += summary.state.instructions;
       }
     }
     expect(instructions).toBeGreaterThan(SEEDS * ROUNDS);

@@ -8,11 +8,12 @@ import { type Loop, type LoopHost, makeLoop } from './first-tier/loop.ts';
 import { MAX_SPAN } from './first-tier/protocol.ts';
 import { Templates } from './first-tier/templates.ts';
 import type { AccessKind } from './pages.ts';
+import type { Policy } from './policy.ts';
 import type { Polling } from './polling.ts';
 import { Slice } from './slice.ts';
 import { countExit, type Exit } from './statistics.ts';
 import type { RefusedAccess } from './stop.ts';
-import { type Policy, Translator } from './translator/translator.ts';
+import { Translator } from './translator/translator.ts';
 
 /** The host swaps in optimised code only between slices, so they are short after a translation and then grow. */
 const SLICE = { first: 2 ** 16, growth: 1.25, longest: 2 ** 23 } as const;
@@ -54,8 +55,7 @@ export class Executor implements LoopHost {
 
   constructor(
     private readonly context: Context,
-    /** Without one, nothing is translated. */
-    private readonly policy: Policy | undefined,
+    readonly policy: Policy,
     private readonly polling: Polling | undefined,
   ) {
     const { memory, clock, interpreter, cpu } = context;
@@ -251,11 +251,10 @@ export class Executor implements LoopHost {
     const settings = settingsOf(context);
     if (settings !== this.settings || this.handlers.isFull) {
       this.settings = settings;
-      const threshold = policy?.threshold ?? 0;
-      this.handlers = new Handlers(context, threshold);
-      this.loop = makeLoop(context, threshold, this.handlers, this);
+      this.handlers = new Handlers(context, policy);
+      this.loop = makeLoop(context, policy.threshold, this.handlers, this);
       const links = { table: this.loop.regions, disturb: () => this.disturb() };
-      this.translator = policy && new Translator(context, policy, links, this.hints);
+      this.translator = policy.threshold > 0 ? new Translator(context, policy, links, this.hints) : undefined;
     }
     this.templates = new Templates(context, this.handlers);
   }

@@ -12,17 +12,13 @@ import { Executor } from './executor.ts';
 import { Interpreter, type TransferListener } from './interpreter.ts';
 import { Listeners } from './listeners.ts';
 import { Memory } from './memory.ts';
+import { type Engine, POLICIES } from './policy.ts';
 import { Polling } from './polling.ts';
 import { Recorder } from './recorder.ts';
 import { noStatistics } from './statistics.ts';
 import { GuestFault, RefusedAccess, type Stop } from './stop.ts';
-import { POLICIES, type Policy } from './translator/translator.ts';
 
-/**
- * `jit` interprets code until it is hot, and skips polling loops. `interpreter` is its first tier alone. The others suit
- * only tests: `jit-eager` translates all that it can at once, and `reference` runs everything in JavaScript.
- */
-export type Engine = 'jit' | 'jit-eager' | 'interpreter' | 'reference';
+export type { Engine };
 
 /** Serves a hosted program in place of an operating system. */
 export interface Host {
@@ -36,8 +32,6 @@ export interface MachineOptions {
   areas: readonly AreaSpec[];
   host?: Host;
   engine?: Engine;
-  /** For tests of the translator. */
-  policy?: Partial<Policy>;
 }
 
 export interface RunLimits {
@@ -73,8 +67,6 @@ export interface MachineState {
 }
 
 const MAX_WARNINGS = 1000;
-/** A program this short is over before WebAssembly would repay its start. */
-const REFERENCE_FIRST = 100;
 
 /** A processor with its memory, clock and interrupt line. Runs are deterministic, and the same on every engine. */
 export class Machine {
@@ -120,8 +112,6 @@ export class Machine {
   private readonly interpreter: Interpreter;
   private readonly executor?: Executor;
   private readonly polling?: Polling;
-  /** How many instructions the reference interpreter runs before any WebAssembly is made. */
-  private readonly referenceFirst: number;
   private readonly breakpoints = new Set<number>();
   private readonly warnings = new Set<string>();
   private readonly watching = { reads: false, writes: false };
@@ -130,7 +120,7 @@ export class Machine {
   private isCodeStale = false;
   private removeTransferListener?: () => void;
 
-  constructor({ cpu, areas, host, engine = 'jit', policy }: MachineOptions) {
+  constructor({ cpu, areas, host, engine = 'jit' }: MachineOptions) {
     if (cpu.state.registers.length > MAX_REGISTERS) throw new Error(`${cpu.name} has too many registers`);
     this.cpu = cpu;
     this.host = host;
@@ -160,8 +150,8 @@ export class Machine {
     const { code } = this;
     this.interpreter = new Interpreter(cpu, memory, clock, code, surroundings, this);
     for (const register of cpu.state.registers) this.core.set(register, 0);
-    this.referenceFirst = engine === 'jit-eager' || policy ? 0 : REFERENCE_FIRST;
     if (engine === 'reference') return;
+    const policy = POLICIES[engine];
     const { interpreter, statistics } = this;
     const { isHosted } = surroundings;
     const context = {
@@ -176,9 +166,8 @@ export class Machine {
       isHosted,
       services: this,
     };
-    if (engine !== 'interpreter' && !isHosted) this.polling = new Polling(context, () => this.mayGoOn());
-    const chosen = engine === 'interpreter' ? undefined : { ...POLICIES[engine], ...policy };
-    this.executor = new Executor(context, chosen, this.polling);
+    if (policy.threshold > 0 && !isHosted) this.polling = new Polling(context, () => this.mayGoOn());
+    this.executor = new Executor(context, policy, this.polling);
   }
 
   get core(): Core {
@@ -346,7 +335,7 @@ export class Machine {
       } else if (
         !executor ||
         instructions === leftAt ||
-        statistics.instructions.reference < this.referenceFirst ||
+        statistics.instructions.reference < executor.policy.referenceFirst ||
         memory.mmu?.isUncacheable
       ) {
         this.runOne(pc);

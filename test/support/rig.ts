@@ -2,7 +2,7 @@ import type { AreaSpec } from '../../src/engine/address-map.ts';
 import { type Engine, type Host, Machine } from '../../src/engine/machine.ts';
 import type { Cpu } from '../../src/isa/public.ts';
 
-export const ENGINES: Engine[] = ['interpreter', 'jit-eager'];
+export const ENGINES: Engine[] = ['reference', 'jit-eager'];
 
 interface RigOptions {
   engine?: Engine;
@@ -20,7 +20,7 @@ export class Rig {
   constructor(
     cpu: Cpu,
     code: ArrayLike<number>,
-    { engine = 'interpreter', origin = 0x100, areas, host }: RigOptions = {},
+    { engine = 'reference', origin = 0x100, areas, host }: RigOptions = {},
   ) {
     const size = 2 ** Math.min(Math.max(cpu.addressBits, 16), 24);
     this.machine = new Machine({ cpu, engine, host, areas: areas ?? [{ name: 'ram', start: 0, size, kind: 'ram' }] });

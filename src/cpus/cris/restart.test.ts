@@ -153,7 +153,7 @@ function runUndisturbed(machine: Machine, start: number, end: number): number {
 }
 
 test.each([
-  ['every access', 'interpreter'],
+  ['every access', 'reference'],
   ['new pages', 'jit-eager'],
 ] as const)('a fault at %s changes nothing, on the %s', (when, engine) => {
   const seen = new Set<string>();
@@ -163,7 +163,7 @@ test.each([
     const cut = offsets.find((offset, index) => index > 40 && offsets[index + 1] > offset + 2) as number;
     const start = CODE_BOUNDARY - cut - 2;
     const addresses = [...offsets, ...new Array(8).fill(cut)].map((offset) => start + offset);
-    const plain = build('interpreter', 'none', start, bytes).machine;
+    const plain = build('reference', 'none', start, bytes).machine;
     const { machine, mmu } = build(engine, when, start, bytes);
     for (let round = 0; round < ROUNDS; round++) {
       for (const each of [plain, machine]) randomize(each, seeded(seed * ROUNDS + round), addresses);

@@ -19,7 +19,7 @@ describe.each(cpuEntries().map(({ name }) => name))('%s', async (name) => {
   const cpu = await loadCpu(name);
   /** The same run with no debugger. */
   function plainRun(seed: number, instructions: number) {
-    const plain = randomTarget(cpu, seed, 'interpreter');
+    const plain = randomTarget(cpu, seed, 'reference');
     plain.machine.run({ untilInstruction: instructions });
     return wholeState(plain);
   }

@@ -1,5 +1,6 @@
 import { CONTROL, HANDLER_RUNS } from '../arena.ts';
 import type { Context } from '../context.ts';
+import type { Policy } from '../policy.ts';
 import { Body } from '../wasm/encoding.ts';
 import { type FunctionSpec, instantiate } from '../wasm/module.ts';
 import { HandlerEmitter } from './handler.ts';
@@ -9,8 +10,8 @@ import { INNER_LOOP_SLOT, SLOW_SIGNATURES } from './protocol.ts';
 /** Each is a module, and takes some tens of kilobytes. */
 const MAX_HANDLERS = HANDLER_RUNS.count - 16;
 const MAX_INLINED = 160;
-/** The instructions of the first tier between two looks at what the inner loop lacks. */
-const REVIEW = { first: 200_000, growth: 2, longest: 2 ** 24 } as const;
+/** How the instructions of the first tier grow, between two reviews of what the inner loop lacks. */
+const REVIEW = { growth: 2, longest: 2 ** 24 } as const;
 /** Of those instructions, the share that makes a handler worth copying, and all of them a new inner loop. */
 const WORTHWHILE = { handler: 1 / 4000, loop: 1 / 12 } as const;
 
@@ -26,13 +27,14 @@ export class Handlers {
   /** By slot, how often the outer loop has called it since the last review. */
   private readonly runs: Int32Array;
   private readonly body = new Body();
-  private period: number = REVIEW.first;
+  private period: number;
   private sinceReview = 0;
 
   constructor(
     private readonly context: Context,
-    private readonly threshold: number,
+    private readonly policy: Policy,
   ) {
+    this.period = policy.firstReview;
     const { words, memory } = context.memory.arena;
     this.runs = new Int32Array(memory.buffer, HANDLER_RUNS.start, HANDLER_RUNS.count).fill(0);
     words[CONTROL.hasInnerLoop] = 0;
@@ -71,7 +73,7 @@ export class Handlers {
     this.period = Math.min(this.period * REVIEW.growth, REVIEW.longest);
     if (gain < sinceReview * WORTHWHILE.loop) return false;
     for (const [slot, shape] of wanted) inlined.set(slot, shape);
-    this.install(INNER_LOOP_SLOT, innerLoopOf(context, inlined, this.threshold));
+    this.install(INNER_LOOP_SLOT, innerLoopOf(context, inlined, this.policy.threshold));
     context.memory.arena.words[CONTROL.hasInnerLoop] = 1;
     return true;
   }

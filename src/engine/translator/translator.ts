@@ -4,6 +4,7 @@ import type { Site } from '../code-cache.ts';
 import type { Context } from '../context.ts';
 import type { Hints } from '../first-tier/hints.ts';
 import { MARK } from '../memory.ts';
+import type { Policy } from '../policy.ts';
 import { REGION } from '../wasm/linkage.ts';
 import { analyseRegisters, placeBudgetChecks, placePageChecks } from './analysis.ts';
 import { Discovery, type Profile } from './discovery.ts';
@@ -12,34 +13,6 @@ import { FactsCache } from './facts.ts';
 import { RegionEmitter } from './region-emitter.ts';
 import { type Links, type Origin, Regions } from './regions.ts';
 import { Structure } from './structure.ts';
-
-/** When code is translated, and how much is kept. It changes the speed of a run, and never its result. */
-export interface Policy {
-  /** Arrivals at an address before it is hot, from 1 to 65,535. */
-  readonly threshold: number;
-  /** How many times over an address must be hot to get a region, while the first tier has little to do. */
-  readonly caution: number;
-  /** A region takes in the instructions that the first tier has run at least this often. */
-  readonly leastRuns: number;
-  /** And this many that it has not. They may be data, and translating them costs more than interpreting them. */
-  readonly coldSteps: number;
-  /** The cycles for which a new region waits for others to share its module. */
-  readonly patience: number;
-  /** The most steps in all regions together. The oldest regions make room. */
-  readonly capacity: number;
-}
-
-export const POLICIES = {
-  jit: {
-    threshold: 250,
-    caution: 8,
-    leastRuns: 4,
-    coldSteps: 0,
-    patience: 30_000,
-    capacity: 300_000,
-  },
-  'jit-eager': { threshold: 1, caution: 1, leastRuns: 1, coldSteps: 40, patience: 0, capacity: 300_000 },
-} as const satisfies Record<string, Policy>;
 
 /** Code that some region already holds is mostly reached while others warm up, and must be hotter to get its own. */
 const COVERED_FACTOR = 3;
