@@ -45,7 +45,7 @@ export function define(command: Command): void {
   addTargetOptions(command)
     .argument('<file>', 'source or an image in any format; - is standard input')
     .argument('[args...]', "the program's arguments, after --")
-    .option('--stats <file.json>', 'write the counts of instructions and cycles')
+    .option('--stats <file.json>', 'write the counts of instructions and cycles, and where the time went')
     .option('--profile', 'print the cycles of each function, on standard error')
     .option('--speedscope <file.json>', 'write that profile for speedscope.app')
     .option('--coverage', 'print how much of the code ran, on standard error')
