@@ -34,11 +34,18 @@ test('it assembles to the bits of its patterns, and back', () => {
 
 test('translated code gives the output and the cycles of the interpreter', async () => {
   const [slow, fast] = [await load(text('primes.s'), 'interpreter'), await load(text('primes.s'))];
-  const compiled = vi.spyOn(WebAssembly, 'Module');
+  // The first tier is WebAssembly too, so regions are told by the names of their functions.
+  const { Module } = WebAssembly;
+  let regions = 0;
+  const construct = (_, [bytes]) => {
+    regions += Number(Buffer.from(bytes).includes('guest 0x'));
+    return new Module(bytes);
+  };
+  const compiled = vi.spyOn(WebAssembly, 'Module').mockImplementation(new Proxy(Module, { construct }));
   expect([slow.run(), slow.output]).toEqual([0, `${PRIMES_BELOW_10000}\n`]);
-  expect(compiled).not.toHaveBeenCalled();
+  expect(regions).toBe(0);
   expect([fast.run(), fast.output, fast.cycles]).toEqual([0, slow.output, slow.cycles]);
-  expect(compiled).toHaveBeenCalled();
+  expect(regions).toBeGreaterThan(0);
   compiled.mockRestore();
 });
 
