@@ -15,8 +15,9 @@ class Decision {
   /** The highest rank among `ways`. */
   readonly onwardRank: number;
   private readonly mask: number;
-  /** Indexes into `ways`, by mask and then by bits. */
-  private readonly byMask = new Map<number, Map<number, number[]>>();
+  /** The masks of `ways`; and for each, indexes into `ways` by their bits. */
+  private readonly masks: number[];
+  private readonly byBits: Map<number, number[]>[];
   private readonly byUnit = new Map<number, Decision>();
   private readonly bySurvivors = new Map<string, Decision>();
   private readonly decidingBits = new Map<string, number>();
@@ -29,12 +30,16 @@ class Decision {
     for (const candidate of candidates) if (!isComplete(candidate)) advance(candidate, unitBits, this.ways);
     this.mask = this.ways.reduce((mask, way) => mask | way.mask, 0);
     this.onwardRank = this.ways.reduce((most, { rank }) => Math.max(most, rank), -1);
-    for (const [index, { mask, bits }] of this.ways.entries()) {
-      const byBits = this.byMask.get(mask) ?? new Map<number, number[]>();
+    const byMask = new Map<number, Map<number, number[]>>();
+    for (let index = 0; index < this.ways.length; index++) {
+      const { mask, bits } = this.ways[index];
+      const byBits = byMask.get(mask) ?? new Map<number, number[]>();
       const alike = byBits.get(bits) ?? [];
       alike.push(index);
-      this.byMask.set(mask, byBits.set(bits, alike));
+      byMask.set(mask, byBits.set(bits, alike));
     }
+    this.masks = [...byMask.keys()];
+    this.byBits = [...byMask.values()];
   }
 
   next(unit: number): Decision {
@@ -42,8 +47,8 @@ class Decision {
     if (next) return next;
     const survivors: number[][] = [];
     let key = '';
-    for (const [mask, byBits] of this.byMask) {
-      const alike = byBits.get(unit & mask);
+    for (let at = 0; at < this.masks.length; at++) {
+      const alike = this.byBits[at].get(unit & this.masks[at]);
       if (!alike) continue;
       survivors.push(alike);
       key += ` ${alike[0]}`;
@@ -67,9 +72,10 @@ class Decision {
     let deciding = this.decidingBits.get(key);
     if (deciding !== undefined) return deciding;
     deciding = 0;
-    for (const [mask, byBits] of this.byMask) {
+    for (let at = 0; at < this.masks.length; at++) {
+      const mask = this.masks[at];
       if ((mask & free & ~deciding) === 0) continue;
-      for (const bits of byBits.keys()) if (((bits ^ unit) & mask & ~free) === 0) deciding |= mask & free;
+      for (const bits of this.byBits[at].keys()) if (((bits ^ unit) & mask & ~free) === 0) deciding |= mask & free;
     }
     this.decidingBits.set(key, deciding);
     return deciding;
@@ -122,7 +128,8 @@ class Decoder {
 
   private extract(variant: Variant, units: number[], address: number): Instruction | undefined {
     const values: number[] = [];
-    for (const field of variant.fields) {
+    for (let at = 0; at < variant.fields.length; at++) {
+      const field = variant.fields[at];
       const { type, segments, copies } = field;
       const raw = gather(segments, units);
       if (type.kind === 'named' && type.names[raw] === undefined) return undefined;
@@ -135,8 +142,10 @@ class Decoder {
 
 function gather(segments: Segment[], units: number[]): number {
   let raw = 0;
-  for (const { unit, shift, width, position } of segments)
+  for (let at = 0; at < segments.length; at++) {
+    const { unit, shift, width, position } = segments[at];
     raw |= ((units[unit] >>> shift) & (-1 >>> (32 - width))) << position;
+  }
   return raw >>> 0;
 }
 

@@ -162,6 +162,16 @@ export class RegisterBus implements Part {
   }
 
   private access(start: number, size: AccessSize, value: number | undefined): number {
+    const whole = this.byByte.get(start | 0);
+    if (whole?.address !== start || whole.size !== size) return this.accessParts(start, size, value);
+    const { register } = whole;
+    const mask = maskOf(size) >>> 0;
+    if (value === undefined) return (register.read ? register.read(mask) : register.peek()) & mask;
+    register.write?.(value, mask);
+    return 0;
+  }
+
+  private accessParts(start: number, size: AccessSize, value: number | undefined): number {
     let result = 0;
     let hasReported = false;
     for (let done = 0, count = 1; done < size; done += count) {

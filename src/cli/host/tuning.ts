@@ -13,6 +13,7 @@ export function tuneForTranslation({ hasDevices }: { hasDevices: boolean }): voi
   // Devices run throughout, and do repay inlining.
   if (!hasDevices) preferQuickCompilation();
   setFlagsFromString('--wasm-lazy-validation');
-  setFlagsFromString('--experimental-wasm-branch-hinting');
+  // Later versions heed the hints unasked, and complain of a flag that they have dropped.
+  if (Number.parseInt(process.versions.v8, 10) < 13) setFlagsFromString('--experimental-wasm-branch-hinting');
   setFlagsFromString('--wasm-tiering-budget=500000');
 }

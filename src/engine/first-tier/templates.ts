@@ -80,8 +80,13 @@ export class Templates {
     const patterns = family.patterns.get(start);
     if (patterns !== undefined) {
       for (let index = 0; index < patterns.length; index++) {
-        const offset = patterns[index].span > limit ? 0 : this.lookUp(family, patterns[index], place, address);
-        if (offset !== 0) return offset;
+        const pattern = patterns[index];
+        const offset = pattern.span > limit ? 0 : this.lookUp(family, pattern, place, address);
+        if (offset === 0) continue;
+        // The commonest patterns work their way to the front.
+        patterns[index] = patterns[index >> 1];
+        patterns[index >> 1] = pattern;
+        return offset;
       }
     }
     const template = this.decodeAt(family, place, limit, address, isUsual);
