@@ -3,9 +3,9 @@ import { checkDescription } from './check.ts';
 import type { Encoding } from './cpu.ts';
 import { decode, preferredSpelling, unitReader } from './decoder.ts';
 import { encode } from './encoder.ts';
-import { alias, type Cpu, type Form, form, mode, modes, registers, signed, unsigned } from './index.ts';
 import { parsePattern } from './pattern.ts';
 import { print } from './printer.ts';
+import { alias, type Cpu, type Form, form, mode, modes, registers, signed, unsigned } from './public.ts';
 
 const BIG: Encoding = { unitBits: 8, unitBytes: 1, bytesPerAddress: 1, bigEndian: true };
 const r = registers(2, ['a', 'b', 'c']);
