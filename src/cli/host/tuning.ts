@@ -9,6 +9,8 @@ export function preferQuickCompilation(): void {
 
 /** Baseline WebAssembly is several times slower than optimised, so translated code should move up soon. */
 export function tuneForTranslation({ hasDevices }: { hasDevices: boolean }): void {
+  // The run loop reads this clock, and Node loads it on first use.
+  performance.now();
   setFlagsFromString('--always-sparkplug');
   // Devices run throughout, and do repay inlining.
   if (!hasDevices) preferQuickCompilation();

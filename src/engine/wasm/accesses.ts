@@ -25,6 +25,8 @@ const STORES = { 1: W.store8, 2: W.store16, 4: W.store } as const;
 /** A span is at most this share of a page, so that few run off their page. */
 const SPANS_PER_PAGE = 32;
 
+const MAX_INDEX = 0x3ff;
+
 const isOffset = (address: Value) => address.op === Op.Add && address.b?.op === Op.Constant;
 const baseOf = (address: Value) => (address.op === Op.Constant ? undefined : isOffset(address) ? address.a : address);
 const offsetOf = (address: Value) => (isOffset(address) ? address.b?.n : address.known) ?? 0;
@@ -68,8 +70,9 @@ export class Accesses {
     const isFixed = address.known !== undefined && !memory.mmu;
     const storage = isFixed ? memory.map.storageOf(address.n >>> 0, span.size, kind === 'store') : -1;
     if (storage >= 0) span.offset = memory.arena.ram + storage;
-    else if (this.flatSize !== undefined) this.locateFlat(span, address, this.flatSize);
-    else this.locatePaged(span, address, kind === 'store' ? 'write' : 'read');
+    else if (this.flatSize !== undefined) this.locateFlat(span, address, memory.arena.ram, this.flatSize);
+    else if (!this.locateIndexed(span, address, kind === 'store'))
+      this.locatePaged(span, address, kind === 'store' ? 'write' : 'read');
     if (kind === 'store') this.checkMarks(span, 0xff & ~MARK.watchRead);
     else if (watching.reads) this.checkMarks(span, MARK.watchRead);
   }
@@ -109,9 +112,21 @@ export class Accesses {
     return local === undefined ? this.body.constant(0) : this.body.get(local);
   }
 
-  private locateFlat(span: Span, address: Value, flatSize: number): void {
+  /** A small index into one piece of storage needs no page table and no check. False if the address is none. */
+  private locateIndexed(span: Span, address: Value, isStore: boolean): boolean {
+    const { mmu, map, arena } = this.context.memory;
+    const index = baseOf(address);
+    if (mmu || !index || index.mask >>> 0 > MAX_INDEX) return false;
+    const size = index.mask + span.size;
+    const storage = map.storageOf(offsetOf(address) >>> 0, size, isStore);
+    if (storage >= 0) this.locateFlat(span, index, arena.ram + storage, size);
+    return storage >= 0;
+  }
+
+  /** `address` counts from `place` in the arena, where `flatSize` bytes lie. */
+  private locateFlat(span: Span, address: Value, place: number, flatSize: number): void {
     span.local = this.values.temporary();
-    span.offset = this.context.memory.arena.ram;
+    span.offset = place;
     this.values.push(address).set(span.local);
     if ((address.mask >>> 0) + span.size <= flatSize) return;
     this.body
@@ -162,11 +177,8 @@ export class Accesses {
 /** Swaps the bytes of the top of the stack if need be. WebAssembly is little-endian, and has no instruction for it. */
 export function toGuestOrder(body: Body, values: Expressions, cpu: Cpu, size: number): Body {
   if (size === 1 || !cpu.encoding.bigEndian) return body;
+  if (size === 2) return body.with(W.and, 0xffff).with(W.mul, 0x10001).with(W.shr, 8).with(W.and, 0xffff);
   const word = values.temporary();
-  if (size === 2) {
-    body.tee(word).with(W.and, 0xff).with(W.shl, 8);
-    return body.get(word).with(W.shr, 8).with(W.and, 0xff).op(W.or);
-  }
   body.tee(word).with(W.rotl, 8).with(W.and, 0x00ff00ff);
   return body.get(word).with(W.rotr, 8).with(W.and, 0xff00ff00).op(W.or);
 }
