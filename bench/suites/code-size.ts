@@ -1,7 +1,8 @@
 // The same number of instructions, spread evenly over more and more small functions.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { coresmith, type Figure, measure, measureRun, SCRATCH } from '../measure.ts';
+import { gnuTool } from '../../conformance/shared.ts';
+import { type Figure, measure, measureRun, SCRATCH } from '../measure.ts';
 
 const INSTRUCTIONS = 600e6;
 const STEPS = [
@@ -13,7 +14,7 @@ const STEPS = [
   'add.d [$r8+N],$r3',
 ];
 /** With the call and the return, in instructions and about in bytes. */
-const FUNCTION = { steps: 24, instructions: 30, bytes: 82 } as const;
+const FUNCTION = { steps: 24, instructions: 30, bytes: 72 } as const;
 
 /** The functions all differ, and a loop calls each through a table. */
 function source(count: number): string {
@@ -26,7 +27,8 @@ function source(count: number): string {
   const names = Array.from({ length: count }, (_, index) => `f${index}`);
   return `
  .lcomm data,64
-_start: move.d data,$r8
+ .global __start
+__start: move.d data,$r8
  move.d ${Math.round(INSTRUCTIONS / FUNCTION.instructions / count)},$r7
 1: move.d table,$r5
 2: jsr [$r5+]
@@ -46,9 +48,10 @@ end:
 }
 
 function timed(count: number) {
-  const [text, image] = ['s', 'elf'].map((ending) => join(SCRATCH, `functions.${ending}`));
+  const [text, object, image] = ['s', 'o', 'elf'].map((ending) => join(SCRATCH, `functions.${ending}`));
   writeFileSync(text, source(count));
-  measure(coresmith('asm', text, '--cpu', 'cris', '-o', image));
+  measure([gnuTool('cris-elf-as'), '--march=v10', text, '-o', object]);
+  measure([gnuTool('cris-elf-ld'), object, '-e', '__start', '-o', image]);
   return measureRun([image], { runs: 2 });
 }
 

@@ -3,7 +3,7 @@ import { builtInBoard } from '../../src/boards/registry.ts';
 import { type Figure, measureRun } from '../measure.ts';
 
 const CYCLE_LIMIT = { status: 124 };
-const SECONDS = { fullSpeed: 300, paced: 6, compared: 0.2 };
+const SECONDS = { fullSpeed: 300, paced: 12, compared: 0.2 };
 const PROGRAMS = { etrax100lx: 'poll-etrax', 'h8-3069f': 'poll-h8' };
 
 export async function* figures(): AsyncIterable<Figure> {

@@ -27,6 +27,8 @@ export const CONTROL = {
   sideExits: 266,
   /** Not 0 once the first tier has an inner loop. */
   hasInnerLoop: 267,
+  /** Not 0 while calls and returns are listened to. */
+  announcesTransfers: 268,
 } as const;
 /** For each helper of the first tier's last instruction, its guard and then its inputs. */
 export const HELPER_INPUTS = 512;

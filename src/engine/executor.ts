@@ -24,14 +24,7 @@ const SPARE_ROWS = 512;
 
 /** What generated code is specialised for, beside the memory map. */
 function settingsOf({ memory, services, watching }: Context): string {
-  return [
-    memory.flatSize,
-    !memory.mmu,
-    !services.recorder,
-    !services.onTransfer,
-    watching.reads,
-    watching.writes,
-  ].join();
+  return [memory.flatSize, !memory.mmu, !services.recorder, watching.reads, watching.writes].join();
 }
 
 /** Runs a machine in WebAssembly, a slice at a time: in the first tier, and in the regions that it finds hot. */
@@ -90,6 +83,7 @@ export class Executor implements LoopHost {
     let cycles = Math.min(Math.ceil(budget), this.longest);
     if (cycles === this.longest) this.longest = Math.min(Math.floor(cycles * SLICE.growth), SLICE.longest);
     if (services.recorder) cycles = Math.min(cycles, this.cyclesOfRoom());
+    words[CONTROL.announcesTransfers] = services.onTransfer ? 1 : 0;
     this.exit = 'budget';
     this.isDisturbed = false;
     slice.start(cycles);

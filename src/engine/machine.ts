@@ -87,7 +87,7 @@ export class Machine {
     /** A call or a return. `cycles`, `instructions` and the stack pointer are exact, but other registers may not be. */
     transfer: new Listeners<Parameters<TransferListener>>((isUsed) => {
       this.onTransfer = isUsed ? this.events.transfer.emit : undefined;
-      this.executor?.invalidate();
+      this.executor?.translator?.discardAll();
     }),
     /** The processor takes the request, and is about to enter the handler. */
     interrupt: new Listeners<[request: InterruptRequest]>(),

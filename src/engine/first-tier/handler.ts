@@ -62,9 +62,8 @@ export class HandlerEmitter {
 
   /** It needs nothing of the outer loop, and can start again there if an access takes the slow path. */
   get canBeInlined(): boolean {
-    const { status, helpers, actions, leaves, jump } = this.shape;
-    const { recorder, onTransfer } = this.context.services;
-    if (status !== 0 || helpers.length > 0 || recorder || (onTransfer && jump)) return false;
+    const { status, helpers, actions, leaves } = this.shape;
+    if (status !== 0 || helpers.length > 0 || this.context.services.recorder) return false;
     if (leaves.some(({ part, index }) => part === Part.Flag && ENGINE_REGISTERS.includes(index))) return false;
     return (
       actions.every(({ kind }) => kind === 'store') ||
@@ -101,7 +100,9 @@ export class HandlerEmitter {
   emitInline({ exit, top, ranOn, arrived }: InlineLabels): void {
     const { body, values, shape } = this;
     const { jump } = shape;
-    if (jump) body.get(LOCAL.isInSlot).brIf(exit);
+    if (jump) body.get(LOCAL.isInSlot).rarelyBrIf(exit);
+    if (jump && jump.status & (STATUS.isCall | STATUS.isReturn))
+      body.loadWord(CONTROL.announcesTransfers).rarelyBrIf(exit);
     this.loadLeaves();
     for (const misfit of shape.misfits) values.push(misfit).brIf(exit);
     this.emitEffects(exit);

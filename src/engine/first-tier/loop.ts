@@ -306,12 +306,12 @@ class LoopEmitter {
     const kinds = STATUS.isCall | STATUS.isReturn;
     body.storeWord(CONTROL.lastJump, () => body.get(from));
     this.lookup.pushField(TEMPLATE.returnOffset).get(pc).op(W.add).set(returnAddress);
-    if (this.context.services.onTransfer) {
+    body.loadWord(CONTROL.announcesTransfers).rarely(() =>
       this.has(status, kinds).when(() => {
         this.has(status, STATUS.isCall).get(from).loadWord(CONTROL.target).get(returnAddress).constant(0);
         this.has(status, STATUS.isCall).op(W.select).call(CALL.transfer);
-      });
-    }
+      }),
+    );
     this.has(status, STATUS.isDelayed).open(W.if);
     this.setSlot(1, () => body.loadWord(CONTROL.target));
     this.has(status, kinds).set(jump);
