@@ -36,6 +36,9 @@ const generic: DeviceEntry[] = [
   ['console', async () => (await import('./chips/generic/console.ts')).consolePort],
   ['exit', async () => (await import('./chips/generic/exit.ts')).exit],
   ['mc6850', async () => (await import('./chips/generic/mc6850.ts')).mc6850],
+  ['nor-flash', async () => (await import('./chips/generic/nor-flash.ts')).norFlash],
+  ['mii-phy', async () => (await import('./chips/generic/mii-phy.ts')).miiPhy],
+  ['ds1302', async () => (await import('./chips/generic/ds1302.ts')).ds1302],
 ];
 
 /** Devices that are due on the same cycle act in this order, so moving an entry can change a run. */
@@ -57,6 +60,12 @@ const onChip: DeviceEntry[] = [
   ['etrax-watchdog', async () => (await import('./chips/etrax/watchdog.ts')).watchdog],
   ['etrax-serial', async () => (await import('./chips/etrax/serial.ts')).serial],
   ['etrax-setup', async () => (await import('./chips/etrax/setup.ts')).setup],
+  ['etrax-memory', async () => (await import('./chips/etrax/memory.ts')).memory],
+  ['etrax-dma', async () => (await import('./chips/etrax/dma.ts')).dma],
+  ['etrax-ethernet', async () => (await import('./chips/etrax/ethernet.ts')).ethernet],
+  ['etrax-ports', async () => (await import('./chips/etrax/ports.ts')).ports],
+  ['etrax-boot', async () => (await import('./chips/etrax/boot.ts')).boot],
+  ['etrax-cache', async () => (await import('./chips/etrax/cache.ts')).cache],
   ['hd63l05-system', async () => (await import('./chips/hd63l05/system.ts')).systemControl],
   ['hd63l05-ports', async () => (await import('./chips/hd63l05/ports.ts')).ports],
   ['hd63l05-timer', async () => (await import('./chips/hd63l05/timer.ts')).timer],

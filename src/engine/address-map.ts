@@ -47,6 +47,8 @@ const STORAGE_ALIGNMENT = 4096;
 /** What lies at each physical address. Windows lie over areas, and the latest window on top. */
 export class AddressMap {
   readonly areas: Area[] = [];
+  /** Where areas show again beyond their ends, since the chip decodes only some of an address. */
+  readonly repeats: Area[] = [];
   readonly windows: DeviceWindow[] = [];
   readonly storageBytes: number;
 
@@ -77,7 +79,7 @@ export class AddressMap {
       const area = areas[index];
       if (address >= area.start && address - area.start < area.size) return area;
     }
-    return undefined;
+    return this.repeats.find(({ start, size }) => address >= start && address - start < size);
   }
 
   /** The topmost window that overlaps a range. */

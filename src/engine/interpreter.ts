@@ -90,7 +90,9 @@ export class Interpreter implements Core {
 
   load(address: number, size: AccessSize): number {
     this.services.recorder?.record(address, packAccess(READ, size), this.instructionAddress);
-    return this.memory.load(address, size) >>> 0;
+    const value = this.memory.load(address, size) >>> 0;
+    if (this.memory.stallOf) this.stall(address, size, 'read');
+    return value;
   }
 
   fetch(address: number): number {
@@ -100,6 +102,7 @@ export class Interpreter implements Core {
   store(address: number, size: AccessSize, value: number): void {
     this.services.recorder?.record(address, packAccess(WRITE, size), this.instructionAddress);
     this.memory.store(address, size, value);
+    if (this.memory.stallOf) this.stall(address, size, 'write');
   }
 
   addCycles(count: number): void {
@@ -158,6 +161,7 @@ export class Interpreter implements Core {
     const { recorder } = this.services;
     const compiled = this.compiledFor(site);
     if (recorder) for (const address of site.fetches) recorder.record(address, fetchAccess(this.cpu), site.address);
+    if (this.memory.stallOf) this.stall(site.address, site.next - site.address, 'fetch');
     this.run(compiled);
     this.instructions++;
 
@@ -203,6 +207,11 @@ export class Interpreter implements Core {
     const byteAddress = this.pc * this.cpu.encoding.bytesPerAddress;
     const into = byteAddress % this.cpu.fetchBytes;
     if (into !== 0) this.services.recorder.record(byteAddress - into, fetchAccess(this.cpu), this.pc);
+  }
+
+  private stall(address: number, size: number, kind: 'read' | 'write' | 'fetch'): void {
+    const { mmu, stallOf } = this.memory;
+    this.clock.now += stallOf?.(mmu?.peek(address >>> 0) ?? address >>> 0, size, kind) ?? 0;
   }
 
   private runHelpers({ helpers }: Compiled): void {
@@ -274,6 +283,7 @@ export class Interpreter implements Core {
       this.services.recorder?.record(a, b, this.instructionAddress);
       if (operation === Code.Load) words[result] = memory.load(a, size);
       else memory.store(a, size, words[result]);
+      if (memory.stallOf) this.stall(a, size, operation === Code.Load ? 'read' : 'write');
     } else if (operation === Code.SetCell) {
       words[CELLS + a] = words[result];
     } else {

@@ -336,7 +336,8 @@ export class Machine {
         !executor ||
         instructions === leftAt ||
         statistics.instructions.reference < executor.policy.referenceFirst ||
-        memory.mmu?.isUncacheable
+        memory.mmu?.isUncacheable ||
+        memory.stallOf
       ) {
         this.runOne(pc);
       } else if (polling && clock.now >= polling.dueAt) {

@@ -89,6 +89,10 @@ export class Memory {
   romWritten = (address: number, _size: number, _value: number): void => {
     this.listener.warn(`a write to ROM at ${hex(address)} is ignored`);
   };
+  /** The cycles that an access adds, as a cache decides. While it is set, only the reference interpreter runs. */
+  stallOf?: (physical: number, size: number, kind: AccessKind) => number = undefined;
+  /** The pages through which ROM has been read since it was last covered. */
+  private readonly romPages = new Set<number>();
   private readonly littleEndian: boolean;
   private readonly defaultBus: BusTiming;
 
@@ -141,6 +145,17 @@ export class Memory {
     if (!this.map.windows.includes(window)) return;
     this.map.windows.splice(this.map.windows.indexOf(window), 1);
     this.remapped();
+  }
+
+  /** As `attach`, for an `isDataOnly` window over ROM. It keeps translated code, so it may come and go often. */
+  cover(window: DeviceWindow): void {
+    this.map.windows.unshift(window);
+    for (const page of this.romPages) this.pages.forget(page * this.pages.size);
+    this.romPages.clear();
+  }
+
+  uncover(window: DeviceWindow): void {
+    this.map.windows.splice(this.map.windows.indexOf(window), 1);
   }
 
   /** Changes the timing of a range. It discards all translated code, so call it only on a real change. */
@@ -286,6 +301,7 @@ export class Memory {
     const onPage = physical & (pageSize - 1);
     const page = this.map.storageOf(physical - onPage, pageSize, kind === 'write', kind === 'fetch');
     if (page >= 0 && !this.mmu?.isUncacheable) this.pages.remember(kind, address, this.arena.ram + page);
+    if (kind === 'read' && this.map.areaAt(physical)?.kind === 'rom') this.romPages.add(address >>> this.pages.bits);
     const offset = page >= 0 ? page + onPage : this.map.storageOf(physical, 1, kind === 'write', kind === 'fetch');
     return offset < 0 ? 0 : this.arena.ram + offset;
   }

@@ -170,6 +170,15 @@ export class Board {
     this.playScript();
   }
 
+  /** Adds to what `schedule` has set. */
+  scheduleMore(more: readonly TimedInput[]): void {
+    for (const { input } of more) this.check(input);
+    const { scriptPosition } = this.own.state;
+    const toCome = [...this.script.slice(scriptPosition), ...more].sort((a, b) => a.cycle - b.cycle);
+    this.script = [...this.script.slice(0, scriptPosition), ...toCome];
+    this.playScript();
+  }
+
   /**
    * Turns a state that was saved with another layout into one for this board, whose other devices will be reset.
    * It gives undefined if the state has something that the board lacks.

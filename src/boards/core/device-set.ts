@@ -181,6 +181,7 @@ export class DeviceSet {
       busMaster: machine.memory,
       memoryMap: machine.memory,
       mmuHost: machine,
+      hasDevice: (type) => this.types.has(type),
       keep: (name, part) => void machine.parts.set(name, part),
     } satisfies Omit<Services, 'now'>);
   }

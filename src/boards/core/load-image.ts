@@ -1,3 +1,4 @@
+import type { AddressMap } from '../../engine/address-map.ts';
 import type { Machine } from '../../engine/machine.ts';
 import { InputError } from '../../errors.ts';
 import type { Image } from '../../image/image.ts';
@@ -11,6 +12,14 @@ const ANY_CODE_ADDRESS = 0x100;
 
 const range = (start: number, size: number) => `${hex(start)}-${hex(start + size - 1)}`;
 
+/** An image that ran on into a repeat of its memory would overwrite its own start. */
+function firstRepeated(map: AddressMap, address: number, size: number): number | undefined {
+  const starts = map.repeats.flatMap((repeat) =>
+    address < repeat.start + repeat.size && address + size > repeat.start ? Math.max(address, repeat.start) : [],
+  );
+  return starts.length > 0 ? Math.min(...starts) : undefined;
+}
+
 /** Puts an image's bytes at their load addresses. */
 export function loadImage({ machine: { memory, cpu }, spec }: Board, name: string, image: Image): void {
   // A dump of the whole address space has bytes for the registers too, which are left out.
@@ -21,7 +30,7 @@ export function loadImage({ machine: { memory, cpu }, spec }: Board, name: strin
           .map(({ start, size }) => ({ address: start, bytes: run.bytes.subarray(start, start + size) }))
       : run;
   for (const { address, bytes } of storedRuns(image).flatMap(storedParts)) {
-    const missing = memory.poke(address, bytes);
+    const missing = firstRepeated(memory.map, address, bytes.length) ?? memory.poke(address, bytes);
     if (missing === undefined) continue;
     const areas = spec.memory
       .filter(({ kind }) => kind !== 'io')

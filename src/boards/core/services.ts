@@ -27,7 +27,8 @@ export type BusMaster = Pick<Memory, 'loadPhysical' | 'storePhysical' | 'peek'>;
 export type MemoryMap = Pick<
   Memory,
   'map' | 'attach' | 'detach' | 'timings' | 'busClassAt' | 'setTiming' | 'ram' | 'storageAt' | 'writeStorage'
->;
+> &
+  Pick<Memory, 'cover' | 'uncover' | 'romWritten' | 'stallOf'>;
 
 /** For a device that translates or checks the processor's accesses. */
 export interface MmuHost {
@@ -41,6 +42,8 @@ export interface Services<P = unknown> extends CommonContext<P> {
   readonly busMaster: BusMaster;
   readonly memoryMap: MemoryMap;
   readonly mmuHost: MmuHost;
+  /** Whether the board has a device of this type. */
+  hasDevice(type: string): boolean;
   /** Puts state other than the device's own into snapshots, under a name that no other device uses. */
   keep(name: string, part: Part): void;
 }

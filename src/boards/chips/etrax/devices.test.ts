@@ -192,8 +192,14 @@ describe('the board', () => {
     expect((await runGuest('jump 0x4010ff00')).stop).toMatchObject({ reason: 'fault', cause: 'no code at 0x40110000' });
   });
 
-  test('an access past the end of memory ends the run', async () => {
-    const { stop } = await runGuest('move.d 0x403ffff0,r0 @ 1: ba 1b @ clear.d [r0+]');
-    expect(stop).toMatchObject({ reason: 'fault', cause: '4-byte write outside memory, at 0x40400000' });
+  test('memory repeats within its chip select', async () => {
+    const code = `put 7,0x40410000 @ put 0x11223344,0x0bfefffe
+      note [0x40010000] @ note [0xffc10000] @ note [0x8800fffc] @ note [0x08000000] @ note [0x03ff0000]`;
+    expect(await notesOf(code)).toEqual([7, 7, 0x33440000, 0x1122, 0xffffffff]);
+  });
+
+  test('an access where no chip is selected ends the run', async () => {
+    const { stop } = await runGuest('move.d 0x0ffffff0,r0 @ 1: ba 1b @ move.d r0,[r0+]');
+    expect(stop).toMatchObject({ reason: 'fault', cause: '4-byte write outside memory, at 0x10000000' });
   });
 });

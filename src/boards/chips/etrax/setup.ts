@@ -2,19 +2,20 @@ import { RESET_ADDRESS } from '../../../cpus/cris/exceptions.ts';
 import type { Image } from '../../../image/image.ts';
 import { storedRuns } from '../../../image/sections.ts';
 import type { Device, IoRegister } from '../../core/device.ts';
+import type { Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type MemoryMap, type Services } from '../../core/services.ts';
+import { SETTINGS } from './links.ts';
+import { merged } from './rates.ts';
 
 const KEPT = {
   R_WAITSTATES: 0x00,
   R_DRAM_TIMING: 0x08,
   R_DRAM_CONFIG: 0x0c,
-  R_PORT_G_DATA: 0x28,
   R_GEN_CONFIG: 0x2c,
-  R_PORT_PA_SET: 0x30,
   R_GEN_CONFIG_II: 0x34,
-  R_PORT_PB_SET: 0x38,
   R_ALT_SER_BAUDRATE: 0x5c,
 };
+const PORT_STAND_INS = { R_PORT_G_DATA: 0x28, R_PORT_PA_SET: 0x30, R_PORT_PB_SET: 0x38 };
 const DMA_CHANNELS = 10;
 const DMA_START = 1;
 const BOOT_AREA = 0x38;
@@ -29,15 +30,37 @@ function isAmidZeros(memory: MemoryMap, address: number): boolean {
   return first >= 0 && last - first === 2 * ZEROS - 1 && memory.ram.subarray(first, last + 1).every((byte) => !byte);
 }
 
+const PORTS = {
+  settings: { output: SETTINGS, about: 'What the program has set up' },
+} as const satisfies PortTable;
+
 class Setup implements Device {
   state = { words: {} as Record<string, number>, busStatus: 0 };
   readonly registers: IoRegister[] = [
     ...Object.entries(KEPT).map(([name, offset]) => this.kept(name, offset)),
-    { name: 'R_BUS_STATUS', offset: 0x04, size: 4, peek: () => this.state.busStatus, write() {} },
-    ...Array.from({ length: DMA_CHANNELS }, (_, channel) => this.dmaChannel(channel)).flat(),
+    {
+      name: 'R_BUS_STATUS',
+      offset: 0x04,
+      size: 4,
+      peek: () => this.state.busStatus,
+      write: (bits, written) => this.set('R_BUS_CONFIG', merged(this.state.words.R_BUS_CONFIG ?? 0, bits, written)),
+    },
   ];
+  private readonly listeners: (() => void)[] = [];
 
-  constructor(private readonly context: Services) {
+  constructor(private readonly context: Services<Ports<typeof PORTS>>) {
+    // On a board without those devices, start-up code still finds their registers.
+    if (!context.hasDevice('etrax-ports'))
+      this.registers.push(...Object.entries(PORT_STAND_INS).map(([name, offset]) => this.kept(name, offset)));
+    if (!context.hasDevice('etrax-dma'))
+      this.registers.push(...Array.from({ length: DMA_CHANNELS }, (_, channel) => this.dmaChannel(channel)).flat());
+    context.ports.settings.offer({
+      word: (name) => this.state.words[name],
+      listen: (listener) => void this.listeners.push(listener),
+      noteSerialBoot: () => {
+        this.state.busStatus = SERIAL_BOOT;
+      },
+    });
     context.processor.isEmpty = (address) => isAmidZeros(context.memoryMap, address);
   }
 
@@ -54,11 +77,13 @@ class Setup implements Device {
     if (core.pc >>> 24 === BOOT_AREA) this.state.busStatus = SERIAL_BOOT;
   }
 
+  private set(name: string, word: number): void {
+    this.state.words[name] = word;
+    for (const listener of this.listeners) listener();
+  }
+
   private kept(name: string, offset: number): IoRegister {
-    const write = (word: number) => {
-      this.state.words[name] = word;
-    };
-    return { name, offset, size: 4, peek: () => this.state.words[name] ?? 0, write };
+    return { name, offset, size: 4, peek: () => this.state.words[name] ?? 0, write: (word) => this.set(name, word) };
   }
 
   /** Every command is over at once, since start-up code resets a channel and waits for that. */
@@ -78,7 +103,8 @@ class Setup implements Device {
 }
 
 export const setup = defineBuiltIn({
-  summary: 'The bus, DRAM, pin and DMA set-up registers of the ETRAX 100LX, which take what is written and do nothing',
+  summary: 'The registers that set up the bus, the DRAM and the use of pins and DMA channels on the ETRAX 100LX',
   options: {},
+  ports: PORTS,
   create: (context) => new Setup(context),
 });
