@@ -17,4 +17,6 @@ export interface Context {
   readonly breakpoints: ReadonlySet<number>;
   readonly watching: { readonly reads: boolean; readonly writes: boolean };
   readonly statistics: Statistics;
+  /** Whether the machine's loop would now simply run the next instruction. */
+  mayGoOn(): boolean;
 }

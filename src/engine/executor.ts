@@ -77,19 +77,16 @@ export class Executor implements LoopHost {
   /** Runs from the PC, starting no instruction once `budget` cycles have passed. It may run none. */
   run(budget: number): void {
     const { words, slice } = this;
-    const { interpreter, statistics, services } = this.context;
+    const { statistics, services } = this.context;
     if (this.isStale) this.prepare();
     if (this.translator?.install()) this.longest = SLICE.first;
     let cycles = Math.min(Math.ceil(budget), this.longest);
     if (cycles === this.longest) this.longest = Math.min(Math.floor(cycles * SLICE.growth), SLICE.longest);
     if (services.recorder) cycles = Math.min(cycles, this.cyclesOfRoom());
     words[CONTROL.announcesTransfers] = services.onTransfer ? 1 : 0;
-    this.exit = 'budget';
-    this.isDisturbed = false;
     slice.start(cycles);
     try {
-      this.loop.run(cycles > 1 && !interpreter.isInSlot && interpreter.isUsual ? 1 : 0);
-      slice.sync();
+      this.runUntil(slice.deadline);
     } finally {
       const interpreted = Math.min(words[CONTROL.interpreted], slice.instructions);
       if (this.handlers.noteRun(interpreted)) this.longest = SLICE.first;
@@ -173,6 +170,23 @@ export class Executor implements LoopHost {
     this.access(address, size, 'write', value);
   }
 
+  /** A helper or a change of mapping unwinds the host's stack, but mostly needs nothing of the machine's loop. */
+  private runUntil(end: number): void {
+    const { interpreter, clock, statistics, services, mayGoOn } = this.context;
+    for (;;) {
+      this.exit = 'budget';
+      this.isDisturbed = false;
+      this.loop.run(end - clock.now > 1 && !interpreter.isInSlot && interpreter.isUsual ? 1 : 0);
+      this.slice.sync();
+      const exit = this.exit as Exit;
+      if ((exit !== 'helper' && exit !== 'device') || services.recorder || this.isStale) return;
+      const left = Math.min(end, clock.next) - clock.now;
+      if (left <= 0 || this.translator?.isWaiting || !mayGoOn()) return;
+      countExit(statistics, exit);
+      this.slice.allow(Math.ceil(left));
+    }
+  }
+
   private end(exit: Exit): 0 {
     this.slice.sync();
     this.slice.allow(0);
@@ -194,16 +208,17 @@ export class Executor implements LoopHost {
 
   /** An access of the first tier that is not to plain, unmarked storage on a page that is remembered. */
   private access(address: number, size: AccessSize, kind: AccessKind, value: number): number {
-    const { memory, clock, interpreter } = this.context;
+    const { memory, clock, interpreter, mayGoOn } = this.context;
     const { slice } = this;
     const { deviceAccesses } = memory;
     const { version } = memory.pages;
     this.beginAccess();
     const outcome = memory.tryAccess(address >>> 0, size, kind, value);
     if (typeof outcome !== 'number') return this.refuse(outcome);
-    const isRead = kind === 'read' && memory.deviceAccesses !== deviceAccesses;
-    if (this.isDisturbed || memory.pages.version !== version) this.exit = 'device';
-    else if (isRead && this.polling?.noteRead(interpreter.instructionAddress, outcome)) this.exit = 'polling';
+    const isDevice = memory.deviceAccesses !== deviceAccesses;
+    if (this.isDisturbed || memory.pages.version !== version || (isDevice && !mayGoOn())) this.exit = 'device';
+    else if (isDevice && kind === 'read' && this.polling?.noteRead(interpreter.instructionAddress, outcome))
+      this.exit = 'polling';
     const isOver = this.exit === 'device' || this.exit === 'polling';
     // A device may have set an event, or held the processor up.
     slice.allow(isOver ? 0 : Math.max(0, Math.ceil(Math.min(slice.deadline, clock.next) - clock.now)));

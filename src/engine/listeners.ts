@@ -19,6 +19,7 @@ export class Listeners<Args extends unknown[]> {
   }
 
   readonly emit = (...args: Args): void => {
-    for (const listener of this.all) listener(...args);
+    const { all } = this;
+    for (let at = 0; at < all.length; at++) all[at](...args);
   };
 }

@@ -164,9 +164,10 @@ export class Machine {
       watching,
       statistics,
       isHosted,
+      mayGoOn: () => this.mayGoOn(),
       services: this,
     };
-    if (policy.threshold > 0 && !isHosted) this.polling = new Polling(context, () => this.mayGoOn());
+    if (policy.threshold > 0 && !isHosted) this.polling = new Polling(context);
     this.executor = new Executor(context, policy, this.polling);
   }
 
@@ -369,8 +370,9 @@ export class Machine {
   /** Nothing stands before the next instruction. */
   private mayGoOn(): boolean {
     const { clock, breakpoints, interpreter } = this;
-    const isHeldUp = this.stopping || this.isAsleep || this.isCodeStale || clock.now >= clock.next;
-    return !isHeldUp && !breakpoints.has(interpreter.pc) && !this.acceptsRequest();
+    const isHeldUp =
+      this.stopping || this.isAsleep || this.isCodeStale || clock.now >= clock.next || this.memory.mmu?.isUncacheable;
+    return !isHeldUp && !(breakpoints.size > 0 && breakpoints.has(interpreter.pc)) && !this.acceptsRequest();
   }
 
   private takeInterrupt(): boolean {

@@ -45,11 +45,7 @@ export class Polling {
   private readonly before: Int32Array;
   private readonly cellsBefore: Int32Array;
 
-  constructor(
-    private readonly context: Context,
-    /** Whether the machine's loop would now simply run the next instruction. */
-    private readonly mayGoOn: () => boolean,
-  ) {
+  constructor(private readonly context: Context) {
     const { registers, cellCount } = context.cpu.state;
     const { words } = context.memory.arena;
     this.registers = words.subarray(0, registers.length);
@@ -106,7 +102,7 @@ export class Polling {
   /** Gives the turns that were skipped: 0 if there was no time for any, and -1 if this is no such loop. */
   private skip(until: number, untilInstruction: number): number {
     const { memory, services } = this.context;
-    if (services.recorder || services.onTransfer || memory.onDeviceAccess || memory.mmu?.isUncacheable) return -1;
+    if (services.recorder || services.onTransfer || memory.onDeviceAccess) return -1;
     if (this.context.clock.now > LAST_CYCLE) return -1;
     try {
       // The first turn may still change flags.
@@ -128,7 +124,7 @@ export class Polling {
   }
 
   private tryTurn(until: number, untilInstruction: number): number {
-    const { memory, clock, interpreter, code, statistics } = this.context;
+    const { memory, clock, interpreter, code, statistics, mayGoOn } = this.context;
     const { pc, instructions, helperCalls } = interpreter;
     const start = clock.now;
     const trial = { steadyUntil: Infinity, overwritten: [] as number[] };
@@ -137,7 +133,7 @@ export class Polling {
     this.cellsBefore.set(this.cells);
     let hasComeRound = false;
     for (let count = 0; count < MAX_TURN; count++) {
-      if (clock.now >= until || interpreter.instructions >= untilInstruction || !this.mayGoOn()) return 0;
+      if (clock.now >= until || interpreter.instructions >= untilInstruction || !mayGoOn()) return 0;
       interpreter.instructionAddress = interpreter.pc;
       const site = code.fetch(interpreter.pc);
       if (!site) return -1;
@@ -152,7 +148,7 @@ export class Polling {
         continue;
       }
       if (!isRestored(memory.arena.bytes, trial.overwritten)) continue;
-      if (!this.mayGoOn()) return 0;
+      if (!mayGoOn()) return 0;
       const [cycles, length] = [clock.now - start, interpreter.instructions - instructions];
       const time = Math.min(Math.min(trial.steadyUntil, clock.next, until) - clock.now, LONGEST_SKIP);
       const turns = Math.max(

@@ -1,4 +1,4 @@
-/** Why WebAssembly handed control back to the machine's loop. */
+/** Why WebAssembly unwound its stack and returned to JavaScript. */
 export type Exit =
   /** An event or a limit was due, or the slice was over. */
   | 'budget'

@@ -93,6 +93,10 @@ export class Regions {
     return this.nearModules < MAX_NEAR_MODULES;
   }
 
+  get isWaiting(): boolean {
+    return this.pending.length > 0;
+  }
+
   at(address: number, place: number): Region | undefined {
     return this.entries.get(address | 0)?.find((entry) => entry.place === place)?.region;
   }

@@ -83,6 +83,11 @@ export class Translator {
     return true;
   }
 
+  /** Some region waits for `install`. */
+  get isWaiting(): boolean {
+    return this.regions.isWaiting;
+  }
+
   install(): boolean {
     return this.regions.install();
   }
