@@ -124,6 +124,7 @@ export class Builder {
       name.isTemporary = isLocal || text.startsWith('.L');
       this.unit.symbols.set(key, name);
     }
+    this.unit.mentions?.push({ line: this.line, text, symbol: name });
     return name;
   }
 
@@ -135,7 +136,9 @@ export class Builder {
   reference(text: string, at: number): Expression {
     if (text === '.' || text === '$' || text === '*') return { kind: 'name', name: this.here(), at };
     if (text.length > 7 && (text[6] <= ' ' || text[7] <= ' ')) return this.extentOf(text, at);
-    const name = text[0] <= '9' && /^\d+[bf]$/.test(text) ? this.numberedLabel(text, at) : this.name(text);
+    const isNumbered = text[0] <= '9' && /^\d+[bf]$/.test(text);
+    const name = isNumbered ? this.numberedLabel(text, at) : this.name(text);
+    if (isNumbered) this.unit.mentions?.push({ line: this.line, text, symbol: name });
     name.isUsed = true;
     return { kind: 'name', name, at };
   }
@@ -173,6 +176,7 @@ export class Builder {
       const labels = this.labelsNumbered(text);
       labels.back = this.place(labels.forward ?? temporary(`${text}b`));
       labels.forward = undefined;
+      this.unit.mentions?.push({ line: this.line, text, symbol: labels.back });
       return;
     }
     if (!this.localNames.test(text) && (this.line.trail?.kind ?? 'include') === 'include') this.scope++;

@@ -8,6 +8,7 @@ import { useMacro, withReplacements, withVariables } from './directives/macros.t
 import { absoluteOrigin, offsetOrigin } from './directives/sections.ts';
 import { type Analysis, InstructionReader } from './instructions.ts';
 import { provisionalValue } from './layout/provisional.ts';
+import { needsPreprocessor, Preprocessor } from './preprocessor/preprocessor.ts';
 import { skipBlanks } from './source/cursor.ts';
 import { type Diagnostics, Fault } from './source/diagnostics.ts';
 import type { Statement } from './source/input.ts';
@@ -83,7 +84,12 @@ class Reader {
     if (keepsLines) this.context.input.onLine = (line) => unit.listed.push(line);
     this.context.input.shortcut = (line) => this.repeatsLine(line);
     dialect.dollarNames?.scan(file.lines);
-    this.context.input.pushFile(file);
+    const { input } = this.context;
+    if (!dialect.isVendors && needsPreprocessor(file)) {
+      const macros = { __ASSEMBLER__: 1, __ELF__: 1, ...cpu.source.gnu?.macros, ...defines };
+      const preprocessor = new Preprocessor(file, macros, { files, diagnostics, input, unit });
+      input.pushPreprocessed(file, () => preprocessor.next());
+    } else input.pushFile(file);
   }
 
   read(): void {
@@ -144,7 +150,7 @@ class Reader {
     if (operation === '') {
       if (text === '' && !dialect.isVendors && PREPROCESSOR_LINE.test(statement.line.text)) {
         builder.diagnostics.warn(
-          'this is only a comment here; pass the source through the C preprocessor first',
+          'this is only a comment here; only a file whose name ends in .S goes through the C preprocessor',
           statement.line,
         );
       }

@@ -20,6 +20,8 @@ export class Unit {
   readonly compiledFiles = new Map<number, string>();
   /** Every line that was read, if a listing is wanted. */
   readonly listed: Line[] = [];
+  /** Each time that a line named something, if an editor wants to know. */
+  mentions?: Mention[];
 
   constructor(
     readonly name: string,
@@ -27,6 +29,12 @@ export class Unit {
     readonly isVendors = false,
   ) {}
 }
+
+export type Mention = { line: Line; text: string } & (
+  | { symbol: Name }
+  | { macro: 'defined' | 'used' }
+  | { included: string }
+);
 
 /** A symbol: a label if it has a `fragment`, a constant or an alias if it has a `value`, otherwise undefined here. */
 export class Name {

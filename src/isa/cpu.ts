@@ -77,6 +77,8 @@ export interface GnuConventions {
   /** Directives that only say which processor the source is for. */
   readonly declarations?: readonly string[];
   readonly symbols?: Readonly<Record<string, number>>;
+  /** What GCC defines for the C preprocessor. */
+  readonly macros?: Readonly<Record<string, string | number>>;
   /** With these, a `.word a-b` that overflows goes through a jump. Each is source, with `{}` for the target. */
   readonly farWords?: { readonly skip: readonly string[]; readonly jump: string };
 }
@@ -109,6 +111,8 @@ export interface SourceConventions {
   readonly codeStart?: number;
   /** Names, in upper case, that source may use without defining them. */
   readonly symbols?: Readonly<Record<string, number>>;
+  /** What GCC defines for the C preprocessor. */
+  readonly macros?: Readonly<Record<string, string | number>>;
   /** Mnemonics that it lacks and a relative has, each with words that follow "it needs". */
   readonly relativesMnemonics?: Readonly<Record<string, string>>;
   /** A signal processor's pages of data memory, and its ways to hold a real number in a word. */

@@ -1,4 +1,5 @@
 import { chooseDialect, type Syntax } from '../assembler/dialects/choose.ts';
+import type { Dialect } from '../assembler/directives/context.ts';
 import { readSource } from '../assembler/reader.ts';
 import { AssemblyError, type Diagnostic, Diagnostics } from '../assembler/source/diagnostics.ts';
 import { Includes, type ReadFile } from '../assembler/source/includes.ts';
@@ -68,10 +69,21 @@ export function tryAssemble(
   inputs: readonly AssemblyInput[],
   options: AssembleOptions = {},
 ): AssemblyOutcome {
+  return assembleUnits(cpu, inputs, options, () => {});
+}
+
+/** `prepare` sees each source's unit before it is filled. */
+export function assembleUnits(
+  cpu: Cpu,
+  inputs: readonly AssemblyInput[],
+  options: AssembleOptions,
+  prepare: (unit: Unit, dialect: Dialect) => void,
+  plainPath?: (path: string) => string,
+): AssemblyOutcome {
   if (inputs.length === 0) throw new InputError('there is nothing to assemble');
   const { defines = {}, longForward = false, listing: keepsLines = false } = options;
   const diagnostics = new Diagnostics(inputs.map(({ name }) => name));
-  const files = new Includes(options.readFile, options.includeFolders ?? []);
+  const files = new Includes(options.readFile, options.includeFolders ?? [], plainPath);
   let units: Unit[] = [];
   const held = { bytes: 0 };
   let assembly: Assembly | undefined;
@@ -84,6 +96,7 @@ export function tryAssemble(
       const dialect = chooseDialect(cpu, file.lines, options.syntax);
       const unit = new Unit(file.name, dialect.isVendors);
       units.push(unit);
+      prepare(unit, dialect);
       readSource(file, unit, { cpu, dialect, files, diagnostics, defines, longForward, keepsLines, held });
       return unit;
     });

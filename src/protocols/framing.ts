@@ -50,3 +50,15 @@ export class MessageReader {
     }
   }
 }
+
+export async function serve(
+  chunks: AsyncIterable<Uint8Array>,
+  server: { refuse(problem: string): void; receive(message: unknown): Promise<void> },
+): Promise<void> {
+  const reader = new MessageReader();
+  for await (const chunk of chunks)
+    for (const received of reader.read(chunk)) {
+      if ('problem' in received) server.refuse(received.problem);
+      else void server.receive(received.message);
+    }
+}

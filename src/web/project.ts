@@ -1,7 +1,6 @@
-export interface LinePlace {
-  file: string;
-  line: number;
-}
+import type { LinePlace } from '../language/explain.ts';
+
+export type { LinePlace };
 
 /** All that makes one program run. Text files are strings, which the editor can change. */
 export interface Project {

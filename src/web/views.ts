@@ -1,17 +1,14 @@
 // What the worker tells the page, as plain data.
+
 import type { Status } from '../debug/answers.ts';
 import type { ListedInstruction } from '../debug/listing.ts';
+import type { LineCode } from '../language/explain.ts';
 import type { LinePlace } from './project.ts';
 
 export interface Problem extends Partial<LinePlace> {
   severity: 'error' | 'warning';
   message: string;
   column?: number;
-}
-
-export interface LineCode extends LinePlace {
-  bytes: string;
-  cycles: string;
 }
 
 export interface MachineFacts {
@@ -31,15 +28,6 @@ export interface Build {
   problems: Problem[];
   /** Absent if there are errors. */
   facts?: MachineFacts;
-}
-
-export interface Explanation {
-  text: string;
-  summary: string;
-  syntax: string;
-  bytes: string;
-  cycles: string;
-  effects: string[];
 }
 
 /** The panels that are on show. */

@@ -109,6 +109,7 @@ export function defineMacro(takesLabel: boolean): Directive {
     const name = label?.text ?? cursor.take(/[\w.$]+/y);
     cursor.accept(',');
     const written = splitArguments(cursor.rest(), true);
+    if (name) context.builder.unit.mentions?.push({ line: context.builder.line, text: name, macro: 'defined' });
     const body = readBody(context, 'macro');
     if (!name) throw new Fault("expected the macro's name");
     if (macros.has(name.toLowerCase())) throw new Fault(`there already is a macro called ${name}`);
@@ -136,6 +137,7 @@ function unwrapped({ dialect }: Context, argument: string): string {
 export function useMacro(context: Context, { name, parameters, body, hasBareParameters, isCalled }: Macro): void {
   const { isVendors } = context.dialect;
   const operands = context.cursor.rest();
+  context.builder.unit.mentions?.push({ line: context.builder.line, text: context.operation, macro: 'used' });
   const written = splitArguments(isCalled ? operands.replace(/^\((.*)\)$/, '$1') : operands, !isVendors);
   const texts = new Map<string, string>(isVendors ? [['NARG', `${written.length}`]] : []);
   let position = 0;
@@ -257,6 +259,7 @@ export const include: Directive = (context) => {
   const { line } = context.builder;
   const path = context.text().replace(/^<(.*)>$/, '$1');
   const file = context.files.source(path, line.file.name);
+  context.builder.unit.mentions?.push({ line, text: path, included: file.name });
   context.dialect.dollarNames?.scan(file.lines);
   context.input.pushFile(file, { kind: 'include', name: path, from: line });
 };

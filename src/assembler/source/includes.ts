@@ -13,6 +13,8 @@ export class Includes {
   constructor(
     private readonly readFile: ReadFile | undefined,
     private readonly folders: readonly string[],
+    /** Gives each file one name, however it is reached. */
+    private readonly plainPath = (path: string) => path,
   ) {}
 
   source(written: string, from: string): SourceFile {
@@ -35,7 +37,7 @@ export class Includes {
       : [from.replaceAll('\\', '/').replace(/[^/]*$/, ''), ...this.folders, ''];
     for (const spelling of new Set([name, name.toLowerCase(), name.toUpperCase()])) {
       for (const folder of folders) {
-        const path = joined(folder, spelling);
+        const path = this.plainPath(joined(folder, spelling));
         if (!this.contents.has(path)) this.contents.set(path, this.read(path));
         const content = this.contents.get(path);
         if (content !== undefined) return { path, content };

@@ -82,6 +82,11 @@ export class Input {
     this.push({ next, trail, file });
   }
 
+  /** The lines of a file as the C preprocessor gives them. */
+  pushPreprocessed(file: SourceFile, next: () => Line | undefined): void {
+    this.push({ next, file });
+  }
+
   pushExpansion(lines: Iterator<Line>, trail: Trail, onEnd?: () => void): void {
     const next = () => {
       const { value: line } = lines.next() as { value?: Line };

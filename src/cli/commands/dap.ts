@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Command } from 'commander';
 import { Adapter } from '../../protocols/dap/adapter.ts';
-import { framed, MessageReader } from '../../protocols/framing.ts';
+import { framed, serve } from '../../protocols/framing.ts';
 import { launchForEditor } from '../debug/editor-launch.ts';
 import { writeAll } from '../host/files.ts';
 
@@ -15,12 +15,7 @@ export function define(command: Command): void {
         turn: setImmediate,
         exit: () => process.exit(),
       });
-      const reader = new MessageReader();
-      for await (const chunk of process.stdin)
-        for (const received of reader.read(chunk)) {
-          if ('problem' in received) adapter.refuse(received.problem);
-          else void adapter.receive(received.message);
-        }
+      await serve(process.stdin, adapter);
       await adapter.receive({ type: 'request', command: 'disconnect' });
     });
 }

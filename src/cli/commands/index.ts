@@ -13,6 +13,7 @@ export const commands: CommandEntry[] = [
   { name: 'disasm', summary: 'disassemble an image, following its code', load: () => import('./disasm.ts') },
   { name: 'debug', summary: 'debug forwards and backwards, at a prompt or from GDB', load: () => import('./debug.ts') },
   { name: 'dap', summary: 'be the debugger of an editor such as VS Code', load: () => import('./dap.ts') },
+  { name: 'lsp', summary: 'be the language server of an editor', load: () => import('./lsp.ts') },
   {
     name: 'convert',
     summary: 'convert between image formats; join or split ROM dumps',

@@ -29,6 +29,7 @@ export const conventions: SourceConventions = {
     codeMultiple: 4,
     localCommonAlignment: 1,
     declarations: ['.arch'],
+    macros: { __CRIS__: 1, __cris__: 1, __CRIS_ABI_version: 2, __USER_LABEL_PREFIX__: '_', __REGISTER_PREFIX__: '$' },
     symbols: {
       '..asm.arch.cris.any_v0_v10': 0,
       '..asm.arch.cris.v10': 1,

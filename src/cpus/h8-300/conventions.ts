@@ -38,6 +38,11 @@ export function conventions({ addressBits }: Model): SourceConventions {
       relocatesBranches: true,
       padsToAlignment: true,
       declarations: ['.h8300h', '.h8300hn'],
+      macros: {
+        [addressBits > 16 ? '__H8300H__' : '__H8300__']: 1,
+        __USER_LABEL_PREFIX__: '_',
+        __REGISTER_PREFIX__: '',
+      },
     },
     coffRelocations: COFF_RELOCATIONS,
     relocations: [

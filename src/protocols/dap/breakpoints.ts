@@ -5,7 +5,7 @@ import type { Session } from '../../debug/session.ts';
 import type { Trap } from '../../debug/traps.ts';
 import { InputError } from '../../errors.ts';
 import { hex } from '../../text/hex.ts';
-import type { Arguments } from './host.ts';
+import type { Arguments } from '../arguments.ts';
 
 const ACCESS_KINDS = { read: 'read', write: 'write', readWrite: 'access' } as const;
 

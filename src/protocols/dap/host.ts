@@ -1,5 +1,5 @@
 import type { Session } from '../../debug/session.ts';
-import { InputError } from '../../errors.ts';
+import type { Arguments } from '../arguments.ts';
 
 /** The arguments of a launch request, beside the protocol's own. */
 export interface Launch {
@@ -38,59 +38,6 @@ export interface AdapterHost {
   launch(launch: Launch, print: (category: 'stdout' | 'stderr' | 'console', text: string) => void): Promise<Launched>;
   turn(): Promise<unknown>;
   exit(): void;
-}
-
-type Kinds = { string: string; number: number; boolean: boolean; list: unknown[] };
-
-/** A request's arguments, which are checked as they are read. */
-export class Arguments {
-  private readonly values: Record<string, unknown>;
-
-  constructor(values: unknown) {
-    this.values = typeof values === 'object' && values !== null ? (values as Record<string, unknown>) : {};
-  }
-
-  optional<Kind extends keyof Kinds>(name: string, kind: Kind): Kinds[Kind] | undefined {
-    const value = this.values[name] ?? undefined;
-    const fits =
-      kind === 'list' ? Array.isArray(value) : kind === 'number' ? Number.isSafeInteger(value) : typeof value === kind;
-    if (value !== undefined && !fits)
-      throw new InputError(`"${name}" must be a ${kind === 'number' ? 'whole number' : kind}`);
-    return value as Kinds[Kind] | undefined;
-  }
-
-  required<Kind extends keyof Kinds>(name: string, kind: Kind): Kinds[Kind] {
-    const value = this.optional(name, kind);
-    if (value === undefined) throw new InputError(`"${name}" is missing`);
-    return value;
-  }
-
-  /** One that is not negative. */
-  count(name: string, most: number, usual = 0): number {
-    const value = this.optional(name, 'number') ?? usual;
-    if (value < 0 || value > most) throw new InputError(`"${name}" must be from 0 to ${most}`);
-    return value;
-  }
-
-  part(name: string): Arguments {
-    return new Arguments(this.values[name]);
-  }
-
-  each(name: string): Arguments[] {
-    return (this.optional(name, 'list') ?? []).map((value) => new Arguments(value));
-  }
-
-  strings(name: string): string[] | undefined {
-    return this.optional(name, 'list')?.map(String);
-  }
-
-  /** A memory or instruction reference. */
-  address(name: string): number {
-    const text = this.required(name, 'string');
-    const address = Number(text) + (this.optional('offset', 'number') ?? 0);
-    if (!Number.isSafeInteger(address) || text.trim() === '') throw new InputError(`"${text}" is no address`);
-    return address;
-  }
 }
 
 export function launchOf(given: Arguments): Launch {

@@ -6,7 +6,7 @@ import { disassemble, instructionsBefore } from '../../debug/listing.ts';
 import type { Session } from '../../debug/session.ts';
 import { InputError } from '../../errors.ts';
 import { hex } from '../../text/hex.ts';
-import type { Arguments } from './host.ts';
+import type { Arguments } from '../arguments.ts';
 
 const MOST_BYTES = 1 << 20;
 const MOST_INSTRUCTIONS = 10_000;

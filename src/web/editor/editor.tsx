@@ -7,10 +7,11 @@ import { drawSelection, EditorView, hoverTooltip, keymap, lineNumbers } from '@c
 import { computed, effect, untracked } from '@preact/signals';
 import { render } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
+import type { Explanation } from '../../language/explain.ts';
 import { fileOf } from '../project.ts';
 import { build, facts, isRunning, session, view } from '../state/machine.ts';
 import { edit, openings, project, revealed, shownFile, toggleBreakpoint } from '../state/workspace.ts';
-import type { Explanation, Problem } from '../views.ts';
+import type { Problem } from '../views.ts';
 import { assemblyLanguage, highlighting } from './language.ts';
 import { breakpointLines, marks, showBreakpoints, showCode, showNextLine } from './marks.ts';
 

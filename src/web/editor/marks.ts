@@ -1,7 +1,7 @@
 // What the editor draws beside and behind the text. Marks move with their lines as the text is edited.
 import { type EditorState, RangeSet, type RangeValue, StateEffect, StateField } from '@codemirror/state';
 import { Decoration, EditorView, GutterMarker, gutter } from '@codemirror/view';
-import type { LineCode } from '../views.ts';
+import type { LineCode } from '../../language/explain.ts';
 
 const SHOWN_DIGITS = 12;
 

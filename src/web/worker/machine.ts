@@ -7,11 +7,11 @@ import { Monitor } from '../../debug/monitor/monitor.ts';
 import { Session } from '../../debug/session.ts';
 import { complete, drive, type Task } from '../../debug/task.ts';
 import { InputError } from '../../errors.ts';
+import { explainLine, lineCodes } from '../../language/explain.ts';
 import { describeAddress } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
 import { fileOf, type LinePlace, type Project } from '../project.ts';
 import type { Build, MachineFacts, Motion, Outcome, View, Wants } from '../views.ts';
-import { explainLine, lineCodes } from './explain.ts';
 import { openProjectProgram, playProjectSamples } from './open.ts';
 import { frequencyResponse } from './response.ts';
 import { turn } from './turn.ts';
@@ -37,7 +37,7 @@ function factsOf(target: Target): MachineFacts {
     hasFields: cpu.source.vendorDialect === 'motorola',
     addressDigits: Math.ceil(cpu.addressBits / 4),
     registers: cpu.registers.map(({ name, bits, flags }) => ({ name, bits, flags })),
-    code: lineCodes(target),
+    code: lineCodes(codeOf(target)),
     dataAddress: data?.address ?? machine.memory.map.areas.find(({ kind }) => kind === 'ram')?.start ?? 0,
   };
 }
@@ -79,7 +79,7 @@ export class PageMachine {
   }
 
   explain(place: LinePlace) {
-    return this.open ? explainLine(this.open.session.target, place) : [];
+    return this.open ? explainLine(codeOf(this.open.session.target), place) : [];
   }
 
   locate(text: string, what: 'code' | 'data'): number {
@@ -202,4 +202,8 @@ export class PageMachine {
     this.queue = result.catch(() => {});
     return result;
   }
+}
+
+function codeOf({ machine, program, process }: Target) {
+  return { cpu: machine.cpu, image: program.image, isHosted: process !== undefined };
 }
