@@ -11,6 +11,8 @@ export const FRAME = { headerBytes: 14, leastBytes: 60, checksumBytes: 4, mostBy
 export interface Frame {
   kind: 'frame';
   bytes: Uint8Array;
+  /** In an output: the interface has received it, not sent it. */
+  isIncoming?: boolean;
 }
 
 export interface EthernetView {
@@ -23,7 +25,7 @@ export interface EthernetView {
 export interface EthernetPort {
   readonly waiting: number;
   inputOf(bytes: Uint8Array): BoardInput;
-  listen(onFrame: (bytes: Uint8Array, cycle: number) => void): void;
+  listen(onFrame: (frame: Frame, cycle: number) => void): void;
 }
 
 export function ethernetOf(board: Board): EthernetPort | undefined {
@@ -36,7 +38,7 @@ export function ethernetOf(board: Board): EthernetPort | undefined {
       inputOf: (bytes) => ({ type: 'device', name, data: { kind: 'frame', bytes } satisfies Frame }),
       listen: (onFrame) =>
         void board.listen((output) => {
-          if (output.type === 'device' && output.name === name) onFrame((output.data as Frame).bytes, output.cycle);
+          if (output.type === 'device' && output.name === name) onFrame(output.data as Frame, output.cycle);
         }),
     };
   }

@@ -12,12 +12,14 @@ import { openTarget, splitLoadRequest } from '../inputs/targets.ts';
 import { repeated } from '../options/options.ts';
 import { addTargetOptions, type TargetFlags } from '../options/target-options.ts';
 import type { DisplayStyle } from '../run/device-output.ts';
+import type { NetworkFlags } from '../run/network.ts';
 import type { ObserverFlags } from '../run/observers.ts';
 import { EXIT } from '../terminal/exit.ts';
 import { printMessage } from '../terminal/messages.ts';
 import { Progress } from '../terminal/progress.ts';
 
-interface RunFlags extends TargetFlags, ObserverFlags {
+interface RunFlags extends TargetFlags, ObserverFlags, NetworkFlags {
+  flash?: string[];
   lcd?: DisplayStyle;
   stats?: string;
   realtime?: boolean;
@@ -36,6 +38,7 @@ Examples:
   coresmith run suspect.elf --max-cycles 1e9
   coresmith run firmware.srec --board h8-3069f --realtime --serial 4000
   coresmith run firmware.elf --board mine.yaml --input buttons.txt --vcd pins.vcd
+  coresmith run fimage --board etrax100lx --flash flash.bin --forward 8080:80
   coresmith run filter.s --cpu hsp --in voice.wav --out filtered.wav
 
 The exit status is the program's own; or 2 for bad input, 124 after --max-cycles, 125 for a guest fault.
@@ -57,6 +60,10 @@ export function define(command: Command): void {
       'serve a serial port on a loopback TCP port; name=- makes it the terminal',
       repeated,
     )
+    .option('--flash <[name=]file>', "keep the board's flash in this file, from one run to the next", repeated)
+    .option('--forward <port:[address:]port>', 'lead a loopback TCP port to a port of the guest (10.0.2.15)', repeated)
+    .option('--cable <listen:port|connect:port>', "join the board's Ethernet to that of another run")
+    .option('--pcap <file.pcap>', 'write the Ethernet frames that the board sends and receives')
     .option('--vcd <file.vcd>', "write the board's pins and interrupts as a waveform")
     .addOption(
       new Option(
@@ -75,7 +82,12 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
     (input) => input !== undefined,
   );
   const observations = [flags.speedscope, flags.lcov, flags.traceInstructions];
-  for (const output of [flags.stats, flags.vcd, flags.out, ...observations]) refuseOverwrite(output, inputs);
+  if (flags.pcapIn !== undefined)
+    inputs.push((await import('../run/captures.ts')).splitCaptureRequest(flags.pcapIn).path);
+  const flash = flags.flash && (await import('../run/flash-files.ts'));
+  const kept = flags.flash?.flatMap((request) => flash?.splitFlashRequest(request).path ?? []) ?? [];
+  for (const output of [flags.stats, flags.vcd, flags.pcap, flags.out, ...observations])
+    refuseOverwrite(output, [...inputs, ...kept]);
   const progress = new Progress('running');
   const target = await openTarget(path, flags, { args, beforeOutput: () => progress.end() });
   const { machine, board } = target;
@@ -85,7 +97,11 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
       '--realtime': flags.realtime,
       '--serial': flags.serial,
       '--vcd': flags.vcd,
+      '--forward': flags.forward,
+      '--cable': flags.cable,
+      '--pcap': flags.pcap,
     });
+  const saveFlash = flash?.openFlashFiles(target, flags.flash ?? []);
   // Opened first, so that a bad path is found before a long run.
   const stats = flags.stats === undefined ? undefined : new OutputFile(flags.stats);
   const isObserved = flags.profile || flags.coverage || observations.some((output) => output !== undefined);
@@ -102,6 +118,7 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   const stop = board
     ? await runOnBoard(board, runner, flags, inputs.includes('-'))
     : runHosted(target, runner, flags, progress);
+  saveFlash?.();
   observers?.finish();
   target.closeSamples?.(stop.reason !== 'fault');
   const { instructions, cycles } = machine;

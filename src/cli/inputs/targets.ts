@@ -39,6 +39,7 @@ export async function openTarget(path: string, flags: TargetFlags, options: Open
     options.beforeOutput?.();
     printWarning(`${message}, at ${describeAddress(target, address)}`);
   });
+  if (flags.pcapIn !== undefined) (await import('../run/captures.ts')).playCapture(target.board, flags.pcapIn);
   if ([flags.in, flags.out, flags.rate, flags.channel, flags.samples].every((flag) => flag === undefined))
     return target;
   return { ...target, closeSamples: (await import('../run/sample-files.ts')).openSampleFiles(target.board, flags) };

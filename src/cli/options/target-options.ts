@@ -9,6 +9,7 @@ export interface TargetFlags extends SampleFlags {
   load?: string[];
   entry?: string;
   input?: string;
+  pcapIn?: string;
   symbols?: string[];
   hints?: string;
   origin?: number;
@@ -32,6 +33,7 @@ export function addTargetOptions(command: Command): Command {
     )
     .option('--hints <file>', 'take names from a file of hints (see docs/disassembler.md)')
     .option('--input <file>', "timed input for the board's pins, analogue channels and serial ports")
+    .option('--pcap-in <file[@time]>', "play a capture into the board's Ethernet, from that time on")
     .option('--in <file>', "play a WAV or CSV file into a signal processor's serial port")
     .option('--rate <Hz>', "the sample rate (default: a WAV file's own, or 8000)", wholeNumber(1))
     .option('--channel <n>', 'the channel or column of --in, from 1', wholeNumber(1))

@@ -1,14 +1,15 @@
 // Runs a board with its serial ports joined to the host, at full speed or at the chip's.
 import type { Board } from '../../boards/core/board.ts';
 import { VcdWriter } from '../../boards/io/vcd.ts';
-import { LiveRun, type Runner } from '../../debug/live-run.ts';
+import { LiveRun, type Outside, type Runner } from '../../debug/live-run.ts';
 import type { Stop } from '../../engine/stop.ts';
 import { InputError } from '../../errors.ts';
 import { OutputFile } from '../host/files.ts';
 import { printWarning } from '../terminal/messages.ts';
+import type { NetworkFlags } from './network.ts';
 import { type LinkEvents, type SerialLink, SerialLinks, TcpLink, TerminalLink } from './serial.ts';
 
-export interface BoardRunOptions {
+export interface BoardRunOptions extends NetworkFlags {
   maxCycles?: number;
   realtime?: boolean;
   /** Each is `[NAME=]PORT` or `NAME=-`. */
@@ -49,7 +50,7 @@ async function runLinked(
   board: Board,
   runner: Runner<Stop>,
   plan: Map<string, string>,
-  { maxCycles, realtime, noStdin }: BoardRunOptions,
+  { maxCycles, realtime, noStdin, pcap, forward, cable }: BoardRunOptions,
 ): Promise<Stop> {
   let abandon = () => {};
   // A link may be waiting for its first client, or for a slow one.
@@ -65,8 +66,23 @@ async function runLinked(
   };
   const link = ([port, end]: [string, string]): SerialLink =>
     end === '-' ? new TerminalLink(port, events, !noStdin) : new TcpLink(port, Number(end), events);
+  const network =
+    (pcap ?? forward ?? cable) === undefined
+      ? undefined
+      : new (await import('./network.ts')).Network(board, { pcap, forward, cable }, events.wake);
   const links = new SerialLinks(board, [...plan].map(link));
-  const live = new LiveRun(board.machine, runner, links);
+  const outside: Outside = {
+    get mayWake() {
+      return links.mayWake;
+    },
+    deliver: () => [links.deliver(), network?.deliver()].includes(true),
+    flush() {
+      network?.flush();
+      return links.flush();
+    },
+    turn: () => links.turn(),
+  };
+  const live = new LiveRun(board.machine, runner, outside);
   if (realtime) live.setSpeed(board.spec.clock);
   const loose = new Set<string>();
   board.listen((output) => {
@@ -75,10 +91,14 @@ async function runLinked(
     printWarning(`the program sends on ${output.port}, which is not connected; add --serial ${output.port}=-`);
   });
   process.on('SIGINT', events.interrupt).on('SIGTERM', events.interrupt);
+  let stop: Stop | undefined;
   try {
-    return await Promise.race([interrupted, links.ready().then(() => live.run(maxCycles, board.spec.clock))]);
+    const ready = Promise.all([links.ready(), network?.ready()]);
+    stop = await Promise.race([interrupted, ready.then(() => live.run(maxCycles, board.spec.clock))]);
+    return stop;
   } finally {
     process.off('SIGINT', events.interrupt).off('SIGTERM', events.interrupt);
     links.close();
+    network?.close(stop !== undefined);
   }
 }

@@ -1,11 +1,14 @@
 import { buildBoard } from '../../../src/boards/build.ts';
 import { readTableFile, writeTableFile } from '../../../src/boards/file/table.ts';
 import { writeBoardFile } from '../../../src/boards/file/write.ts';
+import { Neighbour } from '../../../src/boards/io/network/neighbour.ts';
+import { pcapHeader, pcapRecord, readCapture } from '../../../src/boards/io/pcap.ts';
 import { readTimedInput } from '../../../src/boards/io/timed-input.ts';
 import { boardNames } from '../../../src/boards/registry.ts';
 import { builtInBoard, loadCpu, readBoardFile } from '../../../src/index.ts';
 import { readSamples } from '../../../src/samples/read.ts';
 import { writeWav } from '../../../src/samples/wav.ts';
+import { ARP_REQUEST, PCAPNG, SYN } from '../../support/frames.ts';
 import { example, type Parsers } from '../parser.ts';
 
 const boardOf = async (name: string) => buildBoard(await builtInBoard(name), { engine: 'interpreter' });
@@ -38,6 +41,14 @@ export const boardParsers: Parsers = {
       read: (input) => readTimedInput('input', input, Buffer.from(input).includes('host') ? dsp : chip),
     };
   },
+  pcap: () => ({
+    samples: [Buffer.concat([pcapHeader(), pcapRecord({ seconds: 1.5, bytes: ARP_REQUEST })]), PCAPNG],
+    read: (input) => readCapture('a.pcap', input),
+  }),
+  frame: () => ({
+    samples: [ARP_REQUEST, SYN],
+    read: (input) => new Neighbour(0x0a00020f, () => {}).receive(input),
+  }),
   wav: () => ({
     samples: [writeWav(Int16Array.of(1, -2, 300, 4), 8000)],
     read: (input) => readSamples('a.wav', input),

@@ -124,6 +124,7 @@ class Ethernet implements Device {
   receive(data: unknown): void {
     const frame = frameOf(data);
     if (!frame) return;
+    this.context.emit({ kind: 'frame', bytes: frame, isIncoming: true } satisfies Frame);
     if (this.context.ports.down.isHigh || this.state.words[GEN_CONFIG] & GENERAL.loopback) this.state.totals.whileOff++;
     else this.queue(frame);
   }
