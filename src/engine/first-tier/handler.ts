@@ -8,7 +8,7 @@ import { type Access, Accesses, LOADS, toGuestOrder } from '../wasm/accesses.ts'
 import { type Body, type Label, W } from '../wasm/encoding.ts';
 import { Expressions } from '../wasm/expressions.ts';
 import { CYCLE, loadCounter, storeCounter } from '../wasm/linkage.ts';
-import type { FunctionSpec } from '../wasm/module.ts';
+import type { FunctionSpec } from '../wasm/modules.ts';
 import { HANDLER, SLOW, STATUS, TEMPLATE } from './protocol.ts';
 import { type Leaf, type ReadShape, readShape } from './read-shape.ts';
 import { Rows } from './rows.ts';

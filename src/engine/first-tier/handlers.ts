@@ -2,7 +2,7 @@ import { CONTROL, HANDLER_RUNS } from '../arena.ts';
 import type { Context } from '../context.ts';
 import type { Policy } from '../policy.ts';
 import { Body } from '../wasm/encoding.ts';
-import { type FunctionSpec, instantiate } from '../wasm/module.ts';
+import { type FunctionSpec, instantiate } from '../wasm/modules.ts';
 import { HandlerEmitter } from './handler.ts';
 import { innerLoopOf } from './inner-loop.ts';
 import { INNER_LOOP_SLOT, SLOW_SIGNATURES } from './protocol.ts';

@@ -5,7 +5,7 @@ import { CONTROL } from '../arena.ts';
 import type { Context } from '../context.ts';
 import { Body, type Label, W } from '../wasm/encoding.ts';
 import { CYCLE, loadCounter, storeCounter, toCell } from '../wasm/linkage.ts';
-import type { FunctionSpec } from '../wasm/module.ts';
+import type { FunctionSpec } from '../wasm/modules.ts';
 import { HandlerEmitter, LOCAL } from './handler.ts';
 import { Lookup } from './lookup.ts';
 import { HANDLER, STATUS, TEMPLATE } from './protocol.ts';

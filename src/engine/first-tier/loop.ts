@@ -18,7 +18,7 @@ import {
   TRANSFER,
   toCell,
 } from '../wasm/linkage.ts';
-import { instantiate, ofWords, type Signature } from '../wasm/module.ts';
+import { instantiate, ofWords, type Signature } from '../wasm/modules.ts';
 import type { Handlers } from './handlers.ts';
 import { Lookup } from './lookup.ts';
 import { HANDLER, INNER_LOOP_SLOT, SLOW, SLOW_SIGNATURES, STATUS, TEMPLATE } from './protocol.ts';

@@ -1,5 +1,5 @@
 // What the first tier's loop, its handlers and its templates agree on.
-import { ofWords } from '../wasm/module.ts';
+import { ofWords } from '../wasm/modules.ts';
 
 /**
  * A template stands for all the instructions that differ only in their addresses and in the fields that effects take as

@@ -2,7 +2,7 @@ import { cellOf } from '../arena.ts';
 import type { Dependent, Site } from '../code-cache.ts';
 import type { Context } from '../context.ts';
 import { LINK, LINK_SIGNATURES, NEAR_SLOTS } from '../wasm/linkage.ts';
-import { type FunctionSpec, instantiate } from '../wasm/module.ts';
+import { type FunctionSpec, instantiate } from '../wasm/modules.ts';
 import type { Step } from './step.ts';
 
 /** How regions reach the first tier's module, and it them. */

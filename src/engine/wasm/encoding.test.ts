@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Body, Bytes, W } from './encoding.ts';
-import { instantiate, ofWords } from './module.ts';
+import { instantiate, ofWords } from './modules.ts';
 
 test('numbers are in LEB128', () => {
   // The examples of the DWARF standard, whose encoding WebAssembly uses.

@@ -2,7 +2,7 @@
 // (pc, counter). Guest registers cross in memory, and a guest's call is a call of the host.
 import { CONTROL, type CodeTable } from '../arena.ts';
 import { type Body, I32, I64, W } from './encoding.ts';
-import { ofWords, type Signature } from './module.ts';
+import { ofWords, type Signature } from './modules.ts';
 
 /** The locals that every region has. The first three are its parameters. */
 export const LOCAL = { pc: 0, counter: 1, depth: 2, label: 3, space: 4, firstFree: 5 } as const;
