@@ -116,10 +116,33 @@ export function impliedWires(devices: readonly DeviceSpec[]): Map<string, Device
 /** These inputs take any number of wires. Where version 1 had two devices drive any other, the first keeps it. */
 const SHARED_INPUT = /^(mask\dbit\d+|timerMatch\d|nmi|watchdogReset)$/;
 
+/** Devices that a built-in board has gained since, with the offsets from which to which their registers lie. */
+const GAINED: Record<string, [first: number, last: number][] | undefined> = {
+  'etrax-ethernet': [[0x80, 0xaf]],
+  'etrax-dma': [
+    [0x3c, 0x3f],
+    [0x100, 0x1f7],
+  ],
+  'etrax-ports': [
+    [0x28, 0x2b],
+    [0x30, 0x33],
+    [0x38, 0x3b],
+  ],
+};
+
+/** Such a device gives way to one that the user had put in its place. */
+function isDisplaced({ type, address: base = 0 }: DeviceSpec, devices: readonly DeviceSpec[]): boolean {
+  const ranges = GAINED[type] ?? [];
+  return ranges.some(([first, last]) =>
+    devices.some(({ address = 0 }) => address >= base + first && address <= base + last),
+  );
+}
+
 /** The same board in the current version. */
 export function upgrade(spec: BoardSpec): BoardSpec {
   if (spec.version === BOARD_FILE_VERSION) return spec;
-  const { devices = [], wires: listed = [], inherited, ...rest } = spec;
+  const { devices: all = [], wires: listed = [], inherited, ...rest } = spec;
+  const devices = all.filter((device) => !isDisplaced(device, all));
   const wires = [...listed];
   const inputOf = (wire: string) => JSON.stringify(endsOf(wire)?.[1]);
   const taken = new Set(wires.map(inputOf));

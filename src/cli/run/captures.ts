@@ -3,7 +3,7 @@ import type { Board } from '../../boards/core/board.ts';
 import { type EthernetPort, ethernetOf } from '../../boards/io/ethernet.ts';
 import { readCapture } from '../../boards/io/pcap.ts';
 import { InputError } from '../../errors.ts';
-import { parseDuration } from '../../text/numbers.ts';
+import { parseDuration, parseNumber } from '../../text/numbers.ts';
 import { displayName, readInput } from '../host/files.ts';
 import { printWarning } from '../terminal/messages.ts';
 
@@ -29,7 +29,8 @@ export function playCapture(board: Board | undefined, request: string): void {
   const { frames, notes } = readCapture(displayName(path), readInput(path));
   for (const note of notes) printWarning(note);
   const first = frames.reduce((least, { seconds }) => Math.min(least, seconds), Infinity);
-  const start = time === undefined ? (first < DAY_SECONDS ? first * clock : 0) : parseDuration(time, clock);
+  const start =
+    time === undefined ? (first < DAY_SECONDS ? first * clock : 0) : (parseNumber(time) ?? parseDuration(time, clock));
   if (start === undefined) throw new InputError(`--pcap-in ${request}: expected a time after the @, such as 2.5s`);
   board?.scheduleMore(
     frames.map(({ seconds, bytes }) => ({

@@ -2,6 +2,8 @@ import { describe, expect, test } from 'vitest';
 import { type Guest, notesOf, runGuest, startGuest } from '../../../../test/support/etrax.ts';
 import { bytesOf } from '../../../../test/support/source.ts';
 import { cris } from '../../../cpus/cris/cpu.ts';
+import { buildBoard } from '../../build.ts';
+import { readBoardFile } from '../../file/read.ts';
 import { builtInBoard } from '../../registry.ts';
 
 /** Spins for about this many cycles. */
@@ -190,6 +192,12 @@ describe('the board', () => {
   test('code may run through some zeros, but a wild jump into unused memory ends the run', async () => {
     expect(await notesOf('put 0x050fb67f,0x40110010 @ jsr 0x4010ff00 @ note 1')).toEqual([1]);
     expect((await runGuest('jump 0x4010ff00')).stop).toMatchObject({ reason: 'fault', cause: 'no code at 0x40110000' });
+  });
+
+  test('a file of version 1 keeps its own stand-in for the Ethernet', async () => {
+    const file = 'version: 1\nextends: etrax100lx\ndevices: [{type: latch, name: mdio, address: 0xb00000a0}]';
+    const { devices } = await buildBoard(await readBoardFile('mine', file), { engine: 'reference' });
+    expect(['mdio', 'ethernet', 'dma'].map((name) => devices.has(name))).toEqual([true, false, true]);
   });
 
   test('memory repeats within its chip select', async () => {
