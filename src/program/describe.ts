@@ -36,6 +36,9 @@ export function describeFault(target: Target, { cause, address, from }: Stop & {
     `guest fault: ${cause}`,
     `  at ${from === undefined ? describeInstruction(target, address) : describeAddress(target, address)}`,
   ];
+  const { memory, isEmpty } = target.machine;
+  const area = memory.map.areaAt(address);
+  if (area?.kind === 'rom' && isEmpty?.(address)) lines[0] += `: no image filled this part of ${area.name}`;
   if (from !== undefined) lines.push(`  the last jump was at ${describeInstruction(target, from)}`);
   return lines.join('\n');
 }

@@ -211,6 +211,7 @@ export class Board {
     this.bus.state.unmodelled = {};
     this.deviceSet.reset(false);
     this.machine.reset();
+    if (this.spec.resetAddress !== undefined) this.machine.core.pc = this.spec.resetAddress;
   }
 
   private port(name = this.console): SerialPort {
@@ -240,6 +241,7 @@ export class Board {
     const fault = memory.unmapped;
     memory.unmapped = (address, size, kind) => {
       if (kind === 'fetch') return fault(address, size, kind);
+      if (kind === 'read') this.bus.spins.noteRead(address);
       this.warnOnceHere(`a ${kind} at ${hex(address)}, where the board has nothing`);
       return 2 ** (8 * size) - 1;
     };

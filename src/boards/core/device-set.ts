@@ -45,7 +45,7 @@ export class DeviceSet {
   readonly claims: Omit<Layout, 'events'> = { devices: [], parts: [], lines: [], pins: [], analogue: [], serial: [] };
   /** The names in `machine.parts` of the states of built-in devices. */
   readonly builtInParts = new Set<string>();
-  private readonly events: ClockEvent[] = [];
+  private readonly events: [owner: string, event: ClockEvent][] = [];
   /** The devices that are yet to be created, with their ports. */
   private readonly waiting = new Map<DeviceSpec, unknown>();
 
@@ -73,7 +73,7 @@ export class DeviceSet {
   reset(isPowerUp: boolean): void {
     this.wiring.reset(() => {
       if (!isPowerUp) {
-        for (const event of this.events) event.cancel();
+        for (const [, event] of this.events) event.cancel();
         for (const line of this.shared.interrupts.lines) line.set(false);
       }
       for (const [name, device] of this.devices) blaming(name, () => device.reset(isPowerUp));
@@ -84,6 +84,17 @@ export class DeviceSet {
   powerUpLate(names: readonly string[]): void {
     this.wiring.resetSome(names, () => {
       for (const name of names) this.devices.get(name)?.reset(true);
+    });
+  }
+
+  private resetForStandby(): void {
+    const stops = (type: string) => this.types.get(type)?.stopsInStandby;
+    const names = this.claims.devices.flatMap(([name, type]) => (stops(type) ? name : []));
+    this.wiring.resetSome(names, () => {
+      for (const [owner, event] of this.events) if (names.includes(owner)) event.cancel();
+      for (const [index, [owner]] of this.claims.lines.entries())
+        if (names.includes(owner)) this.shared.interrupts.lines[index].set(false);
+      for (const name of names) this.devices.get(name)?.reset(false);
     });
   }
 
@@ -128,7 +139,7 @@ export class DeviceSet {
 
   private addEvent(device: string, name: string, happen: (due: number) => void) {
     const event = this.shared.scheduler.add([device, name], happen);
-    this.events.push(event);
+    this.events.push([device, event]);
     return event;
   }
 
@@ -174,7 +185,7 @@ export class DeviceSet {
   }
 
   private builtInContext(common: Omit<CommonContext, 'now'>): Services {
-    const { machine } = this.shared;
+    const { machine, scheduler, pins, bus, emit } = this.shared;
     return Object.assign(new Timed(this.shared.scheduler), {
       ...common,
       processor: machine,
@@ -182,6 +193,14 @@ export class DeviceSet {
       memoryMap: machine.memory,
       mmuHost: machine,
       hasDevice: (type) => this.types.has(type),
+      setVolts(name, volts) {
+        emit({ type: 'analogue', cycle: scheduler.now, name, volts });
+        pins.setVolts(name, volts);
+      },
+      resetForStandby: () => this.resetForStandby(),
+      hideRegistersFromFetches() {
+        bus.isDataOnly = true;
+      },
       keep: (name, part) => void machine.parts.set(name, part),
     } satisfies Omit<Services, 'now'>);
   }

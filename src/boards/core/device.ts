@@ -84,7 +84,7 @@ export interface CommonContext<P = unknown> {
   controlInterrupts(controller: InterruptController): () => void;
   /** Devices that name the same pin share it. */
   pin(name: string, options?: PinOptions): Pin;
-  analogue(name: string, onChange?: () => void): AnalogueInput;
+  analogue(name: string, onChange?: (previousVolts: number) => void): AnalogueInput;
   /** `onInput` is called when bytes join the line. The port has the device's name by default. */
   serial(onInput: () => void, name?: string): SerialLine;
   /** Sends a `device` output. The terminal draws a `DisplayView`, and prints the `line` of data that has one. */
@@ -125,6 +125,7 @@ export interface AnyDeviceType {
   options: OptionTable;
   ports?: PortTable;
   isBuiltIn?: boolean;
+  stopsInStandby?: boolean;
   create(context: CommonContext, options: OptionValues<OptionTable>): Device;
 }
 

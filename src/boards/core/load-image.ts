@@ -42,10 +42,19 @@ export function loadImage({ machine: { memory, cpu }, spec }: Board, name: strin
   }
 }
 
+/** Where each area that has the same storage shows the byte at an address. */
+function aliasesOf(map: AddressMap, address: number): number[] {
+  const offset = map.storageOf(address, 1, false, true);
+  return map.areas
+    .filter(({ storage, size, storageSize }) => offset >= storage && offset - storage < Math.min(size, storageSize))
+    .map(({ start, storage }) => start + offset - storage);
+}
+
 /** Whether the loaded bytes hold a reset vector that leads to more of them. */
 function hasResetVector({ cpu, memory }: Machine, loaded: readonly Image[]): boolean {
   const runs = loaded.flatMap(storedRuns);
-  const isLoaded = (at: number) => runs.some(({ address, bytes }) => at >= address && at < address + bytes.length);
+  const holds = (at: number) => runs.some(({ address, bytes }) => at >= address && at < address + bytes.length);
+  const isLoaded = (at: number) => holds(at) || aliasesOf(memory.map, at).some(holds);
   const peek: Peek = (address, size) => {
     if (!isLoaded(address)) return undefined;
     const bytes = Array.from({ length: size }, (_, index) => memory.peek(address + index) ?? 0);
@@ -62,7 +71,7 @@ export function boot(board: Board, program: Image, loaded: readonly Image[] = [p
   if (entry !== undefined && machine.memory.peek(entry) === undefined)
     throw new InputError(`cannot start at ${hex(entry)}: the board ${spec.name} has no memory there`);
   machine.reset();
-  const start = entry ?? (hasResetVector(machine, loaded) ? undefined : entryOf(program, cpu));
+  const start = entry ?? spec.resetAddress ?? (hasResetVector(machine, loaded) ? undefined : entryOf(program, cpu));
   if (start !== undefined) core.pc = Math.floor(start / cpu.encoding.bytesPerAddress);
   const getsStack = start !== undefined || !cpu.vectors;
   if (getsStack && cpu.stackPointer && spec.stack !== undefined) core.set(cpu.stackPointer, spec.stack);

@@ -8,6 +8,8 @@ import type { BoardOutput } from './messages.ts';
 import type { BoardSpec } from './spec.ts';
 
 const FIRMWARE: Record<string, string> = {
+  rcx: 'timer-tick/h8-3292.s',
+  'h8-timed-fpga': 'timed-fpga/greeting.s',
   etrax100lx: 'etrax/kernel.s',
   hd63l05: 'hd63l05/clock.s',
   hsp: 'hsp/biquad.s',

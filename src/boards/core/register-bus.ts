@@ -4,6 +4,7 @@ import { InputError } from '../../errors.ts';
 import type { AccessSize } from '../../isa/core.ts';
 import { hex } from '../../text/hex.ts';
 import type { IoRegister } from './device.ts';
+import { SpinWatch } from './spin-watch.ts';
 
 /** A register as a debugger or a disassembler sees it. */
 export interface NamedRegister {
@@ -33,6 +34,9 @@ const maskOf = (bytes: number) => (bytes === 4 ? -1 : (1 << (8 * bytes)) - 1);
 export class RegisterBus implements Part {
   /** `unmodelled` has the bytes written where there is no model, so that they read back. */
   state = { distance: 0, unmodelled: {} as Record<number, number> };
+  /** Fetches pass the registers by. Set it before `attach`. */
+  isDataOnly = false;
+  readonly spins: SpinWatch;
   private readonly placed: Placed[] = [];
   /** By signed address, since a key that is no small integer is slow. */
   private readonly byByte = new Map<number, Placed>();
@@ -46,6 +50,7 @@ export class RegisterBus implements Part {
     private readonly machine: Machine,
     names: Record<string, number> = {},
   ) {
+    this.spins = new SpinWatch(machine);
     this.bigEndian = machine.cpu.encoding.bigEndian;
     this.names = new Map(Object.entries(names).map(([name, address]) => [address, name]));
   }
@@ -129,6 +134,7 @@ export class RegisterBus implements Part {
     return {
       start: start + distance,
       size,
+      isDataOnly: this.isDataOnly,
       read: (address, bytes) => this.access(address - distance, bytes, undefined),
       write: (address, bytes, value) => void this.access(address - distance, bytes, value),
       peek: (address) => this.peek(address - distance),
@@ -152,6 +158,8 @@ export class RegisterBus implements Part {
     for (let address = start, count = 1; address < start + size; address += count) {
       const entry = this.byByte.get(address | 0);
       count = entry ? Math.min(start + size, entry.address + entry.size) - address : 1;
+      // The turns of a loop that waits on nothing are counted until it has been reported.
+      if (!entry && address === start && !this.spins.hasReported(address + this.state.distance)) return 0;
       if (!entry) continue;
       const { register } = entry;
       const mask = (maskOf(count) << this.shift(address - entry.address, count, entry.size)) >>> 0;
@@ -181,6 +189,8 @@ export class RegisterBus implements Part {
       const inAccess = this.shift(done, count, size);
       if (!entry) {
         if (!hasReported) this.report(address, value === undefined ? 'read of' : 'write to');
+        if (value === undefined && done === 0)
+          this.spins.noteRead(address + this.state.distance, this.names.get(address));
         hasReported = true;
         if (value === undefined) result |= this.peek(address) << inAccess;
         else this.state.unmodelled[address] = (value >>> inAccess) & 0xff;

@@ -44,6 +44,12 @@ export interface Services<P = unknown> extends CommonContext<P> {
   readonly mmuHost: MmuHost;
   /** Whether the board has a device of this type. */
   hasDevice(type: string): boolean;
+  /** Drives an analogue input, as a sensor does. */
+  setVolts(channel: string, volts: number): void;
+  /** Resets the devices whose type has `stopsInStandby`, and no others. */
+  resetForStandby(): void;
+  /** Makes a fetch from the registers go to `mmuHost.memory.unmapped`. Call it while the device is being created. */
+  hideRegistersFromFetches(): void;
   /** Puts state other than the device's own into snapshots, under a name that no other device uses. */
   keep(name: string, part: Part): void;
 }
@@ -53,6 +59,7 @@ export function defineBuiltIn<O extends OptionTable, const P extends PortTable =
   summary: string;
   options: O;
   ports?: P;
+  stopsInStandby?: boolean;
   create(context: Services<Ports<P>>, options: OptionValues<O>): Device;
 }): AnyDeviceType {
   return { ...type, isBuiltIn: true };

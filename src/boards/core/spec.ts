@@ -41,6 +41,8 @@ export interface BoardSpec {
   origin?: number;
   /** Where the variables of source go. */
   dataOrigin?: number;
+  /** Where a reset leads, on a chip that has no reset vector although its processor does. */
+  resetAddress?: number;
   /** The stack pointer of a program that starts at its entry point, as a boot loader would leave it. */
   stack?: number;
 }

@@ -115,6 +115,7 @@ export async function boardFileSchema(version = BOARD_FILE_VERSION) {
       unmapped: z.enum(['fault', 'warn']).optional().describe('What an access outside every area does'),
       origin: address.optional().describe('Where a raw image or source starts, unless --origin says'),
       dataOrigin: address.optional().describe('Where the variables of source go'),
+      resetAddress: address.optional().describe('Where a reset leads, in place of the reset vector'),
       stack: address.optional().describe('The stack pointer of a program that starts at its entry point'),
     })
     .meta({ title: 'Coresmith board' });

@@ -68,7 +68,7 @@ class Hold implements Pin {
 export class Pins implements Part {
   state = { drives: [] as number[], levels: [] as number[], volts: [] as number[] };
   private readonly nets = new Map<string, Net>();
-  private readonly channels = new Map<string, { index: number; listeners: (() => void)[] }>();
+  private readonly channels = new Map<string, { index: number; listeners: ((previousVolts: number) => void)[] }>();
 
   constructor(private readonly announce: (name: string, level: number) => void) {}
 
@@ -113,7 +113,7 @@ export class Pins implements Part {
     return new Hold(this, net, driver);
   }
 
-  connectAnalogue(name: string, onChange?: () => void): AnalogueInput {
+  connectAnalogue(name: string, onChange?: (previousVolts: number) => void): AnalogueInput {
     const channel = this.channels.get(name) ?? { index: this.state.volts.push(0) - 1, listeners: [] };
     this.channels.set(name, channel);
     if (onChange) channel.listeners.push(onChange);
@@ -133,8 +133,9 @@ export class Pins implements Part {
   setVolts(name: string, volts: number): void {
     const channel = this.channels.get(name);
     if (!channel) return;
+    const previous = this.state.volts[channel.index];
     this.state.volts[channel.index] = volts;
-    for (const listener of channel.listeners) listener();
+    for (const listener of channel.listeners) listener(previous);
   }
 
   drive(net: Net, driver: number, value: number): void {

@@ -1,3 +1,4 @@
+import { InputError } from '../../errors.ts';
 import type { Board } from '../core/board.ts';
 import type { BoardOutput } from '../core/messages.ts';
 
@@ -22,13 +23,17 @@ export class VcdWriter {
   private readonly stopListening: () => void;
   private readonly unitsPerCycle: number;
   private readonly initial: string[] = [];
+  private readonly chosen?: Set<string>;
   private text = '';
   private time: number;
 
+  /** `chosen` has names of signals, in which `*` stands for any text. By default all are written. */
   constructor(
     private readonly board: Board,
     private readonly write: (text: string) => void,
+    chosen?: readonly string[],
   ) {
+    this.chosen = chosen && choose(board, chosen);
     const { clock, name } = board.spec;
     const unit = Number.isInteger(1e9 / clock) || clock < 1e6 ? 'ns' : 'ps';
     this.unitsPerCycle = (unit === 'ns' ? 1e9 : 1e12) / clock;
@@ -51,12 +56,8 @@ export class VcdWriter {
     this.write(this.text);
   }
 
-  private declare(
-    scope: string,
-    type: keyof typeof FORMATS,
-    names: string[],
-    initial?: (name: string) => number,
-  ): void {
+  private declare(scope: string, type: keyof typeof FORMATS, all: string[], initial?: (name: string) => number): void {
+    const names = all.filter((name) => this.chosen?.has(name) ?? true);
     if (names.length === 0) return;
     this.text += `$scope module ${scope} $end\n`;
     for (const name of names) {
@@ -71,8 +72,10 @@ export class VcdWriter {
 
   private record(output: BoardOutput): void {
     const change = (scope: string, name: string, value: number) => {
+      const signal = this.signals.get(`${scope} ${name}`);
+      if (!signal) return;
       this.advance(output.cycle);
-      this.text += this.signals.get(`${scope} ${name}`)?.format(value) ?? '';
+      this.text += signal.format(value);
     };
     if (output.type === 'pin') change('pins', output.name, output.level);
     else if (output.type === 'analogue') change('analogue', output.name, output.volts);
@@ -94,6 +97,31 @@ export class VcdWriter {
   private timeOf(cycle: number): number {
     return Math.round(cycle * this.unitsPerCycle);
   }
+}
+
+function matches(name: string, pattern: string): boolean {
+  const [first, ...others] = pattern.split('*');
+  const last = others.pop();
+  if (last === undefined) return name === first;
+  let end = first.length;
+  for (const part of others) {
+    const found = name.indexOf(part, end);
+    if (found < 0) return false;
+    end = found + part.length;
+  }
+  return name.startsWith(first) && name.slice(end).endsWith(last);
+}
+
+function choose(board: Board, patterns: readonly string[]): Set<string> {
+  const lines = board.interruptLines.map(({ name }) => name);
+  const all = [...board.pinNames, ...board.analogueNames, ...lines, ...board.serialPorts];
+  return new Set(
+    patterns.flatMap((pattern) => {
+      const found = all.filter((name) => matches(name.toLowerCase(), pattern.trim().toLowerCase()));
+      if (found.length > 0) return found;
+      throw new InputError(`the board ${board.spec.name} has no signal "${pattern}"; it has ${all.join(', ')}`);
+    }),
+  );
 }
 
 /** Viewers take a dot for a step into a scope. */

@@ -63,7 +63,8 @@ describe('a program written for version 1', () => {
   it.each(RELEASED)('finds the options of %s, and may take away any device that it could', async (name) => {
     const spec = await libraryBoard(name);
     const { devices = [] } = await readBoardFile('b', released(name));
-    expect(spec.devices).toEqual(expect.arrayContaining(devices));
+    // A device may have gained an option.
+    expect(spec.devices).toEqual(expect.arrayContaining(devices.map((device) => expect.objectContaining(device))));
     const small = { ...spec, memory: name === 'etrax100lx' ? spec.memory.slice(-1) : spec.memory };
     for (const { name: gone } of devices.filter((device) => !['bus', 'system'].includes(device.name))) {
       const { board } = await Chip.of({ ...small, devices: devices.filter((device) => device.name !== gone) });

@@ -3,6 +3,7 @@ import type { Board } from '../../boards/core/board.ts';
 import type { Runner } from '../../debug/live-run.ts';
 import { RunLoop } from '../../debug/run-loop.ts';
 import type { Stop } from '../../engine/stop.ts';
+import { InputError } from '../../errors.ts';
 import { describeFault, describeInstruction } from '../../program/describe.ts';
 import { refuseWithoutBoard } from '../../program/open.ts';
 import type { Target } from '../../program/start.ts';
@@ -25,6 +26,7 @@ interface RunFlags extends TargetFlags, ObserverFlags, NetworkFlags {
   realtime?: boolean;
   serial?: string[];
   vcd?: string;
+  signals?: string[];
 }
 
 const STATS_VERSION = 1;
@@ -65,13 +67,14 @@ export function define(command: Command): void {
     .option('--cable <listen:port|connect:port>', "join the board's Ethernet to that of another run")
     .option('--pcap <file.pcap>', 'write the Ethernet frames that the board sends and receives')
     .option('--vcd <file.vcd>', "write the board's pins and interrupts as a waveform")
+    .option('--signals <names>', 'the only signals that --vcd writes, such as P64,AN0,"IRQ*"', repeated)
     .addOption(
       new Option(
         '--lcd <style>',
         "the board's display: drawn (the default), a line for each change, or not shown",
       ).choices(['picture', 'text', 'off']),
     )
-    .option('--out <file>', 'write the samples that come back, as WAV or CSV')
+    .option('--out <file>', 'write the samples that come back, or the sound of a speaker, as WAV or CSV')
     .addHelpText('after', EXAMPLES)
     .action(run);
 }
@@ -88,6 +91,8 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   const kept = flags.flash?.flatMap((request) => flash?.splitFlashRequest(request).path ?? []) ?? [];
   for (const output of [flags.stats, flags.vcd, flags.pcap, flags.out, ...observations])
     refuseOverwrite(output, [...inputs, ...kept]);
+  if (flags.signals && flags.vcd === undefined)
+    throw new InputError('--signals chooses what --vcd writes; add --vcd FILE');
   const progress = new Progress('running');
   const target = await openTarget(path, flags, { args, beforeOutput: () => progress.end() });
   const { machine, board } = target;

@@ -15,6 +15,8 @@ export interface BoardRunOptions extends NetworkFlags {
   /** Each is `[NAME=]PORT` or `NAME=-`. */
   serial?: string[];
   vcd?: string;
+  /** Each is a list of names, with commas between. */
+  signals?: string[];
   /** Standard input held a file, so the terminal has none. */
   noStdin?: boolean;
 }
@@ -39,7 +41,8 @@ function planLinks(board: Board, requests: readonly string[]): Map<string, strin
 export async function runBoard(board: Board, runner: Runner<Stop>, options: BoardRunOptions): Promise<Stop> {
   const plan = planLinks(board, options.serial ?? []);
   const file = options.vcd === undefined ? undefined : new OutputFile(options.vcd);
-  const vcd = file && new VcdWriter(board, (text) => file.write(text));
+  const signals = options.signals?.flatMap((list) => list.split(','));
+  const vcd = file && new VcdWriter(board, (text) => file.write(text), signals);
   const stop = await runLinked(board, runner, plan, options);
   vcd?.close();
   file?.commit();

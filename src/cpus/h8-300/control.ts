@@ -40,6 +40,7 @@ const hostCall = (core: Core, code: number) => core.hostCall(code);
 function sleep(core: Core): void {
   core.set(ASLEEP, 1);
   core.sleep();
+  core.signal('sleep');
 }
 
 function call(m: Datapath, cpu: Architecture, target: Term): void {

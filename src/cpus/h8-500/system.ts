@@ -75,7 +75,10 @@ function logic(size: Size, c: NamedOperand): Form[] {
   );
 }
 
-const sleep = (core: Core) => core.sleep();
+function sleep(core: Core): void {
+  core.sleep();
+  core.signal('sleep');
+}
 
 /** Sections 2.2.57 (TRAPA), 2.2.58 (TRAP/VS) and 2.2.42 (RTE). */
 function traps(cpu: Architecture, { raise }: Exceptions): Form[] {

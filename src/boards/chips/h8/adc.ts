@@ -21,7 +21,9 @@ const OPTIONS = {
 
 function initialState() {
   /** `stale` counts the conversions that a scan still needs before its results stop changing. */
-  return { control: 0, adcr: 0, flags: 0, seen: 0, results: [0, 0, 0, 0], firstEnd: 0, stale: 0, latch: 0 };
+  const registers = { control: 0, adcr: 0, flags: 0, seen: 0, results: [0, 0, 0, 0], firstEnd: 0, stale: 0, latch: 0 };
+  /** `held` has the inputs that changed during the conversion that ends at `heldUntil`, as they were at its start. */
+  return { ...registers, held: {} as Record<number, number>, heldUntil: 0 };
 }
 
 class Adc implements Device {
@@ -35,7 +37,7 @@ class Adc implements Device {
     private readonly context: Services,
     private readonly options: OptionValues<typeof OPTIONS>,
   ) {
-    this.inputs = Array.from({ length: 8 }, (_, n) => context.analogue(`AN${n}`, () => this.inputChanged()));
+    this.inputs = Array.from({ length: 8 }, (_, n) => context.analogue(`AN${n}`, (previous) => this.hold(n, previous)));
     this.converted = context.event('converted', () => this.convert());
     this.request = context.interrupt('ADI', options.vector);
     const trigger = (level: number) =>
@@ -95,8 +97,24 @@ class Adc implements Device {
     this.inputChanged();
   }
 
+  private get nextEnd(): number {
+    return this.state.firstEnd + Math.max(this.position + 1, 0) * this.options.scanCycles[this.speed];
+  }
+
+  /** A conversion samples its input as it starts. */
+  private hold(channel: number, previousVolts: number): void {
+    const { state, nextEnd, options } = this;
+    const length = (nextEnd === state.firstEnd ? options.cycles : options.scanCycles)[this.speed];
+    if (state.control & ADCSR.ADST && this.context.now > nextEnd - length) {
+      if (state.heldUntil !== nextEnd) Object.assign(state, { held: {}, heldUntil: nextEnd });
+      state.held[channel] ??= previousVolts;
+    }
+    this.inputChanged();
+  }
+
   private inputChanged(): void {
-    this.state.stale = 4;
+    // The conversion that is under way, and then a whole scan.
+    this.state.stale = 5;
     this.update();
   }
 
@@ -105,7 +123,8 @@ class Adc implements Device {
     const { control } = state;
     const last = control & 7;
     const channel = control & ADCSR.SCAN ? (last & 4) + (Math.max(this.position, 0) % ((last & 3) + 1)) : last;
-    const steps = Math.round((this.inputs[channel].volts / this.options.reference) * STEPS);
+    const held = state.heldUntil === this.context.now ? state.held[channel] : undefined;
+    const steps = Math.round(((held ?? this.inputs[channel].volts) / this.options.reference) * STEPS);
     state.results[channel & 3] = Math.min(Math.max(steps, 0), STEPS - 1) | 0;
     state.stale = Math.max(state.stale - 1, 0);
     if (channel === last) state.flags |= ADCSR.ADF;
@@ -114,17 +133,16 @@ class Adc implements Device {
   }
 
   private update(): void {
-    const { control, flags, stale, firstEnd } = this.state;
+    const { control, flags, stale } = this.state;
     this.request.set(flags !== 0 && (control & ADCSR.ADIE) !== 0);
     const matters = control & ADCSR.ADST && (stale > 0 || flags === 0);
-    this.converted.set(
-      matters ? firstEnd + Math.max(this.position + 1, 0) * this.options.scanCycles[this.speed] : Infinity,
-    );
+    this.converted.set(matters ? this.nextEnd : Infinity);
   }
 }
 
 export const adc = defineBuiltIn({
   summary: 'The 10-bit A/D converter of an H8, with inputs AN0 to AN7',
   options: OPTIONS,
+  stopsInStandby: true,
   create: (context, options) => new Adc(context, options),
 });

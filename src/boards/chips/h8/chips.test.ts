@@ -136,28 +136,31 @@ it('reports a register without a model once, by name, and lets it read back', as
   ]);
 });
 
-it.each(CHIPS)('%s replays the same from a snapshot, peeked at or not, whatever is written', async (name) => {
-  const chip = await Chip.of(name);
-  const { board, outputs } = chip;
-  const { machine, registers, pinNames } = board;
-  const step = fc.tuple(fc.nat(300), fc.constantFrom(...registers), fc.nat(0xffff), fc.constantFrom(...pinNames));
-  const steps = fc.array(step, { minLength: 60, maxLength: 60 });
-  const play = (list: (typeof step extends fc.Arbitrary<infer T> ? T : never)[], peeks: boolean) => {
-    outputs.length = 0;
-    for (const [delay, { address, size }, value, pin] of list) {
-      chip.until(machine.cycles + delay).pin(pin, delay & 1);
-      if (peeks) for (const register of registers) register.peek();
-      machine.memory.load(address, size as 1 | 2);
-      machine.memory.store(address, size as 1 | 2, value);
-      if (delay % 16 === 0) board.input({ type: 'serial', bytes: [value] });
-    }
-    return JSON.stringify([outputs, machine.captureState()]);
-  };
-  const property = fc.property(steps, (list) => {
-    const snapshot = machine.captureState();
-    const first = play(list, false);
-    machine.restoreState(snapshot);
-    expect(play(list, true)).toBe(first);
-  });
-  fc.assert(property, { seed: 4, numRuns: 25 });
-});
+it.each([...CHIPS, 'rcx', 'h8-timed-fpga'])(
+  '%s replays the same from a snapshot, peeked at or not, whatever is written',
+  async (name) => {
+    const chip = await Chip.of(name);
+    const { board, outputs } = chip;
+    const { machine, registers, pinNames } = board;
+    const step = fc.tuple(fc.nat(300), fc.constantFrom(...registers), fc.nat(0xffff), fc.constantFrom(...pinNames));
+    const steps = fc.array(step, { minLength: 60, maxLength: 60 });
+    const play = (list: (typeof step extends fc.Arbitrary<infer T> ? T : never)[], peeks: boolean) => {
+      outputs.length = 0;
+      for (const [delay, { address, size }, value, pin] of list) {
+        chip.until(machine.cycles + delay).pin(pin, delay & 1);
+        if (peeks) for (const register of registers) register.peek();
+        machine.memory.load(address, size as 1 | 2);
+        machine.memory.store(address, size as 1 | 2, value);
+        if (delay % 16 === 0) board.input({ type: 'serial', bytes: [value] });
+      }
+      return JSON.stringify([outputs, machine.captureState()]);
+    };
+    const property = fc.property(steps, (list) => {
+      const snapshot = machine.captureState();
+      const first = play(list, false);
+      machine.restoreState(snapshot);
+      expect(play(list, true)).toBe(first);
+    });
+    fc.assert(property, { seed: 4, numRuns: 25 });
+  },
+);

@@ -89,6 +89,7 @@ export const h8_3292: BoardSpec = {
       type: 'latch',
       name: 'motors',
       address: 0xf000,
+      overRam: 0xb80,
       otherAddress: 0xff80,
       pins: [0, 1, 2, 3, 4, 5, 6, 7].map((bit) => `MOTOR${bit}`),
     },

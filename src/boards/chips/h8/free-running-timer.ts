@@ -59,7 +59,7 @@ abstract class FreeRunningTimer implements Device {
     this.outputs = outputPins.map((name) => context.pin(name));
     for (const [index, name] of capturePins.slice(0, captures.length).entries())
       context.pin(name, {
-        onChange: (level) => level === ((this.state.risingEdges >> index) & 1) && this.capture(index),
+        onChange: (level) => this.capturesOn(index, level) && this.capture(index),
       });
     if (clockPin)
       context.pin(clockPin, {
@@ -123,6 +123,13 @@ abstract class FreeRunningTimer implements Device {
 
   protected captureRegister(name: string, offset: number, index: number): IoRegister {
     return latchedWord(this, { name, offset, peek: () => this.state.captured[index] });
+  }
+
+  /** A register that has a buffer captures on the buffer's edge too. */
+  private capturesOn(index: number, level: number): boolean {
+    const { risingEdges, buffered } = this.state;
+    const isChosen = (register: number) => level === ((risingEdges >> register) & 1);
+    return isChosen(index) || (((buffered >> index) & 1) === 1 && isChosen(index + 2));
   }
 
   private capture(index: number): void {
@@ -227,11 +234,13 @@ class Timer500 extends FreeRunningTimer {
 export const freeRunningTimer300 = defineBuiltIn({
   summary: 'The 16-bit free-running timer of an H8/300, with four captures',
   options: OPTIONS,
+  stopsInStandby: true,
   create: (context, options) => new Timer300(context, options),
 });
 
 export const freeRunningTimer500 = defineBuiltIn({
   summary: 'One 16-bit free-running timer of an H8/500',
   options: OPTIONS,
+  stopsInStandby: true,
   create: (context, options) => new Timer500(context, options),
 });

@@ -52,9 +52,9 @@ class Port implements Device {
 
   private read(): number {
     const { data, direction } = this.state;
-    let levels = 0xff << this.pins.length;
+    let levels = 0;
     for (let bit = 0; bit < this.pins.length; bit++) levels |= this.pins[bit].level << bit;
-    return ((data & direction) | (levels & ~direction)) & 0xff;
+    return ((data & direction) | (levels & ~direction) | (0xff << this.pins.length)) & 0xff;
   }
 
   private drive(changed: number): void {

@@ -14,6 +14,7 @@ const OPTIONS = {
   vector: vector('ERI. RXI, TXI and TEI follow'),
   basic: option.withDefault(option.boolean("The H8/532's kind, without TEND and multiprocessor bits"), false),
   overrun: option.withDefault(option.boolean('Input does not wait for RDR to be read, and may be lost'), false),
+  infrared: option.withDefault(option.boolean('Both ends also receive what they themselves send'), false),
   suffix,
 };
 
@@ -100,21 +101,36 @@ class Sci implements Device {
   private finishSending(): void {
     const { state } = this;
     this.line.send(state.sending);
+    if (this.options.infrared && state.scr & SCR.RE) this.hearItself(state.sending);
     state.sending = IDLE;
     if (state.flags & SSR.TDRE) state.flags |= SSR.TEND;
     this.update();
   }
 
+  private hearItself(byte: number): void {
+    const { state } = this;
+    if (state.flags & SSR.RDRF) state.flags |= SSR.ORER;
+    if (state.flags & SSR.errors) return;
+    state.rdr = byte;
+    state.flags |= SSR.RDRF;
+  }
+
+  private take(): number {
+    const byte = this.line.take() ?? 0;
+    if (this.options.infrared) this.line.send(byte);
+    return byte;
+  }
+
   private finishReceiving(): void {
-    const { state, line } = this;
+    const { state } = this;
     state.isReceiving = false;
     if (!(state.flags & (SSR.RDRF | SSR.errors))) {
-      state.rdr = (line.take() ?? 0) & this.dataMask;
+      state.rdr = this.take() & this.dataMask;
       state.flags |= SSR.RDRF;
       // The next byte follows at once, while the program collects this one.
       this.startReceiving();
     } else if (this.options.overrun) {
-      line.take();
+      this.take();
       state.flags |= SSR.ORER;
     }
     this.update();
@@ -152,5 +168,6 @@ class Sci implements Device {
 export const sci = defineBuiltIn({
   summary: 'A serial port (SCI) of an H8',
   options: OPTIONS,
+  stopsInStandby: true,
   create: (context, options) => new Sci(context, options),
 });

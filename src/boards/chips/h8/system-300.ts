@@ -1,12 +1,17 @@
 import type { Device, IoRegister } from '../../core/device.ts';
+import type { InterruptLine } from '../../core/interrupts.ts';
 import { type OptionValues, option } from '../../core/options.ts';
 import type { Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
+import { refuseEmptyRom } from './empty-rom.ts';
 import { applyWaitControl } from './external-bus.ts';
 import { ExternalInterrupts, NMI_INPUT } from './external-interrupts.ts';
 import { pinList } from './options.ts';
+import { Power, settlingCycles } from './power.ts';
 
 const SYSCR = { SSBY: 0x80, XRST: 0x08, NMIEG: 0x04, RAME: 0x01 };
+/** NMI and IRQ0 to IRQ2 end software standby. */
+const LAST_WAKING_VECTOR = 6;
 
 const OPTIONS = {
   irqPins: pinList('IRQ0 upwards', 8),
@@ -25,6 +30,7 @@ class System300 implements Device {
   state = initialState();
   readonly registers: IoRegister[];
   private readonly external: ExternalInterrupts;
+  private readonly power: Power;
 
   constructor(
     private readonly context: Services<Ports<typeof PORTS>>,
@@ -32,7 +38,13 @@ class System300 implements Device {
   ) {
     const external = new ExternalInterrupts(context, { nmiVector: 3, irqVector: 4, irqPins });
     this.external = external;
-    context.controlInterrupts({
+    refuseEmptyRom(context);
+    const standby = {
+      isSelected: () => (this.state.syscr & SYSCR.SSBY) !== 0,
+      wakes: ({ vector }: InterruptLine) => vector <= LAST_WAKING_VECTOR,
+      settlingCycles: () => settlingCycles(this.state.syscr),
+    };
+    this.power = new Power(context, standby, {
       request: (line) => ({ vector: line.vector, level: 0, nonMaskable: line === external.nmi }),
     });
     const { watchdogReset, clockSelect } = context.ports;
@@ -82,8 +94,13 @@ class System300 implements Device {
     const { isWatchdogReset } = this.state;
     this.state = initialState();
     if (isWatchdogReset) this.state.syscr &= ~SYSCR.XRST;
+    this.power.reset();
     this.external.reset();
     this.restored();
+  }
+
+  signal(name: string): void {
+    this.power.signal(name);
   }
 
   restored(): void {
@@ -91,7 +108,6 @@ class System300 implements Device {
   }
 
   private writeSystem(value: number): void {
-    if (value & SYSCR.SSBY) this.context.unmodelled('software standby');
     if (!(value & SYSCR.RAME)) this.context.unmodelled('turning off the on-chip RAM');
     this.state.syscr = (value & ~SYSCR.XRST) | (this.state.syscr & SYSCR.XRST);
     this.external.set({ nmiOnRise: (value & SYSCR.NMIEG) !== 0 });

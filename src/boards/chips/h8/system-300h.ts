@@ -1,19 +1,24 @@
 import { UI_MASKS } from '../../../cpus/h8-300/registers.ts';
 import { InputError } from '../../../errors.ts';
 import type { Device, IoRegister } from '../../core/device.ts';
+import type { InterruptLine } from '../../core/interrupts.ts';
 import { type OptionValues, option } from '../../core/options.ts';
 import type { Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
+import { refuseEmptyRom } from './empty-rom.ts';
 import { retime } from './external-bus.ts';
 import { ExternalInterrupts, NMI_INPUT } from './external-interrupts.ts';
 import { clearSeen, noteRead } from './flags.ts';
 import { pinList } from './options.ts';
+import { Power, settlingCycles } from './power.ts';
 
 const SYSCR = { SSBY: 0x80, UE: 0x08, NMIEG: 0x04, RAME: 0x01 };
 /** The first vector that each bit of IPRA and IPRB governs, from the highest bit. */
 const PRIORITY_GROUPS = [12, 13, 14, 16, 20, 24, 28, 32, 36, 40, 44, 48, 52, 56, 60, 64];
 /** The address space is eight areas, each with its own bus settings. */
 const AREA_BITS = 21;
+/** NMI and IRQ0 to IRQ2 end software standby. */
+const LAST_WAKING_VECTOR = 14;
 
 const OPTIONS = {
   irqPins: pinList('IRQ0 upwards', 8),
@@ -30,6 +35,7 @@ class System300H implements Device {
   state = initialState();
   readonly registers: IoRegister[];
   private readonly external: ExternalInterrupts;
+  private readonly power: Power;
 
   constructor(
     private readonly context: Services<Ports<typeof PORTS>>,
@@ -41,13 +47,20 @@ class System300H implements Device {
       throw new InputError(`${context.name} needs a processor of the H8/300 family, not the ${cpu.name}`);
     const external = new ExternalInterrupts(context, { nmiVector: 7, irqVector: 12, irqPins, hasFlags: true });
     this.external = external;
-    const rankAgain = context.controlInterrupts({
+    refuseEmptyRom(context);
+    const standby = {
+      isSelected: () => (this.state.syscr & SYSCR.SSBY) !== 0,
+      wakes: ({ vector }: InterruptLine) => vector <= LAST_WAKING_VECTOR,
+      settlingCycles: () => settlingCycles(this.state.syscr),
+    };
+    this.power = new Power(context, standby, {
       request: (line) => ({
         vector: line.vector,
         level: this.levelOf(line.vector),
         nonMaskable: line === external.nmi,
       }),
     });
+    const { rankAgain } = this.power;
     const plain = (key: keyof System300H['state'], changed: () => void) => ({
       peek: () => this.state[key],
       write: (value: number) => {
@@ -96,8 +109,13 @@ class System300H implements Device {
     this.state = initialState();
     // Modes 2 and 4 start with a 16-bit bus.
     if (this.options.mode === 2 || this.options.mode === 4) this.state.abwcr = 0;
+    this.power.reset();
     this.external.reset();
     this.restored();
+  }
+
+  signal(name: string): void {
+    this.power.signal(name);
   }
 
   restored(): void {
@@ -118,7 +136,6 @@ class System300H implements Device {
   private systemChanged(): void {
     const { context } = this;
     const { syscr } = this.state;
-    if (syscr & SYSCR.SSBY) context.unmodelled('software standby');
     if (!(syscr & SYSCR.RAME)) context.unmodelled('turning off the on-chip RAM');
     context.processor.core.set(UI_MASKS, syscr & SYSCR.UE ? 0 : 1);
     this.external.set({ nmiOnRise: (syscr & SYSCR.NMIEG) !== 0 });

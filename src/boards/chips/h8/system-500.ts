@@ -1,10 +1,13 @@
 import type { Device, IoRegister } from '../../core/device.ts';
+import type { InterruptLine } from '../../core/interrupts.ts';
 import { type OptionValues, option } from '../../core/options.ts';
 import type { Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
+import { refuseEmptyRom } from './empty-rom.ts';
 import { applyWaitControl } from './external-bus.ts';
 import { ExternalInterrupts, NMI_INPUT } from './external-interrupts.ts';
 import { pinList } from './options.ts';
+import { Power } from './power.ts';
 
 /** The first vector that each half of IPRA to IPRD governs. */
 const PRIORITY_GROUPS = [32, 33, 36, 40, 44, 48, 52, 56, 60];
@@ -29,10 +32,29 @@ const initialState = () => ({
   p1cr: 0x87,
 });
 
+const ADDRESS_ERROR_VECTOR = 8;
+const NOP = 0x00;
+
+/** A fetch from the registers is an address error. */
+function refuseRegisterFetches(context: Services): InterruptLine {
+  const line = context.interrupt('address error', ADDRESS_ERROR_VECTOR, () => line.set(false));
+  const { memory } = context.mmuHost;
+  const otherwise = memory.unmapped;
+  context.hideRegistersFromFetches();
+  memory.unmapped = (address, size, kind, value) => {
+    if (kind !== 'fetch' || context.memoryMap.map.areaAt(address)?.kind !== 'io')
+      return otherwise(address, size, kind, value);
+    line.set(true);
+    return NOP;
+  };
+  return line;
+}
+
 class System500 implements Device {
   state = initialState();
   readonly registers: IoRegister[];
   private readonly external: ExternalInterrupts;
+  private readonly power: Power;
 
   constructor(
     private readonly context: Services<Ports<typeof PORTS>>,
@@ -40,13 +62,21 @@ class System500 implements Device {
   ) {
     const external = new ExternalInterrupts(context, { nmiVector: 11, irqVector: 32, irqPins });
     this.external = external;
-    const rankAgain = context.controlInterrupts({
+    refuseEmptyRom(context);
+    const addressError = refuseRegisterFetches(context);
+    const standby = {
+      isSelected: () => this.state.sbycr >= 0x80,
+      wakes: (line: InterruptLine) => line === external.nmi,
+      settlingCycles: () => 0,
+    };
+    this.power = new Power(context, standby, {
       request: (line) => ({
         vector: line.vector,
         level: this.levelOf(line.vector),
-        nonMaskable: line === external.nmi,
+        nonMaskable: line === external.nmi || line === addressError,
       }),
     });
+    const { rankAgain } = this.power;
     const plain = (key: 'wcr' | 'ramcr' | 'sbycr' | 'p1cr', ones: number, changed: (value: number) => unknown) => ({
       peek: () => this.state[key],
       write: (value: number) => {
@@ -85,7 +115,7 @@ class System500 implements Device {
         name: 'SBYCR',
         offset: 11,
         bits: 'SSBY - - - - - - -',
-        ...plain('sbycr', 0x7f, (value) => value >= 0x80 && context.unmodelled('software standby')),
+        ...plain('sbycr', 0x7f, () => {}),
       },
       { name: 'P1CR', offset: 12, bits: '- IRQ1E IRQ0E NMIEG BRLE - - -', ...plain('p1cr', 0x87, pinsChanged) },
     ];
@@ -93,9 +123,14 @@ class System500 implements Device {
 
   reset(): void {
     this.state = initialState();
+    this.power.reset();
     this.external.reset();
     this.external.set({ onEdge: EDGE_SENSED });
     this.restored();
+  }
+
+  signal(name: string): void {
+    this.power.signal(name);
   }
 
   restored(): void {

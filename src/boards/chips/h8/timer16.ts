@@ -217,5 +217,6 @@ class Timer16 implements Device {
 export const timer16 = defineBuiltIn({
   summary: 'The three 16-bit timers of an H8/3069',
   options: OPTIONS,
+  stopsInStandby: true,
   create: (context, options) => new Timer16(context, options),
 });

@@ -119,7 +119,7 @@ class Timer8 implements Device {
     const enabled = gather(tcr, EVENT_BITS);
     setLines(this.lines, flags & enabled);
     this.output?.drive(tcsr & 0x0f ? level : undefined);
-    const forOutput = (tcsr & 0x03 ? MATCH_A : 0) | (tcsr & 0x0c ? MATCH_B : 0);
+    const forOutput = this.output ? (tcsr & 0x03 ? MATCH_A : 0) | (tcsr & 0x0c ? MATCH_B : 0) : 0;
     const forPartner = this.isHighHalf ? clearOn : this.low?.clock === CLOCK_FROM_PARTNER ? MATCH_A : 0;
     return (enabled & ~flags & (MATCH_A | MATCH_B | OVERFLOW)) | forOutput | forPartner;
   }
@@ -189,6 +189,7 @@ class Timer8 implements Device {
 export const timer8 = defineBuiltIn({
   summary: 'One 8-bit timer of an H8',
   options: OPTIONS,
+  stopsInStandby: true,
   ports: PORTS,
   create: (context, values): Device => new Timer8(context, values),
 });

@@ -131,7 +131,7 @@ describe('the free-running timer', () => {
   });
 
   it('captures on the chosen edge, through a buffer', async () => {
-    const chip = (await Chip.of('h8-3292')).write({ TCR: 0x88, TIER: 0x80 });
+    const chip = (await Chip.of('h8-3292')).write({ TCR: 0xa8, TIER: 0x80 });
     chip.until(100).pin('P62', 1).until(200).pin('P62', 0).until(300).pin('P62', 1);
     expect([chip.read('ICRA'), chip.read('ICRC'), chip.request?.vector]).toEqual([150, 50, 12]);
   });

@@ -92,7 +92,7 @@ class Watchdog implements Device {
 
   private write(key: number, value: number): void {
     const { counter } = this;
-    if (key === KEY.count) counter.change((state) => (state.count = value));
+    if (key === KEY.count && this.state.tcsr & TCSR.TME) counter.change((state) => (state.count = value));
     if (key !== KEY.control) return;
     counter.change((state) => {
       this.state.tcsr = value & ~TCSR.OVF;
@@ -106,6 +106,7 @@ class Watchdog implements Device {
 export const watchdog = defineBuiltIn({
   summary: 'The watchdog of an H8, which is also an interval timer',
   options: OPTIONS,
+  stopsInStandby: true,
   ports: PORTS,
   create: (context, options) => new Watchdog(context, options),
 });
