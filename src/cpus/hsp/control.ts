@@ -114,15 +114,10 @@ export function maskInterrupts(m: Datapath, isMasked: 0 | 1): void {
 function returnFromCall(m: Datapath): void {
   m.returnTo(m.get(STACK[0]));
   m.set(STACK[0], m.get(STACK[1]));
-  m.holdInterrupts();
 }
 
-/** No interrupt follows a taken jump, except a jump to itself: otherwise an idle loop would never be interrupted. */
 function jumpIf(m: Datapath, condition: Term, target: number): void {
-  m.when(condition, () => {
-    m.goTo(target);
-    if (target !== m.address) m.holdInterrupts();
-  });
+  m.when(condition, () => m.goTo(target));
 }
 
 export function controlForms(patternOf: PatternOf): Form[] {
@@ -189,7 +184,6 @@ export function controlForms(patternOf: PatternOf): Form[] {
     jump('jsr', 'Jump to a subroutine', (m, target) => {
       push(m, m.next);
       m.call(target);
-      m.holdInterrupts();
     }),
     implied('rtn', 'Return from a subroutine', returnFromCall),
     implied('rti', 'Return from an interrupt', (m) => {

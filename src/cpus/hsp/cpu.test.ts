@@ -292,18 +292,18 @@ describe('interrupts', () => {
     }
   });
 
-  test('push PC, set IM and lose the product; RTI unmasks, and lets one instruction run', () => {
+  test('push PC, set IM and lose the product; RTI unmasks at once', () => {
     const dsp = waiting([OP.INCA, OP.INCA], 2).set({ p: 0x1234 });
     dsp.runTo(0x1ff);
     expect(dsp.all('stack0', 'str', 'p')).toEqual([1, 0x0a, 0]);
-    dsp.runTo(1);
     dsp.runTo(0x1ff);
-    expect(dsp.all('stack0', 'a')).toEqual([2, 1]);
+    expect(dsp.all('stack0', 'a')).toEqual([1, 0]);
   });
 
   test.each([
     ['a repeat', [OP.RPTA, OP.INCA], 3],
-    ['a taken jump and its target', [OP.JMP | 3, 0, OP.INCA], 4],
+    ['a taken jump, but not its target', [OP.JMP | 3, 0, OP.INCA], 3],
+    ['a call, but not its target', [OP.JSR | 3, 0, OP.INCA], 3],
     ['nothing after a jump that is not taken', [OP.JCS | 3], 2],
     ['nothing in an idle loop', [OP.JMP | 1], 1],
   ])('wait for %s', (_, words, returnAddress) => {
