@@ -90,6 +90,19 @@ describe('the time base', () => {
 describe('the converter', () => {
   const apply = (chip: Chip, name: string, volts: number) => chip.board.input({ type: 'analogue', name, volts });
 
+  test('the comparator follows its input without CNV', async () => {
+    const chip = (await chipWith()).write({ ADDATA: 100, ADCTRL: 0x50 });
+    apply(chip, 'CH1', 2);
+    expect(chip.read('ADCTRL')).toBe(0x58);
+    apply(chip, 'CH1', 0.5);
+    expect(chip.read('ADCTRL')).toBe(0x50);
+  });
+
+  test('resetting the time base starts the present bit again', async () => {
+    const chip = (await chipWith()).write({ ADCTRL: 0x20 }).until(170).write({ SYSCTRL: 0x50 });
+    expect(chip.until(400).raised('adc')).toEqual([170 + 150]);
+  });
+
   test.each([
     [-1, 0],
     [1.16, 116],

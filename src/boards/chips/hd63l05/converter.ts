@@ -10,6 +10,7 @@ import { CLOCKED_PORTS, type SystemControl } from './system.ts';
 /** The manual allows 2 to 4 ms for a conversion, and at most 60 µs for a comparison. */
 const CONVERSION_SECONDS = 3e-3;
 const COMPARISON_SECONDS = 60e-6;
+const BITS = 8;
 
 const OPTIONS = {
   vrl: option.withDefault(option.number('The low reference, in volts', 0, 6), 0),
@@ -48,7 +49,7 @@ class Converter implements Device {
       controlRegister(
         table,
         'ADCTRL',
-        () => this.state.control,
+        () => this.control,
         (fields) => this.writeControl(fields),
       ),
     ];
@@ -57,12 +58,35 @@ class Converter implements Device {
   reset(): void {
     this.system = this.context.ports.system.target;
     this.system.listeners.add(this.update);
+    this.system.dividerListeners.add(this.restartBit);
     this.state = resetState();
   }
 
   view() {
     return { kind: 'converter', ...this.references };
   }
+
+  /** In programmed mode the comparator follows its input, with or without CNV. */
+  private get control(): Fields<'ADCTRL'> {
+    const { control, data } = this.state;
+    return control.ADPROGRAM ? { ...control, ADCOMP: this.steps > data ? 1 : 0 } : control;
+  }
+
+  private get steps(): number {
+    const { vrl, vrh } = this.references;
+    // Rounded, so that 1.16 V is not taken for a hair less.
+    return Math.round((256e6 * (this.channels[this.state.control.ADMPX].volts - vrl)) / (vrh - vrl)) / 1e6;
+  }
+
+  /** The time base's divider clocks a conversion, so resetting it loses the time spent on the present bit. */
+  private readonly restartBit = (): void => {
+    const { state, context } = this;
+    if (!state.control.ADCNV || state.control.ADPROGRAM) return;
+    const now = context.now - this.system.state.slow.lost;
+    const bitCycles = (CONVERSION_SECONDS * context.clockHz) / BITS;
+    state.endsAt = now + Math.floor(Math.ceil((state.endsAt - now) / bitCycles) * bitCycles);
+    this.update();
+  };
 
   /** Writing 1 to a running conversion, as BSET and BCLR do, leaves it running; writing 0 abandons it. */
   private writeControl(fields: Fields<'ADCTRL'>): void {
@@ -73,7 +97,7 @@ class Converter implements Device {
       if (!fields.ADPROGRAM) state.data = 0;
     }
     fields.ADINT &= state.control.ADINT;
-    fields.ADCOMP = state.control.ADCOMP;
+    fields.ADCOMP = this.control.ADCOMP;
     state.control = fields;
     this.update();
   }
@@ -81,11 +105,7 @@ class Converter implements Device {
   private finish(): void {
     const { state } = this;
     const { control } = state;
-    const { vrl, vrh } = this.references;
-    // Rounded, so that 1.16 V is not taken for a hair less.
-    const steps = Math.round((256e6 * (this.channels[control.ADMPX].volts - vrl)) / (vrh - vrl)) / 1e6;
-    if (control.ADPROGRAM) control.ADCOMP = steps > state.data ? 1 : 0;
-    else state.data = Math.max(0, Math.min(255, Math.floor(steps)));
+    if (!control.ADPROGRAM) state.data = Math.max(0, Math.min(255, Math.floor(this.steps)));
     control.ADCNV = 0;
     control.ADINT = 1;
     this.update();

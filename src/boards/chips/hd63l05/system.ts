@@ -46,6 +46,8 @@ export class SystemControl implements Device {
   readonly slowClock: Oscillator;
   /** Told when a clock starts or stops, or the LCD's mode changes. */
   readonly listeners = new Set<() => void>();
+  /** Told when the divider behind the slow clock is reset. */
+  readonly dividerListeners = new Set<() => void>();
   private readonly timeBaseRequest;
   private readonly pinRequest;
   private readonly timeBaseEvent;
@@ -120,7 +122,10 @@ export class SystemControl implements Device {
   private write(fields: Fields<'SYSCTRL'>): void {
     const { state, context } = this;
     const before = state.control;
-    if (fields.TBRESET) state.dividerStart = this.slowClock.ticksAt(context.now);
+    if (fields.TBRESET) {
+      state.dividerStart = this.slowClock.ticksAt(context.now);
+      for (const listener of this.dividerListeners) listener();
+    }
     if (fields.HALT) this.haltEvent.set(context.now);
     fields.TBINT &= before.TBINT;
     fields.TBRESET = 0;
