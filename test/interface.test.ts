@@ -13,7 +13,7 @@ const TYPES = `ArrayCost ArrayShape AssembleOptions Assembly AssemblyInput Board
   ReferenceSink ReferenceSource Rows Section SimulationOptions Study StudyOptions StudyResult TraceEvent`;
 const ISA_VALUES = `CONDITIONS INTERRUPTS_HELD IN_SLOT InputError PC SHIFTS SLOT_TARGET StateLayout add alias binary
   carryInto checkDescription decode either exactly flagsView form hex hexDigits integer lowMask mode modes names
-  operandValues packFlags pcView registerList registers relative signAndZero signExtend signed subtract unpackFlags
+  behaviourOf operandValues packFlags pcView registerList registers relative signAndZero signExtend signed subtract unpackFlags
   unsigned value vectorTable viewOf`;
 const ISA_TYPES = `AccessFault AccessSize BusTiming CTypes CallingConvention Cells Core Cpu CustomOperand Datapath
   Encoding Flags Form GdbLayout GdbRegister Instruction InterruptRequest JumpTable Mode ModeTable NamedOperand

@@ -27,6 +27,8 @@ export interface DeviceWindow {
   readonly size: number;
   /** Fetches pass it by, and reach what lies beneath. */
   readonly isDataOnly?: boolean;
+  /** An access that starts in it and runs past its end is wholly its own. */
+  readonly takesOverrun?: boolean;
   /** Makes it plain storage from this offset in RAM. Then `read` and `write` are not called. */
   readonly storage?: number;
   read(address: number, size: AccessSize): number;
@@ -96,7 +98,8 @@ export class AddressMap {
   deviceAt(address: number, size: number, isFetch = false): DeviceWindow | undefined {
     const window = this.windowIn(address, size, isFetch);
     if (!window || window.storage !== undefined) return undefined;
-    return address >= window.start && address + size <= window.start + window.size ? window : undefined;
+    const fits = window.takesOverrun || address + size <= window.start + window.size;
+    return address >= window.start && fits ? window : undefined;
   }
 
   /** The offset in RAM of a range that is all plain storage, or -1. */

@@ -204,7 +204,8 @@ export class Memory {
     const found =
       window || kind === 'fetch' ? 0 : pages.find(kind === 'read' ? pages.read : pages.write, address, size);
     if (found !== 0) return this.accessStorage(address, found, size, kind, value);
-    if (size > onFirstPage) return this.accessTwoPages(address, physical, onFirstPage, size, kind, value);
+    if (size > onFirstPage && !window?.takesOverrun)
+      return this.accessTwoPages(address, physical, onFirstPage, size, kind, value);
     if (window) return this.accessDevice(window, address, physical, size, kind, value);
     return this.accessPhysical(address, physical, size, kind, value);
   }
@@ -276,7 +277,8 @@ export class Memory {
   }
 
   private busClassOf(timing = this.defaultBus): number {
-    const text = ({ width, states, waits, onChip = false }: BusTiming) => `${width} ${states} ${waits} ${onChip}`;
+    const text = ({ width, states, waits, onChip = false, ...particulars }: BusTiming) =>
+      JSON.stringify([width, states, waits, onChip, particulars]);
     const index = this.timings.findIndex((known) => text(known) === text(timing));
     return index >= 0 ? index : this.timings.push(timing) - 1;
   }

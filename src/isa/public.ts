@@ -3,7 +3,7 @@
 export { InputError } from '../errors.ts';
 export { hex, hexDigits } from '../text/hex.ts';
 export { add, CONDITIONS, carryInto, type Flags, type Sum, signAndZero, subtract } from './arithmetic.ts';
-export { operandValues } from './behaviour.ts';
+export { behaviourOf, operandValues } from './behaviour.ts';
 export type { CallingConvention, CTypes } from './calling-convention.ts';
 export { checkDescription } from './check.ts';
 export type { AccessSize, Core, Routine } from './core.ts';

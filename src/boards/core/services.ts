@@ -15,6 +15,9 @@ export interface Processor {
   readonly cycles: number;
   sleptCycles: number;
   isAsleep: boolean;
+  /** The cycle of the next event, timed input among them, and whether other input may come. */
+  readonly clock: { readonly next: number };
+  readonly expectsInput: boolean;
   readonly ending?: Machine['ending'];
   /** Set it to say which addresses only a wild jump can reach, although they have memory. */
   isEmpty?: Machine['isEmpty'];

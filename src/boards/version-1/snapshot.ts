@@ -125,6 +125,8 @@ export function fitVersion1(state: MachineState, board: Board): MachineState | u
   if (!layout) return undefined;
   const parts = { ...state.parts };
   for (const [name, type] of layout.devices) {
+    // A run goes on with the timing that it had.
+    if (type === 'h16-bus') parts[`device ${name}`] = { ...(parts[`device ${name}`] as object), timesFetches: false };
     const names = RENAMED[type];
     if (!names) continue;
     const members = Object.entries(parts[`device ${name}`] as object);

@@ -91,6 +91,7 @@ function controlForms(size: AccessSize): Form[] {
       bits: `${opcode} cccccccc -{s}`,
       operands: { s: EA.any(size), c },
       cycles: combine ? 10 : 13,
+      emptiesQueue: true,
       isPrivileged,
       effect(x: Execution, { s, c }) {
         const source = s.read(size);

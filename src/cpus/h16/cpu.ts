@@ -3,6 +3,7 @@
 import type { Core, Cpu } from '../../isa/public.ts';
 import { decode } from '../../isa/public.ts';
 import { arithmeticForms } from './arithmetic.ts';
+import { keepAutoUpdates } from './auto-updates.ts';
 import { bankForms } from './bank-instructions.ts';
 import { bitForms } from './bits.ts';
 import { branchForms } from './branches.ts';
@@ -52,8 +53,10 @@ export const h16: Cpu = {
   interrupts,
   illegalInstruction: (core) => illegalInstruction(core, instructionBytes(core)),
   accessFault(core, fault) {
-    const length = fault.kind === 'fetch' ? 0 : instructionBytes(core).length;
-    accessFault(core, fault, core.instructionAddress + length);
+    const bytes = fault.kind === 'fetch' ? [] : instructionBytes(core);
+    const instruction = bytes.length > 0 && decode(h16, (index) => bytes[index], core.instructionAddress);
+    if (instruction) keepAutoUpdates(h16, core, instruction, fault);
+    accessFault(core, fault, core.instructionAddress + bytes.length);
   },
   vectors,
 };

@@ -2,6 +2,7 @@ import type { AccessFault, Core, InterruptRequest, Peek } from '../../isa/public
 import { hex, hexDigits } from '../../isa/public.ts';
 import { switchBank } from './banks.ts';
 import { routine } from './execution.ts';
+import { refillStall } from './prefetch.ts';
 import {
   ADDRESS_MASK,
   BMR,
@@ -84,7 +85,9 @@ const enterSupervisor = routine((x, vector, pc) => {
 const stackAndJump = routine((x, vector, sr, pc) => {
   x.push(pc, 4);
   x.push(sr, 2);
-  x.m.call(x.load(x.m.get(EBR).add(vector.shl(2)), 4));
+  const handler = x.load(x.m.get(EBR).add(vector.shl(2)), 4);
+  x.m.call(handler);
+  x.m.cycles(refillStall(x.m, handler.and(ADDRESS_MASK), handler));
 });
 
 const stackAccess = routine((x, address, status) => {
@@ -139,9 +142,21 @@ export function accessFault(core: Core, refusal: Refusal, nextInstruction: numbe
   const [vector, cycles] = isAccessLevel
     ? [VECTOR.accessLevel, CYCLES.accessLevel]
     : [VECTOR.busError, CYCLES.busError];
-  enter(core, vector, nextInstruction, cycles, ` in a ${kind} at ${hex(address)}`);
-  core.perform(stackAccess, kind === 'fetch' ? address : core.instructionAddress, status);
+  try {
+    enter(core, vector, nextInstruction, cycles, ` in a ${kind} at ${hex(address)}`);
+    core.perform(stackAccess, kind === 'fetch' ? address : core.instructionAddress, status);
+  } catch (second) {
+    if (!isRefusal(second)) throw second;
+    core.sleep();
+    core.warn(
+      `a refused ${kind} at ${hex(address)}, and then a refused ${second.kind} at ${hex(second.address)} on the way to its handler`,
+    );
+    core.signal(SIGNAL.doubleBusError);
+  }
 }
+
+const isRefusal = (error: unknown): error is Refusal =>
+  error instanceof Object && 'address' in error && 'kind' in error;
 
 const NMI_LEVEL = 7;
 

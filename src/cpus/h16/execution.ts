@@ -9,12 +9,24 @@ import {
   value,
 } from '../../isa/public.ts';
 import { BANK_REGISTERS, RING_BANKS } from './banks.ts';
+import { busStall, refillStall, TABLE_BUS_STATES } from './prefetch.ts';
 import { ADDRESS_MASK, BANKS, C, CBNR, N, R, SP, V, Z } from './registers.ts';
 
 export type Bank = 'global' | 'current' | 'previous';
 
-/** Appendix C counts on 16-bit bus cycles of this many states. */
-const TABLE_BUS_STATES = 3;
+/** `step` is that of one item, which is all that LDM and STM keep after a fault. */
+interface AutoUpdate {
+  n: number;
+  bank: Bank;
+  step: number;
+  actionsBefore: number;
+}
+
+const autoUpdates = new WeakMap<object, AutoUpdate[]>();
+
+/** Those that an instruction's behaviour makes, in order. */
+export const autoUpdatesOf = (behaviour: object): AutoUpdate[] => autoUpdates.get(behaviour) ?? [];
+
 const BYTE_LANES = [0, 1, 2, 3];
 
 /** The states of one access, by the low bits of its address. */
@@ -29,6 +41,9 @@ export class Execution {
   repeats = value(0);
   /** Some of these are negative, so they are summed before the datapath sees them. */
   private fixedCycles = 0;
+  /** The bus cycles that the table assumes for data, and what the areas of that data have added to `fixedCycles`. */
+  private dataCycles = 0;
+  private areaStates = 0;
   private guard = value(1);
   /** Ring registers are written last, like all others, so that a faulting access changes none. */
   private readonly ringWrites = new Map<string, { cell: Value; content: Value }>();
@@ -49,6 +64,10 @@ export class Execution {
     }
     const guarded = this.guard.known === 1 ? content : this.guard.select(content, this.register(n, bank));
     this.ringWrites.set(bank + n, { cell: this.ringCell(n, bank), content: guarded });
+  }
+
+  noteAutoUpdate(n: number, bank: Bank, step: number): void {
+    autoUpdates.set(this.m, [...autoUpdatesOf(this.m), { n, bank, step, actionsBefore: this.m.actions.length }]);
   }
 
   load(address: Term, size: AccessSize): Value {
@@ -120,6 +139,17 @@ export class Execution {
     m.cycles(this.fixedCycles);
   }
 
+  /** Charges for fetching the instruction that has just been run, and for refresh. */
+  waitForBus(emptiesQueue: boolean): void {
+    const { m, dataCycles, repeats } = this;
+    const stall = (isFetched: boolean) => busStall(m, m.fixedCycles - this.areaStates, dataCycles, isFetched);
+    // A string instruction is fetched once, however often it runs.
+    m.cycles(repeats.select(stall(false), stall(true)));
+    if (emptiesQueue) m.cycles(refillStall(m, m.address, value(m.next)));
+    const { jump } = m;
+    if (jump && repeats.known === 0) m.when(jump.guard, () => m.cycles(refillStall(m, m.address, jump.target)));
+  }
+
   private ringCell(n: number, bank: Bank): Value {
     const number = this.m.get(CBNR).sub(bank === 'previous' ? 1 : 0);
     return number
@@ -134,9 +164,14 @@ export class Execution {
     const { m } = this;
     const address = value(term).and(ADDRESS_MASK);
     const assumed = Math.ceil(size / 2) * TABLE_BUS_STATES;
+    const correct = (states: number) => {
+      this.cycles(states - assumed);
+      if (this.guard.known === 1) this.areaStates += states - assumed;
+    };
+    this.dataCycles += Math.ceil(size / 2);
     const { known } = address;
     if (known !== undefined) {
-      this.cycles((m.busCost(known, (bus) => accessStates(bus, size, known & 3)).known as number) - assumed);
+      correct(m.busCost(known, (bus) => accessStates(bus, size, known & 3)).known as number);
       return address;
     }
     const costs = m.busTimings.flatMap((bus) => BYTE_LANES.map((lane) => accessStates(bus, size, lane)));
@@ -146,7 +181,7 @@ export class Execution {
     const byLane = m.busCost(address, (bus) =>
       BYTE_LANES.reduce((word, lane) => word | ((accessStates(bus, size, lane) - least) << (8 * lane)), 0),
     );
-    this.cycles(least - assumed);
+    correct(least);
     m.cycles((size === 1 ? byLane : byLane.shr(address.shl(3))).and(possibleBits));
     return address;
   }

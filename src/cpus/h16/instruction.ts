@@ -22,6 +22,8 @@ interface Spec<O extends Operands, Extra = unknown> {
   cycles: number;
   isPrivileged?(operands: Given<O>): boolean;
   needsRing?: boolean;
+  /** It empties the prefetch queue, as every jump does. */
+  emptiesQueue?: boolean;
   /** How many bytes follow the last effective address. */
   trailingBytes?: number;
   effect(x: Execution, operands: Given<O> & Extra): void;
@@ -64,6 +66,7 @@ export function instruction<O extends Operands>(spec: Spec<O>): Form {
         spec.effect(x, given as Given<O>);
         m.when(isTraced.and(x.repeats.not()), () => m.helper(trace));
       }, isAllowed);
+      x.waitForBus(spec.emptiesQueue ?? false);
       // Refused or not, RTE and a jump through a ring register never run on into the bytes after them.
       if (m.jump && isAllowed.known === undefined) m.jump.guard = value(1);
       m.when(isAllowed.not(), () => {

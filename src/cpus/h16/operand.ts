@@ -38,8 +38,10 @@ export class Operand {
     if (ea.kind === 'memory') return ea.address(x, this.end);
     if (ea.kind !== 'increment' && ea.kind !== 'decrement') throw new Error(`${ea.kind} operands have no address`);
     const before = x.register(ea.n, ea.bank);
-    const after = before.add((ea.kind === 'increment' ? count : -count) * this.step(size));
+    const step = ea.kind === 'increment' ? this.step(size) : -this.step(size);
+    const after = before.add(count * step);
     x.setRegister(ea.n, after, 4, ea.bank);
+    x.noteAutoUpdate(ea.n, ea.bank, step);
     return ea.kind === 'increment' ? before : after;
   }
 

@@ -49,6 +49,8 @@ export const SIGNAL = {
   memoryMap: 'memory map',
   userMode: 'user mode',
   systemStop: 'system stop',
+  /** The processor has stopped, and no interrupt may wake it. */
+  doubleBusError: 'double bus error',
   resetOutput: 'reset output',
 } as const;
 

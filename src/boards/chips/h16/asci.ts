@@ -248,14 +248,18 @@ class Asci implements Device {
     const isModemControlled = (state.md0 & AUTO) !== 0;
     const isHeldBack =
       (isModemControlled && this.pins.cts.level) || state.ctl & CTL.BRK || state.md2 === CONNECTION.echo;
-    if (state.toSend && !state.outgoing && !isHeldBack) {
+    const startsSending = state.toSend && !state.outgoing && !isHeldBack;
+    if (state.toSend && startsSending) {
       state.outgoing = this.shifting(state.toSend, true);
       state.toSend = undefined;
     }
     // The far end waits for room, so that piped input is never lost.
     const listens = state.isReceiving && !state.hasReceived && !(isModemControlled && this.dcd);
-    if (!state.incoming && line.waiting > 0 && listens)
-      state.incoming = this.shifting({ data: line.take() ?? 0, isMarked: false }, false);
+    if (isModemControlled && this.dcd) state.incoming = undefined;
+    // A clocked master receives by its transmitter's clock, and reads ones from an idle line.
+    const isMaster = state.md0 >> 5 === SYNCHRONOUS && state.rxs >> 4 === INTERNAL_CLOCK;
+    if (!state.incoming && listens && (isMaster ? startsSending && state.md2 === CONNECTION.duplex : line.waiting > 0))
+      state.incoming = this.shifting({ data: line.take() ?? 0xff, isMarked: false }, false);
     this.characterEnd.set(
       cycleAt(state.clock, Math.min(state.outgoing?.until ?? Infinity, state.incoming?.until ?? Infinity)),
     );
@@ -285,8 +289,9 @@ class Asci implements Device {
     this.update();
   }
 
-  private assemble({ data, isMarked }: Character): void {
+  private assemble({ data: sent, isMarked }: Character): void {
     const { state } = this;
+    const data = sent % 2 ** this.dataBits(false);
     const extra = state.md1 & 3;
     if (!state.isReceiving || (state.md0 & AUTO && this.dcd)) return;
     if (state.seeksMark && extra === EXTRA_BIT.multiprocessor && !isMarked) return;

@@ -15,7 +15,7 @@ export const spec: BoardSpec = {
     { name: 'registers', kind: 'io', start: 0xfffe00, size: 0x200, fill: 0 },
   ],
   devices: [
-    { type: 'h16-bus', name: 'bus', address: 0xffff28 },
+    { type: 'h16-bus', name: 'bus', address: 0xffff28, timesFetches: true },
     { type: 'h16-interrupts', name: 'intc', address: 0xffff40 },
     { type: 'h16-asci', name: 'asci0', address: 0xffff58, channel: 0 },
     { type: 'h16-asci', name: 'asci1', address: 0xffff70, channel: 1 },

@@ -10,6 +10,10 @@ const [ABR0, ARR0, AWCR0, AWCR1, IPR0, IPR2, ICR, CCRA1, CNTR1, MCR] = '28 2A 2C
   .split(' ')
   .map((offset) => `@H'FFFF${offset}`);
 const HANDLERS = 0x800;
+const withFreeFetches = {
+  ...spec,
+  devices: spec.devices?.map((device) => (device.name === 'bus' ? { ...device, timesFetches: false } : device)),
+};
 
 async function started(source: string, engine: Engine, boardSpec = spec) {
   const board = await buildBoard(boardSpec, { engine });
@@ -75,7 +79,7 @@ describe.each(ENGINES)('on the %s', (engine) => {
     ['on-chip RAM, off a long boundary', 'nop', 0xfff802, 14 - 6 + 4],
   ])('a long read from %s', async (_, setUp, address, cycles) => {
     const taken = async (read: string) => {
-      const { machine, run } = await started(`${setUp} / mov.l #${address},r1 / ${read}`, engine);
+      const { machine, run } = await started(`${setUp} / mov.l #${address},r1 / ${read}`, engine, withFreeFetches);
       run();
       return machine.cycles;
     };
@@ -112,6 +116,76 @@ describe.each(ENGINES)('on the %s', (engine) => {
     expect(frame).toEqual([2, 0b00100 << 16, next]);
   });
 
+  const cyclesOf = async (source: string) => {
+    const { machine, run } = await started(source, engine);
+    run();
+    return machine.cycles;
+  };
+
+  // Straight code is bound by the bus: a word takes 3 + BWC + ASWC states, in what refresh leaves of each interval.
+  test.each([
+    ['the settings of reset', 0x47, 0xf0e0, (11 * 32) / (32 - 6)],
+    ['those without refresh', 0x47, 0xf060, 11],
+    ['four wait states, and 2 states of refresh in 128', 0x44, 0x0083, (7 * 128) / (128 - 2)],
+  ])('code is fetched with %s', async (_, awcr, mcr, statesForEachWord) => {
+    const moves = (count: number) =>
+      cyclesOf(`mov.w #${awcr},${AWCR0} / mov.w #${mcr},${MCR}${' / add:r.l r1,r2'.repeat(count)}`);
+    expect(((await moves(500)) - (await moves(0))) / 500).toBeCloseTo(statesForEachWord, 1);
+  });
+
+  test('the queue fills during a division, and a fast bus adds nothing to the tables', async () => {
+    const extra = async (setUp: string, line: string) =>
+      (await cyclesOf(`${setUp} / mov.l #1,r1 / ${line}`)) - (await cyclesOf(`${setUp} / mov.l #1,r1`));
+    const [slow, fast] = [`clr.w ${MCR}`, `clr.w ${MCR} / mov.w #H'40,${AWCR0}`];
+    expect(await extra(slow, 'divxu.w r1,r2')).toBe(await extra(fast, 'divxu.w r1,r2'));
+    expect(await extra(fast, 'mov.w #9,r3 / scb/f.b r3,$')).toBe((await extra(fast, 'mov.w #9,r3')) + 9 * 11 + 7);
+  });
+
+  const narrowAreas = [0, 1, 2, 3].map((k) => `mov.l #H'FF,${ABR0}+${6 * k}`).join(' / ');
+
+  test.each([
+    ['mov.w @r1+,@r2+', 0x20002, 0x3000],
+    ['mov.w @r2+,@-r1', 0x1fffe, 0x3002],
+    ['mov.w @r1,@r2+', 0x20000, 0x3000],
+    ['mov.l @r2+,@r1', 0x20000, 0x3004],
+    ['ldm.l @r1+,r3-r6', 0x20004, 0x3000],
+  ])('a bus error in %s keeps the updates made so far', async (line, r1, r2) => {
+    const source = `${narrowAreas} / mov.l #H'20000,r1 / mov.l #H'3000,r2 / ${line}`;
+    expect(await results(source, 'r14', 'r1', 'r2')).toEqual([2, r1, r2]);
+  });
+
+  test('a double bus error halts the chip, which a reset ends and NMI does not', async () => {
+    const source = `add.w #1,@H'2000 / ${narrowAreas} / mov.l #H'10002,r15 / trapa #0`;
+    const { board, machine, run } = await started(source, engine);
+    machine.expectsInput = true;
+    machine.run({ until: 5000 });
+    const { pc } = machine.core;
+    board.input({ type: 'pin', name: 'NMI', level: 0 });
+    machine.expectsInput = false;
+    expect(run('pc')).toEqual([pc]);
+    board.input({ type: 'reset' });
+    expect(machine.run({ until: 1e5 })).toMatchObject({ reason: 'fault', cause: expect.stringMatching(/double bus/) });
+    expect(machine.memory.peek(0x2001)).toBe(2);
+  });
+
+  test.each([
+    [0, 0x85],
+    [1, 0xe0],
+  ])('a reset with NMI at %i leaves %i in the low half of MCR', async (level, low) => {
+    const { board, machine, run } = await started(`mov.w #H'F085,${MCR}`, engine);
+    run();
+    board.input({ type: 'pin', name: 'NMI', level });
+    board.input({ type: 'reset' });
+    expect(machine.memory.peek(0xfffff9)).toBe(low);
+  });
+
+  test('an access that runs off the top of the RAM goes on at its bottom', async () => {
+    const source = "ldc #H'E4,bmr / ldc #H'10000,rbr / mov.l #H'AABBCCDD,@H'103FE / mov.w @H'10000,r1";
+    expect(await results(`${source} / mov.l @H'103FE,r2 / mov.w @H'10400,r3`, 'r1', 'r2', 'r3')).toEqual([
+      0xccdd, 0xaabbccdd, 0,
+    ]);
+  });
+
   test('a timer wakes the chip from sleep', async () => {
     const source = `mov.w #1,${IPR0} / mov.w #100,${CCRA1} / mov.w #H'8084,${CNTR1} / ldc #H'2000,sr`;
     expect(await results(source, 'r14', 'sr')).toEqual([66, 0x3100]);
@@ -122,6 +196,7 @@ describe.each(ENGINES)('on the %s', (engine) => {
     const { board, machine, run } = await started(
       `${timer} / mov.w #H'10,${IPR2} / orc #8,bmr / ldc #H'2000,sr`,
       engine,
+      withFreeFetches,
     );
     expect(run('r14')).toEqual([0]);
     machine.clock.now += 5000;

@@ -1,5 +1,6 @@
 import { freeRamBytes, reportBanks } from '../../../cpus/h16/banks.ts';
 import type { Refusal } from '../../../cpus/h16/exceptions.ts';
+import type { H16Timing } from '../../../cpus/h16/prefetch.ts';
 import { BMR, BMR_BITS, IBR, RBR, S, SIGNAL } from '../../../cpus/h16/registers.ts';
 import type { Mmu } from '../../../engine/memory.ts';
 import type { AccessKind } from '../../../engine/pages.ts';
@@ -15,6 +16,7 @@ import { OnChipRam, RAM_BYTES } from './on-chip-ram.ts';
 
 const AWCR = { ALV: 0x40, BWC: 0x07 };
 const ASWC = 0x4000;
+const REFE = 0x80;
 /** Chip selects decode blocks of 64 KiB. */
 const BLOCK_BITS = 16;
 const BLOCKS = 256;
@@ -53,7 +55,8 @@ class BusRefusal extends RefusedAccess implements Refusal {
   }
 }
 
-const atReset = () => ({
+const atReset = (timesFetches: boolean) => ({
+  timesFetches,
   areas: Array.from({ length: 4 }, () => ({ base: 0, range: 0, control: 0x47 })),
   mcr: 0xf0e0,
   pcr: 0,
@@ -65,20 +68,26 @@ const atReset = () => ({
 
 /** Where each address leads, who may go there, and how long it takes. */
 class Bus implements Device, BusAccess {
-  state = atReset();
+  state;
   readonly registers: IoRegister[];
   private readonly ram: OnChipRam;
   private readonly resetPin: Pin;
+  private readonly nmiPin: Pin;
   private readonly endOfResetPulse: ClockEvent;
   /** What the engine was last told. Telling it discards translated code, so only changes are. */
   private applied = { ram: '', timing: '' };
+  /** Shared by the timings of all areas, so that a change of MCR does not multiply them. */
+  private readonly refresh: NonNullable<H16Timing['refresh']> = {};
   /** The pages that supervisor code has reached and that user code may not. */
   private readonly supervisorPages = new Set<number>();
 
   constructor(
     private readonly context: Services<Ports<typeof PORTS>>,
     ramArea: string,
+    private readonly timesFetches: boolean,
   ) {
+    this.state = atReset(timesFetches);
+    this.nmiPin = context.pin('NMI', { idle: 1 });
     this.ram = new OnChipRam(context, ramArea, () => (this.state.bmr & BMR_BITS.BPM) !== 0);
     this.resetPin = context.pin('RES', { idle: 1 });
     this.endOfResetPulse = context.event('end of reset pulse', () => this.resetPin.drive(undefined));
@@ -108,9 +117,11 @@ class Bus implements Device, BusAccess {
     ];
   }
 
-  reset(): void {
-    const { bmr } = this.state;
-    this.state = atReset();
+  reset(isPowerUp: boolean): void {
+    const { bmr, mcr } = this.state;
+    this.state = atReset(this.timesFetches);
+    // With NMI low it is a manual reset, which lets refresh go on as it was.
+    if (!isPowerUp && this.nmiPin.level === 0) this.state.mcr = mcr;
     this.ram.repartition(bmr, this.state.bmr);
     this.resetPin.drive(undefined);
     this.restored();
@@ -125,7 +136,7 @@ class Bus implements Device, BusAccess {
     if (ram !== applied.ram) this.ram.place(state.ramStart, state.bmr);
     const controls = Array.from({ length: BLOCKS }, (_, block) => this.controlOf(block << BLOCK_BITS));
     const waits = controls.map((control = 0) => (control & AWCR.BWC) + this.setupStates);
-    const timing = `${ram} ${this.setupStates} ${waits}`;
+    const timing = `${ram} ${this.setupStates} ${this.refreshLoad} ${waits}`;
     if (timing !== applied.timing) this.applyTimings(waits);
     this.applied = { ram, timing };
     memory.pages.forget();
@@ -136,6 +147,7 @@ class Bus implements Device, BusAccess {
   signal(name: string): void {
     if (name === SIGNAL.memoryMap) this.followProcessor();
     else if (name === SIGNAL.userMode) this.enterUserMode();
+    else if (name === SIGNAL.doubleBusError) this.endUnlessResetMayCome();
     else if (name === SIGNAL.resetOutput) {
       this.resetPin.drive(0);
       this.endOfResetPulse.set(this.context.now + RESET_PULSE_CYCLES);
@@ -175,6 +187,19 @@ class Bus implements Device, BusAccess {
     return this.state.mcr & ASWC ? 1 : 0;
   }
 
+  /** A refresh takes 2 states, RWC and ASWC out of every interval that CYC sets. */
+  private get refreshLoad(): number | undefined {
+    const { mcr, timesFetches } = this.state;
+    if (!timesFetches) return undefined;
+    const states = mcr & REFE ? 2 + ((mcr >> 5) & 3) + this.setupStates : 0;
+    return states / (32 * ((mcr & 7) + 1) - states);
+  }
+
+  private endUnlessResetMayCome(): void {
+    const { clock, expectsInput, core } = this.context.processor;
+    if (clock.next === Infinity && !expectsInput) core.fault('a double bus error halts the chip, and no reset follows');
+  }
+
   private isRam(address: number): boolean {
     return (this.state.bmr & BMR_BITS.RAME) !== 0 && (address & -RAM_BYTES) === this.state.ramStart;
   }
@@ -189,9 +214,10 @@ class Bus implements Device, BusAccess {
   }
 
   private applyTimings(waits: number[]): void {
-    const { state } = this;
+    const { state, refresh } = this;
+    refresh.load = this.refreshLoad;
     const memory = this.context.memoryMap;
-    const external = (states: number): BusTiming => ({ width: 16, states: 3, waits: states });
+    const external = (states: number): H16Timing => ({ width: 16, states: 3, waits: states, refresh });
     for (const [block, states] of waits.entries())
       memory.setTiming(block << BLOCK_BITS, 1 << BLOCK_BITS, external(states));
     memory.setTiming(state.ioBlock + IO.offset, IO.size, external(this.setupStates));
@@ -234,8 +260,11 @@ class Bus implements Device, BusAccess {
 }
 
 export const bus = defineBuiltIn({
-  summary: "The H16's chip selects, wait states and pin functions, with its relocatable RAM and registers",
-  options: { ram: option.withDefault(option.text('The area that holds the free on-chip RAM'), 'on-chip-ram') },
+  summary: "The H16's chip selects, wait states, refresh and pin functions, with its relocatable RAM and registers",
+  options: {
+    ram: option.withDefault(option.text('The area that holds the free on-chip RAM'), 'on-chip-ram'),
+    timesFetches: option.withDefault(option.boolean('Fetches pay wait states, and refresh takes time'), false),
+  },
   ports: PORTS,
-  create: (context, { ram }) => new Bus(context, ram),
+  create: (context, { ram, timesFetches }) => new Bus(context, ram, timesFetches),
 });

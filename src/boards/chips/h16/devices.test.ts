@@ -208,6 +208,19 @@ describe('DMA controller', () => {
     expect(chip.board.interruptLines.filter(({ isRaised }) => isRaised)).toEqual([]);
   });
 
+  test('a fault leaves the registers of the cycles that were made updated', async () => {
+    const chip = await h16();
+    chip.board.machine.reset();
+    chip.write({ ARR0: 0xff, ARR1: 0xff, ARR2: 0xff, ARR3: 0xff });
+    const tryCopy = (MADR0, DADR0) => {
+      chip.write({ MADR0, DADR0, ETCR0: 1, CHCRA0: 0x5c00, CHCRB0: 0x2800, OPCR: 0xc000 });
+      chip.until(chip.board.machine.cycles + 100);
+      return [chip.read('MADR0'), chip.read('DADR0'), chip.read('ETCR0'), chip.read('CHCRA0') & 1];
+    };
+    expect(tryCopy(0x1000, 0x20000)).toEqual([0x1002, 0x20002, 0, 0]);
+    expect(tryCopy(0x20000, 0x1000)).toEqual([0x20002, 0x1000, 1, 0]);
+  });
+
   test('a burst takes two bus cycles a word, and reading CHCRA then ETCR clears TF', async () => {
     const { chip, at, channel } = await withData();
     channel(0, 3, 0x5c02).write({ OPCR: 0x4000 }).until(0);
@@ -221,7 +234,7 @@ describe('DMA controller', () => {
   test.each([
     ['bytes, with memory counting down', 0xdd00, 0x2000, 0x102, 0x200, 0x200, [3, 2, 1, 0, 0]],
     ['an 8-bit port', 0x5e00, 0x2000, 0x100, 0x200, 0x200, [1, 0, 2, 0, 3]],
-    ['a fixed device, to memory', 0x5d20, 0xa000, 0x200, 0x103, 0x200, [4, 4, 4, 0, 0]],
+    ['a fixed device, to memory', 0x5d20, 0xa000, 0x200, 0x103, 0x200, [4, 3, 4, 0, 0]],
     ['words, whose address bit 0 does not count', 0x5c00, 0x6000, 0x101, 0x205, 0x200, [5, 6, 3, 4, 1]],
   ])('%s', async (_, CHCRA, CHCRB, memory, device, result, bytes) => {
     const { at, channel } = await withData();
@@ -291,5 +304,36 @@ describe('DMA controller', () => {
     const { chip, channel } = await withData();
     channel(0, 100, 0x5c40).write({ OPCR: 0xc000 }).until(85).pin('NMI', 0).until(5000);
     expect([chip.read('ETCR0'), chip.read('OPCR')]).toEqual([90, 0x4000]);
+  });
+});
+
+describe('corners of the manual', () => {
+  const receiving = { TMC_0: 1, RXS_0: 0x40, TXS_0: 0x40, CMD_0: 0x12 };
+  const offer = (chip: Chip) => chip.board.input({ type: 'serial', port: 'asci0', bytes: [0x41] });
+
+  test('a 7-bit receiver clears the top bit', async () => {
+    const chip = (await h16()).write({ MD1_0: 4, MD2_0: 3, ...receiving }).write({ CMD_0: 2, TRB_0: 0xc1 });
+    expect(chip.until(100).read('TRB_0')).toBe(0x41);
+  });
+
+  test('a pulse on DCD loses the character that is arriving', async () => {
+    const chip = (await h16()).write({ MD0_0: 0x10, ...receiving });
+    offer(chip);
+    expect(pulse(chip.until(5), 'DCD0').until(100).read('ST0_0') & 1).toBe(0);
+  });
+
+  test('a clocked master receives only while it sends', async () => {
+    const chip = (await h16()).write({ MD0_0: 0xc0, ...receiving });
+    offer(chip);
+    expect(chip.until(100).read('ST0_0')).toBe(0);
+    expect(chip.write({ CMD_0: 2, TRB_0: 0 }).until(108).read('TRB_0')).toBe(0x41);
+  });
+
+  test("reading the upper half of a timer's count holds the lower half", async () => {
+    const chip = (await h16()).write({ UCR1: 0x00f0, CNTR1: 0x8004 });
+    const byte = (offset: number) => chip.board.machine.memory.load(chip.register('UCR1').address + offset, 1);
+    const upper = byte(0);
+    chip.until(0x20 * 8);
+    expect([upper, byte(1), byte(1)]).toEqual([0, 0xf0, 0x10]);
   });
 });

@@ -36,6 +36,8 @@ export const newChannel = () => ({
   seen: 0,
   hasNextBlock: false,
   hasEdge: false,
+  /** 1 while the other byte of a 16-bit port at a fixed address has its turn. */
+  lane: 0,
   supplied: [] as number[],
 });
 
@@ -47,14 +49,22 @@ export function transferSize(channel: Channel): 1 | 2 {
   return channel.chcra & (deviceOf(channel) < DEVICE.dualOnPin ? CHCRA.DPS : CHCRA.DPS | CHCRA.OPS) ? 1 : 2;
 }
 
-/** Updates the registers after a transfer, and says whether it was the last. `isCutShort` is the DONE input. */
-export function countTransfer(channel: Channel, isCutShort: boolean): boolean {
+/** Updates the registers that belong to one side's bus cycle, whether or not it ends in a fault. */
+export function countCycle(channel: Channel, side: 'memory' | 'device'): void {
   const size = transferSize(channel);
-  channel.madr = (channel.madr + (channel.chcra & CHCRA.MRC ? -size : size)) >>> 0;
+  if (side === 'memory') {
+    channel.madr = (channel.madr + (channel.chcra & CHCRA.MRC ? -size : size)) >>> 0;
+    return;
+  }
   // An 8-bit port has its bytes at every other address.
   const deviceStep = [1, -1, 0, 0][channel.chcrb >> 14] * (channel.chcra & CHCRA.DPS ? 2 : size);
   if (deviceOf(channel) >= DEVICE.dualOnPin) channel.dadr = (channel.dadr + deviceStep) >>> 0;
+  if (deviceStep === 0 && (channel.chcra & (CHCRA.DPS | CHCRA.OPS)) === CHCRA.OPS) channel.lane ^= 1;
   channel.etcr = (channel.etcr - 1) & 0xffff;
+}
+
+/** Says whether a transfer was the last, and moves on to the next block. `isCutShort` is the DONE input. */
+export function finishTransfer(channel: Channel, isCutShort: boolean): boolean {
   if (channel.etcr !== 0 && !isCutShort) return false;
 
   const continues = deviceOf(channel) === DEVICE.singleContinuing && (channel.hasNextBlock || channel.succeeds);
@@ -91,7 +101,9 @@ export function channelRegisters(k: number, channel: () => Channel, changed: () 
   });
   return [
     held(at('MADR', 0, 4), channel, 'madr', -1),
-    held(at('DADR', 4, 4), channel, 'dadr', -1),
+    held(at('DADR', 4, 4), channel, 'dadr', -1, () => {
+      channel().lane = 0;
+    }),
     count('ETCR', 8, 'etcr', CHCRA.TF),
     {
       ...count('NTCR', 10, 'ntcr', CHCRA.BTF),

@@ -11,9 +11,10 @@ import {
   CHCRA,
   CHCRB,
   channelRegisters,
-  countTransfer,
+  countCycle,
   DEVICE,
   deviceOf,
+  finishTransfer,
   newChannel,
   transferSize,
 } from './dma-channel.ts';
@@ -220,7 +221,9 @@ class Dmac implements Device {
     const isToMemory = (channel.chcra & CHCRA.DIR) !== 0;
     const data = this.busCycle(k, isToMemory ? 'device' : 'memory');
     const hasMoved = data !== undefined && this.busCycle(k, isToMemory ? 'memory' : 'device', data) !== undefined;
-    if (hasMoved && countTransfer(channel, this.done.level === 0)) {
+    // In single address mode both sides share the cycle that failed.
+    if (data === undefined && deviceOf(channel) < DEVICE.dualOnPin) countCycle(channel, 'device');
+    if (hasMoved && finishTransfer(channel, this.done.level === 0)) {
       this.done.drive(0);
       this.done.drive(undefined);
     }
@@ -234,10 +237,12 @@ class Dmac implements Device {
     const bus = ports.bus.target;
     const size = transferSize(channel);
     if (side === 'device' && deviceOf(channel) < DEVICE.dualOnPin) {
+      countCycle(channel, side);
       if (data !== undefined) this.context.emit({ channel: k, data });
       return data ?? channel.supplied.shift() ?? 0xffff;
     }
-    const address = (side === 'memory' ? channel.madr : channel.dadr) & ADDRESS_MASK & -size;
+    const address = (side === 'memory' ? channel.madr : channel.dadr ^ channel.lane) & ADDRESS_MASK & -size;
+    countCycle(channel, side);
     const isSupervisor = side === 'memory' ? channel.chcra & CHCRA.MS1 : channel.chcrb & CHCRB.DS1;
     const refusal = bus.refusal(address, data === undefined ? 'read' : 'write', isSupervisor !== 0);
     processor.core.addCycles(bus.dmaStates(address));

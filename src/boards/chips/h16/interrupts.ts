@@ -40,7 +40,7 @@ const ACKNOWLEDGE_CYCLES = 7;
 
 type SuppliedVectors = Record<External['name'], number | undefined>;
 
-const atReset = () => ({ ipr0: 0, ipr1: 0, ipr2: 0, icr: 0, isStopped: false });
+const atReset = () => ({ ipr0: 0, ipr1: 0, ipr2: 0, icr: 0, isStopped: false, isHalted: false });
 
 const PORTS = {
   bus: BUS_INPUT,
@@ -84,12 +84,14 @@ class Controller implements Device {
 
   reset(): void {
     this.state = atReset();
+    for (const { line } of this.inputs) line.set(false);
     this.setModes(0);
   }
 
   signal(name: string): void {
-    if (name !== SIGNAL.systemStop) return;
-    this.state.isStopped = true;
+    if (name === SIGNAL.doubleBusError) this.state.isHalted = true;
+    else if (name === SIGNAL.systemStop) this.state.isStopped = true;
+    else return;
     this.rank();
     this.context.ports.systemStop.update();
   }
@@ -117,7 +119,7 @@ class Controller implements Device {
 
   private request(vector: number): InterruptRequest | undefined {
     const external = EXTERNAL.find((each) => each.vector === vector);
-    if (this.state.isStopped && !external) return undefined;
+    if (this.state.isHalted || (this.state.isStopped && !external)) return undefined;
     const isVectored = external && this.acknowledgeCycles(external) > 0;
     const taken = isVectored ? (this.supplied[external.name] ?? VECTOR.acknowledgeError) : vector;
     const source = SOURCES[sourceIndex(vector)];

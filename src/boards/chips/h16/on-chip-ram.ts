@@ -27,18 +27,26 @@ export class OnChipRam {
   place(start: number, bmr: number): void {
     const memory = this.context.memoryMap;
     const free = freeRamBytes(bmr);
+    // An access that runs off the top goes on at the bottom.
+    const byteAt = (offset: number) =>
+      offset % RAM_BYTES < free ? memory.ram[this.storage + (offset % RAM_BYTES)] : this.bankByte(offset % RAM_BYTES);
+    const setByteAt = (offset: number, byte: number) => {
+      if (offset % RAM_BYTES < free) memory.writeStorage(this.storage + (offset % RAM_BYTES), Uint8Array.of(byte));
+      else this.setBankByte(offset % RAM_BYTES, byte);
+    };
     const banks: DeviceWindow = {
       start: start + free,
       size: RAM_BYTES - free,
       isDataOnly: true,
+      takesOverrun: true,
       read: (address, size) => {
         let data = 0;
-        for (let index = 0; index < size; index++) data = (data << 8) | this.bankByte(address - start + index);
+        for (let index = 0; index < size; index++) data = (data << 8) | byteAt(address - start + index);
         return data;
       },
       write: (address, size, data) => {
         for (let index = 0; index < size; index++)
-          this.setBankByte(address - start + index, data >>> (8 * (size - 1 - index)));
+          setByteAt(address - start + index, data >>> (8 * (size - 1 - index)));
       },
       peek: (address) => this.bankByte(address - start),
       poke: (address, byte) => this.setBankByte(address - start, byte),

@@ -43,6 +43,8 @@ const atReset = (now: number) => ({
   isReversed: false,
   output: 0,
   countedTo: now,
+  /** The lower half of UCR as it was when the upper half alone was read. */
+  lowerHalf: undefined as number | undefined,
   clock: { missed: 0 } as ModuleClock,
 });
 
@@ -95,8 +97,15 @@ class Timer implements Device {
     });
     const status = () => this.current.flags | this.state.output;
     const controlBits = 'MDS1 MDS0 CSS2 CSS1 CSS0 TSS1 TSS0 DMA CIE OIE MIE OLB OLA UCE UCRC STP';
+    const count = clearing(register('UCR', 0, 'ucr'), STR.MF);
+    const readCount = (mask: number) => {
+      const word = count.read?.(mask) ?? 0;
+      const { lowerHalf = word } = this.state;
+      this.state.lowerHalf = mask === 0xff00 ? word & 0xff : undefined;
+      return mask === 0xff ? lowerHalf : word;
+    };
     this.registers = [
-      clearing(register('UCR', 0, 'ucr'), STR.MF),
+      { ...count, read: readCount },
       register('CCRA', 2, 'ccra'),
       register('CCRB', 4, 'ccrb'),
       clearing({ ...register('CNTR', 6, 'cntr'), bits: controlBits }, STR.CF),
