@@ -1,7 +1,7 @@
 import { deepStrictEqual, doesNotMatch } from 'node:assert';
 import { readFileSync } from 'node:fs';
 import { analyse } from '../../src/analysis/analyse.ts';
-import { hd63l05 } from '../../src/cpus/hd63l05/cpu.ts';
+import { hd63l05 } from '../../src/cpus/m6805/hd63l05.ts';
 import { sourceOf } from '../../src/disassembler/source.ts';
 import { assembleBytes, assembleText } from '../../src/linker/assemble.ts';
 import { sharedFile } from '../shared.ts';

@@ -1,8 +1,8 @@
 // The sample listings of the HD63L05's and the HSP's manuals, read from the manuals and corrected for their misprints.
 import { deepStrictEqual, strictEqual } from 'node:assert';
 import { readFileSync } from 'node:fs';
-import { hd63l05 } from '../../src/cpus/hd63l05/cpu.ts';
 import { hsp } from '../../src/cpus/hsp/cpu.ts';
+import { hd63l05 } from '../../src/cpus/m6805/hd63l05.ts';
 import type { Engine } from '../../src/engine/machine.ts';
 import { assembleBytes } from '../../src/linker/assemble.ts';
 import { filter } from '../../test/support/firmware.ts';

@@ -27,6 +27,11 @@ const boards: BoardEntry[] = [
   { name: 'rcx', defaultFor: [], load: async () => (await import('./chips/rcx/board.ts')).spec },
   { name: 'etrax100lx', defaultFor: ['cris'], load: async () => (await import('./chips/etrax/board.ts')).spec },
   { name: 'hd63l05', defaultFor: ['hd63l05'], load: async () => (await import('./chips/hd63l05/board.ts')).spec },
+  {
+    name: 'mc68hc05',
+    defaultFor: ['m68hc05', 'm6805'],
+    load: async () => (await import('./chips/hc05/board.ts')).spec,
+  },
   { name: 'hsp', defaultFor: ['hsp'], load: async () => (await import('./chips/hsp/board.ts')).spec },
   { name: 'h16', defaultFor: ['h16'], load: async () => (await import('./chips/h16/board.ts')).spec },
 ];
@@ -83,6 +88,10 @@ const onChip: DeviceEntry[] = [
   ['hd63l05-timer', async () => (await import('./chips/hd63l05/timer.ts')).timer],
   ['hd63l05-adc', async () => (await import('./chips/hd63l05/converter.ts')).converter],
   ['hd63l05-lcd', async () => (await import('./chips/hd63l05/lcd.ts')).lcd],
+  ['hc05-system', async () => (await import('./chips/hc05/system.ts')).system],
+  ['hc05-ports', async () => (await import('./chips/hc05/ports.ts')).ports],
+  ['hc05-timer', async () => (await import('./chips/hc05/timer.ts')).timer],
+  ['hc05-sci', async () => (await import('./chips/hc05/sci.ts')).sci],
   ['hsp-codec', async () => (await import('./chips/hsp/codec.ts')).codec],
   ['hsp-host', async () => (await import('./chips/hsp/host.ts')).host],
   ['h16-bus', async () => (await import('./chips/h16/bus.ts')).bus],

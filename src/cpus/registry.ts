@@ -94,12 +94,27 @@ const entries: CpuEntry[] = [
     objectIds: [{ format: 'elf', id: 0x4816, flags: 0, flagsMask: 0 }],
     load: async () => (await import('./h16/cpu.ts')).h16,
   },
+  // The flags are this project's own. A file without them is taken for the HD63L05.
+  {
+    name: 'm6805',
+    sourceNames: ['mc6805', '68705', 'mc68705'],
+    title: 'Motorola 6805 (HMOS)',
+    objectIds: [{ format: 'elf', id: 72, flags: 0x6805, flagsMask: 0xffff }],
+    load: async () => (await import('./m6805/motorola.ts')).m6805,
+  },
+  {
+    name: 'm68hc05',
+    sourceNames: ['68hc05', 'mc68hc05', 'hc05', '68hc705'],
+    title: 'Motorola 68HC05',
+    objectIds: [{ format: 'elf', id: 72, flags: 0x6c05, flagsMask: 0xffff }],
+    load: async () => (await import('./m6805/motorola.ts')).m68hc05,
+  },
   {
     name: 'hd63l05',
     sourceNames: ['6805', '63l05'],
     title: 'Hitachi HD63L05 (6805 family, with LCD driver)',
     objectIds: [{ format: 'elf', id: 72, flags: 0, flagsMask: 0 }],
-    load: async () => (await import('./hd63l05/cpu.ts')).hd63l05,
+    load: async () => (await import('./m6805/hd63l05.ts')).hd63l05,
   },
   {
     name: 'hsp',

@@ -7,8 +7,8 @@ import type { Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
 import type { SerialLine } from '../../io/serial.ts';
+import { cycleAt, type ModuleClock, moduleTime, SYSTEM_STOP, setStopped } from '../module-clock.ts';
 import { held } from './held.ts';
-import { cycleAt, type ModuleClock, moduleTime, SYSTEM_STOP, setStopped } from './module-clock.ts';
 
 const ST0 = { TXINT: 0x80, RXINT: 0x40, TXRDY: 0x02, RXRDY: 0x01 };
 const ST1 = { IDL: 0x40, CCTS: 0x08, CDCD: 0x04, BRKD: 0x02, BRKE: 0x01 };

@@ -6,6 +6,7 @@ import type { InterruptLine } from '../../core/interrupts.ts';
 import type { Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
+import { type ModuleClock, SYSTEM_STOP, setStopped } from '../module-clock.ts';
 import { BUS_INPUT } from './bus.ts';
 import {
   CHCRA,
@@ -18,7 +19,6 @@ import {
   newChannel,
   transferSize,
 } from './dma-channel.ts';
-import { type ModuleClock, SYSTEM_STOP, setStopped } from './module-clock.ts';
 
 const CHANNELS = [0, 1, 2, 3];
 const OPCR = { WE: 8, DE: 4, SUC: 2 };

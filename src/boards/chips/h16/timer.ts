@@ -5,7 +5,7 @@ import { option } from '../../core/options.ts';
 import type { Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
-import { cycleAt, type ModuleClock, moduleTime, SYSTEM_STOP, setStopped } from './module-clock.ts';
+import { cycleAt, type ModuleClock, moduleTime, SYSTEM_STOP, setStopped } from '../module-clock.ts';
 
 const MODE = { measurement: 0, oneShot: 1, normal: 2, twoPhase: 3 };
 const CLOCK = { pin: 6, timer2: 7 };

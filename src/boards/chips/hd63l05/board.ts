@@ -1,4 +1,4 @@
-import { IO_SIZE } from '../../../cpus/hd63l05/io-table.ts';
+import { IO_SIZE } from '../../../cpus/m6805/io-table.ts';
 import type { BoardSpec } from '../../core/spec.ts';
 
 /** Its devices have no addresses: they take them from the processor's table of reconstructed values. */

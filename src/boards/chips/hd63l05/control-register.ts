@@ -1,4 +1,4 @@
-import { CONTROL_FIELDS, IO_TABLE, type IoName, type IoTable } from '../../../cpus/hd63l05/io-table.ts';
+import { CONTROL_FIELDS, IO_TABLE, type IoName, type IoTable } from '../../../cpus/m6805/io-table.ts';
 import { InputError } from '../../../errors.ts';
 import type { IoRegister } from '../../core/device.ts';
 import type { Services } from '../../core/services.ts';

@@ -1,4 +1,4 @@
-import { VECTORS } from '../../../cpus/hd63l05/interrupts.ts';
+import { VECTORS } from '../../../cpus/m6805/interrupts.ts';
 import { InputError } from '../../../errors.ts';
 import type { Device, IoRegister } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';

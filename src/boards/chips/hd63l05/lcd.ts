@@ -1,4 +1,4 @@
-import type { IoName } from '../../../cpus/hd63l05/io-table.ts';
+import type { IoName } from '../../../cpus/m6805/io-table.ts';
 import type { Device, IoRegister } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
 import type { Ports } from '../../core/ports.ts';

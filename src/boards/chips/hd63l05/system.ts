@@ -1,5 +1,5 @@
-import { halt, VECTORS } from '../../../cpus/hd63l05/interrupts.ts';
-import { HALTED, INT_LOW } from '../../../cpus/hd63l05/registers.ts';
+import { halt, VECTORS } from '../../../cpus/m6805/interrupts.ts';
+import { HALTED, INT_LOW } from '../../../cpus/m6805/registers.ts';
 import type { Device, DeviceReport } from '../../core/device.ts';
 import { type OptionValues, option } from '../../core/options.ts';
 import type { LinkType, Ports, PortTable } from '../../core/ports.ts';

@@ -1,4 +1,4 @@
-import { VECTORS } from '../../../cpus/hd63l05/interrupts.ts';
+import { VECTORS } from '../../../cpus/m6805/interrupts.ts';
 import type { Device, IoRegister } from '../../core/device.ts';
 import type { Ports } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';

@@ -3,7 +3,7 @@ import { instructionEncoder } from '../../assembler/encode-instruction.ts';
 import { decode, unitReader } from '../../isa/decoder.ts';
 import { print } from '../../isa/printer.ts';
 import { assembleBytes } from '../../linker/assemble.ts';
-import { hd63l05 } from './cpu.ts';
+import { hd63l05 } from './hd63l05.ts';
 
 const bytes = (source: string) => [...assembleBytes(hd63l05, source.replaceAll('|', '\n'), { origin: 0x80 })];
 

@@ -1,5 +1,5 @@
-import type { CommonContext } from '../../core/device.ts';
-import type { PortSpec } from '../../core/ports.ts';
+import type { CommonContext } from '../core/device.ts';
+import type { PortSpec } from '../core/ports.ts';
 
 export const SYSTEM_STOP = { input: 'level', about: 'Its clock stands still' } as const satisfies PortSpec;
 

@@ -1,18 +1,10 @@
 import { either, type ModeTable, mode, modes, unsigned, type Value, value } from '../../isa/public.ts';
-import { ADDRESS_BITS, X } from './registers.ts';
+import type { ModeCycles, Model } from './model.ts';
+import { X } from './registers.ts';
 
 export const immediate = either(8, { role: 'immediate' });
 export const pageZero = unsigned(8, { role: 'address' });
 const noOffset = unsigned(0, { chosen: 'when-constant', printed: () => '' });
-
-/** An instruction's cycles in each mode. It lacks the modes that are left out. */
-export interface ModeCycles {
-  direct: number;
-  extended?: number;
-  indexed: number;
-  offset8: number;
-  offset16?: number;
-}
 
 /** The high half of the opcode in each mode. */
 const REGISTER_MEMORY = { direct: '0xb', extended: '0xc', offset16: '0xd', offset8: '0xe', indexed: '0xf' };
@@ -20,6 +12,7 @@ const READ_MODIFY_WRITE = { direct: '0x3', offset8: '0x6', indexed: '0x7' };
 
 /** Each mode gives the effective address. Motorola's `<` and `>` ask for a width, as do `:8` and `:16`. */
 function addressModes(
+  addressBits: number,
   rows: Partial<Record<keyof ModeCycles, string>>,
   cycles: ModeCycles,
   role: 'address' | 'target',
@@ -38,7 +31,7 @@ function addressModes(
       bits: { row, tail: `a:${bits}` },
       operands: { a: type(bits, { role: isIndexed ? 'address' : role, suffix: `:${bits}`, printed }) },
       cycles: cycles[name],
-      bind: (m, { a }) => (isIndexed ? m.get(X).add(a) : value(a)).low(ADDRESS_BITS),
+      bind: (m, { a }) => (isIndexed ? m.get(X).add(a) : value(a)).low(addressBits),
     });
   }
   return modes(
@@ -58,27 +51,16 @@ function addressModes(
   );
 }
 
-export const readModes = addressModes(
-  REGISTER_MEMORY,
-  { direct: 3, extended: 4, indexed: 2, offset8: 4, offset16: 5 },
-  'address',
-);
-export const storeModes = addressModes(
-  REGISTER_MEMORY,
-  { direct: 4, extended: 5, indexed: 3, offset8: 5, offset16: 6 },
-  'address',
-);
-export const jumpModes = addressModes(
-  REGISTER_MEMORY,
-  { direct: 2, extended: 3, indexed: 1, offset8: 3, offset16: 4 },
-  'target',
-);
-export const callModes = addressModes(
-  REGISTER_MEMORY,
-  { direct: 4, extended: 5, indexed: 3, offset8: 4, offset16: 5 },
-  'target',
-);
-export const modifyModes = addressModes(READ_MODIFY_WRITE, { direct: 4, indexed: 3, offset8: 5 }, 'address');
+export function modesOf({ addressBits, cycles }: Model) {
+  return {
+    read: addressModes(addressBits, REGISTER_MEMORY, cycles.read, 'address'),
+    store: addressModes(addressBits, REGISTER_MEMORY, cycles.store, 'address'),
+    jump: addressModes(addressBits, REGISTER_MEMORY, cycles.jump, 'target'),
+    call: addressModes(addressBits, REGISTER_MEMORY, cycles.call, 'target'),
+    modify: addressModes(addressBits, READ_MODIFY_WRITE, cycles.modify, 'address'),
+    test: addressModes(addressBits, READ_MODIFY_WRITE, cycles.test, 'address'),
+  };
+}
 
 /** The pattern of an instruction with an operand `ea`, from the low half of its opcode. */
 export const addressed = (column: string) => `{ea.row} ${column} {ea.tail}`;

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Rig } from '../../../test/support/rig.ts';
 import { decode, unitReader } from '../../isa/decoder.ts';
-import { hd63l05 } from './cpu.ts';
+import { hd63l05 } from './hd63l05.ts';
 import { halt, VECTORS } from './interrupts.ts';
 import { INT_LOW } from './registers.ts';
 

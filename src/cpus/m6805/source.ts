@@ -1,10 +1,12 @@
 import type { Cpu } from '../../isa/public.ts';
+import { LATER_MNEMONICS } from './family.ts';
 
 const ROM = { start: 0x080, end: 0xf30 };
 const ADDRESS_COUNT = 0x1000;
 
 export const source: Cpu['source'] = {
   vendorDialect: 'motorola',
+  relativesMnemonics: LATER_MNEMONICS,
   familyAddressCount: 0x10000,
   misplaced({ address, section }) {
     // An image of the whole ROM runs through the self-check area on purpose.
