@@ -11,14 +11,14 @@ const TYPES = `ArrayCost ArrayShape AssembleOptions Assembly AssemblyInput Board
   DeviceContext DeviceSpec DeviceType Diagnostic DisassembleOptions DisplayCell DisplayView Hardware Image ImageFormat
   ImageSymbol InputCounts IoRegister Model OutputFormat Place PriceOptions ProgramOptions ReadOptions ReferenceBatch
   ReferenceSink ReferenceSource Rows Section SimulationOptions Study StudyOptions StudyResult TraceEvent`;
-const ISA_VALUES = `CONDITIONS INTERRUPTS_HELD IN_SLOT InputError PC SHIFTS SLOT_TARGET StateLayout add alias binary
-  carryInto checkDescription decode either exactly flagsView form hex hexDigits integer lowMask mode modes names
-  behaviourOf operandValues packFlags pcView registerList registers relative signAndZero signExtend signed subtract unpackFlags
-  unsigned value vectorTable viewOf`;
+const ISA_VALUES = `CONDITIONS INTERRUPTS_HELD IN_SLOT InputError PC SHIFTS SLOT_TARGET StateLayout add alias asTerm
+  behaviourOf binary carryInto checkDescription decode either exactly flagsView form hex hexDigits
+  integer lowMask mode modes names operandValues packFlags pcView registerList registers relative
+  signAndZero signExtend signed subtract unpackFlags unsigned value vectorTable viewOf`;
 const ISA_TYPES = `AccessFault AccessSize BusTiming CTypes CallingConvention Cells Core Cpu CustomOperand Datapath
-  Encoding Flags Form GdbLayout GdbRegister Instruction InterruptRequest JumpTable Mode ModeTable NamedOperand
-  NumberOperand NumberOptions Operands Peek Place Register RegisterView RelocationType Routine Shift SourceConventions
-  StatusLayout Sum Term Value`;
+  Encoding Flags Form GdbLayout GdbRegister Instruction InterruptRequest JumpTable Mode ModeTable
+  NamedOperand NumberOperand NumberOptions Operands Peek Place Register RegisterView RelocationType
+  Routine Shift SourceConventions StatusLayout Sum Term TermOperand Value`;
 
 const words = (text: string) => text.split(/\s+/);
 
