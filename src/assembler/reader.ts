@@ -4,7 +4,7 @@ import { Builder } from './builder.ts';
 import { PREPROCESSOR_LINE } from './dialects/choose.ts';
 import { respelledMnemonic } from './dialects/respellings.ts';
 import { Context, type Dialect, type Directive, type IncludedFiles } from './directives/context.ts';
-import { useMacro, withReplacements, withVariables } from './directives/macros.ts';
+import { definedStatement, useMacro, withReplacements, withVariables } from './directives/macros.ts';
 import { absoluteOrigin, offsetOrigin } from './directives/sections.ts';
 import { type Analysis, InstructionReader } from './instructions.ts';
 import { provisionalValue } from './layout/provisional.ts';
@@ -187,7 +187,11 @@ class Reader {
     if (macro) useMacro(context, macro);
     else if (directive) directive(context);
     else if (operation.startsWith('.cfi_')) cursor.rest();
-    else throw new Fault(this.unknown(operation));
+    else {
+      const defined = cursor.atEnd && definedStatement(context, context.operation);
+      if (!defined) throw new Fault(this.unknown(operation));
+      useMacro(context, defined);
+    }
     if (!cursor.atEnd && !(dialect.endOfOperands && cursor.at === skipBlanks(text, end))) {
       throw cursor.fault(
         `did not expect "${readable(cursor.text.slice(cursor.at, cursor.at + 20).trim(), builder.line.file)}" here`,

@@ -16,6 +16,8 @@ export interface CpuEntry {
   objectIds: ObjectId[];
   /** How source names it: a directive, or the operand of `.CPU`. */
   sourceNames?: string[];
+  /** Another entry, which is meant if the source also has this line. */
+  sourceMode?: { line: RegExp; name: string };
   /** Descriptions load on demand, which keeps start-up short. */
   load(): Promise<Cpu>;
 }
@@ -73,7 +75,8 @@ const entries: CpuEntry[] = [
   // No other tool writes ELF for the H8/500, so the flag for maximum mode is this project's own.
   {
     name: 'h8-500',
-    sourceNames: ['h8/500'],
+    sourceNames: ['h8/500', 'hd6475328', 'hd6475348', 'hd6475368', 'hd6475388'],
+    sourceMode: { line: /^[ \t]+maxmode[ \t]+on\b/im, name: 'h8-500-max' },
     title: 'Hitachi H8/500, minimum mode',
     objectIds: [{ format: 'elf', id: 49, flags: 0, flagsMask: 1 }],
     load: async () => (await import('./h8-500/cpu.ts')).h8500('h8-500'),
@@ -89,6 +92,7 @@ const entries: CpuEntry[] = [
   },
   {
     name: 'h16',
+    sourceNames: ['hd641016'],
     title: 'Hitachi H16 (HD641016)',
     // ELF has no number for the H16, so this one is our own.
     objectIds: [{ format: 'elf', id: 0x4816, flags: 0, flagsMask: 0 }],

@@ -85,6 +85,7 @@ export function link(
   const describeMissing = missingDescriber(units);
   const setting = { cpu, fitter, layout, stubs, diagnostics, isRelocatable, describeMissing };
   const emitted = outputs.map((output) => emitOutput(setting, output));
+  if (!isRelocatable) checkOverlaps(emitted, diagnostics);
   const kept = emitted.filter(({ section }) => isRelocatable || section.size > 0);
   const keptOutputs = kept.map(({ output }) => output);
   const table = new SymbolWriter(keptOutputs, evaluator, isRelocatable, diagnostics);
@@ -147,6 +148,9 @@ function emitOutput(
   return { output, relocations, section: { name, address, loadAddress, size, bytes, ...traits, alignment } };
 }
 
+const lineOf = ({ parts, line }: OutputSection) =>
+  line ?? parts[0].origin?.line ?? parts.find((part) => part.pieces[0])?.pieces[0].line;
+
 function checkPlaces(
   cpu: Cpu,
   outputs: readonly OutputSection[],
@@ -154,8 +158,6 @@ function checkPlaces(
   evaluator: Evaluator,
   diagnostics: Diagnostics,
 ): void {
-  const lineOf = ({ parts, line }: OutputSection) =>
-    line ?? parts[0].origin?.line ?? parts.find((part) => part.pieces[0])?.pieces[0].line;
   const stored = outputs.filter(({ traits, size }) => !traits.isBlank && size > 0);
   if (stored.reduce((sum, { size }) => sum + size, 0) > MAX_BYTES) {
     diagnostics.error(`the program is larger than the limit of ${MAX_BYTES >> 20} MiB`);
@@ -182,13 +184,30 @@ function checkPlaces(
       );
     }
   }
-  let last: OutputSection | undefined;
-  for (const output of stored.filter(({ traits }) => traits.allocated).sort((a, b) => a.loadAddress - b.loadAddress)) {
-    const range = ({ name, loadAddress, size }: OutputSection) =>
-      `${name} at ${hex(loadAddress)}-${hex(loadAddress + size - 1)}`;
-    if (last && output.loadAddress < last.loadAddress + last.size)
-      diagnostics.error(`${range(output)} overlaps ${range(last)}`, lineOf(output));
-    if (!last || output.loadAddress + output.size > last.loadAddress + last.size) last = output;
+}
+
+/** Source that says the same bytes twice, as for vectors, loses nothing if one copy is left out. */
+function checkOverlaps(
+  emitted: readonly { output: OutputSection; section: Section }[],
+  diagnostics: Diagnostics,
+): void {
+  const range = ({ name, loadAddress, size }: Section) =>
+    `${name} at ${hex(loadAddress)}-${hex(loadAddress + size - 1)}`;
+  const stored = emitted.filter(({ section }) => section.allocated && section.bytes?.length);
+  stored.sort(({ section: a }, { section: b }) => a.loadAddress - b.loadAddress || b.size - a.size);
+  let last: Section | undefined;
+  for (const { output, section } of stored) {
+    const offset = section.loadAddress - (last?.loadAddress ?? 0);
+    if (last && offset < last.size) {
+      const earlier = last.bytes ?? [];
+      const isRepeat = output.parts[0]?.origin && section.bytes?.every((byte, at) => byte === earlier[offset + at]);
+      const message = `${range(section)} overlaps ${range(last)}`;
+      if (isRepeat) {
+        diagnostics.warn(`${message}, with the same bytes`, lineOf(output));
+        section.size = 0;
+      } else diagnostics.error(message, lineOf(output));
+    }
+    if (!last || offset + section.size > last.size) last = section;
   }
 }
 

@@ -15,7 +15,7 @@ export function declaredCpu(source: Uint8Array): string | undefined {
   )) {
     const word = (directive ?? operand).toLowerCase();
     const entry = cpuEntries().find(({ name, sourceNames }) => name === word || sourceNames?.includes(word));
-    if (entry) return entry.name;
+    if (entry) return entry.sourceMode?.line.test(head) ? entry.sourceMode.name : entry.name;
   }
   return undefined;
 }

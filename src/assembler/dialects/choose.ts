@@ -1,6 +1,7 @@
 import type { Cpu } from '../../isa/cpu.ts';
 import type { Dialect } from '../directives/context.ts';
 import { gnuDialect } from './gnu.ts';
+import { isForMacroassembler, macroassembler } from './macroassembler.ts';
 import { dsp, hitachi, motorola } from './vendors.ts';
 
 export const SYNTAXES = ['gnu', 'vendor', 'hitachi', 'motorola'] as const;
@@ -48,5 +49,6 @@ export function chooseDialect(cpu: Cpu, lines: readonly string[], wanted?: Synta
   const syntax = wanted ?? (isSettled ? undefined : evidentSyntax(lines)) ?? 'vendor';
   const name = syntax === 'vendor' ? vendorDialect : syntax;
   if (name === 'gnu' || name === 'axis') return gnuDialect(cpu, lines, name === 'axis' && !wanted ? 'either' : name);
-  return name === 'hitachi' ? hitachi() : { motorola, dsp }[name];
+  if (name !== 'hitachi') return { motorola, dsp }[name];
+  return isForMacroassembler(lines.slice(0, SNIFFED_LINES)) ? macroassembler(hitachi()) : hitachi();
 }

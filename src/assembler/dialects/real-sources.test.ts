@@ -176,3 +176,31 @@ test.each([
   expect(await errorsOf(cpu, ` ${line}`)).toEqual([expect.stringMatching(`it needs .*${relative}`)]);
   expect(await errorsOf(relative, ` ${line}`)).toEqual([]);
 });
+
+describe('Macroassembler AS', () => {
+  const bytes = (body: string) => assembled('h8-500', ` cpu HD6475328 | ${body}`);
+
+  test.each([
+    [' dc.b 1<<4+1,2*3&1,6!3,7#4', '11020503'],
+    [' sub:g.w #112,r0 |  and.b:g #127,r0', '0c007030047f50'],
+    ['unit macro N | TCR{N}A equ 5 |  endm |  unit "1" |  dc.b TCR1A', '05'],
+    [' irp op,nop,rts |  op |  endm', '0019'],
+    [' if (MOMCPUNAME<>"HD6475328")||(MOMCPU<>$6475328) |  fatal "no" |  elseif |  dc.b 1 |  endif', '01'],
+  ])('%s', async (body, expected) => expect(await bytes(body)).toBe(expected));
+
+  test('its words stay free for labels in other sources', async () => {
+    expect(await assembled('h8-500', 'restore |  bra restore', { syntax: 'vendor' })).toBe('20fe');
+  });
+});
+
+test('a name that #define gave to a statement stands for it', async () => {
+  expect(await assembled('m6805', '#DEFINE RETURN JMP $1234 | here: RETURN |  RETURN ; again')).toBe('cc1234cc1234');
+});
+
+test('bytes may be placed twice only if they agree', async () => {
+  const cpu = await loadCpu('m6805');
+  const twice = (byte: number) => ` org 1 | second fcb ${byte} |  org 0 |  fcb 1,2,second`;
+  expect(bytesOf(assemble(cpu, inputs(twice(2))))).toBe('010201');
+  expect(messages(cpu, twice(2))).toEqual([expect.stringMatching(/overlaps .* with the same bytes/)]);
+  expect(() => assemble(cpu, inputs(twice(3)))).toThrow(/overlaps/);
+});

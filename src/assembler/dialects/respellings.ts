@@ -24,7 +24,7 @@ function isBranch({ form }: Spelling): boolean {
   );
 }
 
-/** `add.b:g` for `add:g.b`, `bra.s x` for `bra x:8`, and `bset3 x` for `bset 3,x`. */
+/** `add.b:g` for `add:g.b`, `sub:g.b` where G is the only format, `bra.s x` for `bra x:8`, and `bset3 x` for `bset 3,x`. */
 export function respelledMnemonic(
   word: string,
   known: ReadonlyMap<string, readonly Spelling[]>,
@@ -35,7 +35,9 @@ export function respelledMnemonic(
     return spellings && { spellings, mnemonic, before, after };
   };
   const [, stem, size, format] = /^(\w+)(\.\w)(:\w+)$/.exec(word) ?? [];
-  if (stem) return as(stem + format + size);
+  const general = word.replace(/:g\b/, '');
+  if (stem) return as(stem + format + size) ?? as(general);
+  if (general !== word && general.includes('.')) return as(general);
   const [, branch, width] = /^(\w+)([.:]\w+)$/.exec(word) ?? [];
   if (width in BRANCH_WIDTHS && known.get(branch)?.some(isBranch)) return as(branch, '', BRANCH_WIDTHS[width]);
   const [, operation, bit] = /^(br?(?:set|clr))([0-7])$/.exec(word) ?? [];

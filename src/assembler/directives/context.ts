@@ -45,6 +45,8 @@ export interface Dialect {
   readonly refusesUnknownEscapes?: boolean;
   /** Present where `$` may start either a name or a number. */
   readonly dollarNames?: DollarNames;
+  /** `{name}` in a macro joins a parameter to the text around it. */
+  readonly hasBracedParameters?: boolean;
   /** A 32-bit value that does not fit is cut, with a warning. */
   readonly cutsLongs?: boolean;
 }

@@ -83,7 +83,8 @@ function substitution(
     if (text === undefined) return isVendors && digit ? '' : whole;
     return isVendors ? text : text + tick;
   }
-  return (text) => {
+  return (written) => {
+    const text = context.dialect.hasBracedParameters ? written.replace(/\{([a-z_]\w*)\}/gi, '\\$1\\()') : written;
     let length = text.length;
     return text.replace(
       takesBareNames ? ANY_REFERENCE : ESCAPED_REFERENCE,
@@ -168,6 +169,15 @@ export function useMacro(context: Context, { name, parameters, body, hasBarePara
   expand(context, linesOf(body, trail, substitution(context, texts, hasBareParameters)), trail);
 }
 
+/** A name that `#define` gave to a statement, as a macro. */
+export function definedStatement({ replacements, builder }: Context, name: string): Macro | undefined {
+  const text = replacements.get(name);
+  if (text === undefined) return undefined;
+  return { name, parameters: [], body: inlineBody(builder.line, text), hasBareParameters: false };
+}
+
+const inlineBody = (line: Line, text: string) => ` ${text}`.split('\\').map((text) => ({ line, text, start: 0 }));
+
 export const purgeMacro: Directive = (context) =>
   context.each(() => {
     if (context.macros.delete(context.symbolName().toLowerCase())) context.purges += 2;
@@ -242,7 +252,7 @@ export const repeatWhile = repeating((context) => {
   });
 });
 
-export function repeatFor(each: 'argument' | 'character'): Directive {
+export function repeatFor(each: 'argument' | 'character', takesBareName = false): Directive {
   return repeating((context) => {
     const name = context.symbolName();
     context.cursor.accept(',');
@@ -251,7 +261,9 @@ export function repeatFor(each: 'argument' | 'character'): Directive {
       each === 'argument'
         ? splitArguments(rest, true).map((item) => unwrapped(context, item))
         : [...unwrapped(context, rest)];
-    return (items.length > 0 ? items : ['']).map((item) => substitution(context, new Map([[name, item]]), false));
+    return (items.length > 0 ? items : ['']).map((item) =>
+      substitution(context, new Map([[name, item]]), takesBareName),
+    );
   });
 }
 
@@ -299,7 +311,7 @@ export const inlineDefinition = withTraits({ takesLine: true }, (context) => {
     isRequired: false,
     takesRest: false,
   }));
-  const body = ` ${text}`.split('\\').map((text) => ({ line: builder.line, text, start: 0 }));
+  const body = inlineBody(builder.line, text);
   context.macros.set(name.toLowerCase(), { name, parameters, body, hasBareParameters: true, isCalled: true });
 });
 
