@@ -94,6 +94,7 @@ const onChip: DeviceEntry[] = [
   ['hc05-sci', async () => (await import('./chips/hc05/sci.ts')).sci],
   ['hsp-codec', async () => (await import('./chips/hsp/codec.ts')).codec],
   ['hsp-host', async () => (await import('./chips/hsp/host.ts')).host],
+  ['hsp-serial', async () => (await import('./chips/hsp/serial.ts')).serial],
   ['h16-bus', async () => (await import('./chips/h16/bus.ts')).bus],
   ['h16-interrupts', async () => (await import('./chips/h16/interrupts.ts')).interruptController],
   ['h16-asci', async () => (await import('./chips/h16/asci.ts')).asci],

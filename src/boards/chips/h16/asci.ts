@@ -8,17 +8,18 @@ import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
 import type { SerialLine } from '../../io/serial.ts';
 import { cycleAt, type ModuleClock, moduleTime, SYSTEM_STOP, setStopped } from '../module-clock.ts';
+import { type Character, EXTRA_BIT, type Format, frameOf, lengthOf, readFrame } from './asci-frame.ts';
+import { type Receiver, Sampler, type Sampling } from './asci-sampler.ts';
 import { held } from './held.ts';
 
 const ST0 = { TXINT: 0x80, RXINT: 0x40, TXRDY: 0x02, RXRDY: 0x01 };
 const ST1 = { IDL: 0x40, CCTS: 0x08, CDCD: 0x04, BRKD: 0x02, BRKE: 0x01 };
-const ST2 = { PMP: 0x40, PE: 0x20, OVRN: 0x08 };
+const ST2 = { PMP: 0x40, PE: 0x20, FRME: 0x10, OVRN: 0x08 };
 const CTL = { BRK: 0x08, RTS: 0x01 };
 const AUTO = 0x10;
 const SYNCHRONOUS = 6;
 const INTERNAL_CLOCK = 4;
 const CONNECTION = { duplex: 0, echo: 1, loopback: 3 };
-const EXTRA_BIT = { none: 0, multiprocessor: 1, even: 2, odd: 3 };
 /** In the order of their vectors. */
 const CAUSES = ['RXRDY', 'TXRDY', 'RXINT', 'TXINT'] as const;
 const BITS = {
@@ -27,15 +28,13 @@ const BITS = {
   status2: '- PMP PE FRME OVRN - - -',
 };
 
-/** `isMarked` sets a character's multiprocessor bit, or inverts its parity. */
-interface Character {
-  data: number;
-  isMarked: boolean;
-}
-
 interface Shifting extends Character {
+  /** Snapshots of version 1 lack it. */
+  from?: number;
   until: number;
 }
+
+const lowestBit = (bits: number) => 31 - Math.clz32(bits & -bits);
 
 const PORTS = {
   rxReady: { output: 'level', about: 'RXRDY, as a request for DMA' },
@@ -65,21 +64,23 @@ const atReset = () => ({
   toSend: undefined as Character | undefined,
   outgoing: undefined as Shifting | undefined,
   incoming: undefined as Shifting | undefined,
+  sampling: undefined as Sampling | undefined,
+  isInBreak: false,
   received: 0,
   hasReceived: false,
   clock: { missed: 0 } as ModuleClock,
 });
 
-const parityOf = (data: number): number => (data === 0 ? 0 : (data & 1) ^ parityOf(data >> 1));
-
-/** Characters take their time on the line, but travel whole: TXD and RXD have no waveform. */
+/** Bytes from the far end take their time on the line, but travel whole. RXD is a second way in. */
 class Asci implements Device {
   state = atReset();
   readonly registers: IoRegister[];
   private readonly line: SerialLine;
   private readonly characterEnd: ClockEvent;
   private readonly requests: InterruptLine[];
-  private readonly pins: { cts: Pin; dcd: Pin; rts: Pin };
+  private readonly pins: { cts: Pin; dcd: Pin; rts: Pin; txd: Pin };
+  private readonly nextEdge: ClockEvent;
+  private readonly sampler: Sampler;
 
   constructor(
     private readonly context: Services<Ports<typeof PORTS>>,
@@ -107,7 +108,11 @@ class Asci implements Device {
       cts: context.pin(`CTS${channel}`, { onChange: noting(ST1.CCTS) }),
       dcd: context.pin(`DCD${channel}`, { onChange: noting(ST1.CDCD) }),
       rts: context.pin(`RTS${channel}`, { idle: 1 }),
+      txd: context.pin(`TXD${channel}`, { idle: 1 }),
     };
+    this.nextEdge = context.event('TXD edge', () => this.showBit());
+    this.sampler = new Sampler(context, `RXD${channel}`, () => this.receiver);
+    context.pin(`RXD${channel}`, { onChange: () => this.showBit() });
 
     const at = (name: string, offset: number, bits?: string) => ({ name: `${name}_${channel}`, offset, bits });
     const own = () => this.state;
@@ -199,7 +204,7 @@ class Asci implements Device {
 
   private command(code: number): void {
     const { state } = this;
-    const stopReceiving = { isReceiving: false, incoming: undefined };
+    const stopReceiving = { isReceiving: false, incoming: undefined, isInBreak: false };
     const changes: Record<number, Partial<typeof state> | undefined> = {
       0: {},
       1: {
@@ -224,22 +229,71 @@ class Asci implements Device {
     this.update();
   }
 
-  private dataBits(isTransmitter: boolean): number {
-    return (this.state.md1 >> (isTransmitter ? 4 : 2)) & 1 ? 7 : 8;
+  private format(isTransmitter: boolean): Format {
+    const { md1 } = this.state;
+    return { dataBits: (md1 >> (isTransmitter ? 4 : 2)) & 1 ? 7 : 8, extra: md1 & 3 };
   }
 
-  private characterCycles(isTransmitter: boolean): number {
-    const { md0, md1, tmc, txs, rxs } = this.state;
-    const framing = md0 >> 5 === SYNCHRONOUS ? 0 : md0 & 2 ? 3 : 2;
-    const bits = framing + this.dataBits(isTransmitter) + ((md1 & 3) === EXTRA_BIT.none ? 0 : 1);
+  private get isSynchronous(): boolean {
+    return this.state.md0 >> 5 === SYNCHRONOUS;
+  }
+
+  private bitCycles(isTransmitter: boolean): number {
+    const { md1, tmc, txs, rxs } = this.state;
     const isInternal = (isTransmitter ? txs : rxs) >> 4 === INTERNAL_CLOCK;
     const clockCycles = isInternal ? (tmc || 256) * 2 ** (txs & 15) : this.context.clockHz / this.externalHz;
-    return Math.ceil(bits * [1, 16, 32, 64][md1 >> 6] * clockCycles);
+    return [1, 16, 32, 64][md1 >> 6] * clockCycles;
   }
 
   private shifting({ data, isMarked }: Character, isTransmitter: boolean): Shifting {
-    const until = moduleTime(this.context, this.state.clock) + this.characterCycles(isTransmitter);
-    return { data: data % 2 ** this.dataBits(isTransmitter), isMarked, until };
+    const format = this.format(isTransmitter);
+    const bits = lengthOf(format) + (this.isSynchronous ? 0 : this.state.md0 & 2 ? 3 : 2);
+    const from = moduleTime(this.context, this.state.clock);
+    const until = from + Math.ceil(bits * this.bitCycles(isTransmitter));
+    return { data: data % 2 ** format.dataBits, isMarked, from, until };
+  }
+
+  private get receiver(): Receiver {
+    const { state } = this;
+    const isCutOff = this.isSynchronous || state.md2 === CONNECTION.loopback || (state.md0 & AUTO && this.dcd);
+    return {
+      state,
+      now: moduleTime(this.context, state.clock),
+      listensToPin: state.isReceiving && !isCutOff,
+      bitCycles: this.bitCycles(false),
+      frameLength: lengthOf(this.format(false)) + 2,
+      cycleAt: (time) => cycleAt(state.clock, time),
+      assemble: (frame) => {
+        state.isInBreak = readFrame(frame, this.format(false)).isAllZero;
+        if (state.isInBreak) state.st1 |= ST1.BRKD;
+        else this.assemble(frame);
+        this.update();
+      },
+      endBreak: () => {
+        state.isInBreak = false;
+        state.st1 |= ST1.BRKE;
+        this.update();
+      },
+    };
+  }
+
+  /** Drives TXD, and schedules its next edge. */
+  private showBit(): void {
+    const { outgoing, ctl, md2, clock } = this.state;
+    this.nextEdge.cancel();
+    if (md2 !== CONNECTION.duplex || ctl & CTL.BRK || outgoing?.from === undefined) {
+      this.pins.txd.drive(md2 === CONNECTION.duplex ? Number(!(ctl & CTL.BRK)) : this.sampler.pin.level);
+      return;
+    }
+    const { from } = outgoing;
+    const frame = frameOf(outgoing, this.format(true)) << (this.isSynchronous ? 0 : 1);
+    const startOf = (bit: number) => from + Math.ceil(bit * this.bitCycles(true));
+    const now = moduleTime(this.context, clock);
+    let edges = (frame ^ (frame << 1)) & ~1;
+    let bit = 0;
+    for (; edges !== 0 && startOf(lowestBit(edges)) <= now; edges &= edges - 1) bit = lowestBit(edges);
+    this.pins.txd.drive((frame >> bit) & 1);
+    if (edges !== 0) this.nextEdge.set(cycleAt(clock, startOf(lowestBit(edges))));
   }
 
   /** Starts what can start, and brings the outputs into line. */
@@ -257,13 +311,15 @@ class Asci implements Device {
     const listens = state.isReceiving && !state.hasReceived && !(isModemControlled && this.dcd);
     if (isModemControlled && this.dcd) state.incoming = undefined;
     // A clocked master receives by its transmitter's clock, and reads ones from an idle line.
-    const isMaster = state.md0 >> 5 === SYNCHRONOUS && state.rxs >> 4 === INTERNAL_CLOCK;
+    const isMaster = this.isSynchronous && state.rxs >> 4 === INTERNAL_CLOCK;
     if (!state.incoming && listens && (isMaster ? startsSending && state.md2 === CONNECTION.duplex : line.waiting > 0))
       state.incoming = this.shifting({ data: line.take() ?? 0xff, isMarked: false }, false);
     this.characterEnd.set(
       cycleAt(state.clock, Math.min(state.outgoing?.until ?? Infinity, state.incoming?.until ?? Infinity)),
     );
 
+    this.sampler.update();
+    this.showBit();
     const rts = isModemControlled && state.outgoing ? 0 : state.ctl & CTL.RTS;
     this.pins.rts.drive(context.ports.rtsDisabled.isHigh ? undefined : rts);
     const status = this.status0;
@@ -278,33 +334,34 @@ class Asci implements Device {
     const now = moduleTime(this.context, state.clock);
     if (outgoing && outgoing.until <= now) {
       state.outgoing = undefined;
-      if (md2 === CONNECTION.loopback) this.assemble(outgoing);
+      if (md2 === CONNECTION.loopback) this.assemble(frameOf(outgoing, this.format(true)));
       else line.send(outgoing.data);
     }
     if (incoming && incoming.until <= now) {
       state.incoming = undefined;
       if (md2 !== CONNECTION.duplex) line.send(incoming.data);
-      if (md2 !== CONNECTION.loopback) this.assemble(incoming);
+      if (md2 !== CONNECTION.loopback) this.assemble(frameOf(incoming, this.format(false)));
     }
     this.update();
   }
 
-  private assemble({ data: sent, isMarked }: Character): void {
+  private assemble(frame: number): void {
     const { state } = this;
-    const data = sent % 2 ** this.dataBits(false);
-    const extra = state.md1 & 3;
+    const format = this.format(false);
+    const { data, isMarked, lastBit, hasStopBit } = readFrame(frame, format);
     if (!state.isReceiving || (state.md0 & AUTO && this.dcd)) return;
-    if (state.seeksMark && extra === EXTRA_BIT.multiprocessor && !isMarked) return;
-    const parity = extra >= EXTRA_BIT.even ? parityOf(data) ^ (extra & 1) : 0;
-    const lastBit = extra === EXTRA_BIT.none ? data >> (this.dataBits(false) - 1) : parity ^ Number(isMarked);
-    const errors = (extra >= EXTRA_BIT.even && isMarked ? ST2.PE : 0) | (state.hasReceived ? ST2.OVRN : 0);
+    if (state.seeksMark && format.extra === EXTRA_BIT.multiprocessor && !isMarked) return;
+    const errors =
+      (format.extra >= EXTRA_BIT.even && isMarked ? ST2.PE : 0) |
+      (hasStopBit || this.isSynchronous ? 0 : ST2.FRME) |
+      (state.hasReceived ? ST2.OVRN : 0);
     state.st2 = (state.st2 & ~ST2.PMP) | (lastBit ? ST2.PMP : 0) | errors;
     Object.assign(state, { received: data, hasReceived: true, seeksMark: false });
   }
 }
 
 export const asci = defineBuiltIn({
-  summary: 'A serial channel of the H16, with the pins CTS, DCD and RTS',
+  summary: 'A serial channel of the H16, with the pins TXD, RXD, CTS, DCD and RTS',
   options: {
     channel: option.integer("Which of the chip's channels it is", 0, 1),
     externalClock: option.withDefault(option.number('The clock at TXC and RXC, in hertz', 1, 1e8), 153_600),

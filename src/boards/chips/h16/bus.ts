@@ -11,10 +11,12 @@ import { option } from '../../core/options.ts';
 import type { LinkType, Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
+import { Arbiter, type Hold } from './arbiter.ts';
 import { held } from './held.ts';
 import { OnChipRam, RAM_BYTES } from './on-chip-ram.ts';
 
 const AWCR = { ALV: 0x40, BWC: 0x07 };
+const WTIE = 0x8000;
 const ASWC = 0x4000;
 const REFE = 0x80;
 /** Chip selects decode blocks of 64 KiB. */
@@ -32,6 +34,9 @@ export interface BusAccess {
   refusal(address: number, kind: AccessKind, isSupervisor: boolean): Refusal | undefined;
   dmaStates(address: number): number;
   readonly acknowledgeWaits: number;
+  /** BREQ or WAIT keeps the chip off the bus. */
+  readonly isHeld: boolean;
+  readonly arbiter: Pick<Arbiter, 'listeners'>;
 }
 
 const BUS_ACCESS: LinkType<BusAccess> = { name: 'h16-bus' };
@@ -60,6 +65,7 @@ const atReset = (timesFetches: boolean) => ({
   areas: Array.from({ length: 4 }, () => ({ base: 0, range: 0, control: 0x47 })),
   mcr: 0xf0e0,
   pcr: 0,
+  hold: undefined as Hold | undefined,
   // Copies of the processor's registers: the loader needs the map before the processor is reset.
   bmr: 0xa4,
   ramStart: 0xfff800,
@@ -70,6 +76,7 @@ const atReset = (timesFetches: boolean) => ({
 class Bus implements Device, BusAccess {
   state;
   readonly registers: IoRegister[];
+  readonly arbiter: Arbiter;
   private readonly ram: OnChipRam;
   private readonly resetPin: Pin;
   private readonly nmiPin: Pin;
@@ -92,7 +99,11 @@ class Bus implements Device, BusAccess {
     this.resetPin = context.pin('RES', { idle: 1 });
     this.endOfResetPulse = context.event('end of reset pulse', () => this.resetPin.drive(undefined));
     const own = () => this.state;
-    const changed = () => this.restored();
+    this.arbiter = new Arbiter(context, own, () => (this.state.mcr & WTIE) !== 0);
+    const changed = () => {
+      this.restored();
+      this.arbiter.update();
+    };
     const { access, dreq3Selected, dack3Selected } = context.ports;
     access.offer(this);
     dreq3Selected.follow(() => (this.state.pcr & PIN_FUNCTION.DREQ3) !== 0);
@@ -125,6 +136,7 @@ class Bus implements Device, BusAccess {
     this.ram.repartition(bmr, this.state.bmr);
     this.resetPin.drive(undefined);
     this.restored();
+    this.arbiter.update();
   }
 
   restored(): void {
@@ -177,6 +189,10 @@ class Bus implements Device, BusAccess {
   /** The states that an interrupt acknowledge cycle takes beyond the manual's table. */
   get acknowledgeWaits(): number {
     return (this.state.mcr >> 12) & 3;
+  }
+
+  get isHeld(): boolean {
+    return this.state.hold !== undefined;
   }
 
   private get hasStarted(): boolean {

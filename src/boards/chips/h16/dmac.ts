@@ -1,6 +1,7 @@
 import { VECTOR } from '../../../cpus/h16/exceptions.ts';
 import { ADDRESS_MASK } from '../../../cpus/h16/registers.ts';
 import { InputError } from '../../../errors.ts';
+import { isBareHex, parseInteger } from '../../../text/numbers.ts';
 import type { ClockEvent, Device, IoRegister } from '../../core/device.ts';
 import type { InterruptLine } from '../../core/interrupts.ts';
 import type { Ports, PortTable } from '../../core/ports.ts';
@@ -104,6 +105,15 @@ class Dmac implements Device {
 
   reset(): void {
     this.state = atReset();
+    this.context.ports.bus.target.arbiter.listeners.add(this.followBus);
+  }
+
+  parseInput(text: string): unknown {
+    const [channel, ...data] = text.split(/[\s,]+/).map((word) => (isBareHex(word) ? undefined : parseInteger(word)));
+    const isWord = (item?: number) => item !== undefined && item >= 0 && item <= 0xffff;
+    if (!CHANNELS.includes(channel ?? -1) || data.length === 0 || !data.every(isWord))
+      throw new InputError('expected a channel from 0 to 3, and then the bytes or words that its device supplies');
+    return { channel, data };
   }
 
   /** `{ channel, data }` queues what the device on a channel's DACK supplies in single address mode. */
@@ -113,6 +123,11 @@ class Dmac implements Device {
       throw new InputError(`${this.context.name} takes { channel: 0 to 3, data: a list of bytes or words }`);
     for (const item of data) this.state.channels[channel as number].supplied.push(item);
   }
+
+  private readonly followBus = (): void => {
+    this.nextTransfer.cancel();
+    this.update();
+  };
 
   private listenToInputs(): void {
     const { serialReady, timerMatch, nmi, dreq3Enabled, systemStop } = this.context.ports;
@@ -185,7 +200,7 @@ class Dmac implements Device {
     if (this.isTransferring || nextTransfer.at !== Infinity) return;
     state.isStealing = false;
     if (this.nextChannel() === undefined) state.last = -1;
-    else if (state.clock.stoppedAt === undefined) nextTransfer.set(context.now);
+    else if (state.clock.stoppedAt === undefined && !context.ports.bus.target.isHeld) nextTransfer.set(context.now);
   }
 
   private run(due: number): void {

@@ -52,6 +52,7 @@ class Controller implements Device {
   state = atReset();
   readonly registers: IoRegister[];
   private readonly inputs: { external: External; pin: Pin; line: InterruptLine }[];
+  private readonly acknowledgePin: Pin;
   private readonly rank: () => void;
 
   constructor(
@@ -66,6 +67,7 @@ class Controller implements Device {
       };
       return { external, line, pin: context.pin(external.name, { idle: 1, onChange }) };
     });
+    this.acknowledgePin = context.pin('IACK', { idle: 1 });
     context.ports.systemStop.follow(() => this.state.isStopped);
     this.rank = context.controlInterrupts({
       request: ({ vector }) => this.request(vector),
@@ -84,6 +86,7 @@ class Controller implements Device {
 
   reset(): void {
     this.state = atReset();
+    this.context.ports.bus.target.arbiter.listeners.add(this.rank);
     for (const { line } of this.inputs) line.set(false);
     this.setModes(0);
   }
@@ -119,7 +122,8 @@ class Controller implements Device {
 
   private request(vector: number): InterruptRequest | undefined {
     const external = EXTERNAL.find((each) => each.vector === vector);
-    if (this.state.isHalted || (this.state.isStopped && !external)) return undefined;
+    const { isHalted, isStopped } = this.state;
+    if (isHalted || this.context.ports.bus.target.isHeld || (isStopped && !external)) return undefined;
     const isVectored = external && this.acknowledgeCycles(external) > 0;
     const taken = isVectored ? (this.supplied[external.name] ?? VECTOR.acknowledgeError) : vector;
     const source = SOURCES[sourceIndex(vector)];
@@ -138,6 +142,8 @@ class Controller implements Device {
       ports.systemStop.update();
       this.rank();
     }
+    if (this.acknowledgeCycles(external) === 2)
+      for (const level of [0, undefined, 0, undefined]) this.acknowledgePin.drive(level);
     processor.core.addCycles(
       this.acknowledgeCycles(external) * (ACKNOWLEDGE_CYCLES + ports.bus.target.acknowledgeWaits),
     );
@@ -149,7 +155,7 @@ const vectorOption = (pin: string) =>
   option.optional(option.integer(`The vector that the board answers with when ${pin} is acknowledged`, 0, 255));
 
 export const interruptController = defineBuiltIn({
-  summary: "The H16's interrupt controller, with the pins NMI, IRQ0 and IRQ1",
+  summary: "The H16's interrupt controller, with the pins NMI, IRQ0, IRQ1 and IACK",
   options: {
     nmiVector: vectorOption('NMI'),
     irq0Vector: vectorOption('IRQ0'),

@@ -87,6 +87,12 @@ describe('the time base', () => {
   });
 });
 
+test('an open-drain output only pulls low, and a pin may lack its pull-up', async () => {
+  const chip = await chipWith({ ports: { openDrain: ['PA0', 'PA1'], withoutPullUp: ['PA1', 'PA7'] } });
+  expect(chip.write({ PORTA: 0xff, DDRA: 0x07 }).read('PORTA')).toBe(0x7d);
+  expect(chip.pin('PA0', 0).pin('PA2', 0).read('PORTA')).toBe(0x7c);
+});
+
 describe('the converter', () => {
   const apply = (chip: Chip, name: string, volts: number) => chip.board.input({ type: 'analogue', name, volts });
 

@@ -9,20 +9,31 @@ const PORTS = [
   { letter: 'C', width: 4 },
 ] as const;
 
+const namesOf = ({ letter, width }: (typeof PORTS)[number]) =>
+  Array.from({ length: width }, (_, bit) => `P${letter}${bit}`);
+const PIN_NAMES = PORTS.flatMap(namesOf);
+
 export const ports = defineBuiltIn({
   summary: "The HD63L05's ports, with pins PA0-PA7, PB0-PB7 and PC0-PC3",
-  options: { pullUps: option.withDefault(option.boolean('An open input reads as 1'), true) },
-  create(context, { pullUps }) {
+  options: {
+    pullUps: option.withDefault(option.boolean('An open input reads as 1'), true),
+    withoutPullUp: option.optional(option.list(option.choice('Pins that lack a pull-up', PIN_NAMES))),
+    openDrain: option.optional(option.list(option.choice('Outputs that can only pull low', PIN_NAMES))),
+  },
+  create(context, { pullUps, withoutPullUp = [], openDrain = [] }) {
     const table = ioTable(context);
-    const pins = PORTS.map(({ letter, width }) =>
-      Array.from({ length: width }, (_, bit) => context.pin(`P${letter}${bit}`, { idle: pullUps ? 1 : 0 })),
+    const pins = PORTS.map((port) =>
+      namesOf(port).map((name) => context.pin(name, { idle: pullUps && !withoutPullUp.includes(name) ? 1 : 0 })),
     );
+    const isOpenDrain = PORTS.map((port) => namesOf(port).map((name) => openDrain.includes(name)));
 
     function write(port: number, register: 'latches' | 'directions', byte: number): void {
       const { latches, directions } = device.state;
       device.state[register][port] = byte;
-      for (const [bit, pin] of pins[port].entries())
-        pin.drive((directions[port] >> bit) & 1 ? (latches[port] >> bit) & 1 : undefined);
+      for (const [bit, pin] of pins[port].entries()) {
+        const level = (latches[port] >> bit) & 1;
+        pin.drive((directions[port] >> bit) & 1 && !(level && isOpenDrain[port][bit]) ? level : undefined);
+      }
     }
 
     const registers = PORTS.flatMap(({ letter, width }, port): IoRegister[] => [

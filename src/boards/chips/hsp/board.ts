@@ -16,6 +16,7 @@ export const spec: BoardSpec = {
   ],
   devices: [
     { type: 'hsp-codec', name: 'codec' },
+    { type: 'hsp-serial', name: 'serial' },
     { type: 'hsp-host', name: 'host' },
   ],
   wires: [],

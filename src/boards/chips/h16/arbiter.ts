@@ -1,0 +1,47 @@
+import type { Services } from '../../core/services.ts';
+
+export interface Hold {
+  /** The processor was asleep already when it lost the bus. */
+  wasAsleep: boolean;
+}
+
+/** Keeps the processor and DMA off the bus, between instructions, while BREQ or WAIT is low. */
+export class Arbiter {
+  /** Told when a hold begins or ends. */
+  readonly listeners = new Set<() => void>();
+  private readonly pins;
+  private readonly decision;
+
+  constructor(
+    private readonly context: Services,
+    private readonly own: () => { hold?: Hold },
+    private readonly heedsWait: () => boolean,
+  ) {
+    const input = (name: string) => context.pin(name, { idle: 1, onChange: () => this.update() });
+    this.pins = { request: input('BREQ'), wait: input('WAIT'), acknowledge: context.pin('BACK', { idle: 1 }) };
+    this.decision = context.event('arbitration', () => this.decide());
+  }
+
+  update(): void {
+    if (this.isWanted || this.own().hold) this.decision.set(this.context.now);
+    else this.pins.acknowledge.drive(undefined);
+  }
+
+  private get isWanted(): boolean {
+    return this.pins.request.level === 0 || (this.pins.wait.level === 0 && this.heedsWait());
+  }
+
+  private decide(): void {
+    const { processor } = this.context;
+    const state = this.own();
+    if (this.isWanted) {
+      state.hold ??= { wasAsleep: processor.isAsleep };
+      processor.core.sleep();
+    } else if (state.hold) {
+      processor.isAsleep = state.hold.wasAsleep;
+      state.hold = undefined;
+    }
+    this.pins.acknowledge.drive(this.pins.request.level === 0 ? 0 : undefined);
+    for (const listener of this.listeners) listener();
+  }
+}
