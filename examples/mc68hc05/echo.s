@@ -1,4 +1,5 @@
 * Echoes the serial port in capitals, and blinks PA0 from the timer. It waits for interrupts in between.
+* echo hello | coresmith run examples/mc68hc05/echo.s --board mc68hc05 --max-cycles 100000
 	cpu	68hc05
 
 PORTA	equ	$00

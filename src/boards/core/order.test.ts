@@ -12,6 +12,7 @@ const FIRMWARE: Record<string, string> = {
   'h8-timed-fpga': 'timed-fpga/greeting.s',
   etrax100lx: 'etrax/kernel.s',
   hd63l05: 'hd63l05/clock.s',
+  mc68hc05: 'mc68hc05/echo.s',
   hsp: 'hsp/biquad.s',
   h16: 'h16/dma-copy.s',
 };
