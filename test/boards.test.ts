@@ -45,24 +45,29 @@ describe.each(CHIPS)('the %s', (name, title) => {
     const { status, stdout } = coresmith(['run', `examples/serial-echo/${name}.s`, '--board', name], { input: text });
     expect([status, stdout]).toEqual([0, `${title} ready\r\n${text.toUpperCase()}`]);
   });
-
-  it('takes each timer interrupt on the same instruction and cycle on every engine', async () => {
-    const { outcome, raised, clock } = await ticks(name, 'interpreter', 100);
-    expect(raised.slice(1).map((cycle, index) => cycle - raised[index])).toEqual(Array(99).fill(clock / 1000));
-    expect(new Set(outcome.taken.map(([, , pc]) => pc)).size).toBeGreaterThan(6);
-    for (const engine of ['jit', 'jit-eager'] as const) {
-      const { ram, ...rest } = (await ticks(name, engine, 100)).outcome;
-      expect(rest).toEqual({ taken: outcome.taken, registers: outcome.registers });
-      expect(ram === outcome.ram).toBe(true);
-    }
-  });
-
-  it('runs only its handler while it sleeps', async () => {
-    const { machine, raised } = await ticks(name, 'jit', 1000, 'rest');
-    expect(raised).toHaveLength(1000);
-    expect(machine.instructions).toBeLessThan(11_000);
-  });
 });
+
+describe.each([...CHIPS.map(([name]) => name), 'h8-338', 'h8-3048', 'h8-539'])(
+  'the timer example of the %s',
+  (name) => {
+    it('takes each timer interrupt on the same instruction and cycle on every engine', async () => {
+      const { outcome, raised, clock } = await ticks(name, 'interpreter', 100);
+      expect(raised.slice(1).map((cycle, index) => cycle - raised[index])).toEqual(Array(99).fill(clock / 1000));
+      expect(new Set(outcome.taken.map(([, , pc]) => pc)).size).toBeGreaterThan(6);
+      for (const engine of ['jit', 'jit-eager'] as const) {
+        const { ram, ...rest } = (await ticks(name, engine, 100)).outcome;
+        expect(rest).toEqual({ taken: outcome.taken, registers: outcome.registers });
+        expect(ram === outcome.ram).toBe(true);
+      }
+    });
+
+    it('runs only its handler while it sleeps', async () => {
+      const { machine, raised } = await ticks(name, 'jit', 1000, 'rest');
+      expect(raised).toHaveLength(1000);
+      expect(machine.instructions).toBeLessThan(11_000);
+    });
+  },
+);
 
 describe('run on a board', () => {
   it('takes a board file and timed input, and writes a waveform', () => {

@@ -7,7 +7,7 @@ const ASLEEP_SECONDS = 300;
 const CYCLE_LIMIT = 124;
 
 export async function* figures(): AsyncIterable<Figure> {
-  for (const board of ['h8-3292', 'h8-3069f', 'h8-532']) {
+  for (const board of ['h8-3292', 'h8-338', 'h8-3048', 'h8-3069f', 'h8-532', 'h8-539']) {
     const { clock } = await builtInBoard(board);
     const speed = (seconds: number, ...more: string[]) => {
       const args = ['run', `examples/timer-tick/${board}.s`, '--board', board, '--max-cycles', `${seconds * clock}`];

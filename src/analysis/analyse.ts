@@ -2,7 +2,7 @@ import type { Image } from '../image/image.ts';
 import { SymbolTable } from '../image/symbols.ts';
 import type { Cpu } from '../isa/cpu.ts';
 import { hex } from '../text/hex.ts';
-import { Areas, Mark } from './areas.ts';
+import { Areas, Mark, type MemoryArea } from './areas.ts';
 import { collectReferences, markData } from './data.ts';
 import { Findings, type Reference } from './findings.ts';
 import { explore } from './flow/explore.ts';
@@ -20,6 +20,8 @@ export interface AnalysisOptions {
   hints?: Hints;
   /** The names of a board's I/O registers, by address. */
   ioNames?: ReadonlyMap<number, string>;
+  /** A board's areas of memory. Vectors are also looked for through those that mirror another. */
+  memory?: readonly MemoryArea[];
 }
 
 /** All that is known of an image. */
@@ -41,7 +43,7 @@ export interface Analysis {
 export function analyse(cpu: Cpu, original: Image, options: AnalysisOptions = {}): Analysis {
   const { hints = noHints(), ioNames = new Map<number, string>(), guess = true } = options;
   const { image, notes } = laidOut(original);
-  const areas = new Areas(cpu, image.sections);
+  const areas = new Areas(cpu, image.sections, options.memory);
   const findings = new Findings(areas);
   const labels = new Labels(cpu);
   for (const [address, name] of [...hints.names, ...ioNames]) labels.add(address, name);

@@ -25,6 +25,14 @@ export interface Area {
   readonly annotated: Uint8Array;
 }
 
+/** An area of a board, as far as mirrors matter. */
+export interface MemoryArea {
+  readonly name: string;
+  readonly start: number;
+  readonly size: number;
+  readonly mirrorOf?: string;
+}
+
 /** The memory under analysis. All addresses in the disassembler count bytes, except those within an `Instruction`. */
 export class Areas {
   /** In address order. Where sections overlap, as overlays do, an address belongs to the last. */
@@ -36,6 +44,7 @@ export class Areas {
   constructor(
     readonly cpu: Cpu,
     sections: readonly Section[],
+    private readonly memory: readonly MemoryArea[] = [],
   ) {
     this.all = sections
       .flatMap((section) => {
@@ -56,6 +65,14 @@ export class Areas {
     if (!area || address >= area.end) return undefined;
     this.recent = area;
     return area;
+  }
+
+  /** Where the image has the byte that a mirror shows at an address. Any other address stays as it is. */
+  unmirrored(address: number): number {
+    const mirror = this.memory.find(({ start, size }) => address >= start && address - start < size);
+    const original = this.memory.find(({ name }) => name === mirror?.mirrorOf);
+    if (!mirror || !original || this.at(address)) return address;
+    return original.start + ((address - mirror.start) % original.size);
   }
 
   readonly peek: Peek = (address, size) => {

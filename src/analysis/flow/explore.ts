@@ -65,7 +65,9 @@ function start(findings: Findings, follower: Follower, address: number): void {
 /** A program need not have vectors, so they count only if the reset vector leads to code beyond itself. */
 function followVectors(findings: Findings, follower: Follower, entry: number | undefined): boolean {
   const { areas } = findings;
-  const vectors = (areas.cpu.vectors?.(areas.peek) ?? []).map((v) => ({ ...v, target: areas.ofCode(v.target) }));
+  const vectors = (areas.cpu.vectors?.((address, size) => areas.peek(areas.unmirrored(address), size)) ?? []).map(
+    (v) => ({ ...v, address: areas.unmirrored(v.address), target: areas.unmirrored(areas.ofCode(v.target)) }),
+  );
   const [reset] = vectors;
   const holds = ({ address, size }: typeof reset, target: number) => target >= address && target < address + size;
   if (!reset || !areas.decode(reset.target)) return false;

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { Chip } from '../../../test/support/chip.ts';
 import { example, flash } from '../../../test/support/firmware.ts';
+import { analyse } from '../../analysis/analyse.ts';
 import { loadProgram } from '../../program/load.ts';
 import { startProgram } from '../../program/start.ts';
 import { readBoardFile } from '../file/index.ts';
@@ -16,7 +17,7 @@ it.each([0xff88, 0x5000])('says how to get past a loop that waits on %i, and tha
   machine.run({ until: 1e6 });
   expect(warnings).toHaveLength(2);
   expect(warnings[1]).toContain(`spins on 0x${address.toString(16)}`);
-  const mended = await flash(await withDevice(/"(\{.*\})"/.exec(warnings[1])![1]), waitsOn(address));
+  const mended = await flash(await withDevice(/"(\{.*\})"/.exec(warnings[1])?.[1] ?? ''), waitsOn(address));
   expect(mended.machine.run({ until: 1e6 }).reason).toBe('asleep');
 });
 
@@ -35,6 +36,8 @@ it('finds a reset vector through a mirror', async () => {
   const board = await readBoardFile('b', `version: 2\ncpu: h8-300\nclock: 1 MHz\norigin: 0x4000\nmemory: ${memory}`);
   const program = await loadProgram('rom.bin', Uint8Array.of(0x40, 0x04, 0xff, 0xff, 0x01, 0x80), { board });
   expect((await startProgram(program)).machine.core.pc).toBe(0x4004);
+  const { findings } = analyse(program.cpu, program.image, { memory: board.memory });
+  expect(findings.names.get(0x4004)).toBe('reset');
 });
 
 it('writes only the chosen signals to a waveform', async () => {

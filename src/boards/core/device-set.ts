@@ -192,6 +192,7 @@ export class DeviceSet {
       busMaster: machine.memory,
       memoryMap: machine.memory,
       mmuHost: machine,
+      transfers: this.shared.interrupts.transfers,
       hasDevice: (type) => this.types.has(type),
       setVolts(name, volts) {
         emit({ type: 'analogue', cycle: scheduler.now, name, volts });

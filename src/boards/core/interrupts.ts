@@ -17,6 +17,18 @@ export interface InterruptController {
   order?(line: InterruptLine): number;
 }
 
+/** For a controller that answers requests with transfers, and for the devices that make those requests. */
+export interface Transfers {
+  /** Says how a line's device withdraws its request once a transfer has answered it. */
+  onServed(line: InterruptLine, withdraw: () => void): void;
+  served(line: InterruptLine): void;
+  /** `takes` is asked about each raised line, and keeps it from the processor. Call `rankAgain` when its answers change. */
+  divert(takes: (line: InterruptLine) => boolean): void;
+  rankAgain(): void;
+  /** A raised line that has this vector. */
+  raised(vector: number | undefined): InterruptLine | undefined;
+}
+
 type Change = 'raised' | 'lowered' | 'taken';
 
 const NO_CONTROLLER: InterruptController = { request: ({ vector }) => ({ vector, level: 1 }) };
@@ -49,6 +61,17 @@ export class Interrupts implements Part {
   state = { raised: [] as number[], presented: -1 };
   readonly lines: InterruptLine[] = [];
   controller = NO_CONTROLLER;
+  readonly transfers: Transfers = {
+    onServed: (line, withdraw) => this.withdrawals.set(line, withdraw),
+    served: (line) => this.withdrawals.get(line)?.(),
+    divert: (takes) => {
+      this.isDiverted = takes;
+    },
+    rankAgain: () => this.update(),
+    raised: (vector) => this.state.raised.map((index) => this.lines[index]).find((line) => line.vector === vector),
+  };
+  private readonly withdrawals = new Map<InterruptLine, () => void>();
+  private isDiverted?: (line: InterruptLine) => boolean = undefined;
   private readonly listeners: { onTaken?(): void; onChange?(isRaised: boolean): void }[] = [];
 
   constructor(
@@ -81,6 +104,7 @@ export class Interrupts implements Part {
     let best: InterruptRequest | undefined;
     state.presented = -1;
     for (const index of state.raised) {
+      if (this.isDiverted?.(lines[index])) continue;
       const request = this.controller.request(lines[index]);
       if (!request) continue;
       if (best) {

@@ -4,6 +4,7 @@ import type { Memory } from '../../engine/memory.ts';
 import type { Core } from '../../isa/core.ts';
 import type { Cpu } from '../../isa/cpu.ts';
 import type { AnyDeviceType, CommonContext, Device, OptionTable } from './device.ts';
+import type { Transfers } from './interrupts.ts';
 import type { OptionValues } from './options.ts';
 import type { Ports, PortTable } from './ports.ts';
 
@@ -45,6 +46,7 @@ export interface Services<P = unknown> extends CommonContext<P> {
   readonly busMaster: BusMaster;
   readonly memoryMap: MemoryMap;
   readonly mmuHost: MmuHost;
+  readonly transfers: Transfers;
   /** Whether the board has a device of this type. */
   hasDevice(type: string): boolean;
   /** Drives an analogue input, as a sensor does. */

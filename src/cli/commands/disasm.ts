@@ -70,7 +70,8 @@ async function disassemble(path: string, flags: Flags): Promise<void> {
   const hints =
     flags.hints === undefined ? undefined : parseHints(readInput(flags.hints), displayName(flags.hints), cpu);
   for (const warning of hints?.warnings ?? []) printWarning(warning);
-  const analysis = analyse(cpu, image, { ...flags, hints, ioNames: board && (await registerNames(board)) });
+  const ioNames = board && (await registerNames(board));
+  const analysis = analyse(cpu, image, { ...flags, hints, ioNames, memory: board?.memory });
   const scale = cpu.encoding.bytesPerAddress;
   const range = flags.range && { start: flags.range.start * scale, end: flags.range.end * scale };
   if (flags.source) {

@@ -24,6 +24,8 @@ export const VECTOR = {
   nmi: 11,
   trap: 16,
 };
+/** Added to the vector of a request that a chip's data transfer controller serves in place of a handler. */
+export const FOR_TRANSFER = 0x100;
 const FIRST_INTERRUPT = 32;
 const VECTOR_COUNT = 80;
 const TOP_LEVEL = 7;
@@ -136,6 +138,7 @@ export function exceptionsOf(model: Model): Exceptions {
         enter(core, { vector, level, nonMaskable }) {
           // A chip asks for an address error of its own in the same way, and that leaves the mask alone.
           if (vector === VECTOR.addressError) take(core, vector);
+          else if (vector >= FOR_TRANSFER) core.signal('transfer');
           else take(core, vector, nonMaskable ? TOP_LEVEL : level);
         },
       },

@@ -20,4 +20,5 @@ export const spec: BoardSpec = {
     { type: 'hex-digits', name: 'leds', address: 0x202 },
     { type: 'latch', name: 'bar', address: 0x204, pins: [0, 1, 2, 3, 4, 5, 6, 7].map((bit) => `LED${bit}`) },
   ],
+  wires: [],
 };

@@ -136,7 +136,7 @@ it('reports a register without a model once, by name, and lets it read back', as
   ]);
 });
 
-it.each([...CHIPS, 'rcx', 'h8-timed-fpga'])(
+it.each([...CHIPS, 'h8-338', 'h8-3048', 'h8-539', 'rcx', 'h8-timed-fpga'])(
   '%s replays the same from a snapshot, peeked at or not, whatever is written',
   async (name) => {
     const chip = await Chip.of(name);

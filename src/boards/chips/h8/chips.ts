@@ -1,20 +1,5 @@
-import type { BusTiming } from '../../../isa/datapath.ts';
 import type { BoardSpec, DeviceSpec } from '../../core/spec.ts';
-
-const ON_CHIP: BusTiming = { width: 16, states: 2, waits: 0, onChip: true };
-const BYTE_MODULES: BusTiming = { width: 8, states: 3, waits: 0, onChip: true };
-const WORD_MODULES: BusTiming = { width: 16, states: 3, waits: 0, onChip: true };
-/** The chip's wait-state controller adds to this. */
-const EXTERNAL: BusTiming = { width: 8, states: 3, waits: 0 };
-
-function port(name: string, address: number, directionAddress?: number, more = {}): DeviceSpec {
-  return { type: 'h8-port', name, address, ...(directionAddress !== undefined && { directionAddress }), ...more };
-}
-
-/** Names for registers at consecutive addresses; `-` skips one. */
-function named(first: number, names: string): Record<string, number> {
-  return Object.fromEntries(names.split(' ').flatMap((name, index) => (name === '-' ? [] : [[name, first + index]])));
-}
+import { BYTE_MODULES, EXTERNAL, named, ON_CHIP, port, pwmTimers, WORD_MODULES } from './parts.ts';
 
 export const h8_3292: BoardSpec = {
   version: 2,
@@ -157,6 +142,16 @@ export const h8_3069f: BoardSpec = {
       pins: ['PA2', 'PA3', 'PA4', 'PA5', 'PA6', 'PA7'],
       clockPins: ['PA0', 'PA1', 'PA2', 'PA3'],
     },
+    {
+      type: 'h8-300h-dmac',
+      name: 'dmac',
+      address: 0xffff20,
+      vector: 44,
+      sources: [24, 28, 32, 23, 54, 53],
+      inputSources: [23, 53],
+      requestPins: ['PB1', 'PB3'],
+    },
+    { type: 'h8-refresh-timer', name: 'refresh', address: 0xfee028, vector: 21 },
     ...timerPair(0, 0xffff80, 36),
     ...timerPair(2, 0xffff90, 40),
     { type: 'h8-watchdog', name: 'wdt', address: 0xffff8c, vector: 20, action: 'reset', resetStatus: true },
@@ -185,7 +180,7 @@ export const h8_3069f: BoardSpec = {
   registers: {
     BRCR: 0xfee013,
     ...named(0xfee01a, 'DASTCR DIVCR MSTCRH MSTCRL ADRCR CSCR'),
-    ...named(0xfee024, 'BCR - DRCRA DRCRB RTMCSR RTCNT RTCOR'),
+    ...named(0xfee024, 'BCR - DRCRA DRCRB'),
     ...named(0xffff9c, 'DADR0 DADR1 DACR - TPMR TPCR NDERB NDERA'),
     SCMR0: 0xffffb6,
     SCMR1: 0xffffbe,
@@ -235,6 +230,7 @@ export const h8_532: BoardSpec = {
     },
     { type: 'h8-watchdog', name: 'wdt', address: 0xffec, vector: 32, action: 'nmi' },
     { type: 'h8-adc', name: 'adc', address: 0xffe0, vector: 56, cycles: [274, 138], scanCycles: [256, 128] },
+    ...pwmTimers(0xffc0, 1, ['P92', 'P93', 'P94']),
     port('p1', 0xff82, 0xff80),
     port('p2', 0xff83, 0xff81, { width: 5 }),
     port('p3', 0xff86, 0xff84),
@@ -246,5 +242,4 @@ export const h8_532: BoardSpec = {
     port('p9', 0xffff, 0xfffe),
   ],
   wires: ['wdt.nmi -> intc.nmi'],
-  registers: named(0xffc0, 'PWM1TCR PWM1DTR PWM1TCNT - PWM2TCR PWM2DTR PWM2TCNT - PWM3TCR PWM3DTR PWM3TCNT'),
 };

@@ -1,7 +1,8 @@
 import type { Part } from '../../../engine/machine.ts';
 import type { ClockEvent } from '../../core/device.ts';
+import type { InterruptLine } from '../../core/interrupts.ts';
 import type { Services } from '../../core/services.ts';
-import { clearSeen, noteRead } from './flags.ts';
+import { clearSeen, forceClear, noteRead } from './flags.ts';
 
 /** Events, which are also the low bits of a counter's flags. */
 export const MATCH_A = 1;
@@ -99,6 +100,16 @@ export class Counter implements Part {
 
   clearFlags(zeros: number): void {
     this.change((state) => clearSeen(state, zeros));
+  }
+
+  /** Clears flags whether or not the program has read them. */
+  forceClear(flags: number): void {
+    this.change((state) => forceClear(state, flags));
+  }
+
+  /** Makes a transfer that answers one of these lines clear the flag with the same number. */
+  clearOnTransfer(lines: readonly InterruptLine[]): void {
+    for (const [bit, line] of lines.entries()) this.context.transfers.onServed(line, () => this.forceClear(1 << bit));
   }
 
   /** When the first of some events happens, counting from `syncedAt`. */

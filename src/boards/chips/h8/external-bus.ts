@@ -12,9 +12,13 @@ export function retime(memory: MemoryMap, timingOf: (wired: BusTiming, area: Are
   }
 }
 
-/** Applies the low four bits of WSCR or WCR. Nothing holds the WAIT pin low, so only programmed waits count. */
-export function applyWaitControl(memory: MemoryMap, control: number): void {
+/** By the low four bits of WSCR or WCR. Nothing holds the WAIT pin low, so only programmed waits count. */
+export function programmedWaits(control: number): number {
   const mode = (control >> 2) & 3;
-  const waits = mode === 0 || mode === 2 ? control & 3 : 0;
+  return mode === 0 || mode === 2 ? control & 3 : 0;
+}
+
+export function applyWaitControl(memory: MemoryMap, control: number): void {
+  const waits = programmedWaits(control);
   retime(memory, (wired) => ({ ...wired, waits: wired.waits + waits }));
 }

@@ -14,6 +14,8 @@ export const NMI_INPUT = { input: 'pulse', about: 'Requests an NMI, as the pin d
 interface Settings {
   nmiVector: number;
   irqVector: number;
+  /** That of IRQ1, if it does not follow IRQ0's. */
+  irq1Vector?: number;
   irqPins: string[];
   /** There is a status register, whose flags latch even while disabled and hold a low level too. */
   hasFlags?: boolean;
@@ -30,13 +32,15 @@ export class ExternalInterrupts implements Part {
     context: Services<{ nmi: PulseInput }>,
     private readonly settings: Settings,
   ) {
-    const { nmiVector, irqVector, irqPins } = settings;
+    const { nmiVector, irqVector, irq1Vector = irqVector + 1, irqPins } = settings;
     context.keep(`pins of ${context.name}`, this);
     this.nmi = context.interrupt('NMI', nmiVector, () => this.nmi.set(false));
     context.ports.nmi.listen(() => this.nmi.set(true));
     context.pin('NMI', { idle: 1, onChange: (level) => (level === 1) === this.state.nmiOnRise && this.nmi.set(true) });
     this.lines = irqPins.map((_, n) =>
-      context.interrupt(`IRQ${n}`, irqVector + n, () => this.set({ flags: this.state.flags & ~(1 << n) })),
+      context.interrupt(`IRQ${n}`, n === 0 ? irqVector : irq1Vector + n - 1, () =>
+        this.set({ flags: this.state.flags & ~(1 << n) }),
+      ),
     );
     this.pins = irqPins.map((name, n) =>
       context.pin(name, { idle: 1, onChange: (level) => this.set({ flags: this.state.flags | (level ? 0 : 1 << n) }) }),

@@ -11,9 +11,13 @@ export function noteRead(state: Flags, visible = -1): void {
 /** `zeros` has a 1 for each flag that 0 is written to. Gives the flags that clear. */
 export function clearSeen(state: Flags, zeros: number): number {
   const cleared = state.seen & zeros;
-  state.flags &= ~cleared;
-  state.seen &= ~cleared;
+  forceClear(state, cleared);
   return cleared;
+}
+
+export function forceClear(state: Flags, flags: number): void {
+  state.flags &= ~flags;
+  state.seen &= ~flags;
 }
 
 /** Moves bit n of `mask` to bit `positions[n]`. */

@@ -56,6 +56,7 @@ abstract class FreeRunningTimer implements Device {
     this.counter = new Counter(context, context.name, 0xffff, this);
     const line = (first: number) => (name: string, index: number) => context.interrupt(name + suffix, first + index);
     this.lines = [...['OCIA', 'OCIB', 'FOVI'].map(line(vector + captures.length)), ...captures.map(line(vector))];
+    this.counter.clearOnTransfer(this.lines);
     this.outputs = outputPins.map((name) => context.pin(name));
     for (const [index, name] of capturePins.slice(0, captures.length).entries())
       context.pin(name, {

@@ -27,7 +27,10 @@ export class Power implements Part {
       this.state.mode === 'on' || (this.state.mode === 'software' && settings.wakes(line));
     this.rankAgain = context.controlInterrupts({
       request: (line) => (isHeard(line) ? controller.request(line) : undefined),
-      taken: () => this.wake(),
+      taken: (line) => {
+        this.wake();
+        controller.taken?.(line);
+      },
     });
     context.pin('STBY', {
       idle: 1,

@@ -3,7 +3,7 @@ import type { InterruptLine } from '../../core/interrupts.ts';
 import { type OptionValues, option } from '../../core/options.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { SerialLine } from '../../io/serial.ts';
-import { clearSeen, noteRead } from './flags.ts';
+import { clearSeen, forceClear, noteRead } from './flags.ts';
 import { suffix, vector } from './options.ts';
 
 const SMR = { synchronous: 0x80, sevenBits: 0x40, parity: 0x20, twoStops: 0x08, multiprocessor: 0x04 };
@@ -45,6 +45,11 @@ class Sci implements Device {
     this.requests = ['ERI', 'RXI', 'TXI', 'TEI']
       .slice(0, basic ? 3 : 4)
       .map((name, index) => context.interrupt(name + suffix, vector + index));
+    for (const [index, flags] of [SSR.RDRF, SSR.TDRE | SSR.TEND].entries())
+      context.transfers.onServed(this.requests[index + 1], () => {
+        forceClear(this.state, flags);
+        this.update();
+      });
     const plain = (key: 'smr' | 'brr' | 'scr' | 'tdr', reserved = 0) => ({
       peek: () => this.state[key] | (basic ? reserved : 0),
       write: (value: number) => {

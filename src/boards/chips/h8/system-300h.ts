@@ -6,7 +6,7 @@ import { type OptionValues, option } from '../../core/options.ts';
 import type { Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { refuseEmptyRom } from './empty-rom.ts';
-import { retime } from './external-bus.ts';
+import { programmedWaits, retime } from './external-bus.ts';
 import { ExternalInterrupts, NMI_INPUT } from './external-interrupts.ts';
 import { clearSeen, noteRead } from './flags.ts';
 import { pinList } from './options.ts';
@@ -22,6 +22,7 @@ const LAST_WAKING_VECTOR = 14;
 
 const OPTIONS = {
   irqPins: pinList('IRQ0 upwards', 8),
+  chip: option.withDefault(option.choice('Whose bus controller it has', ['h8-3069', 'h8-3048']), 'h8-3069'),
   mode: option.withDefault(option.integer('The mode pins', 1, 7), 5),
 };
 
@@ -72,6 +73,8 @@ class System300H implements Device {
       peek: () => external.state[key],
       write: (value: number) => external.set({ [key]: value }),
     });
+    const is3048 = options.chip === 'h8-3048';
+    const bus = is3048 ? 0x0c : 0x20;
     const busChanged = () => this.restored();
     this.registers = [
       { name: 'MDCR', offset: 0x11, bits: '- - - - - MDS2 MDS1 MDS0', peek: () => 0xc0 | mode },
@@ -98,15 +101,16 @@ class System300H implements Device {
       },
       { name: 'IPRA', offset: 0x18, ...plain('ipra', rankAgain) },
       { name: 'IPRB', offset: 0x19, ...plain('iprb', rankAgain) },
-      { name: 'ABWCR', offset: 0x20, ...plain('abwcr', busChanged) },
-      { name: 'ASTCR', offset: 0x21, ...plain('astcr', busChanged) },
-      { name: 'WCRH', offset: 0x22, ...plain('wcrh', busChanged) },
-      { name: 'WCRL', offset: 0x23, ...plain('wcrl', busChanged) },
+      { name: 'ABWCR', offset: bus, ...plain('abwcr', busChanged) },
+      { name: 'ASTCR', offset: bus + 1, ...plain('astcr', busChanged) },
+      { name: is3048 ? 'WCR' : 'WCRH', offset: bus + 2, ...plain('wcrh', busChanged) },
+      { name: is3048 ? 'WCER' : 'WCRL', offset: bus + 3, ...plain('wcrl', busChanged) },
     ];
   }
 
   reset(): void {
     this.state = initialState();
+    if (this.options.chip === 'h8-3048') this.state.wcrh = 0xf3;
     // Modes 2 and 4 start with a 16-bit bus.
     if (this.options.mode === 2 || this.options.mode === 4) this.state.abwcr = 0;
     this.power.reset();
@@ -119,13 +123,20 @@ class System300H implements Device {
   }
 
   restored(): void {
-    const { abwcr, astcr, wcrh, wcrl } = this.state;
+    const { abwcr, astcr } = this.state;
     retime(this.context.memoryMap, (wired, { start }) => {
       const area = start >> AREA_BITS;
       const isSlow = (astcr >> area) & 1;
-      const waits = isSlow ? wired.waits + ((((wcrh << 8) | wcrl) >> (2 * area)) & 3) : 0;
+      const waits = isSlow ? wired.waits + this.waitsOf(area) : 0;
       return { width: (abwcr >> area) & 1 ? 8 : 16, states: isSlow ? 3 : 2, waits };
     });
+  }
+
+  /** An H8/3048 keeps WCR in `wcrh`, and WCER in `wcrl`. */
+  private waitsOf(area: number): number {
+    const { wcrh, wcrl } = this.state;
+    if (this.options.chip === 'h8-3069') return (((wcrh << 8) | wcrl) >> (2 * area)) & 3;
+    return (wcrl >> area) & 1 ? programmedWaits(wcrh) : 0;
   }
 
   private levelOf(vector: number): number {
@@ -143,7 +154,7 @@ class System300H implements Device {
 }
 
 export const system300H = defineBuiltIn({
-  summary: 'The interrupt controller, bus controller and system control of an H8/3069',
+  summary: 'The interrupt controller, bus controller and system control of an H8/3069 or H8/3048',
   options: OPTIONS,
   ports: PORTS,
   create: (context, options) => new System300H(context, options),

@@ -1,24 +1,26 @@
 import type { Device, IoRegister } from '../../core/device.ts';
 import { type InterruptLine, setLines } from '../../core/interrupts.ts';
-import type { OptionValues } from '../../core/options.ts';
+import { type OptionValues, option } from '../../core/options.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
 import { Counter, isEdge, MATCH_A, MATCH_B, OVERFLOW, outputAfter } from './counter.ts';
 import { pinList, vector } from './options.ts';
 
-const CHANNELS = [0, 1, 2];
+/** Where each channel's registers start. */
+const CHANNELS = { 'h8-3069': [0x08, 0x10, 0x18], 'h8-3048': [0x04, 0x0e, 0x18, 0x22, 0x32] };
 const CLEAR_SOURCES = [0, MATCH_A, MATCH_B, 0];
 /** In a nibble of TIOR. */
 const CAPTURES = 4;
 
 const OPTIONS = {
   vector: vector('Match A of channel 0. Match B and overflow follow, and each channel has four vectors'),
-  pins: pinList('TIOCA0, TIOCB0, TIOCA1 and so on', 6),
+  pins: pinList('TIOCA0, TIOCB0, TIOCA1 and so on', 10),
+  chip: option.withDefault(option.choice('Whose registers it has', ['h8-3069', 'h8-3048']), 'h8-3069'),
   clockPins: pinList('TCLKA to TCLKD', 4),
 };
 
-function initialState() {
-  const channels = CHANNELS.map(() => ({ tcr: 0, tior: 0, enabled: 0, levels: [0, 0] }));
+function initialState(count: number) {
+  const channels = Array.from({ length: count }, () => ({ tcr: 0, tior: 0, enabled: 0, levels: [0, 0] }));
   return { tstr: 0, tsnc: 0, tmdr: 0, channels };
 }
 
@@ -26,26 +28,30 @@ function initialState() {
 const edgesOf = (code: number) => Math.min((code & 3) + 1, 3);
 
 class Timer16 implements Device {
-  state = initialState();
+  state = initialState(0);
   readonly registers: IoRegister[];
   private readonly counters: Counter[];
   private readonly lines: InterruptLine[][];
   private readonly pins: Pin[];
 
-  constructor(context: Services, { vector, pins, clockPins }: OptionValues<typeof OPTIONS>) {
-    this.counters = CHANNELS.map(
-      (n) =>
+  constructor(context: Services, { vector, pins, clockPins, chip }: OptionValues<typeof OPTIONS>) {
+    const bases = CHANNELS[chip];
+    const isItu = chip === 'h8-3048';
+    this.state = initialState(bases.length);
+    this.counters = bases.map(
+      (_, n) =>
         new Counter(context, `${context.name} ${n}`, 0xffff, {
           happened: (events) => this.happened(n, events),
           refresh: () => this.refresh(n),
         }),
     );
-    this.lines = CHANNELS.map((n) =>
+    this.lines = bases.map((_, n) =>
       ['IMIA', 'IMIB', 'OVI'].map((name, index) => context.interrupt(name + n, vector + 4 * n + index)),
     );
-    this.pins = pins.map((name, index) =>
-      context.pin(name, { onChange: (level) => this.capture(index >> 1, index & 1, level) }),
-    );
+    for (const [n, counter] of this.counters.entries()) counter.clearOnTransfer(this.lines[n]);
+    this.pins = pins
+      .slice(0, 2 * bases.length)
+      .map((name, index) => context.pin(name, { onChange: (level) => this.capture(index >> 1, index & 1, level) }));
     for (const [index, name] of clockPins.entries())
       context.pin(name, { onChange: (level) => this.clockEdge(index, level) });
     const shared = (key: 'tstr' | 'tsnc' | 'tmdr', ones: number, unmodelledBits = 0, feature = '') => ({
@@ -55,20 +61,56 @@ class Timer16 implements Device {
         this.configure(() => (this.state[key] = value & ~ones));
       },
     });
+    const all = (1 << bases.length) - 1;
+    const lowBits = (stem: string) => [4, 3, 2, 1, 0].map((n) => (n < bases.length ? stem + n : '-')).join(' ');
     this.registers = [
-      { name: 'TSTR', offset: 0, bits: '- - - - - STR2 STR1 STR0', ...shared('tstr', 0xf8) },
+      { name: 'TSTR', offset: 0, bits: `- - - ${lowBits('STR')}`, ...shared('tstr', 0xff - all) },
       {
         name: 'TSNC',
         offset: 1,
-        bits: '- - - - - SYNC2 SYNC1 SYNC0',
-        ...shared('tsnc', 0xf8, 0x07, 'synchronous operation'),
+        bits: `- - - ${lowBits('SYNC')}`,
+        ...shared('tsnc', 0xff - all, all, 'synchronous operation'),
       },
       {
         name: 'TMDR',
         offset: 2,
-        bits: '- MDF FDIR - - PWM2 PWM1 PWM0',
-        ...shared('tmdr', 0x98, 0x40, 'phase counting'),
+        bits: `- MDF FDIR ${lowBits('PWM')}`,
+        ...shared('tmdr', 0x9f - all, 0x40, 'phase counting'),
       },
+      ...(isItu ? bases.flatMap((base, n) => this.ownStatus(n, base + 2)) : this.sharedStatus()),
+      ...bases.flatMap((base, n) => this.channelRegisters(n, base, base + (isItu ? 4 : 2))),
+    ];
+  }
+
+  /** TIER and TSR of one channel of an H8/3048. */
+  private ownStatus(n: number, offset: number): IoRegister[] {
+    const counter = this.counters[n];
+    const peek = () => 0xf8 | counter.flags;
+    return [
+      {
+        name: `TIER${n}`,
+        offset,
+        bits: '- - - - - OVIE IMIEB IMIEA',
+        peek: () => 0xf8 | this.state.channels[n].enabled,
+        write: (value) => counter.change(() => (this.state.channels[n].enabled = value & 7)),
+      },
+      {
+        name: `TSR${n}`,
+        offset: offset + 1,
+        bits: '- - - - - OVF IMFB IMFA',
+        peek,
+        read: () => {
+          counter.readFlags();
+          return peek();
+        },
+        steadyUntil: () => counter.nextFlag,
+        write: (value) => counter.clearFlags(~value),
+      },
+    ];
+  }
+
+  private sharedStatus(): IoRegister[] {
+    return [
       {
         name: 'TOLR',
         offset: 3,
@@ -79,12 +121,11 @@ class Timer16 implements Device {
       this.statusRegister('TISRA', 0, '- IMIEA2 IMIEA1 IMIEA0 - IMFA2 IMFA1 IMFA0'),
       this.statusRegister('TISRB', 1, '- IMIEB2 IMIEB1 IMIEB0 - IMFB2 IMFB1 IMFB0'),
       this.statusRegister('TISRC', 2, '- OVIE2 OVIE1 OVIE0 - OVF2 OVF1 OVF0'),
-      ...CHANNELS.flatMap((n) => this.channelRegisters(n)),
     ];
   }
 
   reset(): void {
-    this.state = initialState();
+    this.state = initialState(this.counters.length);
     for (const counter of this.counters) counter.reset();
     this.configure(() => {});
   }
@@ -100,7 +141,7 @@ class Timer16 implements Device {
       return peek();
     };
     const write = (value: number) => {
-      for (const n of CHANNELS) {
+      for (const n of counters.keys()) {
         const channel = this.state.channels[n];
         const enabled = (channel.enabled & ~event) | (value & (0x10 << n) ? event : 0);
         const clears = value & (1 << n) ? 0 : event & counters[n].state.seen;
@@ -113,9 +154,8 @@ class Timer16 implements Device {
     return { name, offset: 4 + index, bits, peek, read, write, steadyUntil };
   }
 
-  private channelRegisters(n: number): IoRegister[] {
+  private channelRegisters(n: number, base: number, words: number): IoRegister[] {
     const counter = this.counters[n];
-    const base = 8 + 8 * n;
     const control = (key: 'tcr' | 'tior', ones: number) => ({
       peek: () => this.state.channels[n][key] | ones,
       write: (value: number) => this.configure(() => (this.state.channels[n][key] = value & ~ones)),
@@ -134,9 +174,9 @@ class Timer16 implements Device {
         ...control('tcr', 0x80),
       },
       { name: `TIOR${n}`, offset: base + 1, bits: '- IOB2 IOB1 IOB0 - IOA2 IOA1 IOA0', ...control('tior', 0x88) },
-      { name: `T16TCNT${n}`, offset: base + 2, ...word('count') },
-      { name: `GRA${n}`, offset: base + 4, ...word('a') },
-      { name: `GRB${n}`, offset: base + 6, ...word('b') },
+      { name: `T16TCNT${n}`, offset: words, ...word('count') },
+      { name: `GRA${n}`, offset: words + 2, ...word('a') },
+      { name: `GRB${n}`, offset: words + 4, ...word('b') },
     ];
   }
 
@@ -215,7 +255,7 @@ class Timer16 implements Device {
 }
 
 export const timer16 = defineBuiltIn({
-  summary: 'The three 16-bit timers of an H8/3069',
+  summary: 'The three 16-bit timers of an H8/3069, or the five of an H8/3048',
   options: OPTIONS,
   stopsInStandby: true,
   create: (context, options) => new Timer16(context, options),

@@ -53,6 +53,7 @@ class Timer8 implements Device {
     context.ports.counter.offer(this);
     context.ports.otherDividers.listen((isHigh) => this.reconfigure(() => (this.state.usesOtherDividers = isHigh)));
     this.lines = ['CMIA', 'CMIB', 'TOVI'].map((name, index) => context.interrupt(name + suffix, vectors[index]));
+    counter.clearOnTransfer(this.lines);
     if (outputPin) this.output = context.pin(outputPin);
     if (clockPin)
       context.pin(clockPin, { onChange: (level) => this.clock > 4 && isEdge(this.clock - 4, level) && this.tick() });

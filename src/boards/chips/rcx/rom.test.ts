@@ -27,7 +27,7 @@ async function brick() {
   const source = new TextEncoder().encode('_start: sleep\n jsr @r0\n sleep\n');
   const { machine, board } = await startProgram(await loadProgram('t.s', source, { board: spec, origin: 0x8000 }));
   const { core, memory, cpu } = machine;
-  const register = (n: number) => cpu.registers.find(({ name }) => name.toLowerCase() === `r${n}`)!;
+  const register = (n: number) => cpu.registers.filter(({ name }) => name.toLowerCase() === `r${n}`)[0];
   machine.run();
   function call(address: number, registers: number[], ...stack: number[]) {
     for (const [index, word] of stack.entries()) memory.store(0xff00 + 2 * index, 2, word & 0xffff);
