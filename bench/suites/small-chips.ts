@@ -1,4 +1,4 @@
-// The HD63L05 and the HSP against the real chips. Whole runs are timed in CPU time, start-up and assembly included.
+// The HD63L05, the 68HC05 and the HSP against the real chips. Whole runs are timed in CPU time, start-up and assembly included.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { writeWav } from '../../src/samples/wav.ts';
@@ -6,6 +6,7 @@ import { coresmith, type Figure, measure, measureRun, SCRATCH } from '../measure
 
 const STOPPED_BY_LIMIT = 124;
 const HD63L05_HZ = 100_000;
+const MC68HC05_HZ = 2_000_000;
 const HSP_HZ = 4_000_000;
 const DAY_SECONDS = 86_400;
 
@@ -27,6 +28,9 @@ export function* figures(): Iterable<Figure> {
   const day = coresmith('run', 'examples/hd63l05/clock.s', '--max-cycles', `${DAY_SECONDS * HD63L05_HZ}`);
   const { cpuSeconds } = measure(day, { status: STOPPED_BY_LIMIT });
   yield { name: 'HD63L05: a day of the clock', value: cpuSeconds, unit: 's', atMost: 10 };
+
+  const checksums = ['bench/programs/mc68hc05-busy.s', '--max-cycles', '2e9'];
+  yield speed('68HC05: checksums and timer interrupt', MC68HC05_HZ, 30, checksums, STOPPED_BY_LIMIT);
 
   const stream = (rate: number, length: number) => ['--in', noise(rate, length), '--out', join(SCRATCH, 'out.wav')];
   const speech = stream(8000, 200);

@@ -5,6 +5,7 @@ import type { BoardSpec } from '../../boards/core/spec.ts';
 import { flowGraph } from '../../disassembler/graph.ts';
 import { listingLines } from '../../disassembler/listing.ts';
 import type { Syntax } from '../../disassembler/notation.ts';
+import { reachWarnings } from '../../disassembler/reach.ts';
 import { InputError } from '../../errors.ts';
 import { IMAGE_FORMATS, type ImageFormat } from '../../image/image.ts';
 import { SymbolTable } from '../../image/symbols.ts';
@@ -69,7 +70,7 @@ async function disassemble(path: string, flags: Flags): Promise<void> {
   const { cpu, image, board } = resultOf(opened, printDiagnostic);
   const hints =
     flags.hints === undefined ? undefined : parseHints(readInput(flags.hints), displayName(flags.hints), cpu);
-  for (const warning of hints?.warnings ?? []) printWarning(warning);
+  for (const warning of [...(hints?.warnings ?? []), ...reachWarnings(cpu, image)]) printWarning(warning);
   const ioNames = board && (await registerNames(board));
   const analysis = analyse(cpu, image, { ...flags, hints, ioNames, memory: board?.memory });
   const scale = cpu.encoding.bytesPerAddress;

@@ -1,7 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { Rig } from '../../../test/support/rig.ts';
+import { disassemble } from '../../disassembler/disassemble.ts';
 import { decode, unitReader } from '../../isa/decoder.ts';
-import { assembleBytes } from '../../linker/assemble.ts';
+import { assembleBytes, assembleText } from '../../linker/assemble.ts';
+import { hd63l05 } from './hd63l05.ts';
 import { m68hc05, m6805 } from './motorola.ts';
 
 /** Cycles by the opcode's high digit, in hex: of the row's first instruction, then of those that differ from it. */
@@ -56,6 +58,15 @@ describe('the m68hc05', () => {
     const peek = (address: number) => (address < 0x2000 ? { 8190: 0x100, 8184: 0x200 }[address] : undefined);
     expect(m68hc05.vectors?.(peek).map(({ name, target }) => `${name} ${target}`)).toEqual(['reset 256', 'timer 512']);
   });
+});
+
+test('code above 4 KiB is code to the m6805, and draws a warning on the hd63l05', () => {
+  const image = assembleText(m6805, '\torg $1000\n\tlda #1\n');
+  const warnings: string[] = [];
+  const listing = (cpu: typeof m6805) =>
+    disassemble(cpu, image, { linear: true, onWarning: (text) => warnings.push(text) });
+  expect([listing(m6805).includes('lda'), listing(hd63l05).includes('lda')]).toEqual([true, false]);
+  expect(warnings).toEqual([expect.stringContaining('above 0xfff')]);
 });
 
 test('an instruction of a later chip names that chip', () => {

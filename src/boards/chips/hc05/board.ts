@@ -11,8 +11,8 @@ export const spec: BoardSpec = {
   dataOrigin: 0x50,
   memory: [
     { name: 'io', kind: 'io', start: 0, size: 0x20 },
-    { name: 'page-zero-rom', kind: 'rom', start: 0x20, size: 0x30, fill: 0xff },
-    { name: 'ram', kind: 'ram', start: 0x50, size: 0xb0 },
+    // The C8 has ROM up to $4F, where its relatives can have RAM. RAM serves the programs of both.
+    { name: 'ram', kind: 'ram', start: 0x20, size: 0xe0 },
     { name: 'rom', kind: 'rom', start: 0x100, size: 0x1f00, fill: 0xff },
     // The chip has 13 address lines, so the processor finds its vectors at $1FF4.
     { name: 'top-of-memory', kind: 'rom', start: 0xe100, size: 0x1f00, mirrorOf: 'rom' },
