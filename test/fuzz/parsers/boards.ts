@@ -32,13 +32,15 @@ export const boardParsers: Parsers = {
     read: (input) => readTableFile('table', input),
   }),
   async 'timed-input'() {
-    const [chip, dsp] = [await boardOf('h8-3292'), await boardOf('hsp')];
+    const [chip, dsp, h16] = [await boardOf('h8-3292'), await boardOf('hsp'), await boardOf('h16')];
+    const boardFor = (text: Buffer) => (text.includes('host') ? dsp : text.includes('dmac') ? h16 : chip);
     return {
       samples: [
         `0 AN0 1.25V\n1ms P70 0\n+100us P70 1 # up\n2s ${chip.serialPorts[0]} "a\\r\\x41"\n`,
-        '10 host write $2\n',
+        '10 host write $2\n+1 serial write -3 12\n+1 serial read 8\n',
+        '0 dmac 2 $1122 0x33\n',
       ],
-      read: (input) => readTimedInput('input', input, Buffer.from(input).includes('host') ? dsp : chip),
+      read: (input) => readTimedInput('input', input, boardFor(Buffer.from(input))),
     };
   },
   pcap: () => ({
