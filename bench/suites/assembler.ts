@@ -33,7 +33,7 @@ export function* figures(): Iterable<Figure> {
     const source = joinedSources(archive, LINES);
     const [whole, tenth] = [ours(source), ours(joinedSources(archive, LINES / 10))];
     const theirs = measure([...peer(), source, '-o', output], RUNS);
-    yield { name: `${cpu}: 200,000 lines`, value: whole.seconds / theirs.seconds, unit: "x GNU as's time", atMost: 8 };
+    yield { name: `${cpu}: 200,000 lines`, value: whole.seconds / theirs.seconds, unit: "x GNU as's time", atMost: 5 };
     yield { name: `${cpu}: ten times the lines`, value: whole.seconds / tenth.seconds, unit: 'x the time', atMost: 12 };
     yield { name: `${cpu}: memory`, value: whole.peakMegabytes, unit: 'MB' };
   }
