@@ -12,6 +12,8 @@ const mayImport = {
   linker: ['isa', 'image', 'assembler'],
   analysis: ['isa', 'image'],
   disassembler: ['isa', 'image', 'assembler', 'linker', 'analysis'],
+  decompiler: ['isa', 'analysis'],
+  patch: ['isa', 'image', 'assembler', 'linker', 'analysis'],
   engine: ['isa', 'trace'],
   hosted: ['isa', 'cpus', 'image', 'engine', 'trace'],
   boards: ['isa', 'cpus', 'image', 'engine', 'trace'],

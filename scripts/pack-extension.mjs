@@ -10,7 +10,12 @@ const { version, peerDependencies } = read('package.json');
 const shared = { bundle: true, platform: 'node', target: 'node20', logLevel: 'error' };
 
 rmSync(STAGE, { recursive: true, force: true });
-await build({ ...shared, entryPoints: ['editors/vscode/extension.ts'], outfile: `${STAGE}/extension.cjs`, external: ['vscode'] });
+await build({
+  ...shared,
+  entryPoints: ['editors/vscode/extension.ts'],
+  outfile: `${STAGE}/extension.cjs`,
+  external: ['vscode'],
+});
 await build({
   ...shared,
   entryPoints: ['dist/coresmith.js'],
@@ -18,14 +23,19 @@ await build({
   format: 'esm',
   splitting: true,
   external: [...Object.keys(peerDependencies), 'canvas'],
-  banner: { js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);" },
+  banner: {
+    js: "import { createRequire as requireAt } from 'node:module'; const require = requireAt(import.meta.url);",
+  },
 });
 for (const name of ['grammar.json', 'language.json', 'README.md']) cpSync(`editors/vscode/${name}`, `${STAGE}/${name}`);
 cpSync('LICENSE', `${STAGE}/LICENSE`);
 writeFileSync(`${STAGE}/package.json`, JSON.stringify({ ...read('editors/vscode/manifest.json'), version }));
 writeFileSync(`${STAGE}/server/package.json`, JSON.stringify({ type: 'module', version }));
 // It is large, and only this script needs it.
-execSync('npx --yes @vscode/vsce@3.9.2 package --no-dependencies --allow-missing-repository --out ../../coresmith.vsix', {
-  cwd: resolve(STAGE),
-  stdio: 'inherit',
-});
+execSync(
+  'npx --yes @vscode/vsce@3.9.2 package --no-dependencies --allow-missing-repository --out ../../coresmith.vsix',
+  {
+    cwd: resolve(STAGE),
+    stdio: 'inherit',
+  },
+);

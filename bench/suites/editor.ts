@@ -10,7 +10,14 @@ export async function* figures(): AsyncIterable<Figure> {
   const text = `\t.h8300h\n\t.text\n${Array.from({ length: 500 }, (_, n) => routine(n)).join('')}`;
   let answers = 0;
   const same = (path: string) => path;
-  const server = new LanguageServer({ send: () => answers++, read: () => undefined, list: () => [], pathOf: same, uriOf: same, exit() {} });
+  const server = new LanguageServer({
+    send: () => answers++,
+    read: () => undefined,
+    list: () => [],
+    pathOf: same,
+    uriOf: same,
+    exit() {},
+  });
   const textDocument = { uri: 'large.s', text };
   await server.receive({ id: 1, method: 'initialize' });
   await server.receive({ method: 'textDocument/didOpen', params: { textDocument } });
@@ -22,5 +29,10 @@ export async function* figures(): AsyncIterable<Figure> {
     times.push(performance.now() - start);
   }
   if (answers !== EDITS + 2) throw new Error(`${answers} answers to ${EDITS + 2} messages`);
-  yield { name: 'errors after an edit of 5,000 lines, median', value: times.sort((a, b) => a - b)[EDITS >> 1], unit: 'ms', atMost: 100 };
+  yield {
+    name: 'errors after an edit of 5,000 lines, median',
+    value: times.sort((a, b) => a - b)[EDITS >> 1],
+    unit: 'ms',
+    atMost: 100,
+  };
 }

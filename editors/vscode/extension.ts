@@ -25,13 +25,20 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     TYPE,
     'Coresmith',
     { command: process.execPath, args: [program, 'lsp'], options: { env } },
-    { documentSelector: [{ language: 'coresmith-asm' }], initializationOptions: settings(), synchronize: { configurationSection: TYPE } },
+    {
+      documentSelector: [{ language: 'coresmith-asm' }],
+      initializationOptions: settings(),
+      synchronize: { configurationSection: TYPE },
+    },
   );
   context.subscriptions.push(
     client,
     vscode.debug.registerDebugAdapterDescriptorFactory(TYPE, {
       createDebugAdapterDescriptor: ({ workspaceFolder }) =>
-        new vscode.DebugAdapterExecutable(process.execPath, [program, 'dap'], { env, cwd: workspaceFolder?.uri.fsPath }),
+        new vscode.DebugAdapterExecutable(process.execPath, [program, 'dap'], {
+          env,
+          cwd: workspaceFolder?.uri.fsPath,
+        }),
     }),
     vscode.debug.registerDebugConfigurationProvider(TYPE, {
       resolveDebugConfiguration(_folder, given) {

@@ -25,11 +25,12 @@ export interface Area {
   readonly annotated: Uint8Array;
 }
 
-/** An area of a board, as far as mirrors matter. */
+/** An area of a board, as far as mirrors and RAM matter. */
 export interface MemoryArea {
   readonly name: string;
   readonly start: number;
   readonly size: number;
+  readonly kind?: string;
   readonly mirrorOf?: string;
 }
 
@@ -96,9 +97,17 @@ export class Areas {
     return variant.length * this.cpu.encoding.bytesPerAddress;
   }
 
+  /** In a dump of the whole address space, RAM holds whatever it did at the time. */
+  isDumpedRam(address: number): boolean {
+    const [only] = this.all;
+    if (this.memory.length === 0 || this.all.length !== 1) return false;
+    const kindAt = (at: number) => this.memory.find(({ start, size }) => at >= start && at < start + size)?.kind;
+    return kindAt(only.start) === 'rom' && kindAt(address) === 'ram';
+  }
+
   mayHoldCode(address: number, area = this.at(address)): boolean {
     const isReachable = address % this.cpu.encoding.unitBytes === 0 && address < this.codeEnd;
-    return isReachable && area?.section.executable === true;
+    return isReachable && area?.section.executable === true && !this.isDumpedRam(address);
   }
 
   decode(address: number, area = this.at(address)): Instruction | undefined {

@@ -27,7 +27,8 @@ export function markData(findings: Findings, named: ReadonlySet<number>): void {
   markStrings(areas, new Set([...named, ...references.map(({ to }) => to)]));
   const size = areas.pointerSize;
   const isPointer = (address: number) => {
-    const target = areas.isFree(address, size) ? (areas.peek(address, size) as number) : 0;
+    const target =
+      areas.isFree(address, size) && !areas.isDumpedRam(address) ? (areas.peek(address, size) as number) : 0;
     return (
       target >= LOWEST_LIKELY_ADDRESS &&
       (entries.has(target) || named.has(target) || areas.markAt(target) === Mark.Text)

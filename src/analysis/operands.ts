@@ -5,6 +5,7 @@ import { stringSize } from './strings.ts';
 
 /** Below this, a number is far more likely a count than an address. */
 export const LOWEST_LIKELY_ADDRESS = 0x100;
+const LARGEST_LIKELY_FRAME = 0x400;
 
 /** Whether an immediate or an offset is wide and large enough to be an address. */
 export function mayBeAddress(areas: Areas, value: number, { bits }: NumberOperand): boolean {
@@ -19,12 +20,19 @@ function startsString(areas: Areas, address: number): boolean {
   return stringSize(areas, address) > 0 && stringSize(areas, address - 1) === 0;
 }
 
+/** On a processor with 16-bit addresses, a large negative displacement is an address in the upper half. */
+export function asAddress({ cpu }: Areas, value: number): number {
+  return cpu.addressBits <= 16 && value < -LARGEST_LIKELY_FRAME ? value & 0xffff : value;
+}
+
 /** The numbers in an instruction that may be addresses within the image, other than where it jumps. */
 export function addressesIn(areas: Areas, { variant, values }: Instruction): number[] {
-  return values.filter((value, index) => {
-    const { type } = variant.fields[index];
-    return type.kind === 'number' && type.role !== 'target' && mayBeAddress(areas, value, type) && areas.at(value);
-  });
+  return values
+    .map((value) => asAddress(areas, value))
+    .filter((value, index) => {
+      const { type } = variant.fields[index];
+      return type.kind === 'number' && type.role !== 'target' && mayBeAddress(areas, value, type) && areas.at(value);
+    });
 }
 
 /** Whether its bytes mean something else at another address. */

@@ -3,7 +3,7 @@
 import type { Analysis } from '../analysis/analyse.ts';
 import { Mark } from '../analysis/areas.ts';
 import type { ReferenceKind } from '../analysis/findings.ts';
-import { mayBeAddress } from '../analysis/operands.ts';
+import { asAddress, mayBeAddress } from '../analysis/operands.ts';
 import { isTextByte } from '../analysis/strings.ts';
 import { preferredSpelling, unitReader } from '../isa/decoder.ts';
 import type { NumberOperand } from '../isa/operands.ts';
@@ -145,7 +145,8 @@ export class Statements {
     if (image.relocatable || this.scale > 1) return undefined;
     if (type.role === 'address') return this.label(value);
     // Masks and the top of the stack often equal a register's address.
-    return mayBeAddress(areas, value, type) && !ioNames.has(value) ? this.label(value) : undefined;
+    const address = asAddress(areas, value);
+    return mayBeAddress(areas, address, type) && !ioNames.has(address) ? this.label(address) : undefined;
   }
 
   private label(address: number): string | undefined {

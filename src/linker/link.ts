@@ -34,6 +34,8 @@ export interface LinkOptions {
   entry?: string | number;
   /** Leaves out the sections that nothing leads to from the entry point. */
   gcSections?: boolean;
+  /** Values for names that no input defines, such as those of a ROM. */
+  symbols?: Readonly<Record<string, number>>;
 }
 
 export interface Linked {
@@ -55,7 +57,7 @@ export function link(
 ): Linked {
   const isRelocatable = options.relocatable ?? false;
   const shared = resolveSymbols(files, diagnostics);
-  provideSymbols(cpu, shared);
+  provideSymbols(cpu, shared, options.symbols ?? {});
   markReservedRoom(files);
   const fitter = new Fitter(cpu, isRelocatable);
   const { evaluator } = fitter;

@@ -68,9 +68,15 @@ function matchIgnoringCase({ symbols }: Unit): void {
   }
 }
 
-/** Defines the processor's own names, where no file does. */
-export function provideSymbols({ source: { symbols = {} } }: Cpu, shared: ReadonlyMap<string, Name>): void {
+/** Defines the given names and the processor's own, where no file does. */
+export function provideSymbols(
+  { source: { symbols = {} } }: Cpu,
+  shared: ReadonlyMap<string, Name>,
+  given: Readonly<Record<string, number>>,
+): void {
   for (const name of shared.values()) {
+    if (!name.isDefined && Object.hasOwn(given, name.text))
+      Object.assign(name, { value: given[name.text], isTemporary: true });
     const text = name.text.toUpperCase();
     if (name.isDefined || name.common || name.binding !== 'local' || !Object.hasOwn(symbols, text)) continue;
     Object.assign(name, { value: symbols[text], isTemporary: true });

@@ -25,7 +25,10 @@ export function explore(findings: Findings, image: Image, hints: Hints, guesses:
   const hasVectors = followVectors(findings, follower, hasEntry ? image.entry : undefined);
   if (hasEntry) start(findings, follower, image.entry as number);
   const placed = image.symbols.filter(({ section, value }) => typeof section === 'number' && areas.mayHoldCode(value));
-  for (const { kind, value } of placed) if (kind === 'function') follower.follow(value);
+  // Some compilers give their functions a size, but no type.
+  for (const { kind, value, size } of placed)
+    if (kind === 'function' || (kind === 'label' && size > 0 && follower.trial.holdsTogether(value)))
+      follower.follow(value);
   const first = areas.all.find(({ section }) => section.executable);
   if (first && !hasVectors && follower.nodes.size === 0) start(findings, follower, first.start);
   if (!guesses) return follower;

@@ -112,7 +112,7 @@ export class Stepper {
 
   /** Variables change, so only code and read-only data count. A ROM dump is all code in this sense. */
   private constantAt(address: number, size: 1 | 2 | 4): number | undefined {
-    const section = this.areas.at(address)?.section;
+    const section = this.areas.isDumpedRam(address) ? undefined : this.areas.at(address)?.section;
     return section && (section.executable || !section.writable) ? this.areas.peek(address, size) : undefined;
   }
 }

@@ -8,6 +8,7 @@ import { LOWEST_LIKELY_ADDRESS } from '../operands.ts';
 import type { Access, Known, Stepper } from './step.ts';
 
 const MOST_ENTRIES = 1024;
+const MOST_FIRST_INDEX = 255;
 
 export interface TrailStep {
   instruction: Instruction;
@@ -66,14 +67,18 @@ export class TableFinder {
   }
 
   private probe(path: readonly TrailStep[], register: Register): Table | undefined {
-    const first = this.run(path, register, 0);
+    // A range may be checked from both sides.
+    let least = 0;
+    while (least < MOST_FIRST_INDEX && this.run(path, register, least) === 'turned away') least++;
+    const first = this.run(path, register, least);
     if (typeof first !== 'object') return undefined;
     // The index may have been scaled before the path starts.
     for (const stride of [1, 2, 4]) {
-      const second = this.run(path, register, stride);
+      const second = this.run(path, register, least + stride);
       if (typeof second !== 'object') continue;
       const moved = first.reads.filter(({ address }, index) => address !== second.reads[index]?.address);
-      if (moved.length === 0) return second.target === first.target ? undefined : this.rowOfBranches(path, register);
+      if (moved.length === 0)
+        return second.target === first.target || least > 0 ? undefined : this.rowOfBranches(path, register);
       const [cell] = moved;
       // With so low a base the register holds a pointer, and the number added to it picks a field.
       if (cell.address < LOWEST_LIKELY_ADDRESS || this.areas.markAt(this.areas.itemStart(cell.address)) === Mark.Code)
@@ -84,7 +89,7 @@ export class TableFinder {
         ? cell.size * moved.length
         : cell.size;
       if (Math.abs(second.reads[position]?.address - cell.address) >= size && size <= 4)
-        return this.entries(path, register, stride, (reads) => reads[position] && { ...reads[position], size });
+        return this.entries(path, register, stride, (reads) => reads[position] && { ...reads[position], size }, least);
     }
     return undefined;
   }
@@ -94,11 +99,12 @@ export class TableFinder {
     register: Register,
     stride: number,
     cellOf: (reads: Access[]) => Access | undefined,
+    least = 0,
   ): Table {
     const entries: TableEntry[] = [];
     const seen = new Set<number>();
     for (let index = 0; index < MOST_ENTRIES && index * stride < 2 ** register.bits; index++) {
-      const outcome = this.run(path, register, index * stride);
+      const outcome = this.run(path, register, least + index * stride);
       if (outcome === 'turned away') return { entries, isBounded: true };
       if (!outcome || !this.areas.mayHoldCode(outcome.target)) break;
       const cell = cellOf(outcome.reads);

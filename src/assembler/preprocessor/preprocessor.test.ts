@@ -5,7 +5,8 @@ import { assemble } from '../../linker/assemble.ts';
 
 const cpu = await loadCpu('h8-300h');
 const files = {
-  'a.h': '#pragma once\n#define JOIN(a, b) a ## b\n#define BOTH(a, b) JOIN(a, b)\n#define NAME(x) BOTH(__USER_LABEL_PREFIX__, x)\n.byte 9\n',
+  'a.h':
+    '#pragma once\n#define JOIN(a, b) a ## b\n#define BOTH(a, b) JOIN(a, b)\n#define NAME(x) BOTH(__USER_LABEL_PREFIX__, x)\n.byte 9\n',
   'self.h': '#include "self.h"\n',
 };
 const build = (source) =>

@@ -19,7 +19,9 @@ export const suffixOf = (size: AccessSize) => `.${'bwl'[size >> 1]}`;
 /** The size field of an opcode, by the manual's name for it. */
 export const Sz = (size: AccessSize) => ({ 1: '00', 2: '01', 4: '10' })[size];
 /** Picks the byte's, the word's or the long's entry. */
-export const bySize = <T>(size: AccessSize, ...entries: T[]) => entries[size >> 1];
+export function bySize<T>(size: AccessSize, ...entries: T[]): T {
+  return entries[size >> 1];
+}
 
 export function registersCalled(prefix: string) {
   const numbered = Array.from({ length: 16 }, (_, n) => `${prefix}${n}`);

@@ -1,0 +1,69 @@
+// The functions of an analysis, and the places that a user names.
+import { InputError } from '../errors.ts';
+import { SymbolTable } from '../image/symbols.ts';
+import { parseAddress } from '../text/numbers.ts';
+import type { Analysis } from './analyse.ts';
+import type { FlowNode } from './flow/follower.ts';
+
+export interface FoundFunction {
+  name: string;
+  address: number;
+  /** From its symbol, or else up to the end of its last instruction before the next function. */
+  size: number;
+  /** The instructions that it reaches without entering another function. */
+  nodes: ReadonlyMap<number, FlowNode>;
+}
+
+const C_WORDS = new Set(
+  `asm auto bool break case char const continue default do double else enum extern false float for goto if inline int long
+  register restrict return short signed sizeof static struct switch true typedef typeof union unsigned void volatile while
+  u8 u16 u32 u64 s8 s16 s32 s64 frame`.split(/\s+/),
+);
+
+export function functionsOf({ findings, nodes, labels, areas, image }: Analysis): FoundFunction[] {
+  const sizes = new Map(
+    image.symbols.filter(({ kind, size }) => kind !== 'object' && size > 0).map(({ value, size }) => [value, size]),
+  );
+  const entries = [...findings.entries].sort((a, b) => a - b);
+  return entries.map((address, index) => {
+    const own = new Map([[address, nodes.get(address) as FlowNode]]);
+    let end = address;
+    for (const node of own.values()) {
+      const size = areas.sizeOf(node.instruction) + (node.slot ? areas.sizeOf(node.slot) : 0);
+      if (node.address < (entries[index + 1] ?? Infinity)) end = Math.max(end, node.address + size);
+      for (const next of node.successors) if (!findings.entries.has(next)) own.set(next, nodes.get(next) as FlowNode);
+    }
+    return { name: labels.get(address) ?? '', address, size: sizes.get(address) || end - address, nodes: own };
+  });
+}
+
+/** What C calls each label: without the compiler's prefix, and unlike any keyword or local name. */
+export function cNamesOf({ labels, areas }: Analysis): Map<number, string> {
+  const prefix = areas.cpu.callingConvention?.symbolPrefix ?? '';
+  const all = [...labels.all()].sort(([, a], [, b]) => Number(b.startsWith(prefix)) - Number(a.startsWith(prefix)));
+  const taken = new Set(C_WORDS);
+  return new Map(
+    all.map(([address, label]) => {
+      let name =
+        label.startsWith(prefix) && /^\D/.test(label.slice(prefix.length)) ? label.slice(prefix.length) : label;
+      while (taken.has(name) || /^(arg|local)\d+$/.test(name)) name += '_';
+      taken.add(name);
+      return [address, name];
+    }),
+  );
+}
+
+/** The byte address of a number, a label, a symbol or a C name, with an optional `+offset`. */
+export function placeOf(analysis: Analysis, text: string): number {
+  const { labels, image, areas } = analysis;
+  const number = parseAddress(text);
+  if (number !== undefined) return areas.ofCode(number);
+  const [, name, offset] = /^(.+)\+(\w+)$/.exec(text) ?? [];
+  const distance = name === undefined ? undefined : parseAddress(offset);
+  if (distance !== undefined) return placeOf(analysis, name) + areas.ofCode(distance);
+  const among = (names: ReadonlyMap<number, string>) => [...names].find(([, label]) => label === text)?.[0];
+  const found = among(labels.all()) ?? new SymbolTable(image).addressOf(text) ?? among(cNamesOf(analysis));
+  if (found === undefined)
+    throw new InputError(`nothing is called ${text}; give a label of the listing, or an address`);
+  return found;
+}
