@@ -24,14 +24,23 @@ export function functionsOf({ findings, nodes, labels, areas, image }: Analysis)
   const sizes = new Map(
     image.symbols.filter(({ kind, size }) => kind !== 'object' && size > 0).map(({ value, size }) => [value, size]),
   );
-  const entries = [...findings.entries].sort((a, b) => a - b);
+  // A number that happened to point into a function of known size is no function of its own.
+  let covered = 0;
+  const entries = [...findings.entries]
+    .sort((a, b) => a - b)
+    .filter((address) => {
+      const isInside = address < covered && !sizes.has(address) && findings.guesses.has(address);
+      covered = Math.max(covered, address + (sizes.get(address) ?? 0));
+      return !isInside;
+    });
+  const starts = new Set(entries);
   return entries.map((address, index) => {
     const own = new Map([[address, nodes.get(address) as FlowNode]]);
     let end = address;
     for (const node of own.values()) {
       const size = areas.sizeOf(node.instruction) + (node.slot ? areas.sizeOf(node.slot) : 0);
       if (node.address < (entries[index + 1] ?? Infinity)) end = Math.max(end, node.address + size);
-      for (const next of node.successors) if (!findings.entries.has(next)) own.set(next, nodes.get(next) as FlowNode);
+      for (const next of node.successors) if (!starts.has(next)) own.set(next, nodes.get(next) as FlowNode);
     }
     return { name: labels.get(address) ?? '', address, size: sizes.get(address) || end - address, nodes: own };
   });

@@ -121,11 +121,11 @@ export class Demand {
 
   /** Compiled code only seems to use what a call or its caller left in other registers. */
   private isLeftover(node: Value): boolean {
-    const { resultRegisters, argumentRegisters, isCompiled, cpu } = this.target;
+    const { resultRegisters, passable, isCompiled } = this.target;
     const origin = isCompiled && node instanceof Variable ? node.origin : undefined;
     if (origin?.kind === 'result') return !resultRegisters.includes(origin.location);
     if (origin?.kind !== 'entry' || typeof origin.location === 'number') return false;
-    return ![...argumentRegisters, cpu.callingConvention?.resultAddressRegister].includes(origin.location);
+    return !passable.includes(origin.location);
   }
 
   private wantOutput(routine: Routine, register: Register, bits: number): void {

@@ -67,6 +67,12 @@ export class Lifter {
       const high = routine.isVariadic ? target.firstSlot + VARIADIC_SLOTS * target.slotBytes : stack.high;
       routine.frame = { base: stack.base, low: Math.min(stack.low, ...escapes) & ~3, high };
     }
+    // A large program has too many states to keep more of them than phis and callers can ask for.
+    for (const { state, successors, exit } of routine.blocks) {
+      const isWanted = (location: Location) =>
+        exit.kind === 'return' ? typeof location !== 'number' : successors.some(({ phis }) => phis.has(location));
+      for (const location of state?.keys() ?? []) if (!isWanted(location)) state?.delete(location);
+    }
     routine.changes = new Set();
     for (const { exit, state } of routine.blocks)
       for (const [location, held] of exit.kind === 'return' && state ? state : [])
@@ -132,7 +138,11 @@ export class Lifter {
     if (block.predecessors.length > 1) this.widen(block, start);
     [this.block, this.state, block.effects] = [block, new Map(start), []];
     const nodes = this.contents.get(block);
-    if (nodes?.length === 0) this.tailCall(value(block.address), this.state);
+    // Code that runs on into the next function with its stack in use has just trapped.
+    const hasTrapped = () =>
+      this.stack.offsetOf(this.held(start, this.pointer)) !== 0 &&
+      block.predecessors.every((from) => this.contents.get(from)?.at(-1)?.transfers.length === 0);
+    if (nodes?.length === 0 && !hasTrapped()) this.tailCall(value(block.address), this.state);
     for (const node of nodes ?? []) this.node(node);
     block.state = this.state;
     return start;
@@ -214,7 +224,7 @@ export class Lifter {
     const known = typeof callee === 'string' ? undefined : callee.known;
     const routine = known === undefined ? undefined : this.routines.get(target.analysis.areas.ofCode(known));
     const depth = stack.offsetOf(this.held(state, this.pointer)) as number;
-    const before = new Map(state);
+    const before = new Map([...state].filter(([location]) => typeof location === 'number'));
     const slotAt = (offset: number) => {
       const at = depth + offset;
       const isFilled =
@@ -228,8 +238,7 @@ export class Lifter {
     const call: Call = { kind: 'call', callee: routine ?? callee, inputs, slotAt, results: new Map() };
     block.effects.push(call);
     if (typeof callee === 'string') return;
-    for (const register of target.cpu.state.registers)
-      if (target.isTracked(register) && register !== this.pointer) inputs.set(register, this.held(state, register));
+    for (const register of target.passable) inputs.set(register, this.held(state, register));
     for (const register of routine?.changes ?? target.scratch) {
       if (target.cpu.callingConvention?.calleeSaved.includes(register) && routine?.frame) continue;
       const isWord = register.word.mask === -1 && register.bits > 1 && target.cpu.callingConvention;

@@ -24,6 +24,8 @@ export class Target {
   readonly addressMask: number;
   /** It has a C program's `main`, so nothing passes between its functions outside the convention. */
   readonly isCompiled: boolean;
+  /** Those that may carry something into a function. */
+  readonly passable: readonly Register[];
   private readonly behaviours = new WeakMap<Instruction, Behaviour>();
 
   constructor(readonly analysis: Analysis) {
@@ -40,6 +42,10 @@ export class Target {
     this.kept = convention
       ? [...convention.calleeSaved, ...(convention.linkRegister ? [convention.linkRegister] : [])]
       : [];
+    this.passable =
+      this.isCompiled && convention
+        ? [...new Set([...convention.argumentRegisters, convention.resultAddressRegister])]
+        : cpu.state.registers.filter((each) => this.isTracked(each) && each !== cpu.stackPointer);
     this.addressMask = lowMask(cpu.addressBits);
     const changes = (register: Register) =>
       this.isTracked(register) &&

@@ -5,6 +5,7 @@ import type { Task } from '../task.ts';
 import { type Context, type MonitorCommand, type MonitorHost, printAll } from './command.ts';
 import { deviceCommands } from './devices.ts';
 import { lookingCommands } from './looking.ts';
+import { rangeCommands } from './ranges.ts';
 import { reviewingCommands } from './reviewing.ts';
 import { runningCommands, showPlace } from './running.ts';
 import { trappingCommands } from './trapping.ts';
@@ -25,7 +26,7 @@ export class Monitor {
   private readonly groups: Record<string, MonitorCommand[]> = {
     Running: runningCommands,
     Stopping: trappingCommands,
-    Looking: lookingCommands,
+    Looking: [...lookingCommands, ...rangeCommands],
     Variables: variableCommands,
     Devices: deviceCommands,
     History: reviewingCommands,

@@ -1,6 +1,7 @@
 import type { Parsers } from '../parser.ts';
 import { boardParsers } from './boards.ts';
 import { debuggerParsers } from './debugger.ts';
+import { editorParsers } from './editor.ts';
 import { imageParsers } from './images.ts';
 import { labParsers } from './lab.ts';
 import { linkerParsers } from './linker.ts';
@@ -13,4 +14,5 @@ export const PARSERS: Parsers = {
   ...labParsers,
   ...debuggerParsers,
   ...linkerParsers,
+  ...editorParsers,
 };

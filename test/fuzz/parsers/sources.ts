@@ -110,7 +110,20 @@ START LDA #N+1 with a remark
  END START
 `;
 
-async function sourceParser(cpuName: string, samples: string[]): Promise<Parser> {
+const PREPROCESSED = `#define JOIN(a, b) a ## b
+#define TEXT(x, ...) .ascii #x @ .byte __VA_ARGS__
+#if defined(__CRIS__) && (1 << 2 ? 'a' : 0) % 3 /* one
+ two */
+JOIN(la, bel): TEXT(a "b", 1, \\
+ __LINE__) // three
+#elif 0
+#error no
+#else
+#include "console.inc"
+#endif
+`;
+
+async function sourceParser(cpuName: string, samples: string[], name = 'a.s'): Promise<Parser> {
   const cpu = await loadCpu(cpuName);
   const readFile = (path: string) => (path === 'console.inc' ? Buffer.from(example('cris/console.inc')) : undefined);
   function read(source: Uint8Array): void {
@@ -120,13 +133,14 @@ async function sourceParser(cpuName: string, samples: string[]): Promise<Parser>
       map: true,
       relocatable: (samples.includes(GNU) || samples.includes(STRUCTURED)) && source.length % 5 === 0,
     };
-    writeImage(assemble(cpu, [{ name: 'a.s', source }], options).image, 'elf');
+    writeImage(assemble(cpu, [{ name, source }], options).image, 'elf');
   }
   return { samples, read };
 }
 
 export const sourceParsers: Parsers = {
   'asm-gnu': () => sourceParser('cris', [GNU, GNU, example('cris/crc.s')]),
+  'asm-preprocessed': () => sourceParser('cris', [PREPROCESSED], 'a.S'),
   'asm-hitachi': () => sourceParser('h8-300h', [HITACHI, STRUCTURED, example('timer-tick/h8-3069f.s')]),
   'asm-h8-500': () => sourceParser('h8-500', [example('hosted/h8-500-powers.src'), example('timer-tick/h8-532.s')]),
   'asm-h16': () => sourceParser('h16', [example('h16/dma-copy.s'), example('h16/hanoi.s')]),
