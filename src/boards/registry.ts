@@ -2,6 +2,7 @@ import { InputError } from '../errors.ts';
 import type { AnyDeviceType, DeviceType, OptionTable } from './core/device.ts';
 import type { PortTable } from './core/ports.ts';
 import type { BoardSpec } from './core/spec.ts';
+import { isFirstReleased } from './version-1/types.ts';
 
 interface BoardEntry {
   name: string;
@@ -130,12 +131,16 @@ export function deviceTypeNames(): string[] {
   return [...devices.keys()];
 }
 
+const ownTypes = new Set<string>();
+
 /** Makes a device of your own known to board files, as `type: name`. */
 export function registerDevice<O extends OptionTable, P extends PortTable = PortTable>(
   name: string,
   type: DeviceType<O, P>,
 ): void {
-  if (devices.has(name)) throw new InputError(`there already is a type of device called ${name}`);
+  if (ownTypes.has(name) || isFirstReleased(name))
+    throw new InputError(`there already is a type of device called ${name}`);
+  ownTypes.add(name);
   devices.set(name, async () => type);
 }
 
@@ -147,10 +152,12 @@ export async function deviceType(name: string): Promise<AnyDeviceType> {
 
 /** Sorts names of types into the order in which their devices act: a chip's own, the generic ones, and then users'. */
 export function inActingOrder(types: readonly string[]): string[] {
-  const builtIn = [...onChip, ...generic].map(([name]) => name).filter((name) => types.includes(name));
+  const builtIn = [...onChip, ...generic]
+    .map(([name]) => name)
+    .filter((name) => types.includes(name) && !ownTypes.has(name));
   return [...new Set([...builtIn, ...types.toSorted()])];
 }
 
 export function isBuiltInType(type: string): boolean {
-  return [...onChip, ...generic].some(([name]) => name === type);
+  return !ownTypes.has(type) && [...onChip, ...generic].some(([name]) => name === type);
 }

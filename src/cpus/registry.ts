@@ -132,11 +132,16 @@ export function cpuEntries(): readonly CpuEntry[] {
   return entries;
 }
 
+/** These were free in the first release, so a user's own processor may take them over. */
+const laterNames = new Set(['m6805', 'm68hc05']);
+
 /** Makes a processor of your own known by its name. */
 export function registerCpu(cpu: Cpu, title = cpu.name): void {
   if (!/^[a-z][a-z\d-]*$/.test(cpu.name))
     throw new InputError(`a CPU's name has only lower-case letters, digits and dashes, unlike "${cpu.name}"`);
-  if (entries.some(({ name }) => name === cpu.name)) throw new InputError(`there already is a CPU called ${cpu.name}`);
+  const index = entries.findIndex(({ name }) => name === cpu.name);
+  if (index >= 0 && !laterNames.delete(cpu.name)) throw new InputError(`there already is a CPU called ${cpu.name}`);
+  if (index >= 0) entries.splice(index, 1);
   entries.push({ name: cpu.name, title, objectIds: [], load: async () => cpu });
 }
 

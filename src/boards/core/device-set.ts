@@ -3,6 +3,7 @@ import { InputError } from '../../errors.ts';
 import type { Pins } from '../io/pins.ts';
 import { SerialPort } from '../io/serial.ts';
 import { withSignalsAsInputs } from '../version-1/signals.ts';
+import { isFirstReleased } from '../version-1/types.ts';
 import type { AnyDeviceType, ClockEvent, CommonContext, Device, DeviceContext } from './device.ts';
 import type { Interrupts } from './interrupts.ts';
 import type { Layout } from './layout.ts';
@@ -119,7 +120,8 @@ export class DeviceSet {
       const device = type.create(context, Object.fromEntries(options));
       this.devices.set(name, device);
       machine.parts.set(`device ${name}`, device);
-      for (const register of device.registers) bus.add(name, address, register);
+      const yields = type.isBuiltIn === true && !isFirstReleased(entry.type);
+      for (const register of device.registers) bus.add(name, address, register, yields);
     });
     scheduler.claimUnnamed(name);
     this.claims.devices.push([name, entry.type]);

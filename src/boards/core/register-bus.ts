@@ -23,6 +23,8 @@ interface Placed {
   address: number;
   size: number;
   register: IoRegister;
+  /** It gives way to a register that does not. */
+  yields: boolean;
 }
 
 /** What a register without a model reads as until it is written. */
@@ -57,32 +59,35 @@ export class RegisterBus implements Part {
 
   get registers(): NamedRegister[] {
     const moved = (address: number) => address + (this.isInIoArea(address) ? this.state.distance : 0);
-    const modelled = this.placed.map(({ device, address, size, register }) => ({
-      device,
-      name: register.name,
-      address: moved(address),
-      size,
-      flags: register.bits
-        ?.split(' ')
-        .map((name) => (name === '-' ? undefined : name))
-        .reverse(),
-      peek: () => (register.peek() & maskOf(size)) >>> 0,
-    }));
+    const modelled = this.placed
+      .filter((entry) => this.byByte.get(entry.address | 0) === entry)
+      .map(({ device, address, size, register }) => ({
+        device,
+        name: register.name,
+        address: moved(address),
+        size,
+        flags: register.bits
+          ?.split(' ')
+          .map((name) => (name === '-' ? undefined : name))
+          .reverse(),
+        peek: () => (register.peek() & maskOf(size)) >>> 0,
+      }));
     const others = [...this.names]
       .filter(([address]) => !this.byByte.has(address | 0))
       .map(([address, name]) => ({ name, address: moved(address), size: 1, peek: () => this.peek(address) }));
     return [...modelled, ...others].sort((a, b) => a.address - b.address);
   }
 
-  add(device: string, base: number, register: IoRegister): void {
-    const entry = { device, address: base + register.offset, size: register.size ?? 1, register };
+  add(device: string, base: number, register: IoRegister, yields = false): void {
+    const entry = { yields, device, address: base + register.offset, size: register.size ?? 1, register };
     const { addressBits, encoding } = this.machine.cpu;
     const end = entry.address + entry.size;
     if (entry.address < 0 || (end > 2 ** addressBits * encoding.bytesPerAddress && !this.isInIoArea(end - 1)))
       throw new InputError(`${register.name} of ${device} lies outside the address space, at ${hex(entry.address)}`);
     for (let address = entry.address; address < end; address++) {
       const other = this.byByte.get(address | 0);
-      if (other)
+      if (other && yields && !other.yields) continue;
+      if (other && other.yields === yields)
         throw new InputError(
           `${register.name} of ${device} overlaps ${other.register.name} of ${other.device} at ${hex(address)}`,
         );

@@ -90,3 +90,12 @@ describe('a program written for version 1', () => {
     expect(chip.write({ WDT: 0xa560 }).until(1000).raised('NMI')).toEqual([512]);
   });
 });
+
+it("lets a user's device keep a name and an address that built-in devices have taken since", async () => {
+  const create = () => ({ registers: [{ name: 'OWN', offset: 0, peek: () => 0x5a }], reset() {} });
+  registerDevice('speaker', defineDevice({ summary: 'a speaker', options: {}, create }));
+  const board = await boardOf(
+    'version: 1\nextends: h8-532\ndevices: [{ name: mine, type: speaker, address: 0xffc0 }]\n',
+  );
+  expect(board.registers.filter(({ address }) => address === 0xffc0).map(({ name }) => name)).toEqual(['OWN']);
+});
