@@ -1,6 +1,7 @@
 // Measures each paper's headline and rewrites the tables of docs/papers.md:
 //   node scripts/run-typescript.mjs scripts/papers.ts [JAVA-TRACE JAVA-MAPS]
-// Without a Java trace, that table is left as it is.
+// Without a Java trace, that table is left as it is. The tables of a real kernel are written on their own:
+//   node scripts/run-typescript.mjs scripts/papers.ts --kernels PIPE-KERNEL EXEC-KERNEL
 import { readFileSync, writeFileSync } from 'node:fs';
 import { corpusPrograms, sharedFile } from '../conformance/shared.ts';
 import { openSource } from '../src/cli/inputs/sources.ts';
@@ -17,6 +18,7 @@ import { AREA_CLAIMS, type Claim, JAVA_CLAIMS, PROGRAM_CLAIMS, REUSE_CLAIMS } fr
 const PAGE = 'docs/papers.md';
 const TECHNOLOGIES = ['embedded', 'server'];
 const CYCLES = 20_000_000;
+const KERNEL_CYCLES = 100_000_000;
 
 type Cell = string | number;
 
@@ -212,16 +214,32 @@ async function taskTables(): Promise<void> {
   await missTable('sizes', await open(programs[0].path), { designs });
 }
 
-const [javaTrace, javaMaps] = process.argv.slice(2);
-await areaTable();
-await snoopTable();
-await taskTables();
-await programTables();
-if (javaTrace) {
-  const map = javaMaps ? parseMemoryMap(javaMaps, readFileSync(javaMaps, 'utf8')) : undefined;
-  publishClaims(
-    'java',
-    JAVA_CLAIMS,
-    await studies([await openSource(javaTrace, { onWarning() {} })], { designs: designsOf(JAVA_CLAIMS), map }),
-  );
+async function kernelTable(name: string, path: string): Promise<void> {
+  const [small, large] = ['tlb:entries=64,ways=4,split=false,page=8K', 'tlb:entries=1024,page=8K'];
+  const banked = ['prefetch=none', 'prefetch=sequential', 'prefetch=distance', 'search=current'];
+  const designs = [large, `${large},asid-bits=8`, ...banked.map((key) => `banked:page=8K,${key}`), small, 'etrax'];
+  await missTable(name, await openSource(path, { board: 'etrax100lx', maxCycles: KERNEL_CYCLES }), { designs });
+}
+
+async function corpusTables(javaTrace?: string, javaMaps?: string): Promise<void> {
+  await areaTable();
+  await snoopTable();
+  await taskTables();
+  await programTables();
+  if (javaTrace) {
+    const map = javaMaps ? parseMemoryMap(javaMaps, readFileSync(javaMaps, 'utf8')) : undefined;
+    publishClaims(
+      'java',
+      JAVA_CLAIMS,
+      await studies([await openSource(javaTrace, { onWarning() {} })], { designs: designsOf(JAVA_CLAIMS), map }),
+    );
+  }
+}
+
+const words = process.argv.slice(2);
+if (words[0] !== '--kernels') await corpusTables(words[0], words[1]);
+else if (words.length !== 3) throw new Error('--kernels takes two kernels');
+else {
+  await kernelTable('kernel-pipe', words[1]);
+  await kernelTable('kernel-exec', words[2]);
 }

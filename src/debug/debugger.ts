@@ -1,5 +1,6 @@
 import type { BoardListener } from '../boards/core/board.ts';
 import type { BoardInput } from '../boards/core/messages.ts';
+import type { AddressSpaces } from '../engine/address-spaces.ts';
 import type { Machine, RunLimits } from '../engine/machine.ts';
 import type { Stop } from '../engine/stop.ts';
 import { InputError } from '../errors.ts';
@@ -11,7 +12,7 @@ import { sourceLineOf } from './describe.ts';
 import type { Halt } from './halt.ts';
 import { estimateBytes } from './history/checkpoints.ts';
 import { type HistoryOptions, type Moment, Timeline } from './history/timeline.ts';
-import { instructionAt, readBytes } from './inspect.ts';
+import { instructionAt, pokeBytes, readBytes } from './inspect.ts';
 import { RunLoop } from './run-loop.ts';
 import type { Task } from './task.ts';
 import { Traps } from './traps.ts';
@@ -32,6 +33,10 @@ export interface DebuggerOptions extends HistoryOptions {
 const STOPS_BEFORE_DISARMING = 64;
 /** Calls are no longer followed once a run has gone this many instructions without a stop. */
 const LONG_RUN = 20_000_000;
+/** A step waits this long for a page. The kernel may never come back, as when it kills the task. */
+const FAULT_CYCLES = 10_000_000;
+/** An instruction and its operands lie on fewer pages than this. */
+const MOST_REFILLS = 8;
 const FIRST_SEARCH_CYCLES = 4096;
 const SEARCH_GROWTH = 8;
 
@@ -77,8 +82,29 @@ export class Debugger {
 
   /** An interrupt that is due is entered on the way, and a sleep is slept through. */
   step(count = 1): Task<Halt> {
+    const { spaces } = this.machine.memory;
+    return count === 1 && spaces ? this.stepPastRefills(spaces) : this.advance(count);
+  }
+
+  private advance(count: number): Task<Halt> {
     this.restHere();
     return this.command(this.forward({ untilInstruction: this.machine.instructions + count }));
+  }
+
+  /** An instruction that misses in the TLB is tried again once its handler has returned. */
+  private *stepPastRefills(spaces: AddressSpaces): Task<Halt> {
+    const { machine } = this;
+    for (let refills = 0; ; refills++) {
+      const { misses, current, isUser } = spaces;
+      const halt = yield* this.advance(1);
+      if (halt.reason !== 'arrived' || spaces.misses === misses || refills === MOST_REFILLS) return halt;
+      const { missedAt } = spaces;
+      const isBack = () => machine.core.pc === missedAt && spaces.current === current && spaces.isUser === isUser;
+      const until = machine.cycles + FAULT_CYCLES;
+      this.restingCycle = -1;
+      const back = yield* this.runTo(missedAt, isBack, until);
+      if (back.reason !== 'arrived' && !(back.reason === 'breakpoint' && isBack())) return back;
+    }
   }
 
   /** Takes a call, with all that it calls, as one step. */
@@ -89,10 +115,11 @@ export class Debugger {
     const jump = decoded && behaviourOf(cpu, decoded.instruction, plainSurroundings(cpu)).jump;
     const stackDepth = () => (cpu.stackPointer ? -core.get(cpu.stackPointer) : 0);
     const depth = stackDepth();
+    const hasReturned = this.inThisSpace(() => stackDepth() <= depth);
     const halt = yield* this.step();
     if (halt.reason !== 'arrived' || jump?.kind !== 'call' || core.pc === jump.returnAddress) return halt;
     this.restingCycle = -1;
-    return yield* this.runTo(jump.returnAddress, () => stackDepth() <= depth);
+    return yield* this.runTo(jump.returnAddress, hasReturned);
   }
 
   /** Steps to the start of another source line. Code with no source is run through. */
@@ -117,7 +144,16 @@ export class Debugger {
   *stepOut(): Task<Halt> {
     const [frame] = yield* this.callStack();
     if (!frame) throw new InputError('there is no call to return from');
-    return yield* this.runTo(frame.returnAddress, () => (this.timeline.calls.top?.depth ?? 0) < frame.depth);
+    const hasReturned = this.inThisSpace(() => (this.timeline.calls.top?.depth ?? 0) < frame.depth);
+    return yield* this.runTo(frame.returnAddress, hasReturned);
+  }
+
+  /** From user mode, the same address in another space is another place. */
+  inThisSpace(isThere: () => boolean): () => boolean {
+    const { spaces } = this.machine.memory;
+    if (!spaces?.isUser) return isThere;
+    const { current } = spaces;
+    return () => spaces.current === current && isThere();
   }
 
   runTo(where: number | readonly number[], isThere = () => true, until = Infinity): Task<Halt> {
@@ -228,7 +264,7 @@ export class Debugger {
   writeMemory(address: number, bytes: Uint8Array): void {
     const copy = Uint8Array.from(bytes);
     readBytes(this.machine, address, bytes.length);
-    this.timeline.change(() => this.machine.memory.poke(address, copy), bytes.length);
+    this.timeline.change(() => pokeBytes(this.machine, address, copy), bytes.length);
   }
 
   /** Ends a replay where it began. One that was interrupted has no result, and no longer follows calls. */

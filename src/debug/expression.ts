@@ -293,6 +293,8 @@ class Parser {
       : (symbolValue(target, token) ?? (register ? undefined : (io() ?? literal(token))));
     if (value !== undefined) return () => value;
     if (register) return () => register.read(this.options.frame ? this.options.frame().core : machine.core) >>> 0;
+    const { spaces } = machine.memory;
+    if (spaces && name === 'space') return () => spaces.current;
     return name === 'cycles' || name === 'instructions' ? () => machine[name] : undefined;
   }
 }

@@ -35,11 +35,38 @@ export function findRegister(cpu: Cpu, name: string): RegisterView | undefined {
   );
 }
 
+/** Where a byte lies in storage, or -1. Unlike `Memory.storageAt`, it also finds pages that are not in a TLB. */
+export function storageOf({ memory }: Machine, address: number): number {
+  if (!memory.spaces?.knowsTables) return memory.storageAt(address);
+  const physical = memory.spaces.locate(address);
+  return physical === undefined ? -1 : memory.map.storageOf(physical, 1);
+}
+
+/** A byte as the program sees it, or would after a refill; undefined where there is none. */
+export function peekByte(machine: Machine, address: number): number | undefined {
+  const { memory } = machine;
+  if (!memory.spaces?.knowsTables) return memory.peek(address);
+  const offset = storageOf(machine, address);
+  if (offset >= 0) return memory.ram[offset];
+  return memory.spaces.locate(address) === undefined ? undefined : memory.peek(address);
+}
+
+/** Writes where `peekByte` reads. */
+export function pokeBytes(machine: Machine, address: number, bytes: Uint8Array): void {
+  const { memory } = machine;
+  if (!memory.spaces?.knowsTables) return void memory.poke(address, bytes);
+  for (let index = 0; index < bytes.length; index++) {
+    const [offset, byte] = [storageOf(machine, address + index), bytes.subarray(index, index + 1)];
+    if (offset >= 0) memory.writeStorage(offset, byte);
+    else memory.poke(address + index, byte);
+  }
+}
+
 /** As many of `length` bytes as there are before the first hole. */
-export function peekBytes({ memory }: Machine, address: number, length: number): Uint8Array {
+export function peekBytes(machine: Machine, address: number, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
   for (let index = 0; index < length; index++) {
-    const byte = memory.peek(address + index);
+    const byte = peekByte(machine, address + index);
     if (byte === undefined) return bytes.subarray(0, index);
     bytes[index] = byte;
   }

@@ -3,7 +3,7 @@ import { type PrintStyle, print } from '../isa/printer.ts';
 import { addressesPerUnit, type Instruction } from '../isa/variant.ts';
 import type { Target } from '../program/start.ts';
 import { hex, hexDigits } from '../text/hex.ts';
-import { instructionAt, peekBytes } from './inspect.ts';
+import { instructionAt, peekByte, peekBytes } from './inspect.ts';
 
 export interface ListedInstruction {
   /** A code address. */
@@ -55,7 +55,7 @@ export function instructionsBefore(target: Target, address: number, count: numbe
   const unit = addressesPerUnit(machine.cpu.encoding);
   const earliest = Math.max(address - 6 * count * unit, address % unit);
   for (let start = earliest; start < address; start += unit) {
-    if (machine.memory.peek(start * machine.cpu.encoding.bytesPerAddress) === undefined) continue;
+    if (peekByte(machine, start * machine.cpu.encoding.bytesPerAddress) === undefined) continue;
     const starts: number[] = [];
     let at = start;
     for (; at < address; at += instructionAt(machine, at)?.instruction.variant.length ?? unit) starts.push(at);

@@ -291,8 +291,9 @@ export class Session {
     return lines;
   }
 
-  profile(): Task<Profile> {
-    return this.debug.review(() => new Profiler(this.target, this.debug.timeline.calls));
+  /** With `space`, only the cycles of that address space. */
+  profile(space?: number): Task<Profile> {
+    return this.debug.review(() => new Profiler(this.target, this.debug.timeline.calls, space));
   }
 
   coverage(): Task<CoverageReport> {

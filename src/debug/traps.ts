@@ -3,6 +3,7 @@ import { MARK } from '../engine/memory.ts';
 import type { Stop } from '../engine/stop.ts';
 import { InputError } from '../errors.ts';
 import { hex } from '../text/hex.ts';
+import { peekByte, storageOf } from './inspect.ts';
 
 export interface SourcePlace {
   file: string;
@@ -83,11 +84,13 @@ export class Traps {
   }
 
   addWatchpoint(kind: Watchpoint['kind'], address: number, size: number, condition?: Condition): Watchpoint {
-    const { memory } = this.machine;
+    const { machine } = this;
     if (size < 1 || size > MAX_WATCHED_BYTES)
       throw new InputError(`a watchpoint covers 1 to ${MAX_WATCHED_BYTES} bytes`);
-    const storage = Array.from({ length: size }, (_, index) => memory.storageAt(address + index));
-    const missing = storage.findIndex((offset, index) => offset < 0 && memory.peek(address + index) === undefined);
+    const storage = Array.from({ length: size }, (_, index) => storageOf(machine, address + index));
+    const missing = storage.findIndex(
+      (offset, index) => offset < 0 && peekByte(machine, address + index) === undefined,
+    );
     if (missing >= 0) throw new InputError(`there is no memory at ${hex(address + missing)}`);
     const trap = { id: ++this.lastId, kind, address, size, condition: condition?.text };
     this.storage.set(trap, storage);

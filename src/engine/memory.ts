@@ -4,6 +4,7 @@ import type { BusTiming } from '../isa/datapath.ts';
 import { addressesPerUnit } from '../isa/variant.ts';
 import { hex } from '../text/hex.ts';
 import { AddressMap, type AreaSpec, type DeviceWindow } from './address-map.ts';
+import type { AddressSpaces } from './address-spaces.ts';
 import { Arena, DIRTY_PAGE_BITS } from './arena.ts';
 import { type AccessKind, Pages, pageGeometry, spaceCountFor } from './pages.ts';
 import { GuestFault, RefusedAccess } from './stop.ts';
@@ -75,6 +76,7 @@ export class Memory {
   mmu?: Mmu;
   /** The machine has an MMU that can be turned off, and references made while it is off are not recorded. */
   hasOptionalMmu = false;
+  spaces?: AddressSpaces = undefined;
   /** Called just before the program reads or writes a device's register. */
   onDeviceAccess?: (address: number, size: number, kind: 'read' | 'write') => void;
   /** How many times the program has read or written a device's register. */

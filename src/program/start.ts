@@ -34,6 +34,7 @@ export async function startProgram(program: Program, options: StartOptions = {})
   const spec = options.board ?? program.board;
   if (spec) {
     const board = await (await import('./board.ts')).startOnBoard(program, spec, options);
+    board.machine.memory.spaces?.useSymbols((symbol) => program.symbols.addressOf(symbol));
     return { program, machine: board.machine, board };
   }
   const abi = await hostedAbi(cpu.name);

@@ -36,7 +36,7 @@ export type MemoryMap = Pick<
 
 /** For a device that translates or checks the processor's accesses. */
 export interface MmuHost {
-  readonly memory: Pick<Memory, 'mmu' | 'setMmu' | 'hasOptionalMmu' | 'pages' | 'unmapped'>;
+  readonly memory: Pick<Memory, 'mmu' | 'setMmu' | 'hasOptionalMmu' | 'pages' | 'unmapped' | 'spaces' | 'map' | 'ram'>;
   readonly recorder?: Machine['recorder'];
   readonly core: Core;
 }

@@ -8,7 +8,7 @@ import { excerpt } from '../../trace/excerpt.ts';
 import { DEFAULT_QUANTUM, type InterleaveOptions, interleave } from '../../trace/interleave.ts';
 import { openTrace, TRACE_FORMATS, type TraceFormat } from '../../trace/open.ts';
 import type { ReferenceSource } from '../../trace/references.ts';
-import { displayName, MAX_FILE_BYTES } from '../host/files.ts';
+import { displayName, MAX_FILE_BYTES, readInput } from '../host/files.ts';
 import { repeated, wholeNumber } from '../options/options.ts';
 import { addTargetOptions, type TargetFlags } from '../options/target-options.ts';
 import { printWarning } from '../terminal/messages.ts';
@@ -21,6 +21,10 @@ export interface SourceOptions extends TargetFlags {
   inputFormat?: TraceFormat;
   /** The arguments of a program. */
   arg?: string[];
+  /** For an operating system: see `SystemOptions`. */
+  mode?: 'user' | 'kernel';
+  linear?: boolean;
+  userProgram?: string;
   /** By default, warnings go to standard error. */
   onWarning?(message: string): void;
   /** What messages call it, if not its path. */
@@ -34,6 +38,8 @@ export interface SourceFlags extends SourceOptions {
   interleave?: InterleaveOptions['as'];
   quantum?: number;
 }
+
+const NEWLINE = 10;
 
 async function readProgram(name: string, chunks: Chunks): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
@@ -56,11 +62,33 @@ async function openProgram(path: string, bytes: Uint8Array, options: SourceOptio
     import('./targets.ts'),
     import('../../debug/observers/references.ts'),
   ]);
-  return programReferences(
-    await openTarget(path, options, { bytes, stdout: 2, args: options.arg }),
-    options.maxCycles,
-    options.onWarning,
-  );
+  const { maxCycles, onWarning, mode, linear, userProgram } = options;
+  const userImage = userProgram === undefined ? undefined : await readUserProgram(userProgram);
+  const target = await openTarget(path, options, { bytes, stdout: 2, args: options.arg });
+  const { board } = target;
+  let isMidLine = false;
+  board?.listen((output) => {
+    if (output.type !== 'serial' || output.port !== board.console) return;
+    process.stderr.write(Uint8Array.of(output.byte));
+    isMidLine = output.byte !== NEWLINE;
+  });
+  const endLine = () => {
+    if (isMidLine) process.stderr.write('\n');
+    isMidLine = false;
+  };
+  const warn = (message: string) => {
+    endLine();
+    onWarning?.(message);
+  };
+  const source = programReferences(target, maxCycles, warn, { mode, linear, userImage });
+  return { ...source, play: (sink, onProgress) => source.play(sink, onProgress).finally(endLine) };
+}
+
+async function readUserProgram(path: string) {
+  const { detectImageFormat, readImage } = await import('../../image/read.ts');
+  const bytes = readInput(path);
+  if (detectImageFormat(bytes) !== 'elf') throw new InputError(`${path}: --user-program needs an ELF file`);
+  return readImage(bytes, displayName(path));
 }
 
 /** A file that is no program either was more likely meant as a trace. */
@@ -76,8 +104,11 @@ async function rethrowFor(name: string, error: unknown): Promise<never> {
 export async function openSource(path: string, options: SourceOptions = {}): Promise<ReferenceSource> {
   const { inputFormat, onWarning = printWarning, name = displayName(path) } = options;
   const { maxCycles } = options;
-  const limited = (trace: ReferenceSource) =>
-    maxCycles === undefined ? trace : excerpt(trace, { edges: [0, 0, maxCycles], unit: 'cycles' });
+  const limited = (trace: ReferenceSource) => {
+    if (options.mode || options.linear || options.userProgram)
+      throw new InputError(`${name} is a trace; --mode, --linear and --user-program apply when a system is run`);
+    return maxCycles === undefined ? trace : excerpt(trace, { edges: [0, 0, maxCycles], unit: 'cycles' });
+  };
   const start = options.start ?? ((bytes: Uint8Array) => openProgram(path, bytes, { ...options, onWarning }));
   if (path !== '-' && statsOf(path).isDirectory()) {
     const files = threadFilesIn(path, name).map((file) => traceInput(join(path, file), join(name, file)));
@@ -99,7 +130,10 @@ export async function openSource(path: string, options: SourceOptions = {}): Pro
 
 /** The options of a command that reads references. */
 export function addSourceOptions(command: Command): Command {
-  return addReadingOptions(addTargetOptions(command));
+  return addReadingOptions(addTargetOptions(command))
+    .addOption(new Option('--mode <mode>', "keep only a system's references in this mode").choices(['user', 'kernel']))
+    .option('--linear', "keep a kernel's references that bypass the TLB, too")
+    .option('--user-program <file>', "take the regions of a system's tasks from this ELF file");
 }
 
 /** Those of them that do not set up a program's machine. */
@@ -123,7 +157,8 @@ export async function openTogether(paths: readonly string[], flags: SourceFlags)
   if (!as && paths.length > 1) throw new InputError('several inputs need --interleave tasks or --interleave cores');
   if (!as && quantum !== undefined) throw new InputError('--quantum needs --interleave tasks or --interleave cores');
   if (paths.indexOf('-') !== paths.lastIndexOf('-')) throw new InputError('standard input can be read only once');
-  if (!as && flags.maxCycles === undefined && (await isWorthAThread(paths[0], flags.inputFormat)))
+  const isWhole = flags.maxCycles === undefined && !flags.mode && !flags.linear && !flags.userProgram;
+  if (!as && isWhole && (await isWorthAThread(paths[0], flags.inputFormat)))
     return readInThread(paths[0], flags.inputFormat, flags.onWarning ?? printWarning);
   const sources: ReferenceSource[] = [];
   for (const path of paths) sources.push(await openSource(path, flags));

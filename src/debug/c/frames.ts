@@ -1,9 +1,11 @@
 // Frames as the source has them: an inlined call is a frame too.
+
 import type { DebugInfo } from '../../image/dwarf/debug-info.ts';
 import type { Entry } from '../../image/dwarf/entry.ts';
 import { TAG } from '../../image/dwarf/format.ts';
 import type { Target } from '../../program/start.ts';
 import { placeOf } from '../describe.ts';
+import { peekByte } from '../inspect.ts';
 import type { SourcePlace } from '../traps.ts';
 import { MachineFrame } from './unwind.ts';
 
@@ -55,7 +57,7 @@ export function* sourceFrames(target: Target): Generator<SourceFrame, void> {
     const frames = sourceFramesOf(frame);
     yield* frames;
     const caller: MachineFrame | undefined = frame.caller;
-    if (!caller || target.machine.memory.peek(caller.pc) === undefined) return;
+    if (!caller || peekByte(target.machine, caller.pc) === undefined) return;
     if (frames.at(-1)?.entries[0]?.name === 'main' && !target.program.debugInfoAt(caller.address)) return;
     if (caller.state === 'called' && frame.state === 'called' && (caller.top ?? Infinity) <= (frame.top ?? 0)) return;
     frame = caller;

@@ -48,7 +48,7 @@ export class SourceStepper {
       return hasEntered || this.isOnAnotherLine(frame, from, entersCalls);
     };
     debug.restHere();
-    const halt = yield* debug.runTo([...entries, ...this.lineStarts(from, false)], isThere);
+    const halt = yield* debug.runTo([...entries, ...this.lineStarts(from, false)], debug.inThisSpace(isThere));
     if (halt.reason !== 'arrived') return halt;
     const body = bodyOf(target, target.machine.core.pc);
     if (hasEntered && body !== target.machine.core.pc) return yield* debug.runTo(body);
@@ -65,7 +65,7 @@ export class SourceStepper {
       const depth = frames.findIndex(({ entries }) => entries[0] === from.entries[0]);
       return depth <= 0 || !isSameLine(frames[depth].place, from.place);
     };
-    const halt = yield* this.debug.runBackTo(this.lineStarts(from, true), isThere);
+    const halt = yield* this.debug.runBackTo(this.lineStarts(from, true), this.debug.inThisSpace(isThere));
     if (halt.reason === 'arrived') this.hideInlinedCalls(from, 0);
     return halt;
   }
@@ -80,12 +80,15 @@ export class SourceStepper {
         if (!isSameCall(frame, from.machineFrame)) return isCallerOf(frame, from.machineFrame);
         return !sourceFramesOf(frame).some(({ entries }) => entries[0] === from.entries[0]);
       };
-      return yield* debug.runTo(this.lineStarts(from, false), hasLeft);
+      return yield* debug.runTo(this.lineStarts(from, false), debug.inThisSpace(hasLeft));
     }
     if (!caller) throw new InputError('there is no call to return from');
     const { core, cpu } = target.machine;
     const stack = () => (cpu.stackPointer ? core.get(cpu.stackPointer) % 2 ** cpu.addressBits : top);
-    return yield* debug.runTo(caller.pc, () => caller.state === 'interrupted' || stack() === top);
+    return yield* debug.runTo(
+      caller.pc,
+      debug.inThisSpace(() => caller.state === 'interrupted' || stack() === top),
+    );
   }
 
   private isOnAnotherLine(frame: MachineFrame, from: SourceFrame, entersCalls: boolean): boolean {

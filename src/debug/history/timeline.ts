@@ -1,7 +1,7 @@
 import type { Machine, MachineState, RunLimits } from '../../engine/machine.ts';
 import type { Stop } from '../../engine/stop.ts';
 import type { Target } from '../../program/start.ts';
-import { CallStack } from '../call-stack.ts';
+import { CallStack, type SavedCalls } from '../call-stack.ts';
 import { Checkpoints } from './checkpoints.ts';
 import { Journal } from './journal.ts';
 import { blankPage, copyPages, dirtyPages, type PageCopies, putPage } from './ram-pages.ts';
@@ -43,7 +43,7 @@ interface Note {
   hostCalls: number;
   output?: [number, number];
   /** Absent if calls were not being followed. */
-  stack?: Pick<CallStack, 'top' | 'left'>;
+  stack?: SavedCalls;
 }
 
 export const DEFAULT_HISTORY_BYTES = 256 * 1024 * 1024;
@@ -184,7 +184,7 @@ export class Timeline {
     this.checkpoints.clear();
     if (this.options.transcript) this.options.transcript.positions = [0, 0];
     this.options.transcript?.forgetUpcoming();
-    this.calls.top = undefined;
+    this.calls.restore();
     this.begin();
   }
 
@@ -203,8 +203,7 @@ export class Timeline {
     this.changes.position = note.changes;
     if (this.system) this.system.journal.position = note.hostCalls;
     if (this.options.transcript && note.output) this.options.transcript.positions = note.output;
-    this.calls.top = note.stack?.top;
-    this.calls.left = note.stack?.left;
+    this.calls.restore(note.stack);
     this.msSinceCheckpoint = 0;
     this.repeatChanges();
   }
@@ -239,7 +238,7 @@ export class Timeline {
 
   private checkpoint(inPlaceOfAnother = false): void {
     const { calls, changes, system } = this;
-    const stack = calls.isFollowing ? { top: calls.top, left: calls.left } : undefined;
+    const stack = calls.isFollowing ? calls.save() : undefined;
     const output = this.options.transcript?.positions;
     this.checkpoints.take(
       { changes: changes.position, hostCalls: system?.journal.position ?? 0, stack, output },

@@ -1,3 +1,4 @@
+import { InputError } from '../../errors.ts';
 import { coverageLines, lcovText } from '../observers/coverage.ts';
 import { profileLines, speedscopeText } from '../observers/profile.ts';
 import { countOf, filesOf, type MonitorCommand, printAll } from './command.ts';
@@ -14,11 +15,15 @@ export const reviewingCommands: MonitorCommand[] = [
   },
   {
     names: ['profile'],
-    usage: '[FILE.json]',
+    usage: '[FILE.json] [in SPACE]',
     summary: 'show the cycles so far by function, or write them for speedscope',
-    *run(context, path) {
+    *run(context, text) {
+      const [, path = text, where] = /^(.*?)(?:^|\s+)in\s+(.+)$/.exec(text) ?? [];
+      if (where && !context.target.machine.memory.spaces) throw new InputError('this machine has no address spaces');
       const files = path && filesOf(context, path);
-      const profile = yield* context.session.profile();
+      const space = where ? context.session.evaluate(where) : undefined;
+      const profile = yield* context.session.profile(space);
+      if (where && profile.cycles === 0) throw new InputError(`address space ${space} has not run`);
       if (files) files.write(path, speedscopeText(profile));
       else printAll(context, profileLines(profile));
     },

@@ -41,8 +41,11 @@ interface Counter extends FunctionCycles {
 export class Profiler {
   private readonly counters = new Map<number | string, Counter>();
   private readonly stack: { frame?: Frame; counter: Counter; node: CallNode }[] = [];
-  private readonly started: number;
-  private readonly baseDepth: number;
+  private baseDepth: number;
+  /** The space whose stack `stack` is. */
+  private space: number;
+  /** The cycles that have been charged. */
+  private counted = 0;
   private charged: { cycles: number; slept: number };
   private readonly stopListening: () => void;
   private nodeCount = 0;
@@ -50,15 +53,20 @@ export class Profiler {
   constructor(
     private readonly target: Target,
     private readonly calls: CallStack,
+    /** Count only while this address space runs. */
+    private readonly onlySpace?: number,
   ) {
     const { cycles, sleptCycles, core, cpu } = target.machine;
-    this.started = cycles;
+    this.space = calls.space;
     this.charged = { cycles, slept: sleptCycles };
     this.baseDepth = calls.top?.depth ?? 0;
     const around = target.program.symbols.nearest(core.pc * cpu.encoding.bytesPerAddress);
     const counter = this.counter(around ? around.symbol.value / cpu.encoding.bytesPerAddress : core.pc);
     this.enter(undefined, counter, { function: counter, children: new Map(), depth: 0, self: 0 });
-    this.stopListening = calls.changed.add(() => this.follow());
+    const stops = [calls.changed.add(() => this.follow()), calls.switched.add(() => this.switchStack())];
+    this.stopListening = () => {
+      for (const stop of stops) stop();
+    };
     calls.follow(true);
   }
 
@@ -69,13 +77,39 @@ export class Profiler {
     while (this.stack.length > 0) this.leave();
     return {
       name: this.target.program.name,
-      cycles: this.charged.cycles - this.started,
+      cycles: this.counted,
       functions: [...this.counters.values()].sort((a, b) => b.self - a.self || b.total - a.total),
       root,
     };
   }
 
+  private get isCounting(): boolean {
+    return (this.onlySpace ?? this.space) === this.space;
+  }
+
+  /** The calls of the space that now runs go on, and are not counted again. */
+  private switchStack(): void {
+    const { stack, calls } = this;
+    this.charge();
+    while (stack.length > 1) this.leave();
+    this.space = calls.space;
+    this.baseDepth = 0;
+    if (!this.isCounting) return;
+    const frames: Frame[] = [];
+    for (let frame = calls.top; frame; frame = frame.caller) frames.push(frame);
+    for (const frame of frames.reverse()) {
+      const counter = this.counterOf(frame);
+      counter.calls--;
+      this.enter(frame, counter, this.child(stack[stack.length - 1].node, counter));
+    }
+  }
+
+  private counterOf({ vector, entry = 0 }: Frame): Counter {
+    return this.counter(vector === undefined ? entry : describeInterrupt(this.target, vector));
+  }
+
   private follow(): void {
+    if (!this.isCounting) return;
     const { stack } = this;
     const { top } = this.calls;
     this.charge();
@@ -85,22 +119,20 @@ export class Profiler {
     if (!isEntry) return;
     // An interrupt is announced before its handler is known, and perhaps again as a call.
     const isRepeat = top.vector !== undefined && top.entry !== undefined;
-    const counter = this.counter(
-      top.vector === undefined ? (top.entry ?? 0) : describeInterrupt(this.target, top.vector),
-    );
+    const counter = this.counterOf(top);
     if (isRepeat) counter.calls--;
     this.enter(top, counter, this.child(stack[stack.length - 1].node, counter));
   }
 
   private enter(frame: Frame | undefined, counter: Counter, node: CallNode): void {
     counter.calls++;
-    if (counter.activations++ === 0) counter.enteredAt = this.charged.cycles;
+    if (counter.activations++ === 0) counter.enteredAt = this.counted;
     this.stack.push({ frame, counter, node });
   }
 
   private leave(): void {
     const counter = this.stack.pop()?.counter;
-    if (counter && --counter.activations === 0) counter.total += this.charged.cycles - counter.enteredAt;
+    if (counter && --counter.activations === 0) counter.total += this.counted - counter.enteredAt;
   }
 
   private charge(): void {
@@ -108,10 +140,12 @@ export class Profiler {
     const { counter, node } = this.stack[this.stack.length - 1];
     const slept = sleptCycles - this.charged.slept;
     const awake = cycles - this.charged.cycles - slept;
-    counter.self += awake;
-    node.self += awake;
     this.charged.cycles = cycles;
     this.charged.slept = sleptCycles;
+    if (!this.isCounting) return;
+    counter.self += awake;
+    node.self += awake;
+    this.counted += awake + slept;
     if (slept === 0) return;
     const sleep = this.counter('(asleep)');
     sleep.self += slept;

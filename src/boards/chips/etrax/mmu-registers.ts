@@ -6,6 +6,7 @@ import { option } from '../../core/options.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
 import { noFaults } from './fault-chain.ts';
 import { EtraxMmu, powerUp } from './mmu.ts';
+import { noSpaces, TABLE_OPTIONS, type TableLayout } from './page-tables.ts';
 import { ENTRY, PAGE, PAGE_ID, SLOTS } from './tlb.ts';
 
 const CONFIG_BITS = 0x8007ffff;
@@ -45,7 +46,7 @@ class MmuDevice extends EtraxMmu implements Device {
       'R_MMU_CONTEXT',
       0x24c,
       () => this.state.pageId,
-      (word) => this.switchTo(this.state.isUser, word & PAGE_ID),
+      (word) => this.setPageId(word & PAGE_ID),
     ),
     this.register(
       'R_MMU_CAUSE',
@@ -60,6 +61,7 @@ class MmuDevice extends EtraxMmu implements Device {
       (word) => {
         this.state.select = word % SLOTS;
         this.state.awaitsRefill = false;
+        if (this.state.select === 0 && this.knowsTables) this.tables.retire(this.state.spaces);
       },
     ),
     this.register(
@@ -79,15 +81,15 @@ class MmuDevice extends EtraxMmu implements Device {
     ),
   ];
 
-  constructor({ mmuHost: machine }: Services, seed: number) {
-    super(machine, seed);
+  constructor({ mmuHost: machine }: Services, seed: number, layout: TableLayout) {
+    super(machine, seed, layout);
     const { memory } = machine;
     const { unmapped } = memory;
     memory.unmapped = (physical, size, kind, value) => {
       const { address, physical: translated } = this.last;
       const isMapped = this.isEnabled && translated === physical && this.peek(address) !== undefined;
       if (!isMapped) return unmapped(physical, size, kind, value);
-      const how = this.isPaged(address) ? `the TLB, for page id ${this.state.pageId},` : 'its linear segment';
+      const how = this.usesTlb(address) ? `the TLB, for page id ${this.state.pageId},` : 'its linear segment';
       const what = kind === 'fetch' ? 'no code at' : `a ${size}-byte ${kind} outside memory, at`;
       throw new GuestFault(`${what} physical ${hex(physical, 8)}\n  which is where ${how} maps ${hex(address, 8)}`);
     };
@@ -95,7 +97,8 @@ class MmuDevice extends EtraxMmu implements Device {
 
   reset(isPowerUp: boolean): void {
     const { entries, misses, otherFaults } = this.state;
-    this.change({ ...powerUp(), ...(isPowerUp ? {} : { entries, misses, otherFaults }) });
+    const spaces = { ...noSpaces(), newest: this.state.spaces.newest };
+    this.change({ ...powerUp(), ...(isPowerUp ? {} : { entries, misses, otherFaults, spaces }) });
   }
 
   restored(): void {
@@ -104,7 +107,7 @@ class MmuDevice extends EtraxMmu implements Device {
 
   signal(name: string, value: number | undefined): void {
     const { state } = this;
-    if (name === SIGNAL.modeSet) this.switchTo(Boolean(value), state.pageId);
+    if (name === SIGNAL.modeSet) this.setMode(Boolean(value));
     else if (name === SIGNAL.handlerLeft && state.chain.links.length > 0) state.chain = noFaults();
   }
 
@@ -138,6 +141,9 @@ class MmuDevice extends EtraxMmu implements Device {
 
 export const mmu = defineBuiltIn({
   summary: 'The MMU of the ETRAX 100LX',
-  options: { seed: option.withDefault(option.integer('Decides the way that each miss offers for its refill'), 1) },
-  create: (context, { seed }) => new MmuDevice(context, seed),
+  options: {
+    seed: option.withDefault(option.integer('Decides the way that each miss offers for its refill'), 1),
+    ...TABLE_OPTIONS,
+  },
+  create: (context, { seed, ...layout }) => new MmuDevice(context, seed, layout),
 });

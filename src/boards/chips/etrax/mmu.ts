@@ -1,10 +1,12 @@
 import { R, SP_CODE, SSP } from '../../../cpus/cris/registers.ts';
+import type { AddressSpaces } from '../../../engine/address-spaces.ts';
 import type { Mmu } from '../../../engine/memory.ts';
 import type { AccessKind } from '../../../engine/pages.ts';
 import { RefusedAccess } from '../../../engine/stop.ts';
 import { refillWay } from '../../../trace/refill-way.ts';
 import type { MmuHost } from '../../core/services.ts';
 import { explain, extend, noFaults } from './fault-chain.ts';
+import { NO_SPACE, noSpaces, PageTables, type TableLayout } from './page-tables.ts';
 import {
   CAUSE,
   CONFIG,
@@ -38,19 +40,55 @@ export const powerUp = () => ({
   misses: 0,
   otherFaults: 0,
   chain: noFaults(),
+  spaces: noSpaces(),
 });
 
 /** Translates addresses as the ETRAX 100LX does, and tells the recorder what its software does to the TLB. */
-export class EtraxMmu implements Mmu {
+export class EtraxMmu implements Mmu, AddressSpaces {
   state = powerUp();
   /** The last translation, for messages. */
   last = { address: 0, physical: 0 };
+  missedAt = 0;
+  recordsLinear = false;
+  protected readonly tables: PageTables;
 
   constructor(
     protected readonly machine: MmuHost,
     private readonly seed: number,
+    layout: TableLayout,
   ) {
     machine.memory.hasOptionalMmu = true;
+    machine.memory.spaces = this;
+    this.tables = new PageTables(layout, (address) => this.dwordAt(address));
+  }
+
+  get current(): number {
+    return this.spaceOf(this.state.pageId);
+  }
+
+  get isUser(): boolean {
+    return this.state.isUser;
+  }
+
+  get knowsTables(): boolean {
+    return this.tables.isKnown;
+  }
+
+  get misses(): number {
+    return this.state.misses;
+  }
+
+  useSymbols(addressOf: (name: string) => number | undefined): void {
+    this.tables.useSymbols(addressOf);
+  }
+
+  locate(address: number): number | undefined {
+    if (!this.isEnabled || !this.knowsTables) return this.peek(address);
+    if (this.isLinear(address) && !this.state.isUser) return this.peek(address);
+    const { entries, pageId } = this.state;
+    // Without the configuration, an entry that is not valid does not match.
+    if (hit(entries, address, pageId, 0) >= 0) return this.peek(address);
+    return this.tables.walk(address) ?? (this.isLinear(address) ? this.linear(address) : undefined);
   }
 
   protected get isEnabled(): boolean {
@@ -58,7 +96,11 @@ export class EtraxMmu implements Mmu {
   }
 
   isPaged(address: number): boolean {
-    return this.state.isUser || !((this.state.config >> (address >>> 28)) & 1);
+    return this.recordsLinear || this.usesTlb(address);
+  }
+
+  protected usesTlb(address: number): boolean {
+    return this.state.isUser || !this.isLinear(address);
   }
 
   translate(address: number, kind: AccessKind): number {
@@ -69,7 +111,7 @@ export class EtraxMmu implements Mmu {
 
   tryTranslate(address: number, kind: AccessKind): number | RefusedAccess {
     const { state, last } = this;
-    if (this.isPaged(address)) {
+    if (this.usesTlb(address)) {
       const { entries, pageId, config } = state;
       const slot = hit(entries, address, pageId, config);
       const isAmbiguous = slot >= 0 && hit(entries, address, pageId, config, slot + ROWS) >= 0;
@@ -91,12 +133,9 @@ export class EtraxMmu implements Mmu {
   }
 
   peek(address: number): number | undefined {
-    const { entries, pageId, config, bases } = this.state;
+    const { entries, pageId, config } = this.state;
     if (!this.isEnabled) return address;
-    if (!this.isPaged(address)) {
-      const segment = address >>> 28;
-      return (((bases[segment >> 3] >>> (4 * (segment & 7))) << 28) | (address & 0x0fffffff)) >>> 0;
-    }
+    if (!this.usesTlb(address)) return this.linear(address);
     const slot = hit(entries, address, pageId, config);
     const entry = slot < 0 ? null : entries[slot];
     return entry ? ((entry.low & PAGE.number) | (address & PAGE.offset)) >>> 0 : undefined;
@@ -107,33 +146,39 @@ export class EtraxMmu implements Mmu {
   }
 
   recordingStarts(): void {
-    this.machine.recorder?.event({ type: 'task-switch', task: this.state.pageId });
+    this.machine.recorder?.event({ type: 'task-switch', task: this.current });
     for (let slot = 0; slot < SLOTS; slot++) this.announce(slot);
   }
 
   /** Each mode and task is an address space of its own, so the engine forgets nothing. */
-  switchTo(isUser: boolean, pageId: number): void {
-    const { state } = this;
-    const { recorder } = this.machine;
-    const isOtherTask = pageId !== state.pageId;
-    recorder?.flush();
-    state.isUser = isUser;
-    state.pageId = pageId;
+  setMode(isUser: boolean): void {
+    this.machine.recorder?.flush();
+    this.state.isUser = isUser;
     this.selectSpace();
-    if (isOtherTask) recorder?.event({ type: 'task-switch', task: pageId });
+  }
+
+  setPageId(pageId: number): void {
+    const { state, current } = this;
+    const { recorder } = this.machine;
+    recorder?.flush();
+    state.pageId = pageId;
+    this.tables.assign(state.spaces, pageId);
+    this.selectSpace();
+    if (this.current !== current) recorder?.event({ type: 'task-switch', task: this.current });
   }
 
   /** Changes anything else that decides a translation, other than one entry. */
   change(settings: Partial<EtraxMmu['state']>): void {
     const { recorder, memory } = this.machine;
-    const { config, pageId } = this.state;
+    const { config } = this.state;
+    const { current } = this;
     recorder?.flush();
     Object.assign(this.state, settings);
     memory.pages.forget();
     memory.setMmu(this.isEnabled || this.isUncacheable ? this : undefined);
     this.selectSpace();
     if ((config ^ this.state.config) & (CONFIG.enable | CONFIG.invalid)) this.recordingStarts();
-    else if (pageId !== this.state.pageId) recorder?.event({ type: 'task-switch', task: this.state.pageId });
+    else if (current !== this.current) recorder?.event({ type: 'task-switch', task: this.current });
   }
 
   writeEntry(low: number): void {
@@ -152,13 +197,34 @@ export class EtraxMmu implements Mmu {
     this.announce(state.select);
   }
 
+  private isLinear(address: number): boolean {
+    return ((this.state.config >> (address >>> 28)) & 1) !== 0;
+  }
+
+  private linear(address: number): number {
+    const segment = address >>> 28;
+    return (((this.state.bases[segment >> 3] >>> (4 * (segment & 7))) << 28) | (address & 0x0fffffff)) >>> 0;
+  }
+
+  /** As the kernel sees it, whatever the mode. */
+  private dwordAt(address: number): number {
+    const { map, ram } = this.machine.memory;
+    const physical = this.isEnabled && this.isLinear(address) ? this.linear(address) : this.peek(address);
+    const at = physical === undefined ? -1 : map.storageOf(physical, 4);
+    return at < 0 ? 0 : (ram[at] | (ram[at + 1] << 8) | (ram[at + 2] << 16) | (ram[at + 3] << 24)) >>> 0;
+  }
+
+  private spaceOf(pageId: number): number {
+    return this.knowsTables ? (this.state.spaces.owners[pageId] ?? NO_SPACE) : pageId;
+  }
+
   private selectSpace(): void {
     const { state, machine } = this;
     if (machine.memory.mmu) machine.memory.pages.select(2 * state.pageId + (state.isUser ? 1 : 0));
   }
 
   private tagOf({ high, low }: NonNullable<Entry>) {
-    return { address: (high & PAGE.number) >>> 0, task: low & ENTRY.global ? undefined : high & PAGE_ID };
+    return { address: (high & PAGE.number) >>> 0, task: low & ENTRY.global ? undefined : this.spaceOf(high & PAGE_ID) };
   }
 
   private announce(slot: number): void {
@@ -186,6 +252,7 @@ export class EtraxMmu implements Mmu {
     if (slot >= 0) state.otherFaults++;
     if (this.isUncacheable) return;
     const { core } = this.machine;
+    if (slot < 0) this.missedAt = core.instructionAddress;
     const stack = core.get(state.isUser ? SSP : R[SP_CODE]);
     extend(state.chain, { pc: core.instructionAddress, address, kind, cause }, stack, core);
   }
