@@ -154,6 +154,7 @@ export class EtraxMmu implements Mmu, AddressSpaces {
   setMode(isUser: boolean): void {
     this.machine.recorder?.flush();
     this.state.isUser = isUser;
+    if (isUser && this.knowsTables) this.tables.noteProgram(this.state.spaces, this.current);
     this.selectSpace();
   }
 

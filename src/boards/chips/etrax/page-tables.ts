@@ -83,6 +83,12 @@ export class PageTables {
     spaces.owners[pageId] = found.space;
   }
 
+  /** A new space starts empty, and may be filled and emptied again with no sweep between. */
+  noteProgram(spaces: Spaces, space: number): void {
+    const found = spaces.live.find((each) => each.space === space);
+    if (found) found.hadProgram ||= this.hasProgram(found.table);
+  }
+
   /**
    * Ends the spaces whose programs are gone. Page ids and the memory of tables are both reused, but a kernel must sweep
    * the TLB between emptying a space and reusing either, so that is the time to look.
