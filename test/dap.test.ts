@@ -62,9 +62,10 @@ test('debugs C by line and variable, both ways, from sources that have moved', a
   await stopAfter(client.stepOutRequest(THREAD));
   await stopAfter(client.nextRequest(THREAD));
   expect([(await frames())[0].line, await value('result')]).toEqual([22, '42']);
+  // Going back over the call would stop at the breakpoint within it.
+  await client.setBreakpointsRequest({ source: { path }, breakpoints: [] });
   await stopAfter(client.stepBackRequest(THREAD));
   expect((await frames())[0].line).toBe(21);
-  await client.setBreakpointsRequest({ source: { path }, breakpoints: [] });
   const [exit] = await Promise.all([client.waitForEvent('exited'), client.continueRequest(THREAD)]);
   expect(exit.body.exitCode).toBe(42);
 });

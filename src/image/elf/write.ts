@@ -29,6 +29,9 @@ interface Entry {
   entrySize?: number;
 }
 
+/** The values of `e_machine` whose programs an operating system may map. Boot loaders want no padding in the others. */
+const PAGED_MACHINES = [76];
+
 export function writeElf(image: Image): Uint8Array {
   const bigEndian = image.machine?.bigEndian ?? true;
   const entries = listEntries(image, bigEndian);
@@ -36,6 +39,7 @@ export function writeElf(image: Image): Uint8Array {
   if (entries.length >= SECTION_INDEX.firstReserved || segments.length > MAX_SEGMENTS) {
     throw new InputError(`the image is in too many pieces for an ELF file: ${image.sections.length} sections`);
   }
+  const pageSize = PAGED_MACHINES.includes(image.machine?.id ?? 0) ? PAGE_SIZE : 4;
   const names = new NameTable();
   const namesEntry: Entry = { name: '.shstrtab', type: SECTION_TYPE.strings };
   entries.push(namesEntry);
@@ -47,8 +51,8 @@ export function writeElf(image: Image): Uint8Array {
   const offsets = new Map<Section | undefined, number>();
   segments.forEach((segment, index) => {
     const { address, loadAddress, fileSize, memorySize } = segment;
-    if (index > 0 || address % PAGE_SIZE < file.length) file.align(PAGE_SIZE);
-    const start = file.length - (file.length % PAGE_SIZE) + (address % PAGE_SIZE);
+    if (index > 0 || address % pageSize < file.length) file.align(pageSize);
+    const start = file.length - (file.length % pageSize) + (address % pageSize);
     file.padTo(start);
     for (const section of segment.sections) {
       const offset = start + section.address - address;
@@ -63,7 +67,7 @@ export function writeElf(image: Image): Uint8Array {
       fileSize,
       memorySize,
       segmentFlags(segment),
-      PAGE_SIZE,
+      pageSize,
     );
   });
 
