@@ -41,24 +41,17 @@ export function isProgramLink(fragment: string): boolean {
 
 export async function projectOf(fragment: string): Promise<Project> {
   if (!fragment.startsWith(PREFIX)) throw new InputError('the link was made by a newer Coresmith');
-  const { z } = await import('zod/mini');
-  const name = z.optional(z.string());
-  const binary = z.pipe(
-    z.object({ base64: z.base64() }),
-    z.transform(({ base64 }) => fromBase64(base64)),
-  );
-  const schema = z.object({
-    main: z.string(),
-    files: z.record(z.string(), z.union([z.string(), binary])),
-    ...{ cpu: name, board: name, input: name, samples: name, stdin: name },
-    origin: z.optional(z.uint32()),
-    breakpoints: z.array(z.object({ file: z.string(), line: z.uint32() })),
-  });
+  const { linkSchema } = await import('./projects/schema.ts');
   try {
     const packed = fromBase64(fragment.slice(PREFIX.length).replaceAll('-', '+').replaceAll('_', '/'));
-    return schema.parse(
+    const { files, ...settings } = linkSchema.parse(
       JSON.parse(new TextDecoder().decode(await transformed(packed, new DecompressionStream('deflate')))),
     );
+    const contents = Object.entries(files).map(([name, content]) => [
+      name,
+      typeof content === 'string' ? content : fromBase64(content.base64),
+    ]);
+    return { ...settings, files: Object.fromEntries(contents) };
   } catch {
     throw new InputError('the link is damaged or cut short');
   }

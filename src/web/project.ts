@@ -1,11 +1,17 @@
 import type { LinePlace } from '../language/explain.ts';
+import { decode, type TextEncoding } from './projects/text.ts';
 
 export type { LinePlace };
 
-/** All that makes one program run. Text files are strings, which the editor can change. */
+export const MAX_FILE_BYTES = 64 * 1024 * 1024;
+
+/** All that makes one program run. */
 export interface Project {
   main: string;
+  /** By path. A string stands for its bytes in UTF-8. */
   files: Record<string, string | Uint8Array>;
+  /** For each file of bytes that is text. The editor cannot change the others. */
+  encodings?: Record<string, TextEncoding>;
   cpu?: string;
   /** A built-in board, or one of `files`. */
   board?: string;
@@ -15,10 +21,20 @@ export interface Project {
   samples?: string;
   stdin?: string;
   breakpoints: LinePlace[];
+  /** The other breakpoints and the watchpoints, as commands of the monitor. */
+  traps?: string[];
 }
 
 export function fileOf({ files }: Project, name: string | undefined): string | Uint8Array | undefined {
   return name !== undefined && Object.hasOwn(files, name) ? files[name] : undefined;
+}
+
+/** The file as the editor shows it, if it is text. */
+export function textOf(project: Project, name: string): string | undefined {
+  const { encodings = {} } = project;
+  const content = fileOf(project, name);
+  if (typeof content === 'string') return content.replace(/\r\n?/g, '\n');
+  return content && Object.hasOwn(encodings, name) ? decode(content, encodings[name]) : undefined;
 }
 
 export function baseName(path: string): string {

@@ -25,6 +25,8 @@ export interface MachineFacts {
 }
 
 export interface Build {
+  /** Kept breakpoints and watchpoints for which this build has no place. */
+  unsetTraps?: { command: string; cause: string }[];
   problems: Problem[];
   /** Absent if there are errors. */
   facts?: MachineFacts;

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { serve } from '../support/serve.ts';
@@ -41,6 +42,37 @@ export class Workbench {
     await this.page.keyboard.press('Enter');
   }
 
+  async secondTab(): Promise<Workbench> {
+    const other = new Workbench(await this.page.context().newPage());
+    await other.page.goto(this.page.url());
+    await other.status('Ready');
+    return other;
+  }
+
+  async reload(): Promise<void> {
+    await this.page.reload();
+    await this.status('Ready');
+  }
+
+  async append(text: string): Promise<void> {
+    await this.page.locator('.cm-content').focus();
+    await this.page.keyboard.press('Control+End');
+    await this.page.keyboard.insertText(text);
+  }
+
+  /** Answers the next question that the page asks. */
+  answer(reply: string | boolean): void {
+    this.page.once('dialog', (dialog) =>
+      reply === false ? dialog.dismiss() : dialog.accept(reply === true ? undefined : reply),
+    );
+  }
+
+  async download(button = 'Download'): Promise<Buffer> {
+    const download = this.page.waitForEvent('download');
+    await this.press(button);
+    return readFileSync(await (await download).path());
+  }
+
   async drop(files: Record<string, string | Uint8Array>): Promise<void> {
     const entries = Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]] as const);
     await this.page.evaluate((dropped) => {
@@ -64,14 +96,15 @@ export function useBrowser() {
     await browser?.close();
   });
   return async function open({ url, ...options }: BrowserContextOptions & { url?: string } = {}): Promise<Workbench> {
-    const page = await browser.newPage({ viewport: { width: 1440, height: 900 }, ...options });
+    const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, ...options });
     const complaints: string[] = [];
-    page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
-    page.on('pageerror', ({ message }) => complaints.push(message));
+    context.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+    context.on('weberror', (thrown) => complaints.push(thrown.error().message));
     onTestFinished(async () => {
-      await page.close();
+      await context.close();
       expect(complaints).toEqual([]);
     });
+    const page = await context.newPage();
     await page.goto(url ?? server.url);
     const workbench = new Workbench(page);
     await workbench.status('Ready');

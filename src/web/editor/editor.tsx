@@ -2,14 +2,17 @@ import { defaultKeymap, history, historyKeymap, insertTab } from '@codemirror/co
 import { forceParsing } from '@codemirror/language';
 import { type Diagnostic, lintKeymap, setDiagnostics } from '@codemirror/lint';
 import { highlightSelectionMatches, searchKeymap } from '@codemirror/search';
-import { Compartment, EditorState, type Text } from '@codemirror/state';
+import { Compartment, EditorState, type Text, Transaction } from '@codemirror/state';
 import { drawSelection, EditorView, hoverTooltip, keymap, lineNumbers } from '@codemirror/view';
 import { computed, effect, untracked } from '@preact/signals';
 import { render } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import type { Explanation } from '../../language/explain.ts';
-import { fileOf } from '../project.ts';
+import { textOf } from '../project.ts';
+import { entryOf, withText } from '../projects/files.ts';
+import { encode } from '../projects/text.ts';
 import { build, facts, isRunning, session, view } from '../state/machine.ts';
+import { reportError } from '../state/notices.ts';
 import { edit, openings, project, revealed, shownFile, toggleBreakpoint } from '../state/workspace.ts';
 import type { Problem } from '../views.ts';
 import { assemblyLanguage, highlighting } from './language.ts';
@@ -19,7 +22,7 @@ const PARSE_MS = 50;
 const language = new Compartment();
 const cpuName = computed(() => facts.value?.cpu);
 
-const isAssembly = (file: string) => !/\.(ya?ml|csv|txt)$/i.test(file);
+const isAssembly = (file: string) => !/\.(ya?ml|csv|txt|c|hints)$/i.test(file);
 
 function Hover({ instructions }: { instructions: Explanation[] }) {
   return instructions.map(({ text, summary, bytes, cycles, effects }) => (
@@ -57,6 +60,35 @@ function diagnosticOf(doc: Text, { line = 1, column = 1, severity, message }: Pr
   return { from, to: from + (/^[^\s,]*/.exec(row.text.slice(from - row.from))?.[0].length ?? 0), severity, message };
 }
 
+/** Refuses typing that the file's encoding cannot hold. */
+function onlyEncodable(file: string) {
+  return EditorState.changeFilter.of(({ changes }) => {
+    const encoding = entryOf(project.peek(), file)?.encoding;
+    try {
+      if (encoding) changes.iterChanges((_a, _b, _c, _d, inserted) => encode(inserted.toString(), encoding));
+      return true;
+    } catch (error) {
+      reportError(error);
+      return false;
+    }
+  });
+}
+
+/** Takes in text that was changed elsewhere, as a change small enough to leave the cursor and the undo history. */
+function takeText(editor: EditorView, text: string): void {
+  const old = editor.state.doc.toString();
+  if (old === text) return;
+  const shared = Math.min(old.length, text.length);
+  let [from, tail] = [0, 0];
+  while (from < shared && old[from] === text[from]) from++;
+  while (from + tail < shared && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
+  editor.dispatch({
+    changes: { from, to: old.length - tail, insert: text.slice(from, text.length - tail) },
+    annotations: [Transaction.remote.of(true), Transaction.addToHistory.of(false)],
+    filter: false,
+  });
+}
+
 function stateFor(file: string): EditorState {
   const toggle = (line: number) => toggleBreakpoint({ file, line });
   const { before, after, domEventHandlers } = marks(toggle);
@@ -64,10 +96,11 @@ function stateFor(file: string): EditorState {
     toggle(state.doc.lineAt(state.selection.main.head).number);
     return true;
   };
-  const content = fileOf(project.value, file);
+  const text = textOf(project.value, file);
   return EditorState.create({
-    doc: typeof content === 'string' ? content : '',
+    doc: text ?? '',
     extensions: [
+      text === undefined ? [EditorState.readOnly.of(true), EditorView.editable.of(false)] : onlyEncodable(file),
       [before, lineNumbers({ domEventHandlers }), after],
       [history(), drawSelection(), highlightSelectionMatches(), EditorState.tabSize.of(8)],
       isAssembly(file) ? [language.of(assemblyLanguage(facts.peek())), highlighting, explanations(file)] : [],
@@ -81,15 +114,14 @@ function stateFor(file: string): EditorState {
       EditorView.contentAttributes.of({ 'aria-label': `Source of ${file}. Escape, then Tab, leaves the editor.` }),
       // A dropped file is opened, not pasted.
       EditorView.domEventHandlers({ drop: (event) => (event.dataTransfer?.files.length ?? 0) > 0 }),
-      EditorView.updateListener.of(({ docChanged, state }) => {
-        if (!docChanged) return;
-        const { files, breakpoints } = project.peek();
+      EditorView.updateListener.of(({ docChanged, state, transactions }) => {
+        if (!docChanged || transactions.some((each) => each.annotation(Transaction.remote))) return;
         const moved = breakpointLines(state).map((line) => ({ file, line }));
         // Not while the editor is updating, as the change comes back to it.
         queueMicrotask(() =>
           edit({
-            files: { ...files, [file]: state.doc.toString() },
-            breakpoints: [...breakpoints.filter((place) => place.file !== file), ...moved],
+            ...withText(project.peek(), file, state.doc.toString()),
+            breakpoints: [...project.peek().breakpoints.filter((place) => place.file !== file), ...moved],
           }),
         );
       }),
@@ -114,19 +146,23 @@ function follow(editor: EditorView): (() => void)[] {
   return [
     effect(() => {
       const next = { opening: openings.value, file: shownFile.value };
-      if (next.opening === shown.opening) states.set(shown.file, editor.state);
-      else states.clear();
-      shown = next;
-      untracked(() => editor.setState(states.get(next.file) ?? stateFor(next.file)));
+      const text = textOf(project.value, next.file);
+      const isOtherKind = (state: EditorState) => state.readOnly !== (text === undefined);
+      if (next.opening !== shown.opening || next.file !== shown.file || isOtherKind(editor.state)) {
+        if (next.opening === shown.opening) states.set(shown.file, editor.state);
+        else states.clear();
+        shown = next;
+        const kept = states.get(next.file);
+        untracked(() => editor.setState(kept && !isOtherKind(kept) ? kept : stateFor(next.file)));
+      }
+      takeText(editor, text ?? '');
+      const lines = ofShownFile(project.value.breakpoints).map(({ line }) => line);
+      editor.dispatch({ effects: showBreakpoints(editor.state, lines) });
     }),
     effect(() => {
       if (!cpuName.value || !isAssembly(shownFile.value)) return;
       editor.dispatch({ effects: language.reconfigure(assemblyLanguage(facts.peek())) });
       forceParsing(editor, editor.state.doc.length, PARSE_MS);
-    }),
-    effect(() => {
-      const lines = ofShownFile(project.value.breakpoints).map(({ line }) => line);
-      editor.dispatch({ effects: showBreakpoints(editor.state, lines) });
     }),
     effect(() => {
       const [file, { state }] = [shownFile.value, editor];
@@ -151,9 +187,15 @@ function follow(editor: EditorView): (() => void)[] {
     }),
     effect(() => {
       const place = revealed.value;
-      if (!place || typeof fileOf(project.peek(), place.file) !== 'string') return;
+      if (!place || textOf(project.peek(), place.file) === undefined) return;
       shownFile.value = place.file;
-      queueMicrotask(() => scrollTo(place.line));
+      queueMicrotask(() => {
+        scrollTo(place.line);
+        if (!place.takesCursor) return;
+        const { doc } = editor.state;
+        editor.dispatch({ selection: { anchor: doc.line(Math.min(place.line, doc.lines)).from } });
+        editor.focus();
+      });
     }),
   ];
 }

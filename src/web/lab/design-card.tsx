@@ -1,3 +1,4 @@
+import { useState } from 'preact/hooks';
 import type { ParameterValue } from '../../lab/result.ts';
 import type { Parameter, Parameters } from '../../lab/spec.ts';
 import { Button } from '../shell/controls.tsx';
@@ -26,6 +27,8 @@ function Field({
   value: ParameterValue;
   onSet(value: ParameterValue): void;
 }) {
+  // The page is drawn again while a study runs, which must not replace what is being typed.
+  const [typed, setTyped] = useState<string>();
   const choices = parameter.choices ?? (parameter.powerOfTwo ? powersOfTwo(parameter) : undefined);
   if (typeof value === 'boolean')
     return <input type="checkbox" checked={value} onChange={({ currentTarget }) => onSet(currentTarget.checked)} />;
@@ -35,8 +38,13 @@ function Field({
         type="number"
         min={parameter.min ?? 1}
         max={parameter.max}
-        value={value}
-        onChange={({ currentTarget }) => onSet(Number(currentTarget.value))}
+        value={typed ?? value}
+        onInput={({ currentTarget }) => setTyped(currentTarget.value)}
+        onBlur={() => setTyped(undefined)}
+        onChange={({ currentTarget }) => {
+          onSet(Number(currentTarget.value));
+          setTyped(undefined);
+        }}
       />
     );
   return (

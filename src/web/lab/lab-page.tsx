@@ -133,6 +133,7 @@ function Bench({ catalogue: { designs, defaults, nodes, defaultNode } }: { catal
               icon="download"
               label="Results as CSV"
               shows="always"
+              disabled={isBusy || problem !== undefined}
               onClick={() => save(study).catch(reportError)}
             />
           )}

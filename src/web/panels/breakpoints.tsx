@@ -1,8 +1,8 @@
 import { useState } from 'preact/hooks';
 import { baseName } from '../project.ts';
 import { Button, Entry } from '../shell/controls.tsx';
-import { command, view } from '../state/machine.ts';
-import { toggleBreakpoint } from '../state/workspace.ts';
+import { build, command, view } from '../state/machine.ts';
+import { edit, project, toggleBreakpoint } from '../state/workspace.ts';
 import type { View } from '../views.ts';
 
 const KINDS = [
@@ -19,6 +19,8 @@ export function removeTrap({ id, place }: View['traps'][number]): void {
 export function Breakpoints() {
   const [[verb, , example], setKind] = useState(KINDS[0]);
   const traps = view.value?.traps ?? [];
+  const unset = build.value?.unsetTraps ?? [];
+  const drop = (gone: string) => edit({ traps: project.value.traps?.filter((each) => each !== gone) });
   return (
     <>
       <Entry label={`For example: ${example}`} onEnter={(text) => command(`${verb} ${text}`)}>
@@ -40,7 +42,16 @@ export function Breakpoints() {
             <span class="muted">{trap.place && `${baseName(trap.place.file)}:${trap.place.line}`}</span>
           </div>
         ))}
-        {traps.length === 0 && <p class="empty">Click beside a line of source or press F9, or add one above.</p>}
+        {unset.map(({ command: kept, cause }) => (
+          <div key={kept}>
+            <Button icon="close" label={`Delete ${kept}`} shows="never" onClick={() => drop(kept)} />
+            <span>{kept}</span>
+            <span class="muted">not set: {cause}</span>
+          </div>
+        ))}
+        {traps.length + unset.length === 0 && (
+          <p class="empty">Click beside a line of source or press F9, or add one above.</p>
+        )}
       </div>
     </>
   );

@@ -1,6 +1,6 @@
 // Controls that drive a board's pins.
 import { useRef } from 'preact/hooks';
-import { fileOf } from '../project.ts';
+import { textOf } from '../project.ts';
 import { facts, sendInput, view } from '../state/machine.ts';
 import { project } from '../state/workspace.ts';
 import { deviceShowing } from './device-view.ts';
@@ -9,7 +9,7 @@ const USUAL_VOLTS = 5;
 
 /** Those that the source speaks of, if it is source. */
 export function named(names: readonly string[]): string[] | undefined {
-  const source = fileOf(project.value, project.value.main);
+  const source = textOf(project.value, project.value.main);
   const words = new Set(typeof source === 'string' ? source.split(/\W+/) : []);
   return typeof source === 'string' ? names.filter((name) => words.has(name)) : undefined;
 }

@@ -1,12 +1,14 @@
 import { hex } from '../../text/hex.ts';
+import { parseAddress } from '../../text/numbers.ts';
 import { Editor } from '../editor/editor.tsx';
 import { grouped } from '../format.ts';
-import { baseName, fileOf } from '../project.ts';
+import { baseName, fileOf, textOf } from '../project.ts';
 import { Entry, Tabs } from '../shell/controls.tsx';
 import { build, outcome, view } from '../state/machine.ts';
 import { announce } from '../state/notices.ts';
 import { changeMachine, project, revealed, shownFile } from '../state/workspace.ts';
 import type { Problem } from '../views.ts';
+import { FileBar } from './file-bar.tsx';
 
 /** Messages that name an option of the command line get the page's way to do the same. */
 function forPage(message: string): string {
@@ -28,7 +30,7 @@ function Problems() {
       {problems.slice(0, 50).map(({ severity, message, file, line }) => (
         <li key={`${file}${line}${message}`} class={severity}>
           {file && line && (
-            <button type="button" class="link" onClick={() => (revealed.value = { file, line })}>
+            <button type="button" class="link" onClick={() => (revealed.value = { file, line, takesCursor: true })}>
               {baseName(file)}:{line}
             </button>
           )}
@@ -42,8 +44,9 @@ function Problems() {
 function Binary({ size }: { size: number }) {
   const { origin, main } = project.value;
   function place(text: string): void {
-    const address = text.trim() === '' ? undefined : Number(text);
-    if (address === undefined || address === address >>> 0) void changeMachine({ origin: address });
+    // Bare digits are hexadecimal, as the page shows addresses.
+    const address = parseAddress(text.trim().replace(/^[\da-f]+$/i, '0x$&'));
+    if (address !== undefined || text.trim() === '') void changeMachine({ origin: address });
     else announce(`"${text}" is no address; write one such as 0x8000`, true);
   }
   return (
@@ -65,16 +68,18 @@ function Binary({ size }: { size: number }) {
 
 export function Source() {
   const content = fileOf(project.value, shownFile.value);
-  const isBinary = content instanceof Uint8Array;
+  const isBinary = content !== undefined && textOf(project.value, shownFile.value) === undefined;
+  const folder = project.value.main.replace(/[^/]*$/, '');
   return (
     <section class="panel source" aria-label="Source">
       <Tabs
         label="Files"
         names={Object.keys(project.value.files)}
         chosen={shownFile.value}
-        title={baseName}
+        title={(name) => (name.startsWith(folder) ? name.slice(folder.length) : name)}
         onChoose={(name) => (shownFile.value = name)}
       />
+      <FileBar />
       <div class="content" hidden={isBinary}>
         <Editor />
       </div>

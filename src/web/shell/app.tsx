@@ -1,10 +1,12 @@
 import { effect, signal } from '@preact/signals';
 import { useEffect } from 'preact/hooks';
 import { LabPage } from '../lab/lab-page.tsx';
-import { notice, reportError } from '../state/notices.ts';
-import { openFiles, page } from '../state/workspace.ts';
+import { reportError } from '../state/notices.ts';
+import { openFiles } from '../state/open-files.ts';
+import { page } from '../state/workspace.ts';
 import { DebugPage } from './debug-page.tsx';
 import { Header, theme } from './header.tsx';
+import { Notices, UnsavedWork } from './notices.tsx';
 import { pressKey } from './toolbar.tsx';
 
 const isDragging = signal(false);
@@ -37,12 +39,11 @@ export function App() {
   return (
     <>
       <Header />
+      <UnsavedWork />
       <DebugPage hidden={page.value === 'Lab'} />
       {page.value === 'Lab' && <LabPage />}
       {isDragging.value && <div class="drop-zone">Drop a source, a ROM, a board file, a snapshot or a trace</div>}
-      <div class="notices" role="alert">
-        {notice.value && <p class={notice.value.isError ? 'error' : ''}>{notice.value.text}</p>}
-      </div>
+      <Notices />
     </>
   );
 }

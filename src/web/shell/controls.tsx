@@ -15,6 +15,11 @@ const ICONS = {
   theme: 'M8 2a6 6 0 1 0 6 6 4.5 4.5 0 0 1-6-6z',
   down: 'M4 6l4 4 4-4',
   up: 'M4 10l4-4 4 4',
+  add: 'M8 3v10M3 8h10',
+  rename: 'M3 13l.7-3L11 2.7 13.3 5 6 12.3z',
+  copy: 'M6 6h7v7H6zM3 10V3h7',
+  remove: 'M3 4.5h10M6.5 4.5v-2h3v2M4.5 4.5l.5 9h6l.5-9',
+  undo: 'M3 6h6.5a3.5 3.5 0 0 1 0 7H6M6 3L3 6l3 3',
   close: 'M4 4l8 8M12 4l-8 8',
 };
 
@@ -134,10 +139,15 @@ export function HexField({
       spellcheck={false}
       value={text}
       onFocus={({ currentTarget }) => currentTarget.select()}
+      onKeyDown={({ key, currentTarget }) => {
+        if (key !== 'Escape') return;
+        currentTarget.value = text;
+        currentTarget.blur();
+      }}
       onChange={({ currentTarget }) => {
         const typed = currentTarget.value.trim();
         currentTarget.value = text;
-        onSet(/^[\da-f]+$/i.test(typed) ? `0x${typed}` : typed);
+        if (typed !== text) onSet(/^[\da-f]+$/i.test(typed) ? `0x${typed}` : typed);
       }}
     />
   );

@@ -1,10 +1,18 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { cpuEntries } from '../../cpus/registry.ts';
 import { baseName } from '../project.ts';
+import type { SavedProject } from '../state/database.ts';
+import { facts } from '../state/machine.ts';
 import { reportError } from '../state/notices.ts';
-import { type SavedProject, savedProjects } from '../state/storage.ts';
-import { discard, examples, openSaved, projectId } from '../state/workspace.ts';
+import { savedProjects } from '../state/saving.ts';
+import { discard, examples, openNew, openSaved, project, projectId } from '../state/workspace.ts';
 import { Button } from './controls.tsx';
+
+/** An id of the user's own starts with the time at which the project was made. */
+function started(id: string): string {
+  const time = Number(/^own\/(\d+)/.exec(id)?.[1]);
+  return time ? `Started ${new Date(time).toLocaleString()}.` : 'Kept in this browser.';
+}
 
 export function Gallery({ onClose }: { onClose(): void }) {
   const dialog = useRef<HTMLDialogElement>(null);
@@ -45,13 +53,20 @@ export function Gallery({ onClose }: { onClose(): void }) {
     );
   }
 
+  function startProgram(): void {
+    const cpu = facts.value?.cpu ?? project.value.cpu;
+    openNew({ main: 'main.s', files: { 'main.s': '' }, cpu, breakpoints: [] }).catch(reportError);
+    dialog.current?.close();
+  }
+
   const own = saved.filter(({ id }) => !examples.value.some(({ path }) => path === id)).reverse();
   const order = (cpu?: string) => (cpu ? cpuEntries().findIndex(({ name }) => name === cpu) : cpuEntries().length);
   return (
     <dialog class="gallery" ref={dialog} aria-label="Examples and your work" onClose={onClose}>
       <Button icon="close" label="Close" shows="never" class="close" onClick={() => dialog.current?.close()} />
+      <Button icon="add" label="New program" shows="always" onClick={startProgram} />
       {own.length > 0 && <h2>Your work</h2>}
-      <ul>{own.map(({ id, project }) => card(id, baseName(project.main), project.cpu, 'Kept in this browser.'))}</ul>
+      <ul>{own.map(({ id, project }) => card(id, baseName(project.main), project.cpu, started(id)))}</ul>
       <h2>Examples</h2>
       <ul>
         {examples.value

@@ -2,10 +2,12 @@ import { useRef, useState } from 'preact/hooks';
 import { boardNames } from '../../boards/registry.ts';
 import { cpuEntries } from '../../cpus/registry.ts';
 import { baseName, fileOf } from '../project.ts';
+import { trace } from '../state/lab.ts';
 import { download, facts } from '../state/machine.ts';
 import { announce, reportError } from '../state/notices.ts';
+import { openFiles } from '../state/open-files.ts';
 import { setting } from '../state/storage.ts';
-import { changeMachine, linkToProject, openFiles, page, project, shownFile } from '../state/workspace.ts';
+import { changeMachine, linkToProject, page, project, shownFile } from '../state/workspace.ts';
 import { Button, Icon, Tabs } from './controls.tsx';
 import { Gallery } from './gallery-dialog.tsx';
 
@@ -95,6 +97,7 @@ export function Header() {
           icon="download"
           label="Download"
           hint="Download the file on show"
+          disabled={page.value === 'Lab' && trace.value !== undefined}
           onClick={() => download(baseName(shownFile.value), fileOf(project.value, shownFile.value) ?? '')}
         />
         <Button

@@ -4,6 +4,7 @@ import type { BoardInput } from '../../boards/core/messages.ts';
 import type { Project } from '../project.ts';
 import type { Build, Motion, Outcome, View } from '../views.ts';
 import { connect } from '../worker/calls.ts';
+import type { TrapChanges } from '../worker/kept-traps.ts';
 import type { PageMachine } from '../worker/machine.ts';
 import { reportError } from './notices.ts';
 
@@ -163,10 +164,22 @@ export function download(name: string, data: Uint8Array | string): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+let keepTraps: ((changes: TrapChanges) => void) | undefined;
+
+export function onTrapsChanged(listener: typeof keepTraps): void {
+  keepTraps = listener;
+}
+
 /** Runs a line of the monitor, and gives what it prints. */
 export async function monitor(line: string): Promise<string[]> {
-  const { lines, downloads } = await act(session.command(line));
-  outcome.value = undefined;
+  const task = session.command(line);
+  // The project learns of a new trap before the panels show it.
+  task.then(
+    ({ traps }) => keepTraps?.(traps),
+    () => {},
+  );
+  const { lines, downloads, hasMoved } = await act(task);
+  if (hasMoved) outcome.value = undefined;
   for (const { name, data } of downloads) download(name, data);
   return lines;
 }

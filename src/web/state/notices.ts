@@ -3,13 +3,19 @@ import { InputError } from '../../errors.ts';
 
 const NOTICE_MS = 7000;
 
-export const notice = signal<{ text: string; isError: boolean } | undefined>(undefined);
+interface Offer {
+  label: string;
+  run(): void;
+}
 
-export function announce(text: string, isError = false): void {
-  const shown = { text, isError };
+export const notice = signal<{ text: string; isError: boolean; offer?: Offer } | undefined>(undefined);
+
+/** A notice with an offer stays until it is answered, or another takes its place. */
+export function announce(text: string, isError = false, offer?: Offer): void {
+  const shown = { text, isError, offer };
   notice.value = shown;
   setTimeout(() => {
-    if (notice.value === shown) notice.value = undefined;
+    if (notice.value === shown && !offer) notice.value = undefined;
   }, NOTICE_MS);
 }
 

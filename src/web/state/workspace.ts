@@ -1,18 +1,17 @@
 // The project that is open, and the ways to open another.
 import { batch, signal } from '@preact/signals';
-import { InputError } from '../../errors.ts';
-import { isSource } from '../../program/recognise.ts';
-import { decodeText } from '../../text/decode.ts';
 import { type Example, readGallery } from '../gallery.ts';
 import { fragmentOf, isProgramLink, projectOf } from '../link.ts';
-import type { LinePlace, Project } from '../project.ts';
-import { lab, trace } from './lab.ts';
+import { baseName, fileOf, type LinePlace, type Project } from '../project.ts';
+import { changeBetween } from '../projects/change.ts';
+import { storedProjects } from './database.ts';
+import { trace } from './lab.ts';
 import {
-  act,
   build,
   codeAt,
   facts,
   memoryAt,
+  onTrapsChanged,
   rebuild,
   refresh,
   session,
@@ -22,14 +21,11 @@ import {
   worldTab,
 } from './machine.ts';
 import { announce, reportError } from './notices.ts';
-import { forgetProject, savedProjects, saveProject, setting } from './storage.ts';
+import { forget, isAhead, onSavedElsewhere, save, savedProjects } from './saving.ts';
+import { setting } from './storage.ts';
 
 const FIRST_EXAMPLE = 'examples/cris/sort.s';
 const TYPING_MS = 350;
-const MAX_FILE_BYTES = 64 * 1024 * 1024;
-const SNAPSHOT_MAGIC = 'CSMITHSN';
-/** What a file is for, where its name tells. */
-const ROLES = { board: /\.ya?ml$/i, samples: /\.(wav|csv)$/i, include: /\.(inc|h|def|equ|mac)$/i };
 
 export const examples = signal<Example[]>([]);
 export const project = signal<Project>({ main: '', files: {}, breakpoints: [] });
@@ -40,7 +36,7 @@ export const projectId = setting('open', FIRST_EXAMPLE);
 export const page = setting('page', 'Debug');
 export const shownFile = signal('');
 /** Asks the editor to show a line. */
-export const revealed = signal<LinePlace | undefined>(undefined);
+export const revealed = signal<(LinePlace & { takesCursor?: boolean }) | undefined>(undefined);
 
 let typing: ReturnType<typeof setTimeout> | undefined;
 
@@ -81,15 +77,66 @@ export async function openProject(id: string, opened: Project): Promise<void> {
   await restartOnNewMachine();
 }
 
+const exampleAt = (id: string) => examples.value.find(({ path }) => path === id);
+
+function show(next: Project): void {
+  batch(() => {
+    project.value = next;
+    if (fileOf(next, shownFile.value) === undefined) shownFile.value = next.main;
+  });
+}
+
 function keep(changes: Partial<Project>): void {
-  project.value = { ...project.value, ...changes };
-  void saveProject({ id: projectId.value, project: project.value });
+  const [id, old] = [projectId.value, project.value];
+  show({ ...old, ...changes });
+  save(id, old, project.value, exampleAt(id)?.project).then(catchUp).catch(reportError);
+}
+
+function restartSoon(): void {
+  clearTimeout(typing);
+  typing = setTimeout(restart, TYPING_MS);
 }
 
 export function edit(changes: Partial<Project>): void {
   keep(changes);
-  clearTimeout(typing);
-  typing = setTimeout(restart, TYPING_MS);
+  restartSoon();
+}
+
+/** Brings the machine into line with a project that has taken the place of `old`. */
+function rebuildAfter(old: Project): void {
+  const { files, settings } = changeBetween(old, project.value);
+  const { breakpoints, ...others } = settings;
+  if (['main', 'cpu', 'board'].some((key) => key in others)) void restartOnNewMachine();
+  else if (files.length > 0 || Object.keys(others).length > 0) restartSoon();
+  else if (breakpoints) session.setBreakpoints(breakpoints).then(refresh, reportError);
+}
+
+export function replaceProject(next: Project): void {
+  const old = project.value;
+  keep(next);
+  rebuildAfter(old);
+}
+
+/** Shows what the database has, which includes the changes of other tabs. */
+async function catchUp(): Promise<void> {
+  const [id, old] = [projectId.value, project.value];
+  if (isAhead(id)) return;
+  const [stored] = await storedProjects(id);
+  // A change that was made meanwhile catches up when it has been saved.
+  if (project.value !== old || isAhead(id)) return;
+  const next = stored?.project ?? exampleAt(id)?.project;
+  if (!next) {
+    await openSaved(id);
+    return offerBack(`${baseName(old.main)} was deleted in another tab.`, old);
+  }
+  const { files, settings } = changeBetween(old, next);
+  if (files.length + Object.keys(settings).length === 0) return;
+  show(next);
+  rebuildAfter(old);
+}
+
+function offerBack(text: string, gone: Project): void {
+  announce(text, false, { label: 'Bring it back', run: () => openNew(gone).catch(reportError) });
 }
 
 export function changeMachine(changes: Partial<Project>): Promise<void> {
@@ -97,31 +144,48 @@ export function changeMachine(changes: Partial<Project>): Promise<void> {
   return restartOnNewMachine();
 }
 
+const isSamePlace = (a: LinePlace, b: LinePlace) => a.file === b.file && a.line === b.line;
+
 export function toggleBreakpoint(place: LinePlace): void {
   const { breakpoints } = project.value;
-  const others = breakpoints.filter(({ file, line }) => file !== place.file || line !== place.line);
-  keep({ breakpoints: others.length < breakpoints.length ? others : [...others, place] });
-  session.setBreakpoints(project.value.breakpoints).then(refresh, reportError);
+  const others = breakpoints.filter((each) => !isSamePlace(each, place));
+  replaceProject({ ...project.value, breakpoints: others.length < breakpoints.length ? others : [...others, place] });
 }
 
+onTrapsChanged(({ added, deleted, deletedPlaces }) => {
+  if (added.length + deleted.length + deletedPlaces.length === 0) return;
+  const traps = [...(project.value.traps ?? []), ...added];
+  for (const command of deleted) if (traps.includes(command)) traps.splice(traps.indexOf(command), 1);
+  const breakpoints = project.value.breakpoints.filter(
+    (place) => !deletedPlaces.some((gone) => isSamePlace(gone, place)),
+  );
+  keep({ traps, breakpoints });
+});
+
 export async function openSaved(id: string): Promise<void> {
-  const saved = (await savedProjects()).find((each) => each.id === id);
-  const example =
-    examples.value.find(({ path }) => path === id) ?? examples.value.find(({ path }) => path === FIRST_EXAMPLE);
+  const [saved] = await savedProjects(id);
+  const example = exampleAt(id) ?? exampleAt(FIRST_EXAMPLE);
   if (saved) await openProject(id, saved.project);
-  else if (example) await openProject(example.path, example.project);
+  else if (example && example.path !== id) await openSaved(example.path);
+  else if (example) await openProject(id, example.project);
 }
 
 export async function discard(id: string): Promise<void> {
-  await forgetProject(id);
+  const [saved] = await savedProjects(id);
+  await forget(id);
   if (id === projectId.value) await openSaved(id);
+  if (saved) offerBack(`Your work on ${baseName(saved.project.main)} was deleted.`, saved.project);
 }
 
 /** A newcomer never takes the place of earlier work. */
 export async function openNew(opened: Project): Promise<void> {
-  const id = `own/${Date.now()}`;
-  await saveProject({ id, project: opened });
+  const id = `own/${Date.now()}-${Math.random().toString(36).slice(2, 8)}`;
+  await save(id, undefined, opened);
   await openProject(id, opened);
+}
+
+export function saveAgain(id: string, held: Project): void {
+  save(id, held, held, exampleAt(id)?.project).then(catchUp).catch(reportError);
 }
 
 async function openLink(): Promise<boolean> {
@@ -145,37 +209,6 @@ export async function linkToProject(): Promise<string> {
 export async function start(): Promise<void> {
   examples.value = readGallery(await (await fetch('examples.json')).json());
   addEventListener('hashchange', openLink);
+  onSavedElsewhere((id) => id === projectId.value && openings.value > 0 && catchUp().catch(reportError));
   if (!(await openLink())) await openSaved(projectId.value);
-}
-
-/** Opens a trace, a snapshot or a program with its other files. Without a program, files join the open project. */
-export async function openFiles(dropped: readonly File[]): Promise<void> {
-  const found: Partial<Project> & Pick<Project, 'files'> = { files: {} };
-  for (const file of dropped) {
-    const { name } = file;
-    const role = Object.entries(ROLES).find(([, pattern]) => pattern.test(name))?.[0];
-    if ((await file.slice(0, SNAPSHOT_MAGIC.length).text()) === SNAPSHOT_MAGIC) {
-      await act(session.restore(name, new Uint8Array(await file.arrayBuffer())));
-      return announce(`Restored ${name}`);
-    }
-    if (!role && (await lab.value.isTrace(file))) {
-      trace.value = file;
-      page.value = 'Lab';
-      return;
-    }
-    if (file.size > MAX_FILE_BYTES)
-      throw new InputError(`${name} is larger than the limit of ${MAX_FILE_BYTES >> 20} MiB`);
-    const bytes = new Uint8Array(await file.arrayBuffer());
-    const isText = isSource(name, bytes);
-    found.files = { ...found.files, [name]: isText ? decodeText(bytes) : bytes };
-    if (role === 'board' || role === 'samples') found[role] = name;
-    else if (!role && isText && /\.txt$/i.test(name) && dropped.length > 1) found.input = name;
-    else if (!role) found.main ??= name;
-  }
-  page.value = 'Debug';
-  if (found.main !== undefined) await openNew({ ...found, main: found.main, breakpoints: [] });
-  else if (dropped.length > 0) {
-    keep({ ...found, files: { ...project.value.files, ...found.files } });
-    await openProject(projectId.value, project.value);
-  }
 }

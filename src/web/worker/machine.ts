@@ -10,8 +10,9 @@ import { InputError } from '../../errors.ts';
 import { explainLine, lineCodes } from '../../language/explain.ts';
 import { describeAddress } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
-import { fileOf, type LinePlace, type Project } from '../project.ts';
+import { type LinePlace, type Project, textOf } from '../project.ts';
 import type { Build, MachineFacts, Motion, Outcome, View, Wants } from '../views.ts';
+import { KeptTraps } from './kept-traps.ts';
 import { openProjectProgram, playProjectSamples } from './open.ts';
 import { frequencyResponse } from './response.ts';
 import { turn } from './turn.ts';
@@ -44,7 +45,7 @@ function factsOf(target: Target): MachineFacts {
 
 /** The page's session, in a worker. One task runs at a time, and a new one pauses the last. */
 export class PageMachine {
-  private open?: Viewed & { project: Project };
+  private open?: Viewed & { project: Project; traps: KeptTraps };
   private queue: Promise<unknown> = Promise.resolve();
   private tasks = 0;
   private live?: LiveRun<Halt>;
@@ -65,8 +66,10 @@ export class PageMachine {
         );
         complete(session.frames());
         session.setLineBreakpoints(project.breakpoints);
-        this.open = { session, transcript, stream, warnings, project };
-        return { problems, facts: factsOf(target) };
+        const traps = new KeptTraps(session);
+        this.open = { session, transcript, stream, warnings, project, traps };
+        const unsetTraps = traps.restore(project.traps ?? [], this.monitor());
+        return { problems, facts: factsOf(target), unsetTraps };
       } catch (error) {
         if (error instanceof InputError) return { problems: [{ severity: 'error', message: error.message }] };
         throw error;
@@ -144,20 +147,22 @@ export class PageMachine {
     return this.exclusively(async (isWanted) => {
       const lines: string[] = [];
       const downloads: { name: string; data: Uint8Array | string }[] = [];
+      const { machine } = this.session.target;
+      const [before, cycles, pc] = [this.session.traps, machine.cycles, machine.core.pc];
+      let printed = 0;
       const monitor = this.monitor(
-        (text) => lines.length < MOST_MONITOR_LINES && lines.push(text),
+        (text) => ++printed <= MOST_MONITOR_LINES && lines.push(text),
         (name, data) => downloads.push({ name, data }),
       );
       await this.drive(monitor.execute(line), isWanted);
-      return { lines, downloads };
+      if (printed > lines.length) lines.push(`(${printed - lines.length} more lines are not shown)`);
+      const traps = this.open?.traps.changesBy(line, before) ?? { added: [], deleted: [], deletedPlaces: [] };
+      return { lines, downloads, traps, hasMoved: machine.cycles !== cycles || machine.core.pc !== pc };
     });
   }
 
   complete(line: string) {
-    return this.monitor(
-      () => {},
-      () => {},
-    ).complete(line);
+    return this.monitor().complete(line);
   }
 
   restore(name: string, file: Uint8Array): Promise<void> {
@@ -173,14 +178,14 @@ export class PageMachine {
     return this.open.session;
   }
 
-  private monitor(print: (line: string) => void, write: (name: string, data: Uint8Array | string) => void): Monitor {
+  private monitor(
+    print: (line: string) => void = () => {},
+    write: (name: string, data: Uint8Array | string) => void = () => {},
+  ): Monitor {
     const read = (): never => {
       throw new InputError('to restore a snapshot, drop it on the page');
     };
-    const readSource = (file: string) => {
-      const content = this.open && fileOf(this.open.project, file);
-      return typeof content === 'string' ? content.split('\n') : undefined;
-    };
+    const readSource = (file: string) => this.open && textOf(this.open.project, file)?.split('\n');
     return new Monitor(this.session, { print, readSource, files: { read, write } });
   }
 

@@ -1,0 +1,108 @@
+// What becomes of the files that are dropped on the page.
+import { InputError } from '../../errors.ts';
+import { resemblanceError, resemblanceOf } from '../../text/resemblance.ts';
+import { baseName, MAX_FILE_BYTES, type Project } from '../project.ts';
+import {
+  entryOf,
+  fileFrom,
+  freeName,
+  isRawImageName,
+  isSameFile,
+  type ProjectFile,
+  withFile,
+} from '../projects/files.ts';
+import { undoably } from './file-actions.ts';
+import { lab, trace } from './lab.ts';
+import { act, outcome, session } from './machine.ts';
+import { announce } from './notices.ts';
+import { openNew, page, project, settle } from './workspace.ts';
+
+const SNAPSHOT_MAGIC = 'CSMITHSN';
+/** What a file is for, where its name tells. */
+const KINDS = { board: /\.ya?ml$/i, samples: /\.(wav|csv)$/i, include: /\.(inc|h|def|equ|mac|c|hints)$/i };
+
+type Named = ProjectFile & { name: string };
+
+const kindOf = (name: string) => Object.entries(KINDS).find(([, pattern]) => pattern.test(name))?.[0];
+
+async function bytesIn(file: File): Promise<Uint8Array> {
+  if (file.size > MAX_FILE_BYTES)
+    throw new InputError(`${file.name} is larger than the limit of ${MAX_FILE_BYTES >> 20} MiB`);
+  return new Uint8Array(await file.arrayBuffer());
+}
+
+async function zippedProject(file: File): Promise<Project | undefined> {
+  if (!/\.zip$/i.test(file.name) || file.size > MAX_FILE_BYTES) return undefined;
+  return (await import('../projects/zip.ts')).projectInZip(file.name, await bytesIn(file));
+}
+
+async function isTrace(file: File): Promise<boolean> {
+  // A small ROM can pass for a binary trace, so its name is believed.
+  if (kindOf(file.name) || (isRawImageName(file.name) && file.size <= MAX_FILE_BYTES)) return false;
+  return lab.value.isTrace(file);
+}
+
+function including(into: Project, name: string, file: ProjectFile): Project {
+  const kind = kindOf(name);
+  return { ...withFile(into, name, file), ...((kind === 'board' || kind === 'samples') && { [kind]: name }) };
+}
+
+function programOf(files: Named[]): Project | undefined {
+  const others = files.filter(({ name }) => !kindOf(name));
+  const input = others.find(({ name, encoding }) => files.length > 1 && encoding && /\.txt$/i.test(name));
+  const main = others.find((file) => file !== input);
+  if (!main) return undefined;
+  const resemblance =
+    main.encoding || isRawImageName(main.name) ? undefined : resemblanceOf(main.content as Uint8Array);
+  if (resemblance?.isCertain) throw resemblanceError(main.name, resemblance);
+  const empty: Project = { main: main.name, input: input?.name, files: {}, breakpoints: [] };
+  return files.reduce((into, file) => including(into, freeName(into, file.name), file), empty);
+}
+
+/** A file goes where one of its name already is, or else beside the program. */
+function join(files: Named[]): void {
+  let next = project.value;
+  let path = '';
+  for (const file of files) {
+    const namesakes = Object.keys(next.files).filter((name) => baseName(name) === file.name);
+    path = namesakes.length === 1 ? namesakes[0] : next.main.replace(/[^/]*$/, '') + file.name;
+    const present = entryOf(next, path);
+    if (present && !isSameFile(present, file) && !confirm(`Replace ${path}? Cancel keeps both.`))
+      path = freeName(next, path);
+    next = including(next, path, file);
+    if (!kindOf(path) && /\.txt$/i.test(path)) next = { ...next, input: path };
+  }
+  undoably(`opening ${files.map(({ name }) => name).join(', ')}`, next, path);
+}
+
+/** Opens a trace, a snapshot, a project or a program with its other files. Without a program, files join the open project. */
+export async function openFiles(dropped: readonly File[]): Promise<void> {
+  const files: Named[] = [];
+  const alone = ({ name }: File) =>
+    dropped.length > 1 && announce(`Only ${name} was opened, as a trace or a zip is opened by itself.`, true);
+  let snapshot: File | undefined;
+  for (const file of dropped) {
+    const zipped = await zippedProject(file);
+    if (zipped) {
+      alone(file);
+      page.value = 'Debug';
+      return openNew(zipped);
+    }
+    if ((await file.slice(0, SNAPSHOT_MAGIC.length).text()) === SNAPSHOT_MAGIC) snapshot = file;
+    else if (await isTrace(file)) {
+      alone(file);
+      trace.value = file;
+      page.value = 'Lab';
+      return;
+    } else files.push({ name: file.name, ...fileFrom(file.name, await bytesIn(file)) });
+  }
+  const program = programOf(files);
+  page.value = 'Debug';
+  if (program) await openNew(program);
+  else if (files.length > 0) join(files);
+  if (!snapshot) return;
+  await settle();
+  await act(session.restore(snapshot.name, new Uint8Array(await snapshot.arrayBuffer())));
+  outcome.value = undefined;
+  announce(`Restored ${snapshot.name}`);
+}
