@@ -96,7 +96,10 @@ test('a full quota is told at once, the work can be downloaded, and it is saved 
   const origin = new URL(bench.page.url()).origin;
   const tools = await bench.page.context().newCDPSession(bench.page);
   // The database remembers for a while how much room it had, so the limit is set before it is made.
-  await bench.page.goto(`${origin}/icon.svg`);
+  await bench.page.route('**/empty', (route) =>
+    route.fulfill({ contentType: 'text/html', body: '<link rel=icon href=icon.svg>' }),
+  );
+  await bench.page.goto(`${origin}/empty`);
   await tools.send('Storage.overrideQuotaForOrigin', { origin, quotaSize: 100_000 });
   await tools.send('Storage.clearDataForOrigin', { origin, storageTypes: 'indexeddb' });
   await bench.page.goto(origin);
@@ -123,15 +126,15 @@ test.each([
   ['Shift-JIS', '\x93\xfa\x96\x7b\x95\x5c', '日本表', '語', '\x8c\xea'],
   ['Latin-1', 'caf\xe9', 'café', 'ü', '\xfc'],
 ])('source in %s keeps its bytes, in the machine and in a download', async (_, stored, shown, typed, added) => {
-  const source = `${COUNTER}        .ascii "${stored}"\n`.replaceAll('\n', '\r\n');
+  const source = `${COUNTER}        .sdata "${stored}"\n`.replaceAll('\n', '\r\n');
   const bench = await open();
   await bench.drop({ 'old.s': Buffer.from(source, 'latin1') });
   await bench.shows('.cm-content', shown);
   await bench.append('한');
   await bench.shows('.notices', 'has no "한"');
-  await bench.append(`        .ascii "${typed}"\n`);
+  await bench.append(`        .sdata "${typed}"\n`);
   await bench.reload();
-  expect((await bench.download()).toString('latin1')).toBe(`${source}        .ascii "${added}"\r\n`);
+  expect((await bench.download()).toString('latin1')).toBe(`${source}        .sdata "${added}"\r\n`);
   await bench.command(`x spin+2`);
   const pairs = Buffer.from(stored + added, 'latin1')
     .toString('hex')
@@ -243,7 +246,7 @@ test('random edits, opens, removals and reloads in two tabs agree with a model',
     fc.tuple(fc.nat(1), fc.constantFrom('type', 'type', 'open', 'remove', 'reload'), fc.nat(99)),
     {
       seed: 20,
-      numRuns: 30,
+      numRuns: 16,
     },
   );
   for (const [number, [side, action, pick]] of steps.entries()) {

@@ -41,6 +41,7 @@ test('released projects open from the database', async () => {
     };
     (await done(request)).close();
     localStorage.clear();
+    sessionStorage.clear();
     for (const [key, value] of Object.entries(settings)) localStorage.setItem(key, value);
   }, database);
   await page.goto(home);
