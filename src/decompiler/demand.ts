@@ -89,7 +89,9 @@ export class Demand {
       if ('value' in block.exit) this.want(block.exit.value);
     }
     // What a system call or an unread function takes and gives is not known.
-    const isOpaque = routine.failure !== undefined || routine.blocks.some(({ effects }) => effects.some(isSystemCall));
+    const isOpaque =
+      routine.failure !== undefined ||
+      (target.isCompiled && routine.blocks.some(({ effects }) => effects.some(isSystemCall)));
     for (const register of isOpaque ? target.argumentRegisters : []) this.wantInput(routine, register, slotMask);
     const end = routine.failure === undefined ? (routine.frame?.high ?? 0) : firstSlot + VARIADIC_SLOTS * slotBytes;
     for (let slot = firstSlot; slot < end && target.argumentRegisters.length > 0; slot += slotBytes)
