@@ -20,6 +20,9 @@ await build({
   format: 'esm',
   // Puts the values of constants into hot loops, which would otherwise read them from another chunk each time.
   minifySyntax: true,
+  // Keeps the package small. Names stay, for stack traces.
+  minifyWhitespace: true,
+  lineLimit: 200,
   platform: 'node',
   target: 'node20',
   packages: 'external',

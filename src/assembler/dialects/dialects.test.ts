@@ -139,3 +139,6 @@ test('the dialect is told from code, not from comments or strings', () => {
   expect(evidentSyntax(['* uses .text and 0x10', "X .EQU H'10", ' .SDATA ".globl"'])).toBe('vendor');
   expect(evidentSyntax([' nop'])).toBeUndefined();
 });
+
+describe('a source that names its CPU', () =>
+  check('h8-300', [['may read as GNU', ' .cpu h8-300\n .text\n .ascii "a"\n .ascii "\\n"', '61 0a']]));

@@ -25,6 +25,7 @@ import {
 } from '../directives/debugging.ts';
 import { closing, defineMacro, exitMacro, include, purgeMacro, repeat, repeatFor } from '../directives/macros.ts';
 import {
+  addressSpace,
   alignment,
   even,
   gnuSection,
@@ -124,6 +125,7 @@ export const gnuDirectives: Directives = {
   '.include': include,
   '.end': end,
 
+  '.cpu': addressSpace,
   '.syntax': syntaxOption,
   '.file': sourceName,
   '.loc': sourceLine,

@@ -24,7 +24,7 @@ import {
   replacement,
   textVariable,
 } from '../directives/macros.ts';
-import { absoluteOrigin, addressSpace, alignment, hitachiSection, standardSection } from '../directives/sections.ts';
+import { absoluteOrigin, alignment, hitachiSection, standardSection } from '../directives/sections.ts';
 import { dataPage, reals } from '../directives/signal-data.ts';
 import { structuredDirectives } from '../directives/structured.ts';
 import { assignment, binding } from '../directives/symbols.ts';
@@ -79,7 +79,6 @@ const hitachiDirectives: Directives = {
   '.arepeat': repeat,
   '.awhile': repeatWhile,
   ...named('.aendr .aendw', closing('repeat')),
-  '.cpu': addressSpace,
   ...named('.program .heading .page .form .output .debug .dispsize .alimit .stack .dp .br', ignore),
 };
 
