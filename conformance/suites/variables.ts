@@ -8,6 +8,8 @@ import { promisify } from 'node:util';
 import { type SourceFrame, sourceFrames } from '../../src/debug/c/frames.ts';
 import { variableValue } from '../../src/debug/c/location.ts';
 import { CallStack } from '../../src/debug/call-stack.ts';
+import { instructionAt } from '../../src/debug/inspect.ts';
+import { print } from '../../src/isa/printer.ts';
 import { IN_SLOT } from '../../src/isa/state.ts';
 import { loadProgram } from '../../src/program/load.ts';
 import { startProgram, type Target } from '../../src/program/start.ts';
@@ -84,7 +86,11 @@ async function sampleStops(elf: string): Promise<Stop[]> {
       throw new Error(
         `cycle ${machine.cycles}: the stack reads ${unwound.map((pc) => hex(pc))}, not ${seen.map((pc) => hex(pc))}`,
       );
+    const stepped = instructionAt(machine, machine.core.pc);
     machine.run({ untilInstruction: machine.instructions + 1 });
+    // GCC's start-up files return by a plain jump, which the record of calls does not take for a return.
+    if (stepped && /^jump \$?r9$/.test(print(stepped.spelled)) && calls.top?.returnAddress === machine.core.pc)
+      calls.top = calls.top.caller;
   }
   const stops: Stop[] = [];
   for (let index = 0; index < STOPS; index++) {

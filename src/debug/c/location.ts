@@ -313,12 +313,20 @@ class Evaluation {
     return known(this.frame.registers.get(register));
   }
 
+  /** A compiler keeps a variable in a scratch register across a call only if the callee leaves it alone, or it is not set yet. */
+  private holder(number: number): RegisterPlace {
+    const { cpu, core } = this.frame.target.machine;
+    const register = known(cpu.dwarfRegisters?.[number]);
+    const isScratch = cpu.callingConvention?.calleeSaved.includes(register) === false;
+    return !this.frame.registers.has(register) && isScratch ? { value: core.get(register) } : this.register(number);
+  }
+
   /** A value that is larger than a register goes on in the next ones. */
   private registerPieces(first: number, size: number): Piece[] {
     const width = this.frame.target.machine.cpu.callingConvention?.slotBytes ?? 4;
     return Array.from({ length: Math.min(Math.ceil(size / width), 16) }, (_, index) => ({
       kind: 'register',
-      place: this.register(first + index),
+      place: this.holder(first + index),
       size: Math.min(size, width),
     }));
   }
