@@ -19,8 +19,16 @@ export interface FunctionSummary {
   parameters: number;
 }
 
+export interface DecompiledLine {
+  text: string;
+  /** The instruction that it comes from, and the start of its function. Declarations have neither. */
+  address?: number;
+  function?: number;
+}
+
 export interface Decompiled {
   text: string;
+  lines: DecompiledLine[];
   /** Functions that are left out, or whose C is known to differ. The text says so too. */
   remarks: string[];
 }
@@ -87,7 +95,13 @@ export class Decompiler {
       }
     });
     const code = texts.join('\n\n');
-    return { text: `${globals.declarations(code).join('\n')}\n\n${code}\n`, remarks };
+    const lines: DecompiledLine[] = [
+      ...globals.declarations(code).map((text) => ({ text })),
+      ...[...new Set(addresses)].flatMap((address, index) =>
+        `\n${texts[index]}`.split('\n').map((text) => ({ text, address, function: address })),
+      ),
+    ];
+    return { text: lines.map(({ text }) => `${text}\n`).join(''), lines, remarks };
   }
 
   private calleesFirst(): Routine[] {
