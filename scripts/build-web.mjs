@@ -43,6 +43,8 @@ export async function buildWeb(outdir) {
     minify: true,
     metafile: true,
     target: ['chrome123', 'firefox121', 'safari18.2'],
+    // Reports are drawn in it only where there is no browser.
+    external: ['linkedom'],
     plugins: [watForEsbuild],
     logLevel: 'warning',
   });

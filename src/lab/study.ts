@@ -4,6 +4,9 @@ import { type CountOptions, checkCounting, countInput, entriesOf, MOST_ENTRIES_I
 import { type PriceOptions, priceStudy, tariffFor } from './price.ts';
 import { type InputCounts, levelsOf, type Study } from './result.ts';
 
+/** The analyses are slow, so those that a report has unasked stop here. */
+export const REPORT_REFERENCES = 1 << 22;
+
 export interface StudyOptions extends CountOptions, PriceOptions {
   /** Whether the papers' designs are set against baselines, which are then counted too and take time. */
   baselines?: boolean;

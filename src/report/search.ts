@@ -1,30 +1,32 @@
-// What a search found, for the terminal.
+// What a search found.
 import { OBJECTIVES } from '../sweep/goal.ts';
 import type { Check, SearchResult, Standing } from '../sweep/results.ts';
 import { count, percent } from './quantities.ts';
 import { ALL_INPUTS_NOTE, describeGoal, standingColumns } from './sweep.ts';
-import { printable, tabulate, textColumn } from './table.ts';
+import { printable, type Table, tabulate, textColumn } from './table.ts';
 import { paragraphsText, titled } from './terminal.ts';
 
 /** A longer front is thinned evenly. */
 const MOST_FRONT_ROWS = 16;
 
-function frontParagraph({ front, winner }: SearchResult): string[] {
+type Titled = [title: string, table: Table];
+
+function frontTable({ front, winner }: SearchResult): Titled {
   const stride = Math.ceil(front.length / MOST_FRONT_ROWS);
   const shown = front.filter(
     ({ design }, at) => at % stride === 0 || at === front.length - 1 || design === winner?.design,
   );
   const part = shown.length < front.length ? ` (${shown.length} of ${front.length} designs; --json has all)` : '';
-  return titled(
+  return [
     `The Pareto front of energy and slowdown${part}`,
     tabulate(
       shown,
       standingColumns((row: Standing) => row),
     ),
-  );
+  ];
 }
 
-function kindsParagraph({ bestOfEach, goal, winner }: SearchResult): string[] {
+function kindsTable({ bestOfEach, goal, winner }: SearchResult): Titled {
   type Row = SearchResult['bestOfEach'][number];
   const objective = OBJECTIVES[goal.least];
   function verdict(row: Row): string {
@@ -33,10 +35,10 @@ function kindsParagraph({ bestOfEach, goal, winner }: SearchResult): string[] {
     if (objective(row) === objective(winner)) return 'ties';
     return objective(winner) > 0 ? `${percent(objective(row) / objective(winner) - 1)} worse` : 'worse';
   }
-  return titled(
+  return [
     'The best of each design',
     tabulate(bestOfEach, [...standingColumns((row: Row) => row), textColumn('', verdict)]),
-  );
+  ];
 }
 
 function checkVerdict({ holds, excess, best }: Check): string {
@@ -45,7 +47,7 @@ function checkVerdict({ holds, excess, best }: Check): string {
   return `${Number.isFinite(excess) ? `${percent(excess)} ` : ''}worse than ${best?.design}`;
 }
 
-function conclusion(result: SearchResult): string[] {
+export function searchConclusion(result: SearchResult): string[] {
   const { goal, winner, technology, nodeNm, tried, combinations, inputs } = result;
   return [
     `${describeGoal(goal)}: ${winner ? printable(winner.design) : 'no design that was tried meets this goal'}`,
@@ -55,18 +57,19 @@ function conclusion(result: SearchResult): string[] {
   ];
 }
 
-export function searchText(result: SearchResult): string {
-  const { front, checks } = result;
-  const checkTable = tabulate(checks, [
+export function searchTables(result: SearchResult): Titled[] {
+  const checkTable = tabulate(result.checks, [
     textColumn('where', ({ input, technology }: Check) => (input === null ? `under ${technology}` : `on ${input}`)),
     textColumn('the winner', checkVerdict),
   ]);
-  return paragraphsText([
-    ...(front.length > 0 ? [frontParagraph(result)] : []),
-    kindsParagraph(result),
-    ...(checks.length > 0
-      ? [titled('Whether the winner holds, to within 1% of the best that was tried', checkTable)]
-      : []),
-    conclusion(result),
-  ]);
+  const tables: Titled[] = [
+    frontTable(result),
+    kindsTable(result),
+    ['Whether the winner holds, to within 1% of the best that was tried', checkTable],
+  ];
+  return tables.filter(([, { rows }]) => rows.length > 0);
+}
+
+export function searchText(result: SearchResult): string {
+  return paragraphsText([...searchTables(result).map((each) => titled(...each)), searchConclusion(result)]);
 }

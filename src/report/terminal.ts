@@ -1,15 +1,13 @@
 import type { Study, StudyResult } from '../lab/result.ts';
-import { groupBy } from '../sweep/groups.ts';
 import { addedRows, BASELINES_TITLE, baselineTable, roleOf } from './baseline-tables.ts';
+import { caveats } from './caveats.ts';
 import { analysisTables, describeInput, describeRegions, missCurveTable } from './input-tables.ts';
 import { type InputResults, resultsByInput } from './inputs.ts';
 import { describePrices } from './prices.ts';
-import { counted, percent } from './quantities.ts';
 import {
   comparisonTable,
   DATA_PATH_NOTE,
   ENERGY_NOTE,
-  extrapolationTable,
   FAMILY_TITLES,
   FRONT_MARK,
   levelTable,
@@ -17,8 +15,6 @@ import {
 } from './result-tables.ts';
 import { printable, type Table, tableLines } from './table.ts';
 import { verdict } from './verdict.ts';
-
-const TELLING_LEAKAGE = 0.25;
 
 type Paragraph = string[];
 
@@ -60,26 +56,12 @@ function inputParagraphs({ input, results, families }: InputResults, study: Stud
 }
 
 function footnotes(study: Study, compared: boolean): Paragraph {
-  const { results, costs } = study;
+  const { results } = study;
   const lines = [describePrices(study), ENERGY_NOTE];
   if (compared) lines.push(DATA_PATH_NOTE, `${FRONT_MARK} is on the Pareto front of energy and slowdown.`);
   if (results.some(({ violations }) => violations > 0))
     lines.push('! gave wrong answers, so it is kept off the front.');
-  const leaking = results.reduce((most, { leakagePj, energyPj }) => Math.max(most, leakagePj / (energyPj || 1)), 0);
-  if (leaking > TELLING_LEAKAGE && costs.cell === 'hp') {
-    lines.push(
-      `Leakage is up to ${percent(leaking)} of a design's energy; --technology standby prices low-leakage transistors.`,
-    );
-  }
-  const outside = extrapolationTable(results).rows.length;
-  if (outside > 0) {
-    lines.push(`The energy of ${counted(outside, 'array')} is extrapolated; --report and --json say which and how.`);
-  }
-  const notes = results.flatMap(({ counts }) => counts.notes.map((note) => ({ name: counts.name, note })));
-  for (const [note, group] of groupBy(notes, ({ note }) => note)) {
-    lines.push(printable(`${[...new Set(group.map(({ name }) => name))].join(', ')}: ${note}`));
-  }
-  return lines;
+  return [...lines, ...caveats(study).map(printable)];
 }
 
 /** A study as plain text. */

@@ -101,6 +101,7 @@ test('the lab compares designs as the command line does, and redraws for a param
     ).results[0].misses.toLocaleString('en-US');
   await bench.tab('Lab');
   await bench.shows('.results table', misses('tlb'));
+  await bench.page.locator('.design summary').first().click();
   await bench.page.getByLabel('entries', { exact: true }).first().fill('8');
   await bench.page.keyboard.press('Enter');
   await bench.shows('.results table', misses('tlb:entries=8'));

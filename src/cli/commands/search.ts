@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../../errors.ts';
+import { costOverrides } from '../../lab/energy/cost-text.ts';
 import { DEFAULT_NODE_NM } from '../../lab/energy/model.ts';
 import { DEFAULT_TECHNOLOGY, TECHNOLOGY_NAMES } from '../../lab/energy/technologies.ts';
 import { clockWarnings } from '../../report/prices.ts';
@@ -11,7 +12,6 @@ import { LIMITS, limitValue, parseGoal } from '../../sweep/search/goal-text.ts';
 import { search } from '../../sweep/search/search.ts';
 import { FAMILY_DESIGNS, gridsOf } from '../../sweep/search/space.ts';
 import { addReadingOptions, type SourceFlags } from '../inputs/sources.ts';
-import { costOverrides } from '../options/cost-option.ts';
 import { address, repeated, wholeNumber } from '../options/options.ts';
 import { addHostOptions, type HostFlags, withHost } from '../sweep/host.ts';
 import { checkOutput, jsonOf, printProblems, rowSources, writeResults } from '../sweep/output.ts';

@@ -2,12 +2,14 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { InputError } from '../../errors.ts';
 import type { Design } from '../../lab/design.ts';
 import { DEFAULT_DESIGNS } from '../../lab/designs/index.ts';
+import { costOverrides } from '../../lab/energy/cost-text.ts';
 import { DEFAULT_NODE_NM } from '../../lab/energy/model.ts';
 import { DEFAULT_TECHNOLOGY, TECHNOLOGY_NAMES } from '../../lab/energy/technologies.ts';
 import type { NamedSystem } from '../../lab/levels/named.ts';
 import { type MemoryMap, parseMemoryMap, parseRange } from '../../lab/regions/parse.ts';
 import { ANALYSIS_NAMES, type AnalysisName, BREAKDOWNS, type Breakdown, type Study } from '../../lab/result.ts';
-import { study } from '../../lab/study.ts';
+import { REPORT_REFERENCES, study } from '../../lab/study.ts';
+import { limitWarnings } from '../../report/caveats.ts';
 import { countsCsv, studyCsv } from '../../report/csv.ts';
 import { studyHtml } from '../../report/html.ts';
 import { clockWarnings } from '../../report/prices.ts';
@@ -17,7 +19,6 @@ import type { ReferenceSource } from '../../trace/references.ts';
 import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
 import { loadDesigns } from '../host/plugins.ts';
 import { addSourceOptions, openSource, openTogether, type SourceFlags } from '../inputs/sources.ts';
-import { costOverrides } from '../options/cost-option.ts';
 import { repeated, wholeNumber } from '../options/options.ts';
 import { printMessage, printWarning } from '../terminal/messages.ts';
 import { Progress } from '../terminal/progress.ts';
@@ -48,9 +49,6 @@ interface Flags extends SourceFlags {
   report?: string;
   tables?: string;
 }
-
-/** The analyses are slow, so those that a report has unasked stop here. */
-const REPORT_REFERENCES = 1 << 22;
 
 const EXAMPLES = `
 Without --design, these are compared: ${DEFAULT_DESIGNS.join(', ')}.
@@ -95,25 +93,6 @@ async function designsOf(flags: Flags, ownDesigns: Design[]) {
   }
   const specs = [...(flags.design ?? []), ...(flags.system ?? [])];
   return { designs: specs.map((spec) => ownSystems[paths.indexOf(spec)]?.name ?? spec), ownDesigns, ownSystems };
-}
-
-function warnOfLimits({ inputs }: Study, { measure = 0 }: Flags): void {
-  for (const { input, window, addressBits, neededAddressBits, analyses } of inputs) {
-    if (analyses.firstReferences)
-      printWarning(
-        `the analyses cover the first ${analyses.firstReferences} references of ${input}; --analyses all covers every one`,
-      );
-    if (window?.isInterpolated)
-      printWarning(
-        `${input} counts its instructions only now and then, so the ends of the measured part are estimates`,
-      );
-    else if (window && window.measured < measure)
-      printWarning(`${input} ended after ${window.measured} of the ${measure} ${window.unit} that were to be measured`);
-    if (neededAddressBits)
-      printWarning(
-        `${input} has addresses of ${neededAddressBits} bits; they are told apart, but priced as ${addressBits}`,
-      );
-  }
 }
 
 function rangeFlags({ region = [], pageSize = [] }: Flags): MemoryMap {
@@ -182,7 +161,7 @@ async function run(inputs: string[], flags: Flags): Promise<void> {
     onProgress: (share) => progress?.update(share),
   }).finally(() => progress?.stop());
 
-  warnOfLimits(result, flags);
+  for (const warning of limitWarnings(result, flags.measure)) printWarning(warning);
   for (const { file, render } of outputs) file.write(await render(result));
   for (const { file } of outputs) file.commit();
   for (const warning of clockWarnings(result)) printWarning(warning);

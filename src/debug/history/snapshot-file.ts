@@ -26,6 +26,9 @@ interface Header {
   typed?: Snapshot['typed'];
 }
 
+/** A sound snapshot of another program or machine. */
+export class SnapshotMismatch extends InputError {}
+
 export function checksum(...pieces: Uint8Array[]): number {
   const hash = new XxHash64();
   for (const piece of pieces) hash.update(piece);
@@ -125,10 +128,11 @@ export function decodeSnapshot(target: Target, name: string, file: Uint8Array): 
     throw damaged('its header cannot be read');
   }
   const { cpu, name: program } = target.program;
-  if (header.cpu !== cpu.name) throw new InputError(`${name} is a snapshot of the ${header.cpu}, not the ${cpu.name}`);
+  if (header.cpu !== cpu.name)
+    throw new SnapshotMismatch(`${name} is a snapshot of the ${header.cpu}, not the ${cpu.name}`);
   if (header.program !== programChecksum(target))
-    throw new InputError(`${name} is a snapshot of another program than ${program}`);
-  if (isSound && !state) throw new InputError(`${name} is a snapshot of a machine with other memory or devices`);
+    throw new SnapshotMismatch(`${name} is a snapshot of another program than ${program}`);
+  if (isSound && !state) throw new SnapshotMismatch(`${name} is a snapshot of a machine with other memory or devices`);
   if (!state || !hasOurPages) throw damaged('its header does not match its contents');
   const pageAt = (index: number) => file.subarray(pagesAt + index * PAGE_BYTES, pagesAt + (index + 1) * PAGE_BYTES);
   const typed = Array.isArray(header.typed) ? header.typed : undefined;

@@ -1,13 +1,15 @@
 import { effect, signal } from '@preact/signals';
 import { useEffect } from 'preact/hooks';
-import { LabPage } from '../lab/lab-page.tsx';
 import { reportError } from '../state/notices.ts';
 import { openFiles } from '../state/open-files.ts';
 import { page } from '../state/workspace.ts';
 import { DebugPage } from './debug-page.tsx';
 import { Header, theme } from './header.tsx';
 import { Notices, UnsavedWork } from './notices.tsx';
+import { onDemand } from './on-demand.tsx';
 import { pressKey } from './toolbar.tsx';
+
+const LabPage = onDemand(async () => (await import('../lab/lab-page.tsx')).LabPage);
 
 const isDragging = signal(false);
 

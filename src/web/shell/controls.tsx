@@ -20,6 +20,10 @@ const ICONS = {
   copy: 'M6 6h7v7H6zM3 10V3h7',
   remove: 'M3 4.5h10M6.5 4.5v-2h3v2M4.5 4.5l.5 9h6l.5-9',
   undo: 'M3 6h6.5a3.5 3.5 0 0 1 0 7H6M6 3L3 6l3 3',
+  snapshot: 'M2 5h2.5l1-1.5h5l1 1.5H14v8H2zM8 6.8a2 2 0 1 0 0 4 2 2 0 0 0 0-4z',
+  restore: 'M8 10V2M5 5l3-3 3 3M3 9.5v4h10v-4',
+  widen: 'M9.5 2.5h4v4M6.5 13.5h-4v-4M13.5 2.5L9 7M2.5 13.5L7 9',
+  minus: 'M3 8h10',
   close: 'M4 4l8 8M12 4l-8 8',
 };
 

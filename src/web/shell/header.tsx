@@ -2,7 +2,7 @@ import { useRef, useState } from 'preact/hooks';
 import { boardNames } from '../../boards/registry.ts';
 import { cpuEntries } from '../../cpus/registry.ts';
 import { baseName, fileOf } from '../project.ts';
-import { trace } from '../state/lab.ts';
+import { studiesProgram } from '../state/lab.ts';
 import { download, facts } from '../state/machine.ts';
 import { announce, reportError } from '../state/notices.ts';
 import { openFiles } from '../state/open-files.ts';
@@ -97,7 +97,7 @@ export function Header() {
           icon="download"
           label="Download"
           hint="Download the file on show"
-          disabled={page.value === 'Lab' && trace.value !== undefined}
+          disabled={page.value === 'Lab' && !studiesProgram.value}
           onClick={() => download(baseName(shownFile.value), fileOf(project.value, shownFile.value) ?? '')}
         />
         <Button

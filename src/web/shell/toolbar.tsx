@@ -1,6 +1,8 @@
+import { useRef } from 'preact/hooks';
 import { classes, duration, grouped } from '../format.ts';
 import { build, canRun, facts, isRunning, move, outcome, runOrPause, scrub, speed, view } from '../state/machine.ts';
-import { sentence } from '../state/notices.ts';
+import { reportError, sentence } from '../state/notices.ts';
+import { restoreSnapshot, saveSnapshot, waitingSnapshot } from '../state/snapshots.ts';
 import { restart, settle } from '../state/workspace.ts';
 import { Button, type IconName } from './controls.tsx';
 
@@ -13,6 +15,9 @@ interface Action {
 }
 
 const RUN_KEYS = ['F8', 'Control+Enter', 'Meta+Enter'];
+
+/** A longer status is set smaller, on several lines. */
+const SHORT_STATUS = 28;
 
 const ACTIONS: Action[] = [
   { icon: 'step', label: 'Step', hint: 'Run one instruction', keys: 'F7', run: () => move('step') },
@@ -32,6 +37,8 @@ const ACTIONS: Action[] = [
 const SPEEDS = [
   ['full', 'Full speed'],
   ['real', 'Real time'],
+  ['10000000', '10 M cycles/s'],
+  ['1000000', '1 M cycles/s'],
   ['100000', '100,000 cycles/s'],
   ['1000', '1,000 cycles/s'],
   ['10', '10 cycles/s'],
@@ -91,6 +98,7 @@ function Status() {
       : isRunning.value
         ? 'running'
         : text;
+  const shown = sentence(words.split('\n')[0].replace(/^the program /, ''));
   return (
     <output
       class={classes({
@@ -98,11 +106,56 @@ function Status() {
         bad: errors > 0 || reason === 'fault',
         busy: isRunning.value,
         stopped: outcome.value,
+        long: shown.length > SHORT_STATUS,
       })}
       title={words}
     >
-      {sentence(words.split('\n')[0].replace(/^the program /, ''))}
+      {shown}
     </output>
+  );
+}
+
+function Snapshots({ disabled }: { disabled: boolean }) {
+  const picker = useRef<HTMLInputElement>(null);
+  return (
+    <div class="group">
+      <Button
+        icon="snapshot"
+        label="Save a snapshot"
+        shows="never"
+        disabled={disabled}
+        onClick={() => perform(() => saveSnapshot().catch(reportError))}
+      />
+      <input
+        type="file"
+        hidden
+        ref={picker}
+        onChange={({ currentTarget }) => {
+          const [file] = currentTarget.files ?? [];
+          if (file) restoreSnapshot(file).catch(reportError);
+          currentTarget.value = '';
+        }}
+      />
+      <Button icon="restore" label="Restore a snapshot" shows="never" onClick={() => picker.current?.click()} />
+    </div>
+  );
+}
+
+function WaitingSnapshot() {
+  const { file, cause } = waitingSnapshot.value ?? {};
+  if (!file) return null;
+  return (
+    <p class="waiting" role="alert">
+      <span>
+        Not restored yet: {cause}. Open its program, or choose its CPU and board, and {file.name} will be restored.
+      </span>
+      <Button
+        icon="close"
+        label="Forget the snapshot"
+        shows="never"
+        onClick={() => (waitingSnapshot.value = undefined)}
+      />
+    </p>
   );
 }
 
@@ -125,6 +178,7 @@ export function Toolbar() {
           <Button key={action.label} {...action} disabled={disabled} onClick={() => perform(run)} />
         ))}
       </div>
+      <Snapshots disabled={disabled} />
       <select
         aria-label="Speed"
         value={speed.value}
@@ -138,6 +192,7 @@ export function Toolbar() {
       </select>
       <Timeline />
       <Status />
+      <WaitingSnapshot />
     </div>
   );
 }

@@ -6,5 +6,5 @@ import { reportError } from './notices.ts';
 /** Its worker starts when it is first needed. */
 export const lab = computed(() => connect<Lab>('lab-worker.js', reportError));
 
-/** A dropped trace, which the lab studies in place of the program. */
-export const trace = signal<File | undefined>(undefined);
+/** Whether the open program is one of the lab's inputs. */
+export const studiesProgram = signal(true);

@@ -12,10 +12,10 @@ import {
   withFile,
 } from '../projects/files.ts';
 import { undoably } from './file-actions.ts';
-import { lab, trace } from './lab.ts';
-import { act, outcome, session } from './machine.ts';
+import { lab } from './lab.ts';
 import { announce } from './notices.ts';
-import { openNew, page, project, settle } from './workspace.ts';
+import { restoreSnapshot } from './snapshots.ts';
+import { openNew, page, project } from './workspace.ts';
 
 const SNAPSHOT_MAGIC = 'CSMITHSN';
 /** What a file is for, where its name tells. */
@@ -40,6 +40,11 @@ async function isTrace(file: File): Promise<boolean> {
   // A small ROM can pass for a binary trace, so its name is believed.
   if (kindOf(file.name) || (isRawImageName(file.name) && file.size <= MAX_FILE_BYTES)) return false;
   return lab.value.isTrace(file);
+}
+
+/** A memory system for the lab, which a board file can be told from by its `levels`. */
+async function isSystem(file: File): Promise<boolean> {
+  return kindOf(file.name) === 'board' && file.size <= MAX_FILE_BYTES && /^levels\s*:/m.test(await file.text());
 }
 
 function including(into: Project, name: string, file: ProjectFile): Project {
@@ -79,7 +84,8 @@ function join(files: Named[]): void {
 export async function openFiles(dropped: readonly File[]): Promise<void> {
   const files: Named[] = [];
   const alone = ({ name }: File) =>
-    dropped.length > 1 && announce(`Only ${name} was opened, as a trace or a zip is opened by itself.`, true);
+    dropped.length > 1 && announce(`Only ${name} was opened, as a zip is opened by itself.`, true);
+  const [traces, systems]: File[][] = [[], []];
   let snapshot: File | undefined;
   for (const file of dropped) {
     const zipped = await zippedProject(file);
@@ -89,20 +95,20 @@ export async function openFiles(dropped: readonly File[]): Promise<void> {
       return openNew(zipped);
     }
     if ((await file.slice(0, SNAPSHOT_MAGIC.length).text()) === SNAPSHOT_MAGIC) snapshot = file;
-    else if (await isTrace(file)) {
-      alone(file);
-      trace.value = file;
-      page.value = 'Lab';
-      return;
-    } else files.push({ name: file.name, ...fileFrom(file.name, await bytesIn(file)) });
+    else if (await isTrace(file)) traces.push(file);
+    else if (await isSystem(file)) systems.push(file);
+    else files.push({ name: file.name, ...fileFrom(file.name, await bytesIn(file)) });
   }
   const program = programOf(files);
-  page.value = 'Debug';
+  const isForLab = traces.length + systems.length > 0;
+  if (!isForLab) page.value = 'Debug';
   if (program) await openNew(program);
   else if (files.length > 0) join(files);
-  if (!snapshot) return;
-  await settle();
-  await act(session.restore(snapshot.name, new Uint8Array(await snapshot.arrayBuffer())));
-  outcome.value = undefined;
-  announce(`Restored ${snapshot.name}`);
+  if (isForLab) {
+    const { addSystemFile, addTraces } = await import('../lab/plan.ts');
+    if (traces.length > 0) addTraces(traces, program !== undefined);
+    for (const file of systems) await addSystemFile(file.name, await bytesIn(file));
+    page.value = 'Lab';
+  }
+  if (snapshot) await restoreSnapshot(snapshot);
 }

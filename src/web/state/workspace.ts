@@ -5,7 +5,7 @@ import { fragmentOf, isProgramLink, projectOf } from '../link.ts';
 import { baseName, fileOf, type LinePlace, type Project } from '../project.ts';
 import { changeBetween } from '../projects/change.ts';
 import { storedProjects } from './database.ts';
-import { trace } from './lab.ts';
+import { studiesProgram } from './lab.ts';
 import {
   build,
   codeAt,
@@ -71,7 +71,7 @@ export async function openProject(id: string, opened: Project): Promise<void> {
     project.value = opened;
     shownFile.value = opened.main;
     build.value = undefined;
-    trace.value = undefined;
+    studiesProgram.value = true;
     openings.value++;
   });
   await restartOnNewMachine();

@@ -1,87 +1,231 @@
-import { programReferences } from '../../debug/observers/references.ts';
 import { InputError } from '../../errors.ts';
-import { checkDesign, countInput } from '../../lab/count.ts';
+import { countInput, usesProfile } from '../../lab/count.ts';
 import { DEFAULT_DESIGNS, DESIGNS } from '../../lab/designs/index.ts';
 import { DEFAULT_NODE_NM, FITTED_NODES } from '../../lab/energy/model.ts';
+import { DEFAULT_TECHNOLOGY, TECHNOLOGIES } from '../../lab/energy/technologies.ts';
+import { END_LEVELS, parseChain } from '../../lab/levels/chain.ts';
+import { SYSTEMS } from '../../lab/levels/named.ts';
 import { priceStudy } from '../../lab/price.ts';
-import { ANALYSIS_NAMES, type DesignCounts, type InputCounts, type Study } from '../../lab/result.ts';
-import { openTrace } from '../../trace/open.ts';
-import type { ReferenceSource } from '../../trace/references.ts';
-import type { Project } from '../project.ts';
-import { openProject } from './open.ts';
+import { parseMemoryMap } from '../../lab/regions/parse.ts';
+import {
+  ANALYSIS_NAMES,
+  type DesignCounts,
+  type InputCounts,
+  type ParameterValue,
+  type Study,
+} from '../../lab/result.ts';
+import { givenValues } from '../../lab/spec.ts';
+import { planStudy, REPORT_REFERENCES, type StudyOptions } from '../../lab/study.ts';
+import { limitWarnings } from '../../report/caveats.ts';
+import { clockWarnings } from '../../report/prices.ts';
+import { OBJECTIVES } from '../../sweep/goal.ts';
+import type { SearchResult } from '../../sweep/results.ts';
+import { FAMILY_DESIGNS, gridsOf } from '../../sweep/search/space.ts';
+import type { SweepHost } from '../../sweep/sweep.ts';
+import { isTrace, type LabInput, openInputs, type Reading } from './lab-inputs.ts';
 import { turn } from './turn.ts';
 
-/** `key` changes whenever the references would. */
-export type LabInput = { key: string } & ({ trace: File } | { project: Project; maxCycles: number });
-
-const SUPERSEDED = Symbol('superseded');
-const NO_TRACE: ReferenceSource = { name: '', async play() {} };
-
-/** Not every browser can iterate over a stream. */
-async function* chunksOf(file: File) {
-  const reader = file.stream().getReader();
-  for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+/** A design with the parameters that the user has set. */
+export interface Level {
+  name: string;
+  values: Record<string, ParameterValue>;
 }
 
-const traceInput = (file: File) => ({ name: file.name, size: file.size, chunks: chunksOf(file) });
+export interface LabRequest {
+  inputs: LabInput[];
+  profile?: LabInput;
+  designs: string[];
+  /** All that decides the counts. `map` is the text of a memory map. */
+  counting: Reading & Pick<StudyOptions, 'skip' | 'warmup' | 'measure' | 'cores'> & { map?: string };
+  pricing: Pick<StudyOptions, 'technology' | 'nodeNm' | 'costs'>;
+}
 
-/** Studies, in a worker of their own. Counts are kept, so changing one design runs only that one again. */
+export type StudyRequest = LabRequest & { baselines: boolean; analysesAll: boolean };
+export type SearchRequest = LabRequest & { goal: string; budget?: number };
+
+export interface Findings {
+  study: Study | SearchResult;
+  warnings: string[];
+}
+
+export interface Progress {
+  share?: number;
+  text?: string;
+}
+
+const SUPERSEDED = Symbol('superseded');
+
+/** The inputs that are played together. */
+const passesOf = ({ inputs, counting }: LabRequest) =>
+  counting.interleave ? [inputs] : inputs.map((input) => [input]);
+
+function windowOf({ counting: { skip, warmup, measure, cores, map } }: LabRequest): StudyOptions {
+  return { skip, warmup, measure, cores, map: map ? parseMemoryMap('Regions', map) : undefined };
+}
+
+function profileFor(designs: string[], { profile, counting }: LabRequest): StudyOptions['profile'] {
+  if (!profile || !designs.some((spec) => usesProfile(spec))) return undefined;
+  return async () => (await openInputs([profile], counting)).source;
+}
+
+/** Studies and searches, in a worker of their own. Counts are kept, so changing one design runs only that one again. */
 export class Lab {
-  private kept?: { key: string; input: InputCounts; designs: Map<string, DesignCounts> };
-  private studies = 0;
-  private share?: number;
+  private kept = new Map<string, { input: InputCounts; warnings: string[]; designs: Map<string, DesignCounts> }>();
+  private tasks = 0;
+  private reached: Progress = {};
 
   catalogue() {
-    const designs = DESIGNS.map(({ name, title, family, parameters }) => ({ name, title, family, parameters }));
-    return { designs, defaults: DEFAULT_DESIGNS, nodes: FITTED_NODES, defaultNode: DEFAULT_NODE_NM };
+    return {
+      designs: DESIGNS.map(({ name, title }) => ({ name, title })),
+      levels: [...DESIGNS, ...END_LEVELS].map(({ name, title, parameters }) => ({ name, title, parameters })),
+      systems: SYSTEMS,
+      technologies: TECHNOLOGIES.map(({ name, description }) => ({ name, description })),
+      nodes: FITTED_NODES,
+      goals: Object.keys(OBJECTIVES),
+      families: FAMILY_DESIGNS as Record<string, string[]>,
+      usual: { designs: DEFAULT_DESIGNS, nodeNm: DEFAULT_NODE_NM, technology: DEFAULT_TECHNOLOGY },
+    };
   }
 
-  async isTrace(file: File): Promise<boolean> {
-    return (await openTrace(traceInput(file), { otherwise: async () => NO_TRACE })) !== NO_TRACE;
+  isTrace(file: File): Promise<boolean> {
+    return isTrace(file);
   }
 
-  progress(): number | undefined {
-    return this.share;
+  levelsOf(spec: string): Level[] {
+    return parseChain(spec)
+      .filter(({ isImplied }) => !isImplied)
+      .map(({ spec, design }) => ({
+        name: design.name,
+        values: givenValues(spec, design.parameters) as Level['values'],
+      }));
   }
 
-  /** Gives nothing if another study was asked for meanwhile. */
-  async study(input: LabInput, specs: string[], nodeNm: number): Promise<Study | undefined> {
-    const number = ++this.studies;
-    if (specs.length === 0) throw new InputError('add a design to compare');
-    for (const spec of specs) checkDesign(spec);
-    let kept = this.kept?.key === input.key ? this.kept : undefined;
-    const missing = specs.filter((spec) => !kept?.designs.has(spec));
-    try {
-      if (!kept || missing.length > 0) {
-        const counts = await this.count(input, missing, !kept, () => number === this.studies);
-        kept ??= { key: input.key, input: counts, designs: new Map() };
-        for (const design of counts.designs) kept.designs.set(design.design, design);
-        this.kept = kept;
+  async levelsInFile(name: string, text: string): Promise<Level[]> {
+    const { readSystem } = await import('../../lab/levels/system-file.ts');
+    return this.levelsOf(readSystem(name, text).levels.join('+'));
+  }
+
+  progress(): Progress {
+    return this.reached;
+  }
+
+  stop(): void {
+    this.tasks++;
+  }
+
+  study(request: StudyRequest): Promise<Findings | undefined> {
+    return this.latest(request, async (ready) => {
+      const { designs, baselines, analysesAll, counting, pricing } = request;
+      const window = windowOf(request);
+      const plan = planStudy({ ...window, ...pricing, designs, baselines });
+      const passes = passesOf(request);
+      const wanted: typeof this.kept = new Map();
+      for (const [index, inputs] of passes.entries()) {
+        const key = JSON.stringify([
+          inputs.map(({ key, name }) => [key, name]),
+          request.profile?.key,
+          counting,
+          analysesAll,
+        ]);
+        let kept = this.kept.get(key);
+        const missing = plan.specs.filter((spec) => !kept?.designs.has(spec));
+        if (!kept || missing.length > 0) {
+          const { source, warnings, name } = await openInputs(inputs, counting);
+          this.reached = { text: name() };
+          const counts = await countInput(source, {
+            ...{ ...window, designs: missing, by: ['time'], ready },
+            profile: profileFor(missing, request),
+            analyses: kept ? [] : ANALYSIS_NAMES,
+            analysedReferences: analysesAll ? undefined : REPORT_REFERENCES,
+            onProgress: (share) => {
+              this.reached.share = share === undefined ? share : (index + share) / passes.length;
+            },
+          });
+          counts.summary.input = name();
+          kept ??= { input: counts, warnings, designs: new Map() };
+          for (const design of counts.designs) kept.designs.set(design.design, design);
+          this.kept.set(key, kept);
+        }
+        wanted.set(key, kept);
       }
+      this.kept = wanted;
+      const counted = [...wanted.values()];
+      const all = counted.map(({ input, designs }) => ({
+        ...input,
+        designs: plan.specs.flatMap((spec) => designs.get(spec) ?? []),
+      }));
+      const study = plan.apply(priceStudy(all, pricing));
+      const warnings = counted.flatMap(({ warnings }) => warnings);
+      return { study, warnings: [...warnings, ...limitWarnings(study, counting.measure), ...clockWarnings(study)] };
+    });
+  }
+
+  search(request: SearchRequest): Promise<Findings | undefined> {
+    return this.latest(request, async (ready) => {
+      const [{ search }, { parseGoal }] = await Promise.all([
+        import('../../sweep/search/search.ts'),
+        import('../../sweep/search/goal-text.ts'),
+      ]);
+      const { designs, goal, budget, counting, pricing } = request;
+      const window = windowOf(request);
+      const passes = new Map(passesOf(request).map((inputs) => [inputs.map(({ name }) => name).join(' + '), inputs]));
+      const fullNames = new Map<string, string>();
+      let rows = 0;
+      const host: SweepHost = {
+        pin: async (spec) => ({ spec, key: spec.name, hashes: [] }),
+        store: { load: () => [], save() {} },
+        width: 1,
+        onProgress: ({ done }) => {
+          this.reached.share = rows ? done / rows : undefined;
+        },
+        async run(jobs, onOutcome) {
+          for (const job of jobs) {
+            const { source, warnings, name } = await openInputs(passes.get(job.input.key) ?? [], counting);
+            const specs = job.designs.map(({ spec }) => spec);
+            const counts = await countInput(source, {
+              ...window,
+              designs: specs,
+              profile: profileFor(specs, request),
+              ready,
+            });
+            fullNames.set(job.input.key, name());
+            onOutcome(job, { keys: job.designs.map(({ key }) => key), counts, warnings });
+          }
+        },
+      };
+      const study = await search(
+        {
+          ...{ ...pricing, budget, goal: parseGoal(goal), grids: gridsOf(designs) },
+          inputs: [...passes.keys()].map((name) => ({ name, file: [name] })),
+          onRound: ({ tried, budget, best }) => {
+            rows = budget * passes.size;
+            const text = `${tried} of at most ${budget} designs tried${best ? `; the best so far is ${best.design}` : ''}`;
+            this.reached = { share: tried / budget, text };
+          },
+        },
+        host,
+      );
+      for (const row of [...study.inputs, ...study.results]) row.input = fullNames.get(row.input) ?? row.input;
+      const ofWinner = study.results.filter(({ design }) => design === study.winner?.design);
+      const late = clockWarnings({ ...study, results: ofWinner });
+      return { study, warnings: [...study.warnings, ...limitWarnings(study, counting.measure), ...late] };
+    });
+  }
+
+  /** Gives nothing if the task was stopped, or another was asked for meanwhile. */
+  private async latest<T>({ inputs, designs }: LabRequest, task: (ready: () => Promise<void>) => Promise<T>) {
+    const number = ++this.tasks;
+    this.reached = {};
+    if (inputs.length === 0) throw new InputError('add an input: a program, or a trace dropped on the page');
+    if (designs.length === 0) throw new InputError('add a design');
+    try {
+      return await task(async () => {
+        await turn();
+        if (number !== this.tasks) throw SUPERSEDED;
+      });
     } catch (error) {
       if (error === SUPERSEDED) return undefined;
       throw error;
     }
-    const { designs } = kept;
-    return priceStudy([{ ...kept.input, designs: specs.flatMap((spec) => designs.get(spec) ?? []) }], { nodeNm });
-  }
-
-  private async count(input: LabInput, designs: string[], analyses: boolean, isWanted: () => boolean) {
-    const open = async () =>
-      'trace' in input
-        ? openTrace(traceInput(input.trace))
-        : programReferences((await openProject(input.project)).target, input.maxCycles);
-    this.share = undefined;
-    return countInput(await open(), {
-      designs,
-      analyses: analyses ? ANALYSIS_NAMES : [],
-      onProgress: (share) => {
-        this.share = share;
-      },
-      async ready() {
-        await turn();
-        if (!isWanted()) throw SUPERSEDED;
-      },
-    });
   }
 }

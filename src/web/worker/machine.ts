@@ -1,6 +1,7 @@
 import type { BoardInput } from '../../boards/core/messages.ts';
 import { describeHalt } from '../../debug/describe.ts';
 import type { Halt } from '../../debug/halt.ts';
+import { SnapshotMismatch } from '../../debug/history/snapshot-file.ts';
 import { Transcript } from '../../debug/history/transcript.ts';
 import { LiveRun } from '../../debug/live-run.ts';
 import { Monitor } from '../../debug/monitor/monitor.ts';
@@ -165,8 +166,24 @@ export class PageMachine {
     return this.monitor().complete(line);
   }
 
-  restore(name: string, file: Uint8Array): Promise<void> {
-    return this.exclusively(async () => this.session.restore(name, file));
+  snapshot() {
+    return this.exclusively(async () => ({
+      cycles: this.session.target.machine.cycles,
+      bytes: this.session.snapshot(),
+    }));
+  }
+
+  /** Gives the reason, if the snapshot is sound but does not fit this machine. */
+  restore(name: string, file: Uint8Array): Promise<string | undefined> {
+    return this.exclusively(async () => {
+      if (!this.open) return 'the program does not run yet';
+      try {
+        this.session.restore(name, file);
+      } catch (error) {
+        if (error instanceof SnapshotMismatch) return error.message;
+        throw error;
+      }
+    });
   }
 
   async response() {
