@@ -10,8 +10,9 @@ export class Alarm {
   ) {}
 
   set(cycle: number): void {
+    if (cycle === this.at) return;
     this.at = cycle;
-    this.clock.update();
+    this.clock.moved(this);
   }
 
   cancel(): void {
@@ -60,14 +61,25 @@ export class Clock {
     }
   }
 
-  update(): void {
-    this.first = undefined;
-    this.next = Number.POSITIVE_INFINITY;
-    for (const alarm of this.alarms) {
-      if (alarm.at >= this.next) continue;
+  /** Most changes need no search of the other events. */
+  moved(alarm: Alarm): void {
+    if (alarm.at < this.next) {
       this.first = alarm;
       this.next = alarm.at;
+    } else if (alarm === this.first || alarm.at === this.next) this.update();
+  }
+
+  update(): void {
+    const { alarms } = this;
+    let first: Alarm | undefined;
+    let next = Number.POSITIVE_INFINITY;
+    for (let index = 0; index < alarms.length; index++) {
+      if (alarms[index].at >= next) continue;
+      first = alarms[index];
+      next = first.at;
     }
+    this.first = first;
+    this.next = next;
   }
 
   get settings(): number[] {

@@ -3,7 +3,7 @@ import type { Context } from './context.ts';
 
 /** The longest turn of a loop that is recognised, in instructions. */
 const MAX_TURN = 100;
-const READERS = 64;
+const READERS = 1024;
 /** How many equal reads in a row make an instruction worth a look. It grows with each look that finds nothing. */
 const STREAK = { first: 2, growth: 4, longest: 2 ** 14 } as const;
 /** Cycles between samples of the registers, which find the loops that read no device. */
@@ -86,7 +86,8 @@ export class Polling {
       suspect.needed = Math.min(needed * STREAK.growth, STREAK.longest);
       const turns = this.skip(until, untilInstruction);
       if (turns >= WORTHWHILE.turns) suspect.needed = STREAK.first;
-      else if (turns === 0) suspect.needed = needed;
+      // An event may have come by chance, or may come too soon every time.
+      else if (turns === 0) suspect.needed = Math.min(needed + 1, STREAK.longest);
       if (turns < WORTHWHILE.turns) return;
       this.gap = GAP.longest;
     } else {

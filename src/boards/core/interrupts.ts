@@ -90,9 +90,12 @@ export class Interrupts implements Part {
 
   set(index: number, raise: boolean): void {
     const { raised } = this.state;
-    if (raise === raised.includes(index)) return;
+    let at = 0;
+    while (at < raised.length && raised[at] !== index) at++;
+    if (raise === at < raised.length) return;
     if (raise) raised.push(index);
-    else raised.splice(raised.indexOf(index), 1);
+    else if (at === raised.length - 1) raised.pop();
+    else raised.splice(at, 1);
     this.announce(this.lines[index], raise ? 'raised' : 'lowered');
     this.update();
     this.listeners[index].onChange?.(raise);
@@ -100,7 +103,6 @@ export class Interrupts implements Part {
 
   update(): void {
     const { state, lines } = this;
-    const order = (index: number) => this.controller.order?.(lines[index]) ?? lines[index].vector;
     let best: InterruptRequest | undefined;
     state.presented = -1;
     for (const index of state.raised) {
@@ -108,13 +110,18 @@ export class Interrupts implements Part {
       const request = this.controller.request(lines[index]);
       if (!request) continue;
       if (best) {
-        const lead = rank(request) - rank(best) || order(state.presented) - order(index) || state.presented - index;
+        const { presented } = state;
+        const lead = rank(request) - rank(best) || this.orderOf(presented) - this.orderOf(index) || presented - index;
         if (lead < 0) continue;
       }
       best = request;
       state.presented = index;
     }
     this.machine.presentInterrupt(best);
+  }
+
+  private orderOf(index: number): number {
+    return this.controller.order?.(this.lines[index]) ?? this.lines[index].vector;
   }
 
   private taken(): void {

@@ -64,6 +64,17 @@ class Hold implements Pin {
   }
 }
 
+class Channel implements AnalogueInput {
+  constructor(
+    private readonly pins: Pins,
+    private readonly index: number,
+  ) {}
+
+  get volts(): number {
+    return this.pins.state.volts[this.index];
+  }
+}
+
 /** The digital and analogue pins of a board. */
 export class Pins implements Part {
   state = { drives: [] as number[], levels: [] as number[], volts: [] as number[] };
@@ -117,12 +128,7 @@ export class Pins implements Part {
     const channel = this.channels.get(name) ?? { index: this.state.volts.push(0) - 1, listeners: [] };
     this.channels.set(name, channel);
     if (onChange) channel.listeners.push(onChange);
-    const volts = () => this.state.volts[channel.index];
-    return {
-      get volts() {
-        return volts();
-      },
-    };
+    return new Channel(this, channel.index);
   }
 
   driveFromOutside(name: string, level: number): void {

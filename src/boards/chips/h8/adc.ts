@@ -132,7 +132,8 @@ class Adc implements Device {
   }
 
   private get nextEnd(): number {
-    return this.state.firstEnd + Math.max(this.position + 1, 0) * this.options.scanCycles[this.speed];
+    const { firstEnd } = this.state;
+    return this.context.now < firstEnd ? firstEnd : firstEnd + (this.position + 1) * this.options.scanCycles[this.speed];
   }
 
   /** A conversion samples its input as it starts. */
@@ -157,7 +158,8 @@ class Adc implements Device {
     const { control } = state;
     const last = this.options.twelveChannels ? state.select & 15 : control & 7;
     // A scan takes the same channels from each of its groups of four.
-    const [perGroup, groups] = [(last & 3) + 1, Math.max(state.select >> 4, 1)];
+    const perGroup = (last & 3) + 1;
+    const groups = Math.max(state.select >> 4, 1);
     const step = control & ADCSR.SCAN ? Math.max(this.position, 0) % (perGroup * groups) : perGroup - 1;
     const group = groups > 1 ? Math.floor(step / perGroup) : Math.min(last >> 2, 2);
     const channel = 4 * group + (step % perGroup);

@@ -132,7 +132,8 @@ export class Counter implements Part {
     return clearOn & active & MATCH_A ? a : clearOn & active & MATCH_B ? b : max;
   }
 
-  private sync(): void {
+  /** Catches up with the clock. A `change` must follow. */
+  sync(): void {
     const ticks = this.pendingTicks;
     this.state.syncedAt = Math.max(this.context.now, this.state.syncedAt);
     if (ticks > 0) this.advance(ticks);

@@ -111,7 +111,7 @@ class Channel implements Device {
   /** Catches up with the clock, lets `mutate` change the settings, and passes them on to the counters. */
   configure(mutate: () => void): void {
     const { counters } = this;
-    for (const counter of counters) counter.change();
+    for (const counter of counters) counter.sync();
     mutate();
     const { clock, runs } = this.state;
     const clearing = this.edgesOf(this.clearing) === 0 ? counters[this.clearing] : undefined;
@@ -220,8 +220,9 @@ class Channel implements Device {
 
   private refresh(n: number): number {
     const { enabled, outputs, levels, pwm } = this.state;
-    const flags = this.flags(true);
-    for (const each of this.lines) each.line.set((flags & enabled & each.flags) !== 0);
+    const flags = enabled === 0 ? 0 : this.flags(true);
+    const asking = flags & enabled;
+    for (const each of this.lines) each.line.set((asking & each.flags) !== 0);
     const action = this.edgesOf(n) === 0 ? (outputs >> (2 * n)) & 3 : 0;
     const level = (levels >> n) & 1;
     this.pins[n]?.drive(action !== 0 || this.isPulsed(n) ? level : undefined);
