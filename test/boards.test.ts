@@ -9,6 +9,7 @@ import type { Engine } from '../src/engine/machine.ts';
 import { loadProgram } from '../src/program/load.ts';
 import { startProgram } from '../src/program/start.ts';
 import { COMMAND, coresmith, scratch } from './support/cli.ts';
+import { example } from './support/firmware.ts';
 
 const CHIPS = [
   ['h8-3292', 'H8/3292'],
@@ -20,7 +21,7 @@ const ECHO = ['run', 'examples/serial-echo/h8-3292.s', '--board', 'h8-3292'];
 /** Runs a chip's timer example, and notes where each interrupt is taken. */
 async function ticks(name: string, engine: Engine, milliseconds: number, entry?: string) {
   const spec = await builtInBoard(name);
-  const program = await loadProgram('tick.s', readFileSync(`examples/timer-tick/${name}.s`), { board: spec });
+  const program = await loadProgram('tick.s', Buffer.from(example(`timer-tick/${name}.s`)), { board: spec });
   const { machine, board } = await startProgram(program, { board: spec, engine, entry });
   const taken: number[][] = [];
   const raised: number[] = [];

@@ -9,6 +9,7 @@ import { DEFAULT_HISTORY_BYTES } from '../../src/debug/history/timeline.ts';
 import { complete } from '../../src/debug/task.ts';
 import { loadProgram } from '../../src/program/load.ts';
 import { startProgram, type Target } from '../../src/program/start.ts';
+import { example } from '../../test/support/firmware.ts';
 import { type Figure, geometricMean } from '../measure.ts';
 
 const BILLION = 1e9;
@@ -106,7 +107,7 @@ export async function* figures(): AsyncIterable<Figure> {
   }
   yield speed('their geometric mean', geometricMean(shares));
 
-  const ticking = () => start('tick.s', readFileSync('examples/timer-tick/h8-3069f.s'), 'h8-300h', 'h8-3069f');
+  const ticking = () => start('tick.s', Buffer.from(example('timer-tick/h8-3069f.s')), 'h8-300h', 'h8-3069f');
   const scribbling = () => start('scribbler.s', new TextEncoder().encode(SCRIBBLER), 'cris');
   yield speed('a board with a timer', await shareOfSpeed(ticking, 'rest', BOARD_CYCLES));
   yield speed('rewriting 16 MiB', await shareOfSpeed(scribbling, 'never', BILLION));

@@ -7,7 +7,11 @@ import type { Engine } from '../../src/engine/machine.ts';
 import { loadProgram } from '../../src/program/load.ts';
 import { startProgram } from '../../src/program/start.ts';
 
-export const example = (path: string) => readFileSync(`examples/${path}`, 'utf8');
+/** An example's text, with what it includes put in place. */
+export const example = (path: string): string =>
+  readFileSync(`examples/${path}`, 'utf8').replace(/^\s*\.include\s+"(.+)"$/gim, (_, name) =>
+    example(path.replace(/[^/]*$/, name)),
+  );
 
 /** Source on a board, about to run its first instruction. */
 export async function flash(board: string | BoardSpec, source: string, engine?: Engine): Promise<Board> {

@@ -1,4 +1,5 @@
 import { assemble, loadCpu, writeImage } from '../../../src/index.ts';
+import { example as wholeExample } from '../../support/firmware.ts';
 import { example, type Parser, type Parsers } from '../parser.ts';
 
 const GNU = `
@@ -141,8 +142,9 @@ async function sourceParser(cpuName: string, samples: string[], name = 'a.s'): P
 export const sourceParsers: Parsers = {
   'asm-gnu': () => sourceParser('cris', [GNU, GNU, example('cris/crc.s')]),
   'asm-preprocessed': () => sourceParser('cris', [PREPROCESSED], 'a.S'),
-  'asm-hitachi': () => sourceParser('h8-300h', [HITACHI, STRUCTURED, example('timer-tick/h8-3069f.s')]),
-  'asm-h8-500': () => sourceParser('h8-500', [example('hosted/h8-500-powers.src'), example('timer-tick/h8-532.s')]),
+  'asm-hitachi': () => sourceParser('h8-300h', [HITACHI, STRUCTURED, wholeExample('timer-tick/h8-3069f.s')]),
+  'asm-h8-500': () =>
+    sourceParser('h8-500', [example('hosted/h8-500-powers.src'), wholeExample('timer-tick/h8-532.s')]),
   'asm-h16': () => sourceParser('h16', [example('h16/dma-copy.s'), example('h16/hanoi.s')]),
   'asm-motorola': () => sourceParser('hd63l05', [MOTOROLA, example('hd63l05/voltmeter.s')]),
   'asm-dsp': () => sourceParser('hsp', [example('hsp/fir.s'), example('hsp/biquad.s')]),
