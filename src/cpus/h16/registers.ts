@@ -38,7 +38,15 @@ export const IBR = state.register('ibr', 32);
 /** The banks, as the long words of the on-chip RAM. Those of the selected global bank are stale: `R` has them. */
 export const BANKS = state.cells('banks', 256);
 
-export const BMR_BITS = { RAME: 0x80, BPM: 0x40, RAMALV: 0x20, BMD: 0x10, SSTOP: 0x08, SLCT: 0x03 } as const;
+export const BMR_BITS = {
+  RAME: 0x80,
+  BPM: 0x40,
+  RAMALV: 0x20,
+  BMD: 0x10,
+  SSTOP: 0x08,
+  BRTE: 0x04,
+  SLCT: 0x03,
+} as const;
 
 /** The bus has 24 address lines. */
 export const ADDRESS_MASK = 0xffffff;

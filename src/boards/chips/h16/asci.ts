@@ -7,7 +7,8 @@ import type { Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
 import type { SerialLine } from '../../io/serial.ts';
-import { cycleAt, type ModuleClock, moduleTime, SYSTEM_STOP, setStopped } from '../module-clock.ts';
+import { type ModuleClock, SYSTEM_STOP, setStopped } from '../module-clock.ts';
+import { ShiftClock } from './asci-clock.ts';
 import { type Character, EXTRA_BIT, type Format, frameOf, lengthOf, readFrame } from './asci-frame.ts';
 import { type Receiver, Sampler, type Sampling } from './asci-sampler.ts';
 import { held } from './held.ts';
@@ -65,6 +66,9 @@ const atReset = () => ({
   outgoing: undefined as Shifting | undefined,
   incoming: undefined as Shifting | undefined,
   sampling: undefined as Sampling | undefined,
+  /** The bits that RXC has clocked in, in synchronous mode. */
+  clockedIn: { bits: 0, count: 0 },
+  edges: { txs: 0, rxs: 0 },
   isInBreak: false,
   received: 0,
   hasReceived: false,
@@ -81,11 +85,13 @@ class Asci implements Device {
   private readonly pins: { cts: Pin; dcd: Pin; rts: Pin; txd: Pin };
   private readonly nextEdge: ClockEvent;
   private readonly sampler: Sampler;
+  private readonly txc: ShiftClock;
+  private readonly rxc: ShiftClock;
 
   constructor(
     private readonly context: Services<Ports<typeof PORTS>>,
     channel: number,
-    private readonly externalHz: number,
+    externalHz: number | undefined,
   ) {
     const update = () => this.update();
     this.line = context.serial(update);
@@ -113,6 +119,18 @@ class Asci implements Device {
     this.nextEdge = context.event('TXD edge', () => this.showBit());
     this.sampler = new Sampler(context, `RXD${channel}`, () => this.receiver);
     context.pin(`RXD${channel}`, { onChange: () => this.showBit() });
+    const clock = (name: string, source: 'txs' | 'rxs') => {
+      const settings = () => {
+        const { state } = this;
+        const generated =
+          state[source] >> 4 === INTERNAL_CLOCK ? (state.tmc || 256) * 2 ** (state.txs & 15) : undefined;
+        return { module: state.clock, edges: state.edges[source], generated };
+      };
+      const owner = { edge: (level: number) => this.clockEdge(source, level), showClocks: () => this.showClocks() };
+      return new ShiftClock(context, name + channel, externalHz, settings, owner);
+    };
+    this.txc = clock('TXC', 'txs');
+    this.rxc = clock('RXC', 'rxs');
 
     const at = (name: string, offset: number, bits?: string) => ({ name: `${name}_${channel}`, offset, bits });
     const own = () => this.state;
@@ -135,9 +153,9 @@ class Asci implements Device {
       held(at('MD1', 0x0c, 'BRATE1 BRATE0 TXCHR1 TXCHR0 RXCHR1 RXCHR0 PMPM1 PMPM0'), own, 'md1', 0xff),
       held(at('MD2', 0x0d, '- - - - - - CNCT1 CNCT0'), own, 'md2', 0x03, update),
       { ...control, write: (value) => this.setControl(value & (CTL.BRK | CTL.RTS)) },
-      held(at('TMC', 0x12), own, 'tmc', 0xff),
-      held(at('RXS', 0x13, '- RXCS2 RXCS1 RXCS0 - - - -'), own, 'rxs', 0x7f),
-      held(at('TXS', 0x14, '- TXCS2 TXCS1 TXCS0 TXBR3 TXBR2 TXBR1 TXBR0'), own, 'txs', 0x7f),
+      held(at('TMC', 0x12), own, 'tmc', 0xff, update),
+      held(at('RXS', 0x13, '- RXCS2 RXCS1 RXCS0 - - - -'), own, 'rxs', 0x7f, update),
+      held(at('TXS', 0x14, '- TXCS2 TXCS1 TXCS0 TXBR3 TXBR2 TXBR1 TXBR0'), own, 'txs', 0x7f, update),
     ];
   }
 
@@ -204,7 +222,12 @@ class Asci implements Device {
 
   private command(code: number): void {
     const { state } = this;
-    const stopReceiving = { isReceiving: false, incoming: undefined, isInBreak: false };
+    const stopReceiving = {
+      isReceiving: false,
+      incoming: undefined,
+      isInBreak: false,
+      clockedIn: { bits: 0, count: 0 },
+    };
     const changes: Record<number, Partial<typeof state> | undefined> = {
       0: {},
       1: {
@@ -239,17 +262,17 @@ class Asci implements Device {
   }
 
   private bitCycles(isTransmitter: boolean): number {
-    const { md1, tmc, txs, rxs } = this.state;
-    const isInternal = (isTransmitter ? txs : rxs) >> 4 === INTERNAL_CLOCK;
-    const clockCycles = isInternal ? (tmc || 256) * 2 ** (txs & 15) : this.context.clockHz / this.externalHz;
-    return [1, 16, 32, 64][md1 >> 6] * clockCycles;
+    return [1, 16, 32, 64][this.state.md1 >> 6] * (isTransmitter ? this.txc : this.rxc).period;
   }
 
   private shifting({ data, isMarked }: Character, isTransmitter: boolean): Shifting {
     const format = this.format(isTransmitter);
     const bits = lengthOf(format) + (this.isSynchronous ? 0 : this.state.md0 & 2 ? 3 : 2);
-    const from = moduleTime(this.context, this.state.clock);
-    const until = from + Math.ceil(bits * this.bitCycles(isTransmitter));
+    const clock = isTransmitter ? this.txc : this.rxc;
+    const from = clock.nextFall;
+    // A slave gets no edge after the rise of the last bit.
+    const until =
+      from + Math.ceil(bits * this.bitCycles(isTransmitter)) - Number(this.isSynchronous && clock.isDrivenByPin);
     return { data: data % 2 ** format.dataBits, isMarked, from, until };
   }
 
@@ -258,11 +281,11 @@ class Asci implements Device {
     const isCutOff = this.isSynchronous || state.md2 === CONNECTION.loopback || (state.md0 & AUTO && this.dcd);
     return {
       state,
-      now: moduleTime(this.context, state.clock),
+      now: this.rxc.now,
       listensToPin: state.isReceiving && !isCutOff,
       bitCycles: this.bitCycles(false),
       frameLength: lengthOf(this.format(false)) + 2,
-      cycleAt: (time) => cycleAt(state.clock, time),
+      cycleAt: (time) => this.rxc.cycleOfRise(time),
       assemble: (frame) => {
         state.isInBreak = readFrame(frame, this.format(false)).isAllZero;
         if (state.isInBreak) state.st1 |= ST1.BRKD;
@@ -277,10 +300,35 @@ class Asci implements Device {
     };
   }
 
+  private clockEdge(source: 'txs' | 'rxs', level: number): void {
+    const { edges, clockedIn, isReceiving, md2, clock } = this.state;
+    if (clock.stoppedAt !== undefined) return;
+    edges[source] += edges[source] % 2 === level ? 1 : 2;
+    if (source === 'rxs' && level === 1 && this.isSynchronous && isReceiving && md2 !== CONNECTION.loopback) {
+      clockedIn.bits |= this.sampler.pin.level << clockedIn.count++;
+      if (clockedIn.count >= lengthOf(this.format(false))) {
+        this.assemble(clockedIn.bits);
+        this.state.clockedIn = { bits: 0, count: 0 };
+      }
+    }
+    this.update();
+  }
+
+  /** A clocked master pulses only for the bits that it sends. */
+  private showClocks(): void {
+    if (!this.txc.usesPin) return;
+    const { from = 0, until = 0 } = this.isSynchronous ? (this.state.outgoing ?? {}) : { until: Infinity };
+    this.txc.show(from, until);
+    this.rxc.show(from, until);
+  }
+
   /** Drives TXD, and schedules its next edge. */
   private showBit(): void {
-    const { outgoing, ctl, md2, clock } = this.state;
+    const { outgoing, ctl, md2 } = this.state;
+    const { txc } = this;
     this.nextEdge.cancel();
+    // Between clocked characters, TXD keeps the last bit.
+    if (txc.usesPin && this.isSynchronous && !outgoing && md2 === CONNECTION.duplex) return;
     if (md2 !== CONNECTION.duplex || ctl & CTL.BRK || outgoing?.from === undefined) {
       this.pins.txd.drive(md2 === CONNECTION.duplex ? Number(!(ctl & CTL.BRK)) : this.sampler.pin.level);
       return;
@@ -288,12 +336,16 @@ class Asci implements Device {
     const { from } = outgoing;
     const frame = frameOf(outgoing, this.format(true)) << (this.isSynchronous ? 0 : 1);
     const startOf = (bit: number) => from + Math.ceil(bit * this.bitCycles(true));
-    const now = moduleTime(this.context, clock);
+    const { now } = txc;
+    if (now < from) {
+      this.nextEdge.set(txc.cycleAt(from));
+      return;
+    }
     let edges = (frame ^ (frame << 1)) & ~1;
     let bit = 0;
     for (; edges !== 0 && startOf(lowestBit(edges)) <= now; edges &= edges - 1) bit = lowestBit(edges);
     this.pins.txd.drive((frame >> bit) & 1);
-    if (edges !== 0) this.nextEdge.set(cycleAt(clock, startOf(lowestBit(edges))));
+    if (edges !== 0) this.nextEdge.set(txc.cycleAt(startOf(lowestBit(edges))));
   }
 
   /** Starts what can start, and brings the outputs into line. */
@@ -309,17 +361,27 @@ class Asci implements Device {
     }
     // The far end waits for room, so that piped input is never lost.
     const listens = state.isReceiving && !state.hasReceived && !(isModemControlled && this.dcd);
+    const takesBytes = !(this.isSynchronous && this.rxc.usesPin);
     if (isModemControlled && this.dcd) state.incoming = undefined;
     // A clocked master receives by its transmitter's clock, and reads ones from an idle line.
     const isMaster = this.isSynchronous && state.rxs >> 4 === INTERNAL_CLOCK;
-    if (!state.incoming && listens && (isMaster ? startsSending && state.md2 === CONNECTION.duplex : line.waiting > 0))
+    if (
+      !state.incoming &&
+      listens &&
+      takesBytes &&
+      (isMaster ? startsSending && state.md2 === CONNECTION.duplex : line.waiting > 0)
+    )
       state.incoming = this.shifting({ data: line.take() ?? 0xff, isMarked: false }, false);
     this.characterEnd.set(
-      cycleAt(state.clock, Math.min(state.outgoing?.until ?? Infinity, state.incoming?.until ?? Infinity)),
+      Math.min(
+        this.txc.cycleAt(state.outgoing?.until ?? Infinity),
+        this.rxc.cycleAt(state.incoming?.until ?? Infinity),
+      ),
     );
 
     this.sampler.update();
     this.showBit();
+    this.showClocks();
     const rts = isModemControlled && state.outgoing ? 0 : state.ctl & CTL.RTS;
     this.pins.rts.drive(context.ports.rtsDisabled.isHigh ? undefined : rts);
     const status = this.status0;
@@ -331,13 +393,12 @@ class Asci implements Device {
   private finishCharacters(): void {
     const { state, line } = this;
     const { outgoing, incoming, md2 } = state;
-    const now = moduleTime(this.context, state.clock);
-    if (outgoing && outgoing.until <= now) {
+    if (outgoing && outgoing.until <= this.txc.now) {
       state.outgoing = undefined;
       if (md2 === CONNECTION.loopback) this.assemble(frameOf(outgoing, this.format(true)));
       else line.send(outgoing.data);
     }
-    if (incoming && incoming.until <= now) {
+    if (incoming && incoming.until <= this.rxc.now) {
       state.incoming = undefined;
       if (md2 !== CONNECTION.duplex) line.send(incoming.data);
       if (md2 !== CONNECTION.loopback) this.assemble(frameOf(incoming, this.format(false)));
@@ -361,11 +422,13 @@ class Asci implements Device {
 }
 
 export const asci = defineBuiltIn({
-  summary: 'A serial channel of the H16, with the pins TXD, RXD, CTS, DCD and RTS',
+  summary: 'A serial channel of the H16, with the pins TXD, RXD, TXC, RXC, CTS, DCD and RTS',
   options: {
     channel: option.integer("Which of the chip's channels it is", 0, 1),
     externalClock: option.withDefault(option.number('The clock at TXC and RXC, in hertz', 1, 1e8), 153_600),
+    clockPins: option.withDefault(option.boolean('TXC and RXC carry every edge, in place of externalClock'), false),
   },
   ports: PORTS,
-  create: (context, { channel, externalClock }) => new Asci(context, channel, externalClock),
+  create: (context, { channel, externalClock, clockPins }) =>
+    new Asci(context, channel, clockPins ? undefined : externalClock),
 });

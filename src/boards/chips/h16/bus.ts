@@ -1,7 +1,7 @@
 import { freeRamBytes, reportBanks } from '../../../cpus/h16/banks.ts';
 import type { Refusal } from '../../../cpus/h16/exceptions.ts';
 import type { H16Timing } from '../../../cpus/h16/prefetch.ts';
-import { BMR, BMR_BITS, IBR, RBR, S, SIGNAL } from '../../../cpus/h16/registers.ts';
+import { ADDRESS_MASK, BMR, BMR_BITS, IBR, RBR, S, SIGNAL } from '../../../cpus/h16/registers.ts';
 import type { Mmu } from '../../../engine/memory.ts';
 import type { AccessKind } from '../../../engine/pages.ts';
 import { RefusedAccess } from '../../../engine/stop.ts';
@@ -11,9 +11,10 @@ import { option } from '../../core/options.ts';
 import type { LinkType, Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
 import type { Pin } from '../../io/pins.ts';
-import { Arbiter, type Hold } from './arbiter.ts';
+import { Arbiter, type Hold } from '../arbiter.ts';
 import { held } from './held.ts';
 import { OnChipRam, RAM_BYTES } from './on-chip-ram.ts';
+import { Retry } from './retry.ts';
 
 const AWCR = { ALV: 0x40, BWC: 0x07 };
 const WTIE = 0x8000;
@@ -32,7 +33,10 @@ const PIN_FUNCTION = { DREQ3: 0x1000, DACK3: 0x0400 } as const;
 /** What the DMA and interrupt controllers ask of the bus controller. */
 export interface BusAccess {
   refusal(address: number, kind: AccessKind, isSupervisor: boolean): Refusal | undefined;
-  dmaStates(address: number): number;
+  /** Starts a bus cycle of the DMA controller, and gives its states. */
+  startDmaCycle(address: number): number;
+  /** BRTRY is low. */
+  readonly isFailing: boolean;
   readonly acknowledgeWaits: number;
   /** BREQ or WAIT keeps the chip off the bus. */
   readonly isHeld: boolean;
@@ -66,6 +70,8 @@ const atReset = (timesFetches: boolean) => ({
   mcr: 0xf0e0,
   pcr: 0,
   hold: undefined as Hold | undefined,
+  failedCycles: 0,
+  isStackingBusError: false,
   // Copies of the processor's registers: the loader needs the map before the processor is reset.
   bmr: 0xa4,
   ramStart: 0xfff800,
@@ -78,6 +84,8 @@ class Bus implements Device, BusAccess {
   readonly registers: IoRegister[];
   readonly arbiter: Arbiter;
   private readonly ram: OnChipRam;
+  private readonly retry: Retry;
+  private readonly areaPins: Pin[];
   private readonly resetPin: Pin;
   private readonly nmiPin: Pin;
   private readonly endOfResetPulse: ClockEvent;
@@ -92,6 +100,7 @@ class Bus implements Device, BusAccess {
     private readonly context: Services<Ports<typeof PORTS>>,
     ramArea: string,
     private readonly timesFetches: boolean,
+    chipSelectPins: boolean,
   ) {
     this.state = atReset(timesFetches);
     this.nmiPin = context.pin('NMI', { idle: 1 });
@@ -99,7 +108,16 @@ class Bus implements Device, BusAccess {
     this.resetPin = context.pin('RES', { idle: 1 });
     this.endOfResetPulse = context.event('end of reset pulse', () => this.resetPin.drive(undefined));
     const own = () => this.state;
-    this.arbiter = new Arbiter(context, own, () => (this.state.mcr & WTIE) !== 0);
+    const wait = context.pin('WAIT', { idle: 1, onChange: () => this.arbiter.update() });
+    const mustWait = () => wait.level === 0 && (this.state.mcr & WTIE) !== 0;
+    this.arbiter = new Arbiter(context, own, { heedsRequest: () => true, mustWait });
+    this.retry = new Retry(context, own, (address) => this.statesAt(address));
+    this.areaPins = chipSelectPins ? ['PCS0', 'PCS1'].map((name) => context.pin(name, { idle: 1 })) : [];
+    if (chipSelectPins)
+      context.memoryMap.stallOf = (address, _, kind) => {
+        this.showArea(address & ADDRESS_MASK, kind);
+        return 0;
+      };
     const changed = () => {
       this.restored();
       this.arbiter.update();
@@ -180,8 +198,24 @@ class Bus implements Device, BusAccess {
     return control === undefined ? new BusRefusal(address, kind, false) : refuseUser(control & AWCR.ALV);
   }
 
-  /** The states of one bus cycle of the DMA controller. */
-  dmaStates(address: number): number {
+  startDmaCycle(address: number): number {
+    this.showArea(address, 'read');
+    return this.statesAt(address);
+  }
+
+  get isFailing(): boolean {
+    return this.retry.pin.level === 0;
+  }
+
+  /** The manual leaves PCS undefined for an access on the chip, so it stays as it is. */
+  private showArea(address: number, kind: AccessKind): void {
+    if (this.areaPins.length === 0 || this.isIo(address) || (kind !== 'fetch' && this.isRam(address))) return;
+    // No area at all has the code of area 3.
+    const code = this.areaOf(address) & 3;
+    for (const [bit, pin] of this.areaPins.entries()) pin.drive((code >> bit) & 1);
+  }
+
+  private statesAt(address: number): number {
     if (this.isRam(address)) return 3;
     return 3 + this.setupStates + (this.isIo(address) ? 0 : (this.controlOf(address) ?? 0) & AWCR.BWC);
   }
@@ -224,9 +258,14 @@ class Bus implements Device, BusAccess {
     return (address & -IO.size) === this.state.ioBlock + IO.offset;
   }
 
-  /** AWCR of the first area that holds an address. */
+  /** The first area that holds an address, or -1. */
+  private areaOf(address: number): number {
+    return this.state.areas.findIndex(({ base, range }) => (((address >> BLOCK_BITS) ^ base) & range) === 0);
+  }
+
+  /** AWCR of that area. */
   private controlOf(address: number): number | undefined {
-    return this.state.areas.find(({ base, range }) => (((address >> BLOCK_BITS) ^ base) & range) === 0)?.control;
+    return this.state.areas[this.areaOf(address)]?.control;
   }
 
   private applyTimings(waits: number[]): void {
@@ -280,7 +319,11 @@ export const bus = defineBuiltIn({
   options: {
     ram: option.withDefault(option.text('The area that holds the free on-chip RAM'), 'on-chip-ram'),
     timesFetches: option.withDefault(option.boolean('Fetches pay wait states, and refresh takes time'), false),
+    chipSelectPins: option.withDefault(
+      option.boolean('PCS0 and PCS1 show the area of each access, which is slow'),
+      false,
+    ),
   },
   ports: PORTS,
-  create: (context, { ram, timesFetches }) => new Bus(context, ram, timesFetches),
+  create: (context, { ram, timesFetches, chipSelectPins }) => new Bus(context, ram, timesFetches, chipSelectPins),
 });

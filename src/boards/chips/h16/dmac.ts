@@ -260,11 +260,11 @@ class Dmac implements Device {
     countCycle(channel, side);
     const isSupervisor = side === 'memory' ? channel.chcra & CHCRA.MS1 : channel.chcrb & CHCRB.DS1;
     const refusal = bus.refusal(address, data === undefined ? 'read' : 'write', isSupervisor !== 0);
-    processor.core.addCycles(bus.dmaStates(address));
-    if (refusal) {
+    processor.core.addCycles(bus.startDmaCycle(address));
+    if (refusal || bus.isFailing) {
       channel.chcrb |= CHCRB.DBER;
       this.state.isEnabled = false;
-      this.faults[refusal.isAccessLevel ? 'accessLevel' : 'busError'].set(true);
+      this.faults[refusal?.isAccessLevel ? 'accessLevel' : 'busError'].set(true);
       return undefined;
     }
     if (data !== undefined) busMaster.storePhysical(address, size, data);

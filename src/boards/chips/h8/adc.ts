@@ -133,7 +133,9 @@ class Adc implements Device {
 
   private get nextEnd(): number {
     const { firstEnd } = this.state;
-    return this.context.now < firstEnd ? firstEnd : firstEnd + (this.position + 1) * this.options.scanCycles[this.speed];
+    return this.context.now < firstEnd
+      ? firstEnd
+      : firstEnd + (this.position + 1) * this.options.scanCycles[this.speed];
   }
 
   /** A conversion samples its input as it starts. */

@@ -81,7 +81,7 @@ export const spec: BoardSpec = {
   registers: {
     PHICR: 0xfe9a,
     ...named(0xfeda, 'PACR P67CR ADTRGR - - BCR'),
-    ...named(0xff16, 'ARBT AR3T - - - BRCR - - - RSTCSR'),
+    ...named(0xff16, 'ARBT AR3T - - - - - - - RSTCSR'),
     ...named(0xffa0, 'MLTCR MLTBR MLTMAR MLTAR'),
   },
 };

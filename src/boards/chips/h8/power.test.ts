@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Chip } from '../../../../test/support/chip.ts';
-import { flash } from '../../../../test/support/firmware.ts';
+import { example, flash } from '../../../../test/support/firmware.ts';
 import { describeFault } from '../../../program/describe.ts';
 import { loadProgram } from '../../../program/load.ts';
 import { startProgram } from '../../../program/start.ts';
@@ -77,4 +77,27 @@ it('converts what an input was at the start', async () => {
 it('captures on both edges when a register and its buffer choose differently', async () => {
   const chip = (await Chip.of('h8-3292')).write({ TCR: 0x88 }).until(100).pin('P62', 1).until(200).pin('P62', 0);
   expect([chip.read('ICRA'), chip.read('ICRC')]).toEqual([100, 50]);
+});
+
+it.each([
+  ['h8-532', 'P1CR', 0x8f],
+  ['h8-539', 'BRCR', 0xff],
+])('the %s releases its bus to BREQ once %s allows it, and an interrupt waits', async (name, register, value) => {
+  const board = await flash(name, example(`timer-tick/${name}.s`), 'interpreter');
+  const { machine } = board;
+  const runWith = (level: number) => {
+    board.input({ type: 'pin', name: 'BREQ', level });
+    const [instructions, tick] = [machine.instructions, board.pinLevel('P10')];
+    machine.expectsInput = true;
+    machine.run({ until: machine.cycles + board.spec.clock / 1000 });
+    return [machine.instructions > instructions, board.pinLevel('BACK'), board.pinLevel('P10') !== tick];
+  };
+  machine.run({ until: 2000 });
+  expect(runWith(0)).toEqual([true, 1, true]);
+  machine.memory.store(board.registers.filter((each) => each.name === register)[0].address, 1, value);
+  expect(runWith(0)).toEqual([false, 0, false]);
+  expect(board.pinLevel('P10')).toBe(1);
+  board.input({ type: 'pin', name: 'BREQ', level: 1 });
+  machine.run({ until: machine.cycles + 200 });
+  expect([board.pinLevel('BACK'), board.pinLevel('P10')]).toEqual([1, 0]);
 });

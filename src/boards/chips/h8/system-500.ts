@@ -4,6 +4,7 @@ import type { InterruptLine } from '../../core/interrupts.ts';
 import { type OptionValues, option } from '../../core/options.ts';
 import type { Ports, PortTable } from '../../core/ports.ts';
 import { defineBuiltIn, type Services } from '../../core/services.ts';
+import { Arbiter, type Hold } from '../arbiter.ts';
 import { transferOnce } from './dtc.ts';
 import { refuseEmptyRom } from './empty-rom.ts';
 import { applyWaitControl } from './external-bus.ts';
@@ -48,9 +49,13 @@ const initialState = (count = 4) => ({
   ramcr: 0xff,
   sbycr: 0x7f,
   p1cr: 0x87,
+  brcr: 0xfe,
+  hold: undefined as Hold | undefined,
 });
 
 const NOP = 0x00;
+/** In P1CR of an H8/532, and in BRCR of an H8/539. */
+const BRLE = { p1cr: 0x08, brcr: 0x01 };
 
 /** A fetch from the registers is an address error. */
 function refuseRegisterFetches(context: Services): InterruptLine {
@@ -103,6 +108,7 @@ class System500 implements Device {
   readonly registers: IoRegister[];
   private readonly external: ExternalInterrupts;
   private readonly power: Power;
+  private readonly arbiter: Arbiter;
   private readonly chip: (typeof CHIPS)[keyof typeof CHIPS];
   /** The processor takes it and signals for its transfer in one step, so no snapshot falls between. */
   private taken?: InterruptLine = undefined;
@@ -123,17 +129,34 @@ class System500 implements Device {
       settlingCycles: () => 0,
     };
     this.power = new Power(context, standby, {
-      request: (line) => ({
-        vector: line.vector + (this.startsTransfer(line.vector) ? FOR_TRANSFER : 0),
-        level: this.nibbleOf('priorities', line.vector),
-        nonMaskable: line === external.nmi || line === addressError,
-      }),
+      request: (line) =>
+        this.state.hold
+          ? undefined
+          : {
+              vector: line.vector + (this.startsTransfer(line.vector) ? FOR_TRANSFER : 0),
+              level: this.nibbleOf('priorities', line.vector),
+              nonMaskable: line === external.nmi || line === addressError,
+            },
       taken: (line) => {
         this.taken = line;
+        // It may have ended standby, in which BREQ is not heard.
+        this.arbiter.update();
       },
     });
     const { rankAgain } = this.power;
-    const plain = (key: 'wcr' | 'ramcr' | 'sbycr' | 'p1cr', ones: number, changed: (value: number) => unknown) => ({
+    const isOn = () => this.power.state.mode === 'on';
+    const heedsRequest = () => isOn() && ((this.state.p1cr & BRLE.p1cr) | (this.state.brcr & BRLE.brcr)) !== 0;
+    const arbiter = new Arbiter(context, () => this.state, { heedsRequest, mustWait: () => false });
+    this.arbiter = arbiter;
+    arbiter.listeners.add(() => {
+      context.processor.isAsleep ||= !isOn();
+      rankAgain();
+    });
+    const plain = (
+      key: 'wcr' | 'ramcr' | 'sbycr' | 'p1cr' | 'brcr',
+      ones: number,
+      changed: (value: number) => unknown,
+    ) => ({
       peek: () => this.state[key],
       write: (value: number) => {
         this.state[key] = value | ones;
@@ -150,7 +173,16 @@ class System500 implements Device {
           changed(value);
         },
       }));
-    const pinsChanged = (value: number) => external.set({ enabled: (value >> 5) & 3, nmiOnRise: (value & 0x10) !== 0 });
+    const pinsChanged = (value: number) => {
+      external.set({ enabled: (value >> 5) & 3, nmiOnRise: (value & 0x10) !== 0 });
+      arbiter.update();
+    };
+    const brcr = {
+      name: 'BRCR',
+      offset: 0x1b,
+      bits: '- - - - - - - BRLE',
+      ...plain('brcr', 0xfe, () => arbiter.update()),
+    };
     this.registers = [
       ...rowOf('IPR', 0, 'priorities', rankAgain),
       ...rowOf('DTE', dte, 'transfers', rankAgain),
@@ -169,7 +201,7 @@ class System500 implements Device {
         ...plain('sbycr', 0x7f, () => {}),
       },
       ...(chip === 'h8-539'
-        ? pinRegisters539(external)
+        ? [brcr, ...pinRegisters539(external)]
         : [{ name: 'P1CR', offset: 12, bits: '- IRQ1E IRQ0E NMIEG BRLE - - -', ...plain('p1cr', 0x87, pinsChanged) }]),
     ];
   }
@@ -179,6 +211,7 @@ class System500 implements Device {
     this.power.reset();
     this.external.reset();
     this.external.set({ onEdge: EDGE_SENSED });
+    this.arbiter.update();
     this.restored();
   }
 

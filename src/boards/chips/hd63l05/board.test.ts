@@ -238,6 +238,20 @@ press INC $21
     expect(figures(board)?.standbyCycles).toBe(50_000);
   });
 
+  test('E is low in halt and in standby', async () => {
+    const board = await flash('hd63l05', SLEEPER, engine);
+    const levels: number[] = [];
+    board.listen((output) => output.type === 'pin' && output.name === 'E' && levels.push(output.level));
+    board.machine.run({ until: 7000 });
+    expect(levels).toEqual([0, 1, 0]);
+    const running = await flash('hd63l05', SLEEPER, engine);
+    const withStandby = (level: number) => {
+      running.input({ type: 'pin', name: 'SB', level });
+      return running.pinLevel('E');
+    };
+    expect([1, 0].map(withStandby)).toEqual([0, 1]);
+  });
+
   test('halting with interrupts masked ends the run', async () => {
     const { machine } = await flash('hd63l05', SLEEPER.replace('CLI', 'NOP'), engine);
     expect(machine.run({ until: 1e9 }).reason).toBe('asleep');

@@ -30,7 +30,7 @@ const PORTS = {
   clocks: { output: CLOCKS, about: 'The oscillators, standby and the mode of the LCD' },
 } as const satisfies PortTable;
 
-/** The oscillators, the time base, halt and standby, and the INT pin. */
+/** The oscillators, the time base, halt and standby, and the pins INT and E. */
 export class SystemControl implements Device {
   state = {
     control: { TBINT: 0, TBMASK: 1, TBSELECT: 0, TBRESET: 0, HALT: 0, EXT: 0, DUTY: 0 } as Fields<'SYSCTRL'>,
@@ -53,6 +53,8 @@ export class SystemControl implements Device {
   private readonly timeBaseEvent;
   private readonly haltEvent;
   private readonly rankRequests;
+  /** E. It is high for as long as the chip's would pulse. */
+  private readonly clockPin;
   private readonly stopsMainClockInHalt: boolean;
 
   constructor(
@@ -70,6 +72,7 @@ export class SystemControl implements Device {
     });
     this.haltEvent = context.event('halt', () => {
       halt(context.processor.core);
+      this.clockPin.drive(0);
       if (this.stopsMainClockInHalt) this.updateClocks();
     });
     this.rankRequests = context.controlInterrupts({
@@ -79,6 +82,7 @@ export class SystemControl implements Device {
     });
     context.ports.clocks.offer(this);
     context.pin('INT', { idle: 1, onChange: (level) => this.interruptPinChanged(level) });
+    this.clockPin = context.pin('E', { idle: 1 });
     context.pin('SB', { onChange: (level) => this.setStandby(level === 1) });
     const peek = () => this.state.control;
     this.registers = [controlRegister(ioTable(context), 'SYSCTRL', peek, (fields) => this.write(fields))];
@@ -148,6 +152,7 @@ export class SystemControl implements Device {
     if (!processor.core.get(HALTED)) return;
     this.state.control.HALT = 0;
     this.state.wakeUps++;
+    this.clockPin.drive(undefined);
     if (!this.stopsMainClockInHalt) return;
     const delay = Math.round(this.options.restartDelay * clockHz);
     processor.core.addCycles(delay);
@@ -173,6 +178,7 @@ export class SystemControl implements Device {
   private updateClocks(): void {
     const { isInStandby, control } = this.state;
     const { cycles } = this.context.processor;
+    this.clockPin.drive(isInStandby || control.HALT ? 0 : undefined);
     this.slowClock.run(!isInStandby, cycles);
     this.mainClock.run(!isInStandby && !(control.HALT && this.stopsMainClockInHalt), cycles);
     for (const listener of this.listeners) listener();

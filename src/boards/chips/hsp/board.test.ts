@@ -94,7 +94,16 @@ describe('the host', () => {
     const source = ` LIA $91| TFR A,CTR|${awaiting('wait', 1)} TFR IR,A| NOPA A XY(0,0) RA| ADB YA EE XY(0,0) RA+| JMP wait`;
     const { seen, get } = await converse(source, '0 host dma-write 1, 20, 300');
     expect(['b', 'ra', 'ctr'].map(get)).toEqual([321, 3, 0x80]);
-    expect(seen).toEqual(Array(3).fill(['TXRQ=1', 'TXRQ=0']).flat());
+    const word = 'TXRQ=1 TXAK=1 TXRQ=0 TXAK=0';
+    expect(seen.join(' ')).toBe(`${word} ${word} TXRQ=1 DEND=0 TXAK=1 TXRQ=0 TXAK=0 DEND=1`);
+  });
+
+  test('TXAK withdraws the request and sets PF, and DEND ends the mode', async () => {
+    const source = ` LIA $91| TFR A,CTR|${awaiting('wait', 1)} TFR IR,A| INCB EE 0,0| JMP wait`;
+    const first = '50 TXAK 1|+2 TXAK 0';
+    expect(['b', 'ctr'].map((await converse(source, first)).get)).toEqual([1, 0x91]);
+    const { get } = await converse(source, `${first}|99 DEND 0|+1 TXAK 1|+2 TXAK 0|+1 DEND 1|200 TXAK 1`);
+    expect(['b', 'ctr'].map(get)).toEqual([2, 0x80]);
   });
 
   test('DMA takes a word for each write of OR', async () => {

@@ -29,7 +29,7 @@ interface DmaBlock {
   length: number;
 }
 
-/** The host processor and its DMA controller on the parallel port, and the BIT and TXRQ pins. */
+/** The host processor and its DMA controller on the parallel port, and the pins BIT, TXRQ, TXAK and DEND. */
 class Host implements Device {
   state = { blocks: [] as DmaBlock[], transferred: 0 };
   readonly registers = [];
@@ -38,6 +38,8 @@ class Host implements Device {
   private readonly request;
   private readonly bitPin;
   private readonly requestPin;
+  private readonly acknowledgePin;
+  private readonly endPin;
   private readonly acknowledge;
 
   constructor(
@@ -48,6 +50,8 @@ class Host implements Device {
     this.request = context.interrupt('transfer', INTERRUPT_ENTRY);
     this.bitPin = context.pin('BIT', { idle: 1, onChange: (level) => this.core.set(BIT_IO_PULLED, 1 - level) });
     this.requestPin = context.pin('TXRQ');
+    this.acknowledgePin = context.pin('TXAK', { onChange: (level) => level === 1 && this.acknowledged() });
+    this.endPin = context.pin('DEND', { idle: 1, onChange: (level) => level === 0 && this.clear(CTR_BIT.dma) });
     this.acknowledge = context.event('acknowledge', () => this.transfer());
   }
 
@@ -110,27 +114,37 @@ class Host implements Device {
     else if (acknowledge.at === Infinity) acknowledge.set(this.context.now + busTransfers * this.options.busCycles);
   }
 
+  private clear(bit: number): void {
+    this.core.set(CTR, this.core.get(CTR) & ~(1 << bit));
+    this.update();
+  }
+
+  /** The last word comes with DEND, which may have ended the mode a moment before. */
+  private acknowledged(): void {
+    if (!this.isSet(CTR_BIT.dma) && this.endPin.level === 1) return;
+    endTransfers(this.core, ENDED.parallel);
+    this.clear(CTR_BIT.transferRequest);
+  }
+
   /** TxAK, with DEND on the last word of a block. */
   private transfer(): void {
     const { core, state } = this;
     const [{ words, length }] = state.blocks;
     if (words) core.set(IR, words[state.transferred]);
     else this.announce(core.get(OR), 4);
-    let cleared = 1 << CTR_BIT.transferRequest;
     if (++state.transferred === length) {
-      cleared |= 1 << CTR_BIT.dma;
       state.blocks.shift();
       state.transferred = 0;
+      this.endPin.drive(0);
     }
-    core.set(CTR, core.get(CTR) & ~cleared);
-    endTransfers(core, ENDED.parallel);
-    this.update();
+    for (const level of [0, 1, undefined]) this.acknowledgePin.drive(level);
+    this.endPin.drive(undefined);
   }
 }
 
 export const host = defineBuiltIn({
   summary:
-    "The HSP's parallel port with a host and DMA controller on it, its interrupt logic, and the BIT and TXRQ pins",
+    "The HSP's parallel port with a host and DMA controller on it, its interrupt logic, and the pins BIT, TXRQ, TXAK and DEND",
   options: OPTIONS,
   create: (context, options) => new Host(context, options),
 });

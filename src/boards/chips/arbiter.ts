@@ -1,11 +1,11 @@
-import type { Services } from '../../core/services.ts';
+import type { Services } from '../core/services.ts';
 
 export interface Hold {
   /** The processor was asleep already when it lost the bus. */
   wasAsleep: boolean;
 }
 
-/** Keeps the processor and DMA off the bus, between instructions, while BREQ or WAIT is low. */
+/** Keeps the processor and DMA off the bus, between instructions, while BREQ is low or the bus must wait. */
 export class Arbiter {
   /** Told when a hold begins or ends. */
   readonly listeners = new Set<() => void>();
@@ -15,10 +15,12 @@ export class Arbiter {
   constructor(
     private readonly context: Services,
     private readonly own: () => { hold?: Hold },
-    private readonly heedsWait: () => boolean,
+    private readonly rules: { heedsRequest(): boolean; mustWait(): boolean },
   ) {
-    const input = (name: string) => context.pin(name, { idle: 1, onChange: () => this.update() });
-    this.pins = { request: input('BREQ'), wait: input('WAIT'), acknowledge: context.pin('BACK', { idle: 1 }) };
+    this.pins = {
+      request: context.pin('BREQ', { idle: 1, onChange: () => this.update() }),
+      acknowledge: context.pin('BACK', { idle: 1 }),
+    };
     this.decision = context.event('arbitration', () => this.decide());
   }
 
@@ -27,8 +29,12 @@ export class Arbiter {
     else this.pins.acknowledge.drive(undefined);
   }
 
+  private get isRequested(): boolean {
+    return this.pins.request.level === 0 && this.rules.heedsRequest();
+  }
+
   private get isWanted(): boolean {
-    return this.pins.request.level === 0 || (this.pins.wait.level === 0 && this.heedsWait());
+    return this.isRequested || this.rules.mustWait();
   }
 
   private decide(): void {
@@ -41,7 +47,7 @@ export class Arbiter {
       processor.isAsleep = state.hold.wasAsleep;
       state.hold = undefined;
     }
-    this.pins.acknowledge.drive(this.pins.request.level === 0 ? 0 : undefined);
+    this.pins.acknowledge.drive(this.isRequested ? 0 : undefined);
     for (const listener of this.listeners) listener();
   }
 }
