@@ -41,15 +41,29 @@ export interface Analysis {
 }
 
 export function analyse(cpu: Cpu, original: Image, options: AnalysisOptions = {}): Analysis {
+  return analyser(cpu, original, options)(options.hints ?? noHints());
+}
+
+/**
+ * Follows the code, which is the slow part, and gives what finishes the analysis. That may be called again with other
+ * names and comments, and then spoils the analysis that it gave before. A linear pass keeps to the first names.
+ */
+export function analyser(
+  cpu: Cpu,
+  original: Image,
+  options: AnalysisOptions = {},
+): (hints: Pick<Hints, 'names' | 'comments'>) => Analysis {
   const { hints = noHints(), ioNames = new Map<number, string>(), guess = true } = options;
   const { image, notes } = laidOut(original);
   const areas = new Areas(cpu, image.sections, options.memory);
   const findings = new Findings(areas);
-  const labels = new Labels(cpu);
-  for (const [address, name] of [...hints.names, ...ioNames]) labels.add(address, name);
   const symbols = new SymbolTable(image).inOrder.filter(({ name }) => !name.startsWith('.L'));
-  for (const { value, name } of symbols) labels.add(value, name);
-  const named = new Set(labels.all().keys());
+  function givenLabels(names: Hints['names']): Labels {
+    const labels = new Labels(cpu);
+    for (const [address, name] of [...names, ...ioNames]) labels.add(address, name);
+    for (const { value, name } of symbols) labels.add(value, name);
+    return labels;
+  }
 
   const entries = [...hints.entries, ...hints.data.flatMap((range) => markRange(findings, range))];
   for (const { address, fault } of hints.entries) {
@@ -58,21 +72,29 @@ export function analyse(cpu: Cpu, original: Image, options: AnalysisOptions = {}
   }
   let nodes = new Map<number, FlowNode>();
   // An object file's jumps and calls do not have their addresses yet.
-  if (options.linear || original.relocatable) sweep(findings, new Set([...named, ...entries.map((e) => e.address)]));
+  if (options.linear || original.relocatable)
+    sweep(findings, new Set([...givenLabels(hints.names).all().keys(), ...entries.map((e) => e.address)]));
   else ({ nodes } = explore(findings, image, { ...hints, entries }, guess));
   collectReferences(findings, nodes.values());
-  markData(findings, original.relocatable ? new Set() : named);
-  for (const [address, note] of notes) findings.notes.set(areas.itemStart(address), note);
-  if (original.relocatable) findings.references = findings.references.filter(({ from }) => !findings.notes.has(from));
+  const restore = findings.saved();
 
-  for (const [address, name] of findings.names) labels.add(address, name);
-  labels.addAutomatic(findings);
-  const labelled = findings.references.filter(({ to }) => labels.get(to)).sort((a, b) => a.from - b.from);
-  const referencesTo = groupedBy(labelled, 'to');
-  const referencesFrom = groupedBy(nodes.size > 0 ? labelled : labelled.filter(({ kind }) => kind !== 'jump'), 'from');
-  for (const map of [labels.all(), hints.comments, findings.notes, referencesFrom])
-    for (const address of map.keys()) areas.annotate(address);
-  return { image, areas, findings, labels, ioNames, referencesTo, referencesFrom, comments: hints.comments, nodes };
+  return ({ names, comments }) => {
+    restore();
+    const labels = givenLabels(names);
+    markData(findings, new Set(original.relocatable ? [] : labels.all().keys()));
+    for (const [address, note] of notes) findings.notes.set(areas.itemStart(address), note);
+    if (original.relocatable) findings.references = findings.references.filter(({ from }) => !findings.notes.has(from));
+
+    for (const [address, name] of findings.names) labels.add(address, name);
+    labels.addAutomatic(findings);
+    const labelled = findings.references.filter(({ to }) => labels.get(to)).sort((a, b) => a.from - b.from);
+    const referencesTo = groupedBy(labelled, 'to');
+    const shown = nodes.size > 0 ? labelled : labelled.filter(({ kind }) => kind !== 'jump');
+    const referencesFrom = groupedBy(shown, 'from');
+    for (const map of [labels.all(), comments, findings.notes, referencesFrom])
+      for (const address of map.keys()) areas.annotate(address);
+    return { image, areas, findings, labels, ioNames, referencesTo, referencesFrom, comments, nodes };
+  };
 }
 
 function groupedBy(references: readonly Reference[], end: 'from' | 'to'): Map<number, Reference[]> {

@@ -28,4 +28,16 @@ export class Findings {
   readonly notes = new Map<number, string>();
 
   constructor(readonly areas: Areas) {}
+
+  /** Gives what takes back the marks, references and pointers that are added from now on. */
+  saved(): () => void {
+    const marks = this.areas.all.map((area) => area.marks.slice());
+    const [references, pointers] = [this.references.slice(), [...this.pointers]];
+    return () => {
+      for (const [index, area] of this.areas.all.entries()) area.marks.set(marks[index]);
+      this.references = references.slice();
+      this.pointers.clear();
+      for (const [address, pointer] of pointers) this.pointers.set(address, pointer);
+    };
+  }
 }

@@ -61,13 +61,13 @@ export function* listingLines(analysis: Analysis, { syntax = 'gnu', range }: Lis
   }
 }
 
-function sectionTitle(statements: Statements, { section, start, end }: Item['area']): string {
+export function sectionTitle(statements: Statements, { section, start, end }: Item['area']): string {
   const stored = section.loadAddress === start ? '' : `, stored at ${statements.place(section.loadAddress)}`;
   return `${section.name.replace(/[^ -~]/g, '?')}: ${statements.place(start)} to ${statements.place(end - 1)}${stored}`;
 }
 
 /** In the order that they are stored, grouped by the processor's units. Only an instruction's are shown in full. */
-function bytesOf({ areas }: Analysis, { kind, area, address, size }: Item): string {
+export function bytesOf({ areas }: Analysis, { kind, area, address, size }: Item): string {
   const { unitBytes } = areas.cpu.encoding;
   const shown = kind === 'code' || size <= 8 ? size : 4;
   let text = '';

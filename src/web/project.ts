@@ -19,10 +19,16 @@ export interface Project {
   /** Files of timed input and of samples. */
   input?: string;
   samples?: string;
+  /** What the user knows of the image. */
+  hints?: string;
+  /** The image of which `main` is a patched copy. */
+  original?: string;
   stdin?: string;
   breakpoints: LinePlace[];
   /** The other breakpoints and the watchpoints, as commands of the monitor. */
   traps?: string[];
+  /** Expressions that are shown beside a C program's variables. */
+  watches?: string[];
 }
 
 export function fileOf({ files }: Project, name: string | undefined): string | Uint8Array | undefined {
@@ -36,6 +42,14 @@ export function textOf(project: Project, name: string): string | undefined {
   if (typeof content === 'string') return content.replace(/\r\n?/g, '\n');
   return content && Object.hasOwn(encodings, name) ? decode(content, encodings[name]) : undefined;
 }
+
+export const isC = (name: string) => /\.(c|h|cc|cpp)$/i.test(name);
+
+/** Whether the program is an image, and not source. */
+export const isImage = ({ main, files, encodings = {} }: Project) =>
+  files[main] instanceof Uint8Array && !Object.hasOwn(encodings, main);
+
+export const withoutExtension = (path: string) => path.replace(/(?<=[^/])\.[^./]*$/, '');
 
 export function baseName(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1);

@@ -3,10 +3,10 @@ import { type Command, Option } from 'commander';
 import { type AnalysisOptions, analyse } from '../../analysis/analyse.ts';
 import { dumpWarnings } from '../../analysis/dump.ts';
 import { parseHints } from '../../analysis/hints.ts';
-import type { BoardSpec } from '../../boards/core/spec.ts';
 import { reachWarnings } from '../../disassembler/reach.ts';
 import { IMAGE_FORMATS, type ImageFormat } from '../../image/image.ts';
 import { readProgram, resultOf } from '../../program/open.ts';
+import { registerNames } from '../../program/register-names.ts';
 import { displayName, readInput, refuseOverwrite } from '../host/files.ts';
 import { address } from '../options/options.ts';
 import { printWarning } from '../terminal/messages.ts';
@@ -46,10 +46,4 @@ export async function analysed(path: string, flags: AnalysisFlags, bytes?: Uint8
     memory: board?.memory,
     ioNames: board && (await registerNames(board)),
   });
-}
-
-async function registerNames(spec: BoardSpec): Promise<Map<number, string>> {
-  const { buildBoard } = await import('../../boards/build.ts');
-  const { registers } = await buildBoard(spec);
-  return new Map(registers.toReversed().map(({ address, name }) => [address, name]));
 }

@@ -15,7 +15,14 @@ import {
 import { reportError } from '../state/notices.ts';
 import { project, shownFile } from '../state/workspace.ts';
 
-const ROLE_TITLES: Record<Role, string> = { main: 'Program', board: 'Board', input: 'Timed input', samples: 'Samples' };
+const ROLE_TITLES: Record<Role, string> = {
+  main: 'Program',
+  board: 'Board',
+  input: 'Timed input',
+  samples: 'Samples',
+  hints: 'Hints',
+  original: 'Unpatched image',
+};
 
 function attempt(action: () => void): void {
   try {

@@ -11,7 +11,7 @@ export interface ProjectFile {
 }
 
 /** The fields of a project that name a file. Any other file is there to be included or read. */
-export const ROLES = ['main', 'board', 'input', 'samples'] as const;
+export const ROLES = ['main', 'board', 'input', 'samples', 'hints', 'original'] as const;
 export type Role = (typeof ROLES)[number];
 
 export const roleOf = (project: Project, name: string) => ROLES.find((role) => project[role] === name);
@@ -82,7 +82,13 @@ export function freeName(project: Project, name: string): string {
 export function withRole(project: Project, name: string, role: Role | undefined): Project {
   const old = roleOf(project, name);
   if (old === 'main') throw new InputError(`${name} is the program; make another file the program first`);
-  return { ...project, ...(old && { [old]: undefined }), ...(role && { [role]: name }) };
+  const isNoLongerPatched = role === 'main' && project.original !== undefined;
+  return {
+    ...project,
+    ...(isNoLongerPatched && { original: undefined }),
+    ...(old && { [old]: undefined }),
+    ...(role && { [role]: name }),
+  };
 }
 
 export function renamed(project: Project, from: string, to: string): Project {

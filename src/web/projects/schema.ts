@@ -6,10 +6,11 @@ const name = z.optional(z.string());
 
 export const settingsSchema = z.object({
   main: z.string(),
-  ...{ cpu: name, board: name, input: name, samples: name, stdin: name },
+  ...{ cpu: name, board: name, input: name, samples: name, stdin: name, hints: name, original: name },
   origin: z.optional(z.uint32()),
   breakpoints: z.array(z.object({ file: z.string(), line: z.uint32() })),
   traps: z.optional(z.array(z.string())),
+  watches: z.optional(z.array(z.string())),
   encodings: z.optional(z.record(z.string(), z.enum(Object.keys(ENCODINGS) as TextEncoding[]))),
 });
 

@@ -12,8 +12,8 @@ const VERSION = 1;
 
 const quoted = (word: string) => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
-function commandOf({ main, cpu, board, origin, input, samples, stdin }: Project): string {
-  const options = { cpu, board, origin: origin === undefined ? undefined : hex(origin), input, in: samples };
+function commandOf({ main, cpu, board, origin, input, samples, hints, stdin }: Project): string {
+  const options = { cpu, board, origin: origin === undefined ? undefined : hex(origin), input, in: samples, hints };
   const words = Object.entries(options).flatMap(([name, value]) => (value ? [`--${name}`, value] : []));
   const command = ['coresmith', 'run', main.replace(/^-/, './-'), ...words].map(quoted).join(' ');
   return stdin ? `printf %s ${quoted(stdin)} | ${command}` : command;

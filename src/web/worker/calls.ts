@@ -21,7 +21,12 @@ export { expose };
 
 /** `onFailure` hears of a worker that did not load, whose calls would never be answered. */
 export function connect<Service>(script: string, onFailure: (error: Error) => void): Remote<Service> {
+  return startWorker<Service>(script, onFailure).service;
+}
+
+/** The same, for a worker that may be stopped. Calls that are under way are then never answered. */
+export function startWorker<Service>(script: string, onFailure: (error: Error) => void) {
   const worker = new Worker(new URL(script, document.baseURI), { type: 'module' });
   worker.onerror = ({ message }) => onFailure(new Error(message ?? `${script} did not load; reload the page`));
-  return wrap<Service>(worker);
+  return { service: wrap<Service>(worker), stop: () => worker.terminate() };
 }

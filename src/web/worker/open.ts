@@ -29,10 +29,11 @@ export function openProjectProgram({
   board,
   origin,
   input,
+  hints,
   stdin,
 }: Project): Promise<Opened<Target>> {
   const system = new MemorySystem({ stdin, files, onOutput() {} });
-  return openProgram({ path: main, files: filesInMemory(files), cpu, board, origin, input, system });
+  return openProgram({ path: main, files: filesInMemory(files), cpu, board, origin, input, hints, system });
 }
 
 /** Plays samples into a board that takes them, and gives what it plays. */
