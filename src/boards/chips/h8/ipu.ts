@@ -75,10 +75,8 @@ class Channel implements Device {
     this.pins = pins.slice(0, count).map((pin, n) => context.pin(pin, { onChange: (level) => this.capture(n, level) }));
     for (const [index, pin] of clockPins.entries())
       context.pin(pin, { onChange: (level) => this.clockEdge(index, level) });
-    const word = (register: string, offset: number, peek: () => number, write: (value: number) => void) => ({
-      ...{ name: register, offset, size: 2 as const, peek },
-      write: (value: number) => this.configure(() => write(value)),
-    });
+    const word = (register: string, offset: number, peek: () => number, write: (value: number) => void) =>
+      ({ name: register, offset, size: 2, peek, write }) as const;
     const registers: IoRegister[] = [
       { name: 'CRH', offset: 0, bits: '- - CKEG1 CKEG0 TPSC3 TPSC2 TPSC1 TPSC0', ...this.field('clock', 0, 0x3f) },
       this.controlRegister(count === 8 ? 0x7f : 0x3f),
@@ -88,14 +86,14 @@ class Channel implements Device {
         'CNT',
         6,
         () => this.counters[0].count,
-        (value) => this.setCount(value),
+        (value) => this.configure(() => this.setCount(value)),
       ),
       ...this.counters.map((counter, n) =>
         word(
           COMPARATORS[n],
           (n < 4 ? 8 : 0x10) + 2 * n,
           () => counter.state.a,
-          (value) => (counter.state.a = value),
+          (value) => this.setComparator(n, value),
         ),
       ),
     ];
@@ -202,6 +200,14 @@ class Channel implements Device {
 
   private setCount(count: number): void {
     for (const counter of this.counters) counter.state.count = count;
+  }
+
+  /** Only the one that clears the count, or that takes part in PWM, matters to the other counters. */
+  private setComparator(n: number, value: number): void {
+    const counter = this.counters[n];
+    const set = () => (counter.state.a = value);
+    if (n === this.clearing || this.state.pwm) this.configure(set);
+    else counter.change(set);
   }
 
   private isPulsed(n: number): boolean {
