@@ -130,7 +130,7 @@ export const BUSY_BOARDS: Record<string, BusyBoard> = {
     origin: 0x8000,
     writes: 'T8TCORA0=30 T8TCSR0=03 T8TCR0=0b ADCSR=33 BRR=08 SCR=30 TDR=41 SSR=00',
     inputs: ['ir "ab"', 'buttons "v"', 'sensor1 pressed', 'sensor1 500', 'battery 7V'],
-    shows: 'lcd motorC P64 ir P76',
+    shows: 'lcd P65 P66 motorC P64 ir P76',
     cycles: 2_400_000,
   },
   'h8-timed-fpga': { source: example('timed-fpga/greeting.s'), writes: 'LEDS=12 BAR=55 BAR=aa', shows: 'uat TXD LED0' },

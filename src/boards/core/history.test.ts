@@ -16,7 +16,7 @@ import type { Board } from './board.ts';
 import type { BoardOutput, TimedInput } from './messages.ts';
 
 const SEEDS = Number(process.env.SEEDS ?? 1);
-const [ROUNDS, INPUTS, STOPS] = [12, 40, 8];
+const [ROUNDS, INPUTS, OTHER_MOMENTS] = [12, 40, 2];
 const CYCLES = 100_000;
 
 // It plays the part of a driver, in the same way on every processor.
@@ -59,7 +59,9 @@ function scriptOf(board: Board, { inputs = [], pulses = '', cycles = CYCLES }: B
 async function starter(name: string, seed: number) {
   const busy = BUSY_BOARDS[name];
   const plain = name === 'etrax100lx' ? await smallBoard() : await withOptions(name, busy.options ?? {});
-  const spec = { ...plain, devices: [...(plain.devices ?? []), { type: 'test-driver', name }] };
+  // Hashing the H16's 16 MiB would take most of the time.
+  const memory = plain.memory.map((area) => (name === 'h16' ? { ...area, size: Math.min(area.size, 2 ** 17) } : area));
+  const spec = { ...plain, memory, devices: [...(plain.devices ?? []), { type: 'test-driver', name }] };
   const program = await loadProgram('busy.s', new TextEncoder().encode(busy.source), {
     board: spec,
     origin: busy.origin,
@@ -78,34 +80,43 @@ async function starter(name: string, seed: number) {
   };
 }
 
+type Run = Awaited<ReturnType<Awaited<ReturnType<typeof starter>>>>;
+
+/** Checks that the devices are busy. Gives a cycle in the midst of each one's work, and a few others. */
+function busyMoments({ machine, outputs }: Run, { cycles = CYCLES, shows, filled = [] }: BusyBoard, seed: number) {
+  const standby: number[] = [];
+  machine.events.signal.add(() => {
+    const power = machine.parts.get('power of intc')?.state as { mode: string } | undefined;
+    if (power?.mode === 'software') standby.push(machine.cycles);
+  });
+  expect(machine.run({ until: cycles }).reason).toBe('limit');
+  expect(filled.filter((address) => machine.memory.load(address, 4) === 0)).toEqual([]);
+  const nameOf = (output: BoardOutput) => ('port' in output ? output.port : 'name' in output && output.name);
+  const moments = shows.split(' ').map((name) => {
+    const all = name === 'standby' ? standby : outputs.flatMap((each) => (nameOf(each) === name ? each.cycle : []));
+    expect(all.length, name).toBeGreaterThan(0);
+    return Math.min(fc.sample(fc.noBias(fc.constantFrom(...all)), { seed, numRuns: 1 })[0] + 1, cycles);
+  });
+  return [...moments, ...fc.sample(fc.noBias(fc.nat(cycles)), { seed, numRuns: OTHER_MOMENTS })].sort((a, b) => a - b);
+}
+
 const cases = boardNames().flatMap((name) => Array.from({ length: SEEDS }, (_, seed) => [name, seed + 1] as const));
 
 test.each(cases)('%s, with its devices busy, goes back and restores as it ran (seed %i)', async (name, seed) => {
-  const { cycles = CYCLES, shows, filled = [] } = BUSY_BOARDS[name];
   const start = await starter(name, seed);
-  const times = fc.sample(fc.noBias(fc.nat(cycles)), { seed, numRuns: STOPS }).sort((a, b) => a - b);
+  const times = busyMoments(await start('interpreter'), BUSY_BOARDS[name], seed);
 
   const straight = await start('interpreter');
-  const shown = new Set<string>();
-  straight.machine.events.signal.add(() => {
-    if ((straight.machine.parts.get('power of intc')?.state as { mode?: string })?.mode === 'software')
-      shown.add('standby');
-  });
-  const stops = [...times, cycles].map((until) => {
-    expect(straight.machine.run({ until }).reason).toBe('limit');
+  const stops = [...times, BUSY_BOARDS[name].cycles ?? CYCLES].map((until) => {
+    straight.machine.run({ until });
     return { until, seen: straight.seen(), outputs: straight.outputs.splice(0) };
   });
-  for (const output of stops.flatMap(({ outputs }) => outputs))
-    shown.add('port' in output ? output.port : 'name' in output ? output.name : output.type);
-  expect(shows.split(' ').filter((each) => !shown.has(each))).toEqual([]);
-  const peek = (address: number) => straight.machine.memory.peek(address);
-  expect(filled.filter((address) => ![0, 1, 2, 3].some((offset) => peek(address + offset)))).toEqual([]);
 
   const [replayed, restored] = [await start('jit-tiny'), await start('interpreter')];
   const debug = new Debugger(replayed.target, { checkpointMs: 0 });
   const other = new Debugger(restored.target);
   for (const { until } of stops) complete(debug.goTo({ until }));
-  for (let index = STOPS - 1; index >= 0; index--) {
+  for (let index = times.length - 1; index >= 0; index--) {
     const [here, next] = [stops[index], stops[index + 1]];
     complete(debug.goTo({ until: here.until }));
     const file = encodeSnapshot(replayed.target, debug.timeline.snapshot());
