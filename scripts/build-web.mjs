@@ -33,6 +33,8 @@ export async function buildWeb(outdir) {
       'src/web/styles/main.css',
       'src/web/worker/machine-worker.ts',
       'src/web/worker/lab-worker.ts',
+      'src/web/worker/rom-worker.ts',
+      'src/web/worker/language-worker.ts',
     ],
     entryNames: '[name]',
     loader: { '.html': 'copy', '.svg': 'copy' },

@@ -7,7 +7,7 @@ import { collectReferences, markData } from './data.ts';
 import { Findings, type Reference } from './findings.ts';
 import { explore } from './flow/explore.ts';
 import type { FlowNode } from './flow/follower.ts';
-import { type Hints, noHints } from './hints.ts';
+import { type Hints, itemSize, noHints } from './hints.ts';
 import { Labels } from './labels.ts';
 import { sweep } from './linear.ts';
 import { laidOut } from './objects.ts';
@@ -112,9 +112,7 @@ function markRange(
   { areas, pointers }: Findings,
   { start, end, kind, fault }: Hints['data'][number],
 ): Hints['entries'] {
-  const { pointerSize, cpu } = areas;
-  const sizes = { bytes: 1, words: 2, longs: 4, text: end - start, pointers: pointerSize, handlers: pointerSize };
-  const size = Math.max(sizes[kind], cpu.encoding.bytesPerAddress);
+  const size = kind === 'text' ? end - start : itemSize(areas, kind);
   if ((end - start) % size !== 0) throw fault(`${end - start} bytes are no whole number of ${size}-byte items`);
   if (end > (areas.at(start)?.end ?? 0)) throw fault('the range is not within one section of the image');
   if (!areas.isFree(start, end - start)) throw fault('the range overlaps an earlier one');

@@ -7,6 +7,7 @@ import { decodeText } from '../text/decode.ts';
 import { hex } from '../text/hex.ts';
 import { numberedLines, quoted } from '../text/lines.ts';
 import { isBareHex, mayBeBareHex, parseAddress } from '../text/numbers.ts';
+import type { Areas } from './areas.ts';
 
 const VERSION = 1;
 const MAX_WARNINGS = 20;
@@ -21,6 +22,12 @@ export interface Hints {
   data: { start: number; end: number; kind: DataKind; fault(cause: string): InputError }[];
   /** What may not mean what its writer thinks. Each names its line. */
   warnings: string[];
+}
+
+/** The bytes of each item of a range of data. Text may have any length. */
+export function itemSize({ cpu, pointerSize }: Areas, kind: DataKind): number {
+  const sizes = { bytes: 1, words: 2, longs: 4, text: 1, pointers: pointerSize, handlers: pointerSize };
+  return Math.max(sizes[kind], cpu.encoding.bytesPerAddress);
 }
 
 export function noHints(): Hints {

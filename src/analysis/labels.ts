@@ -60,7 +60,7 @@ export class Labels {
 }
 
 /** The words that would not be read as symbols in an operand: registers and the like. */
-function reservedWords(cpu: Cpu): Set<string> {
+export function reservedWords(cpu: Cpu): Set<string> {
   const words = new Set(OPERATORS);
   const seen = new Set<object>();
   function collect(rule: Rule, isForm: boolean): void {

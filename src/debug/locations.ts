@@ -7,21 +7,13 @@ import { VOID } from '../image/dwarf/types.ts';
 import type { SourceLine } from '../image/image.ts';
 import { lastAtOrBefore, lineAt } from '../image/symbols.ts';
 import type { Target } from '../program/start.ts';
+import { sharedTail } from '../text/paths.ts';
 import { scopeAt } from './c/frames.ts';
 import { sourceLineOf } from './describe.ts';
 import { type ExpressionOptions, parseExpression } from './expression.ts';
 
 /** A label with no size reaches to the next one, but no further than this. */
 const LARGEST_LABELLED_BYTES = 4096;
-
-const partsOf = (path: string) => path.split(/[\\/]/).filter((part) => part !== '' && part !== '.');
-
-/** How many of their last parts two paths share. */
-export function sharedTail(first: string, second: string): number {
-  const [a, b] = [partsOf(first).reverse(), partsOf(second).reverse()];
-  const differing = a.findIndex((part, index) => part !== b[index]);
-  return differing < 0 ? a.length : differing;
-}
 
 /** The program's own names for a file. It may lack its folders, or have been built in others. */
 function filesLike(rows: readonly SourceLine[], file: string): Set<string> {

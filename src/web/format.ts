@@ -1,3 +1,5 @@
+import { parseAddress } from '../text/numbers.ts';
+
 export const grouped = (count: number) => count.toLocaleString('en-US');
 
 /** A class list from the names whose condition holds. */
@@ -10,4 +12,17 @@ export function classes(names: Record<string, unknown>): string {
 export function duration(seconds: number): string {
   const [scale, unit] = seconds >= 1 ? [1, 's'] : seconds >= 1e-3 ? [1e3, 'ms'] : [1e6, 'µs'];
   return `${Number((seconds * scale).toPrecision(seconds >= 1000 ? 6 : 3))} ${unit}`;
+}
+
+/** Bare digits are hexadecimal, as the page shows addresses. */
+export const typedAddress = (text: string) => parseAddress(text.trim().replace(/^[\da-f]+$/i, '0x$&'));
+
+/** Messages that name an option of the command line get the page's way to do the same. */
+export function forPage(message: string): string {
+  return message
+    .replace(/add --cpu with .*/, 'choose one at the top of the page')
+    .replace(/name its board with --board, .*/, 'it needs a CPU: choose one at the top of the page')
+    .replace('name its folder with -I', 'drop it on the page')
+    .replace('--origin is ignored', 'the load address is ignored')
+    .replace('--force allows that', 'tick the box to allow that');
 }

@@ -43,7 +43,13 @@ export function textOf(project: Project, name: string): string | undefined {
   return content && Object.hasOwn(encodings, name) ? decode(content, encodings[name]) : undefined;
 }
 
-export const isC = (name: string) => /\.(c|h|cc|cpp)$/i.test(name);
+const isC = (name: string) => /\.(c|h|cc|cpp)$/i.test(name);
+
+export const isAssembly = (project: Project, name: string) =>
+  !/\.(ya?ml|csv|txt|hints)$/i.test(name) && name !== project.hints && !isCSource(project, name);
+
+/** Beside assembly source, a header is an include. */
+export const isCSource = (project: Project, name: string) => isC(name) && (isImage(project) || !/\.h$/i.test(name));
 
 /** Whether the program is an image, and not source. */
 export const isImage = ({ main, files, encodings = {} }: Project) =>

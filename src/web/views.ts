@@ -17,6 +17,9 @@ export interface MachineFacts {
   board?: { name: string; clock: number; pins: string[]; analogue: string[]; hasConsole: boolean };
   /** Its maker's assembler has fields in place of punctuation: a label, an operation, operands, a comment. */
   hasFields: boolean;
+  /** It was compiled with -g. */
+  isCompiled: boolean;
+  hasSymbols: boolean;
   addressDigits: number;
   registers: { name: string; bits: number; flags?: readonly (string | undefined)[] }[];
   code: LineCode[];
@@ -75,7 +78,7 @@ export interface View extends Status {
   signal?: { rate: number; first: number; input: number[]; output: number[] };
 }
 
-export type Motion = 'step' | 'over' | 'out' | 'back' | 'reverse';
+export type Motion = 'step' | 'over' | 'out' | 'back' | 'reverse' | 'line' | 'line-over' | 'line-back';
 
 export interface Outcome {
   reason: string;

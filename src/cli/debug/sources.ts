@@ -1,7 +1,7 @@
 // Finds a program's source files, which may have moved since it was built.
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { sharedTail } from '../../debug/locations.ts';
+import { sharedTail } from '../../text/paths.ts';
 
 const MOST_SEARCHED_ENTRIES = 50_000;
 

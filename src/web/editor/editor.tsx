@@ -2,56 +2,40 @@ import { defaultKeymap, history, historyKeymap, insertTab } from '@codemirror/co
 import { forceParsing } from '@codemirror/language';
 import { type Diagnostic, lintKeymap, setDiagnostics } from '@codemirror/lint';
 import { highlightSelectionMatches, searchKeymap } from '@codemirror/search';
-import { Compartment, EditorState, type Text, Transaction } from '@codemirror/state';
-import { drawSelection, EditorView, hoverTooltip, keymap, lineNumbers } from '@codemirror/view';
-import { computed, effect, untracked } from '@preact/signals';
-import { render } from 'preact';
+import { Compartment, EditorState, type Extension, type Text, Transaction } from '@codemirror/state';
+import { drawSelection, EditorView, keymap, lineNumbers } from '@codemirror/view';
+import { computed, effect, signal, untracked } from '@preact/signals';
 import { useEffect, useRef } from 'preact/hooks';
-import type { Explanation } from '../../language/explain.ts';
-import { textOf } from '../project.ts';
+import { isAssembly, isCSource, textOf } from '../project.ts';
 import { entryOf, withText } from '../projects/files.ts';
 import { encode } from '../projects/text.ts';
-import { build, facts, isRunning, session, view } from '../state/machine.ts';
+import { chosenFrame, inProject } from '../state/frames.ts';
+import { build, facts, isRunning, view } from '../state/machine.ts';
 import { reportError } from '../state/notices.ts';
+import { unsetLines } from '../state/traps.ts';
 import { edit, openings, project, revealed, shownFile, toggleBreakpoint } from '../state/workspace.ts';
 import type { Problem } from '../views.ts';
+import { breakpointLines, showBreakpoints } from './breakpoints.ts';
+import { cLanguage, cValues } from './c-source.ts';
 import { assemblyLanguage, highlighting } from './language.ts';
-import { breakpointLines, marks, showBreakpoints, showCode, showNextLine } from './marks.ts';
+import { marks, showCode, showNextLine } from './marks.ts';
 
 const PARSE_MS = 50;
+const fileNames = computed(() => Object.keys(project.value.files).join());
 const language = new Compartment();
 const cpuName = computed(() => facts.value?.cpu);
 
-const isAssembly = (file: string) => !/\.(ya?ml|csv|txt|c|hints)$/i.test(file);
+const helpers = new Compartment();
+const assist = signal<typeof import('./assist.tsx') | undefined>(undefined);
+const loadAssist = () => void import('./assist.tsx').then((loaded) => (assist.value = loaded), reportError);
 
-function Hover({ instructions }: { instructions: Explanation[] }) {
-  return instructions.map(({ text, summary, bytes, cycles, effects }) => (
-    <div class="explanation" key={text}>
-      <strong>{summary}</strong>
-      <code>{text}</code>
-      <ul>
-        {effects.map((effect) => (
-          <li key={effect}>{effect}</li>
-        ))}
-      </ul>
-      <small>
-        {bytes.replace(/..(?=.)/g, '$& ')} · {cycles} {cycles === '1' ? 'cycle' : 'cycles'}, per the manual, with no
-        wait states
-      </small>
-    </div>
-  ));
-}
-
-function explanations(file: string) {
-  return hoverTooltip(async ({ state }, position) => {
-    const line = state.doc.lineAt(position);
-    const end = line.from + line.text.replace(/\s*;.*/, '').length;
-    const instructions = position <= end ? await session.explain({ file, line: line.number }) : [];
-    if (instructions.length === 0) return null;
-    const dom = document.createElement('div');
-    render(<Hover instructions={instructions.slice(0, 4)} />, dom);
-    return { pos: line.from + line.text.search(/\S/), end, create: () => ({ dom }) };
-  });
+function languageOf(file: string): Extension {
+  if (isCSource(project.peek(), file)) return [cLanguage, highlighting, cValues];
+  if (!isAssembly(project.peek(), file)) return [];
+  return [
+    [language.of(assemblyLanguage(facts.peek())), highlighting, helpers.of([])],
+    EditorView.domEventHandlers({ focus: loadAssist, mouseover: loadAssist }),
+  ];
 }
 
 function diagnosticOf(doc: Text, { line = 1, column = 1, severity, message }: Problem): Diagnostic {
@@ -91,7 +75,7 @@ function takeText(editor: EditorView, text: string): void {
 
 function stateFor(file: string): EditorState {
   const toggle = (line: number) => toggleBreakpoint({ file, line });
-  const { before, after, domEventHandlers } = marks(toggle);
+  const { before, code, after, domEventHandlers } = marks(toggle);
   const toggleHere = ({ state }: EditorView) => {
     toggle(state.doc.lineAt(state.selection.main.head).number);
     return true;
@@ -101,9 +85,9 @@ function stateFor(file: string): EditorState {
     doc: text ?? '',
     extensions: [
       text === undefined ? [EditorState.readOnly.of(true), EditorView.editable.of(false)] : onlyEncodable(file),
-      [before, lineNumbers({ domEventHandlers }), after],
+      [before, lineNumbers({ domEventHandlers }), isAssembly(project.peek(), file) ? code : [], after],
       [history(), drawSelection(), highlightSelectionMatches(), EditorState.tabSize.of(8)],
-      isAssembly(file) ? [language.of(assemblyLanguage(facts.peek())), highlighting, explanations(file)] : [],
+      languageOf(file),
       keymap.of([
         { key: 'F9', run: toggleHere },
         { key: 'Tab', run: insertTab },
@@ -156,11 +140,16 @@ function follow(editor: EditorView): (() => void)[] {
         untracked(() => editor.setState(kept && !isOtherKind(kept) ? kept : stateFor(next.file)));
       }
       takeText(editor, text ?? '');
-      const lines = ofShownFile(project.value.breakpoints).map(({ line }) => line);
+      const unset = ofShownFile(unsetLines.value).map(({ line }) => line);
+      const lines = ofShownFile(project.value.breakpoints).map(({ line }) => ({ line, isUnset: unset.includes(line) }));
       editor.dispatch({ effects: showBreakpoints(editor.state, lines) });
     }),
     effect(() => {
-      if (!cpuName.value || !isAssembly(shownFile.value)) return;
+      void openings.value;
+      editor.dispatch({ effects: helpers.reconfigure(assist.value?.assistance(shownFile.value) ?? []) });
+    }),
+    effect(() => {
+      if (!cpuName.value || !isAssembly(project.peek(), shownFile.value)) return;
       editor.dispatch({ effects: language.reconfigure(assemblyLanguage(facts.peek())) });
       forceParsing(editor, editor.state.doc.length, PARSE_MS);
     }),
@@ -176,9 +165,13 @@ function follow(editor: EditorView): (() => void)[] {
       if (built && file) editor.dispatch({ effects: showCode(editor.state, ofShownFile(built.code)) });
     }),
     effect(() => {
-      const place = build.value?.facts && view.value?.place;
-      const line = place?.file === shownFile.value ? place.line : undefined;
-      editor.dispatch({ effects: showNextLine(editor.state, line) });
+      void fileNames.value;
+      const place = build.value?.facts && inProject(view.value?.place);
+      const caller = chosenFrame.value.index > 0 ? inProject(chosenFrame.value.place) : undefined;
+      const [line, callerLine] = [place, caller].map((each) =>
+        each?.file === shownFile.value ? each.line : undefined,
+      );
+      editor.dispatch({ effects: showNextLine(editor.state, line, callerLine) });
       // It follows the program only when that has moved, and not while someone is typing.
       const moment = `${openings.value} ${view.value?.cycles}`;
       if (!place || isRunning.value || moment === lastMoment) return;
@@ -193,7 +186,8 @@ function follow(editor: EditorView): (() => void)[] {
         scrollTo(place.line);
         if (!place.takesCursor) return;
         const { doc } = editor.state;
-        editor.dispatch({ selection: { anchor: doc.line(Math.min(place.line, doc.lines)).from } });
+        const { from, to } = doc.line(Math.min(place.line, doc.lines));
+        editor.dispatch({ selection: { anchor: Math.min(from + (place.column ?? 1) - 1, to) } });
         editor.focus();
       });
     }),

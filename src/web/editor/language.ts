@@ -12,7 +12,7 @@ interface State {
   inComment: boolean;
 }
 
-function blockComment(stream: StringStream, state: State): string {
+export function blockComment(stream: StringStream, state: Pick<State, 'inComment'>): string {
   state.inComment = !stream.match(/^.*?\*\//);
   if (state.inComment) stream.skipToEnd();
   return 'comment';

@@ -2,6 +2,7 @@
 import { type EditorState, RangeSet, type RangeValue, StateEffect, StateField } from '@codemirror/state';
 import { Decoration, EditorView, GutterMarker, gutter } from '@codemirror/view';
 import type { LineCode } from '../../language/explain.ts';
+import { breakpointDots, breakpointState } from './breakpoints.ts';
 
 const SHOWN_DIGITS = 12;
 
@@ -49,38 +50,22 @@ class CodeMarker extends GutterMarker {
   }
 }
 
-class BreakpointMarker extends GutterMarker {
-  // Text that is typed at the start of the line goes before the mark.
-  override startSide = 1;
-  override endSide = 1;
-
-  override toDOM(): HTMLElement {
-    return span('breakpoint');
-  }
-}
-
 const code = lineMarks<GutterMarker>();
-const breakpoints = lineMarks<GutterMarker>();
 const nextLine = lineMarks<Decoration>();
-const BREAKPOINT = new BreakpointMarker();
 
 export const showCode = (state: EditorState, lines: readonly LineCode[]) =>
   code.set(
     state,
     lines.map((line) => [line.line, new CodeMarker(line)]),
   );
-export const showBreakpoints = (state: EditorState, lines: readonly number[]) =>
-  breakpoints.set(
-    state,
-    lines.map((line) => [line, BREAKPOINT]),
-  );
-export const showNextLine = (state: EditorState, line: number | undefined) =>
-  nextLine.set(state, line === undefined ? [] : [[line, Decoration.line({ class: 'next-line' })]]);
 
-export function breakpointLines(state: EditorState): number[] {
-  const lines = new Set<number>();
-  state.field(breakpoints.field).between(0, state.doc.length, (from) => void lines.add(state.doc.lineAt(from).number));
-  return [...lines];
+/** `caller` is the line of an outer frame that has been chosen. */
+export function showNextLine(state: EditorState, line: number | undefined, caller: number | undefined) {
+  const lines = Object.entries({ 'next-line': line, 'frame-line': caller });
+  return nextLine.set(
+    state,
+    lines.map(([name, number = 0]) => [number, Decoration.line({ class: name })]),
+  );
 }
 
 /** A click anywhere in the gutters calls `toggle`. */
@@ -94,14 +79,10 @@ export function marks(toggle: (line: number) => void) {
   return {
     domEventHandlers,
     before: [
-      breakpoints.field,
-      gutter({ class: 'breakpoint-gutter', markers: ({ state }) => state.field(breakpoints.field), domEventHandlers }),
+      breakpointState,
+      gutter({ class: 'breakpoint-gutter', markers: ({ state }) => breakpointDots(state), domEventHandlers }),
     ],
-    after: [
-      code.field,
-      gutter({ class: 'code-gutter', markers: ({ state }) => state.field(code.field) }),
-      nextLine.field,
-      EditorView.decorations.from(nextLine.field),
-    ],
+    code: gutter({ class: 'code-gutter', markers: ({ state }) => state.field(code.field) }),
+    after: [code.field, nextLine.field, EditorView.decorations.from(nextLine.field)],
   };
 }

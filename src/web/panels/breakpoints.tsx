@@ -2,19 +2,15 @@ import { useState } from 'preact/hooks';
 import { baseName } from '../project.ts';
 import { Button, Entry } from '../shell/controls.tsx';
 import { build, command, view } from '../state/machine.ts';
+import { reportError } from '../state/notices.ts';
+import { removeTrap, unsetLines, withPlainAddress } from '../state/traps.ts';
 import { edit, project, toggleBreakpoint } from '../state/workspace.ts';
-import type { View } from '../views.ts';
 
 const KINDS = [
   ['break', 'Break at', 'loop if r0 == 5'],
   ['watch', 'Watch writes', 'buffer, 4'],
   ['rwatch', 'Watch reads', 'buffer, 4'],
 ];
-
-export function removeTrap({ id, place }: View['traps'][number]): void {
-  if (place) toggleBreakpoint(place);
-  else command(`delete ${id}`);
-}
 
 export function Breakpoints() {
   const [[verb, , example], setKind] = useState(KINDS[0]);
@@ -23,7 +19,10 @@ export function Breakpoints() {
   const drop = (gone: string) => edit({ traps: project.value.traps?.filter((each) => each !== gone) });
   return (
     <>
-      <Entry label={`For example: ${example}`} onEnter={(text) => command(`${verb} ${text}`)}>
+      <Entry
+        label={`For example: ${example}`}
+        onEnter={(text) => withPlainAddress(text).then((place) => command(`${verb} ${place}`), reportError)}
+      >
         <select
           class="first"
           aria-label="Kind"
@@ -49,7 +48,21 @@ export function Breakpoints() {
             <span class="muted">not set: {cause}</span>
           </div>
         ))}
-        {traps.length + unset.length === 0 && (
+        {unsetLines.value.map((place) => (
+          <div key={`${place.file}:${place.line}`}>
+            <Button
+              icon="close"
+              label={`Delete the breakpoint on line ${place.line}`}
+              shows="never"
+              onClick={() => toggleBreakpoint(place)}
+            />
+            <span>
+              {baseName(place.file)}:{place.line}
+            </span>
+            <span class="muted">not set: the line has no code of its own</span>
+          </div>
+        ))}
+        {traps.length + unset.length + unsetLines.value.length === 0 && (
           <p class="empty">Click beside a line of source or press F9, or add one above.</p>
         )}
       </div>

@@ -14,6 +14,7 @@ import {
 } from '../state/file-actions.ts';
 import { reportError } from '../state/notices.ts';
 import { project, shownFile } from '../state/workspace.ts';
+import { ImageDownload } from './image.tsx';
 
 const ROLE_TITLES: Record<Role, string> = {
   main: 'Program',
@@ -99,6 +100,7 @@ export function FileBar() {
         disabled={!last}
         onClick={() => attempt(undo)}
       />
+      <ImageDownload />
       <Button
         icon="download"
         label="Zip"

@@ -3,13 +3,14 @@ import { hex, hexDigits } from '../../text/hex.ts';
 import { Button, Entry, HexField } from '../shell/controls.tsx';
 import { command, facts, memoryAt, previous, session, view } from '../state/machine.ts';
 import { reportError } from '../state/notices.ts';
+import { withPlainAddress } from '../state/traps.ts';
 import type { View } from '../views.ts';
 
 const ROW_BYTES = 8;
 const PAGE_BYTES = 256;
 
 async function show(text: string): Promise<void> {
-  memoryAt.value = await session.locate(text, 'data');
+  memoryAt.value = await session.locate(await withPlainAddress(text), 'data');
 }
 
 function turnPage(distance: number): void {

@@ -1,21 +1,44 @@
-import { hex } from '../../text/hex.ts';
-import { parseAddress } from '../../text/numbers.ts';
+import { computed } from '@preact/signals';
 import { Editor } from '../editor/editor.tsx';
-import { grouped } from '../format.ts';
-import { baseName, fileOf, textOf } from '../project.ts';
-import { Entry, Tabs } from '../shell/controls.tsx';
-import { build, outcome, view } from '../state/machine.ts';
-import { announce } from '../state/notices.ts';
-import { changeMachine, project, revealed, shownFile } from '../state/workspace.ts';
+import { forPage, grouped } from '../format.ts';
+import { baseName, fileOf, isCSource, isImage, type LinePlace, textOf } from '../project.ts';
+import { Button, Tabs } from '../shell/controls.tsx';
+import { onDemand } from '../shell/on-demand.tsx';
+import { chosenFrame, inProject } from '../state/frames.ts';
+import { build, facts, isRunning, outcome, view } from '../state/machine.ts';
+import { mentions, page, project, revealed, shownFile } from '../state/workspace.ts';
 import type { Problem } from '../views.ts';
 import { FileBar } from './file-bar.tsx';
+import { OriginEntry } from './image.tsx';
 
-/** Messages that name an option of the command line get the page's way to do the same. */
-function forPage(message: string): string {
-  return message
-    .replace(/add --cpu with .*/, 'choose one at the top of the page')
-    .replace(/name its board with --board, .*/, 'it needs a CPU: choose one at the top of the page')
-    .replace('name its folder with -I', 'drop it on the page');
+const MOST_PROBLEMS = 50;
+
+const CallsAndVariables = onDemand(async () => (await import('./variables.tsx')).CallsAndVariables);
+const isCompiled = computed(() => facts.value?.isCompiled);
+
+function LineLink({ place }: { place: LinePlace & { column?: number } }) {
+  const own = inProject(place);
+  const text = `${baseName(place.file)}:${place.line}`;
+  if (!own) return <span class="muted">{text}</span>;
+  return (
+    <button type="button" class="link" onClick={() => (revealed.value = { ...place, ...own, takesCursor: true })}>
+      {text}
+    </button>
+  );
+}
+
+/** What keeps the source from being shown beside the run. */
+function sourceProblems(): Problem[] {
+  const now = project.value;
+  const place = isRunning.value ? undefined : (chosenFrame.value.place ?? view.value?.place);
+  const lacks = (message: string): Problem[] => [{ severity: 'warning', message }];
+  if (!build.value?.facts) return [];
+  if (place && isImage(now) && !inProject(place))
+    return lacks(`The program is at line ${place.line} of ${place.file}. Drop that file on the page to see it.`);
+  if (!isCSource(now, shownFile.value) || isCompiled.value) return [];
+  return lacks(
+    'The page does not compile C. To debug it, drop the program that was compiled with -g, together with its sources.',
+  );
 }
 
 function Problems() {
@@ -24,17 +47,43 @@ function Problems() {
     ...(build.value?.problems ?? []),
     ...(fault ? [{ severity: 'error' as const, message: fault, ...view.value?.place }] : []),
     ...(view.value?.warnings ?? []).map((message) => ({ severity: 'warning' as const, message })),
+    ...sourceProblems(),
   ];
   return (
     <ul class="problems" aria-label="Problems" hidden={problems.length === 0}>
-      {problems.slice(0, 50).map(({ severity, message, file, line }) => (
+      {problems.slice(0, MOST_PROBLEMS).map(({ severity, message, file, line, column }) => (
         <li key={`${file}${line}${message}`} class={severity}>
-          {file && line && (
-            <button type="button" class="link" onClick={() => (revealed.value = { file, line, takesCursor: true })}>
-              {baseName(file)}:{line}
-            </button>
-          )}
+          {file && line && <LineLink place={{ file, line, column }} />}
           {forPage(message)}
+        </li>
+      ))}
+      {problems.length > MOST_PROBLEMS && <li>{grouped(problems.length - MOST_PROBLEMS)} more are not shown.</li>}
+    </ul>
+  );
+}
+
+function Mentions() {
+  if (!mentions.value) return null;
+  const { name, places } = mentions.value;
+  const lines = new Map(
+    [...new Set(places.map(({ file }) => file))].map((file) => [file, textOf(project.value, file)?.split('\n')]),
+  );
+  return (
+    <ul class="problems mentions" aria-label={`References to ${name}`}>
+      <li>
+        <code>References to {name}</code>
+        <Button
+          icon="close"
+          label="Close the references"
+          shows="never"
+          class="link"
+          onClick={() => (mentions.value = undefined)}
+        />
+      </li>
+      {places.map((place) => (
+        <li key={`${place.file}:${place.line}:${place.column}`}>
+          <LineLink place={place} />
+          <code>{lines.get(place.file)?.[place.line - 1]?.trim()}</code>
         </li>
       ))}
     </ul>
@@ -42,24 +91,14 @@ function Problems() {
 }
 
 function Binary({ size }: { size: number }) {
-  const { origin, main } = project.value;
-  function place(text: string): void {
-    // Bare digits are hexadecimal, as the page shows addresses.
-    const address = parseAddress(text.trim().replace(/^[\da-f]+$/i, '0x$&'));
-    if (address !== undefined || text.trim() === '') void changeMachine({ origin: address });
-    else announce(`"${text}" is no address; write one such as 0x8000`, true);
-  }
   return (
     <div class="empty">
       <strong>{baseName(shownFile.value)}</strong>
       <p>{grouped(size)} bytes, which are not source.</p>
-      {shownFile.value === main && (
+      {shownFile.value === project.value.main && (
         <>
-          <p>
-            Its code is under Disassembly. A raw image starts at{' '}
-            {origin === undefined ? "its board's usual address" : hex(origin)}.
-          </p>
-          <Entry label="Another address, such as 0x8000" onEnter={place} />
+          <Button icon="right" label="Read it in the ROM view" shows="always" onClick={() => (page.value = 'ROM')} />
+          <OriginEntry />
         </>
       )}
     </div>
@@ -71,20 +110,24 @@ export function Source() {
   const isBinary = content !== undefined && textOf(project.value, shownFile.value) === undefined;
   const folder = project.value.main.replace(/[^/]*$/, '');
   return (
-    <section class="panel source" aria-label="Source">
-      <Tabs
-        label="Files"
-        names={Object.keys(project.value.files)}
-        chosen={shownFile.value}
-        title={(name) => (name.startsWith(folder) ? name.slice(folder.length) : name)}
-        onChoose={(name) => (shownFile.value = name)}
-      />
-      <FileBar />
-      <div class="content" hidden={isBinary}>
-        <Editor />
-      </div>
-      {isBinary && <Binary size={content.length} />}
-      <Problems />
-    </section>
+    <div class="sources">
+      <section class="panel source" aria-label="Source">
+        <Tabs
+          label="Files"
+          names={Object.keys(project.value.files)}
+          chosen={shownFile.value}
+          title={(name) => (name.startsWith(folder) ? name.slice(folder.length) : name)}
+          onChoose={(name) => (shownFile.value = name)}
+        />
+        <FileBar />
+        <div class="content" hidden={isBinary}>
+          <Editor />
+        </div>
+        {isBinary && <Binary size={content.length} />}
+        <Mentions />
+        <Problems />
+      </section>
+      {isCompiled.value && <CallsAndVariables />}
+    </div>
   );
 }

@@ -1,13 +1,7 @@
 import { hexDigits } from '../../text/hex.ts';
 import { baseName } from '../project.ts';
-import { codeAt, command, facts, inspectTab, view } from '../state/machine.ts';
-import { revealed } from '../state/workspace.ts';
-import type { View } from '../views.ts';
-
-function reveal({ place, address }: NonNullable<NonNullable<View['stack']>['frames']>[number]): void {
-  if (place) revealed.value = { ...place };
-  else [codeAt.value, inspectTab.value] = [address, 'Disassembly'];
-}
+import { chooseFrame } from '../state/frames.ts';
+import { command, facts, view } from '../state/machine.ts';
 
 export function Stack() {
   const stack = view.value?.stack;
@@ -17,7 +11,7 @@ export function Stack() {
       <h3>Calls</h3>
       {stack.frames?.map((frame, depth) => (
         <div key={depth}>
-          <button type="button" class="link" onClick={() => reveal(frame)}>
+          <button type="button" class="link" onClick={() => chooseFrame(depth, frame)}>
             {frame.text}
           </button>
           <span class="muted">{frame.place && `${baseName(frame.place.file)}:${frame.place.line}`}</span>

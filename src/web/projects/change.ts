@@ -1,5 +1,5 @@
 // The difference between two states of a project, which can be made to a third without destroying any file's text.
-import type { Project } from '../project.ts';
+import { isImage, type Project } from '../project.ts';
 import { entryOf, freeName, isSameFile, type ProjectFile, withFile } from './files.ts';
 
 type Settings = Omit<Project, 'files' | 'encodings'>;
@@ -19,6 +19,17 @@ export function changeBetween(old: Project, next: Project): Change {
     .filter((key) => key !== 'files' && key !== 'encodings' && JSON.stringify(old[key]) !== JSON.stringify(next[key]))
     .map((key) => [key, next[key]]);
   return { files, settings: Object.fromEntries(settings) };
+}
+
+/** Whether the program's bytes, or where they lie, may differ. Its hints and its C are only read beside it. */
+export function changesImage(old: Project, next: Project): boolean {
+  const { files, settings } = changeBetween(old, next);
+  const matters = (name: string) =>
+    isImage(next) ? [next.main, next.board, next.original].includes(name) : name !== next.hints && name !== old.hints;
+  return (
+    ['main', 'cpu', 'board', 'origin', 'original'].some((key) => key in settings) ||
+    files.some(({ name }) => matters(name))
+  );
 }
 
 /** A file that has meanwhile been changed by someone else is not removed, and is set aside before it is replaced. */

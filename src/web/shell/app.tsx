@@ -10,6 +10,7 @@ import { onDemand } from './on-demand.tsx';
 import { pressKey } from './toolbar.tsx';
 
 const LabPage = onDemand(async () => (await import('../lab/lab-page.tsx')).LabPage);
+const RomPage = onDemand(async () => (await import('../rom/rom-page.tsx')).RomPage);
 
 const isDragging = signal(false);
 
@@ -42,7 +43,8 @@ export function App() {
     <>
       <Header />
       <UnsavedWork />
-      <DebugPage hidden={page.value === 'Lab'} />
+      <DebugPage hidden={page.value !== 'Debug'} />
+      {page.value === 'ROM' && <RomPage />}
       {page.value === 'Lab' && <LabPage />}
       {isDragging.value && <div class="drop-zone">Drop a source, a ROM, a board file, a snapshot or a trace</div>}
       <Notices />

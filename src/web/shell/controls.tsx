@@ -17,7 +17,6 @@ const ICONS = {
   up: 'M4 10l4-4 4 4',
   left: 'M13 8H3M7 4L3 8l4 4',
   right: 'M3 8h10M9 4l4 4-4 4',
-  less: 'M3 8h10',
   add: 'M8 3v10M3 8h10',
   rename: 'M3 13l.7-3L11 2.7 13.3 5 6 12.3z',
   copy: 'M6 6h7v7H6zM3 10V3h7',

@@ -73,7 +73,7 @@ export function Header() {
       <h1>
         <img src="icon.svg" alt="" /> <span>Coresmith</span>
       </h1>
-      <Tabs label="Page" names={['Debug', 'Lab']} chosen={page.value} onChoose={(name) => (page.value = name)} />
+      <Tabs label="Page" names={['Debug', 'ROM', 'Lab']} chosen={page.value} onChoose={(name) => (page.value = name)} />
       <button
         type="button"
         class="program"

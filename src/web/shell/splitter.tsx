@@ -1,24 +1,28 @@
+import type { Signal } from '@preact/signals';
 import { setting } from '../state/storage.ts';
 
-const LIMITS = { least: 20, most: 65 };
 const KEY_STEPS: Record<string, number> = { ArrowLeft: -2, ArrowRight: 2 };
 
 /** The editor's share of the width, in per cent. */
 export const split = setting('split', 45);
 
-function moveTo(share: number): void {
-  split.value = Math.min(Math.max(share, LIMITS.least), LIMITS.most);
+interface Props {
+  label?: string;
+  share?: Signal<number>;
+  least?: number;
+  most?: number;
 }
 
-export function Splitter() {
+export function Splitter({ label = 'Width of the editor', share = split, least = 20, most = 65 }: Props) {
+  const moveTo = (wanted: number) => (share.value = Math.min(Math.max(wanted, least), most));
   return (
     <hr
       class="splitter"
       tabIndex={0}
-      aria-label="Width of the editor"
+      aria-label={label}
       aria-orientation="vertical"
-      aria-valuenow={Math.round(split.value)}
-      onKeyDown={({ key }) => moveTo(split.value + (KEY_STEPS[key] ?? 0))}
+      aria-valuenow={Math.round(share.value)}
+      onKeyDown={({ key }) => moveTo(share.value + (KEY_STEPS[key] ?? 0))}
       onPointerDown={(event) => {
         event.preventDefault();
         event.currentTarget.setPointerCapture(event.pointerId);

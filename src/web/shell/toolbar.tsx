@@ -20,10 +20,10 @@ const RUN_KEYS = ['F8', 'Control+Enter', 'Meta+Enter'];
 const SHORT_STATUS = 28;
 
 const ACTIONS: Action[] = [
-  { icon: 'step', label: 'Step', hint: 'Run one instruction', keys: 'F7', run: () => move('step') },
-  { icon: 'over', label: 'Over', hint: 'Step, taking a call as one instruction', keys: 'F10', run: () => move('over') },
+  { icon: 'step', label: 'Step', hint: 'Run one instruction, or one line of C', keys: 'F7', run: () => move('step') },
+  { icon: 'over', label: 'Over', hint: 'Step, taking a call as one step', keys: 'F10', run: () => move('over') },
   { icon: 'out', label: 'Out', hint: 'Run until this function returns', keys: 'Shift+F10', run: () => move('out') },
-  { icon: 'back', label: 'Back', hint: 'Undo one instruction', keys: 'Shift+F7', run: () => move('back') },
+  { icon: 'back', label: 'Back', hint: 'Undo one step', keys: 'Shift+F7', run: () => move('back') },
   {
     icon: 'reverse',
     label: 'Reverse',

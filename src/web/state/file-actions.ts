@@ -1,12 +1,12 @@
 // Changes to the open project's files, each of which can be undone.
 import { batch, effect, signal } from '@preact/signals';
-import { baseName, fileOf, type Project, textOf } from '../project.ts';
+import { baseName, fileOf, type Project, textOf, withoutExtension } from '../project.ts';
 import { applied, changeBetween } from '../projects/change.ts';
 import { checkNewName, entryOf, freeName, type Role, removed, renamed, withFile, withRole } from '../projects/files.ts';
 import { encode } from '../projects/text.ts';
 import { download } from './machine.ts';
 import { announce } from './notices.ts';
-import { openings, project, replaceProject, shownFile } from './workspace.ts';
+import { edit, openings, project, shownFile } from './workspace.ts';
 
 interface Step {
   /** Such as "renaming a.s". */
@@ -24,7 +24,7 @@ effect(() => {
 
 function show(next: Project, file: string): void {
   batch(() => {
-    replaceProject(next);
+    edit(next);
     if (fileOf(next, file) !== undefined) shownFile.value = file;
   });
 }
@@ -72,5 +72,5 @@ export function convertToUtf8(name: string): void {
 
 export async function downloadProject(whole: Project): Promise<void> {
   const { zipOf } = await import('../projects/zip.ts');
-  download(`${baseName(whole.main).replace(/\.[^.]*$/, '')}.zip`, zipOf(whole));
+  download(`${withoutExtension(baseName(whole.main))}.zip`, zipOf(whole));
 }

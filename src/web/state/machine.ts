@@ -138,7 +138,13 @@ export function runOrPause(): void {
   void moveWith(session.run(), 0);
 }
 
-export const move = (motion: Motion) => moveWith(session.move(motion));
+const BY_LINE: Partial<Record<Motion, Motion>> = { step: 'line', over: 'line-over', back: 'line-back' };
+export const stepsByLine = signal(true);
+
+export function move(motion: Motion): Promise<void> {
+  const isInC = facts.value?.isCompiled && stepsByLine.value && view.value?.place;
+  return moveWith(session.move((isInC && BY_LINE[motion]) || motion));
+}
 
 let scrubbingTo: number | undefined;
 

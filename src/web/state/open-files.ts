@@ -1,7 +1,8 @@
 // What becomes of the files that are dropped on the page.
 import { InputError } from '../../errors.ts';
+import { detectImageFormat } from '../../image/read.ts';
 import { resemblanceError, resemblanceOf } from '../../text/resemblance.ts';
-import { baseName, MAX_FILE_BYTES, type Project } from '../project.ts';
+import { baseName, isImage, MAX_FILE_BYTES, type Project } from '../project.ts';
 import {
   entryOf,
   fileFrom,
@@ -19,7 +20,12 @@ import { openNew, page, project } from './workspace.ts';
 
 const SNAPSHOT_MAGIC = 'CSMITHSN';
 /** What a file is for, where its name tells. */
-const KINDS = { board: /\.ya?ml$/i, samples: /\.(wav|csv)$/i, include: /\.(inc|h|def|equ|mac|c|hints)$/i };
+const KINDS = {
+  board: /\.ya?ml$/i,
+  samples: /\.(wav|csv)$/i,
+  hints: /\.hints$/i,
+  include: /\.(inc|h|def|equ|mac|c|cc|cpp)$/i,
+};
 
 type Named = ProjectFile & { name: string };
 
@@ -49,13 +55,16 @@ async function isSystem(file: File): Promise<boolean> {
 
 function including(into: Project, name: string, file: ProjectFile): Project {
   const kind = kindOf(name);
-  return { ...withFile(into, name, file), ...((kind === 'board' || kind === 'samples') && { [kind]: name }) };
+  return { ...withFile(into, name, file), ...(kind && kind !== 'include' && { [kind]: name }) };
 }
 
 function programOf(files: Named[]): Project | undefined {
   const others = files.filter(({ name }) => !kindOf(name));
   const input = others.find(({ name, encoding }) => files.length > 1 && encoding && /\.txt$/i.test(name));
-  const main = others.find((file) => file !== input);
+  // Source that comes with an image is there to be read beside it.
+  const main =
+    others.find(({ content }) => detectImageFormat(content as Uint8Array) === 'elf') ??
+    others.find((file) => file !== input);
   if (!main) return undefined;
   const resemblance =
     main.encoding || isRawImageName(main.name) ? undefined : resemblanceOf(main.content as Uint8Array);
@@ -101,7 +110,8 @@ export async function openFiles(dropped: readonly File[]): Promise<void> {
   }
   const program = programOf(files);
   const isForLab = traces.length + systems.length > 0;
-  if (!isForLab) page.value = 'Debug';
+  const staysInRom = page.value === 'ROM' && !snapshot && (!program || isImage(program));
+  if (!isForLab && !staysInRom) page.value = 'Debug';
   if (program) await openNew(program);
   else if (files.length > 0) join(files);
   if (isForLab) {

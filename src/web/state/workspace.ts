@@ -1,8 +1,9 @@
 // The project that is open, and the ways to open another.
 import { batch, signal } from '@preact/signals';
+import type { Span } from '../../language/document.ts';
 import { type Example, readGallery } from '../gallery.ts';
 import { fragmentOf, isProgramLink, projectOf } from '../link.ts';
-import { baseName, fileOf, type LinePlace, type Project } from '../project.ts';
+import { baseName, fileOf, isCSource, isImage, type LinePlace, type Project } from '../project.ts';
 import { changeBetween } from '../projects/change.ts';
 import { storedProjects } from './database.ts';
 import { studiesProgram } from './lab.ts';
@@ -36,7 +37,11 @@ export const projectId = setting('open', FIRST_EXAMPLE);
 export const page = setting('page', 'Debug');
 export const shownFile = signal('');
 /** Asks the editor to show a line. */
-export const revealed = signal<(LinePlace & { takesCursor?: boolean }) | undefined>(undefined);
+export const revealed = signal<(LinePlace & { column?: number; takesCursor?: boolean }) | undefined>(undefined);
+/** The places of a name in the source, listed under the editor. */
+export const mentions = signal<{ name: string; places: Span[] } | undefined>(undefined);
+/** Asks the ROM view to show a code address. */
+export const romRequest = signal<number | undefined>(undefined);
 
 let typing: ReturnType<typeof setTimeout> | undefined;
 
@@ -69,7 +74,8 @@ export async function openProject(id: string, opened: Project): Promise<void> {
   batch(() => {
     projectId.value = id;
     project.value = opened;
-    shownFile.value = opened.main;
+    shownFile.value = Object.keys(opened.files).find((name) => isImage(opened) && /\.c$/i.test(name)) ?? opened.main;
+    mentions.value = undefined;
     build.value = undefined;
     studiesProgram.value = true;
     openings.value++;
@@ -97,23 +103,37 @@ function restartSoon(): void {
   typing = setTimeout(restart, TYPING_MS);
 }
 
-export function edit(changes: Partial<Project>): void {
-  keep(changes);
-  restartSoon();
+/** Tells the machine of changes that need no restart. */
+async function annotate(): Promise<void> {
+  const { hints } = project.value;
+  const warnings = await session.annotate(project.value);
+  if (!warnings) return restartSoon();
+  const others = build.value?.problems.filter(({ message }) => !message.startsWith(`${hints}:`)) ?? [];
+  if (build.value && (warnings.length > 0 || others.length < build.value.problems.length))
+    build.value = {
+      ...build.value,
+      problems: [...others, ...warnings.map((message) => ({ severity: 'warning' as const, message }))],
+    };
+  await refresh();
 }
 
-/** Brings the machine into line with a project that has taken the place of `old`. */
+/** Brings the machine into line with a project that has taken the place of `old`. Hints and C are only read beside the run. */
 function rebuildAfter(old: Project): void {
-  const { files, settings } = changeBetween(old, project.value);
-  const { breakpoints, ...others } = settings;
+  const now = project.value;
+  const { files, settings } = changeBetween(old, now);
+  const { breakpoints, watches, hints, ...others } = settings;
+  const isRead = ({ name }: { name: string }) =>
+    [old.hints, now.hints].includes(name) || (isImage(now) && isCSource(now, name));
+  const mayMend = !build.value?.facts && (files.length > 0 || 'hints' in settings);
   if (['main', 'cpu', 'board'].some((key) => key in others)) void restartOnNewMachine();
-  else if (files.length > 0 || Object.keys(others).length > 0) restartSoon();
-  else if (breakpoints) session.setBreakpoints(breakpoints).then(refresh, reportError);
+  else if (mayMend || !files.every(isRead) || Object.keys(others).length > 0) restartSoon();
+  // A restart that is due takes all of it in.
+  else if (typing === undefined) annotate().catch(reportError);
 }
 
-export function replaceProject(next: Project): void {
+export function edit(changes: Partial<Project>): void {
   const old = project.value;
-  keep(next);
+  keep(changes);
   rebuildAfter(old);
 }
 
@@ -149,7 +169,7 @@ const isSamePlace = (a: LinePlace, b: LinePlace) => a.file === b.file && a.line 
 export function toggleBreakpoint(place: LinePlace): void {
   const { breakpoints } = project.value;
   const others = breakpoints.filter((each) => !isSamePlace(each, place));
-  replaceProject({ ...project.value, breakpoints: others.length < breakpoints.length ? others : [...others, place] });
+  edit({ breakpoints: others.length < breakpoints.length ? others : [...others, place] });
 }
 
 onTrapsChanged(({ added, deleted, deletedPlaces }) => {

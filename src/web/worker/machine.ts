@@ -13,6 +13,9 @@ import { describeAddress } from '../../program/describe.ts';
 import type { Target } from '../../program/start.ts';
 import { type LinePlace, type Project, textOf } from '../project.ts';
 import type { Build, MachineFacts, Motion, Outcome, View, Wants } from '../views.ts';
+import { takeNames } from './annotate.ts';
+import { breakLine, setLineBreakpoints } from './break-lines.ts';
+import { type InspectionWants, inspect, variableValue } from './inspection.ts';
 import { KeptTraps } from './kept-traps.ts';
 import { openProjectProgram, playProjectSamples } from './open.ts';
 import { frequencyResponse } from './response.ts';
@@ -37,9 +40,11 @@ function factsOf(target: Target): MachineFacts {
       hasConsole: board.console !== undefined,
     },
     hasFields: cpu.source.vendorDialect === 'motorola',
+    isCompiled: program.debugInfo.length > 0,
+    hasSymbols: program.image.symbols.length > 0,
     addressDigits: Math.ceil(cpu.addressBits / 4),
     registers: cpu.registers.map(({ name, bits, flags }) => ({ name, bits, flags })),
-    code: lineCodes(codeOf(target)),
+    code: program.debugInfo.length > 0 ? [] : lineCodes(codeOf(target)),
     dataAddress: data?.address ?? machine.memory.map.areas.find(({ kind }) => kind === 'ram')?.start ?? 0,
   };
 }
@@ -66,7 +71,8 @@ export class PageMachine {
           warnings.push(`${message}, at ${describeAddress(target, address)}`),
         );
         complete(session.frames());
-        session.setLineBreakpoints(project.breakpoints);
+        setLineBreakpoints(session, project);
+        for (const message of target.program.debugInfoProblems) warnings.push(message);
         const traps = new KeptTraps(session);
         this.open = { session, transcript, stream, warnings, project, traps };
         const unsetTraps = traps.restore(project.traps ?? [], this.monitor());
@@ -90,8 +96,35 @@ export class PageMachine {
     return this.session.locate(text, what);
   }
 
-  setBreakpoints(places: LinePlace[]): void {
-    this.open?.session.setLineBreakpoints(places);
+  locateObject(text: string, frame: number) {
+    return this.session.locateObject(text, frame);
+  }
+
+  /** Takes a project that runs as the open one does. Gives the warnings of its hints, or nothing if they have an error. */
+  async annotate(project: Project): Promise<string[] | undefined> {
+    const { open } = this;
+    if (!open) return [];
+    const hasHints = open.project.hints !== undefined || project.hints !== undefined;
+    open.project = project;
+    setLineBreakpoints(open.session, project);
+    return hasHints ? takeNames(open.session, project) : [];
+  }
+
+  breakLines(project: Project): (number | undefined)[] {
+    const { open } = this;
+    return project.breakpoints.map((place) => (open ? breakLine(open.session, project, place) : place.line));
+  }
+
+  inspect(wants: InspectionWants) {
+    return this.open && inspect(this.open.session, wants);
+  }
+
+  valueAt(expression: string, frame: number, inHex: boolean) {
+    return this.open && variableValue(this.open.session, expression, frame, inHex);
+  }
+
+  assign(place: string, value: string, frame: number): Promise<void> {
+    return this.exclusively(async () => this.session.assign(place, value, frame));
   }
 
   setSpeed(cyclesPerSecond: number): void {
@@ -126,7 +159,7 @@ export class PageMachine {
   move(kind: Motion): Promise<Outcome> {
     // A step back that was cut short would end wherever its replay had got to.
     return this.exclusively(async (isWanted) =>
-      this.outcome(await this.drive(this.session.move({ kind }), () => kind === 'back' || isWanted())),
+      this.outcome(await this.drive(this.session.move({ kind }), () => kind.endsWith('back') || isWanted())),
     );
   }
 

@@ -1,0 +1,148 @@
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { classes } from '../format.ts';
+import type { Project } from '../project.ts';
+import { openings } from '../state/workspace.ts';
+import type { CLine } from './answers.ts';
+import { follow, here, linksOf, moveTo, rowAddress, subject } from './navigation.ts';
+import { linkAt, Pieces } from './pieces.tsx';
+import { type Reader, type Reading, startReader } from './reading.ts';
+import { useAnswer } from './use-answer.ts';
+
+/** Lifting a program can take long, so C has a worker of its own, and the listing goes on answering. */
+let decompiler: { reader: Reader; opening: number; project?: Project } | undefined;
+let queue: Promise<unknown> = Promise.resolve();
+let questions = 0;
+
+/** Of the questions that pile up while it works, only the last is answered. */
+function decompile(project: Project, entry: number): Promise<CLine[] | undefined> {
+  const number = ++questions;
+  if (decompiler?.opening !== openings.peek()) {
+    decompiler?.reader.stop();
+    [decompiler, queue] = [{ reader: startReader(), opening: openings.peek() }, Promise.resolve()];
+  }
+  const own = decompiler;
+  const answer = queue.then(async () => {
+    if (number !== questions) return undefined;
+    if (own.project !== project) await own.reader.service.open(project, true);
+    own.project = project;
+    return number === questions ? own.reader.service.decompile(entry) : undefined;
+  });
+  queue = answer.catch(() => {});
+  return answer;
+}
+
+/** An instruction with no line of its own mostly prepares the next statement. */
+function addressOfLine(lines: CLine[], address: number): number | undefined {
+  const all = lines.flatMap((line) => line.address ?? []).sort((a, b) => a - b);
+  return all.find((each) => each >= address) ?? all.at(-1);
+}
+
+function Body({ lines }: { lines: CLine[] }) {
+  const list = useRef<HTMLDivElement>(null);
+  const [chosen, choose] = useState(-1);
+  const address = addressOfLine(lines, rowAddress.value);
+  const active = lines[chosen]?.address === address ? chosen : lines.findIndex((line) => line.address === address);
+  useLayoutEffect(() => list.current?.querySelector('.active')?.scrollIntoView({ block: 'nearest' }), [lines, active]);
+
+  function moveToLine(index: number): void {
+    if (!lines[index]) return;
+    choose(index);
+    moveTo(lines[index].address ?? rowAddress.value);
+  }
+  function onKeyDown(event: KeyboardEvent): void {
+    const links = lines[active] ? linksOf(lines[active]) : [];
+    const turn = (distance: number) =>
+      (subject.value = [undefined, ...links].at(
+        (links.indexOf(subject.value ?? -1) + 1 + distance) % (links.length + 1),
+      ));
+    const action = {
+      ArrowUp: () => moveToLine(active - 1),
+      ArrowDown: () => moveToLine(active + 1),
+      ArrowLeft: () => turn(-1),
+      ArrowRight: () => turn(1),
+      Enter: () => links.length > 0 && follow(subject.value ?? links[0]),
+    }[event.key];
+    if (!action || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
+  function onClick(event: MouseEvent): void {
+    const index = Number((event.target as HTMLElement).closest<HTMLElement>('[data-index]')?.dataset.index);
+    const to = linkAt(event);
+    moveToLine(index);
+    if (to !== undefined) follow(to);
+  }
+  return (
+    <div
+      class="c-lines"
+      ref={list}
+      role="listbox"
+      tabIndex={0}
+      aria-label="Lines of C"
+      aria-activedescendant={`c-line-${active}`}
+      onKeyDown={onKeyDown}
+      onClick={onClick}
+    >
+      {lines.map(({ pieces }, index) => (
+        // biome-ignore lint/a11y/useFocusableInteractive: the list has the focus, and names its active line
+        <div
+          key={index}
+          id={`c-line-${index}`}
+          role="option"
+          class={classes({ active: index === active })}
+          aria-selected={index === active}
+          data-index={index}
+          style={{ '--indent': /^ */.exec(pieces[0]?.text ?? '')?.[0].length }}
+        >
+          <Pieces pieces={pieces} chosen={subject.value} />
+        </div>
+      ))}
+    </div>
+  );
+}
+
+export function Decompiled({ rom }: { rom: Reading }) {
+  const { address, name } = here.value?.function ?? {};
+  const {
+    value: lines,
+    error,
+    isStale,
+  } = useAnswer(() => (address === undefined ? undefined : decompile(rom.project, address)), [rom, address]);
+  const body = useMemo(
+    () =>
+      lines?.filter(
+        ({ isDeclaration, pieces }, index) => !isDeclaration && (pieces.length > 0 || !lines[index - 1]?.isDeclaration),
+      ),
+    [lines],
+  );
+  const isWorking = isStale && address !== undefined;
+  const absence = isWorking
+    ? 'Decompiling. The first function waits for the whole program to be read.'
+    : 'The cursor is in no function.';
+  return (
+    <section class="panel rom-c" aria-label="Decompiled C" aria-busy={isWorking}>
+      <h2>
+        <span>C {name && <code>{name}</code>}</span>
+        <small role="status">{isWorking && 'Decompiling…'}</small>
+      </h2>
+      {lines && body ? (
+        <div class={classes({ content: true, stale: isStale })}>
+          <details>
+            <summary>Declarations</summary>
+            {lines.map(
+              ({ isDeclaration, pieces }, index) =>
+                isDeclaration && (
+                  <div key={index}>
+                    <Pieces pieces={pieces.map(({ text, style }) => ({ text, style }))} />
+                  </div>
+                ),
+            )}
+          </details>
+          <Body lines={body} />
+        </div>
+      ) : (
+        <p class="empty">{error && !isStale ? `${error}.` : absence}</p>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,4 @@
+import { expose } from './calls.ts';
+import { Language } from './language.ts';
+
+expose(new Language());

@@ -1,0 +1,4 @@
+import { expose } from './calls.ts';
+import { RomReader } from './rom/reader.ts';
+
+expose(new RomReader());
