@@ -1,7 +1,7 @@
 // Help with assembly source, as the language server gives it. It is loaded when the editor is first used.
 import { autocompletion, type CompletionContext } from '@codemirror/autocomplete';
 import type { EditorState, Extension } from '@codemirror/state';
-import { EditorView, hoverTooltip, keymap } from '@codemirror/view';
+import { EditorView, keymap, type Tooltip } from '@codemirror/view';
 import { render } from 'preact';
 import { InputError } from '../../errors.ts';
 import type { Span } from '../../language/document.ts';
@@ -56,24 +56,22 @@ function Hover({ name, instructions }: Answer) {
   );
 }
 
-function explanations(file: string): Extension {
-  return hoverTooltip(async ({ state }, at) => {
-    const line = state.doc.lineAt(at);
-    const end = line.from + line.text.replace(/\s*;.*/, '').length;
-    if (at > end) return null;
-    const position = positionOf(file, state, at);
-    // The machine's own code is preferred, as it knows what a hosted program's traps do.
-    const [answer, built] = await Promise.all([
-      language.hover(project.value, position).catch(quietly),
-      session.explain(position),
-    ]);
-    const instructions = built.length > 0 ? built : (answer?.instructions ?? []);
-    if (!answer?.name && instructions.length === 0) return null;
-    const dom = document.createElement('div');
-    render(<Hover name={answer?.name} instructions={instructions} />, dom);
-    const word = state.wordAt(at);
-    return { pos: word?.from ?? at, end: word?.to ?? at, create: () => ({ dom }) };
-  });
+export async function explanationAt(file: string, state: EditorState, at: number): Promise<Tooltip | null> {
+  const line = state.doc.lineAt(at);
+  const end = line.from + line.text.replace(/\s*;.*/, '').length;
+  if (at > end) return null;
+  const position = positionOf(file, state, at);
+  // The machine's own code is preferred, as it knows what a hosted program's traps do.
+  const [answer, built] = await Promise.all([
+    language.hover(project.value, position).catch(quietly),
+    session.explain(position),
+  ]);
+  const instructions = built.length > 0 ? built : (answer?.instructions ?? []);
+  if (!answer?.name && instructions.length === 0) return null;
+  const dom = document.createElement('div');
+  render(<Hover name={answer?.name} instructions={instructions} />, dom);
+  const word = state.wordAt(at);
+  return { pos: word?.from ?? at, end: word?.to ?? at, create: () => ({ dom }) };
 }
 
 function completion(file: string): Extension {
@@ -132,7 +130,6 @@ export function assistance(file: string): Extension {
       return true;
     };
   return [
-    explanations(file),
     completion(file),
     keymap.of([
       { key: 'F12', run: atCursor(goToDefinition), shift: atCursor(listReferences) },

@@ -3,7 +3,7 @@ import { forceParsing } from '@codemirror/language';
 import { type Diagnostic, lintKeymap, setDiagnostics } from '@codemirror/lint';
 import { highlightSelectionMatches, searchKeymap } from '@codemirror/search';
 import { Compartment, EditorState, type Extension, type Text, Transaction } from '@codemirror/state';
-import { drawSelection, EditorView, keymap, lineNumbers } from '@codemirror/view';
+import { drawSelection, EditorView, hoverTooltip, keymap, lineNumbers } from '@codemirror/view';
 import { computed, effect, signal, untracked } from '@preact/signals';
 import { useEffect, useRef } from 'preact/hooks';
 import { isAssembly, isCSource, textOf } from '../project.ts';
@@ -27,14 +27,15 @@ const cpuName = computed(() => facts.value?.cpu);
 
 const helpers = new Compartment();
 const assist = signal<typeof import('./assist.tsx') | undefined>(undefined);
-const loadAssist = () => void import('./assist.tsx').then((loaded) => (assist.value = loaded), reportError);
+const loadAssist = async () => (assist.value = await import('./assist.tsx'));
 
 function languageOf(file: string): Extension {
   if (isCSource(project.peek(), file)) return [cLanguage, highlighting, cValues];
   if (!isAssembly(project.peek(), file)) return [];
   return [
     [language.of(assemblyLanguage(facts.peek())), highlighting, helpers.of([])],
-    EditorView.domEventHandlers({ focus: loadAssist, mouseover: loadAssist }),
+    hoverTooltip(async ({ state }, at) => (await loadAssist()).explanationAt(file, state, at)),
+    EditorView.domEventHandlers({ focus: () => void loadAssist().catch(reportError) }),
   ];
 }
 
