@@ -3,6 +3,7 @@ import { SymbolTable } from '../image/symbols.ts';
 import type { Cpu } from '../isa/cpu.ts';
 import { hex } from '../text/hex.ts';
 import { Areas, Mark, type MemoryArea } from './areas.ts';
+import type { Declarations } from './c/declarations.ts';
 import { collectReferences, markData } from './data.ts';
 import { Findings, type Reference } from './findings.ts';
 import { explore } from './flow/explore.ts';
@@ -36,6 +37,7 @@ export interface Analysis {
   /** Without the jumps of a linear pass, which their own text shows. */
   readonly referencesFrom: ReadonlyMap<number, readonly Reference[]>;
   readonly comments: ReadonlyMap<number, readonly string[]>;
+  readonly declarations: Declarations;
   /** Empty after a linear pass. */
   readonly nodes: ReadonlyMap<number, FlowNode>;
 }
@@ -52,7 +54,7 @@ export function analyser(
   cpu: Cpu,
   original: Image,
   options: AnalysisOptions = {},
-): (hints: Pick<Hints, 'names' | 'comments'>) => Analysis {
+): (hints: Pick<Hints, 'names' | 'comments' | 'declarations'>) => Analysis {
   const { hints = noHints(), ioNames = new Map<number, string>(), guess = true } = options;
   const { image, notes } = laidOut(original);
   const areas = new Areas(cpu, image.sections, options.memory);
@@ -78,7 +80,7 @@ export function analyser(
   collectReferences(findings, nodes.values());
   const restore = findings.saved();
 
-  return ({ names, comments }) => {
+  return ({ names, comments, declarations }) => {
     restore();
     const labels = givenLabels(names);
     markData(findings, new Set(original.relocatable ? [] : labels.all().keys()));
@@ -93,7 +95,7 @@ export function analyser(
     const referencesFrom = groupedBy(shown, 'from');
     for (const map of [labels.all(), comments, findings.notes, referencesFrom])
       for (const address of map.keys()) areas.annotate(address);
-    return { image, areas, findings, labels, ioNames, referencesTo, referencesFrom, comments, nodes };
+    return { image, areas, findings, labels, ioNames, referencesTo, referencesFrom, comments, declarations, nodes };
   };
 }
 

@@ -3,6 +3,7 @@ import { InputError } from '../errors.ts';
 import { SymbolTable } from '../image/symbols.ts';
 import { parseAddress } from '../text/numbers.ts';
 import type { Analysis } from './analyse.ts';
+import { C_WORDS } from './c/types.ts';
 import type { FlowNode } from './flow/follower.ts';
 
 export interface FoundFunction {
@@ -13,12 +14,6 @@ export interface FoundFunction {
   /** The instructions that it reaches without entering another function. */
   nodes: ReadonlyMap<number, FlowNode>;
 }
-
-const C_WORDS = new Set(
-  `asm auto bool break case char const continue default do double else enum extern false float for goto if inline int long
-  register restrict return short signed sizeof static struct switch true typedef typeof union unsigned void volatile while
-  u8 u16 u32 u64 s8 s16 s32 s64 frame`.split(/\s+/),
-);
 
 export function functionsOf({ findings, nodes, labels, areas, image }: Analysis): FoundFunction[] {
   const sizes = new Map(
@@ -55,7 +50,7 @@ export function cNamesOf({ labels, areas }: Analysis): Map<number, string> {
     all.map(([address, label]) => {
       let name =
         label.startsWith(prefix) && /^\D/.test(label.slice(prefix.length)) ? label.slice(prefix.length) : label;
-      while (taken.has(name) || /^(arg|local)\d+$/.test(name)) name += '_';
+      while (taken.has(name) || /^(arg|out|v)\d+$/.test(name)) name += '_';
       taken.add(name);
       return [address, name];
     }),

@@ -8,8 +8,10 @@ import { hex } from '../text/hex.ts';
 import { numberedLines, quoted } from '../text/lines.ts';
 import { isBareHex, mayBeBareHex, parseAddress } from '../text/numbers.ts';
 import type { Areas } from './areas.ts';
+import { DECLARATION_KEYWORDS, type Declarations, declarationReader, noDeclarations } from './c/declarations.ts';
 
 const VERSION = 1;
+const LONGEST_DECLARATION = 1 << 20;
 const MAX_WARNINGS = 20;
 const DATA_KINDS = ['bytes', 'words', 'longs', 'text', 'pointers', 'handlers'] as const;
 export type DataKind = (typeof DATA_KINDS)[number];
@@ -20,6 +22,7 @@ export interface Hints {
   comments: Map<number, string[]>;
   entries: { address: number; registers: Map<Register, number>; fault(cause: string): InputError }[];
   data: { start: number; end: number; kind: DataKind; fault(cause: string): InputError }[];
+  declarations: Declarations;
   /** What may not mean what its writer thinks. Each names its line. */
   warnings: string[];
 }
@@ -31,14 +34,31 @@ export function itemSize({ cpu, pointerSize }: Areas, kind: DataKind): number {
 }
 
 export function noHints(): Hints {
-  return { names: new Map(), comments: new Map(), entries: [], data: [], warnings: [] };
+  return { names: new Map(), comments: new Map(), entries: [], data: [], declarations: noDeclarations(), warnings: [] };
+}
+
+/** A declaration in C goes on until its braces close. */
+function* hintsIn(text: string): Generator<[string, number]> {
+  let [held, first, depth] = ['', 0, 0];
+  for (const [line, lineNumber] of numberedLines(text)) {
+    if (depth <= 0 && !/^\s*(type|variable)\s/i.test(line)) {
+      yield [line, lineNumber];
+      continue;
+    }
+    const own = line.replace(/(#|\/\/).*/, '');
+    [held, first] = depth > 0 ? [`${held} ${own}`, first] : [own, lineNumber];
+    depth = Math.max(depth, 0) + own.split('{').length - own.split('}').length;
+    if (depth <= 0 || held.length > LONGEST_DECLARATION) yield [held, first];
+  }
+  if (depth > 0) yield [held, first];
 }
 
 export function parseHints(bytes: Uint8Array, fileName: string, cpu: Cpu): Hints {
   const hints = noHints();
   const named = new Map<string, number>();
+  const declare = declarationReader(cpu, hints.declarations);
   const scale = cpu.encoding.bytesPerAddress;
-  for (const [line, lineNumber] of numberedLines(decodeText(bytes))) {
+  for (const [line, lineNumber] of hintsIn(decodeText(bytes))) {
     const fault = (cause: string) => InputError.at(fileName, lineNumber, cause);
     const warn = (cause: string) =>
       hints.warnings.length < MAX_WARNINGS && hints.warnings.push(`${fileName}:${lineNumber}: ${cause}`);
@@ -68,6 +88,12 @@ export function parseHints(bytes: Uint8Array, fileName: string, cpu: Cpu): Hints
     const [keyword, place, ...rest] = plainWord(line.replace(/[#;].*/, ''))
       .replace(/^(?!comment).*/i, (hint) => hint.replace(/ ?([-=]) ?/g, '$1'))
       .split(/\s+/);
+    const inC = DECLARATION_KEYWORDS.find((candidate) => candidate === keyword.toLowerCase());
+    if (inC) {
+      const text = plainBlanks(line).replace(/^\s*\S+|#.*/g, '');
+      declare(inC, text.trim(), { fail, name, address: (word) => number(word) * scale });
+      continue;
+    }
     const kind = DATA_KINDS.find((candidate) => candidate === keyword.toLowerCase());
     const expect = (count: number, usage: string) =>
       place && rest.length === count ? undefined : fail(`expected "${usage}"`);
@@ -110,7 +136,9 @@ export function parseHints(bytes: Uint8Array, fileName: string, cpu: Cpu): Hints
         break;
       }
       default:
-        fail(`unknown hint ${quoted(keyword)}; the hints are name, comment, entry, ${DATA_KINDS.join(', ')}`);
+        fail(
+          `unknown hint ${quoted(keyword)}; the hints are name, comment, entry, ${[...DATA_KINDS, ...DECLARATION_KEYWORDS].join(', ')}`,
+        );
     }
   }
   return hints;
