@@ -9,9 +9,9 @@ export function classes(names: Record<string, unknown>): string {
     .join(' ');
 }
 
-export function duration(seconds: number): string {
+export function duration(seconds: number, digits = 3): string {
   const [scale, unit] = seconds >= 1 ? [1, 's'] : seconds >= 1e-3 ? [1e3, 'ms'] : [1e6, 'µs'];
-  return `${Number((seconds * scale).toPrecision(seconds >= 1000 ? 6 : 3))} ${unit}`;
+  return `${Number((seconds * scale).toPrecision(seconds >= 1000 ? 6 : digits))} ${unit}`;
 }
 
 /** Bare digits are hexadecimal, as the page shows addresses. */

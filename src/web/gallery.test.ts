@@ -9,8 +9,8 @@ import { complete } from '../debug/task.ts';
 import { readGallery } from './gallery.ts';
 import { fragmentOf, projectOf } from './link.ts';
 import type { Project } from './project.ts';
+import { frequencyResponse } from './worker/instruments/response.ts';
 import { openProject } from './worker/open.ts';
-import { frequencyResponse } from './worker/response.ts';
 
 const gallery = readGallery(exampleTexts());
 const example = (name: string) => gallery.find(({ path }) => path.endsWith(name))?.project as Project;
@@ -79,7 +79,7 @@ test("the measured response is that of the filter's taps", async () => {
   const source = project.files[project.main] as string;
   const taps = (/^taps[\s\S]*?\n\n/m.exec(source)?.[0].match(/-?\d[\d.]*/g) ?? []).map(Number);
   expect(taps).toHaveLength(31);
-  const points = await frequencyResponse(project, 8000);
+  const { points } = await frequencyResponse(project, 8000);
   expect(points).toHaveLength(63);
   for (const { hertz, decibels } of points) {
     const sum = (wave: (angle: number) => number) =>

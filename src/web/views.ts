@@ -41,15 +41,6 @@ export interface Wants {
   memoryAt: number;
   codeAt?: number;
   panels: string[];
-  /** By default, enough for the last few edges. */
-  waveCycles?: number;
-}
-
-export interface Wave {
-  name: string;
-  first: number;
-  /** The cycles of its changes. Where they are too dense to draw, pairs are left out. */
-  edges: number[];
 }
 
 export interface View extends Status {
@@ -74,8 +65,7 @@ export interface View extends Status {
     value: number;
     flags?: readonly (string | undefined)[];
   }[];
-  pins?: { levels: number[]; volts: number[]; waves: Wave[]; span: number };
-  signal?: { rate: number; first: number; input: number[]; output: number[] };
+  pins?: { levels: number[]; volts: number[] };
 }
 
 export type Motion = 'step' | 'over' | 'out' | 'back' | 'reverse' | 'line' | 'line-over' | 'line-back';
@@ -83,9 +73,4 @@ export type Motion = 'step' | 'over' | 'out' | 'back' | 'reverse' | 'line' | 'li
 export interface Outcome {
   reason: string;
   text?: string;
-}
-
-export interface ResponsePoint {
-  hertz: number;
-  decibels: number;
 }

@@ -40,13 +40,14 @@ test('the LCD follows the slider and a button', async () => {
   await bench.press('Run');
   await bench.page.getByLabel('CH1').fill('1.37');
   await expect.poll(reading).toContain('1.37');
+  expect(await bench.page.locator('.push').count()).toBe(0);
   await bench.example('hd63l05/clock.s');
   await bench.press('Run');
   await expect.poll(reading).toMatch(/\d:\d\d:\d\d/);
   const hours = async () => /(\d+):/.exec((await reading()) ?? '')?.[1];
   const before = await hours();
-  await bench.page.getByRole('button', { name: 'PA0' }).hover();
-  await bench.page.mouse.down();
+  // The clock looks at its buttons once a second, and still sees a click.
+  await bench.press('PA0 button');
   await expect.poll(hours).not.toBe(before);
 });
 
@@ -54,8 +55,8 @@ test('waveforms, the signal, the ring of banks and the TLB show the run', async 
   const bench = await open();
   await bench.example('timer-tick/h8-3292.s');
   await bench.command('continue 400000');
-  // A toggle each millisecond, in a window of ten.
-  await bench.page.getByRole('img', { name: 'P10: 10 edges' }).waitFor();
+  // A toggle each millisecond.
+  await bench.shows('.readout', /P10 in view: .* period 2 ms .* duty 50.0%/);
 
   await bench.example('hsp/fir.s');
   await bench.press('Run');

@@ -17,40 +17,62 @@ export function speakerPin(board: Board): string | undefined {
   return views.find((view) => view?.kind === 'speaker')?.pin;
 }
 
-/** Starts a recording. The result gives the samples so far, up to `limit`. Each is the pin's mean over its time. */
-export function recordSound(board: Board, pin: string, rate: number, limit = MOST_SOUND_SAMPLES): () => Int16Array {
-  const start = board.machine.cycles;
-  const drift = 1 - Math.exp((-2 * Math.PI * CUTOFF_HZ) / rate);
-  let samples = new Int16Array(0);
-  let level = board.pinLevel(pin);
-  let rest = level;
-  let position = 0;
-  let sum = 0;
+/** Turns a pin's changes into samples, up to `limit`. Each is the pin's mean over its time. */
+export class SoundRenderer {
+  level: number;
+  private samples = new Int16Array(0);
+  private rest: number;
+  private position = 0;
+  private sum = 0;
+  private readonly drift: number;
 
-  function advance(cycle: number): void {
-    const end = Math.min(((cycle - start) * rate) / board.spec.clock, limit);
-    if (end > samples.length) {
-      const earlier = samples;
-      samples = new Int16Array(Math.min(Math.ceil(2 * end), limit));
-      samples.set(earlier);
-    }
-    for (let next = Math.floor(position) + 1; next <= end; position = next++) {
-      const mean = sum + level * (next - position);
-      samples[next - 1] = (mean - rest) * AMPLITUDE;
-      rest += (mean - rest) * drift;
-      sum = 0;
-    }
-    sum += level * Math.max(end - position, 0);
-    position = Math.max(end, position);
+  constructor(private readonly options: { start: number; level: number; clock: number; rate: number; limit?: number }) {
+    this.level = options.level;
+    this.rest = options.level;
+    this.drift = 1 - Math.exp((-2 * Math.PI * CUTOFF_HZ) / options.rate);
   }
 
-  board.listen((output) => {
-    if (output.type !== 'pin' || output.name !== pin) return;
-    advance(output.cycle);
-    level = output.level;
+  change(cycle: number, level: number): void {
+    this.advance(cycle);
+    this.level = level;
+  }
+
+  samplesUntil(cycle: number): Int16Array {
+    this.advance(cycle);
+    return this.samples.subarray(0, Math.floor(this.position));
+  }
+
+  private advance(cycle: number): void {
+    const { start, clock, rate, limit = MOST_SOUND_SAMPLES } = this.options;
+    const end = Math.min(((cycle - start) * rate) / clock, limit);
+    if (end > this.samples.length) {
+      const earlier = this.samples;
+      this.samples = new Int16Array(Math.min(Math.ceil(2 * end), limit));
+      this.samples.set(earlier);
+    }
+    for (let next = Math.floor(this.position) + 1; next <= end; this.position = next++) {
+      const mean = this.sum + this.level * (next - this.position);
+      this.samples[next - 1] = (mean - this.rest) * AMPLITUDE;
+      this.rest += (mean - this.rest) * this.drift;
+      this.sum = 0;
+    }
+    this.sum += this.level * Math.max(end - this.position, 0);
+    this.position = Math.max(end, this.position);
+  }
+}
+
+/** Starts a recording. The result gives the samples so far. */
+export function recordSound(board: Board, pin: string, rate: number, limit?: number): () => Int16Array {
+  const { machine, spec } = board;
+  const sound = new SoundRenderer({
+    start: machine.cycles,
+    level: board.pinLevel(pin),
+    clock: spec.clock,
+    rate,
+    limit,
   });
-  return () => {
-    advance(board.machine.cycles);
-    return samples.subarray(0, Math.floor(position));
-  };
+  board.listen((output) => {
+    if (output.type === 'pin' && output.name === pin) sound.change(output.cycle, output.level);
+  });
+  return () => sound.samplesUntil(machine.cycles);
 }

@@ -8,6 +8,15 @@ interface Signal {
   format(value: number): string;
 }
 
+/** A board, or a recording of one. */
+export interface VcdSource
+  extends Pick<Board, 'spec' | 'pinNames' | 'analogueNames' | 'serialPorts' | 'pinLevel' | 'volts' | 'listen'> {
+  machine: { readonly cycles: number };
+  interruptLines: readonly { name: string; isRaised: boolean }[];
+  /** It does not tell when an interrupt is taken. */
+  omitsTaken?: boolean;
+}
+
 const FLUSH_CHARACTERS = 1 << 16;
 
 const FORMATS = {
@@ -29,7 +38,7 @@ export class VcdWriter {
 
   /** `chosen` has names of signals, in which `*` stands for any text. By default all are written. */
   constructor(
-    private readonly board: Board,
+    private readonly board: VcdSource,
     private readonly write: (text: string) => void,
     chosen?: readonly string[],
   ) {
@@ -43,7 +52,7 @@ export class VcdWriter {
     this.declare('pins', 'wire 1', board.pinNames, (pin) => board.pinLevel(pin));
     this.declare('analogue', 'real 64', board.analogueNames, (channel) => board.volts(channel));
     this.declare('interrupts', 'wire 1', [...lines.keys()], (line) => Number(lines.get(line)?.isRaised));
-    this.declare('taken', 'event 1', [...lines.keys()]);
+    if (!board.omitsTaken) this.declare('taken', 'event 1', [...lines.keys()]);
     this.declare('serial', 'wire 8', board.serialPorts, () => 0);
     this.text += `$upscope $end\n$enddefinitions $end\n#${this.time}\n$dumpvars\n${this.initial.join('')}$end\n`;
     this.stopListening = board.listen((output) => this.record(output));
@@ -112,7 +121,7 @@ function matches(name: string, pattern: string): boolean {
   return name.startsWith(first) && name.slice(end).endsWith(last);
 }
 
-function choose(board: Board, patterns: readonly string[]): Set<string> {
+function choose(board: VcdSource, patterns: readonly string[]): Set<string> {
   const lines = board.interruptLines.map(({ name }) => name);
   const all = [...board.pinNames, ...board.analogueNames, ...lines, ...board.serialPorts];
   return new Set(

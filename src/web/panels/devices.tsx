@@ -26,7 +26,15 @@ export function Devices() {
           onInput={({ currentTarget }) => setFilter(currentTarget.value)}
         />
       </div>
-      <div class="rows devices">
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: keys scroll it */}
+      <section class="rows devices" aria-label="Registers of the devices" tabIndex={0}>
+        {registers.length === 0 && view.value?.io && (
+          <p class="empty">
+            {view.value.io.length > 0
+              ? `No register or device has "${filter}" in its name.`
+              : 'This board has no registers in memory.'}
+          </p>
+        )}
         {[...groupBy(registers, ({ device }) => device)].map(([device, rows]) => (
           <Fragment key={device}>
             <h3>{device}</h3>
@@ -40,7 +48,7 @@ export function Devices() {
             ))}
           </Fragment>
         ))}
-      </div>
+      </section>
     </>
   );
 }

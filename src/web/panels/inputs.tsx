@@ -1,4 +1,5 @@
 // Controls that drive a board's pins.
+import { computed } from '@preact/signals';
 import { useRef } from 'preact/hooks';
 import { textOf } from '../project.ts';
 import { facts, sendInput, view } from '../state/machine.ts';
@@ -7,42 +8,70 @@ import { deviceShowing } from './device-view.ts';
 
 const USUAL_VOLTS = 5;
 
+const wordsOfSource = computed(() => {
+  const source = textOf(project.value, project.value.main);
+  return source === undefined ? undefined : new Set(source.split(/\W+/));
+});
+
 /** Those that the source speaks of, if it is source. */
 export function named(names: readonly string[]): string[] | undefined {
-  const source = textOf(project.value, project.value.main);
-  const words = new Set(typeof source === 'string' ? source.split(/\W+/) : []);
-  return typeof source === 'string' ? names.filter((name) => words.has(name)) : undefined;
+  const words = wordsOfSource.value;
+  return words && names.filter((name) => words.has(name));
 }
 
 export function levelOf(pin: string): number {
   return view.value?.pins?.levels[facts.value?.board?.pins.indexOf(pin) ?? -1] ?? 0;
 }
 
+interface PushProps {
+  name: string;
+  label?: string;
+  /** By default, the pin's level when the button is first pressed. */
+  restsAt?: number;
+  /** The least that a press lasts, by the machine's clock. */
+  seconds?: number;
+}
+
 /** Drives a pin to its other level for as long as it is held. */
-export function PushButton({ name }: { name: string }) {
-  const restingLevel = useRef<number | undefined>(undefined);
+export function PushButton({ name, label = name, restsAt, seconds = 0 }: PushProps) {
+  const state = useRef({ restingLevel: restsAt, isHeld: false }).current;
   function press(): void {
-    if (restingLevel.current !== undefined) return;
-    restingLevel.current = levelOf(name);
-    sendInput({ type: 'pin', name, level: 1 - restingLevel.current });
+    if (state.isHeld) return;
+    state.isHeld = true;
+    state.restingLevel ??= levelOf(name);
+    sendInput({ type: 'pin', name, level: 1 - state.restingLevel });
   }
   function release(): void {
-    if (restingLevel.current !== undefined) sendInput({ type: 'pin', name, level: restingLevel.current });
-    restingLevel.current = undefined;
+    const heldCycles = Math.round(seconds * (facts.value?.board?.clock ?? 0));
+    if (state.isHeld) sendInput({ type: 'pin', name, level: state.restingLevel ?? 0 }, heldCycles);
+    state.isHeld = false;
   }
+  const level = view.value?.pins && levelOf(name);
   return (
     <button
       type="button"
       class="push"
       title={`Hold to drive ${name}`}
+      aria-label={`${label} button`}
+      aria-pressed={level === 1 - (state.restingLevel ?? Number.NaN)}
       onPointerDown={press}
       onPointerUp={release}
       onPointerLeave={release}
       onBlur={release}
-      onKeyDown={({ key }) => (key === ' ' || key === 'Enter') && press()}
+      onKeyDown={(event) => {
+        if (event.key !== ' ' && event.key !== 'Enter') return;
+        event.preventDefault();
+        press();
+      }}
       onKeyUp={release}
+      // A screen reader clicks with neither a pointer nor a key.
+      onClick={({ detail }) => {
+        if (detail > 0 || state.isHeld) return;
+        press();
+        release();
+      }}
     >
-      {name}
+      {label}
     </button>
   );
 }

@@ -1,20 +1,34 @@
-import { effect } from '@preact/signals';
+import { effect, signal } from '@preact/signals';
 import { useEffect, useRef } from 'preact/hooks';
-import { facts, sendInput, showConsole } from '../state/machine.ts';
-import { reportError } from '../state/notices.ts';
+import { grouped } from '../format.ts';
+import { Button } from '../shell/controls.tsx';
+import { build, download, facts, sendInput, session, showConsole } from '../state/machine.ts';
+import { announce, reportError } from '../state/notices.ts';
 import { edit, project } from '../state/workspace.ts';
 
 const FONT_PIXELS = 13;
+const SCROLLBACK = 10_000;
+const MOST_INPUT_ROWS = 5;
 const FULL_RESET = '\x1bc';
 const HYPERLINK = 8;
 /** What the terminal answers to a query, after its escape. Sent on, it would be new input in every replay. */
 const ANSWER = /^(\[[?>]?[\d;$]*[cRnty]$|[P\]])/;
 
+/** The start of the output is no longer on show. */
+const isCut = signal(false);
+
+async function saveOutput(): Promise<void> {
+  const { bytes, lost } = await session.instruments.console();
+  download('output.txt', bytes);
+  if (lost > 0)
+    announce(`output.txt has the last ${grouped(bytes.length)} bytes; the ${grouped(lost)} before them are not held.`);
+}
+
 async function openTerminal(parent: HTMLElement): Promise<() => void> {
   const { Terminal } = await import('@xterm/xterm');
   const { fontFamily } = getComputedStyle(parent);
   const theme = { background: '#0d1117', foreground: '#d7dde7', cursor: '#34c5b2' };
-  const terminal = new Terminal({ fontFamily, fontSize: FONT_PIXELS, theme, convertEol: true, scrollback: 2000 });
+  const terminal = new Terminal({ fontFamily, fontSize: FONT_PIXELS, theme, convertEol: true, scrollback: SCROLLBACK });
   terminal.open(parent);
   terminal.parser.registerOscHandler(HYPERLINK, () => true);
   terminal.attachCustomKeyEventHandler(({ key }) => !/^(Tab|F\d+)$/.test(key));
@@ -32,14 +46,23 @@ async function openTerminal(parent: HTMLElement): Promise<() => void> {
     );
   });
   resizes.observe(parent);
+  let shown = 0;
+  function clear(): void {
+    terminal.write(FULL_RESET);
+    isCut.value = false;
+    shown = 0;
+  }
   const stop = effect(() => {
     terminal.options.disableStdin = !facts.value?.board;
+    if (build.value && !build.value.facts) clear();
   });
-  let shown = 0;
   showConsole(({ from, to, bytes }) => {
-    if (from !== shown) terminal.write(FULL_RESET);
-    if (bytes.length > 0) terminal.write(bytes);
+    if (from !== shown) clear();
     shown = to;
+    if (bytes.length === 0) return;
+    terminal.write(bytes, () => {
+      if (shown >= to) isCut.value ||= bytes.length < to - from || terminal.buffer.normal.baseY >= SCROLLBACK;
+    });
   });
   return () => {
     showConsole(undefined);
@@ -47,6 +70,20 @@ async function openTerminal(parent: HTMLElement): Promise<() => void> {
     resizes.disconnect();
     terminal.dispose();
   };
+}
+
+function StandardInput() {
+  const text = project.value.stdin?.replace(/\n$/, '') ?? '';
+  return (
+    <textarea
+      aria-label="Standard input"
+      placeholder="Standard input"
+      spellcheck={false}
+      rows={Math.min(text.split('\n').length, MOST_INPUT_ROWS)}
+      value={text}
+      onInput={({ currentTarget: { value } }) => edit({ stdin: value ? `${value}\n` : undefined })}
+    />
+  );
 }
 
 export function Terminal() {
@@ -60,21 +97,14 @@ export function Terminal() {
     <section class="panel terminal-panel" aria-label="Terminal">
       <h2>
         Terminal
-        {isHosted ? (
-          <input
-            type="text"
-            aria-label="Standard input"
-            placeholder="Standard input"
-            value={project.value.stdin?.trimEnd() ?? ''}
-            onChange={({ currentTarget }) => edit({ stdin: `${currentTarget.value}\n` })}
-          />
-        ) : (
-          <small>click in it to type</small>
-        )}
+        <small>{!isHosted && 'click in it to type'}</small>
+        <Button icon="download" label="Save the output" shows="never" onClick={() => saveOutput().catch(reportError)} />
       </h2>
+      {isCut.value && <p class="warning">The start of the output is no longer on show. Save the output to read it.</p>}
       <div class="screen">
         <div ref={parent} />
       </div>
+      {isHosted && <StandardInput />}
     </section>
   );
 }

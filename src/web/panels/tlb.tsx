@@ -1,12 +1,23 @@
 import type { TlbView } from '../../boards/chips/etrax/mmu-registers.ts';
 import { hex, hexDigits } from '../../text/hex.ts';
 import { classes, grouped } from '../format.ts';
+import { SPEEDS } from '../shell/toolbar.tsx';
+import { outcome, runOrPause, speed, view } from '../state/machine.ts';
 import { deviceShowing } from './device-view.ts';
 
 const ROWS = 16;
 const COLOURS = ['blue', 'teal', 'violet', 'amber', 'pink', 'green'];
 
+const REPLAY_SECONDS = 5;
+
 export const tlbOf = () => deviceShowing<TlbView>('type', 'tlb')?.view;
+
+/** At the fastest speed that leaves time to watch. */
+function replaySlowly(): void {
+  const { start = 0, end = 0 } = view.value?.history ?? {};
+  speed.value = SPEEDS.find(([rate]) => Number(rate) * REPLAY_SECONDS <= end - start)?.[0] ?? speed.value;
+  runOrPause();
+}
 
 export function Tlb() {
   const tlb = tlbOf();
@@ -25,11 +36,11 @@ export function Tlb() {
     return (
       <td
         key={slot}
-        class={classes({ filled: isValid(entry), selected: slot === selected })}
+        class={classes({ filled: isValid(entry), dropped: entry && !isValid(entry), selected: slot === selected })}
         style={colour(entry?.pageId ?? 0)}
         title={meaning ?? 'Empty'}
       >
-        {entry && isValid(entry) ? hexDigits(entry.page, 8) : '·'}
+        {entry ? hexDigits(entry.page, 8) : '·'}
       </td>
     );
   }
@@ -48,6 +59,11 @@ export function Tlb() {
             id {id}
           </span>
         ))}
+        {outcome.value?.reason === 'exit' && (
+          <button type="button" class="link" onClick={replaySlowly}>
+            Watch it again slowly
+          </button>
+        )}
       </p>
       <table aria-label="The virtual page of each entry, by row and way">
         <tbody>

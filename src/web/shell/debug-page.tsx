@@ -1,21 +1,21 @@
-import { computed, effect, type Signal } from '@preact/signals';
-import type { ComponentType } from 'preact';
+import { computed, effect, type Signal, signal } from '@preact/signals';
+import type { ComponentChildren, ComponentType } from 'preact';
 import { Banks, bankReport } from '../panels/banks.tsx';
 import { Breakpoints } from '../panels/breakpoints.tsx';
+import { deviceShowing, streamOf } from '../panels/device-view.ts';
 import { Devices } from '../panels/devices.tsx';
 import { Disassembly } from '../panels/disassembly.tsx';
 import { Display, displayOf } from '../panels/display.tsx';
 import { Memory } from '../panels/memory.tsx';
 import { MonitorPanel } from '../panels/monitor.tsx';
-import { Pins } from '../panels/pins.tsx';
 import { Registers } from '../panels/registers.tsx';
-import { SignalPanel, streamOf } from '../panels/signal.tsx';
 import { Source } from '../panels/source.tsx';
 import { Stack } from '../panels/stack.tsx';
 import { Terminal } from '../panels/terminal.tsx';
 import { Tlb, tlbOf } from '../panels/tlb.tsx';
-import { facts, inspectTab, view, worldTab } from '../state/machine.ts';
-import { Tabs } from './controls.tsx';
+import { build, facts, inspectTab, view, worldTab } from '../state/machine.ts';
+import { Button, Tabs } from './controls.tsx';
+import { onDemand } from './on-demand.tsx';
 import { Splitter, split } from './splitter.tsx';
 import { Toolbar } from './toolbar.tsx';
 
@@ -30,16 +30,21 @@ const INSIDE: Panels = {
   Monitor: [MonitorPanel],
 };
 
+const isBrick = () => deviceShowing('kind', 'buttons');
+
 /** The first that applies is shown first. */
 const OUTSIDE: Panels = {
-  Display: [Display, displayOf],
-  Signal: [SignalPanel, streamOf],
+  Brick: [onDemand(async () => (await import('../instruments/brick.tsx')).Brick), isBrick],
+  Display: [Display, () => !isBrick() && displayOf()],
+  Signal: [onDemand(async () => (await import('../instruments/signal.tsx')).SignalPanel), streamOf],
   TLB: [Tlb, tlbOf],
   Banks: [Banks, bankReport],
-  Pins: [Pins, () => facts.value?.board?.pins.length],
+  Pins: [onDemand(async () => (await import('../instruments/pins.tsx')).Pins), () => facts.value?.board?.pins.length],
 };
 
-const hasTerminal = computed(() => facts.value?.board?.hasConsole ?? true);
+/** The brick's console only presses its buttons. */
+const hasTerminal = computed(() => !isBrick() && (facts.value?.board?.hasConsole ?? true));
+const isEnlarged = signal(false);
 
 /** The names that apply, as one string, so that their tabs are drawn again only when they change. */
 function namesOf(panels: Panels, tab: Signal<string>): Signal<string> {
@@ -62,17 +67,21 @@ function PanelGroup({
   panels,
   names,
   tab,
+  children,
 }: {
   label: string;
   panels: Panels;
   names: Signal<string>;
   tab: Signal<string>;
+  children?: ComponentChildren;
 }) {
   const [Panel] = panels[tab.value] ?? [];
   return (
     <section class={`panel ${label.toLowerCase()}`} aria-label={label}>
       <Tabs label={label} names={names.value.split(',')} chosen={tab.value} onChoose={(name) => (tab.value = name)} />
-      <div class="content" role="tabpanel" aria-label={tab.value}>
+      {children}
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: keys scroll it */}
+      <div class="content" role="tabpanel" aria-label={tab.value} tabIndex={0}>
         {Panel && <Panel />}
       </div>
     </section>
@@ -87,13 +96,26 @@ export function DebugPage({ hidden }: { hidden: boolean }) {
         <Source />
       </div>
       <Splitter />
-      <div class="column machine">
+      <div class={isEnlarged.value && outsideNames.value ? 'column machine enlarged' : 'column machine'}>
+        {view.value && build.value && !build.value.facts && (
+          <p class="earlier">These panels show the last version that had no errors.</p>
+        )}
         <div class="row">
           <Registers />
           <PanelGroup label="Inside" panels={INSIDE} names={insideNames} tab={inspectTab} />
         </div>
         <div class="row world">
-          {outsideNames.value && <PanelGroup label="Outside" panels={OUTSIDE} names={outsideNames} tab={worldTab} />}
+          {outsideNames.value && (
+            <PanelGroup label="Outside" panels={OUTSIDE} names={outsideNames} tab={worldTab}>
+              <Button
+                icon="widen"
+                label={isEnlarged.value ? 'Shrink this panel' : 'Enlarge this panel'}
+                shows="never"
+                class="enlarge"
+                onClick={() => (isEnlarged.value = !isEnlarged.value)}
+              />
+            </PanelGroup>
+          )}
           {hasTerminal.value && <Terminal />}
         </div>
       </div>

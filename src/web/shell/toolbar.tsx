@@ -34,7 +34,7 @@ const ACTIONS: Action[] = [
   { icon: 'restart', label: 'Restart', hint: 'Power up again, and forget the history', keys: 'F4', run: restart },
 ];
 
-const SPEEDS = [
+export const SPEEDS = [
   ['full', 'Full speed'],
   ['real', 'Real time'],
   ['10000000', '10 M cycles/s'],

@@ -29,7 +29,6 @@ export const worldTab = signal('Terminal');
 export const memoryAt = signal(0);
 /** Where the disassembly is, if it does not follow the program. */
 export const codeAt = signal<number | undefined>(undefined);
-export const waveCycles = signal<number | undefined>(undefined);
 
 let consoleFrom = 0;
 let latestAction = 0;
@@ -46,7 +45,6 @@ export function refresh(): Promise<void> {
         panels,
         memoryAt: memoryAt.peek(),
         codeAt: codeAt.peek(),
-        waveCycles: waveCycles.peek(),
       });
       if (!next) return;
       if (from === consoleFrom) {
@@ -67,7 +65,7 @@ export function showConsole(listener: typeof onConsole): void {
 }
 
 effect(() => {
-  for (const wanted of [inspectTab, worldTab, memoryAt, codeAt, waveCycles]) void wanted.value;
+  for (const wanted of [inspectTab, worldTab, memoryAt, codeAt]) void wanted.value;
   void refresh();
 });
 
@@ -160,8 +158,8 @@ export async function scrub(cycle: number): Promise<void> {
   scrubbingTo = undefined;
 }
 
-export function sendInput(input: BoardInput): void {
-  session.input(input).then(refresh, reportError);
+export function sendInput(input: BoardInput, heldCycles?: number): void {
+  session.input(input, heldCycles).then(refresh, reportError);
 }
 
 export function download(name: string, data: Uint8Array | string): void {
@@ -185,7 +183,8 @@ export async function monitor(line: string): Promise<string[]> {
     () => {},
   );
   const { lines, downloads, hasMoved } = await act(task);
-  if (hasMoved) outcome.value = undefined;
+  const { halt, text } = view.value ?? {};
+  if (halt || hasMoved || outcome.value?.reason === 'fault') outcome.value = halt && { reason: halt.reason, text };
   for (const { name, data } of downloads) download(name, data);
   return lines;
 }

@@ -1,6 +1,6 @@
 import { effect, signal } from '@preact/signals';
 import { baseName } from '../project.ts';
-import { act, build, download, outcome, session } from './machine.ts';
+import { act, build, download, outcome, session, view } from './machine.ts';
 import { announce, reportError } from './notices.ts';
 import { project, settle } from './workspace.ts';
 
@@ -17,7 +17,8 @@ export async function restoreSnapshot(file: File): Promise<void> {
   const cause = await act(session.restore(file.name, new Uint8Array(await file.arrayBuffer())));
   waitingSnapshot.value = cause ? { file, cause } : undefined;
   if (cause) return;
-  outcome.value = undefined;
+  const { halt, text } = view.value ?? {};
+  outcome.value = halt && { reason: halt.reason, text };
   announce(`Restored ${file.name}`);
 }
 

@@ -18,7 +18,6 @@ import {
   session,
   speed,
   view,
-  waveCycles,
   worldTab,
 } from './machine.ts';
 import { announce, reportError } from './notices.ts';
@@ -65,7 +64,6 @@ async function restartOnNewMachine(): Promise<void> {
     speed.value = board ? 'real' : 'full';
     memoryAt.value = dataAddress;
     codeAt.value = undefined;
-    waveCycles.value = undefined;
     worldTab.value = '';
   });
 }

@@ -2,7 +2,6 @@ import type { BoardInput } from '../../boards/core/messages.ts';
 import { describeHalt } from '../../debug/describe.ts';
 import type { Halt } from '../../debug/halt.ts';
 import { SnapshotMismatch } from '../../debug/history/snapshot-file.ts';
-import { Transcript } from '../../debug/history/transcript.ts';
 import { LiveRun } from '../../debug/live-run.ts';
 import { Monitor } from '../../debug/monitor/monitor.ts';
 import { Session } from '../../debug/session.ts';
@@ -16,13 +15,15 @@ import type { Build, MachineFacts, Motion, Outcome, View, Wants } from '../views
 import { takeNames } from './annotate.ts';
 import { breakLine, setLineBreakpoints } from './break-lines.ts';
 import { type InspectionWants, inspect, variableValue } from './inspection.ts';
+import { HeldPins } from './instruments/held-pins.ts';
+import { Instruments } from './instruments/instruments.ts';
+import { Recording } from './instruments/recording.ts';
 import { KeptTraps } from './kept-traps.ts';
 import { openProjectProgram, playProjectSamples } from './open.ts';
-import { frequencyResponse } from './response.ts';
 import { turn } from './turn.ts';
 import { type Viewed, viewOf } from './view.ts';
 
-const MOST_MONITOR_LINES = 2000;
+const MOST_MONITOR_LINES = 200_000;
 
 function factsOf(target: Target): MachineFacts {
   const { machine, board, program } = target;
@@ -51,7 +52,8 @@ function factsOf(target: Target): MachineFacts {
 
 /** The page's session, in a worker. One task runs at a time, and a new one pauses the last. */
 export class PageMachine {
-  private open?: Viewed & { project: Project; traps: KeptTraps };
+  readonly instruments = new Instruments(() => this.open);
+  private open?: Viewed & { project: Project; traps: KeptTraps; transcript: Recording; pins: HeldPins };
   private queue: Promise<unknown> = Promise.resolve();
   private tasks = 0;
   private live?: LiveRun<Halt>;
@@ -64,8 +66,9 @@ export class PageMachine {
       if (!target) return { problems };
       try {
         const stream = playProjectSamples(target, project);
-        const transcript = new Transcript();
+        const transcript = new Recording();
         const session = new Session(target, { transcript });
+        if (target.board) transcript.attach(target.board);
         const warnings: string[] = [];
         target.machine.events.warning.add((message, address) =>
           warnings.push(`${message}, at ${describeAddress(target, address)}`),
@@ -74,7 +77,7 @@ export class PageMachine {
         setLineBreakpoints(session, project);
         for (const message of target.program.debugInfoProblems) warnings.push(message);
         const traps = new KeptTraps(session);
-        this.open = { session, transcript, stream, warnings, project, traps };
+        this.open = { session, transcript, stream, warnings, project, traps, pins: new HeldPins(session) };
         const unsetTraps = traps.restore(project.traps ?? [], this.monitor());
         return { problems, facts: factsOf(target), unsetTraps };
       } catch (error) {
@@ -137,11 +140,19 @@ export class PageMachine {
     return this.exclusively(async (isWanted) => {
       const { session } = this;
       const { machine, board } = session.target;
+      const pins = this.open?.pins;
       const runner = {
-        resume: (until: number) => session.move({ kind: 'continue', until }),
+        resume(until: number) {
+          const release = pins?.nextRelease ?? Infinity;
+          return session.move({ kind: 'continue', until: Math.min(until, release), sleepsThrough: release < Infinity });
+        },
         pause: () => session.pause(),
       };
-      this.live = new LiveRun(machine, runner, { mayWake: board !== undefined, turn });
+      this.live = new LiveRun(machine, runner, {
+        mayWake: board !== undefined,
+        turn,
+        deliver: () => pins?.release() ?? false,
+      });
       this.live.setSpeed(this.cyclesPerSecond);
       if (!isWanted()) this.live.pause();
       try {
@@ -169,10 +180,13 @@ export class PageMachine {
     );
   }
 
-  /** A running machine takes it at once, and runs on. */
-  async input(input: BoardInput): Promise<void> {
+  /** A running machine takes it at once, and runs on. A pin first keeps its last input for `heldCycles`. */
+  async input(input: BoardInput, heldCycles?: number): Promise<void> {
     if (!this.live) await this.queue;
-    this.session.input(input);
+    const { session } = this;
+    this.open?.pins.input(input, heldCycles);
+    // The stretch that is under way might run past the release.
+    if (this.live && heldCycles) session.pause();
     this.live?.wake();
   }
 
@@ -212,15 +226,13 @@ export class PageMachine {
       if (!this.open) return 'the program does not run yet';
       try {
         this.session.restore(name, file);
+        this.open.transcript.startAnew(this.session.target.machine.cycles);
+        this.open.pins.clear();
       } catch (error) {
         if (error instanceof SnapshotMismatch) return error.message;
         throw error;
       }
     });
-  }
-
-  async response() {
-    return this.open?.stream ? frequencyResponse(this.open.project, this.open.stream.rate) : [];
   }
 
   private get session(): Session {

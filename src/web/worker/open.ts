@@ -11,11 +11,11 @@ const USUAL_RATE = 8000;
 const SWEEP = { samples: 1024, amplitude: 12_000 };
 
 /** The project's samples, or else a tone that rises through the whole band. */
-function streamOf(project: Project): SampleStream {
+function streamOf(project: Project): SampleStream & { notes?: string[] } {
   const file = fileOf(project, project.samples);
   if (file !== undefined) {
-    const { samples, rate = USUAL_RATE } = readSamples(project.samples ?? '', bytesOf(file));
-    return { samples, rate };
+    const { samples, rate = USUAL_RATE, notes } = readSamples(project.samples ?? '', bytesOf(file));
+    return { samples, rate, notes };
   }
   const { samples: length, amplitude } = SWEEP;
   const samples = Int16Array.from({ length }, (_, at) => amplitude * Math.sin((Math.PI * at * at) / (2 * length)));

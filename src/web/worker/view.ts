@@ -1,6 +1,5 @@
 import type { Board } from '../../boards/core/board.ts';
-import type { BoardOutput } from '../../boards/core/messages.ts';
-import type { SampleOutput, SampleStream, StreamView } from '../../boards/io/stream.ts';
+import type { SampleStream } from '../../boards/io/stream.ts';
 import { describeTrap, placeOf, sourceLineOf } from '../../debug/describe.ts';
 import type { Transcript } from '../../debug/history/transcript.ts';
 import { numberOfBytes, peekBytes } from '../../debug/inspect.ts';
@@ -8,7 +7,7 @@ import { disassemble, instructionsBefore } from '../../debug/listing.ts';
 import type { Session } from '../../debug/session.ts';
 import type { Target } from '../../program/start.ts';
 import { hexDigits } from '../../text/hex.ts';
-import type { View, Wants, Wave } from '../views.ts';
+import type { View, Wants } from '../views.ts';
 
 const SHOWN = {
   instructions: 40,
@@ -16,12 +15,8 @@ const SHOWN = {
   memory: 256,
   stackWords: 24,
   frames: 64,
-  samples: 256,
-  waves: 24,
-  edges: 10,
-  console: 1 << 16,
+  console: 1 << 18,
 };
-const WAVE_COLUMNS = 1000;
 
 export interface Viewed {
   session: Session;
@@ -69,62 +64,13 @@ function stackView(session: Session): View['stack'] {
   return { frames, words };
 }
 
-/** A line for each pin and interrupt that has changed, drawn back from its level now. */
-function waves(events: readonly BoardOutput[], from: number, span: number): Wave[] {
-  const lines = new Map<string, Wave & { level: number }>();
-  for (const event of events) {
-    if (event.type !== 'pin' && (event.type !== 'interrupt' || event.change === 'taken')) continue;
-    const name = event.type === 'pin' ? event.name : `${event.name} request`;
-    const level = event.type === 'pin' ? event.level : Number(event.change === 'raised');
-    const line = lines.get(name) ?? { name, first: 1 - level, level: 1 - level, edges: [] };
-    lines.set(name, line);
-    if (level === line.level) continue;
-    line.level = level;
-    if (event.cycle <= from) line.first = level;
-    else if (event.cycle - (line.edges.at(-4) ?? -Infinity) < span / WAVE_COLUMNS)
-      line.edges.splice(-2, 2, event.cycle);
-    else line.edges.push(event.cycle);
-  }
-  return [...lines.values()].slice(0, SHOWN.waves).sort((a, b) => a.name.localeCompare(b.name));
-}
-
-function pinsView(board: Board, events: readonly BoardOutput[], wantedSpan?: number): View['pins'] {
-  const { cycles } = board.machine;
-  const recent = events.filter(({ type }) => type === 'pin').at(-SHOWN.edges)?.cycle ?? 0;
-  const seconds = Math.max(cycles - recent, 100) / board.spec.clock;
-  const decade = 10 ** Math.floor(Math.log10(seconds));
-  const span = wantedSpan ?? ([1, 2, 5].find((round) => round * decade >= seconds) ?? 10) * decade * board.spec.clock;
-  return {
-    levels: board.pinNames.map((name) => board.pinLevel(name)),
-    volts: board.analogueNames.map((name) => board.volts(name)),
-    waves: waves(events, cycles - span, span),
-    span,
-  };
-}
-
-function signalView(
-  { rate, samples }: SampleStream,
-  devices: View['devices'],
-  events: readonly BoardOutput[],
-): View['signal'] {
-  const { position } = devices.map(({ view }) => view as StreamView).find(({ kind }) => kind === 'stream') ?? {
-    position: 0,
-  };
-  const first = Math.max(position - SHOWN.samples, 0);
-  const answers = events.flatMap((event) =>
-    event.type === 'device' && (event.data as SampleOutput).kind === 'sample' ? (event.data as SampleOutput).value : [],
-  );
-  const input = Array.from({ length: Math.min(SHOWN.samples, samples.length - first) }, (_, at) => samples[first + at]);
-  return { rate, first, input, output: answers.slice(Math.max(answers.length - (position - first), 0)) };
-}
-
 function deviceViews(board: Board | undefined): View['devices'] {
   return [...(board?.devices ?? [])].flatMap(([name, device]) =>
     device.view ? { name, view: device.view(), report: device.report?.()?.text } : [],
   );
 }
 
-export function viewOf({ session, transcript, stream, warnings }: Viewed, wants: Wants): View {
+export function viewOf({ session, transcript, warnings }: Viewed, wants: Wants): View {
   const { target } = session;
   const { board, machine } = target;
   const to = transcript.console.position;
@@ -160,8 +106,10 @@ export function viewOf({ session, transcript, stream, warnings }: Viewed, wants:
       flags,
       value: peek(),
     }));
-  if (board && shows('Pins', 'Display'))
-    view.pins = pinsView(board, shows('Pins') ? transcript.events.since(0) : [], wants.waveCycles);
-  if (stream && shows('Signal')) view.signal = signalView(stream, view.devices, transcript.events.since(0));
+  if (board && shows('Pins', 'Display', 'Brick'))
+    view.pins = {
+      levels: board.pinNames.map((name) => board.pinLevel(name)),
+      volts: board.analogueNames.map((name) => board.volts(name)),
+    };
   return view;
 }

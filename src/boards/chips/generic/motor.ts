@@ -10,6 +10,13 @@ const WINDOW_SECONDS = 0.128;
 /** A smaller change, in percent, is only a pulse that fell into the next window. */
 const LEAST_CHANGE = 2;
 
+export interface MotorView {
+  kind: 'motor';
+  direction: (typeof DIRECTIONS)[number];
+  /** In percent. */
+  power: number;
+}
+
 const OPTIONS = { forwardPin: option.text('Drives it forward'), reversePin: option.text('Drives it in reverse') };
 
 function initialState() {
@@ -38,7 +45,7 @@ class Motor implements Device {
     else this.account();
   }
 
-  view() {
+  view(): MotorView {
     return { kind: 'motor', direction: DIRECTIONS[this.state.direction], power: this.state.power };
   }
 

@@ -19,8 +19,19 @@ const SENSORS = { 1: [0x60, 0x61], 2: [0x54, 0x50], 3: [0x44, 0x24] };
 const GAUGES = { circle: [0x20, 0x21, 0x23, 0x22], dots: [0x64, 0x80, 0x84, 0x70, 0x74], ir: [0x62, 0x63] };
 const BATTERY = 0x40;
 
+export interface GlassView extends DisplayView {
+  /** Which are lit, in the order of the tables above. */
+  symbols: {
+    figure?: keyof typeof FIGURE;
+    motors: Record<string, boolean[]>;
+    sensors: Record<string, boolean[]>;
+    gauges: Record<string, boolean[]>;
+    battery: boolean;
+  };
+}
+
 /** The digits, followed by a word for each symbol that is lit. */
-export function glassView(memory: readonly number[]): DisplayView {
+export function glassView(memory: readonly number[]): GlassView {
   const isLit = (segment: number) => ((memory[segment >> 4] >> (segment & 7)) & 1) === 1;
   const ifLit = (segment: number, text: string) => (isLit(segment) ? text : '');
   const mark = (symbol: string, segment: number): DisplayCell => ({ kind: 'mark', symbol, isLit: isLit(segment) });
@@ -28,8 +39,9 @@ export function glassView(memory: readonly number[]): DisplayView {
     { kind: 'digit', segments: digit.reduce((all, segment, bit) => all | (Number(isLit(segment)) << bit), 0) },
     ...(index < POINTS.length ? [mark('.', POINTS[index])] : []),
   ]);
+  const figure = (['walking', 'standing'] as const).find((pose) => isLit(FIGURE[pose]));
   const words = [
-    ifLit(FIGURE.walking, 'walking') || ifLit(FIGURE.standing, 'standing'),
+    figure,
     ...Object.entries(MOTORS).map(([name, [selected, left, right]]) =>
       [selected, left, right].some(isLit) ? ifLit(selected, '^') + ifLit(left, '<') + name + ifLit(right, '>') : '',
     ),
@@ -43,5 +55,10 @@ export function glassView(memory: readonly number[]): DisplayView {
   ].filter(Boolean);
   const symbols: DisplayCell[] =
     words.length > 0 ? [{ kind: 'mark', symbol: ` [${words.join(' ')}]`, isLit: true }] : [];
-  return displayView([mark('-', MINUS), ...digits, ...symbols]);
+  const lit = (table: Record<string, number[]>) =>
+    Object.fromEntries(Object.entries(table).map(([name, segments]) => [name, segments.map(isLit)]));
+  return {
+    ...displayView([mark('-', MINUS), ...digits, ...symbols]),
+    symbols: { figure, motors: lit(MOTORS), sensors: lit(SENSORS), gauges: lit(GAUGES), battery: isLit(BATTERY) },
+  };
 }

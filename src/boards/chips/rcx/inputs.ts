@@ -9,10 +9,27 @@ import { defineBuiltIn, type Services } from '../../core/services.ts';
 /** A button is down for this long, and then up for as long, which outlasts firmware's debouncing. */
 const PRESS_SECONDS = 0.15;
 const KEYS = 'ovpr';
+const LABELS = ['On-Off', 'View', 'Prgm', 'Run'];
 const VOLTS_PER_STEP = 5 / 1024;
 /** A touch sensor is about 500 ohms when pressed, against a pull-up of 10 kilohms. */
 const READINGS: Record<string, number | undefined> = { pressed: 49, released: 1023 };
 const BATTERY_VOLTS_PER_STEP = 43.988 / 1560;
+
+export interface ButtonsView {
+  kind: 'buttons';
+  buttons: { label: string; pin: string }[];
+  pressSeconds: number;
+}
+
+/** The number that a sensor or the battery was last given, from 0 to `most`. */
+export interface SourceView {
+  kind: 'source';
+  value: number;
+  most: number;
+  unit?: string;
+  /** The value of a touch sensor that is pressed. */
+  pressed?: number;
+}
 
 export const buttons = defineBuiltIn({
   summary: "The RCX's buttons. It is a serial port, on which the letters o, v, p and r press them",
@@ -21,7 +38,9 @@ export const buttons = defineBuiltIn({
     const pins = options.pins.map((name) => context.pin(name, { idle: 1 }));
     const line = context.serial(() => step.at === Infinity && next());
     const step = context.event('step', next);
-    const device = { state: { down: -1 }, registers: [], reset: () => next() };
+    const buttons = options.pins.map((pin, at) => ({ label: LABELS[at], pin }));
+    const view = (): ButtonsView => ({ kind: 'buttons', buttons, pressSeconds: PRESS_SECONDS });
+    const device = { state: { down: -1 }, registers: [], reset: () => next(), view };
     function next(): void {
       const { state } = device;
       const wasDown = state.down >= 0;
@@ -39,17 +58,23 @@ export const buttons = defineBuiltIn({
 /** Its input is a number, which gives `scale` volts each on the channel. */
 function source(
   context: Services,
-  { channel, initial, scale }: { channel: string; initial: number; scale: number },
+  {
+    channel,
+    initial,
+    scale,
+    ...range
+  }: { channel: string; initial: number; scale: number } & Omit<SourceView, 'kind' | 'value'>,
   parse: (text: string) => number | undefined,
   expected: string,
 ): Device {
-  context.analogue(channel);
+  const input = context.analogue(channel);
   const receive = (data: unknown) => context.setVolts(channel, Number(data) * scale);
   return {
     state: {},
     registers: [],
     reset: (isPowerUp) => isPowerUp && receive(initial),
     receive,
+    view: (): SourceView => ({ kind: 'source', value: input.volts / scale, ...range }),
     parseInput(text) {
       const value = parse(text);
       if (value === undefined) throw new InputError(`expected ${expected} for ${context.name}, not ${quoted(text)}`);
@@ -69,7 +94,12 @@ export const sensor = defineBuiltIn({
   summary: 'A sensor of the RCX. Its timed input is pressed, released, or a reading from 0 to 1023',
   options: { channel },
   create: (context, { channel }) =>
-    source(context, { channel, initial: 1023, scale: VOLTS_PER_STEP }, parseReading, 'pressed, released or 0 to 1023'),
+    source(
+      context,
+      { channel, initial: 1023, scale: VOLTS_PER_STEP, most: 1023, pressed: READINGS.pressed },
+      parseReading,
+      'pressed, released or 0 to 1023',
+    ),
 });
 
 export const battery = defineBuiltIn({
@@ -78,7 +108,7 @@ export const battery = defineBuiltIn({
   create: (context, { channel, volts }) =>
     source(
       context,
-      { channel, initial: volts, scale: VOLTS_PER_STEP / BATTERY_VOLTS_PER_STEP },
+      { channel, initial: volts, scale: VOLTS_PER_STEP / BATTERY_VOLTS_PER_STEP, most: Math.max(volts, 10), unit: 'V' },
       parseVoltage,
       'a voltage, such as 7.2V,',
     ),
