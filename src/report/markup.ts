@@ -34,11 +34,17 @@ export class Markup {
       ),
     );
     const hidden = rows.length - shown.length;
-    return this.element(
-      'div.scroll',
+    return this.scroller(
       this.element('table', head, this.element('tbody', ...shown)),
       hidden > 0 && this.element('p.note', `${count(hidden)} more rows are in the CSV and JSON output.`),
     );
+  }
+
+  /** For what may be too wide. It takes the focus, so that keys can scroll it. */
+  scroller(...children: Child[]): HTMLElement {
+    const scroller = this.element('div.scroll', ...children);
+    scroller.setAttribute('tabindex', '0');
+    return scroller;
   }
 
   /** A titled panel. `selector` may add classes. */

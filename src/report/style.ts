@@ -3,7 +3,7 @@ export const REPORT_STYLE = `
 .coresmith-report {
   --page: light-dark(#f5f6f8, #101318); --panel: light-dark(#fff, #191d24); --line: light-dark(#e1e4ea, #2b313c);
   --text: light-dark(#1b2029, #e4e8ef); --muted: light-dark(#5a6474, #9aa4b4);
-  --blue: light-dark(#3f72d8, #6c9bf5); --teal: light-dark(#0d9488, #34c5b2); --violet: light-dark(#8a5cd6, #ae8bf0);
+  --blue: light-dark(#3f72d8, #6c9bf5); --teal: light-dark(#0b7f75, #34c5b2); --violet: light-dark(#8a5cd6, #ae8bf0);
   --pink: light-dark(#d9569b, #f083bb); --amber: light-dark(#e39a16, #f0b849); --brown: light-dark(#96664a, #b98a6c);
   --grey: light-dark(#a3acba, #687385); --danger: light-dark(#c92a2a, #ff7b72);
   --code-font: ui-monospace, 'SF Mono', Menlo, Consolas, 'DejaVu Sans Mono', monospace;

@@ -231,6 +231,7 @@ test('conditions and watchpoints outlive a restart, an edit and a reload, and de
 test('digits that are typed while a study runs are kept', async () => {
   const bench = await open();
   await bench.tab('Lab');
+  await bench.page.locator('.design summary').first().click();
   await bench.page.getByLabel('entries', { exact: true }).first().fill('128');
   await bench.page.keyboard.press('Tab');
   await bench.page.keyboard.type('16', { delay: 500 });

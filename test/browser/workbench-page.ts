@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import axe from 'axe-core';
 import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { serve } from '../support/serve.ts';
@@ -40,6 +41,22 @@ export class Workbench {
     await this.tab('Monitor');
     await this.page.getByLabel('Command').fill(line);
     await this.page.keyboard.press('Enter');
+  }
+
+  /** Checks what is on show against WCAG 2.1 at level AA: names, roles, contrast and reach by keyboard. */
+  async isAccessible(): Promise<void> {
+    if (!(await this.page.evaluate(() => 'axe' in window))) await this.page.evaluate(axe.source);
+    const options = { runOnly: ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa'], resultTypes: ['violations'] };
+    const violations: axe.Result[] = await this.page.evaluate(
+      `axe.run(${JSON.stringify(options)}).then((all) => all.violations)`,
+    );
+    expect
+      .soft(
+        violations.flatMap(({ id, nodes }) =>
+          nodes.map(({ html, any }) => `${id}: ${html.slice(0, 120)} ${any[0]?.message}`),
+        ),
+      )
+      .toEqual([]);
   }
 
   async secondTab(): Promise<Workbench> {

@@ -13,14 +13,18 @@ export type Colour = 'blue' | 'teal' | 'violet' | 'pink' | 'amber' | 'grey' | 'b
 export const colour = (name: Colour) => `var(--${name})`;
 
 export function plot(document: Document, options: Plot.PlotOptions): ReturnType<typeof Plot.plot> {
-  return Plot.plot({ document, width: CHART_WIDTH, className: 'chart', ...options });
+  const chart = Plot.plot({ document, width: CHART_WIDTH, className: 'chart', ...options });
+  // To a screen reader it is one named picture; its figures are in the tables.
+  chart.setAttribute('role', 'img');
+  for (const mark of chart.children) mark.setAttribute('aria-hidden', 'true');
+  return chart;
 }
 
 /** A chart under its legend. */
 export function withLegend(document: Document, chart: Element, keys: [label: string, colour: Colour][]): HTMLElement {
   const markup = new Markup(document);
   const legend = keys.map(([label, name]) => markup.element(`span.key.${name}`, label));
-  return markup.element('figure', markup.element('div.legend', ...legend), markup.element('div.scroll', chart));
+  return markup.element('figure', markup.element('div.legend', ...legend), markup.scroller(chart));
 }
 
 /** Cuts a long label in the middle: a spec's name is at its start, and what varies is often at its end. */

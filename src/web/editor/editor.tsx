@@ -96,7 +96,10 @@ function stateFor(file: string): EditorState {
           ({ key }) => key !== 'F8' && key !== 'Mod-Enter',
         ),
       ]),
-      EditorView.contentAttributes.of({ 'aria-label': `Source of ${file}. Escape, then Tab, leaves the editor.` }),
+      EditorView.contentAttributes.of({
+        'aria-label': `Source of ${file}. Escape, then Tab, leaves the editor.`,
+        tabindex: '0',
+      }),
       // A dropped file is opened, not pasted.
       EditorView.domEventHandlers({ drop: (event) => (event.dataTransfer?.files.length ?? 0) > 0 }),
       EditorView.updateListener.of(({ docChanged, state, transactions }) => {

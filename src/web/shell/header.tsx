@@ -74,17 +74,18 @@ export function Header() {
         <img src="icon.svg" alt="" /> <span>Coresmith</span>
       </h1>
       <Tabs label="Page" names={['Debug', 'ROM', 'Lab']} chosen={page.value} onChoose={(name) => (page.value = name)} />
-      <button
-        type="button"
-        class="program"
-        aria-label="Examples and your work"
-        aria-haspopup="dialog"
-        onClick={() => setBrowsing(true)}
-      >
+      <div class="program">
         <span>{project.value.main.replace(/^examples\//, '')}</span>
-        <small>Examples</small>
-        <Icon name="down" />
-      </button>
+        <button
+          type="button"
+          aria-label="Examples and your work"
+          aria-haspopup="dialog"
+          onClick={() => setBrowsing(true)}
+        >
+          <small>Examples</small>
+          <Icon name="down" />
+        </button>
+      </div>
       <MachineChoice />
       <div class="actions">
         <Button
