@@ -6,6 +6,7 @@ import { imageParsers } from './images.ts';
 import { labParsers } from './lab.ts';
 import { linkerParsers } from './linker.ts';
 import { sourceParsers } from './sources.ts';
+import { workbenchParsers } from './workbench.ts';
 
 export const PARSERS: Parsers = {
   ...imageParsers,
@@ -15,4 +16,5 @@ export const PARSERS: Parsers = {
   ...debuggerParsers,
   ...linkerParsers,
   ...editorParsers,
+  ...workbenchParsers,
 };

@@ -1,0 +1,135 @@
+// Reading a ROM, debugging C, and the editor's help.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { unzipSync } from 'fflate';
+import { expect, test } from 'vitest';
+import { coresmith, scratch } from '../support/cli.ts';
+import { useBrowser, type Workbench } from './workbench-page.ts';
+
+const open = useBrowser();
+
+async function answer({ page }: Workbench, key: string, text: string): Promise<void> {
+  await page.keyboard.press(key);
+  await page.locator('.question textarea').fill(text);
+  await page.keyboard.press('Enter');
+  await page.locator('.question').waitFor({ state: 'detached' });
+}
+
+test('a ROM is read, named, marked and patched, and the debugger and the command line agree', async () => {
+  const cwd = scratch();
+  coresmith(['asm', 'examples/serial-echo/h8-3292.s', '--cpu', 'h8-300', '-o', join(cwd, 'echo.bin')]);
+  const rom = readFileSync(join(cwd, 'echo.bin'));
+  const own = "# My notes\nname  H'3c  boot   ; keep this\n";
+  const bench = await open();
+  const { page } = bench;
+  const cursor = (text: string | RegExp) => bench.shows('.listing .active', text);
+  await bench.drop({ 'echo.bin': rom, 'echo.hints': own });
+  await bench.press('Read it in the ROM view');
+  await page.getByLabel('Board').selectOption('h8-3292');
+  await cursor(/003c[\s\S]*#0xff80,r7/);
+
+  await answer(bench, 'g', '0058');
+  await cursor('loc_0052');
+  await page.keyboard.press('Enter');
+  await cursor(/0052[\s\S]*@r1\+,r0l/);
+  await bench.shows('.rom-references', /loc_0052[\s\S]*0058/);
+  await answer(bench, 'n', 'greet');
+  await answer(bench, ';', '<b>next</b> letter');
+  await bench.shows('.flow .current', /greet[\s\S]*; <b>next<\/b> letter/);
+  await page.keyboard.press('Escape');
+  await cursor(/0058[\s\S]*greet/);
+  await page.locator('.listing').getByText('str_00a2').first().click();
+  await page.keyboard.press('d');
+  await cursor(/00a2[\s\S]*\.byte\s+0x48/);
+  await page.keyboard.press('Control+z');
+  await cursor('"H8/3292 ready');
+  await answer(bench, 'e', '.ascii "h9"');
+  await bench.shows('.listing .patched', '"h9/3292 ready');
+  await answer(bench, 'g', 'greet');
+  await page.keyboard.press('F5');
+  await bench.shows('.c-lines', /boot\(.*BRR = /s);
+
+  await page.getByText('Image', { exact: true }).last().click();
+  const image = await bench.download('Raw binary');
+  expect(image).toEqual(Buffer.from(rom.toString('latin1').replace('H8/', 'h9/'), 'latin1'));
+  await bench.tab('Debug');
+  await bench.shows('.rows.code', /BRR[\s\S]*greet:[\s\S]*; <b>next/);
+  await bench.command('until greet');
+  await bench.register('pc', '0052');
+  const files = unzipSync(await bench.download('Zip'));
+  expect(rom.equals(files['echo.bin'])).toBe(true);
+  expect(Buffer.from(files['echo.hints']).toString()).toBe(
+    `${own}name 0x0052 greet\ncomment 0x0052 <b>next</b> letter\n`,
+  );
+  const listing = coresmith(['disasm', 'echo-patched.bin', '--board', 'h8-3292', '--hints', 'echo.hints'], {
+    cwd: scratch(files),
+  });
+  expect(listing.stdout).toMatch(/h9\/3292[\s\S]*greet:.*\n.*; <b>next/);
+});
+
+test('C is stepped by line, with frames, variables, watches and values on hover', async () => {
+  const bench = await open();
+  const { page } = bench;
+  const read = (name: string) => readFileSync(`test/compiled/${name}`);
+  await bench.drop({ 'items.c': read('items.c'), 'items.elf': read('items-cris.elf') });
+  await bench.shows('.calls', 'begin');
+  await page.locator('.cm-lineNumbers').getByText('14', { exact: true }).click();
+  await bench.press('Run');
+  await bench.shows('.calls', /total\s+items.c:14\s+main\s+items.c:21/);
+  await page.getByLabel('Watch an expression').fill('p->items[i]');
+  await page.keyboard.press('Enter');
+  await page.getByRole('treeitem').getByText('p->items[i]').click();
+  await bench.shows('.variables', /count\s+10\s+short[\s\S]*sum\s+0\s/);
+  await page.keyboard.press('F10');
+  await bench.shows('.cm-line.next-line', 'for (int i');
+  await bench.shows('.variables .changed', /^10$/);
+  await bench.line('return sum').hover({ position: { x: 90, y: 10 } });
+  await bench.shows('.cm-tooltip', 'sum = 10');
+
+  await page.locator('.calls').getByText('main').click();
+  await bench.shows('.frame-line', 'result = total(');
+  await bench.shows('.variables', /wanted\s+3\s/);
+  await page.locator('.calls').getByText('total').click();
+  await page.getByRole('treeitem').getByText('sum', { exact: true }).click();
+  await page.keyboard.press('Enter');
+  await page.getByLabel('New value of sum').fill('50');
+  await page.keyboard.press('Enter');
+  await bench.shows('.variables', /sum\s+50\s/);
+  await page.locator('.cm-lineNumbers').getByText('14', { exact: true }).click();
+  await bench.press('Run');
+  // 50 - 20 + 30
+  await bench.status('status 60');
+});
+
+test('the editor finds, renames and completes names across files, and addresses are read as they are shown', async () => {
+  const bench = await open();
+  const { page } = bench;
+  await bench.drop({
+    'a.s': ' .cpu h8-300\n .include "b.inc"\nstart: bra start\n .word LIMIT',
+    'b.inc': '\nLIMIT = 5\n',
+  });
+  await bench.shows('.code-gutter', '40fe');
+  await bench.append('+LIM');
+  await expect
+    .poll(() => page.keyboard.press('Control+Space').then(() => page.locator('.cm-tooltip-autocomplete').count()))
+    .toBe(1);
+  await page.getByRole('option', { name: 'LIMIT' }).click();
+  await page.keyboard.press('F12');
+  await bench.shows('.source [aria-selected=true]', 'b.inc');
+  bench.answer('MOST');
+  await page.keyboard.press('F2');
+  await bench.shows('.cm-content', 'MOST = 5');
+  await bench.tab('a.s');
+  await bench.shows('.cm-content', '.word MOST+MOST');
+  await bench.tab('Memory');
+  for (const [typed, shown] of [
+    ['0260', '0260'],
+    ["H'8000", '8000'],
+    ['ff00', 'ff00'],
+    ['$100', '0100'],
+  ]) {
+    await page.getByLabel('Go to a symbol, a register or an address').fill(typed);
+    await page.keyboard.press('Enter');
+    await bench.shows('.memory > div:first-child', new RegExp(`^${shown}`));
+  }
+});
