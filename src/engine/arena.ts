@@ -49,7 +49,7 @@ export const TEMPLATES = { start: 5 * MIB, size: 11 * MIB } as const;
 const FIXED_BYTES = 16 * MIB;
 
 export const DIRTY_PAGE_BITS = 12;
-const WASM_PAGE = 64 * KIB;
+export const WASM_PAGE = 64 * KIB;
 /** Beyond this many units of code, addresses share the cells of a table. */
 const MAX_CELLS = 4 * MIB;
 

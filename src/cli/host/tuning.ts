@@ -18,4 +18,5 @@ export function tuneForTranslation({ hasDevices }: { hasDevices: boolean }): voi
   // Later versions heed the hints unasked, and complain of a flag that they have dropped.
   if (Number.parseInt(process.versions.v8, 10) < 13) setFlagsFromString('--experimental-wasm-branch-hinting');
   setFlagsFromString('--wasm-tiering-budget=500000');
+  for (const f of (process.env.V ?? '').split(' ')) if (f) setFlagsFromString(f);
 }

@@ -4,7 +4,7 @@ import { IN_SLOT, PC, SLOT_TARGET } from '../../isa/state.ts';
 import type { Value } from '../../isa/value.ts';
 import { CELLS, CONTROL, HELPER_INPUTS, TEMPLATES } from '../arena.ts';
 import type { Context } from '../context.ts';
-import { type Access, Accesses, LOADS, toGuestOrder } from '../wasm/accesses.ts';
+import { type Access, Accesses, LOADS, placementOf, Span, toGuestOrder } from '../wasm/accesses.ts';
 import { type Body, type Label, W } from '../wasm/encoding.ts';
 import { Expressions } from '../wasm/expressions.ts';
 import { CYCLE, loadCounter, storeCounter } from '../wasm/linkage.ts';
@@ -191,11 +191,16 @@ export class HandlerEmitter {
   }
 
   private accessStorage(action: Access, slowPath: Label): void {
-    const span = { accesses: [action], size: action.size, local: undefined, offset: 0 };
+    const { accesses, context } = this;
+    const span = new Span(action, context.watching.reads);
     this.slowPath = slowPath;
-    this.accesses.locate(span);
-    if (action.kind === 'load') this.accesses.load(span);
-    else this.accesses.store(span);
+    accesses.locate(span, this.values.temporary(), placementOf(context, action));
+    if (action.kind === 'load') {
+      accesses.load(action, span, 0);
+      return;
+    }
+    accesses.store(action, span, 0);
+    if (context.watching.writes) for (const end of new Set([0, action.size - 1])) accesses.noteWritten(span, end);
   }
 
   private accessAnywhere(action: Access): void {

@@ -145,6 +145,7 @@ class LoopEmitter {
 
   sideExit(): void {
     const { body } = this;
+    this.has(LOCAL.mode, RESUME.here).when(() => pushState(body.get(LOCAL.pc)).tailCall(CALL.enter));
     this.increment(CONTROL.sideExits);
     pushState(body.get(LOCAL.pc)).get(LOCAL.mode).tailCall(CALL.interpret);
   }

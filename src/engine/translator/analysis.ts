@@ -1,52 +1,11 @@
 // Loops here count with an index: this code is mostly done before the host has optimised it, and until then an iterator
 // costs more than the work.
-import { Op } from '../../isa/operations.ts';
-import { substitute, type Value } from '../../isa/value.ts';
-import { CONTROL } from '../arena.ts';
 import type { Context } from '../context.ts';
-import { collectReads, type Facts } from './facts.ts';
-import { RegisterSets } from './register-sets.ts';
+import { SpanPlanner } from './spans.ts';
 import type { Step } from './step.ts';
 
 /** An instruction that may take longer than this is followed by a check of the budget. */
 const MAX_FORESEEN_CYCLES = 256;
-/** How many steps before a branch its flags are looked for. */
-const FOLDING_DISTANCE = 4;
-
-/** Execution comes to it only from one step before it, so what was true there still is. */
-export function hasOneWayIn(step: Step): boolean {
-  return step.predecessors.length === 1 && !step.isEntry && !step.followsCall;
-}
-
-/** What a flag's word was computed from, if those inputs still hold at the start of `step`. */
-function sourceOfFlag(step: Step, flag: Value, sets: RegisterSets, { cpu }: Context): Value {
-  if (flag.op !== Op.Register || cpu.state.registers[flag.n].bits !== 1) return flag;
-  let overwritten = 0;
-  for (let at = step, distance = 0; hasOneWayIn(at) && distance < FOLDING_DISTANCE; distance++) {
-    // The locals of results last until the next instruction with actions.
-    if (at.facts?.behaviour.actions.length) break;
-    at = at.predecessors[0];
-    overwritten |= at.writes;
-    const word = at.facts?.words[at.facts.written.indexOf(flag.n)];
-    if (word) return (sets.ofAll(collectReads(word, [])) & overwritten) === 0 ? word : flag;
-  }
-  return flag;
-}
-
-function noteRegisters(step: Step, facts: Facts, sets: RegisterSets, context: Context): void {
-  const { jump } = facts.behaviour;
-  const cursor = context.services.recorder ? sets.of(CONTROL.traceCursor) : 0;
-  step.writes = sets.ofAll(facts.written) | cursor;
-  step.reads = sets.ofAll(facts.reads) | sets.readByWriting(step.writes) | cursor;
-  step.maySideExit = step.pageChecks !== undefined || facts.maySideExit;
-  const { stackPointer } = context.cpu;
-  if (jump && jump.kind !== 'jump' && context.services.onTransfer && stackPointer)
-    step.shown = sets.of(stackPointer.index);
-  if (!jump || !step.next || !step.taken) return;
-  // This turns a compare and the branch after it into one comparison.
-  step.condition = substitute(jump.guard, (leaf) => sourceOfFlag(step, leaf, sets, context), new Map());
-  step.reads |= sets.ofAll(collectReads(step.condition, []));
-}
 
 /**
  * Places checks of the cycle budget, so that between two of them no instruction can start too late. Entries and loop
@@ -87,50 +46,15 @@ export function placePageChecks(order: readonly Step[], { memory, cpu }: Context
   }
 }
 
-function findDirty(order: readonly Step[]): void {
-  for (let hasChanged = true; hasChanged; ) {
-    hasChanged = false;
-    for (let at = 0; at < order.length; at++) {
-      const { dirty, writes, onward } = order[at];
-      for (let index = 0; index < onward.length; index++) {
-        const to = onward[index];
-        hasChanged ||= ((dirty | writes) & ~to.dirty) !== 0 && to.checksBudget;
-        to.dirty |= dirty | writes;
-      }
-    }
-  }
-}
-
-function findLive(order: readonly Step[]): void {
+/** Shares out the checks of accesses, which settles the steps that may take a side exit. */
+export function placeAccessChecks(order: readonly Step[], context: Context): void {
+  const planner = new SpanPlanner(context);
   for (let at = 0; at < order.length; at++) {
     const step = order[at];
-    const { next, taken, dirty } = step;
-    // Every way out of the region stores the dirty registers.
-    const leaves = step.isCut || (next && next.kind !== 'step') || (taken && taken.kind !== 'step');
-    step.liveAfter = (dirty | step.writes) & (leaves ? -1 : step.shown);
-    step.live = step.reads | (step.maySideExit || step.checksBudget || !step.facts ? dirty : 0);
+    const { facts } = step;
+    if (!facts) continue;
+    const hasCheck = planner.plan(step, facts, step.hasOneWayIn ? step.predecessors[0] : undefined);
+    step.maySideExit =
+      hasCheck || step.pageChecks !== undefined || facts.exitConditions.length > 0 || facts.opensInterrupts;
   }
-  for (let hasChanged = true; hasChanged; ) {
-    hasChanged = false;
-    for (let at = order.length - 1; at >= 0; at--) {
-      const step = order[at];
-      const { onward } = step;
-      for (let index = 0; index < onward.length; index++) step.liveAfter |= onward[index].live;
-      const live = step.live | (step.liveAfter & ~step.writes);
-      hasChanged ||= live !== step.live && step.checksBudget;
-      step.live = live;
-    }
-  }
-}
-
-/** Works out which registers each step keeps in locals. Every backward jump goes to a step that checks the budget. */
-export function analyseRegisters(order: readonly Step[], context: Context): RegisterSets {
-  const sets = new RegisterSets();
-  for (let at = 0; at < order.length; at++) {
-    const step = order[at];
-    if (step.facts) noteRegisters(step, step.facts, sets, context);
-  }
-  findDirty(order);
-  findLive(order);
-  return sets;
 }

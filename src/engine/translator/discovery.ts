@@ -73,7 +73,8 @@ export class Discovery {
     for (let next = 0, nextCold = 0; next < this.steps.length || nextCold < cold.length; ) {
       const isCold = next === this.steps.length;
       const step = isCold ? cold[nextCold++] : this.steps[next++];
-      if (!isCold && step.id > 0 && !this.isWarm(step.address)) cold.push(step);
+      step.isWarm = !isCold && (step.id === 0 || this.isWarm(step.address));
+      if (!isCold && !step.isWarm) cold.push(step);
       else if (this.endsAt(step, isCold && nextCold > profile.coldSteps)) step.isCut = true;
       else this.explore(step);
     }

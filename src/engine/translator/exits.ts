@@ -27,17 +27,20 @@ export class Exits {
 
   /** Emits `inner`, which may take a side exit before any of `steps`. */
   around(steps: readonly Step[], inner: () => void): void {
+    const stored = this.body.open(W.block);
     for (let at = 0; at < steps.length; at++) {
-      const { dirty, maySideExit, checksBudget, facts, isCut } = steps[at];
-      if (isCut || !(maySideExit || checksBudget || !facts) || this.labels.has(dirty)) continue;
+      const { dirty, maySideExit, checksBudget, facts } = steps[at];
+      if (!(maySideExit || checksBudget || !facts) || this.labels.has(dirty)) continue;
       this.labels.set(dirty, this.body.open(W.block));
     }
     inner();
     for (const dirty of [...this.labels.keys()].reverse()) {
       this.body.close();
       this.store(dirty);
-      callLink(pushState(this.body.get(LOCAL.pc)).get(LOCAL.label), W.returnCallIndirect, LINK.sideExit);
+      this.body.br(stored);
     }
+    this.body.close();
+    callLink(pushState(this.body.get(LOCAL.pc)).get(LOCAL.label), W.returnCallIndirect, LINK.sideExit);
   }
 
   /** `resume` is one of `RESUME`. */
@@ -67,6 +70,7 @@ export class Exits {
   }
 
   store(registers: RegisterSet): void {
+    if (registers === 0) return;
     const indexes = this.sets.indexesIn(registers);
     for (let at = 0; at < indexes.length; at++)
       this.body
@@ -76,6 +80,7 @@ export class Exits {
   }
 
   load(registers: RegisterSet): void {
+    if (registers === 0) return;
     const indexes = this.sets.indexesIn(registers);
     for (let at = 0; at < indexes.length; at++) this.body.loadWord(indexes[at]).set(this.values.register(indexes[at]));
   }

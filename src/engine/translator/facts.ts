@@ -7,6 +7,7 @@ import { type Value, value } from '../../isa/value.ts';
 import { isRelative, type Variant } from '../../isa/variant.ts';
 import type { Site } from '../code-cache.ts';
 import type { Context } from '../context.ts';
+import { type Reach, reachOf, type Sum, sumOf } from './spans.ts';
 import type { Known } from './step.ts';
 
 const MAX_SHARED = 50_000;
@@ -41,6 +42,10 @@ export class Facts {
   /** The registers that it writes, other than those with a usual value, and their new words. */
   readonly written: number[] = [];
   readonly words: Value[] = [];
+  /** For each of those that only adds a constant to its register, the sum. */
+  readonly sums: (Sum | undefined)[] = [];
+  /** By action, for loads and stores. */
+  readonly reaches: (Reach | undefined)[] = [];
   /** The conditions under which it takes a side exit, other than where its accesses go. */
   readonly exitConditions: Value[] = [];
   readonly extraCycles: Value[] = [];
@@ -72,6 +77,7 @@ export class Facts {
       const action = actions[index];
       if (action.kind === 'helper') this.exitIf(action.guard);
       else computed.push(...inputsOf(action));
+      this.reaches.push(action.kind === 'load' || action.kind === 'store' ? reachOf(context, action) : undefined);
       if (action.kind === 'load' || action.kind === 'getCell') this.firstDeferred = index + 1;
       if (this.missesStorage(action)) this.isTranslatable = false;
     }
@@ -95,16 +101,13 @@ export class Facts {
     for (let index = 0; index < this.words.length; index++) collectReads(this.words[index], this.reads);
   }
 
-  get maySideExit(): boolean {
-    return this.exitConditions.length > 0 || this.behaviour.actions.length > 0 || this.opensInterrupts;
-  }
-
   private noteWrite(word: Value, register: Register): void {
     const { usually } = register;
     this.opensInterrupts ||= register.gatesInterrupts && !this.context.isHosted;
     if (usually === undefined) {
       this.written.push(register.index);
       this.words.push(word);
+      this.sums.push(register.bits > 1 && word.b?.op === Op.Constant ? sumOf(word) : undefined);
       return;
     }
     if (word.op !== Op.Constant) this.exitIf(register.valueOfWord(word).ne(value(usually)));

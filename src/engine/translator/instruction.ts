@@ -1,13 +1,13 @@
-import type { Value } from '../../isa/value.ts';
 import { CELLS, CONTROL } from '../arena.ts';
 import type { Context } from '../context.ts';
 import { PAGE_BIAS } from '../pages.ts';
-import { Accesses } from '../wasm/accesses.ts';
+import { type Access, Accesses } from '../wasm/accesses.ts';
 import { type Body, type Label, W } from '../wasm/encoding.ts';
 import type { Expressions } from '../wasm/expressions.ts';
 import { CYCLE, LOCAL } from '../wasm/linkage.ts';
 import type { Facts } from './facts.ts';
 import type { RegisterSets } from './register-sets.ts';
+import type { Reach, Share } from './spans.ts';
 import type { Step } from './step.ts';
 import type { TraceRows } from './trace-rows.ts';
 
@@ -22,6 +22,7 @@ export class InstructionEmitter {
   private readonly accesses: Accesses;
   /** All the checks of an instruction share one way out, which spares the host's compiler much work. */
   private failed: Label = 0;
+  private readonly spanLocals: number[] = [];
 
   constructor(
     private readonly body: Body,
@@ -44,6 +45,8 @@ export class InstructionEmitter {
     for (let at = 0; at < computed.length; at++) values.willUse(computed[at]);
     values.willUse(condition);
     if (step.maySideExit) this.emitChecked(step, facts);
+    else this.begin(step, facts);
+    this.finish(step, facts);
     this.rows?.instruction(step, behaviour);
 
     for (let at = 0; at < extraCycles.length; at++) {
@@ -57,7 +60,8 @@ export class InstructionEmitter {
       if (liveAfter & sets.of(written[at])) body.set(values.register(written[at]));
   }
 
-  private emitChecked({ pageChecks }: Step, facts: Facts): void {
+  private emitChecked(step: Step, facts: Facts): void {
+    const { pageChecks } = step;
     const { body, values } = this;
     const { exitConditions } = facts;
     const passed = body.open(W.block);
@@ -70,7 +74,7 @@ export class InstructionEmitter {
       body.loadWord(CONTROL.interruptPending);
       this.exitIf();
     }
-    const deferred = this.begin(facts);
+    this.begin(step, facts);
     for (let at = 0; at < exitConditions.length; at++) {
       values.push(exitConditions[at]);
       this.exitIf();
@@ -78,55 +82,75 @@ export class InstructionEmitter {
     body.br(passed).close();
     this.sideExit();
     body.close();
-    for (let at = 0; at < deferred.length; at++) deferred[at]();
   }
 
-  /** Makes the reads and checks the writes. It gives what finishes the writes. */
-  private begin({ behaviour: { actions }, firstDeferred }: Facts): (() => void)[] {
-    const { body, values, accesses } = this;
-    const deferred: (() => void)[] = [];
+  /** Makes the reads and checks the writes. */
+  private begin({ shares }: Step, { behaviour: { actions }, reaches, firstDeferred }: Facts): void {
+    const { body, values } = this;
     for (let index = 0; index < actions.length; index++) {
       const action = actions[index];
-      const { guard } = action;
       if (action.kind === 'helper') continue;
-      values.hold(guard);
+      values.hold(action.guard);
       if (action.kind === 'getCell') {
         values.push(action.index).with(W.shl, 2);
         body.memory(W.load, 4 * CELLS).set(values.result(action.result));
       } else if (action.kind === 'setCell') {
         values.hold(action.index);
         values.hold(action.value);
-        const setCell = () => {
-          values.push(action.index).with(W.shl, 2);
-          values.push(action.value).memory(W.store, 4 * CELLS);
-        };
-        deferred.push(() => this.under(guard, setCell));
+      } else if (action.guard.known === 1) {
+        this.beginAccess(reaches[index] as Reach, shares, index, index < firstDeferred);
       } else {
         values.hold(action.address);
-        const span = accesses.spanAt(actions, index);
-        for (let at = 0; at < span.accesses.length; at++) {
-          const access = span.accesses[at];
-          if (access.kind === 'store') values.hold(access.value);
-          else if (guard.known !== 1) body.constant(0).set(values.result(access.result));
-        }
-        this.under(guard, () => {
-          accesses.locate(span);
-          if (action.kind === 'load') accesses.load(span);
-          else if (index < firstDeferred) accesses.store(span);
-        });
-        if (index >= firstDeferred) deferred.push(() => this.under(guard, () => accesses.store(span)));
-        index += span.accesses.length - 1;
+        if (action.kind === 'store') values.hold(action.value);
+        else body.constant(0).set(values.result(action.result));
+        const begin = () => this.beginAccess(reaches[index] as Reach, shares, index, index < firstDeferred);
+        values.push(action.guard).when(begin);
       }
     }
-    return deferred;
+  }
+
+  private beginAccess({ access, placement }: Reach, shares: readonly Share[], index: number, isDue: boolean): void {
+    const { values, accesses } = this;
+    const { span, distance, isFirst, slot } = shares[index];
+    if (isFirst) {
+      if (!placement && this.context.memory.flatSize === undefined) values.hold(access.address);
+      if (slot >= 0) this.spanLocals[slot] ??= values.localCount++;
+      accesses.locate(span, slot < 0 ? values.temporary() : this.spanLocals[slot], placement);
+    }
+    if (access.kind === 'load') accesses.load(access, span, distance);
+    else if (isDue) this.store(access, shares[index], undefined, undefined);
+  }
+
+  /** Makes the writes that have waited for every check. */
+  private finish({ shares }: Step, { behaviour: { actions }, firstDeferred }: Facts): void {
+    const { values } = this;
+    const storeAt = (index: number) =>
+      index >= firstDeferred && actions[index]?.kind === 'store' ? shares[index] : undefined;
+    for (let index = firstDeferred; index < actions.length; index++) {
+      const action = actions[index];
+      if (action.kind !== 'store' && action.kind !== 'setCell') continue;
+      const isGuarded = action.guard.known !== 1;
+      if (isGuarded) values.push(action.guard).open(W.if);
+      if (action.kind === 'store') {
+        this.store(action, shares[index], storeAt(index - 1), storeAt(index + 1));
+      } else {
+        values.push(action.index).with(W.shl, 2);
+        values.push(action.value).memory(W.store, 4 * CELLS);
+      }
+      if (isGuarded) this.body.close();
+    }
+  }
+
+  /** Between two neighbours in its span, a store touches no page that they do not. */
+  private store(access: Access & { kind: 'store' }, { span, distance }: Share, before?: Share, after?: Share): void {
+    this.accesses.store(access, span, distance);
+    if (!this.context.watching.writes) return;
+    if (before?.span !== span || before.distance > distance) this.accesses.noteWritten(span, distance);
+    if (after?.span !== span || after.distance < distance + access.size)
+      this.accesses.noteWritten(span, distance + access.size - 1);
   }
 
   private exitIf(): void {
     this.body.rarelyBrIf(this.failed);
-  }
-
-  private under(guard: Value, then: () => void): void {
-    if (guard.known === 1) then();
-    else this.values.push(guard).when(then);
   }
 }

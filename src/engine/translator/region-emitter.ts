@@ -13,7 +13,6 @@ import {
   returnFromRegion,
   toCell,
 } from '../wasm/linkage.ts';
-import { hasOneWayIn } from './analysis.ts';
 import { Exits, NOTHING_PENDING, type Pending } from './exits.ts';
 import { InstructionEmitter, isRemapped } from './instruction.ts';
 import { Layout } from './layout.ts';
@@ -60,7 +59,7 @@ export class RegionEmitter {
     this.values = new Expressions(body, context.memory, LOCAL.firstFree);
     this.rows = context.services.recorder && new TraceRows(body, this.values, context.cpu);
     this.exits = new Exits(body, this.values, sets, context.code.usual);
-    this.layout = new Layout(body, structure, (entry) => this.exits.load(entry.live));
+    this.layout = new Layout(body, structure, (entry) => this.exits.load(entry.held));
     const sideExit = () => this.exits.sideExit(this.step, this.pending, RESUME.atOnce);
     this.instructions = new InstructionEmitter(body, this.values, context, sets, this.rows, sideExit);
     this.exits.around(structure.order, () =>
@@ -109,15 +108,17 @@ export class RegionEmitter {
     this.step = step;
     this.pending = this.inherited[step.id] ?? NOTHING_PENDING;
     if (!facts) {
-      if (step.isCut) this.leave(step.address, false, this.pending);
-      else exits.sideExit(step, this.pending, RESUME.atOnce);
+      if (step.isCut && step.isWarm) this.leave(step.address, false, this.pending);
+      else exits.sideExit(step, this.pending, step.isCut ? RESUME.here : RESUME.atOnce);
       return;
     }
     if (step.checksBudget)
       this.lacksCycles(this.pending.cycles + step.cyclesAhead).rarely(() =>
         exits.sideExit(step, this.pending, RESUME.atJump),
       );
+    exits.load(step.reads & ~step.held);
     this.instructions.emit(step, facts);
+    exits.store(step.stores);
     const pending = {
       cycles: this.pending.cycles + facts.behaviour.fixedCycles,
       instructions: this.pending.instructions + 1,
@@ -135,7 +136,7 @@ export class RegionEmitter {
     // A fault's message says which jump went astray.
     if (jump.target === undefined ? edge.kind !== 'switch' : this.mayBeWild(edge)) this.noteLastJump();
     if (context.services.onTransfer && jump.kind !== 'jump') {
-      this.exits.store((step.dirty | step.writes) & step.shown);
+      this.exits.store(step.dirtyAfter & step.shown);
       body.constant(0).get(LOCAL.counter);
       body.constant64(pending.instructions - pending.cycles * CYCLE).op(W.add64);
       body.memory(W.store64, 4 * CONTROL.counter);
@@ -169,8 +170,14 @@ export class RegionEmitter {
   }
 
   private goTo(to: Step, pending: Pending): void {
-    if (hasOneWayIn(to)) this.inherited[to.id] = pending;
-    else this.exits.settle(pending);
+    const { exits, step } = this;
+    if (to.hasOneWayIn) {
+      this.inherited[to.id] = pending;
+    } else {
+      exits.settle(pending);
+      exits.store(step.dirtyAfter & to.live & ~to.dirty);
+      exits.load(to.held & ~step.heldAfter);
+    }
     this.layout.jump(to);
   }
 
@@ -193,7 +200,7 @@ export class RegionEmitter {
 
   private putAway(pending: Pending): void {
     this.exits.settle(pending);
-    this.exits.store(this.step.dirty | this.step.writes);
+    this.exits.store(this.step.dirtyAfter);
   }
 
   private leave(address: number | undefined, isReturn: boolean, pending: Pending): void {
@@ -209,8 +216,8 @@ export class RegionEmitter {
     this.enter(W.callIndirect, address, 1);
     body.set(LOCAL.counter).tee(LOCAL.pc).constant(back.address).op(W.ne);
     body.rarely(() => returnFromRegion(body));
-    this.lacksCycles(back.checksBudget ? 1 : Math.max(back.cyclesAhead, 1)).rarely(() => returnFromRegion(body));
-    this.exits.load(back.live);
+    if (!back.checksBudget) this.lacksCycles(Math.max(back.cyclesAhead, 1)).rarely(() => returnFromRegion(body));
+    this.exits.load(back.held);
     this.layout.jump(back);
   }
 

@@ -32,6 +32,11 @@ export class RegisterSets {
     return written & (1 << SHARED_BIT);
   }
 
+  /** Those so far that pass a test. */
+  where(test: (index: number) => boolean): RegisterSet {
+    return this.members.reduce((set, members, bit) => (members.every(test) ? set | (1 << bit) : set), 0);
+  }
+
   indexesIn(set: RegisterSet): number[] {
     const indexes: number[] = [];
     for (let left = set; left !== 0; left &= left - 1) {

@@ -4,6 +4,7 @@ import type { Value } from '../../isa/value.ts';
 import type { Site } from '../code-cache.ts';
 import type { Facts } from './facts.ts';
 import type { RegisterSet } from './register-sets.ts';
+import type { OpenSpan, Share } from './spans.ts';
 
 /** The values of the registers that have a usual one. */
 export type Known = ReadonlyMap<Register, number>;
@@ -32,6 +33,7 @@ export type Edge =
   | { readonly kind: 'switch'; readonly cases: readonly Step[]; readonly isReturn: boolean };
 
 const NONE: readonly Step[] = [];
+const NO_SHARES: Share[] = [];
 
 /** An instruction in one situation: it is another step in a taken delay slot, or in each inlined call. */
 export class Step {
@@ -54,6 +56,8 @@ export class Step {
   followsCall = false;
   /** The region ends here: whichever region has this address goes on. */
   isCut = false;
+  /** The first tier has run it often enough. */
+  isWarm = false;
   checksBudget = false;
   /** The most cycles from its start to the next check. */
   cyclesAhead = 0;
@@ -61,15 +65,33 @@ export class Step {
   pageChecks?: number[] = undefined;
   /** It may hand over to the first tier instead of running. */
   maySideExit = false;
+  /** By action. */
+  shares = NO_SHARES;
+  /** After it: the spans that are open, and the branches passed since paths last met. */
+  openSpans?: readonly OpenSpan[] = undefined;
+  branches = 0;
 
   reads: RegisterSet = 0;
   writes: RegisterSet = 0;
   /** Those that a listener to calls and returns finds exact, after it. */
   shown: RegisterSet = 0;
-  /** Before it: the registers whose locals may be newer than memory, and those whose locals are needed. */
-  dirty: RegisterSet = 0;
+  /** The registers whose values may yet be read or seen from outside: before it, and after it. */
   live: RegisterSet = 0;
   liveAfter: RegisterSet = 0;
+  /** Before it: the registers that are in their locals, and those of them that may be newer than memory. */
+  held: RegisterSet = 0;
+  dirty: RegisterSet = 0;
+  /** Those that it stores when it has run. */
+  stores: RegisterSet = 0;
+  heldAfter: RegisterSet = 0;
+  dirtyAfter: RegisterSet = 0;
+  /** It is in a loop that keeps its registers in locals throughout. */
+  isResident = false;
+
+  /** Execution comes to it only from one step before it, so what was true there still is. */
+  get hasOneWayIn(): boolean {
+    return this.predecessors.length === 1 && !this.isEntry && !this.followsCall;
+  }
 
   constructor(
     readonly id: number,

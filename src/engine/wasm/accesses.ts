@@ -11,25 +11,58 @@ import type { Expressions } from './expressions.ts';
 
 export type Access = Action & { kind: 'load' | 'store' };
 
-/** Accesses of one instruction that lie end to end, and so need one check. */
-export interface Span {
-  readonly accesses: Access[];
-  size: number;
-  /** Once it is located: a local, if any, and what to add to it for the offset in the arena. */
-  local?: number;
-  offset: number;
-}
-
 export const LOADS = { 1: W.load8, 2: W.load16, 4: W.load } as const;
 const STORES = { 1: W.store8, 2: W.store16, 4: W.store } as const;
-/** A span is at most this share of a page, so that few run off their page. */
-const SPANS_PER_PAGE = 32;
 
 const MAX_INDEX = 0x3ff;
 
-const isOffset = (address: Value) => address.op === Op.Add && address.b?.op === Op.Constant;
-const baseOf = (address: Value) => (address.op === Op.Constant ? undefined : isOffset(address) ? address.a : address);
-const offsetOf = (address: Value) => (isOffset(address) ? address.b?.n : address.known) ?? 0;
+/** The bytes that one check serves: those of an access, and of any later ones at known distances from it. */
+export class Span {
+  /** From the first access's address: the lowest byte, and the one past the highest. */
+  low = 0;
+  high: number;
+  /** The addresses of later accesses wrap round at this number. */
+  wrap = Infinity;
+  isWritten = false;
+  /** For each access whose marks matter: its distance, its size, and the marks that forbid it. */
+  readonly marked: number[] = [];
+  /** Once it is located: a local, if any, and what to add to it for the first access's place in the arena. */
+  local?: number = undefined;
+  offset = 0;
+
+  constructor(
+    readonly first: Access,
+    isWatchingReads: boolean,
+  ) {
+    this.high = first.size;
+    this.add(first, 0, isWatchingReads);
+  }
+
+  add({ kind, size }: Access, distance: number, isWatchingReads: boolean): void {
+    if (distance < this.low) this.low = distance;
+    if (distance + size > this.high) this.high = distance + size;
+    if (kind === 'store') this.isWritten = true;
+    if (kind === 'store') this.marked.push(distance, size, isWatchingReads ? 0xff & ~MARK.watchRead : 0xff);
+    else if (isWatchingReads) this.marked.push(distance, size, MARK.watchRead);
+  }
+}
+
+/** An access that needs no page table and no bound: it lies at `index`, if there is one, from `place` in the arena. */
+export interface Placement {
+  readonly index: Value | undefined;
+  readonly place: number;
+}
+
+/** Those are accesses at a fixed address, or with an index too small to leave its piece of storage. */
+export function placementOf({ memory }: Context, { address, size, kind }: Access): Placement | undefined {
+  if (memory.mmu) return undefined;
+  const hasOffset = address.op === Op.Add && address.b?.op === Op.Constant;
+  const index = address.op === Op.Constant ? undefined : hasOffset ? address.a : address;
+  if (index && index.mask >>> 0 > MAX_INDEX) return undefined;
+  const start = hasOffset ? (address.b as Value).n : index ? 0 : address.n;
+  const storage = memory.map.storageOf(start >>> 0, (index?.mask ?? 0) + size, kind === 'store');
+  return storage < 0 ? undefined : { index, place: memory.arena.ram + storage };
+}
 
 /** Emits loads and stores of plain storage: directly where guest memory is flat, otherwise through the page tables. */
 export class Accesses {
@@ -47,129 +80,93 @@ export class Accesses {
     this.flatSize = context.memory.flatSize;
   }
 
-  /** The span that starts at `actions[first]`. */
-  spanAt(actions: readonly Action[], first: number): Span {
-    const head = actions[first] as Access;
-    const span = { accesses: [head], size: head.size as number, local: undefined, offset: 0 };
-    for (let index = first + 1; index < actions.length; index++) {
-      const action = actions[index];
-      if (action.kind !== head.kind || action.guard !== head.guard) break;
-      const { address } = action;
-      if (baseOf(address) !== baseOf(head.address) || offsetOf(address) !== offsetOf(head.address) + span.size) break;
-      if (span.size + action.size > this.context.memory.pages.size / SPANS_PER_PAGE) break;
-      span.accesses.push(action);
-      span.size += action.size;
-    }
-    return span;
+  /**
+   * Finds where a span lies, with the help of `local`, and takes the slow path if that is not plain storage or is
+   * marked. Its first address must be held.
+   */
+  locate(span: Span, local: number, placement?: Placement): void {
+    span.local = placement && !placement.index ? undefined : local;
+    if (placement) {
+      span.offset = placement.place;
+      if (placement.index) this.values.push(placement.index).set(local);
+    } else if (this.flatSize === undefined) this.locatePaged(span, local);
+    else this.locateFlat(span, local, Math.min(this.flatSize, span.wrap));
+    if (span.marked.length > 0) this.checkMarks(span);
   }
 
-  /** Finds where a span lies, and takes the slow path if that is not plain storage or is marked. Its address must be held. */
-  locate(span: Span): void {
-    const { memory, watching } = this.context;
-    const { address, kind } = span.accesses[0];
-    const isFixed = address.known !== undefined && !memory.mmu;
-    const storage = isFixed ? memory.map.storageOf(address.n >>> 0, span.size, kind === 'store') : -1;
-    if (storage >= 0) span.offset = memory.arena.ram + storage;
-    else if (this.flatSize !== undefined) this.locateFlat(span, address, memory.arena.ram, this.flatSize);
-    else if (!this.locateIndexed(span, address, kind === 'store'))
-      this.locatePaged(span, address, kind === 'store' ? 'write' : 'read');
-    if (kind === 'store') this.checkMarks(span, 0xff & ~MARK.watchRead);
-    else if (watching.reads) this.checkMarks(span, MARK.watchRead);
+  load(access: Access & { kind: 'load' }, span: Span, distance: number): void {
+    this.pushPlace(span).memory(LOADS[access.size], span.offset + distance);
+    toGuestOrder(this.body, this.values, this.context.cpu, access.size).set(this.values.result(access.result));
   }
 
-  load(span: Span): void {
-    for (let at = 0, offset = 0; at < span.accesses.length; at++) {
-      const access = span.accesses[at];
-      if (access.kind !== 'load') continue;
-      this.pushPlace(span).memory(LOADS[access.size], span.offset + offset);
-      toGuestOrder(this.body, this.values, this.context.cpu, access.size).set(this.values.result(access.result));
-      offset += access.size;
-    }
+  store({ value, size }: Access & { kind: 'store' }, span: Span, distance: number): void {
+    this.pushPlace(span);
+    this.values.push(value);
+    toGuestOrder(this.body, this.values, this.context.cpu, size).memory(STORES[size], span.offset + distance);
   }
 
-  /** The values must be held. */
-  store(span: Span): void {
-    for (let at = 0, offset = 0; at < span.accesses.length; at++) {
-      const access = span.accesses[at];
-      if (access.kind !== 'store') continue;
-      this.pushPlace(span);
-      this.values.push(access.value);
-      toGuestOrder(this.body, this.values, this.context.cpu, access.size).memory(
-        STORES[access.size],
-        span.offset + offset,
-      );
-      offset += access.size;
-    }
-    if (!this.context.watching.writes) return;
+  /** For the debugger's history: the byte at `distance` has been written. */
+  noteWritten(span: Span, distance: number): void {
     const { ram, dirty } = this.context.memory.arena;
-    for (const end of new Set([0, span.size - 1])) {
-      this.pushPlace(span).constant(span.offset - ram + end);
-      this.body.op(W.add).constant(DIRTY_PAGE_BITS).op(W.shr).constant(1).memory(W.store8, dirty);
-    }
+    this.pushPlace(span).with(W.add, span.offset - ram + distance);
+    this.body.with(W.shr, DIRTY_PAGE_BITS).constant(1).memory(W.store8, dirty);
   }
 
   private pushPlace({ local }: Span): Body {
     return local === undefined ? this.body.constant(0) : this.body.get(local);
   }
 
-  /** A small index into one piece of storage needs no page table and no check. False if the address is none. */
-  private locateIndexed(span: Span, address: Value, isStore: boolean): boolean {
-    const { mmu, map, arena } = this.context.memory;
-    const index = baseOf(address);
-    if (mmu || !index || index.mask >>> 0 > MAX_INDEX) return false;
-    const size = index.mask + span.size;
-    const storage = map.storageOf(offsetOf(address) >>> 0, size, isStore);
-    if (storage >= 0) this.locateFlat(span, index, arena.ram + storage, size);
-    return storage >= 0;
+  private pushLowest({ first, low }: Span): Body {
+    const body = this.values.push(first.address);
+    return low === 0 ? body : body.with(W.add, low);
   }
 
-  /** `address` counts from `place` in the arena, where `flatSize` bytes lie. */
-  private locateFlat(span: Span, address: Value, place: number, flatSize: number): void {
-    span.local = this.values.temporary();
-    span.offset = place;
-    this.values.push(address).set(span.local);
-    if ((address.mask >>> 0) + span.size <= flatSize) return;
-    this.body
-      .get(span.local)
-      .constant(flatSize - span.size)
-      .op(W.above);
+  private locateFlat(span: Span, local: number, end: number): void {
+    const { first, low, high } = span;
+    span.offset = this.context.memory.arena.ram - low;
+    this.pushLowest(span);
+    if (low === 0 && (first.address.mask >>> 0) + high <= end) {
+      this.body.set(local);
+      return;
+    }
+    this.body.tee(local).with(W.above, end - (high - low));
     this.leaveIf();
   }
 
-  private locatePaged(span: Span, address: Value, table: 'read' | 'write'): void {
+  /** A page that may be written may be read too, so one table serves a span with both kinds of access. */
+  private locatePaged(span: Span, local: number): void {
     const { body, values } = this;
-    const { pages, arena } = this.context.memory;
+    const { pages, arena, mmu } = this.context.memory;
+    const { first, low, high } = span;
+    const { address } = first;
     const offsetMask = pages.size - 1;
-    const local = values.temporary();
-    span.local = local;
     if (address.mask >>> pages.bits >= pages.count) {
-      values.push(address).constant(pages.bits).op(W.shr).constant(pages.count).op(W.notBelow);
+      values.push(address).with(W.shr, pages.bits).with(W.notBelow, pages.count);
       this.leaveIf();
     }
-    if ((address.mask & offsetMask) + span.size > pages.size) {
-      values.push(address).constant(offsetMask).op(W.and);
-      body.constant(pages.size - span.size).op(W.above);
+    if (low !== 0 || (address.mask & offsetMask) + high > pages.size) {
+      this.pushLowest(span).with(W.and, offsetMask);
+      body.with(W.above, pages.size - (high - low));
       this.leaveIf();
     }
-    values.push(address).constant(pages.bits).op(W.shr).constant(2).op(W.shl);
-    if (this.context.memory.mmu) body.get(this.space).op(W.add);
-    body.memory(W.load, arena.pageTables[table]).tee(local).op(W.eqz);
+    values.push(address).with(W.shr, pages.bits).with(W.shl, 2);
+    if (mmu) body.get(this.space).op(W.add);
+    body.memory(W.load, span.isWritten ? arena.pageTables.write : arena.pageTables.read);
+    body.tee(local).op(W.eqz);
     this.leaveIf();
-    values.push(address).get(local).op(W.add).set(local);
-    span.offset = PAGE_BIAS;
+    this.pushLowest(span).get(local).op(W.add).set(local);
+    span.offset = PAGE_BIAS - low;
   }
 
-  private checkMarks(span: Span, wanted: number): void {
+  private checkMarks(span: Span): void {
     const { body } = this;
     const { marks, ram } = this.context.memory.arena;
-    const start = span.offset - ram + marks;
-    for (let at = 0, offset = 0; at < span.accesses.length; at++) {
-      const { size } = span.accesses[at];
-      this.pushPlace(span).memory(LOADS[size], start + offset);
-      if (offset > 0) body.op(W.or);
-      offset += size;
+    const { marked } = span;
+    for (let at = 0; at < marked.length; at += 3) {
+      this.pushPlace(span).memory(LOADS[marked[at + 1] as 1 | 2 | 4], span.offset - ram + marks + marked[at]);
+      if (marked[at + 2] !== 0xff) body.with(W.and, marked[at + 2] * 0x01010101);
+      if (at > 0) body.op(W.or);
     }
-    if (this.context.watching.reads) body.constant(wanted * 0x01010101).op(W.and);
     this.leaveIf();
   }
 }

@@ -22,8 +22,8 @@ export const INTERPRET: Signature = { parameters: [I32, I64, I32, I32], results:
 /** Whether it is a call, where from, where to, and the return address. The counter is in memory. */
 export const TRANSFER = ofWords(4, 0);
 
-/** When the first tier looks for a region again: after the next jump, or after its first instruction too. */
-export const RESUME = { atJump: 0, atOnce: 4 } as const;
+/** When a side exit looks for a region again: after the next jump, after one instruction too, or before any. */
+export const RESUME = { atJump: 0, atOnce: 4, here: 8 } as const;
 
 /**
  * The first slots of a table of regions. Regions reach these through a table, since a module that imports a function

@@ -1,3 +1,4 @@
+import { WASM_PAGE } from '../arena.ts';
 import { type Body, Bytes, I32, I64, W } from './encoding.ts';
 
 export interface Signature {
@@ -50,12 +51,10 @@ function localsOf({ signature, localCount, hasWideLocal }: FunctionSpec): Uint8A
  * The bytes of a module, which last until the next call. It imports a memory, its tables and its functions, each
  * under its position in that order, and exports each function under its position.
  */
-export function encodeModule({
-  signatures = [],
-  imports = [],
-  tableCount = 0,
-  functions,
-}: ModuleSpec): Uint8Array<ArrayBuffer> {
+export function encodeModule(
+  { signatures = [], imports = [], tableCount = 0, functions }: ModuleSpec,
+  memoryPages: number,
+): Uint8Array<ArrayBuffer> {
   const types = [...new Set([...signatures, ...imports, ...functions.map(({ signature }) => signature)])];
   const add = (id: number) => {
     module.byte(id).sized(section.contents);
@@ -69,7 +68,8 @@ export function encodeModule({
   let position = 0;
   const imported = (kind: number) => section.name('engine').name(`${position++}`).byte(kind);
   section.unsigned(1 + tableCount + imports.length);
-  imported(KIND.memory).byte(0).byte(0);
+  // A host that knows the memory's size reaches fixed addresses with no check and no way to a trap.
+  imported(KIND.memory).byte(0).unsigned(memoryPages);
   for (let table = 0; table < tableCount; table++) imported(KIND.table).byte(FUNCTION_REFERENCE).byte(0).byte(0);
   for (const signature of imports) imported(KIND.function).unsigned(types.indexOf(signature));
   add(SECTION.import);
@@ -116,6 +116,7 @@ export function encodeModule({
 /** Gives the module's functions, in order. */
 export function instantiate(spec: ModuleSpec, imports: readonly WebAssembly.ImportValue[]): WebAssembly.ExportValue[] {
   const engine = imports as unknown as WebAssembly.ModuleImports;
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(encodeModule(spec)), { engine });
+  const memoryPages = (imports[0] as WebAssembly.Memory).buffer.byteLength / WASM_PAGE;
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(encodeModule(spec, memoryPages)), { engine });
   return spec.functions.map((_, index) => exports[index]);
 }
