@@ -40,8 +40,14 @@ export const WORD_COUNT = 512 * KIB;
 // From here on, offsets count bytes.
 /** A byte for each value of an address's low bits: some breakpoint has them. */
 export const BREAKPOINTS = { start: 2 * MIB, count: 64 * KIB } as const;
+/** A byte for each chunk of the hints: some cell of it is in use. */
+export const HINT_CHUNKS = { start: 2.125 * MIB, count: 8 * KIB, bits: 12 } as const;
+/** Two hash tables of the templates to try where there is no hint: by the code's first two bytes, and by its fixed bits. */
+export const GUESSES = { byStart: 2.25 * MIB, byBits: 2.375 * MIB, end: 2.5 * MIB, bits: 15 } as const;
 /** A word for each of the first tier's handlers: how often it was called. */
 export const HANDLER_RUNS = { start: 2.5 * MIB, count: 4 * KIB } as const;
+/** For the shape interpreter: the place of each slot's shape, room to work in, and the shapes. */
+export const SHAPES = { bySlot: 2.5625 * MIB, scratch: 2.59375 * MIB, start: 2.625 * MIB, end: 3 * MIB } as const;
 export const TRACE_ROWS = 128 * KIB;
 // A little skew keeps the three columns out of each other's cache sets.
 export const TRACE_COLUMNS = { address: 3 * MIB, access: 3.5 * MIB + 1 * KIB, pc: 4 * MIB + 2 * KIB } as const;
@@ -50,6 +56,8 @@ const FIXED_BYTES = 16 * MIB;
 
 export const DIRTY_PAGE_BITS = 12;
 export const WASM_PAGE = 64 * KIB;
+/** Hosts take addresses a multiple of 4 KiB apart for the same, and would make a mark's load wait for its byte's store. */
+const MARKS_SKEW = 2 * KIB + 64;
 /** Beyond this many units of code, addresses share the cells of a table. */
 const MAX_CELLS = 4 * MIB;
 
@@ -117,7 +125,7 @@ export class Arena {
     this.entries = codeTable(4, 2 ** addressBits, addressesPerUnit);
     this.dirty = reserve(ramBytes >> DIRTY_PAGE_BITS);
     this.ram = reserve(ramBytes);
-    this.marks = reserve(ramBytes);
+    this.marks = reserve(ramBytes + MARKS_SKEW) + MARKS_SKEW;
     this.memory = new WebAssembly.Memory({ initial: end / WASM_PAGE, maximum: end / WASM_PAGE });
     this.words = new Int32Array(this.memory.buffer);
     this.bytes = new Uint8Array(this.memory.buffer);

@@ -3,7 +3,7 @@ import type { Cpu } from '../isa/cpu.ts';
 import type { Behaviour, Surroundings } from '../isa/datapath.ts';
 import { decode, unitReader } from '../isa/decoder.ts';
 import type { Register } from '../isa/state.ts';
-import { addressesPerUnit, type Instruction } from '../isa/variant.ts';
+import { addressesPerUnit, type Instruction, type Variant } from '../isa/variant.ts';
 import type { Compiled } from './compiler.ts';
 import { MARK, type Memory } from './memory.ts';
 import { fetchesOf } from './recorder.ts';
@@ -14,6 +14,19 @@ export interface Dependent {
   /** Whether it was made from any of a range of the arena. */
   overlaps(start: number, end: number): boolean;
   overwritten(): void;
+}
+
+/** An instruction whose variant is known. Its fields are decoded only if they are asked for, while its code is still there. */
+class Undecoded implements Instruction {
+  constructor(
+    readonly variant: Variant,
+    readonly address: number,
+    private readonly cache: CodeCache,
+  ) {}
+
+  get values(): readonly number[] {
+    return (this.cache.peek(this.address) as Site).instruction.values;
+  }
 }
 
 /** A decoded instruction at one address, from particular bytes of storage. */
@@ -112,8 +125,12 @@ export class CodeCache {
     const instruction = first && decode(cpu, unitReader(cpu.encoding, memory.arena.bytes, first), address);
     const length = instruction ? instruction.variant.length * bytesPerAddress : Infinity;
     if (!instruction || length > PLAIN_BYTES) return this.decodeAt(address, false);
-    const last = first + length - 1;
-    return new Site(cpu, instruction, first, last, byteAddress + length - 1, this.keepsChanging(first, last));
+    return this.siteInOnePiece(instruction, first);
+  }
+
+  /** As `peek`, for an instruction that is known to be of `variant`, and to lie in one piece from `first` on. */
+  siteOf(variant: Variant, address: number, first: number): Site | undefined {
+    return this.isEmpty(address) ? undefined : this.siteInOnePiece(new Undecoded(variant, address, this), first);
   }
 
   behaviour(site: Site, known: ReadonlyMap<Register, number> | undefined): Behaviour {
@@ -163,6 +180,13 @@ export class CodeCache {
     this.byAddress.clear();
     this.rewrites.clear();
     this.count = 0;
+  }
+
+  private siteInOnePiece(instruction: Instruction, first: number): Site {
+    const { bytesPerAddress } = this.cpu.encoding;
+    const toLast = instruction.variant.length * bytesPerAddress - 1;
+    const lastByteAddress = instruction.address * bytesPerAddress + toLast;
+    return new Site(this.cpu, instruction, first, first + toLast, lastByteAddress, this.keepsChanging(first, first + toLast));
   }
 
   private keepsChanging(first: number, last: number): boolean {

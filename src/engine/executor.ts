@@ -79,7 +79,10 @@ export class Executor implements LoopHost {
     const { words, slice } = this;
     const { statistics, services } = this.context;
     if (this.isStale) this.prepare();
-    if (this.translator?.install()) this.longest = SLICE.first;
+    if (this.translator?.isDue) {
+      this.translator.install();
+      this.longest = SLICE.first;
+    }
     let cycles = Math.min(Math.ceil(budget), this.longest);
     if (cycles === this.longest) this.longest = Math.min(Math.floor(cycles * SLICE.growth), SLICE.longest);
     if (services.recorder) cycles = Math.min(cycles, this.cyclesOfRoom());
@@ -119,6 +122,7 @@ export class Executor implements LoopHost {
     const general = isUnusual && usual !== 0 ? templates.find(place, limit, address, false) : undefined;
     if (usual === 0) return this.end('reference');
     this.hints.set(place, usual, general);
+    if (templates.isSimple(usual)) this.hints.offer(place, usual);
     this.isStale ||= templates.isFull || this.handlers.isFull;
     if (this.isStale || (services.recorder && templates.rowsPerCycle !== rowsPerCycle)) return this.end('code');
     this.words[CONTROL.code] = place;
@@ -126,13 +130,12 @@ export class Executor implements LoopHost {
   }
 
   hot(pc: number): void {
-    const { slice, translator } = this;
-    if (!translator?.noteHot(pc >>> 0)) return;
-    slice.sync();
-    const left = slice.deadline - this.context.clock.now;
-    if (left <= translator.patience) return;
-    slice.allow(translator.patience);
-    this.exit = 'code';
+    this.translator?.noteHot(pc >>> 0);
+    if (this.translator?.isDue) this.end('code');
+  }
+
+  compile(): void {
+    this.handlers.compileBusy();
   }
 
   runHelpers(template: number, from: number): void {
@@ -181,7 +184,7 @@ export class Executor implements LoopHost {
       const exit = this.exit as Exit;
       if ((exit !== 'helper' && exit !== 'device') || services.recorder || this.isStale) return;
       const left = Math.min(end, clock.next) - clock.now;
-      if (left <= 0 || this.translator?.isWaiting || !mayGoOn()) return;
+      if (left <= 0 || this.translator?.isDue || !mayGoOn()) return;
       countExit(statistics, exit);
       this.slice.allow(Math.ceil(left));
     }
@@ -266,5 +269,6 @@ export class Executor implements LoopHost {
       this.translator = policy.threshold > 0 ? new Translator(context, policy, links, this.hints) : undefined;
     }
     this.templates = new Templates(context, this.handlers);
+    this.translator?.use(this.templates);
   }
 }

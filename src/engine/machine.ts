@@ -23,7 +23,7 @@ export type { Engine };
 /** Serves a hosted program in place of an operating system. */
 export interface Host {
   call(code: number): void;
-  /** An address that only a wild jump can reach, although it has memory. */
+  /** An address that only a wild jump can reach, although it has memory. It must be blank: its first two bytes are equal. */
   isEmpty?(address: number): boolean;
 }
 

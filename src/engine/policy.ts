@@ -9,6 +9,8 @@ export type Engine = 'jit' | 'interpreter' | 'jit-eager' | 'jit-tiny' | 'referen
 export interface Policy {
   /** The instructions that the reference interpreter runs first. So short a program would not repay WebAssembly's start. */
   readonly referenceFirst: number;
+  /** How often a shape is interpreted before it gets a handler of its own. */
+  readonly compileAfter: number;
   /** The instructions of the first tier before it first thinks of an inner loop. */
   readonly firstReview: number;
   /** Arrivals at an address before it is hot, up to 65,535. With 0, nothing is translated or skipped. */
@@ -19,7 +21,7 @@ export interface Policy {
   readonly leastRuns: number;
   /** And this many that it has not. They may be data, and translating them costs more than interpreting them. */
   readonly coldSteps: number;
-  /** The cycles for which a new region waits for others to share its module. */
+  /** How often, in all, new regions may be hot again while they wait for others to share their module. */
   readonly patience: number;
   /** The most steps in all regions together. The oldest regions make room. */
   readonly capacity: number;
@@ -27,27 +29,29 @@ export interface Policy {
 
 const JIT: Policy = {
   referenceFirst: 100,
+  compileAfter: 2000,
   firstReview: 200_000,
   threshold: 250,
   caution: 8,
   leastRuns: 4,
   coldSteps: 0,
-  patience: 30_000,
+  patience: 12,
   capacity: 300_000,
 };
 
 export const POLICIES: Record<Exclude<Engine, 'reference'>, Policy> = {
   jit: JIT,
   interpreter: { ...JIT, threshold: 0 },
-  'jit-eager': { ...JIT, referenceFirst: 0, threshold: 1, caution: 1, leastRuns: 1, coldSteps: 40, patience: 0 },
+  'jit-eager': { ...JIT, referenceFirst: 0, compileAfter: 0, threshold: 1, caution: 1, leastRuns: 1, coldSteps: 40, patience: 0 },
   'jit-tiny': {
     ...JIT,
     referenceFirst: 0,
+    compileAfter: 8,
     firstReview: 100,
     threshold: 3,
     caution: 1,
     leastRuns: 1,
-    patience: 20,
+    patience: 1,
     capacity: 60,
   },
 };

@@ -2,6 +2,15 @@
 // slowly afterwards.
 import { setFlagsFromString } from 'node:v8';
 
+const OLDER_FLAGS = [
+  '--experimental-wasm-branch-hinting',
+  // The guest's compiler has done this where it pays, and it triples the size of a loop.
+  '--no-wasm-loop-unrolling',
+  '--no-wasm-loop-peeling',
+  // The translator's garbage would be copied again and again while the young generation grew by halves.
+  '--semi-space-growth-factor=16',
+];
+
 /** Code as varied as an assembler's or a translator's is done before deep inlining repays the wait for it. */
 export function preferQuickCompilation(): void {
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=0');
@@ -15,8 +24,8 @@ export function tuneForTranslation({ hasDevices }: { hasDevices: boolean }): voi
   // Devices run throughout, and do repay inlining.
   if (!hasDevices) preferQuickCompilation();
   setFlagsFromString('--wasm-lazy-validation');
-  // Later versions heed the hints unasked, and complain of a flag that they have dropped.
-  if (Number.parseInt(process.versions.v8, 10) < 13) setFlagsFromString('--experimental-wasm-branch-hinting');
   setFlagsFromString('--wasm-tiering-budget=500000');
+  // Later versions heed the hints unasked, and complain of a flag that they have dropped.
+  if (Number.parseInt(process.versions.v8, 10) < 13) for (const flag of OLDER_FLAGS) setFlagsFromString(flag);
   for (const f of (process.env.V ?? '').split(' ')) if (f) setFlagsFromString(f);
 }

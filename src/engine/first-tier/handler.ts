@@ -4,29 +4,16 @@ import { IN_SLOT, PC, SLOT_TARGET } from '../../isa/state.ts';
 import type { Value } from '../../isa/value.ts';
 import { CELLS, CONTROL, HELPER_INPUTS, TEMPLATES } from '../arena.ts';
 import type { Context } from '../context.ts';
-import { type Access, Accesses, LOADS, placementOf, Span, toGuestOrder } from '../wasm/accesses.ts';
+import { LOADS, toGuestOrder } from '../wasm/accesses.ts';
 import { type Body, type Label, W } from '../wasm/encoding.ts';
 import { Expressions } from '../wasm/expressions.ts';
 import { CYCLE, loadCounter, storeCounter } from '../wasm/linkage.ts';
 import type { FunctionSpec } from '../wasm/modules.ts';
-import { HANDLER, SLOW, STATUS, TEMPLATE } from './protocol.ts';
+import { HandlerAccesses } from './handler-accesses.ts';
+import { HANDLER, LOCAL, STATUS, TEMPLATE } from './protocol.ts';
 import { type Leaf, type ReadShape, readShape } from './read-shape.ts';
 import { Rows } from './rows.ts';
 import { Part } from './shape.ts';
-
-/** The first three are a handler's parameters. Those from `cell` to `slotTarget` are the inner loop's own. */
-export const LOCAL = {
-  template: 0,
-  code: 1,
-  pc: 2,
-  counter: 3,
-  space: 4,
-  status: 5,
-  cell: 6,
-  isInSlot: 7,
-  slotTarget: 8,
-  firstFree: 9,
-} as const;
 
 /** The ways on from a handler in the inner loop. */
 export interface InlineLabels {
@@ -44,9 +31,8 @@ const ENGINE_REGISTERS = [PC, IN_SLOT, SLOT_TARGET].map(({ index }) => index);
 export class HandlerEmitter {
   readonly values: Expressions;
   private readonly shape: ReadShape;
-  private readonly accesses: Accesses;
+  private readonly accesses: HandlerAccesses;
   private readonly rows?: Rows;
-  private slowPath: Label = 0;
 
   constructor(
     private readonly context: Context,
@@ -55,7 +41,7 @@ export class HandlerEmitter {
   ) {
     const values = new Expressions(body, context.memory, LOCAL.firstFree);
     this.values = values;
-    this.accesses = new Accesses(body, values, context, () => body.rarelyBrIf(this.slowPath), LOCAL.space);
+    this.accesses = new HandlerAccesses(context, body, values);
     this.rows = context.services.recorder && new Rows(body, context.cpu, LOCAL.pc);
     this.shape = readShape(context.cpu, key, (node) => values.willUse(node));
   }
@@ -78,7 +64,8 @@ export class HandlerEmitter {
       values.push(guard).op(W.select).get(LOCAL.status).op(W.or).set(LOCAL.status);
     };
     this.loadLeaves();
-    for (const misfit of shape.misfits) values.push(misfit).when(() => this.giveUp(STATUS.doesNotFit));
+    for (const misfit of shape.misfits)
+      values.push(misfit).when(() => body.get(LOCAL.pc).constant(STATUS.doesNotFit).op(W.return));
     this.rows?.fetches(shape.length);
     if (shape.actions.length > 0 && this.context.memory.mmu) body.loadWord(CONTROL.space).set(LOCAL.space);
     this.emitEffects();
@@ -160,8 +147,8 @@ export class HandlerEmitter {
         const inputs = action.kind === 'store' ? [action.address, action.value] : [action.address];
         this.under(action.guard, inputs, () => {
           this.rows?.add(() => values.push(action.address), action.packed);
-          if (exit === undefined) this.accessAnywhere(action);
-          else this.accessStorage(action, exit);
+          if (exit === undefined) this.accesses.anywhere(action, shape.end);
+          else this.accesses.storage(action, exit);
         });
       }
     }
@@ -180,42 +167,9 @@ export class HandlerEmitter {
     return body;
   }
 
-  private giveUp(status: number): void {
-    this.body.get(LOCAL.pc).constant(status).op(W.return);
-  }
-
   private under(guard: Value, inputs: readonly Value[], then: () => void): void {
     for (const input of inputs) this.values.hold(input);
     if (guard.known === 1) then();
     else this.values.push(guard).when(then);
-  }
-
-  private accessStorage(action: Access, slowPath: Label): void {
-    const { accesses, context } = this;
-    const span = new Span(action, context.watching.reads);
-    this.slowPath = slowPath;
-    accesses.locate(span, this.values.temporary(), placementOf(context, action));
-    if (action.kind === 'load') {
-      accesses.load(action, span, 0);
-      return;
-    }
-    accesses.store(action, span, 0);
-    if (context.watching.writes) for (const end of new Set([0, action.size - 1])) accesses.noteWritten(span, end);
-  }
-
-  private accessAnywhere(action: Access): void {
-    const { body, values } = this;
-    const done = body.open(W.block);
-    this.accessStorage(action, body.open(W.block));
-    body.br(done).close();
-    values.push(action.address).constant(action.size);
-    if (action.kind === 'load')
-      body.constant(SLOW.load).indirect(W.callIndirect, SLOW.load).set(values.result(action.result));
-    else values.push(action.value).constant(SLOW.store).indirect(W.callIndirect, SLOW.store);
-    body.loadWord(CONTROL.refused).when(() => {
-      body.storeWord(CONTROL.target, () => values.push(this.shape.end));
-      this.giveUp(STATUS.wasRefused);
-    });
-    body.close();
   }
 }

@@ -1,15 +1,22 @@
-import { type Arena, cellOf, TEMPLATES } from '../arena.ts';
+import { type Arena, cellOf, GUESSES, HINT_CHUNKS, TEMPLATES } from '../arena.ts';
 import { TEMPLATE } from './protocol.ts';
 
-const CHUNK_BITS = 12;
+/** A guess lies at the top bits of a word of code times this. */
+export const GUESS_FACTOR = 0x9e3779b1 | 0;
 
 /** The table that tells the first tier which template to try at a place in the arena, and counts how often it ran one. */
 export class Hints {
-  /** The parts of the table that are in use. Clearing all of it would take real memory for all of it. */
-  private readonly chunks = new Set<number>();
-  private lastChunk = -1;
+  /** Which parts of the table are in use. Clearing all of it would take real memory for all of it. */
+  private readonly chunks: Uint8Array;
+  private hasGuesses = false;
 
-  constructor(private readonly arena: Arena) {}
+  constructor(private readonly arena: Arena) {
+    this.chunks = arena.bytes.subarray(HINT_CHUNKS.start, HINT_CHUNKS.start + HINT_CHUNKS.count);
+  }
+
+  templateAt(place: number): number {
+    return this.arena.words[cellOf(this.arena.hints, place) >> 2];
+  }
 
   runsAt(place: number): number {
     return this.arena.words[(cellOf(this.arena.hints, place) >> 2) + 1] >>> 0;
@@ -21,14 +28,27 @@ export class Hints {
     const cell = cellOf(hints, place);
     words[cell >> 2] = usual;
     if (general !== undefined) words[(TEMPLATES.start + usual + TEMPLATE.general) >> 2] = general;
-    if (cell >> CHUNK_BITS === this.lastChunk) return;
-    this.lastChunk = cell >> CHUNK_BITS;
-    this.chunks.add(this.lastChunk);
+    this.chunks[(cell - hints.start) >> HINT_CHUNKS.bits] = 1;
+  }
+
+  /** Offers a template for code with no hint yet that starts as this does. Its mask and bits alone must decide. */
+  offer(place: number, template: number): void {
+    const { words, view } = this.arena;
+    const code = view.getInt32(place, true);
+    const mask = words[(TEMPLATES.start + template + TEMPLATE.mask) >> 2];
+    words[(GUESSES.byStart >> 2) + (Math.imul(code & 0xffff, GUESS_FACTOR) >>> (32 - GUESSES.bits))] = template;
+    words[(GUESSES.byBits >> 2) + (Math.imul(code & mask, GUESS_FACTOR) >>> (32 - GUESSES.bits))] = template;
+    this.hasGuesses = true;
   }
 
   clear(): void {
-    for (const chunk of this.chunks) this.arena.bytes.fill(0, chunk << CHUNK_BITS, (chunk + 1) << CHUNK_BITS);
-    this.chunks.clear();
-    this.lastChunk = -1;
+    const { chunks } = this;
+    const { bytes, hints } = this.arena;
+    for (let chunk = chunks.indexOf(1); chunk >= 0; chunk = chunks.indexOf(1, chunk)) {
+      bytes.fill(0, hints.start + (chunk << HINT_CHUNKS.bits), hints.start + ((chunk + 1) << HINT_CHUNKS.bits));
+      chunks[chunk] = 0;
+    }
+    if (this.hasGuesses) bytes.fill(0, GUESSES.byStart, GUESSES.end);
+    this.hasGuesses = false;
   }
 }

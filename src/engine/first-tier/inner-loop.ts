@@ -6,9 +6,9 @@ import type { Context } from '../context.ts';
 import { Body, type Label, W } from '../wasm/encoding.ts';
 import { CYCLE, loadCounter, storeCounter, toCell } from '../wasm/linkage.ts';
 import type { FunctionSpec } from '../wasm/modules.ts';
-import { HandlerEmitter, LOCAL } from './handler.ts';
+import { HandlerEmitter } from './handler.ts';
 import { Lookup } from './lookup.ts';
-import { HANDLER, STATUS, TEMPLATE } from './protocol.ts';
+import { HANDLER, LOCAL, STATUS, TEMPLATE } from './protocol.ts';
 
 /**
  * It is called as a handler is, outside a delay slot and with usual values. Its status has `jumps` if it stops because

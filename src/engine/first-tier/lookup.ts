@@ -1,9 +1,10 @@
 import { lowMask } from '../../isa/operations.ts';
-import { BREAKPOINTS, CONTROL, TEMPLATES } from '../arena.ts';
+import { BREAKPOINTS, CONTROL, GUESSES, HINT_CHUNKS, TEMPLATES } from '../arena.ts';
 import type { Context } from '../context.ts';
 import { PAGE_BIAS } from '../pages.ts';
 import { type Body, type Label, W } from '../wasm/encoding.ts';
 import { toCell } from '../wasm/linkage.ts';
+import { GUESS_FACTOR } from './hints.ts';
 import { MAX_SPAN, TEMPLATE } from './protocol.ts';
 
 export interface LookupLocals {
@@ -35,10 +36,31 @@ export class Lookup {
     this.locateCode(missed);
     toCell(body.get(code), hints).tee(cell).memory(W.load, hints.start).set(template);
     adjust?.();
-    body.get(code).memory(W.load64, 0);
-    this.pushField(TEMPLATE.mask, W.load64).op(W.and64);
-    this.pushField(TEMPLATE.bits, W.load64).op(W.ne64).rarelyBrIf(missed);
+    this.misfits().rarelyBrIf(missed);
     this.checkSpan(missed);
+  }
+
+  /** Where there is no hint, makes one of a template that was offered for similar code. That spares most trips to JavaScript. */
+  guess(): void {
+    const { body } = this;
+    const { code, cell, template } = this.locals;
+    const lookUp = (table: number) => {
+      body.with(W.mul, GUESS_FACTOR).with(W.shr, 32 - GUESSES.bits);
+      body.with(W.shl, 2).memory(W.load, table).set(template);
+    };
+    const done = body.open(W.block);
+    body.get(template).brIf(done);
+    // Blank memory may be empty, which only JavaScript can tell.
+    body.get(code).memory(W.load8, 0).get(code).memory(W.load8, 1).op(W.eq).brIf(done);
+    body.get(code).memory(W.load16, 0);
+    lookUp(GUESSES.byStart);
+    this.misfits().when(() => {
+      body.get(code).memory(W.load, 0);
+      this.pushField(TEMPLATE.mask).op(W.and);
+      lookUp(GUESSES.byBits);
+    });
+    body.get(cell).get(template).memory(W.store, this.context.memory.arena.hints.start);
+    body.get(cell).with(W.shr, HINT_CHUNKS.bits).constant(1).memory(W.store8, HINT_CHUNKS.start).close();
   }
 
   /** Adds to the count that tells the translator which instructions are warm. */
@@ -50,6 +72,12 @@ export class Lookup {
 
   pushField(field: number, opcode: number = W.load): Body {
     return this.body.get(this.locals.template).memory(opcode, TEMPLATES.start + field);
+  }
+
+  private misfits(): Body {
+    this.body.get(this.locals.code).memory(W.load64, 0);
+    this.pushField(TEMPLATE.mask, W.load64).op(W.and64);
+    return this.pushField(TEMPLATE.bits, W.load64).op(W.ne64);
   }
 
   private pushByteAddress(): Body {

@@ -35,6 +35,7 @@ export interface LoopHost {
   transfer(isCall: number, from: number, target: number, returnAddress: number): void;
   load(address: number, size: AccessSize): number;
   store(address: number, size: AccessSize, value: number): void;
+  compile(): void;
 }
 
 export interface Loop {
@@ -45,7 +46,7 @@ export interface Loop {
 }
 
 const HOST_SIGNATURES = [ofWords(2, 1), ofWords(1, 0), ofWords(2, 0), ofWords(1, 0), TRANSFER, ...SLOW_SIGNATURES];
-const CALL = { resolve: 0, hot: 1, runHelpers: 2, endSlice: 3, transfer: 4, load: 5, store: 6, enter: 7, interpret: 8 };
+const CALL = { resolve: 0, hot: 1, runHelpers: 2, endSlice: 3, transfer: 4, load: 5, store: 6, compile: 7, enter: 8, interpret: 9 };
 const TYPE = { region: 0, handler: 1 } as const;
 const TABLE = { regions: 0, handlers: 1 } as const;
 
@@ -75,7 +76,7 @@ export function makeLoop(context: Context, threshold: number, handlers: Handlers
     return { name, signature, localCount: LOCAL.count, body: emitter.body };
   };
   // A table holds no function of JavaScript.
-  const passedOn = (name: 'transfer' | 'load' | 'store') =>
+  const passedOn = (name: 'transfer' | 'load' | 'store' | 'compile') =>
     made(name, HOST_SIGNATURES[CALL[name]], ({ body }) => {
       for (const local of HOST_SIGNATURES[CALL[name]].parameters.keys()) body.get(local);
       body.call(CALL[name]).op(W.return);
@@ -86,10 +87,10 @@ export function makeLoop(context: Context, threshold: number, handlers: Handlers
     made('missing', REGION, (emitter) => emitter.missing()),
     made('sideExit', INTERPRET, (emitter) => emitter.sideExit()),
     { ...made('run', ofWords(1, 0), (emitter) => emitter.run()), hasWideLocal: true },
-    ...(['transfer', 'load', 'store'] as const).map(passedOn),
+    ...(['transfer', 'load', 'store', 'compile'] as const).map(passedOn),
   ];
   const regions = new WebAssembly.Table({ element: 'anyfunc', initial: 256 });
-  const [enter, , missing, sideExit, run, transfer, load, store] = instantiate(
+  const [enter, , missing, sideExit, run, transfer, load, store, compile] = instantiate(
     { signatures: [REGION, HANDLER], imports: HOST_SIGNATURES, tableCount: 2, functions },
     [
       ...[context.memory.arena.memory, regions, handlers.table],
@@ -100,14 +101,16 @@ export function makeLoop(context: Context, threshold: number, handlers: Handlers
       (isCall: number, from: number, target: number, back: number) => host.transfer(isCall, from, target, back),
       (address: number, size: AccessSize) => host.load(address, size),
       (address: number, size: AccessSize, value: number) => host.store(address, size, value),
+      (_: number) => host.compile(),
     ],
   );
   regions.set(LINK.missing, missing);
   regions.set(LINK.sideExit, sideExit);
   regions.set(LINK.transfer, transfer);
   regions.set(LINK.enter, enter);
-  handlers.slowAccesses.set(SLOW.load, load);
-  handlers.slowAccesses.set(SLOW.store, store);
+  handlers.slowPaths.set(SLOW.load, load);
+  handlers.slowPaths.set(SLOW.store, store);
+  handlers.slowPaths.set(SLOW.compile, compile);
   return { regions, run: run as Loop['run'] };
 }
 
@@ -249,9 +252,10 @@ class LoopEmitter {
   private findTemplate(): void {
     const { body, lookup } = this;
     const found = body.open(W.block);
-    lookup.emit(body.open(W.block), () =>
-      this.has(LOCAL.mode, MODE.isUnusual).when(() => lookup.pushField(TEMPLATE.general).set(LOCAL.template)),
-    );
+    lookup.emit(body.open(W.block), () => {
+      lookup.guess();
+      this.has(LOCAL.mode, MODE.isUnusual).when(() => lookup.pushField(TEMPLATE.general).set(LOCAL.template));
+    });
     body.br(found).close();
     body.get(LOCAL.pc);
     this.has(LOCAL.mode, MODE.isUnusual).call(CALL.resolve).tee(LOCAL.template).op(W.eqz);

@@ -28,6 +28,20 @@ export const MAX_SPAN = 32;
 /** From (template, place of the code, pc) to (address of the next instruction, status). */
 export const HANDLER = ofWords(3, 2);
 
+/** The first three are a handler's parameters. Those from `cell` to `slotTarget` serve the inner loop. */
+export const LOCAL = {
+  template: 0,
+  code: 1,
+  pc: 2,
+  counter: 3,
+  space: 4,
+  status: 5,
+  cell: 6,
+  isInSlot: 7,
+  slotTarget: 8,
+  firstFree: 9,
+} as const;
+
 /** The place of the inner loop in the table of handlers. */
 export const INNER_LOOP_SLOT = 0;
 
@@ -47,6 +61,9 @@ export const STATUS = {
   wasRefused: 256,
 } as const;
 
-/** The slots and types of the functions in the handlers' own table, for what is not plain storage: (address, size) and (address, size, value). */
-export const SLOW = { load: 0, store: 1 } as const;
-export const SLOW_SIGNATURES = [ofWords(2, 1), ofWords(3, 0)];
+/**
+ * The slots and types of the functions in the handlers' own table. Two are for what is not plain storage: (address, size)
+ * and (address, size, value). The third says that some shape has been interpreted often, and ignores its argument.
+ */
+export const SLOW = { load: 0, store: 1, compile: 2 } as const;
+export const SLOW_SIGNATURES = [ofWords(2, 1), ofWords(3, 0), ofWords(1, 0)];

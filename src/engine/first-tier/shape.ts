@@ -4,7 +4,7 @@ import type { Cpu } from '../../isa/cpu.ts';
 import type { Behaviour } from '../../isa/datapath.ts';
 import { lowMask, Op } from '../../isa/operations.ts';
 import { type Register, SLOT_TARGET } from '../../isa/state.ts';
-import { newWalk, Value } from '../../isa/value.ts';
+import { newWalk, type Term, Value } from '../../isa/value.ts';
 import { packAccess, READ, WRITE } from '../../trace/references.ts';
 import type { Context } from '../context.ts';
 import { isFormedFrom } from '../recorder.ts';
@@ -49,7 +49,7 @@ export enum Part {
 export const ANY_ADDRESS = new Value(Op.Result, -1, -1);
 
 /** The address `length` after `start`, without a jump. */
-export function endOf(cpu: Cpu, start: Value, length: number): Value {
+export function endOf(cpu: Cpu, start: Value, length: Term): Value {
   return start.insert(0, cpu.pcWrapBits ?? cpu.addressBits, start.add(length));
 }
 
@@ -57,6 +57,9 @@ export function endOf(cpu: Cpu, start: Value, length: number): Value {
 export function codeBytes(offset: number, size: number): Value {
   return new Value(Op.Result, lowMask(8 * size), -2 - (offset * 8 + size));
 }
+
+export const codeOffsetOf = ({ n }: Value) => (-2 - n) >> 3;
+export const codeSizeOf = ({ n }: Value) => (-2 - n) & 7;
 
 /** Masks and shift counts belong to the operation, and are quicker in the handler than in the template. */
 function isStructural(constant: number): boolean {
@@ -150,7 +153,7 @@ export class ShapeWriter {
       else parts.push(op, this.position(a));
     } else if (op === Op.Result) {
       if (node === ANY_ADDRESS) parts.push(Part.Address);
-      else parts.push(Part.Code, (-2 - n) >> 3, (-2 - n) & 7);
+      else parts.push(Part.Code, codeOffsetOf(node), codeSizeOf(node));
     } else if (op === Op.Register && (this.registers[n].bits === 1 || n <= SLOT_TARGET.index)) {
       parts.push(Part.Flag, n);
     } else if (op === Op.Constant && isStructural(n)) {

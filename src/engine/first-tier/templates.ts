@@ -19,7 +19,9 @@ interface Pattern {
   readonly isBound: boolean;
 }
 
-interface Template {
+export interface Template {
+  /** The first that it was made for. */
+  readonly instruction: Instruction;
   readonly pattern: Pattern;
   readonly bits: readonly number[];
   readonly address: number;
@@ -50,6 +52,7 @@ export class Templates {
   readonly helpers = new Map<number, HelperCall[]>();
   /** The most references that any template records in a cycle. */
   rowsPerCycle = 1;
+  private readonly byOffset = new Map<number, Template>();
   private readonly families = [new Family(), new Family()];
   private readonly variants = new Map<Variant, { fields: CodeFields; patterns: Pattern[] }>();
   private readonly shapes: ShapeWriter;
@@ -96,6 +99,35 @@ export class Templates {
     return template.offset;
   }
 
+  /** The template of a hint, if it fits the code at `place`, all of which may be read. */
+  fitting(offset: number, place: number, address: number): Template | undefined {
+    const template = this.byOffset.get(offset);
+    return template && this.fits(template, place, address) ? template : undefined;
+  }
+
+  /** The loop's own comparison is all that it needs. */
+  isSimple(offset: number): boolean {
+    const { pattern } = this.byOffset.get(offset) as Template;
+    return pattern.span <= 8 && !pattern.isBound;
+  }
+
+  /** In terms of the address and the code. It is not kept, as most templates are never asked. */
+  behaviourOf({ instruction }: Template): Behaviour {
+    const { cpu, code } = this.context;
+    return behaviourOf(cpu, instruction, code.surroundings, code.usual, this.variants.get(instruction.variant)?.fields);
+  }
+
+  returnOffsetOf({ offset }: Template): number {
+    return this.context.memory.arena.words[(TEMPLATES.start + offset + TEMPLATE.returnOffset) >> 2];
+  }
+
+  private fits(template: Template, place: number, address: number): boolean {
+    const { masks, isBound } = template.pattern;
+    for (let index = 0; index < masks.length; index++)
+      if ((this.view.getInt32(place + 4 * index, true) & masks[index]) !== template.bits[index]) return false;
+    return !isBound || template.address === address;
+  }
+
   private hash({ masks, isBound }: Pattern, place: number, address: number): number {
     let hash = isBound ? address | 0 : 0;
     for (let index = 0; index < masks.length; index++)
@@ -104,18 +136,9 @@ export class Templates {
   }
 
   private lookUp(family: Family, pattern: Pattern, place: number, address: number): number {
-    const { masks, isBound } = pattern;
     let template = family.byHash.get(this.hash(pattern, place, address));
-    for (; template !== undefined; template = template.sibling) {
-      if (template.pattern !== pattern || (isBound && template.address !== address)) continue;
-      let index = 0;
-      while (
-        index < masks.length &&
-        (this.view.getInt32(place + 4 * index, true) & masks[index]) === template.bits[index]
-      )
-        index++;
-      if (index === masks.length) return template.offset;
-    }
+    for (; template !== undefined; template = template.sibling)
+      if (template.pattern === pattern && this.fits(template, place, address)) return template.offset;
     return 0;
   }
 
@@ -146,9 +169,10 @@ export class Templates {
     }
     const bits = pattern.masks.map((mask, index) => this.view.getInt32(place + 4 * index, true) & mask);
     const hash = this.hash(pattern, place, address);
-    const template = { pattern, bits, address, offset: this.end, sibling: family.byHash.get(hash) };
+    const template = { instruction, pattern, bits, address, offset: this.end, sibling: family.byHash.get(hash) };
     family.byHash.set(hash, template);
-    this.write(template, instruction, behaviour, isUsual);
+    if (isUsual) this.byOffset.set(template.offset, template);
+    this.write(template, behaviour, isUsual);
     return template;
   }
 
@@ -178,9 +202,9 @@ export class Templates {
     return misfits;
   }
 
-  private write(template: Template, instruction: Instruction, behaviour: Behaviour, isUsual: boolean): void {
+  private write(template: Template, behaviour: Behaviour, isUsual: boolean): void {
     const { cpu, memory, statistics } = this.context;
-    const { pattern, bits, offset } = template;
+    const { instruction, pattern, bits, offset } = template;
     const { jump, actions, fixedCycles } = behaviour;
     const { length, rule } = instruction.variant;
     const { key, operands } = this.shapes.write(behaviour, length, this.misfitsOf(template), isUsual);

@@ -2,9 +2,9 @@ import type { Behaviour } from '../../isa/datapath.ts';
 import { lowMask } from '../../isa/operations.ts';
 import { value } from '../../isa/value.ts';
 import type { Instruction } from '../../isa/variant.ts';
-import type { Site } from '../code-cache.ts';
 import type { Context } from '../context.ts';
-import { Facts, type FactsCache } from './facts.ts';
+import { Facts } from './facts.ts';
+import type { Found, Sites } from './sites.ts';
 import { type Edge, type Frame, type Known, Step, type TakenJump } from './step.ts';
 
 const MAX_STEPS = 5000;
@@ -44,30 +44,33 @@ export interface Profile {
   isWarm(place: number): boolean;
   /** How many other steps a region may have. */
   readonly coldSteps: number;
-  hasEntry(site: Site): boolean;
+  hasEntry(address: number, place: number): boolean;
+  /** The places of the functions that have proved too long to inline. */
+  readonly longCallees: Set<number>;
 }
 
 /** Finds the steps of a region: all that direct jumps and known tables reach from its start. */
 export class Discovery {
   readonly steps: Step[] = [];
   readonly callTargets: number[] = [];
-  private readonly byKey = new Map<number | string, Step>();
+  /** The steps that are in no inlined call. */
+  private readonly byKey: Frame['byKey'] = new Map();
   private readonly addressMask: number;
-  private readonly usualFacts = new Map<Site, Facts>();
-  private readonly sites = new Map<number, Site | undefined>();
+  private readonly found = new Map<number, Found>();
+  /** By their address, the lengths of the functions that may be inlined. */
+  private readonly shortCallees = new Map<number, number>();
   private inliningRoom = INLINING_ROOM;
 
   constructor(
     private readonly context: Context,
     private readonly profile: Profile,
-    private readonly cache: FactsCache,
-    private readonly start: Site,
+    private readonly sites: Sites,
+    private readonly start: number,
     /** Whether to go on through code that another region can already be entered at. */
     private readonly isGreedy: boolean,
   ) {
     this.addressMask = lowMask(context.cpu.addressBits);
-    this.sites.set(start.address | 0, start);
-    this.stepAt(start.address, context.code.usual, undefined, undefined, undefined);
+    this.stepAt(start, context.code.usual, undefined, undefined, undefined);
     // What has run comes first, in case there is no room for the rest.
     const cold: Step[] = [];
     for (let next = 0, nextCold = 0; next < this.steps.length || nextCold < cold.length; ) {
@@ -87,18 +90,18 @@ export class Discovery {
   private endsAt({ id, address, known, slotOf, frame }: Step, isTooCold: boolean): boolean {
     if (id === 0 || slotOf || known !== this.context.code.usual) return false;
     if (isTooCold || this.isFull) return true;
-    const site = this.isGreedy || frame ? undefined : this.siteAt(address);
-    return site !== undefined && this.profile.hasEntry(site);
+    return !this.isGreedy && !frame && this.profile.hasEntry(address, this.placeOf(address));
   }
 
   private explore(step: Step): void {
     const { code } = this.context;
-    step.site = this.siteAt(step.address);
-    if (!step.site || this.context.breakpoints.has(step.address)) return;
+    const found = this.foundAt(step.address);
+    step.site = found?.site;
+    if (!found || !step.site || this.context.breakpoints.has(step.address)) return;
     const isUsual = step.known === code.usual;
     const described = isUsual ? undefined : code.behaviour(step.site, step.known);
     const lastPass = described && lastPassOf(step, described);
-    const facts = described ? new Facts(lastPass ?? described, step.known, this.context) : this.factsOf(step.site);
+    const facts = described ? new Facts(lastPass ?? described, step.known, this.context) : this.sites.factsOf(found);
     const { behaviour, knownAfter: known } = facts;
     const { jump } = behaviour;
     // Other regions take the usual values for granted, and a run of unusual ones must end.
@@ -116,32 +119,27 @@ export class Discovery {
       else if (!behaviour.hasDelaySlot) step.taken = this.land(step, taken);
       else step.taken = { kind: 'step', to: this.stepAt(step.site.next, known, step.frame, taken, step) };
     }
-    const first = onwardOf(step.next);
-    step.onward = step.taken ? first.concat(onwardOf(step.taken)) : first;
+    const calls = step.next?.kind === 'call' || step.taken?.kind === 'call';
+    step.onward = calls ? onwardOf(step.next).concat(onwardOf(step.taken)) : step.successors;
   }
 
-  private factsOf(site: Site): Facts {
-    let facts = this.usualFacts.get(site);
-    if (!facts) {
-      facts = this.cache.of(site);
-      this.usualFacts.set(site, facts);
-    }
-    return facts;
+  private placeOf(address: number): number {
+    const { memory, cpu } = this.context;
+    return memory.codeAt(address * cpu.encoding.bytesPerAddress, 1);
   }
 
   private isWarm(address: number): boolean {
-    const { memory, cpu } = this.context;
-    const place = memory.codeAt(address * cpu.encoding.bytesPerAddress, 1);
+    const place = this.placeOf(address);
     return place !== 0 && this.profile.isWarm(place);
   }
 
-  private siteAt(address: number): Site | undefined {
-    let site = this.sites.get(address | 0);
-    if (!site) {
-      site = this.context.code.peek(address);
-      this.sites.set(address | 0, site);
+  private foundAt(address: number): Found | undefined {
+    let found = this.found.get(address | 0);
+    if (!found) {
+      found = this.sites.at(address);
+      if (found) this.found.set(address | 0, found);
     }
-    return site?.isUnstable ? undefined : site;
+    return found?.site.isUnstable ? undefined : found;
   }
 
   private land(step: Step, { kind, target, returnAddress, from }: TakenJump): Edge {
@@ -149,8 +147,8 @@ export class Discovery {
     const { frame } = step;
     if (kind === 'call') {
       if (target !== undefined && this.isWarm(from.address) && this.shouldInline(target, frame)) {
-        const callee = { key: `${frame?.key} ${from.address}`, returnAddress, caller: frame };
-        return this.goTo(step, target, usual, { ...callee, depth: (frame?.depth ?? 0) + 1 });
+        const callee = { byKey: new Map(), returnAddress, caller: frame, depth: (frame?.depth ?? 0) + 1 };
+        return this.goTo(step, target, usual, callee);
       }
       if (target !== undefined) this.callTargets.push(target);
       const back = this.stepAt((returnAddress & this.addressMask) >>> 0, usual, frame, undefined, step);
@@ -188,43 +186,51 @@ export class Discovery {
     return { kind: 'step', to: this.stepAt(address, known, frame, undefined, from) };
   }
 
-  private keyOf(address: number, known: Known, frame: Frame | undefined) {
-    if (known !== this.context.code.usual) return `${address} ${[...known.values()]} ${frame?.key}`;
-    return frame ? `${address} ${frame.key}` : address | 0;
-  }
-
   private stepAt(address: number, known: Known, frame?: Frame, slotOf?: TakenJump, from?: Step): Step {
-    const key = this.keyOf(address, known, frame);
+    const key = known === this.context.code.usual ? address | 0 : `${address} ${[...known.values()]}`;
+    const byKey = frame ? frame.byKey : this.byKey;
     // A delay slot belongs to its jump alone.
-    let step = slotOf ? undefined : this.byKey.get(key);
+    let step = slotOf ? undefined : byKey.get(key);
     if (!step) {
       step = new Step(this.steps.length, address, known, frame, slotOf, from);
       this.steps.push(step);
-      if (!slotOf) this.byKey.set(key, step);
+      if (!slotOf) byKey.set(key, step);
     }
-    from?.successors.push(step);
-    if (from) step.predecessors.push(from);
+    from?.leadTo(step);
     return step;
   }
 
-  /** Short callees that have run are worth a copy, which saves storing and reloading the registers twice. */
+  /** Short callees that have run are worth a copy, which saves a call and a search for the entry. */
   private shouldInline(entry: number, frame: Frame | undefined): boolean {
+    const { longCallees } = this.profile;
     if ((frame?.depth ?? 0) >= MAX_INLINE_DEPTH || this.inliningRoom <= 0) return false;
-    if (entry === this.start.address || !this.isWarm(entry)) return false;
-    const addresses = new Set([entry]);
-    for (const address of addresses) {
-      if (!this.isWarm(address)) continue;
-      const site = this.siteAt(address);
-      if (!site || addresses.size > MAX_INLINED_INSTRUCTIONS) return false;
-      const { jump } = this.factsOf(site).behaviour;
-      if (jump?.kind === 'jump') {
-        if (jump.target.known === undefined) return false;
-        addresses.add((jump.target.known & this.addressMask) >>> 0);
-      }
-      if (jump?.kind === 'call') addresses.add(jump.returnAddress);
-      else if (jump?.guard.known !== 1) addresses.add(site.next);
+    if (entry === this.start || !this.isWarm(entry) || longCallees.has(this.placeOf(entry))) return false;
+    const length = this.shortCallees.get(entry | 0) ?? this.lengthOf(entry);
+    if (length > MAX_INLINED_INSTRUCTIONS) {
+      longCallees.add(this.placeOf(entry));
+      return false;
     }
-    this.inliningRoom -= addresses.size;
+    this.shortCallees.set(entry | 0, length);
+    this.inliningRoom -= length;
     return true;
+  }
+
+  /** Of a function's warm part, in instructions. Infinity unless it is short and has only direct jumps. */
+  private lengthOf(entry: number): number {
+    const addresses = [entry];
+    const add = (address: number) => addresses.includes(address) || addresses.push(address);
+    for (let at = 0; at < addresses.length; at++) {
+      if (!this.isWarm(addresses[at])) continue;
+      const found = this.foundAt(addresses[at]);
+      if (!found || addresses.length > MAX_INLINED_INSTRUCTIONS) return Infinity;
+      const { jump } = this.sites.factsOf(found).behaviour;
+      if (jump?.kind === 'jump') {
+        if (jump.target.known === undefined) return Infinity;
+        add((jump.target.known & this.addressMask) >>> 0);
+      }
+      if (jump?.kind === 'call') add(jump.returnAddress);
+      else if (jump?.guard.known !== 1) add(found.site.next);
+    }
+    return addresses.length;
   }
 }

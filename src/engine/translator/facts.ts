@@ -4,13 +4,9 @@ import type { Action, Behaviour } from '../../isa/datapath.ts';
 import { lowMask, Op } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
 import { type Value, value } from '../../isa/value.ts';
-import { isRelative, type Variant } from '../../isa/variant.ts';
-import type { Site } from '../code-cache.ts';
 import type { Context } from '../context.ts';
 import { type Reach, reachOf, type Sum, sumOf } from './spans.ts';
 import type { Known } from './step.ts';
-
-const MAX_SHARED = 50_000;
 
 function inputsOf(action: Action): Value[] {
   switch (action.kind) {
@@ -133,40 +129,5 @@ export class Facts {
     if ((action.kind !== 'load' && action.kind !== 'store') || mmu || action.guard.known !== 1) return false;
     const { known } = action.address;
     return known !== undefined && map.storageOf(known >>> 0, action.size, action.kind === 'store') < 0;
-  }
-}
-
-/** Shares the facts of short instructions that have the same code, where those do not depend on the address. */
-export class FactsCache {
-  private readonly byVariant = new Map<Variant, Map<number, Facts> | undefined>();
-  private count = 0;
-
-  constructor(private readonly context: Context) {}
-
-  /** For while every register has its usual value. */
-  of(site: Site): Facts {
-    const { code, memory } = this.context;
-    const shared = this.sharedFor(site);
-    const key = memory.arena.view.getInt32(site.first, true) & lowMask(8 * (site.last - site.first + 1));
-    const known = shared?.get(key);
-    if (known) return known;
-    const facts = new Facts(code.behaviour(site, code.usual), code.usual, this.context);
-    // A call has its return address in it.
-    if (!shared || facts.behaviour.dependsOnAddress || facts.behaviour.jump?.kind === 'call') return facts;
-    shared.set(key, facts);
-    if (++this.count > MAX_SHARED) this.clear();
-    return facts;
-  }
-
-  clear(): void {
-    this.byVariant.clear();
-    this.count = 0;
-  }
-
-  private sharedFor({ instruction: { variant }, first, last }: Site): Map<number, Facts> | undefined {
-    if (last - first >= 4) return undefined;
-    if (!this.byVariant.has(variant))
-      this.byVariant.set(variant, variant.fields.some(isRelative) ? undefined : new Map());
-    return this.byVariant.get(variant);
   }
 }

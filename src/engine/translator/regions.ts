@@ -68,6 +68,8 @@ export class Region implements Dependent {
 export class Regions {
   /** The steps that were evicted so far. */
   evictedSteps = 0;
+  /** Those of the regions that wait for `install`. */
+  waitingSteps = 0;
   /** Oldest first. */
   private readonly all = new Set<Region>();
   private readonly entries = new Map<number, Entry[]>();
@@ -91,10 +93,6 @@ export class Regions {
   /** The next module imports the short table. */
   get isNear(): boolean {
     return this.nearModules < MAX_NEAR_MODULES;
-  }
-
-  get isWaiting(): boolean {
-    return this.pending.length > 0;
   }
 
   at(address: number, place: number): Region | undefined {
@@ -138,17 +136,19 @@ export class Regions {
     this.all.add(region);
     this.stepCount += steps.length;
     this.pending.push({ region, code });
+    this.waitingSteps += steps.length;
     statistics.regions.made++;
     statistics.regions.instructions += steps.length;
   }
 
-  /** Makes one module of the regions that wait, and says whether there were any. Call it between slices. */
-  install(): boolean {
-    if (this.pending.length === 0) return false;
+  /** Makes one module of the regions that wait. Call it between slices. */
+  install(): void {
+    if (this.pending.length === 0) return;
     const { memory, statistics } = this.context;
     this.makeRoom();
     const batch = this.pending.filter(({ region }) => region.isLive);
     this.pending = [];
+    this.waitingSteps = 0;
     const table = this.isNear ? this.nearTable : this.tableOfLinks(LINK.count);
     this.nearModules++;
     const spec = { signatures: LINK_SIGNATURES, tableCount: 1, functions: batch.map(({ code }) => code) };
@@ -159,7 +159,6 @@ export class Regions {
       for (const { address } of region.entries) this.link(address, region.slot);
     }
     statistics.regions.modules++;
-    return true;
   }
 
   /** Sends execution that arrives at an address to a slot. */
@@ -177,6 +176,7 @@ export class Regions {
   discardAll(): void {
     for (const region of this.all) this.discard(region);
     this.pending = [];
+    this.waitingSteps = 0;
     if (this.nearModules > 0) this.nearTable = this.tableOfLinks(NEAR_SLOTS);
     this.nearModules = 0;
   }

@@ -12,7 +12,7 @@ import { Nest, type Structure } from './structure.ts';
 
 /** How many steps before a branch its flags are looked for. */
 const FOLDING_DISTANCE = 4;
-const MAX_RESIDENT_STEPS = Number(process.env.RES ?? 300);
+const MAX_RESIDENT_STEPS = 300;
 const EVERY_REGISTER: RegisterSet = -1;
 
 /** What a flag's word was computed from, if those inputs still hold at the start of `step`. */
@@ -105,7 +105,7 @@ export function allocateRegisters({ order, top }: Structure, context: Context): 
   }
   findLive(order);
   findResidentLoops(top);
-  const flags = process.env.NOFLAGS ? 0 : sets.where((index) => context.cpu.state.registers[index]?.bits === 1);
+  const flags = sets.where((index) => context.cpu.state.registers[index]?.bits === 1);
   // Rows are still added after a step's stores.
   const cursor = context.services.recorder ? sets.of(CONTROL.traceCursor) : 0;
   for (let at = 0; at < order.length; at++) {

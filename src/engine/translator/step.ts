@@ -19,7 +19,8 @@ export interface TakenJump {
 
 /** A call whose callee is translated in place. */
 export interface Frame {
-  readonly key: string;
+  /** Its steps, by their address and any unusual values. */
+  readonly byKey: Map<number | string, Step>;
   readonly returnAddress: number;
   readonly caller?: Frame;
   readonly depth: number;
@@ -33,6 +34,12 @@ export type Edge =
   | { readonly kind: 'switch'; readonly cases: readonly Step[]; readonly isReturn: boolean };
 
 const NONE: readonly Step[] = [];
+/** Nearly every list has one step, and an empty array that is pushed to takes room for many. */
+const plus = (steps: readonly Step[], step: Step) => {
+  if (steps === NONE) return [step];
+  (steps as Step[]).push(step);
+  return steps;
+};
 const NO_SHARES: Share[] = [];
 
 /** An instruction in one situation: it is another step in a taken delay slot, or in each inlined call. */
@@ -46,10 +53,10 @@ export class Step {
   taken?: Edge = undefined;
   /** What chooses between the two. */
   condition?: Value = undefined;
-  readonly successors: Step[] = [];
+  successors = NONE;
   /** The successors that are reached with no call between. */
   onward = NONE;
-  readonly predecessors: Step[] = [];
+  predecessors = NONE;
 
   /** Other regions and the first tier may come in here. */
   isEntry = false;
@@ -103,4 +110,9 @@ export class Step {
     /** The step that first led here. */
     readonly parent: Step | undefined,
   ) {}
+
+  leadTo(to: Step): void {
+    this.successors = plus(this.successors, to);
+    to.predecessors = plus(to.predecessors, this);
+  }
 }

@@ -3,16 +3,17 @@ import { CONTROL } from '../arena.ts';
 import type { Site } from '../code-cache.ts';
 import type { Context } from '../context.ts';
 import type { Hints } from '../first-tier/hints.ts';
+import type { Templates } from '../first-tier/templates.ts';
 import { MARK } from '../memory.ts';
 import type { Policy } from '../policy.ts';
 import { REGION } from '../wasm/linkage.ts';
 import { placeAccessChecks, placeBudgetChecks, placePageChecks } from './analysis.ts';
 import { Discovery, type Profile } from './discovery.ts';
 import { chooseEntries } from './entries.ts';
-import { FactsCache } from './facts.ts';
 import { allocateRegisters } from './register-allocation.ts';
 import { RegionEmitter } from './region-emitter.ts';
 import { type Links, type Origin, Regions } from './regions.ts';
+import { Sites } from './sites.ts';
 import { Structure } from './structure.ts';
 
 /** Code that some region already holds is mostly reached while others warm up, and must be hotter to get its own. */
@@ -27,16 +28,20 @@ const PRESSURE = 32e6;
  * host has not yet optimised run more slowly than the first tier, so its optimising compiler must be able to keep up.
  */
 const CREDIT = { first: 120_000, perInstruction: 1 / 5000 } as const;
+/** So many steps are worth a module. */
+const MODULE_STEPS = 2000;
 const MAX_REMEMBERED = 2 ** 18;
 
 /** Translates hot code to WebAssembly, about one guest function at a time. */
 export class Translator {
   /** The most references that any region records in a cycle. */
   rowsPerCycle = 1;
-  /** For how many more cycles the running slice may go on, after `noteHot`. */
-  patience = 0;
+  /** The regions that wait should be installed now. */
+  isDue = false;
+  /** How often they have been hot again. */
+  private reminders = 0;
   private readonly regions: Regions;
-  private readonly facts: FactsCache;
+  private sites!: Sites;
   private readonly profile: Profile;
   private readonly callTargets = new Set<number>();
   /** How often an address has been hot without getting a region. */
@@ -46,51 +51,54 @@ export class Translator {
     private readonly context: Context,
     private readonly policy: Policy,
     links: Links,
-    hints: Hints,
+    private readonly hints: Hints,
   ) {
     this.regions = new Regions(context, links, policy.capacity);
-    this.facts = new FactsCache(context);
     this.profile = {
       coldSteps: policy.coldSteps,
       isWarm: (place) => hints.runsAt(place) >= policy.leastRuns,
-      hasEntry: ({ address, first }) => this.regions.at(address, first) !== undefined,
+      hasEntry: (address, place) => this.regions.at(address, place) !== undefined,
+      longCallees: new Set(),
     };
   }
 
-  /** Execution has arrived at an address `threshold` more times. True if a region now waits for `install`. */
-  noteHot(address: number): boolean {
+  /** Execution has arrived at an address `threshold` more times. */
+  noteHot(address: number): void {
     const { regions, policy } = this;
     const { memory, cpu, code } = this.context;
     const place = memory.codeAt(address * cpu.encoding.bytesPerAddress, 1);
     const known = regions.at(address, place);
-    this.patience = 0;
     if (known) {
       // Another address, or another address space, has taken its cell.
-      regions.link(address, known.slot);
-      return known.slot === 0;
+      if (known.slot !== 0) regions.link(address, known.slot);
+      else this.isDue ||= ++this.reminders >= policy.patience;
+      return;
     }
     const site = place === 0 || this.shouldDefer(address, place) ? undefined : code.peek(address);
-    if (!site || site.isUnstable) return false;
+    if (!site || site.isUnstable) return;
     const parent = regions.cutAt(address);
     const isSmall = parent && parent.stepCount <= REGROWTH.maxSteps && parent.origin.regrowths < REGROWTH.maxTimes;
     const start = isSmall && policy.threshold > 1 ? code.peek(parent.origin.address) : undefined;
     if (parent && start?.first === parent.origin.place && !start.isUnstable) {
       regions.discard(parent);
       this.translate(start, { ...parent.origin, regrowths: parent.origin.regrowths + 1 });
+      this.isDue = true;
     } else {
       this.translate(site, { address, place: site.first, isFunction: this.wasCalled(site), regrowths: 0 });
-      this.patience = policy.patience;
+      this.isDue ||= policy.patience === 0 || regions.waitingSteps > MODULE_STEPS;
     }
-    return true;
   }
 
-  /** Some region waits for `install`. */
-  get isWaiting(): boolean {
-    return this.regions.isWaiting;
+  /** Call it between slices. */
+  install(): void {
+    this.isDue = false;
+    this.reminders = 0;
+    this.regions.install();
   }
 
-  install(): boolean {
-    return this.regions.install();
+  /** Starts afresh, with the first tier's new templates. */
+  use(templates: Templates): void {
+    this.sites = new Sites(this.context, this.hints, templates);
   }
 
   discardAt(address: number): void {
@@ -99,7 +107,7 @@ export class Translator {
 
   discardAll(): void {
     this.regions.discardAll();
-    this.facts.clear();
+    this.profile.longCallees.clear();
   }
 
   private isCovered(place: number): boolean {
@@ -141,7 +149,7 @@ export class Translator {
 
   private translate(start: Site, origin: Origin): void {
     const { context } = this;
-    const { steps, callTargets } = new Discovery(context, this.profile, this.facts, start, origin.isFunction);
+    const { steps, callTargets } = new Discovery(context, this.profile, this.sites, start.address, origin.isFunction);
     if (this.callTargets.size > MAX_REMEMBERED) this.callTargets.clear();
     for (const target of callTargets) this.callTargets.add(target | 0);
 
