@@ -33,7 +33,7 @@ const JIT: Policy = {
   firstReview: 200_000,
   threshold: 250,
   caution: 8,
-  leastRuns: 4,
+  leastRuns: 16,
   coldSteps: 0,
   patience: 12,
   capacity: 300_000,

@@ -27,5 +27,4 @@ export function tuneForTranslation({ hasDevices }: { hasDevices: boolean }): voi
   setFlagsFromString('--wasm-tiering-budget=500000');
   // Later versions heed the hints unasked, and complain of a flag that they have dropped.
   if (Number.parseInt(process.versions.v8, 10) < 13) for (const flag of OLDER_FLAGS) setFlagsFromString(flag);
-  for (const f of (process.env.V ?? '').split(' ')) if (f) setFlagsFromString(f);
 }
