@@ -5,31 +5,31 @@ const MIB = KIB * KIB;
 
 /** Registers, then the reference interpreter's temporaries and constants. Offsets count 32-bit words. */
 export const MAX_REGISTERS = 256;
-export const CONTROL = {
+export enum CONTROL {
   /** Not 0 while an interrupt request is presented, masked or not. */
-  interruptPending: 256,
+  interruptPending = 256,
   /** The next free row of the reference columns, times four. */
-  traceCursor: 257,
+  traceCursor = 257,
   /** The address of the last jump whose target was computed. */
-  lastJump: 258,
+  lastJump = 258,
   /** How far the page tables of the current address space lie from the first ones, in bytes. */
-  space: 259,
+  space = 259,
   /** Two words: the cycles left in the slice, and the instructions run. */
-  counter: 260,
+  counter = 260,
   /** Where the first tier's last instruction jumps to or comes back to; or, if it was refused, the address after it. */
-  target: 262,
+  target = 262,
   /** Where the instruction that was just looked up lies in the arena. */
-  code: 263,
+  code = 263,
   /** Not 0 once an access of the first tier was refused. */
-  refused: 264,
+  refused = 264,
   /** Counts for the statistics, since the slice began. */
-  interpreted: 265,
-  sideExits: 266,
+  interpreted = 265,
+  sideExits = 266,
   /** Not 0 once the first tier has an inner loop. */
-  hasInnerLoop: 267,
+  hasInnerLoop = 267,
   /** Not 0 while calls and returns are listened to. */
-  announcesTransfers: 268,
-} as const;
+  announcesTransfers = 268,
+}
 /** For each helper of the first tier's last instruction, its guard and then its inputs. */
 export const HELPER_INPUTS = 512;
 export const TEMPORARIES = 1024;

@@ -186,7 +186,14 @@ export class CodeCache {
     const { bytesPerAddress } = this.cpu.encoding;
     const toLast = instruction.variant.length * bytesPerAddress - 1;
     const lastByteAddress = instruction.address * bytesPerAddress + toLast;
-    return new Site(this.cpu, instruction, first, first + toLast, lastByteAddress, this.keepsChanging(first, first + toLast));
+    return new Site(
+      this.cpu,
+      instruction,
+      first,
+      first + toLast,
+      lastByteAddress,
+      this.keepsChanging(first, first + toLast),
+    );
   }
 
   private keepsChanging(first: number, last: number): boolean {

@@ -10,7 +10,13 @@ import { type AccessKind, Pages, pageGeometry, spaceCountFor } from './pages.ts'
 import { GuestFault, RefusedAccess } from './stop.ts';
 
 /** Reasons to take the slow path for a byte of RAM. */
-export const MARK = { code: 1, watchRead: 2, watchWrite: 4, guard: 8, translated: 16 } as const;
+export enum MARK {
+  code = 1,
+  watchRead = 2,
+  watchWrite = 4,
+  guard = 8,
+  translated = 16,
+}
 
 /**
  * Translates and checks addresses. Call `memory.pages.forget` whenever an answer that it gave stops holding, or

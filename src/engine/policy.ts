@@ -42,7 +42,16 @@ const JIT: Policy = {
 export const POLICIES: Record<Exclude<Engine, 'reference'>, Policy> = {
   jit: JIT,
   interpreter: { ...JIT, threshold: 0 },
-  'jit-eager': { ...JIT, referenceFirst: 0, compileAfter: 0, threshold: 1, caution: 1, leastRuns: 1, coldSteps: 40, patience: 0 },
+  'jit-eager': {
+    ...JIT,
+    referenceFirst: 0,
+    compileAfter: 0,
+    threshold: 1,
+    caution: 1,
+    leastRuns: 1,
+    coldSteps: 40,
+    patience: 0,
+  },
   'jit-tiny': {
     ...JIT,
     referenceFirst: 0,

@@ -46,7 +46,18 @@ export interface Loop {
 }
 
 const HOST_SIGNATURES = [ofWords(2, 1), ofWords(1, 0), ofWords(2, 0), ofWords(1, 0), TRANSFER, ...SLOW_SIGNATURES];
-const CALL = { resolve: 0, hot: 1, runHelpers: 2, endSlice: 3, transfer: 4, load: 5, store: 6, compile: 7, enter: 8, interpret: 9 };
+const CALL = {
+  resolve: 0,
+  hot: 1,
+  runHelpers: 2,
+  endSlice: 3,
+  transfer: 4,
+  load: 5,
+  store: 6,
+  compile: 7,
+  enter: 8,
+  interpret: 9,
+};
 const TYPE = { region: 0, handler: 1 } as const;
 const TABLE = { regions: 0, handlers: 1 } as const;
 

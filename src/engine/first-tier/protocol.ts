@@ -5,22 +5,22 @@ import { ofWords } from '../wasm/modules.ts';
  * A template stands for all the instructions that differ only in their addresses and in the fields that effects take as
  * terms. These are the byte offsets of its parts. It fits where eight bytes of code, under `mask`, equal `bits`.
  */
-export const TEMPLATE = {
-  mask: 0,
-  bits: 8,
+export enum TEMPLATE {
+  mask = 0,
+  bits = 8,
   /** What it adds to the counter, extra cycles apart. */
-  cost: 16,
+  cost = 16,
   /** A slot in the table of handlers. */
-  handler: 24,
+  handler = 24,
   /** The template that last fitted in its place while some register did not have its usual value. */
-  general: 28,
+  general = 28,
   /** How many bytes of code it reads. */
-  span: 32,
+  span = 32,
   /** How far past the next instruction a call comes back. */
-  returnOffset: 36,
+  returnOffset = 36,
   /** Words for the handler: constants, and the places of registers. */
-  operands: 40,
-} as const;
+  operands = 40,
+}
 
 /** No template reads more bytes of code. */
 export const MAX_SPAN = 32;
@@ -29,41 +29,45 @@ export const MAX_SPAN = 32;
 export const HANDLER = ofWords(3, 2);
 
 /** The first three are a handler's parameters. Those from `cell` to `slotTarget` serve the inner loop. */
-export const LOCAL = {
-  template: 0,
-  code: 1,
-  pc: 2,
-  counter: 3,
-  space: 4,
-  status: 5,
-  cell: 6,
-  isInSlot: 7,
-  slotTarget: 8,
-  firstFree: 9,
-} as const;
+export enum LOCAL {
+  template = 0,
+  code = 1,
+  pc = 2,
+  counter = 3,
+  space = 4,
+  status = 5,
+  cell = 6,
+  isInSlot = 7,
+  slotTarget = 8,
+  firstFree = 9,
+}
 
 /** The place of the inner loop in the table of handlers. */
 export const INNER_LOOP_SLOT = 0;
 
 /** A handler's status is 0 if execution simply goes on. */
-export const STATUS = {
+export enum STATUS {
   /** It jumps to `CONTROL.target`. */
-  jumps: 1,
-  isDelayed: 2,
-  isCall: 4,
-  isReturn: 8,
+  jumps = 1,
+  isDelayed = 2,
+  isCall = 4,
+  isReturn = 8,
   /** Some register may not have its usual value any more. */
-  mayBeUnusual: 16,
-  opensInterrupts: 32,
-  callsHelper: 64,
+  mayBeUnusual = 16,
+  opensInterrupts = 32,
+  callsHelper = 64,
   /** After these two, the instruction has not run. */
-  doesNotFit: 128,
-  wasRefused: 256,
-} as const;
+  doesNotFit = 128,
+  wasRefused = 256,
+}
 
 /**
  * The slots and types of the functions in the handlers' own table. Two are for what is not plain storage: (address, size)
  * and (address, size, value). The third says that some shape has been interpreted often, and ignores its argument.
  */
-export const SLOW = { load: 0, store: 1, compile: 2 } as const;
+export enum SLOW {
+  load = 0,
+  store = 1,
+  compile = 2,
+}
 export const SLOW_SIGNATURES = [ofWords(2, 1), ofWords(3, 0), ofWords(1, 0)];

@@ -176,7 +176,8 @@ class ShapeInterpreterEmitter {
     if (kind === 'store') this.take(C);
     values.push(A).when(() => {
       for (const size of SIZES) {
-        const access = kind === 'load' ? { ...common, kind, size, result: RESULT } : { ...common, kind, size, value: C };
+        const access =
+          kind === 'load' ? { ...common, kind, size, result: RESULT } : { ...common, kind, size, value: C };
         body.get(LOCAL.slotTarget).with(W.eq, size);
         body.when(() => this.accesses.anywhere(access, this.end));
       }

@@ -73,7 +73,11 @@ export class Sites {
     const known = common.byCode?.get(key);
     if (known) return known;
     const returnAddress = common.behaviour.jump?.kind === 'call' ? next + this.templates.returnOffsetOf(template) : 0;
-    const facts = new Facts(specialiser.at(common.behaviour, address, first, returnAddress), context.code.usual, context);
+    const facts = new Facts(
+      specialiser.at(common.behaviour, address, first, returnAddress),
+      context.code.usual,
+      context,
+    );
     if (specialiser.readsAddress) return facts;
     if (!specialiser.readsCode) {
       common.facts = facts;

@@ -10,9 +10,9 @@ import { REGION } from '../wasm/linkage.ts';
 import { placeAccessChecks, placeBudgetChecks, placePageChecks } from './analysis.ts';
 import { Discovery, type Profile } from './discovery.ts';
 import { chooseEntries } from './entries.ts';
-import { allocateRegisters } from './register-allocation.ts';
 import { RegionEmitter } from './region-emitter.ts';
 import { type Links, type Origin, Regions } from './regions.ts';
+import { allocateRegisters } from './register-allocation.ts';
 import { Sites } from './sites.ts';
 import { Structure } from './structure.ts';
 

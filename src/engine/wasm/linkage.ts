@@ -5,7 +5,14 @@ import { type Body, I32, I64, W } from './encoding.ts';
 import { ofWords, type Signature } from './modules.ts';
 
 /** The locals that every region has. The first three are its parameters. */
-export const LOCAL = { pc: 0, counter: 1, depth: 2, label: 3, space: 4, firstFree: 5 } as const;
+export enum LOCAL {
+  pc = 0,
+  counter = 1,
+  depth = 2,
+  label = 3,
+  space = 4,
+  firstFree = 5,
+}
 
 /**
  * The counter is the cycles left times this, plus the instructions run: one addition keeps both. With no cycle left,
@@ -23,21 +30,25 @@ export const INTERPRET: Signature = { parameters: [I32, I64, I32, I32], results:
 export const TRANSFER = ofWords(4, 0);
 
 /** When a side exit looks for a region again: after the next jump, after one instruction too, or before any. */
-export const RESUME = { atJump: 0, atOnce: 4, here: 8 } as const;
+export enum RESUME {
+  atJump = 0,
+  atOnce = 4,
+  here = 8,
+}
 
 /**
  * The first slots of a table of regions. Regions reach these through a table, since a module that imports a function
  * takes the host three times as long to make.
  */
-export const LINK = {
+export enum LINK {
   /** Counts an arrival that found no region, and interprets. */
-  missing: 0,
-  sideExit: 1,
-  transfer: 2,
+  missing = 0,
+  sideExit = 1,
+  transfer = 2,
   /** Goes to the region for the pc, whatever its slot. */
-  enter: 3,
-  count: 4,
-} as const;
+  enter = 3,
+  count = 4,
+}
 /** By the same numbers, the types of a module of regions. */
 export const LINK_SIGNATURES = [REGION, INTERPRET, TRANSFER];
 

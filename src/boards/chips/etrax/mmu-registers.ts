@@ -9,6 +9,7 @@ import { EtraxMmu, powerUp } from './mmu.ts';
 import { noSpaces, TABLE_OPTIONS, type TableLayout } from './page-tables.ts';
 import { ENTRY, PAGE, PAGE_ID, SLOTS } from './tlb.ts';
 
+const FLAG_NAMES = ['writable', 'kernel', 'valid', 'global'] as const;
 const CONFIG_BITS = 0x8007ffff;
 
 /** The TLB as the workbench draws it. `entries` is by slot: way times 16, plus row. */
@@ -119,7 +120,7 @@ class MmuDevice extends EtraxMmu implements Device {
           page: (entry.high & PAGE.number) >>> 0,
           frame: (entry.low & PAGE.number) >>> 0,
           pageId: entry.high & PAGE_ID,
-          flags: Object.entries(ENTRY).flatMap(([name, bit]) => (entry.low & bit ? name : [])),
+          flags: FLAG_NAMES.filter((name) => entry.low & ENTRY[name]),
         },
     );
     return { type: 'tlb', pageId, selected: select, misses, entries };

@@ -1,16 +1,29 @@
 // The TLB's entries and the rules of a look-up, in the layouts of R_TLB_HI, R_TLB_LO and R_MMU_CAUSE.
 
-export const PAGE = { offset: 0x1fff, number: ~0x1fff } as const;
+export enum PAGE {
+  offset = 0x1fff,
+  number = ~0x1fff,
+}
 export const PAGE_ID = 0x3f;
-export const ENTRY = { writable: 1, kernel: 2, valid: 4, global: 8 } as const;
-export const CONFIG = { enable: 1 << 31, invalid: 1 << 18, access: 1 << 17, write: 1 << 16 } as const;
-export const CAUSE = {
-  miss: 1 << 12,
-  invalid: 1 << 11,
-  access: 1 << 10,
-  writeError: 1 << 9,
-  wasWrite: 1 << 8,
-} as const;
+export enum ENTRY {
+  writable = 1,
+  kernel = 2,
+  valid = 4,
+  global = 8,
+}
+export enum CONFIG {
+  enable = 1 << 31,
+  invalid = 1 << 18,
+  access = 1 << 17,
+  write = 1 << 16,
+}
+export enum CAUSE {
+  miss = 1 << 12,
+  invalid = 1 << 11,
+  access = 1 << 10,
+  writeError = 1 << 9,
+  wasWrite = 1 << 8,
+}
 export const ROWS = 16;
 export const SLOTS = 64;
 
