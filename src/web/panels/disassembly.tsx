@@ -91,7 +91,7 @@ export function Disassembly() {
                 <span>
                   <b>{mnemonic}</b> {operands.join(' ')}
                 </span>
-                {found?.comment && <span class="own-comment">; {found.comment}</span>}
+                {found?.comment && <span class="as-own-comment">; {found.comment}</span>}
                 {remark && <span class="muted">; {remark}</span>}
               </div>
             </Fragment>

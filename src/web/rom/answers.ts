@@ -76,3 +76,9 @@ export interface CLine {
   address?: number;
   isDeclaration: boolean;
 }
+
+/** The address of the line that stands for an instruction. One with no line of its own mostly prepares the next statement. */
+export function statementAddress(lines: readonly CLine[], address: number): number | undefined {
+  const all = lines.flatMap((line) => line.address ?? []).sort((a, b) => a - b);
+  return all.find((each) => each >= address) ?? all.at(-1);
+}

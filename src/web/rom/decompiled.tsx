@@ -2,9 +2,9 @@ import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { classes } from '../format.ts';
 import type { Project } from '../project.ts';
 import { openings } from '../state/workspace.ts';
-import type { CLine } from './answers.ts';
+import { type CLine, statementAddress } from './answers.ts';
 import { follow, here, linksOf, moveTo, rowAddress, subject } from './navigation.ts';
-import { linkAt, Pieces } from './pieces.tsx';
+import { clickedLink, Pieces } from './pieces.tsx';
 import { type Reader, type Reading, startReader } from './reading.ts';
 import { useAnswer } from './use-answer.ts';
 
@@ -31,16 +31,10 @@ function decompile(project: Project, entry: number): Promise<CLine[] | undefined
   return answer;
 }
 
-/** An instruction with no line of its own mostly prepares the next statement. */
-function addressOfLine(lines: CLine[], address: number): number | undefined {
-  const all = lines.flatMap((line) => line.address ?? []).sort((a, b) => a - b);
-  return all.find((each) => each >= address) ?? all.at(-1);
-}
-
 function Body({ lines }: { lines: CLine[] }) {
   const list = useRef<HTMLDivElement>(null);
   const [chosen, choose] = useState(-1);
-  const address = addressOfLine(lines, rowAddress.value);
+  const address = statementAddress(lines, rowAddress.value);
   const active = lines[chosen]?.address === address ? chosen : lines.findIndex((line) => line.address === address);
   useLayoutEffect(() => list.current?.querySelector('.active')?.scrollIntoView({ block: 'nearest' }), [lines, active]);
 
@@ -68,7 +62,7 @@ function Body({ lines }: { lines: CLine[] }) {
   }
   function onClick(event: MouseEvent): void {
     const index = Number((event.target as HTMLElement).closest<HTMLElement>('[data-index]')?.dataset.index);
-    const to = linkAt(event);
+    const to = clickedLink(event);
     moveToLine(index);
     if (to !== undefined) follow(to);
   }
@@ -94,7 +88,7 @@ function Body({ lines }: { lines: CLine[] }) {
           data-index={index}
           style={{ '--indent': /^ */.exec(pieces[0]?.text ?? '')?.[0].length }}
         >
-          <Pieces pieces={pieces} chosen={subject.value} />
+          <Pieces pieces={pieces} />
         </div>
       ))}
     </div>

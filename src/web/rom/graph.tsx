@@ -2,10 +2,10 @@ import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { classes } from '../format.ts';
 import { Button } from '../shell/controls.tsx';
 import type { GraphBlock } from './answers.ts';
-import { LAYER_GAP, type Layout, layOut } from './layout.ts';
+import { type Box, LAYER_GAP, type Layout, layOut, type Point } from './layout.ts';
 import { pressLinkKey } from './listing.tsx';
-import { follow, here, moveTo, rowAddress, subject } from './navigation.ts';
-import { linkAt, Pieces } from './pieces.tsx';
+import { follow, here, moveTo, rowAddress } from './navigation.ts';
+import { clickedLink, Pieces } from './pieces.tsx';
 import type { Reading } from './reading.ts';
 import { useAnswer } from './use-answer.ts';
 
@@ -44,10 +44,52 @@ function pathOf({ points, isBack }: Layout['edges'][number]): string {
   return `M${points[0].x} ${points[0].y}${steps.join('')}M${end.x - 3.5} ${end.y - 6}l3.5 6l3.5-6`;
 }
 
+/** Only the blocks that the cursor enters and leaves are drawn again. */
+function Block({ block, corner, box, active }: { block: GraphBlock; corner: Point; box: Box; active?: number }) {
+  const { start, name, rows } = block;
+  return useMemo(
+    () => (
+      <div
+        class={classes({ block: true, current: active !== undefined, other: rows.length === 0 })}
+        style={{ left: `${corner.x}px`, top: `${corner.y}px`, width: `${box.width}px`, height: `${box.height}px` }}
+      >
+        <header data-address={rows[0]?.address}>
+          <Pieces pieces={[{ text: name, style: 'label', to: rows.length === 0 ? start : undefined }]} />
+          <small>{titleOf(block)}</small>
+        </header>
+        {rows.map(({ address, pieces, comment }) => (
+          // biome-ignore lint/a11y/useFocusableInteractive: the graph has the focus, and names its active row
+          <div
+            key={address}
+            id={`flow-${address}`}
+            role="option"
+            class={classes({ active: address === active })}
+            aria-selected={address === active}
+            data-address={address}
+          >
+            <Pieces pieces={pieces} />
+            {comment && <span class="as-own-comment"> ; {comment}</span>}
+          </div>
+        ))}
+      </div>
+    ),
+    [block, active],
+  );
+}
+
 function Drawing({ blocks, zoom, onZoom }: { blocks: GraphBlock[]; zoom: number; onZoom(factor: number): void }) {
   const scroller = useRef<HTMLDivElement>(null);
   const boxes = useMemo(() => boxesOf(blocks), [blocks]);
   const { width, height, corners, edges } = useMemo(() => layOut(boxes), [boxes]);
+  const paths = useMemo(
+    () =>
+      edges.map((edge) => {
+        const { successors } = blocks[edge.from];
+        const way = successors.length === 1 ? 'only' : successors[edge.exit].isJump ? 'taken' : 'not-taken';
+        return <path key={`${edge.from} ${edge.exit}`} class={way} d={pathOf(edge)} />;
+      }),
+    [edges],
+  );
   const address = rowAddress.value;
   const current = blocks.findIndex(({ rows }) => rows.some((row) => row.address === address));
   useLayoutEffect(() => {
@@ -70,7 +112,7 @@ function Drawing({ blocks, zoom, onZoom }: { blocks: GraphBlock[]; zoom: number;
   }
   function onClick(event: MouseEvent): void {
     const at = (event.target as HTMLElement).closest<HTMLElement>('[data-address]')?.dataset.address;
-    const to = linkAt(event);
+    const to = clickedLink(event);
     if (to !== undefined) follow(to, at ? Number(at) : undefined);
     else if (at) moveTo(Number(at));
   }
@@ -96,48 +138,18 @@ function Drawing({ blocks, zoom, onZoom }: { blocks: GraphBlock[]; zoom: number;
       <div style={{ width: `${width * zoom}px`, height: `${height * zoom}px` }}>
         <div style={{ scale: `${zoom}` }}>
           <svg width={width} height={height} aria-hidden="true">
-            {edges.map((edge) => {
-              const { successors } = blocks[edge.from];
-              const way = successors.length === 1 ? 'only' : successors[edge.exit].isJump ? 'taken' : 'not-taken';
-              return (
-                <path
-                  key={`${edge.from} ${edge.exit}`}
-                  class={classes({ [way]: true, near: edge.from === current })}
-                  d={pathOf(edge)}
-                />
-              );
-            })}
+            {paths}
+            <g class="near">{paths.filter((_, index) => edges[index].from === current)}</g>
           </svg>
-          {blocks.map((block, index) => {
-            const { start, name, rows } = block;
-            const [{ x, y }, box] = [corners[index], boxes[index]];
-            return (
-              <div
-                key={start}
-                class={classes({ block: true, current: index === current, other: rows.length === 0 })}
-                style={{ left: `${x}px`, top: `${y}px`, width: `${box.width}px`, height: `${box.height}px` }}
-              >
-                <header data-address={rows[0]?.address}>
-                  <Pieces pieces={[{ text: name, style: 'label', to: rows.length === 0 ? start : undefined }]} />
-                  <small>{titleOf(block)}</small>
-                </header>
-                {rows.map((row) => (
-                  // biome-ignore lint/a11y/useFocusableInteractive: the graph has the focus, and names its active row
-                  <div
-                    key={row.address}
-                    id={`flow-${row.address}`}
-                    role="option"
-                    class={classes({ active: row.address === address })}
-                    aria-selected={row.address === address}
-                    data-address={row.address}
-                  >
-                    <Pieces pieces={row.pieces} chosen={subject.value} />
-                    {row.comment && <span class="own-comment"> ; {row.comment}</span>}
-                  </div>
-                ))}
-              </div>
-            );
-          })}
+          {blocks.map((block, index) => (
+            <Block
+              key={block.start}
+              block={block}
+              corner={corners[index]}
+              box={boxes[index]}
+              active={index === current ? address : undefined}
+            />
+          ))}
         </div>
       </div>
     </div>

@@ -4,19 +4,8 @@ import { classes } from '../format.ts';
 import { build, view } from '../state/machine.ts';
 import { toggleBreakpointAt } from './actions.ts';
 import { FIRST_ITEM_KIND, ROW_KINDS } from './answers.ts';
-import {
-  anchor,
-  chooseLink,
-  cursorIndex,
-  follow,
-  followLink,
-  moveBy,
-  moves,
-  moveTo,
-  selection,
-  subject,
-} from './navigation.ts';
-import { linkAt, Pieces } from './pieces.tsx';
+import { anchor, chooseLink, cursorIndex, follow, followLink, moveBy, moves, moveTo, selection } from './navigation.ts';
+import { clickedLink, Pieces } from './pieces.tsx';
 import type { Reading } from './reading.ts';
 import { VirtualList } from './virtual-list.tsx';
 
@@ -48,11 +37,11 @@ function RowText({ rom, index }: { rom: Reading; index: number }) {
           {row?.bytes}
         </span>
       )}
-      <span class="statement">{row && <Pieces pieces={row.pieces} chosen={subject.value} />}</span>
-      {row?.comment && <span class="own-comment">; {row.comment}</span>}
+      <span class="statement">{row && <Pieces pieces={row.pieces} />}</span>
+      {row?.comment && <span class="as-own-comment">; {row.comment}</span>}
       {row && row.remark.length > 0 && (
         <span class="remark">
-          ; <Pieces pieces={row.remark} chosen={subject.value} />
+          ; <Pieces pieces={row.remark} />
         </span>
       )}
     </div>
@@ -107,7 +96,7 @@ export function Listing({ rom }: { rom: Reading }) {
   const { addresses, kinds } = rom.overview;
   const { first, last } = selection.value;
   function choose(index: number, event: MouseEvent): void {
-    const [address, to] = [addresses[index], linkAt(event)];
+    const [address, to] = [addresses[index], clickedLink(event)];
     const isInMargin = (event.target as HTMLElement).closest('.margin') !== null;
     if (isInMargin && kinds[index] >= FIRST_ITEM_KIND) toggleBreakpointAt(address);
     else if (to !== undefined && !event.shiftKey) follow(to, address);

@@ -2,9 +2,8 @@ import { type Analysis, analyser } from '../../../analysis/analyse.ts';
 import { Areas } from '../../../analysis/areas.ts';
 import { blocksOf } from '../../../analysis/blocks.ts';
 import { dumpWarnings } from '../../../analysis/dump.ts';
-import { cNamesOf, placeOf } from '../../../analysis/functions.ts';
+import { placeOf } from '../../../analysis/functions.ts';
 import { type Hints, noHints, parseHints } from '../../../analysis/hints.ts';
-import type { Decompiler } from '../../../decompiler/decompile.ts';
 import { reachWarnings } from '../../../disassembler/reach.ts';
 import { InputError } from '../../../errors.ts';
 import { detectImageFormat } from '../../../image/read.ts';
@@ -12,11 +11,10 @@ import { OUTPUT_FORMATS, type OutputFormat } from '../../../image/write.ts';
 import { bytesOf, filesInMemory } from '../../../program/files.ts';
 import type { Program } from '../../../program/program.ts';
 import { registerNames } from '../../../program/register-names.ts';
-import { parseAddress } from '../../../text/numbers.ts';
-import { cPieces } from '../../editor/c-words.ts';
 import { fileOf, type Project } from '../../project.ts';
 import { changesImage } from '../../projects/change.ts';
-import type { CLine, GraphBlock, Overview, Place, Row } from '../../rom/answers.ts';
+import type { GraphBlock, Overview, Place, Row } from '../../rom/answers.ts';
+import { CView } from './c-view.ts';
 import { Catalogue } from './catalogue.ts';
 import { Listing } from './listing.ts';
 import { imageFile, readProject } from './load.ts';
@@ -42,7 +40,6 @@ interface Opened extends Loaded {
   analysis: Analysis;
   listing: Listing;
   catalogue: Catalogue;
-  decompiler?: { instance: Decompiler; addresses: Map<string, number> };
 }
 
 async function load(project: Project): Promise<Loaded> {
@@ -66,6 +63,7 @@ function steeringOf({ entries, data }: Hints): string {
 /** One image under analysis, in a worker. The page waits for each `open` before it sends the next. */
 export class RomReader {
   private opened?: Opened;
+  private readonly c = new CView();
   private isSlow = false;
   private searches = 0;
 
@@ -192,24 +190,9 @@ export class RomReader {
     return [...drawn.values()];
   }
 
-  /** The first call lifts the whole program. */
-  async decompile(entry: number): Promise<CLine[]> {
-    const { Decompiler } = await import('../../../decompiler/decompile.ts');
-    const { current } = this;
-    current.decompiler ??= {
-      instance: new Decompiler(current.analysis),
-      addresses: new Map([...cNamesOf(current.analysis)].map(([address, name]) => [name, address])),
-    };
-    const { instance, addresses } = current.decompiler;
-    return instance.decompile([entry]).lines.map((line) => ({
-      pieces: cPieces(line.text).map((piece) => {
-        const number = piece.text.startsWith('0x') ? parseAddress(piece.text) : undefined;
-        const to = addresses.get(piece.text) ?? (number && current.listing.isReferredTo(number) ? number : undefined);
-        return to === undefined ? piece : { text: piece.text, style: piece.style ?? 'label', to };
-      }),
-      address: line.address,
-      isDeclaration: line.function === undefined,
-    }));
+  decompile(entry: number) {
+    const { analysis, listing, catalogue } = this.current;
+    return this.c.lines(analysis, listing, catalogue, entry);
   }
 
   /** The text of the hints file after a change to it. */
