@@ -10,6 +10,8 @@ import { parseHints } from './hints.ts';
 const cpu = await loadCpu('h8-300');
 const parsed = (text: string) => parseHints(new TextEncoder().encode(text), 'a.hints', cpu);
 
+const TYPE = 'type struct f {\n  int name; # mine\n};\n';
+
 test.each<[string, HintEdit, string]>([
   ['', { kind: 'name', address: 0x10, name: 'go' }, 'version 1\nname 0x0010 go\n'],
   [
@@ -34,6 +36,27 @@ test.each<[string, HintEdit, string]>([
   ],
   ['bytes 0x10-0x1f\n', { kind: 'code', address: 0x14 }, 'bytes 0x0010-0x0013\nentry 0x0014\n'],
   ['entry 0x14 go\nentry 0x20\n', { kind: 'unmarked', start: 0x10, end: 0x20 }, 'name 0x0014 go\nentry 0x20\n'],
+  [
+    `${TYPE}signature 16 struct f *f(int f) # f\n`,
+    { kind: 'name', address: 16, name: 'go' },
+    `${TYPE}signature 16 struct f *go(int f) # f\n`,
+  ],
+  [
+    'variable 16 struct {\n\n int v;\n} v\n',
+    { kind: 'name', address: 16, name: 'w' },
+    'variable 16 struct {\n\n int v;\n} w\n',
+  ],
+  [
+    `name 16 f\nsignature 16 int f(void) # mine\n${TYPE}`,
+    { kind: 'signature', address: 16, text: 'void go(struct f *p)' },
+    `name 16 go\n${TYPE}signature 0x0010 void go(struct f *p) # mine\n`,
+  ],
+  [
+    'local 16 v1 a\nlocal 16 v2 b\n',
+    { kind: 'local', address: 16, shown: 'a', text: 'c' },
+    'local 16 v2 b\nlocal 0x0010 v1 c\n',
+  ],
+  ['local 16 v1 char *a # a\n', { kind: 'local', address: 16, shown: 'a', text: 'c' }, 'local 16 v1 char *c # a\n'],
 ])('%j after %j', (before, edit, after) => {
   expect(editedHints(before, 'a.hints', cpu, edit)).toBe(after);
 });

@@ -1,20 +1,30 @@
 // Changes the text of a hints file. Lines that a change is not about stay as they are, and so do `#` remarks.
 import { InputError } from '../errors.ts';
 import type { Cpu } from '../isa/cpu.ts';
+import { plainWord } from '../text/blanks.ts';
 import { hex } from '../text/hex.ts';
+import { parseAddress } from '../text/numbers.ts';
 import { Areas } from './areas.ts';
-import { type DataKind, type Hints, itemSize, parseHints } from './hints.ts';
+import { DECLARATION_KEYWORDS } from './c/declarations.ts';
+import { type DataKind, type Hints, hintsIn, itemSize, noHints, parseHints } from './hints.ts';
 
-/** Addresses count bytes. An empty name or comment removes it. */
+/** Addresses count bytes. An empty name, comment or text removes it. */
 export type HintEdit =
   | { kind: 'name'; address: number; name: string }
   | { kind: 'comment'; address: number; lines: string[] }
+  /** `text` is a declaration in C. */
+  | { kind: 'signature' | 'variable'; address: number; text: string }
+  /** Of the function at `address`. `shown` is what it is called now, and `text` a name or a declaration. */
+  | { kind: 'local'; address: number; shown: string; text: string }
   | { kind: 'code'; address: number }
   | { kind: DataKind | 'unmarked'; start: number; end: number };
 
 interface Line {
+  /** A declaration may take several lines. */
   text: string;
+  /** Empty for a declaration, which cannot be read apart from the types before it. */
   says: Hints;
+  declares?: { keyword: string; address?: number };
 }
 
 /** A line's hint, and the blanks and the remark after it. */
@@ -26,7 +36,7 @@ function partsOf({ text }: Line): [hint: string, remark: string] {
 const remarkAlone = (remark: string) => (remark.trim() === '' ? [] : [remark.trim()]);
 
 class HintsFile {
-  private lines: Line[];
+  lines: Line[];
 
   constructor(
     text: string,
@@ -35,7 +45,10 @@ class HintsFile {
   ) {
     // A fault is reported with its line's number.
     this.parse(text);
-    this.lines = this.linesOf(text === '' ? ['version 1'] : text.replace(/\n$/, '').split('\n'));
+    const whole = text === '' ? 'version 1' : text.replace(/\n$/, '');
+    const lines = whole.split('\n');
+    const starts = [...new Set([0, ...[...hintsIn(whole)].map(([, number]) => number - 1)])];
+    this.lines = this.linesOf(starts.map((start, index) => lines.slice(start, starts[index + 1]).join('\n')));
   }
 
   get text(): string {
@@ -44,7 +57,12 @@ class HintsFile {
 
   name(address: number, name: string): void {
     if (!/^([a-z_]\w*)?$/i.test(name)) throw new InputError(`"${name}" is no name: use letters, digits and _`);
+    const declared = this.parse(this.text).names.get(address);
     const isRenamed = this.change((line) => {
+      if (line.declares?.address === address && line.declares.keyword !== 'local' && declared) {
+        const word = new RegExp(`(?<!\\b(?:struct|union|enum)\\s+|#.*)\\b${declared}\\b(?![\\s*]*\\w|[^{]*})`);
+        return word.test(line.text) ? [line.text.replace(word, name)] : undefined;
+      }
       const old = line.says.names.get(address);
       if (old === undefined) return undefined;
       const [hint, remark] = partsOf(line);
@@ -53,7 +71,32 @@ class HintsFile {
       return [hint.replace(word, name && `$1${name}`) + remark];
     });
     if (!isRenamed && name) this.add(`name ${this.place(address)} ${name}`);
-    this.parse(this.text);
+  }
+
+  /** The name in a declaration becomes that of the address. It goes last, after any types that it uses. */
+  declare(keyword: 'signature' | 'variable', address: number, text: string): void {
+    const remarks = this.remove(({ declares }) => declares?.address === address && declares.keyword !== 'local');
+    this.add(...(text ? [`${keyword} ${this.place(address)} ${text}${remarks}`] : remarkAlone(remarks)));
+    const name = this.parse(this.text).names.get(address);
+    if (text && name) this.name(address, name);
+  }
+
+  local(address: number, shown: string, text: string): void {
+    const locals = [...(this.parse(this.text).declarations.locals.get(address) ?? [])];
+    const [own] = locals.find(([, { name }]) => name === shown) ?? [shown];
+    const isOwn = (line: Line) =>
+      line.declares?.keyword === 'local' &&
+      line.declares.address === address &&
+      line.text.trim().split(/\s+/)[2] === own;
+    const typed = this.lines.findLast((line) => isOwn(line) && partsOf(line)[0].trim().split(/\s+/).length > 4);
+    // A bare name leaves the type as it is.
+    if (typed && /^\w+$/.test(text)) {
+      const renamed = typed.text.replace(new RegExp(`^([^#]*)\\b${shown}\\b`), `$1${text}`);
+      this.change((line) => (line === typed ? [renamed] : undefined));
+      return;
+    }
+    const remarks = this.remove(isOwn);
+    this.add(...(text ? [`local ${this.place(address)} ${own} ${text}${remarks}`] : remarkAlone(remarks)));
   }
 
   comment(address: number, texts: string[]): void {
@@ -111,15 +154,28 @@ class HintsFile {
     return isChanged;
   }
 
+  /** Gives the remarks that were on those lines. */
+  private remove(isGone: (line: Line) => boolean): string {
+    const remarks = this.lines.filter(isGone).flatMap(({ text }) => text.match(/#.*/g) ?? []);
+    this.lines = this.lines.filter((line) => !isGone(line));
+    return remarks.map((remark) => ` ${remark}`).join('');
+  }
+
   private add(...texts: string[]): void {
     this.lines.push(...this.linesOf(texts));
   }
 
   private linesOf(texts: string[]): Line[] {
-    return texts.map((text) => ({ text, says: this.parse(text) }));
+    return texts.map((text) => {
+      const [keyword, place = ''] = plainWord(text).toLowerCase().split(/\s+/);
+      if (!DECLARATION_KEYWORDS.some((each) => each === keyword)) return { text, says: this.parse(text) };
+      const number = parseAddress(place);
+      const address = number === undefined ? undefined : number * this.cpu.encoding.bytesPerAddress;
+      return { text, says: noHints(), declares: { keyword, address } };
+    });
   }
 
-  private parse(text: string): Hints {
+  parse(text: string): Hints {
     return parseHints(new TextEncoder().encode(text), this.fileName, this.cpu);
   }
 
@@ -137,8 +193,22 @@ export function editedHints(text: string, fileName: string, cpu: Cpu, edit: Hint
   const file = new HintsFile(text, fileName, cpu);
   if (edit.kind === 'name') file.name(edit.address, edit.name);
   else if (edit.kind === 'comment') file.comment(edit.address, edit.lines);
+  else if (edit.kind === 'local') file.local(edit.address, edit.shown, edit.text);
+  else if ('text' in edit) file.declare(edit.kind, edit.address, edit.text);
   else if (edit.kind === 'code') file.code(edit.address);
   else if (edit.kind !== 'unmarked') file.data(edit.kind, edit.start, edit.end);
   else if (!file.unmark(edit.start, edit.end)) throw new InputError('no hint marks this as code or data');
+  file.parse(file.text);
   return file.text;
+}
+
+/** The signature or the variable that the hints declare at an address, on one line. */
+export function declarationAt(text: string, fileName: string, cpu: Cpu, address: number): string | undefined {
+  const line = new HintsFile(text, fileName, cpu).lines.findLast(
+    ({ declares }) => declares?.address === address && declares.keyword !== 'local',
+  );
+  return line?.text
+    .replace(/^\s*\S+\s+\S+|(#|\/\/).*/g, '')
+    .replace(/\s+/g, ' ')
+    .trim();
 }

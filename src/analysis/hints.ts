@@ -38,7 +38,7 @@ export function noHints(): Hints {
 }
 
 /** A declaration in C goes on until its braces close. */
-function* hintsIn(text: string): Generator<[string, number]> {
+export function* hintsIn(text: string): Generator<[string, number]> {
   let [held, first, depth] = ['', 0, 0];
   for (const [line, lineNumber] of numberedLines(text)) {
     if (depth <= 0 && !/^\s*(type|variable)\s/i.test(line)) {

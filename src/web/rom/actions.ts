@@ -9,7 +9,7 @@ import { announce, reportError, sentence } from '../state/notices.ts';
 import { removeTrap } from '../state/traps.ts';
 import { openings, project, shownFile } from '../state/workspace.ts';
 import type { Marking } from '../worker/rom/marking.ts';
-import { follow, rowAddress, selection, subject } from './navigation.ts';
+import { follow, here, rowAddress, selection, subject, word } from './navigation.ts';
 import { caughtUp, cursor, isSameReading, type Reading, reading, trouble } from './reading.ts';
 
 const MOST_COPIED_ROWS = 20_000;
@@ -62,7 +62,36 @@ function amend(what: string, marking: Marking): Promise<void> {
 const shown = (address: number) => `0x${current().digits(address)}`;
 const placeAt = (address: number) => current().reader.service.place(address);
 
+/** False if no local of the C is chosen. */
+function askAboutLocal(): boolean {
+  const [chosen, around] = [word.value, here.value?.function];
+  if (chosen?.style !== 'variable' || !around) return false;
+  question.value = {
+    title: `Name or type for ${chosen.text} in ${around.name}`,
+    help: 'A name, or a declaration such as char *text. Leave it empty to take yours away.',
+    initial: Promise.resolve(chosen.text),
+    answer: (text) =>
+      amend(`naming ${chosen.text}`, { kind: 'local', address: around.address, shown: chosen.text, text: text.trim() }),
+  };
+  return true;
+}
+
+/** Within code, it is the function that is declared. */
+export function declare(): void {
+  if (askAboutLocal()) return;
+  const address = subject.value ?? here.value?.function?.address ?? cursor.value;
+  const present = current().reader.service.declaration(address);
+  question.value = {
+    title: `Declaration in C for ${shown(address)}`,
+    help: 'Such as int add(int a, char *b), or u16 speeds[4]. Structures go in the hints file. Leave it empty to take yours away.',
+    initial: present.then(({ text }) => text),
+    answer: async (text) =>
+      amend(`declaring ${shown(address)}`, { kind: (await present).kind, address, text: text.trim() }),
+  };
+}
+
 export function rename(): void {
+  if (askAboutLocal()) return;
   const address = subject.value ?? cursor.value;
   question.value = {
     title: `Name for ${shown(address)}`,
@@ -86,7 +115,7 @@ export function comment(): void {
   };
 }
 
-export function mark(kind: Exclude<Marking['kind'], 'name' | 'comment'>): void {
+export function mark(kind: 'code' | Extract<Marking, { first: number }>['kind']): void {
   const { first, last } = selection.value;
   const start = first === last ? cursor.value : first;
   const marking: Marking =

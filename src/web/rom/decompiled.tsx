@@ -3,7 +3,7 @@ import { classes } from '../format.ts';
 import type { Project } from '../project.ts';
 import { openings } from '../state/workspace.ts';
 import { type CLine, statementAddress } from './answers.ts';
-import { follow, here, linksOf, moveTo, rowAddress, subject } from './navigation.ts';
+import { follow, here, moveTo, rowAddress, subject, word } from './navigation.ts';
 import { clickedLink, Pieces } from './pieces.tsx';
 import { type Reader, type Reading, startReader } from './reading.ts';
 import { useAnswer } from './use-answer.ts';
@@ -44,17 +44,24 @@ function Body({ lines }: { lines: CLine[] }) {
     moveTo(lines[index].address ?? rowAddress.value);
   }
   function onKeyDown(event: KeyboardEvent): void {
-    const links = lines[active] ? linksOf(lines[active]) : [];
-    const turn = (distance: number) =>
-      (subject.value = [undefined, ...links].at(
-        (links.indexOf(subject.value ?? -1) + 1 + distance) % (links.length + 1),
-      ));
+    const names = lines[active]?.pieces.filter(({ to, style }) => to !== undefined || style === 'variable') ?? [];
+    const choices = [undefined, ...new Map(names.map((piece) => [piece.text, piece])).values()];
+    function turn(distance: number): void {
+      const at = choices.findIndex((each) =>
+        each?.to === undefined
+          ? each?.text === word.value?.text && subject.value === undefined
+          : each.to === subject.value,
+      );
+      const next = choices.at((Math.max(at, 0) + distance) % choices.length);
+      [subject.value, word.value] = [next?.to, next?.to === undefined ? next : undefined];
+    }
+    const link = subject.value ?? names.find(({ to }) => to !== undefined)?.to;
     const action = {
       ArrowUp: () => moveToLine(active - 1),
       ArrowDown: () => moveToLine(active + 1),
       ArrowLeft: () => turn(-1),
       ArrowRight: () => turn(1),
-      Enter: () => links.length > 0 && follow(subject.value ?? links[0]),
+      Enter: () => link !== undefined && follow(link),
     }[event.key];
     if (!action || event.altKey) return;
     event.preventDefault();
@@ -62,8 +69,8 @@ function Body({ lines }: { lines: CLine[] }) {
   }
   function onClick(event: MouseEvent): void {
     const index = Number((event.target as HTMLElement).closest<HTMLElement>('[data-index]')?.dataset.index);
-    const to = clickedLink(event);
     moveToLine(index);
+    const to = clickedLink(event);
     if (to !== undefined) follow(to);
   }
   return (

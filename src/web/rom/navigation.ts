@@ -3,13 +3,15 @@ import { batch, computed, effect, signal, untracked } from '@preact/signals';
 import { reportError } from '../state/notices.ts';
 import { setting } from '../state/storage.ts';
 import { openings, projectId, romRequest } from '../state/workspace.ts';
-import type { Place, Row } from './answers.ts';
+import type { Piece, Place } from './answers.ts';
 import { cursor, reading } from './reading.ts';
 
 /** The other end of a selection of rows. */
 export const anchor = signal<number | undefined>(undefined);
 /** An address that the cursor's row names, or one outside the image. Renaming and references go by it. */
 export const subject = signal<number | undefined>(undefined);
+/** A register, a number or a local of the C that was chosen, which is marked wherever it stands. */
+export const word = signal<Piece | undefined>(undefined);
 export const trail = signal<{ back: number[]; forward: number[] }>({ back: [], forward: [] });
 /** Counts the times that the views were asked to bring the cursor into sight. */
 export const moves = signal(0);
@@ -29,6 +31,8 @@ export function moveTo(address: number, selects = false): void {
   batch(() => {
     anchor.value = selects ? (anchor.value ?? rowAddress.value) : undefined;
     [cursor.value, subject.value] = [address, undefined];
+    // A local is what the keys act on, so it must not outlast the cursor's stay.
+    if (word.value?.style === 'variable') word.value = undefined;
     kept.value = `${projectId.value} ${address}`;
     moves.value++;
   });
@@ -63,13 +67,9 @@ export function moveBy(rows: number, selects: boolean): void {
   if (reading.value) moveTo(reading.value.addressFrom(cursorIndex.value, rows), selects);
 }
 
-export const linksOf = (row: Pick<Row, 'pieces'> & Partial<Row>) => [
-  ...new Set([...row.pieces, ...(row.remark ?? [])].flatMap(({ to }) => to ?? [])),
-];
-
 function cursorLinks(): number[] {
   const row = reading.value?.row(cursorIndex.value);
-  return row ? linksOf(row) : [];
+  return [...new Set([...(row?.pieces ?? []), ...(row?.remark ?? [])].flatMap(({ to }) => to ?? []))];
 }
 
 export function chooseLink(distance: 1 | -1): void {

@@ -1,14 +1,10 @@
-import { signal } from '@preact/signals';
 import { classes } from '../format.ts';
 import type { Piece } from './answers.ts';
-import { subject } from './navigation.ts';
-
-/** A register, a variable or a number that was clicked, which is marked wherever it stands. */
-const word = signal<string | undefined>(undefined);
+import { subject, word } from './navigation.ts';
 
 /** Coloured text. The view around it hears the clicks, and hands them to `clickedLink`. */
 export function Pieces({ pieces }: { pieces: readonly Piece[] }) {
-  const [chosen, marked] = [subject.value, word.value];
+  const [chosen, marked] = [subject.value, word.value?.text];
   return pieces.map(({ text, style, to }, index) => {
     if (!style && to === undefined) return text;
     const names = { [`as-${style}`]: style, chosen: to === undefined ? text === marked : to === chosen };
@@ -24,7 +20,7 @@ export function Pieces({ pieces }: { pieces: readonly Piece[] }) {
 export function clickedLink({ target }: MouseEvent): number | undefined {
   const element = target as HTMLElement;
   const { to } = element.dataset;
-  word.value =
-    to === undefined && element.matches('.as-register, .as-number, .as-variable') ? element.textContent : undefined;
+  const style = ['register', 'number', 'variable'].find((each) => element.matches(`.as-${each}`));
+  word.value = to === undefined && style ? { text: element.textContent, style } : undefined;
   return to === undefined ? undefined : Number(to);
 }

@@ -6,7 +6,7 @@ import { Splitter } from '../shell/splitter.tsx';
 import { steps, undo } from '../state/file-actions.ts';
 import { reportError } from '../state/notices.ts';
 import { setting } from '../state/storage.ts';
-import { comment, copySelection, goTo, mark, patch, question, rename, toggleBreakpointAt } from './actions.ts';
+import { comment, copySelection, declare, goTo, mark, patch, question, rename, toggleBreakpointAt } from './actions.ts';
 import { Decompiled } from './decompiled.tsx';
 import { Graph } from './graph.tsx';
 import { focusListing, Listing } from './listing.tsx';
@@ -26,6 +26,7 @@ const GROUPS: Command[][] = [
   [
     ['Name', 'N', 'Name this address, or the one chosen in the row', rename],
     ['Comment', ';', 'Comment on this row', comment],
+    ['Type', 'Y', 'Declare this function or variable in C', declare],
     ['Patch', 'E', 'Assemble over this row, in a copy of the image', patch],
   ],
   [

@@ -2,7 +2,8 @@ import { type Analysis, analyser } from '../../../analysis/analyse.ts';
 import { Areas } from '../../../analysis/areas.ts';
 import { blocksOf } from '../../../analysis/blocks.ts';
 import { dumpWarnings } from '../../../analysis/dump.ts';
-import { placeOf } from '../../../analysis/functions.ts';
+import { declarationAt } from '../../../analysis/edit-hints.ts';
+import { cNamesOf, placeOf } from '../../../analysis/functions.ts';
 import { type Hints, noHints, parseHints } from '../../../analysis/hints.ts';
 import { reachWarnings } from '../../../disassembler/reach.ts';
 import { InputError } from '../../../errors.ts';
@@ -11,7 +12,7 @@ import { OUTPUT_FORMATS, type OutputFormat } from '../../../image/write.ts';
 import { bytesOf, filesInMemory } from '../../../program/files.ts';
 import type { Program } from '../../../program/program.ts';
 import { registerNames } from '../../../program/register-names.ts';
-import { fileOf, type Project } from '../../project.ts';
+import { fileOf, type Project, textOf } from '../../project.ts';
 import { changesImage } from '../../projects/change.ts';
 import type { GraphBlock, Overview, Place, Row } from '../../rom/answers.ts';
 import { CView } from './c-view.ts';
@@ -51,6 +52,8 @@ async function load(project: Project): Promise<Loaded> {
   const unpatched = before && new Areas(cpu, before.image.sections);
   return { project, program, ioNames: board && (await registerNames(board)), unpatched, warnings };
 }
+
+const hintsTextOf = (project: Project) => textOf(project, project.hints ?? '') ?? '';
 
 function steeringOf({ entries, data }: Hints): string {
   const known = entries.map(({ address, registers }) => [
@@ -154,6 +157,16 @@ export class RomReader {
     };
   }
 
+  /** A function has a signature, and anything else is a variable. */
+  declaration(address: number) {
+    const { analysis, project } = this.current;
+    const text = declarationAt(hintsTextOf(project), project.hints ?? '', analysis.areas.cpu, address);
+    const name = cNamesOf(analysis).get(address) ?? 'name';
+    return analysis.findings.entries.has(address)
+      ? { kind: 'signature' as const, text: text ?? `void ${name}(void)` }
+      : { kind: 'variable' as const, text: text ?? `u8 ${name}` };
+  }
+
   uses(address: number, isRow: boolean) {
     return this.current.catalogue.uses(address, isRow);
   }
@@ -191,8 +204,9 @@ export class RomReader {
   }
 
   decompile(entry: number) {
-    const { analysis, listing, catalogue } = this.current;
-    return this.c.lines(analysis, listing, catalogue, entry);
+    const { analysis, listing, catalogue, project } = this.current;
+    const declared = hintsTextOf(project).replace(/^\s*(name|comment)\s.*\n?/gim, '');
+    return this.c.lines({ analysis, listing, catalogue, declared }, entry);
   }
 
   /** The text of the hints file after a change to it. */
