@@ -112,7 +112,6 @@ function Analyser({ shown, clock }: { shown: WaveWindow; clock: number }) {
           icon="download"
           label="VCD"
           hint="Save these lines as a value change dump"
-          shows="always"
           onClick={() => saveVcd(clock).catch(reportError)}
         />
       </div>

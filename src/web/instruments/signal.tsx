@@ -5,7 +5,7 @@ import { streamOf } from '../panels/device-view.ts';
 import { Button } from '../shell/controls.tsx';
 import { facts, session } from '../state/machine.ts';
 import { reportError, sentence } from '../state/notices.ts';
-import type { Response } from '../worker/instruments/response.ts';
+import type { FrequencyResponse } from '../worker/instruments/response.ts';
 import { audio, play, saveSound } from './audio.ts';
 import { useReading } from './reading.ts';
 
@@ -95,7 +95,7 @@ function Player({ hasOutput }: { hasOutput: boolean }) {
 }
 
 export function SignalPanel() {
-  const [response, setResponse] = useState<Response>();
+  const [response, setResponse] = useState<FrequencyResponse>();
   const [span, setSpan] = useState(SPANS[1]);
   useEffect(() => {
     let isCurrent = true;

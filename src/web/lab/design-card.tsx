@@ -83,7 +83,7 @@ export function DesignCard({ choice, catalogue, isOpen, isRepeat, onChange }: Ca
   const levels = levelsOf(choice);
   const designOf = ({ name }: Level) => catalogue.levels.find((design) => design.name === name);
   const system = catalogue.systems.find(({ name }) => name === choice.name);
-  const set = (changed: Level[]) => onChange(choiceOf(changed));
+  const set = (changed: Level[]) => onChange(choiceOf(changed, choice.label));
   const fields = (level: Level, at: number) => (
     <LevelFields
       level={level}
@@ -118,7 +118,7 @@ export function DesignCard({ choice, catalogue, isOpen, isRepeat, onChange }: Ca
     <li class="design">
       <details open={isOpen}>
         <summary>
-          <code>{levels.length > 1 ? levels.map(({ name }) => name).join(' + ') : specOf(choice)}</code>
+          <code>{levels.length > 1 ? choice.label || levels.map(({ name }) => name).join(' + ') : specOf(choice)}</code>
           <small>
             {levels.length > 1 ? `a system of ${levels.length} levels` : (system ?? designOf(choice))?.title}
           </small>
@@ -129,10 +129,23 @@ export function DesignCard({ choice, catalogue, isOpen, isRepeat, onChange }: Ca
             icon="rename"
             label="Change its levels"
             shows="always"
-            onClick={() => lab.value.levelsOf(system.name).then(set, reportError)}
+            onClick={() =>
+              lab.value.levelsOf(system.name).then((all) => onChange(choiceOf(all, `my-${system.name}`)), reportError)
+            }
           />
         ) : (
           <>
+            {levels.length > 1 && (
+              // biome-ignore lint/a11y/noLabelWithoutControl: Typed is one
+              <label title="What the report calls it">
+                name
+                <Typed
+                  value={choice.label ?? ''}
+                  placeholder="its spec"
+                  onSet={(label) => onChange(choiceOf(levels, label.trim()))}
+                />
+              </label>
+            )}
             {levels.length > 1 ? levels.map(chained) : fields(choice, 0)}
             <Adder
               label="Add a level behind it"

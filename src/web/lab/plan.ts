@@ -17,11 +17,13 @@ export type Catalogue = ReturnType<Lab['catalogue']>;
 /** A design or a named system, with any levels behind it. */
 export interface Choice extends Level {
   below?: Level[];
+  /** What the report calls a system of several levels, in place of its spec. */
+  label?: string;
 }
 
 /** These are kept as they were typed. */
 export type TextKey =
-  'skip' | 'warmup' | 'measure' | 'cores' | 'costs' | 'map' | 'slowdown' | 'area' | 'access' | 'budget';
+  'skip' | 'warmup' | 'measure' | 'cores' | 'addressBits' | 'costs' | 'map' | 'slowdown' | 'area' | 'access' | 'budget';
 
 export interface Plan extends Partial<Record<TextKey, string>> {
   choices?: Choice[];
@@ -51,8 +53,8 @@ export function change(changes: Plan): void {
 /** The design that was added last, whose card is open. */
 export const newest = signal(-1);
 
-export const levelsOf = ({ below = [], ...first }: Choice): Level[] => [first, ...below];
-export const choiceOf = ([first, ...below]: Level[]): Choice => ({ ...first, below });
+export const levelsOf = ({ name, values, below = [] }: Choice): Level[] => [{ name, values }, ...below];
+export const choiceOf = ([first, ...below]: Level[], label?: string): Choice => ({ ...first, below, label });
 
 export function specOf(choice: Choice): string {
   const specs = levelsOf(choice).map(({ name, values }) => {
@@ -68,16 +70,17 @@ export function choicesIn({ usual, levels, systems }: Catalogue): Choice[] {
   return choices.filter((choice) => levelsOf(choice).every(isKnown));
 }
 
-export async function addDesign(levels: Level[]): Promise<void> {
+export async function addDesign(levels: Level[], label?: string): Promise<void> {
   const choices = choicesIn(await lab.value.catalogue());
   batch(() => {
     newest.value = choices.length;
-    change({ choices: [...choices, choiceOf(levels)] });
+    change({ choices: [...choices, choiceOf(levels, label)] });
   });
 }
 
-export async function addSystemFile(name: string, bytes: Uint8Array): Promise<void> {
-  await addDesign(await lab.value.levelsInFile(name, decodeText(bytes)));
+export async function addSystemFile(file: string, bytes: Uint8Array): Promise<void> {
+  const { name, levels } = await lab.value.systemIn(file, decodeText(bytes));
+  await addDesign(levels, name);
 }
 
 /** Traces and other programs. They last until the page is left. */
@@ -126,7 +129,9 @@ function wholeNumber(key: TextKey): number | undefined {
 
 function request(designs: string[]): LabRequest {
   const { maxCycles = USUAL_CYCLES, interleave, map, technology, nodeNm, costs } = plan.value;
-  const [skip, warmup, measure, cores] = (['skip', 'warmup', 'measure', 'cores'] as const).map(wholeNumber);
+  const [skip, warmup, measure, cores, addressBits] = (
+    ['skip', 'warmup', 'measure', 'cores', 'addressBits'] as const
+  ).map(wholeNumber);
   const profile = inputs.value.length > 1 ? inputs.value.find(({ name }) => name === plan.value.profile) : undefined;
   return {
     inputs: inputs.value.filter((input) => input !== profile),
@@ -139,6 +144,7 @@ function request(designs: string[]): LabRequest {
       warmup,
       measure,
       cores,
+      addressBits,
       map: map?.trim() || undefined,
     },
     pricing: { technology, nodeNm, costs: costOverrides(costs?.trim() ? [costs] : []) },
@@ -147,7 +153,16 @@ function request(designs: string[]): LabRequest {
 
 export function studyRequest(catalogue: Catalogue): StudyRequest {
   const { baselines = true, analysesAll = false } = plan.value;
-  return { ...request(choicesIn(catalogue).map(specOf)), baselines, analysesAll };
+  const choices = choicesIn(catalogue);
+  const names: StudyRequest['names'] = {};
+  for (const choice of choices) {
+    const { label, below } = choice;
+    if (!label || !below?.length || names[specOf(choice)]) continue;
+    if ([...Object.values(names), ...choices.map(specOf)].includes(label))
+      throw new InputError(`two designs are called ${label}; give one of them another name`);
+    names[specOf(choice)] = label;
+  }
+  return { ...request(choices.map(specOf)), names, baselines, analysesAll };
 }
 
 export function searchRequest(catalogue: Catalogue): SearchRequest {

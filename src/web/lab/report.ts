@@ -17,6 +17,7 @@ const forPage = (text: string) =>
     .replace('--analyses all', '"Analyse every reference"')
     .replace('--json has', 'the saved JSON has')
     .replace('--profile names another', 'add another input, and choose it under "Profile on"')
+    .replace('--address-bits', '"Address bits"')
     .replace('--budget', 'budget');
 
 export function reportOf({ study, warnings }: Findings): HTMLElement {

@@ -102,7 +102,7 @@ export function Inputs() {
           hint="Designs such as ctt are compiled from this input, which is then not studied"
           name="profile"
           usual=""
-          options={[['', 'each input itself'], ...inputs.value.map(({ name }): [string, string] => [name, name])]}
+          options={[['', 'each itself'], ...inputs.value.map(({ name }): [string, string] => [name, name])]}
         />
       )}
       {inputs.value.some((input) => 'project' in input) && (
@@ -126,12 +126,18 @@ export function Conditions({
   isSearch: boolean;
 }) {
   const { technology = usual.technology, nodeNm = usual.nodeNm, costs } = plan.value;
-  const set = (['skip', 'warmup', 'measure', 'cores', 'map'] as const).filter((key) => plan.value[key]?.trim());
+  const set = (['skip', 'warmup', 'measure', 'cores', 'addressBits', 'map'] as const).filter((key) =>
+    plan.value[key]?.trim(),
+  );
   return (
     <>
       <Group
         title="What is counted"
-        note={set.map((key) => (key === 'map' ? 'regions' : `${key} ${plan.value[key]}`)).join(', ') || 'all'}
+        note={
+          set
+            .map((key) => (key === 'map' ? 'regions' : `${key.replace('Bits', ' bits')} ${plan.value[key]}`))
+            .join(', ') || 'all'
+        }
       >
         <small>These count instructions, or references in a trace without fetches.</small>
         <TextSetting label="Skip" name="skip" placeholder="0" hint="No design sees these" />
@@ -143,6 +149,7 @@ export function Conditions({
           placeholder="as the input has"
           hint="Threads are dealt to this many cores"
         />
+        <TextSetting label="Address bits" name="addressBits" placeholder="as needed" />
         <TextSetting
           label="Regions and page sizes"
           name="map"

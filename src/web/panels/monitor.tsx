@@ -1,9 +1,10 @@
-import { signal } from '@preact/signals';
+import { effect, signal } from '@preact/signals';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import { InputError } from '../../errors.ts';
 import { grouped } from '../format.ts';
 import { download, monitor, session } from '../state/machine.ts';
 import { reportError } from '../state/notices.ts';
+import { openings } from '../state/workspace.ts';
 
 /** Of a longer answer, half of these come from its start and half from its end. */
 const SHOWN_LINES = 5000;
@@ -15,11 +16,17 @@ interface Answer {
   lines: string[];
 }
 
-const log = signal<Answer[]>([
-  { id: 0, lines: ['The commands of "coresmith debug" work here. Try help, trace or profile.'] },
-]);
+const GREETING = { id: 0, lines: ['The commands of "coresmith debug" work here. Try help, trace or profile.'] };
+
+const log = signal<Answer[]>([GREETING]);
 const typed: string[] = [];
 let recalled = 0;
+
+// The answers were about another program.
+effect(() => {
+  void openings.value;
+  log.value = [GREETING];
+});
 
 function print(line: string | undefined, lines: string[]): Answer {
   const answer = { id: log.value[log.value.length - 1].id + 1, line, lines };
@@ -60,7 +67,7 @@ function Printed({ answer: { line, lines } }: { answer: Answer }) {
   const hidden = lines.length - SHOWN_LINES;
   const text = (part: string[]) => part.map((each) => `${each}\n`).join('');
   return (
-    <span class={lines.length > 1 ? 'columns' : ''}>
+    <span>
       {line !== undefined && <b>{`> ${line}\n`}</b>}
       {text(hidden > 0 ? lines.slice(0, SHOWN_LINES / 2) : lines)}
       {hidden > 0 && (

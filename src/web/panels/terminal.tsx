@@ -28,7 +28,14 @@ async function openTerminal(parent: HTMLElement): Promise<() => void> {
   const { Terminal } = await import('@xterm/xterm');
   const { fontFamily } = getComputedStyle(parent);
   const theme = { background: '#0d1117', foreground: '#d7dde7', cursor: '#34c5b2' };
-  const terminal = new Terminal({ fontFamily, fontSize: FONT_PIXELS, theme, convertEol: true, scrollback: SCROLLBACK });
+  const terminal = new Terminal({
+    fontFamily,
+    fontSize: FONT_PIXELS,
+    theme,
+    convertEol: true,
+    screenReaderMode: true,
+    scrollback: SCROLLBACK,
+  });
   terminal.open(parent);
   terminal.parser.registerOscHandler(HYPERLINK, () => true);
   terminal.attachCustomKeyEventHandler(({ key }) => !/^(Tab|F\d+)$/.test(key));

@@ -76,9 +76,9 @@ interface TabsProps {
 
 export function Tabs({ label, names, chosen, onChoose, title = (name) => name }: TabsProps) {
   function onKeyDown({ key, currentTarget }: KeyboardEvent): void {
-    const distance = { ArrowLeft: names.length - 1, ArrowRight: 1 }[key];
-    if (distance === undefined) return;
-    const index = (names.indexOf(chosen) + distance) % names.length;
+    const [at, count] = [names.indexOf(chosen), names.length];
+    const index = { ArrowLeft: (at + count - 1) % count, ArrowRight: (at + 1) % count, Home: 0, End: count - 1 }[key];
+    if (index === undefined) return;
     onChoose(names[index]);
     ((currentTarget as HTMLElement).children[index] as HTMLElement).focus();
   }

@@ -1,5 +1,5 @@
 import { computed, effect, type Signal, signal } from '@preact/signals';
-import type { ComponentChildren, ComponentType } from 'preact';
+import type { ComponentType } from 'preact';
 import { Banks, bankReport } from '../panels/banks.tsx';
 import { Breakpoints } from '../panels/breakpoints.tsx';
 import { deviceShowing, streamOf } from '../panels/device-view.ts';
@@ -44,7 +44,8 @@ const OUTSIDE: Panels = {
 
 /** The brick's console only presses its buttons. */
 const hasTerminal = computed(() => !isBrick() && (facts.value?.board?.hasConsole ?? true));
-const isEnlarged = signal(false);
+/** The group of panels that has the whole column. */
+const enlarged = signal('');
 
 /** The names that apply, as one string, so that their tabs are drawn again only when they change. */
 function namesOf(panels: Panels, tab: Signal<string>): Signal<string> {
@@ -67,19 +68,24 @@ function PanelGroup({
   panels,
   names,
   tab,
-  children,
 }: {
   label: string;
   panels: Panels;
   names: Signal<string>;
   tab: Signal<string>;
-  children?: ComponentChildren;
 }) {
   const [Panel] = panels[tab.value] ?? [];
+  const isEnlarged = enlarged.value === label;
   return (
-    <section class={`panel ${label.toLowerCase()}`} aria-label={label}>
+    <section class={`panel ${label.toLowerCase()}${isEnlarged ? ' enlarged' : ''}`} aria-label={label}>
       <Tabs label={label} names={names.value.split(',')} chosen={tab.value} onChoose={(name) => (tab.value = name)} />
-      {children}
+      <Button
+        icon="widen"
+        label={`${isEnlarged ? 'Shrink' : 'Enlarge'} ${tab.value}`}
+        shows="never"
+        class="enlarge"
+        onClick={() => (enlarged.value = isEnlarged ? '' : label)}
+      />
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: keys scroll it */}
       <div class="content" role="tabpanel" aria-label={tab.value} tabIndex={0}>
         {Panel && <Panel />}
@@ -96,7 +102,7 @@ export function DebugPage({ hidden }: { hidden: boolean }) {
         <Source />
       </div>
       <Splitter />
-      <div class={isEnlarged.value && outsideNames.value ? 'column machine enlarged' : 'column machine'}>
+      <div class="column machine">
         {view.value && build.value && !build.value.facts && (
           <p class="earlier">These panels show the last version that had no errors.</p>
         )}
@@ -105,17 +111,7 @@ export function DebugPage({ hidden }: { hidden: boolean }) {
           <PanelGroup label="Inside" panels={INSIDE} names={insideNames} tab={inspectTab} />
         </div>
         <div class="row world">
-          {outsideNames.value && (
-            <PanelGroup label="Outside" panels={OUTSIDE} names={outsideNames} tab={worldTab}>
-              <Button
-                icon="widen"
-                label={isEnlarged.value ? 'Shrink this panel' : 'Enlarge this panel'}
-                shows="never"
-                class="enlarge"
-                onClick={() => (isEnlarged.value = !isEnlarged.value)}
-              />
-            </PanelGroup>
-          )}
+          {outsideNames.value && <PanelGroup label="Outside" panels={OUTSIDE} names={outsideNames} tab={worldTab} />}
           {hasTerminal.value && <Terminal />}
         </div>
       </div>

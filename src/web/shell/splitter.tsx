@@ -21,6 +21,8 @@ export function Splitter({ label = 'Width of the editor', share = split, least =
       tabIndex={0}
       aria-label={label}
       aria-orientation="vertical"
+      aria-valuemin={least}
+      aria-valuemax={most}
       aria-valuenow={Math.round(share.value)}
       onKeyDown={({ key }) => moveTo(share.value + (KEY_STEPS[key] ?? 0))}
       onPointerDown={(event) => {

@@ -74,6 +74,12 @@ function Timeline() {
         max={history.end}
         value={cycles}
         disabled={!canRun.value || history.end === history.start}
+        // A cycle earlier is within the last instruction, and a seek there would end where it began.
+        onKeyDown={(event) => {
+          if (event.key !== 'ArrowLeft' && event.key !== 'ArrowDown') return;
+          event.preventDefault();
+          void move('back');
+        }}
         onInput={({ currentTarget }) => scrub(currentTarget.valueAsNumber)}
       />
       <p class="counts">

@@ -36,11 +36,12 @@ export interface LabRequest {
   profile?: LabInput;
   designs: string[];
   /** All that decides the counts. `map` is the text of a memory map. */
-  counting: Reading & Pick<StudyOptions, 'skip' | 'warmup' | 'measure' | 'cores'> & { map?: string };
+  counting: Reading & Pick<StudyOptions, 'skip' | 'warmup' | 'measure' | 'cores' | 'addressBits'> & { map?: string };
   pricing: Pick<StudyOptions, 'technology' | 'nodeNm' | 'costs'>;
 }
 
-export type StudyRequest = LabRequest & { baselines: boolean; analysesAll: boolean };
+/** `names` has the user's names for systems, by spec. */
+export type StudyRequest = LabRequest & { names: Record<string, string>; baselines: boolean; analysesAll: boolean };
 export type SearchRequest = LabRequest & { goal: string; budget?: number };
 
 export interface Findings {
@@ -59,8 +60,8 @@ const SUPERSEDED = Symbol('superseded');
 const passesOf = ({ inputs, counting }: LabRequest) =>
   counting.interleave ? [inputs] : inputs.map((input) => [input]);
 
-function windowOf({ counting: { skip, warmup, measure, cores, map } }: LabRequest): StudyOptions {
-  return { skip, warmup, measure, cores, map: map ? parseMemoryMap('Regions', map) : undefined };
+function windowOf({ counting: { skip, warmup, measure, cores, addressBits, map } }: LabRequest): StudyOptions {
+  return { skip, warmup, measure, cores, addressBits, map: map ? parseMemoryMap('Regions', map) : undefined };
 }
 
 function profileFor(designs: string[], { profile, counting }: LabRequest): StudyOptions['profile'] {
@@ -100,9 +101,10 @@ export class Lab {
       }));
   }
 
-  async levelsInFile(name: string, text: string): Promise<Level[]> {
+  async systemIn(file: string, text: string): Promise<{ name: string; levels: Level[] }> {
     const { readSystem } = await import('../../lab/levels/system-file.ts');
-    return this.levelsOf(readSystem(name, text).levels.join('+'));
+    const { name, levels } = readSystem(file, text);
+    return { name, levels: this.levelsOf(levels.join('+')) };
   }
 
   progress(): Progress {
@@ -115,7 +117,7 @@ export class Lab {
 
   study(request: StudyRequest): Promise<Findings | undefined> {
     return this.latest(request, async (ready) => {
-      const { designs, baselines, analysesAll, counting, pricing } = request;
+      const { designs, names, baselines, analysesAll, counting, pricing } = request;
       const window = windowOf(request);
       const plan = planStudy({ ...window, ...pricing, designs, baselines });
       const passes = passesOf(request);
@@ -152,7 +154,7 @@ export class Lab {
       const counted = [...wanted.values()];
       const all = counted.map(({ input, designs }) => ({
         ...input,
-        designs: plan.specs.flatMap((spec) => designs.get(spec) ?? []),
+        designs: plan.specs.map((spec) => ({ ...(designs.get(spec) as DesignCounts), design: names[spec] ?? spec })),
       }));
       const study = plan.apply(priceStudy(all, pricing));
       const warnings = counted.flatMap(({ warnings }) => warnings);

@@ -5,7 +5,7 @@ import type { Project } from '../../project.ts';
 import { openProject } from '../open.ts';
 import { turn } from '../turn.ts';
 
-export interface Response {
+export interface FrequencyResponse {
   points: { hertz: number; decibels: number }[];
   /** Why there are none. */
   problem?: string;
@@ -16,7 +16,7 @@ const TONE = { settling: 128, measured: 128, amplitude: 8192 };
 const FLOOR_DECIBELS = -90;
 
 /** Plays a tone at each of 63 frequencies through a machine of its own, and measures how much of it comes back. */
-export async function frequencyResponse(project: Project, rate: number): Promise<Response> {
+export async function frequencyResponse(project: Project, rate: number): Promise<FrequencyResponse> {
   const { settling, measured, amplitude } = TONE;
   const length = settling + measured;
   const bins = Array.from({ length: measured / 2 - 1 }, (_, index) => index + 1);
