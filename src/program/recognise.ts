@@ -26,7 +26,7 @@ export function isSource(name: string, bytes: Uint8Array): boolean {
   return bytes.length > 0 && !/\.(bin|rom|raw|img)$/i.test(name) && !detectImageFormat(bytes) && looksLikeText(bytes);
 }
 
-function readsAsAssembly(name: string, bytes: Uint8Array): boolean {
+export function readsAsAssembly(name: string, bytes: Uint8Array): boolean {
   if (/\.(s|asm|src|mar|inc)$/i.test(name)) return true;
   const lines = decodeText(bytes.subarray(0, SAMPLED_BYTES))
     .split('\n')

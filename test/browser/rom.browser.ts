@@ -1,7 +1,7 @@
 // Reading a ROM, debugging C, and the editor's help.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { unzipSync } from 'fflate';
+import { unzipSync, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { coresmith, scratch } from '../support/cli.ts';
 import { useBrowser, type Workbench } from './workbench-page.ts';
@@ -132,4 +132,26 @@ test('the editor finds, renames and completes names across files, and addresses 
     await page.keyboard.press('Enter');
     await bench.shows('.memory > div:first-child', new RegExp(`^${shown}`));
   }
+});
+
+test('a file that cannot be used leaves no project, and a zip of sources keeps its folders', async () => {
+  const bench = await open();
+  const refused = {
+    'a.html': ['<!doctype html>', 'web page'],
+    'a.srec': ['S1040000282B\n', 'checksum'],
+    'a.wav': ['RIFF', 'a.wav'],
+  };
+  for (const [name, [content, cause]] of Object.entries(refused)) {
+    await bench.drop({ [name]: content });
+    await bench.shows('.notices', cause);
+  }
+  await bench.shows('.source [role=tab]', /^sort.s$/);
+  const sources = { 'w/Makefile': 'all:\n', 'w/inc/b.inc': ' nop\n', 'w/a.s': ' .cpu h8-300\n .include "inc/b.inc"\n' };
+  await bench.drop({
+    'w.zip': zipSync(Object.fromEntries(Object.entries(sources).map(([name, text]) => [name, Buffer.from(text)]))),
+  });
+  await bench.shows('.program', 'w/a.s');
+  await bench.drop({ 'notes.txt': 'Some notes of mine.\n', 'a.csv': '1\n2\n' });
+  await bench.shows('.problems', 'a.csv is not played');
+  await bench.status('Ready');
 });

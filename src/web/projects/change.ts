@@ -21,6 +21,8 @@ export function changeBetween(old: Project, next: Project): Change {
   return { files, settings: Object.fromEntries(settings) };
 }
 
+export const isEmpty = ({ files, settings }: Change) => files.length + Object.keys(settings).length === 0;
+
 /** Whether the program's bytes, or where they lie, may differ. Its hints and its C are only read beside it. */
 export function changesImage(old: Project, next: Project): boolean {
   const { files, settings } = changeBetween(old, next);

@@ -10,6 +10,8 @@ export interface ProjectFile {
   encoding?: TextEncoding;
 }
 
+export type NamedFile = ProjectFile & { name: string };
+
 /** The fields of a project that name a file. Any other file is there to be included or read. */
 export const ROLES = ['main', 'board', 'input', 'samples', 'hints', 'original'] as const;
 export type Role = (typeof ROLES)[number];

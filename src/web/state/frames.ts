@@ -17,12 +17,12 @@ effect(() => {
   chosenFrame.value = { index: 0 };
 });
 
-/** A compiler names a file by the folder that it was built in, so the project's file with the most alike path is taken. */
+/** A compiler names a file by the folder that it was built in, so the project's file with the most alike path is taken, if it has the line. */
 export function inProject(place: LinePlace | undefined): LinePlace | undefined {
   const now = project.peek();
   if (!place || fileOf(now, place.file) !== undefined) return place;
   const [file] = Object.keys(now.files)
-    .filter((name) => sharedTail(name, place.file) > 0 && textOf(now, name) !== undefined)
+    .filter((name) => sharedTail(name, place.file) > 0 && (textOf(now, name)?.split('\n').length ?? 0) >= place.line)
     .sort((a, b) => sharedTail(b, place.file) - sharedTail(a, place.file));
   return file === undefined ? undefined : { file, line: place.line };
 }

@@ -1,7 +1,8 @@
 // What becomes of the files that are dropped on the page.
 import { InputError } from '../../errors.ts';
 import { detectImageFormat } from '../../image/read.ts';
-import { resemblanceError, resemblanceOf } from '../../text/resemblance.ts';
+import { bytesOf } from '../../program/files.ts';
+import { decodeText } from '../../text/decode.ts';
 import { baseName, isImage, MAX_FILE_BYTES, type Project } from '../project.ts';
 import {
   entryOf,
@@ -9,6 +10,7 @@ import {
   freeName,
   isRawImageName,
   isSameFile,
+  type NamedFile,
   type ProjectFile,
   withFile,
 } from '../projects/files.ts';
@@ -27,8 +29,6 @@ const KINDS = {
   include: /\.(inc|h|def|equ|mac|c|cc|cpp)$/i,
 };
 
-type Named = ProjectFile & { name: string };
-
 const kindOf = (name: string) => Object.entries(KINDS).find(([, pattern]) => pattern.test(name))?.[0];
 
 async function bytesIn(file: File): Promise<Uint8Array> {
@@ -37,9 +37,11 @@ async function bytesIn(file: File): Promise<Uint8Array> {
   return new Uint8Array(await file.arrayBuffer());
 }
 
-async function zippedProject(file: File): Promise<Project | undefined> {
+/** A project that the page zipped, or the files of another zip that holds a program. */
+async function unzipped(file: File): Promise<Project | NamedFile[] | undefined> {
   if (!/\.zip$/i.test(file.name) || file.size > MAX_FILE_BYTES) return undefined;
-  return (await import('../projects/zip.ts')).projectInZip(file.name, await bytesIn(file));
+  const [{ projectInZip, programFilesInZip }, bytes] = await Promise.all([import('../projects/zip.ts'), bytesIn(file)]);
+  return projectInZip(file.name, bytes) ?? programFilesInZip(file.name, bytes);
 }
 
 async function isTrace(file: File): Promise<boolean> {
@@ -58,23 +60,33 @@ function including(into: Project, name: string, file: ProjectFile): Project {
   return { ...withFile(into, name, file), ...(kind && kind !== 'include' && { [kind]: name }) };
 }
 
-function programOf(files: Named[]): Project | undefined {
-  const others = files.filter(({ name }) => !kindOf(name));
-  const input = others.find(({ name, encoding }) => files.length > 1 && encoding && /\.txt$/i.test(name));
-  // Source that comes with an image is there to be read beside it.
+/** Notes are only kept, so that they do not stop the run. */
+const isTimedInput = ({ name, content }: NamedFile) =>
+  /\.txt$/i.test(name) &&
+  /^([ \t]*([#;].*)?\r?\n)*\s*(version\s|[+@]?\d)/i.test(decodeText(bytesOf(content).subarray(0, 1000)));
+
+async function programOf(files: NamedFile[]): Promise<Project | undefined> {
+  if (files.length === 0) return undefined;
+  const { isAssemblyText, vetProgram, vetRecording } = await import('../projects/vet.ts');
+  files.forEach(vetRecording);
+  const input = files.find(isTimedInput);
+  const others = files.filter(
+    (file) => file !== input && !kindOf(file.name) && (!/\.txt$/i.test(file.name) || isAssemblyText(file)),
+  );
+  // Source that comes with an ELF file is there to be read beside it. Other files may be what source includes.
   const main =
-    others.find(({ content }) => detectImageFormat(content as Uint8Array) === 'elf') ??
-    others.find((file) => file !== input);
+    others.find(({ name, content }) => !name.endsWith('.o') && detectImageFormat(bytesOf(content)) === 'elf') ??
+    others.find(({ name }) => /\.(s|asm|src|mar)$/i.test(name)) ??
+    others.find(({ name, content }) => isRawImageName(name) || detectImageFormat(bytesOf(content))) ??
+    others[0];
   if (!main) return undefined;
-  const resemblance =
-    main.encoding || isRawImageName(main.name) ? undefined : resemblanceOf(main.content as Uint8Array);
-  if (resemblance?.isCertain) throw resemblanceError(main.name, resemblance);
+  vetProgram(main);
   const empty: Project = { main: main.name, input: input?.name, files: {}, breakpoints: [] };
   return files.reduce((into, file) => including(into, freeName(into, file.name), file), empty);
 }
 
 /** A file goes where one of its name already is, or else beside the program. */
-function join(files: Named[]): void {
+function join(files: NamedFile[]): void {
   let next = project.value;
   let path = '';
   for (const file of files) {
@@ -84,31 +96,32 @@ function join(files: Named[]): void {
     if (present && !isSameFile(present, file) && !confirm(`Replace ${path}? Cancel keeps both.`))
       path = freeName(next, path);
     next = including(next, path, file);
-    if (!kindOf(path) && /\.txt$/i.test(path)) next = { ...next, input: path };
+    if (isTimedInput(file)) next = { ...next, input: path };
   }
   undoably(`opening ${files.map(({ name }) => name).join(', ')}`, next, path);
 }
 
 /** Opens a trace, a snapshot, a project or a program with its other files. Without a program, files join the open project. */
 export async function openFiles(dropped: readonly File[]): Promise<void> {
-  const files: Named[] = [];
+  const files: NamedFile[] = [];
   const alone = ({ name }: File) =>
-    dropped.length > 1 && announce(`Only ${name} was opened, as a zip is opened by itself.`, true);
+    dropped.length > 1 && announce(`Only ${name} was opened, as a project's zip is opened by itself.`, true);
   const [traces, systems]: File[][] = [[], []];
   let snapshot: File | undefined;
   for (const file of dropped) {
-    const zipped = await zippedProject(file);
-    if (zipped) {
+    const zipped = await unzipped(file);
+    if (zipped && !Array.isArray(zipped)) {
       alone(file);
       page.value = 'Debug';
       return openNew(zipped);
     }
-    if ((await file.slice(0, SNAPSHOT_MAGIC.length).text()) === SNAPSHOT_MAGIC) snapshot = file;
+    if (zipped) files.push(...zipped);
+    else if ((await file.slice(0, SNAPSHOT_MAGIC.length).text()) === SNAPSHOT_MAGIC) snapshot = file;
     else if (await isTrace(file)) traces.push(file);
     else if (await isSystem(file)) systems.push(file);
     else files.push({ name: file.name, ...fileFrom(file.name, await bytesIn(file)) });
   }
-  const program = programOf(files);
+  const program = await programOf(files);
   const isForLab = traces.length + systems.length > 0;
   const staysInRom = page.value === 'ROM' && !snapshot && (!program || isImage(program));
   if (!isForLab && !staysInRom) page.value = 'Debug';

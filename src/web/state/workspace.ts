@@ -4,7 +4,7 @@ import type { Span } from '../../language/document.ts';
 import { type Example, readGallery } from '../gallery.ts';
 import { fragmentOf, isProgramLink, projectOf } from '../link.ts';
 import { baseName, fileOf, isCSource, isImage, type LinePlace, type Project } from '../project.ts';
-import { changeBetween } from '../projects/change.ts';
+import { changeBetween, isEmpty } from '../projects/change.ts';
 import { storedProjects } from './database.ts';
 import { studiesProgram } from './lab.ts';
 import {
@@ -147,8 +147,7 @@ async function catchUp(): Promise<void> {
     await openSaved(id);
     return offerBack(`${baseName(old.main)} was deleted in another tab.`, old);
   }
-  const { files, settings } = changeBetween(old, next);
-  if (files.length + Object.keys(settings).length === 0) return;
+  if (isEmpty(changeBetween(old, next))) return;
   show(next);
   rebuildAfter(old);
 }
@@ -212,7 +211,9 @@ async function openLink(): Promise<boolean> {
   // From here on it is the user's own copy, which a reload must not replace.
   history.replaceState(null, '', location.pathname + location.search);
   try {
-    await openNew(await projectOf(hash));
+    const linked = await projectOf(hash);
+    const copy = (await savedProjects()).find((saved) => isEmpty(changeBetween(saved.project, linked)));
+    await (copy ? openProject(copy.id, copy.project) : openNew(linked));
     return true;
   } catch (error) {
     reportError(error);

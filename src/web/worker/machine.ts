@@ -75,6 +75,8 @@ export class PageMachine {
         );
         complete(session.frames());
         setLineBreakpoints(session, project);
+        if (project.samples !== undefined && !stream)
+          warnings.push(`${project.samples} is not played, as this machine takes no samples`);
         for (const message of target.program.debugInfoProblems) warnings.push(message);
         const traps = new KeptTraps(session);
         this.open = { session, transcript, stream, warnings, project, traps, pins: new HeldPins(session) };

@@ -4,7 +4,7 @@ import { editedHints } from '../../../src/analysis/edit-hints.ts';
 import { parseHints } from '../../../src/analysis/hints.ts';
 import { loadCpu } from '../../../src/cpus/registry.ts';
 import { type Project, textOf as textOfFile } from '../../../src/web/project.ts';
-import { projectInZip, zipOf } from '../../../src/web/projects/zip.ts';
+import { programFilesInZip, projectInZip, zipOf } from '../../../src/web/projects/zip.ts';
 import { accepts, type Parsers, textOf } from '../parser.ts';
 
 const PROJECT: Project = {
@@ -18,6 +18,7 @@ const PROJECT: Project = {
 };
 
 function openZip(zip: Uint8Array): void {
+  programFilesInZip('a.zip', zip);
   const project = projectInZip('a.zip', zip);
   if (!project) return;
   for (const name of Object.keys(project.files)) textOfFile(project, name);
