@@ -145,7 +145,7 @@ test('a file that cannot be used leaves no project, and a zip of sources keeps i
     await bench.drop({ [name]: content });
     await bench.shows('.notices', cause);
   }
-  await bench.shows('.source [role=tab]', /^sort.s$/);
+  await bench.shows('.source [role=tab]', /^sort.s\nconsole.inc$/);
   const sources = { 'w/Makefile': 'all:\n', 'w/inc/b.inc': ' nop\n', 'w/a.s': ' .cpu h8-300\n .include "inc/b.inc"\n' };
   await bench.drop({
     'w.zip': zipSync(Object.fromEntries(Object.entries(sources).map(([name, text]) => [name, Buffer.from(text)]))),

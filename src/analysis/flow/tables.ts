@@ -67,6 +67,7 @@ export class TableFinder {
   }
 
   private probe(path: readonly TrailStep[], register: Register): Table | undefined {
+    if (this.run(path, register, undefined) === 'turned away') return undefined;
     // A range may be checked from both sides.
     let least = 0;
     while (least < MOST_FIRST_INDEX && this.run(path, register, least) === 'turned away') least++;
@@ -135,8 +136,9 @@ export class TableFinder {
     return { entries, isBounded: false };
   }
 
-  private run(path: readonly TrailStep[], register: Register, index: number): Outcome {
-    let known: Known = new Map(path[0].known).set(register, index);
+  /** Without an index, it is turned away only if every index would be. */
+  private run(path: readonly TrailStep[], register: Register, index: number | undefined): Outcome {
+    let known: Known = index === undefined ? path[0].known : new Map(path[0].known).set(register, index);
     const reads: Access[] = [];
     for (const [position, { instruction }] of path.entries()) {
       const { after, accesses, transfer, behaviour } = this.stepper.step(instruction, known, true);
@@ -145,6 +147,7 @@ export class TableFinder {
       if (position === path.length - 1)
         return transfer?.target === undefined ? undefined : { target: transfer.target, reads };
       if (transfer && transfer.isTaken === undefined) continue;
+      if (index === undefined && transfer?.isTaken && transfer.target === undefined) return undefined;
       const [last, onward] = path.slice(position + Number(behaviour.hasDelaySlot));
       const staysOnPath = transfer?.isTaken
         ? transfer.target === this.areas.ofCode(onward?.instruction.address)
