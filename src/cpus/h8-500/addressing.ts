@@ -20,8 +20,8 @@ export type States = readonly [register: number, memory: number, immediate?: num
 
 export interface Source {
   readonly column: 0 | 1 | 2;
-  /** The instruction starts at the parity that costs this mode more. */
-  readonly isOutOfStep: boolean;
+  /** 1 if the instruction starts at the parity that costs this mode more. */
+  readonly isOutOfStep: Term;
   read(): Value;
 }
 
@@ -29,19 +29,19 @@ export type Destination = Source & Location;
 
 export function charge(m: Datapath, { column, isOutOfStep }: Source, states: States): void {
   m.cycles(states[column] ?? 0);
-  adjustForParity(m, Number(isOutOfStep));
+  adjustForParity(m, isOutOfStep);
 }
 
 const [EVEN, ODD] = [0, 1];
 
 function inMemory(m: Datapath, location: Location, slowParity: number): Destination {
-  return { ...location, column: 1, isOutOfStep: m.address % 2 === slowParity };
+  return { ...location, column: 1, isOutOfStep: m.start.and(1).xor(1 - slowParity) };
 }
 
 /** An operand's size, and whether the area that it lies in adds to the states. */
 type Access = Size & { readonly isTimed?: boolean };
 
-export function atShortAddress(m: Datapath, { bytes, isTimed }: Access, low: number): Destination {
+export function atShortAddress(m: Datapath, { bytes, isTimed }: Access, low: Term): Destination {
   return inMemory(m, memoryAt(m, m.get(BR).shl(8).or(low), bytes, isTimed), ODD);
 }
 
@@ -50,7 +50,7 @@ export function atDisplacement(
   model: Model,
   { bytes, isTimed }: Access,
   code: number,
-  displacement: number,
+  displacement: Term,
   slowParity = ODD,
 ): Destination {
   const address = paged(m, model, PAGE_OF[code], m.get(R[code]).add(displacement));
@@ -141,7 +141,7 @@ function addressingOf(model: Model, size: Size): Addressing {
     operands: { r: register },
     bind: (m, { r }): Destination => ({
       column: 0,
-      isOutOfStep: false,
+      isOutOfStep: 0,
       read: () => readRegister(m, size, r),
       write: (term) => writeRegister(m, size, r, term),
     }),
@@ -150,7 +150,7 @@ function addressingOf(model: Model, size: Size): Addressing {
     syntax: '#{i}',
     bits: `0000 ${size.Sz}100 i:${size.bits}`,
     operands: { i: immediate(size) },
-    bind: (_, { i }): Source => ({ column: 2, isOutOfStep: false, read: () => value(i) }),
+    bind: (_, { i }): Source => ({ column: 2, isOutOfStep: 0, read: () => value(i) }),
   });
   return {
     size,

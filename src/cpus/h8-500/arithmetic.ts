@@ -7,6 +7,7 @@ import {
   type NumberOperand,
   subtract,
   type Term,
+  type TermOperand,
   type Value,
 } from '../../isa/public.ts';
 import { type Addressing, type Architecture, charge } from './addressing.ts';
@@ -73,7 +74,7 @@ const quick: NumberOperand = {
 
 /** Sections 2.2.1 (ADD:Q) and 2.2.13 (CMP:E, CMP:I, and CMP:G with an immediate), and the operations above. */
 function binaryForms({ size, source, destination, memory }: Addressing): Form[] {
-  const compareImmediate = ([width, i]: [Size, NumberOperand]) =>
+  const compareImmediate = ([width, i]: [Size, TermOperand]) =>
     form({
       summary: 'Compare',
       syntax: sized('cmp:g', size, '#{i},{d}'),

@@ -15,19 +15,24 @@ const bytePenalty = ({ states, waits }: BusTiming) => states + waits - ON_CHIP_S
 const wordPenalty = (bus: BusTiming) => (isWide(bus) ? bytePenalty(bus) : 2 * bytePenalty(bus) + ON_CHIP_STATES);
 
 /** What fetching costs beyond on-chip memory. `bytes` is the manual's J + K. */
-export function fetchPenalty(m: Datapath, bytes: number): Value {
-  return m.busCost(m.address, (bus) =>
-    isWide(bus) ? (bytes >> 1) * bytePenalty(bus) : bytes * (bytePenalty(bus) + 1),
-  );
+function fetchPenalty(m: Datapath, bytes: number): Value {
+  return m.busCost(m.start, (bus) => (isWide(bus) ? (bytes >> 1) * bytePenalty(bus) : bytes * (bytePenalty(bus) + 1)));
+}
+
+const lengths = new WeakMap<Datapath, number>();
+
+export function fetchInstruction(m: Datapath, length: number): void {
+  lengths.set(m, length);
+  m.cycles(fetchPenalty(m, length));
 }
 
 /** For an instruction that fetches another number of bytes than its own length. */
 export function fetchInAll(m: Datapath, bytes: number): void {
-  m.cycles(fetchPenalty(m, bytes).sub(fetchPenalty(m, (m.next - m.address) & 0xffff)));
+  m.cycles(fetchPenalty(m, bytes).sub(fetchPenalty(m, lengths.get(m) ?? 0)));
 }
 
 export function fetchesWords(m: Datapath): Value {
-  return m.busCost(m.address, (bus) => Number(isWide(bus)));
+  return m.busCost(m.start, (bus) => Number(isWide(bus)));
 }
 
 /** States that depend on an address's parity count only where code is fetched a word at a time. */

@@ -1,12 +1,13 @@
 import {
+  asTerm,
   CONDITIONS,
   type Datapath,
   type Form,
   form,
-  type NumberOperand,
   names,
   signExtend,
   type Term,
+  type TermOperand,
   unsigned,
   type Value,
   value,
@@ -28,10 +29,10 @@ import { C, FP, N, R, SP, V, WORD, Z } from './registers.ts';
 const condition = names(4, 'ra|t rn|f hi ls cc|hs cs|lo ne eq vc vs pl mi ge lt gt le'.split(' '));
 const TESTS = Object.values(CONDITIONS);
 
-const inCodePage = (m: Datapath, offset: Value) => offset.low(16).or(m.address & ~0xffff);
+const inCodePage = (m: Datapath, offset: Value) => offset.low(16).or(m.start.and(~0xffff));
 
 function call(m: Datapath, cpu: Architecture, target: Term, fetchedBytes: number): void {
-  push(m, cpu, m.next);
+  push(m, cpu, m.end);
   m.call(arrive(m, target, fetchedBytes));
 }
 
@@ -152,7 +153,7 @@ function pageJumps(cpu: Architecture, isCall: 0 | 1): Form[] {
   function jump(m: Datapath, target: Term, fetchedBytes: number): void {
     arrive(m, target, fetchedBytes);
     if (isCall) {
-      push(m, cpu, m.next, m.next >>> 16);
+      push(m, cpu, m.end, m.end.shr(16));
       m.call(target);
     } else {
       m.goTo(target);
@@ -171,7 +172,7 @@ function pageJumps(cpu: Architecture, isCall: 0 | 1): Form[] {
       summary,
       syntax: [`${mnemonic} @{t}`, `${mnemonic} {t}`],
       bits: isCall ? '0x03 t:24' : '0x13 t:24',
-      operands: { t: unsigned(24, { role: 'target', suffix: ':24', relocation: RELOCATION.dir24 }) },
+      operands: { t: asTerm(unsigned(24, { role: 'target', suffix: ':24', relocation: RELOCATION.dir24 })) },
       cycles: isCall ? 15 : 9,
       effect: (m, { t }) => jump(m, t, 6),
     }),
@@ -179,7 +180,7 @@ function pageJumps(cpu: Architecture, isCall: 0 | 1): Form[] {
 }
 
 /** What RTD, PRTD and LINK add to SP. */
-const ADJUSTMENTS: NumberOperand[] = [shortSigned, { ...immediate(WORD), unpack: (raw) => signExtend(raw, 16) }];
+const ADJUSTMENTS: TermOperand[] = [shortSigned, asTerm({ ...immediate(WORD), unpack: (raw) => signExtend(raw, 16) })];
 
 /** Sections 2.2.43 (RTS) and 2.2.41 (RTD). */
 const NEAR_RETURN = { plain: '0x19', freeing: ['0x14 i:8', '0x1c i:16'] };
@@ -189,7 +190,7 @@ const FAR_RETURN = { plain: '0x11 0x19', freeing: ['0x11 0x14 i:8', '0x11 0x1c i
 function returns(cpu: Architecture, isFar: 0 | 1): Form[] {
   const [letter, summary] = isFar ? ['p', 'Return to any page'] : ['', 'Return from a subroutine'];
   const encodings = isFar ? FAR_RETURN : NEAR_RETURN;
-  function leave(m: Datapath, freed: number, fetchedBytes: number): void {
+  function leave(m: Datapath, freed: Term, fetchedBytes: number): void {
     const address = joinAddress(pop(m, cpu, 1 + isFar));
     m.set(SP, m.get(SP).add(freed));
     m.returnTo(arrive(m, isFar ? address : inCodePage(m, address), fetchedBytes));

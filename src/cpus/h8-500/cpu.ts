@@ -4,7 +4,7 @@ import type { Cpu, Encoding } from '../../isa/public.ts';
 import { architectureOf } from './addressing.ts';
 import { arithmeticForms } from './arithmetic.ts';
 import { bitForms } from './bits.ts';
-import { fetchPenalty } from './bus.ts';
+import { fetchInstruction } from './bus.ts';
 import { controlForms } from './control.ts';
 import { conventions } from './conventions.ts';
 import { exceptionsOf } from './exceptions.ts';
@@ -35,7 +35,7 @@ function describe(name: ModelName): Cpu {
     forms: GROUPS.flatMap((forms) => forms(cpu, exceptions)),
     source: conventions(cpu),
     everyInstruction(m, effect, { variant }) {
-      m.cycles(fetchPenalty(m, variant.length));
+      fetchInstruction(m, variant.length);
       effect();
       exceptions.afterInstruction(m);
     },

@@ -3,9 +3,10 @@ import {
   type Datapath,
   type Form,
   form,
-  type NumberOperand,
   registerList,
   type Term,
+  type TermOperand,
+  value,
 } from '../../isa/public.ts';
 import {
   type Addressing,
@@ -43,8 +44,8 @@ function shortMoves(
   [loadName, storeName]: string[],
   [loadBits, storeBits]: string[],
   addresses: string[],
-  field: NumberOperand,
-  locate: (m: Datapath, number: number) => Destination,
+  field: TermOperand,
+  locate: (m: Datapath, field: Term) => Destination,
 ): Form[] {
   return [loadName, storeName].flatMap((name, stores) => {
     const summary = 'Move, in a short format';
@@ -71,7 +72,7 @@ function shortMoves(
 /** Section 2.2.24. */
 function moves(cpu: Architecture, { size, source, memory }: Addressing): Form[] {
   const shortName = size === BYTE ? 'mov:e' : 'mov:i';
-  const storeImmediate = ([width, i]: [Size, NumberOperand]) =>
+  const storeImmediate = ([width, i]: [Size, TermOperand]) =>
     form({
       summary: 'Move',
       syntax: sized('mov:g', size, '#{i},{d}'),
@@ -79,7 +80,7 @@ function moves(cpu: Architecture, { size, source, memory }: Addressing): Form[] 
       operands: { i, d: memory },
       cycles: 6 + width.bytes,
       effect(m, { i, d }) {
-        adjustForParity(m, width === BYTE ? 1 : 2 * Number(d.isOutOfStep));
+        adjustForParity(m, width === BYTE ? 1 : value(d.isOutOfStep).mul(2));
         d.write(i);
         setLogicFlags(m, size.bits, i);
       },

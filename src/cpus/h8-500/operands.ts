@@ -1,4 +1,13 @@
-import { either, integer, type NumberOperand, registers, relative, signExtend, signed } from '../../isa/public.ts';
+import {
+  asTerm,
+  either,
+  integer,
+  registers,
+  relative,
+  signExtend,
+  signed,
+  type TermOperand,
+} from '../../isa/public.ts';
 import type { Model } from './model.ts';
 import { BYTE, type Size, WORD } from './registers.ts';
 
@@ -25,16 +34,16 @@ export function oneSize(mnemonic: string, { suffix }: Size, ...operands: string[
   return [mnemonic, `${mnemonic}.${suffix}`].flatMap((name) => operands.map((text) => `${name} ${text}`));
 }
 
-export function immediate({ bits, bytes }: Size): NumberOperand {
+export function immediate({ bits, bytes }: Size): TermOperand {
   const relocation = bytes === 1 ? RELOCATION.dir8 : RELOCATION.dir16;
-  return either(bits, { role: 'immediate', suffix: `:${bits}`, relocation });
+  return asTerm(either(bits, { role: 'immediate', suffix: `:${bits}`, relocation }));
 }
 
 const signedByte = signed(8, { suffix: ':8', chosen: 'when-constant', relocation: RELOCATION.dir8 });
 
 /** A signed byte that stands for a word. With `:8`, source may give that word unsigned. */
-export const shortSigned: NumberOperand = {
-  ...signedByte,
+export const shortSigned: TermOperand = {
+  ...asTerm(signedByte),
   unasked: (number) => number < 0x80,
   pack: (number, place) => signedByte.pack(number >>> 16 === 0 ? signExtend(number, 16) : number, place),
 };
@@ -43,7 +52,7 @@ export const shortSigned: NumberOperand = {
  * The immediates that CMP:G and MOV:G take with a memory operand: one of its size, and on request one of the other size.
  * The manual has only MOV:G's byte for a word, but firmware relies on more.
  */
-export function immediatesFor(size: Size): [width: Size, NumberOperand][] {
+export function immediatesFor(size: Size): [width: Size, TermOperand][] {
   const [width, field] = size === WORD ? [BYTE, shortSigned] : [WORD, immediate(WORD)];
   return [
     [size, immediate(size)],
@@ -52,37 +61,40 @@ export function immediatesFor(size: Size): [width: Size, NumberOperand][] {
 }
 
 /** The low 16 bits of an address. Keeping the right page in the page register is up to the program. */
-function withinPage({ addressBits, hasPages }: Model): NumberOperand {
+function withinPage({ addressBits, hasPages }: Model): TermOperand {
   const relocation = hasPages ? RELOCATION.low16 : RELOCATION.dir16;
-  return integer(16, -0x8000, 2 ** addressBits - 1, { suffix: ':16', relocation });
+  return asTerm(integer(16, -0x8000, 2 ** addressBits - 1, { suffix: ':16', relocation }));
 }
 
-export const absolute16 = (model: Model): NumberOperand => ({ ...withinPage(model), role: 'address' });
+export const absolute16 = (model: Model): TermOperand => ({ ...withinPage(model), role: 'address' });
 
 /** The low byte of an address, which source may give in full. BR supplies the rest, so source must ask for it. */
-export const absolute8 = integer(8, -0x80, 0xffff, { suffix: ':8', chosen: 'never', relocation: RELOCATION.low8 });
+export const absolute8 = asTerm(
+  integer(8, -0x80, 0xffff, { suffix: ':8', chosen: 'never', relocation: RELOCATION.low8 }),
+);
 
-export function displacements(model: Model): NumberOperand[] {
+export function displacements(model: Model): TermOperand[] {
   return [
     { ...shortSigned, role: 'offset' },
-    { ...withinPage(model), role: 'offset', unpack: (raw) => signExtend(raw, 16) },
+    asTerm({ ...withinPage(model), role: 'offset', unpack: (raw) => signExtend(raw, 16) }),
   ];
 }
 
 export const pageOf = (address: number) => address & ~0xffff;
 
 /** An address in the instruction's own page, or just its offset. */
-export const jumpTarget: NumberOperand = {
+export const jumpTarget: TermOperand = {
   ...either(16, { role: 'target', suffix: ':16', relocation: RELOCATION.low16 }),
   range: 'an address in the same page',
   pack: (address, { start }) => ([0, pageOf(start)].includes(pageOf(address)) ? address & 0xffff : undefined),
   unpack: (raw, { start }) => pageOf(start) | raw,
+  unpackValue: (raw, start) => start.and(~0xffff).or(raw),
 };
 
 /** A target that is near enough but in another page is taken, as GNU as takes it, with a warning. */
-export function branchTarget(bits: 8 | 16): NumberOperand {
+export function branchTarget(bits: 8 | 16): TermOperand {
   const relocation = bits === 8 ? RELOCATION.pcrel8 : RELOCATION.pcrel16;
-  const distance = signed(bits, { suffix: `:${bits}`, relocation });
+  const distance = asTerm(signed(bits, { suffix: `:${bits}`, relocation }));
   const target = relative(distance, 16);
   return {
     ...target,

@@ -96,7 +96,7 @@ function traps(cpu: Architecture, { raise }: Exceptions): Form[] {
       cycles: trapStates,
       effect(m, { i }) {
         if (m.isHosted && i === HOST_TRAP) m.helper(tellHost, VECTOR.trap + i);
-        else arrive(m, enterException(m, cpu, VECTOR.trap + i, m.next), 4);
+        else arrive(m, enterException(m, cpu, VECTOR.trap + i, m.end), 4);
       },
     }),
     form({

@@ -65,7 +65,9 @@ export function multiplyFixed(x: Value, y: Value): Value {
 export function multiplyReals(x: Value, y: Value): Real {
   const product = multiplyFixed(x, y);
   const sum = x.signed(4).add(y.signed(4));
-  const tooLarge = sum.eq(MAX_EXPONENT + 1).select(saturate(product.shl(1)), extreme(product));
+  const doubled = product.shl(1);
+  const largest = extreme(product);
+  const tooLarge = sum.eq(MAX_EXPONENT + 1).select(fits(doubled).select(doubled, largest), largest);
   const raised = max(sum, MIN_EXPONENT);
   return {
     mantissa: sum.gt(MAX_EXPONENT).select(tooLarge, product.sar(raised.sub(sum))),
