@@ -94,7 +94,7 @@ export class Arena {
   readonly spaceBytes: number;
   /** A byte for each guest page: its bus timing. */
   readonly busClasses: number;
-  /** By the place of code in the arena, two words: the template that last fitted there, and how often it has run. */
+  /** By the place of code in the arena, the template that last fitted there, and how often it has run. See `HINT`. */
   readonly hints: CodeTable;
   /** By guest address, two halves of a word: the slot of the region to enter, and the arrivals that found none. */
   readonly entries: CodeTable;

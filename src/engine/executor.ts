@@ -118,11 +118,14 @@ export class Executor implements LoopHost {
     const { templates } = this;
     const { rowsPerCycle } = templates;
     const limit = this.readableBytes(address, place);
-    const usual = templates.find(place, limit, address, true);
+    const hinted = this.hints.templateAt(place);
+    // If the hint fits, it was only the page that was not remembered.
+    const fits = hinted !== 0 && limit === MAX_SPAN && templates.fitting(hinted, place, address) !== undefined;
+    const usual = fits ? hinted : templates.find(place, limit, address, true);
     const general = isUnusual && usual !== 0 ? templates.find(place, limit, address, false) : undefined;
     if (usual === 0) return this.end('reference');
     this.hints.set(place, usual, general);
-    if (templates.isSimple(usual)) this.hints.offer(place, usual);
+    if (!fits && templates.isSimple(usual)) this.hints.offer(place, usual);
     this.isStale ||= templates.isFull || this.handlers.isFull;
     if (this.isStale || (services.recorder && templates.rowsPerCycle !== rowsPerCycle)) return this.end('code');
     this.words[CONTROL.code] = place;
@@ -139,9 +142,12 @@ export class Executor implements LoopHost {
   }
 
   runHelpers(template: number, from: number): void {
-    const { words } = this;
-    const { interpreter } = this.context;
-    this.end('helper');
+    const { words, exit } = this;
+    const { interpreter, memory, services, mayGoOn } = this.context;
+    const { version } = memory.pages;
+    this.slice.sync();
+    // It is over if a helper throws.
+    this.exit = 'helper';
     interpreter.instructionAddress = from >>> 0;
     let at = HELPER_INPUTS;
     for (const { helper, inputCount } of this.templates.helpers.get(template) ?? []) {
@@ -153,7 +159,9 @@ export class Executor implements LoopHost {
       }
       at += 1 + inputCount;
     }
-    this.slice.allow(0);
+    const isOver = this.isDisturbed || memory.pages.version !== version || services.recorder || !mayGoOn();
+    if (isOver) this.slice.allow(0);
+    else this.goOn(exit);
   }
 
   endSlice(isTooDeep: number): void {
@@ -173,7 +181,7 @@ export class Executor implements LoopHost {
     this.access(address, size, 'write', value);
   }
 
-  /** A helper or a change of mapping unwinds the host's stack, but mostly needs nothing of the machine's loop. */
+  /** A change of mapping unwinds the host's stack, but mostly needs nothing of the machine's loop. */
   private runUntil(end: number): void {
     const { interpreter, clock, statistics, services, mayGoOn } = this.context;
     for (;;) {
@@ -211,8 +219,7 @@ export class Executor implements LoopHost {
 
   /** An access of the first tier that is not to plain, unmarked storage on a page that is remembered. */
   private access(address: number, size: AccessSize, kind: AccessKind, value: number): number {
-    const { memory, clock, interpreter, mayGoOn } = this.context;
-    const { slice } = this;
+    const { memory, interpreter, mayGoOn } = this.context;
     const { deviceAccesses } = memory;
     const { version } = memory.pages;
     this.beginAccess();
@@ -222,10 +229,17 @@ export class Executor implements LoopHost {
     if (this.isDisturbed || memory.pages.version !== version || (isDevice && !mayGoOn())) this.exit = 'device';
     else if (isDevice && kind === 'read' && this.polling?.noteRead(interpreter.instructionAddress, outcome))
       this.exit = 'polling';
-    const isOver = this.exit === 'device' || this.exit === 'polling';
-    // A device may have set an event, or held the processor up.
-    slice.allow(isOver ? 0 : Math.max(0, Math.ceil(Math.min(slice.deadline, clock.next) - clock.now)));
+    if (this.exit === 'device' || this.exit === 'polling') this.slice.allow(0);
+    else this.goOn(this.exit);
     return outcome;
+  }
+
+  /** A device or a helper may have set an event, or held the processor up. */
+  private goOn(exit: Exit): void {
+    const { slice } = this;
+    const { clock } = this.context;
+    this.exit = exit;
+    slice.allow(Math.max(0, Math.ceil(Math.min(slice.deadline, clock.next) - clock.now)));
   }
 
   /** How many bytes of code from `address` on are known to lie from `place` on. */

@@ -6,6 +6,7 @@ import { hex } from '../text/hex.ts';
 import { AddressMap, type AreaSpec, type DeviceWindow } from './address-map.ts';
 import type { AddressSpaces } from './address-spaces.ts';
 import { Arena, DIRTY_PAGE_BITS } from './arena.ts';
+import { DeviceRoutes } from './device-routes.ts';
 import { type AccessKind, Pages, pageGeometry, spaceCountFor } from './pages.ts';
 import { GuestFault, RefusedAccess } from './stop.ts';
 
@@ -101,6 +102,7 @@ export class Memory {
   stallOf?: (physical: number, size: number, kind: AccessKind) => number = undefined;
   /** The pages through which ROM has been read since it was last covered. */
   private readonly romPages = new Set<number>();
+  private readonly routes: DeviceRoutes;
   private readonly littleEndian: boolean;
   private readonly defaultBus: BusTiming;
 
@@ -120,6 +122,7 @@ export class Memory {
     const code = { addressBits, unitBytes: encoding.unitBytes, addressesPerUnit: addressesPerUnit(encoding) };
     this.arena = new Arena({ ramBytes: size, pageCount: count, spaceCount, ...code });
     this.pages = new Pages(this.arena, bits, count, spaceCount);
+    this.routes = new DeviceRoutes(this.pages);
     const { bytes, ram, marks, dirty } = this.arena;
     this.ram = bytes.subarray(ram, ram + size);
     this.marks = bytes.subarray(marks, marks + size);
@@ -158,11 +161,13 @@ export class Memory {
   /** As `attach`, for an `isDataOnly` window over ROM. It keeps translated code, so it may come and go often. */
   cover(window: DeviceWindow): void {
     this.map.windows.unshift(window);
+    this.pages.forgetDevices();
     for (const page of this.romPages) this.pages.forget(page * this.pages.size);
     this.romPages.clear();
   }
 
   uncover(window: DeviceWindow): void {
+    this.pages.forgetDevices();
     this.map.windows.splice(this.map.windows.indexOf(window), 1);
   }
 
@@ -201,21 +206,10 @@ export class Memory {
 
   /** As `load` and `store`, but a refusal by an MMU that has `tryTranslate` is returned. */
   tryAccess(address: number, size: AccessSize, kind: AccessKind, value: number): number | RefusedAccess {
-    const { pages } = this;
-    const at = kind === 'fetch' ? 0 : pages.find(kind === 'read' ? pages.read : pages.write, address, size);
-    if (at !== 0) return this.accessStorage(address, at, size, kind, value);
-    const physical = this.physical(address, kind);
-    if (typeof physical !== 'number') return physical;
-    const onFirstPage = pages.size - (address & (pages.size - 1));
-    const window = this.map.deviceAt(physical, size, kind === 'fetch');
-    if (!window) this.locate(address, physical, kind);
-    const found =
-      window || kind === 'fetch' ? 0 : pages.find(kind === 'read' ? pages.read : pages.write, address, size);
-    if (found !== 0) return this.accessStorage(address, found, size, kind, value);
-    if (size > onFirstPage && !window?.takesOverrun)
-      return this.accessTwoPages(address, physical, onFirstPage, size, kind, value);
-    if (window) return this.accessDevice(window, address, physical, size, kind, value);
-    return this.accessPhysical(address, physical, size, kind, value);
+    const route = kind === 'fetch' ? undefined : this.routes.find(address, size, kind === 'write');
+    if (route?.window) return this.accessDevice(route.window, address, route.physical >>> 0, size, kind, value);
+    const at = this.rememberedPlace(address, size, kind);
+    return at === 0 ? this.accessAnew(address, size, kind, value) : this.accessStorage(address, at, size, kind, value);
   }
 
   fetchByte(address: number): number {
@@ -314,6 +308,27 @@ export class Memory {
     if (kind === 'read' && this.map.areaAt(physical)?.kind === 'rom') this.romPages.add(address >>> this.pages.bits);
     const offset = page >= 0 ? page + onPage : this.map.storageOf(physical, 1, kind === 'write', kind === 'fetch');
     return offset < 0 ? 0 : this.arena.ram + offset;
+  }
+
+  private rememberedPlace(address: number, size: AccessSize, kind: AccessKind): number {
+    const { pages } = this;
+    return kind === 'fetch' ? 0 : pages.find(kind === 'read' ? pages.read : pages.write, address, size);
+  }
+
+  private accessAnew(address: number, size: AccessSize, kind: AccessKind, value: number): number | RefusedAccess {
+    const physical = this.physical(address, kind);
+    if (typeof physical !== 'number') return physical;
+    const onFirstPage = this.pages.size - (address & (this.pages.size - 1));
+    const window = this.map.deviceAt(physical, size, kind === 'fetch');
+    if (!window) this.locate(address, physical, kind);
+    const at = window ? 0 : this.rememberedPlace(address, size, kind);
+    if (at !== 0) return this.accessStorage(address, at, size, kind, value);
+    if (size > onFirstPage && !window?.takesOverrun)
+      return this.accessTwoPages(address, physical, onFirstPage, size, kind, value);
+    if (!window) return this.accessPhysical(address, physical, size, kind, value);
+    if (kind !== 'fetch' && !this.mmu?.isUncacheable)
+      this.routes.remember(address, size, kind === 'write', physical, window);
+    return this.accessDevice(window, address, physical, size, kind, value);
   }
 
   /** Both pages must allow the access before either is touched. */

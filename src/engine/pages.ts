@@ -19,6 +19,7 @@ export function pageGeometry(areas: readonly AreaSpec[], addressBits: number): {
 }
 
 const LISTED = 1 << 30;
+const HAS_DEVICE = 1 << 29;
 const MAX_VERSION = 2 ** 30 - 1;
 
 /** Large address spaces are those that an operating system divides among tasks. */
@@ -41,8 +42,12 @@ export class Pages {
   fetch = 0;
   /** Changes whenever code may have stopped lying where it was fetched from. */
   version = 0;
+  /** The number of the current address space. */
+  space = 0;
+  /** Changes whenever a page that has led to a device is forgotten. */
+  deviceStamp = 0;
   private readonly words: Int32Array;
-  /** For each page, a bit for each set of tables that has it, and `LISTED` if it is in `listed`. */
+  /** For each page, a bit for each set of tables that has it, `HAS_DEVICE`, and `LISTED` if it is in `listed`. */
   private readonly holders: Int32Array;
   private listed: number[] = [];
   /** Which address space each set of tables serves, and when it was last chosen. */
@@ -81,6 +86,19 @@ export class Pages {
     this.holders[page] |= LISTED | (1 << this.current);
   }
 
+  /** False if the page has no place in the tables, and so cannot be forgotten either. */
+  rememberDevice(address: number): boolean {
+    const page = address >>> this.bits;
+    if (page >= this.count) return false;
+    if (this.holders[page] === 0) this.listed.push(page);
+    this.holders[page] |= LISTED | HAS_DEVICE;
+    return true;
+  }
+
+  forgetDevices(): void {
+    this.deviceStamp++;
+  }
+
   /** Forgets the page of `address`, or every page, in every address space. */
   forget(address?: number): void {
     if (address !== undefined) {
@@ -97,7 +115,8 @@ export class Pages {
   /** Goes over to an address space: any number that stands for all that decides a translation, such as mode and task. */
   select(space: number): void {
     const { spaces, lastUses } = this;
-    if (spaces[this.current] === space) return;
+    if (this.space === space) return;
+    this.space = space;
     let index = 0;
     while (index < spaces.length && spaces[index] !== space) index++;
     if (index === spaces.length) {
@@ -122,11 +141,12 @@ export class Pages {
 
   /** Takes a page out of the sets of tables whose bits are in `sets`. */
   private drop(page: number, sets: number): void {
-    const { pageTables, spaceBytes } = this.arena;
     const holders = this.holders[page];
     if ((holders & sets) === 0) return;
+    const { pageTables, spaceBytes } = this.arena;
     this.holders[page] = holders & ~sets;
-    for (let left = holders & sets; left !== 0; left &= left - 1) {
+    if (holders & sets & HAS_DEVICE) this.forgetDevices();
+    for (let left = holders & sets & ~HAS_DEVICE; left !== 0; left &= left - 1) {
       const at = page + (31 - Math.clz32(left & -left)) * (spaceBytes >> 2);
       this.words[(pageTables.read >> 2) + at] = 0;
       this.words[(pageTables.write >> 2) + at] = 0;

@@ -1,33 +1,19 @@
-import type { Action, Behaviour } from '../../isa/datapath.ts';
-import { Op } from '../../isa/operations.ts';
-import type { Register } from '../../isa/state.ts';
-import { combine, newWalk, Value, value } from '../../isa/value.ts';
-import type { Context } from '../context.ts';
-import { ANY_ADDRESS, codeOffsetOf, codeSizeOf } from './shape.ts';
+import type { Action, Behaviour } from '../isa/datapath.ts';
+import { Op } from '../isa/operations.ts';
+import type { Register } from '../isa/state.ts';
+import { combine, newWalk, Value } from '../isa/value.ts';
 
-/** Turns a template's behaviour into that of one instruction, which is much quicker than decoding it and running its effect. */
-export class Specialiser {
-  /** What the last behaviour was found to depend on. */
-  readsAddress = false;
-  readsCode = false;
-  private address = 0;
-  private place = 0;
+/** Copies a behaviour with some of its values replaced, and folds what follows from that. The rest is shared. */
+export abstract class Rewriter {
   private walk = 0;
   private readonly done: Value[] = [];
   private doneCount = 0;
   private writes = new Map<Register, Value>();
 
-  constructor(private readonly context: Context) {}
-
-  /** The instruction's code lies at `place` in the arena. */
-  at(general: Behaviour, address: number, place: number, returnAddress: number): Behaviour {
-    const { jump, hasDelaySlot } = general;
-    this.address = address;
-    this.place = place;
+  rewrite(general: Behaviour, returnAddress: number): Behaviour {
+    const { jump, hasDelaySlot, dependsOnAddress } = general;
     this.walk = newWalk();
     this.doneCount = 0;
-    this.readsAddress = jump?.kind === 'call';
-    this.readsCode = false;
     const actions: Action[] = [];
     for (let at = 0; at < general.actions.length; at++) actions.push(this.action(general.actions[at]));
     this.writes = new Map();
@@ -50,8 +36,14 @@ export class Specialiser {
       hasDelaySlot,
       fixedCycles,
       extraCycles,
-      dependsOnAddress: this.readsAddress,
+      dependsOnAddress,
     };
+  }
+
+  protected abstract replacement(node: Value): Value | undefined;
+
+  protected busClassAt(address: Value): Value {
+    return new Value(Op.BusClass, 0xff, 0, address);
   }
 
   private write(word: Value, register: Register): void {
@@ -77,32 +69,21 @@ export class Specialiser {
   }
 
   private value(node: Value): Value {
-    if (!node.a) return node.op === Op.Result && node.n < 0 ? this.leaf(node) : node;
+    const replacement = this.replacement(node);
+    if (replacement || !node.a) return replacement ?? node;
     if (node.walk === this.walk) return this.done[node.note];
     const a = this.value(node.a);
     const b = node.b && this.value(node.b);
     const c = node.c && this.value(node.c);
-    const result = a === node.a && b === node.b && c === node.c ? node : this.rebuilt(node, a, b, c);
+    const result = a === node.a && b === node.b && c === node.c ? node : this.rebuilt(node.op, a, b, c);
     node.walk = this.walk;
     node.note = this.doneCount++;
     this.done[node.note] = result;
     return result;
   }
 
-  private rebuilt({ op, mask, n }: Value, a: Value, b: Value | undefined, c: Value | undefined): Value {
-    if (b) return c ? a.select(b, c) : combine(op, a, b);
-    return a.op === Op.Constant ? value(this.context.memory.busClassAt(a.n >>> 0)) : new Value(op, mask, n, a);
-  }
-
-  private leaf(node: Value): Value {
-    if (node === ANY_ADDRESS) {
-      this.readsAddress = true;
-      return value(this.address);
-    }
-    const { memory, cpu } = this.context;
-    const { bigEndian } = cpu.encoding;
-    const word = memory.arena.view.getInt32(this.place + codeOffsetOf(node), !bigEndian);
-    this.readsCode = true;
-    return value(bigEndian ? word >>> (32 - 8 * codeSizeOf(node)) : word & node.mask);
+  private rebuilt(op: Op, a: Value, b: Value | undefined, c: Value | undefined): Value {
+    if (!b) return this.busClassAt(a);
+    return c ? a.select(b, c) : combine(op, a, b);
   }
 }

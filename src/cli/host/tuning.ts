@@ -7,6 +7,8 @@ const OLDER_FLAGS = [
   // The guest's compiler has done this where it pays, and it triples the size of a loop.
   '--no-wasm-loop-unrolling',
   '--no-wasm-loop-peeling',
+  // Generated code limits its own depth and returns within milliseconds, and each check takes one of the host's registers.
+  '--no-wasm-stack-checks',
   // The translator's garbage would be copied again and again while the young generation grew by halves.
   '--semi-space-growth-factor=16',
 ];

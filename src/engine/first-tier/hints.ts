@@ -1,5 +1,5 @@
 import { type Arena, cellOf, GUESSES, HINT_CHUNKS, TEMPLATES } from '../arena.ts';
-import { TEMPLATE } from './protocol.ts';
+import { HINT, TEMPLATE } from './protocol.ts';
 
 /** A guess lies at the top bits of a word of code times this. */
 export const GUESS_FACTOR = 0x9e3779b1 | 0;
@@ -18,15 +18,17 @@ export class Hints {
     return this.arena.words[cellOf(this.arena.hints, place) >> 2];
   }
 
+  /** The count wraps round, which at worst makes hot code look cold for a moment. */
   runsAt(place: number): number {
-    return this.arena.words[(cellOf(this.arena.hints, place) >> 2) + 1] >>> 0;
+    return this.arena.view.getUint16(cellOf(this.arena.hints, place) + HINT.runs, true);
   }
 
   /** `general` is for while some register does not have its usual value. */
   set(place: number, usual: number, general?: number): void {
-    const { hints, words } = this.arena;
+    const { hints, words, view } = this.arena;
     const cell = cellOf(hints, place);
     words[cell >> 2] = usual;
+    view.setUint16(cell + HINT.handler, words[(TEMPLATES.start + usual + TEMPLATE.handler) >> 2], true);
     if (general !== undefined) words[(TEMPLATES.start + usual + TEMPLATE.general) >> 2] = general;
     this.chunks[(cell - hints.start) >> HINT_CHUNKS.bits] = 1;
   }

@@ -8,7 +8,7 @@ import { CYCLE, loadCounter, storeCounter, toCell } from '../wasm/linkage.ts';
 import type { FunctionSpec } from '../wasm/modules.ts';
 import { HandlerEmitter } from './handler.ts';
 import { Lookup } from './lookup.ts';
-import { HANDLER, LOCAL, STATUS, TEMPLATE } from './protocol.ts';
+import { HANDLER, HINT, LOCAL, STATUS } from './protocol.ts';
 
 /**
  * It is called as a handler is, outside a delay slot and with usual values. Its status has `jumps` if it stops because
@@ -30,7 +30,8 @@ export function innerLoopOf(context: Context, shapes: ReadonlyMap<number, string
   const ranOn = body.open(W.block);
   const labels = new Array<Label>(Math.max(...shapes.keys()) + 1).fill(exit);
   for (const slot of [...shapes.keys()].reverse()) labels[slot] = body.open(W.block);
-  lookup.pushField(TEMPLATE.handler).brTable(labels, exit);
+  body.get(LOCAL.cell).memory(W.load16, context.memory.arena.hints.start + HINT.handler);
+  body.brTable(labels, exit);
   for (const shape of shapes.values()) {
     body.close();
     const handler = new HandlerEmitter(context, shape, body);

@@ -5,7 +5,7 @@ import { PAGE_BIAS } from '../pages.ts';
 import { type Body, type Label, W } from '../wasm/encoding.ts';
 import { toCell } from '../wasm/linkage.ts';
 import { GUESS_FACTOR } from './hints.ts';
-import { MAX_SPAN, TEMPLATE } from './protocol.ts';
+import { HINT, MAX_SPAN, TEMPLATE } from './protocol.ts';
 
 export interface LookupLocals {
   readonly pc: number;
@@ -44,6 +44,7 @@ export class Lookup {
   guess(): void {
     const { body } = this;
     const { code, cell, template } = this.locals;
+    const { hints } = this.context.memory.arena;
     const lookUp = (table: number) => {
       body.with(W.mul, GUESS_FACTOR).with(W.shr, 32 - GUESSES.bits);
       body.with(W.shl, 2).memory(W.load, table).set(template);
@@ -59,15 +60,16 @@ export class Lookup {
       this.pushField(TEMPLATE.mask).op(W.and);
       lookUp(GUESSES.byBits);
     });
-    body.get(cell).get(template).memory(W.store, this.context.memory.arena.hints.start);
+    body.get(cell).get(template).memory(W.store, hints.start).get(cell);
+    this.pushField(TEMPLATE.handler).memory(W.store16, hints.start + HINT.handler);
     body.get(cell).with(W.shr, HINT_CHUNKS.bits).constant(1).memory(W.store8, HINT_CHUNKS.start).close();
   }
 
   /** Adds to the count that tells the translator which instructions are warm. */
   countRun(): void {
     const { cell } = this.locals;
-    const runs = this.context.memory.arena.hints.start + 4;
-    this.body.get(cell).get(cell).memory(W.load, runs).with(W.add, 1).memory(W.store, runs);
+    const runs = this.context.memory.arena.hints.start + HINT.runs;
+    this.body.get(cell).get(cell).memory(W.load16, runs).with(W.add, 1).memory(W.store16, runs);
   }
 
   pushField(field: number, opcode: number = W.load): Body {

@@ -300,7 +300,12 @@ class LoopEmitter {
     this.has(status, STATUS.callsHelper).when(() => {
       body.storeWord(PC.index, () => body.get(pc));
       body.get(LOCAL.template).get(from).call(CALL.runHelpers).loadWord(PC.index).set(pc);
-      this.leave();
+      this.isSliceOver().when(() => this.leave());
+      // A helper may have changed anything.
+      body
+        .loadWord(IN_SLOT.index)
+        .with(W.or, RESUME.atOnce | MODE.isUnusual)
+        .set(mode);
     });
     this.has(status, STATUS.opensInterrupts).when(() =>
       body.loadWord(CONTROL.interruptPending).when(() => body.constant(0).call(CALL.endSlice)),

@@ -22,6 +22,16 @@ export enum TEMPLATE {
   operands = 40,
 }
 
+/**
+ * The byte offsets in a hint's cell. The last two have 16 bits. The template's handler is here too, so that the host learns
+ * one load sooner where the inner loop goes, which it mostly fails to predict.
+ */
+export enum HINT {
+  template = 0,
+  runs = 4,
+  handler = 6,
+}
+
 /** No template reads more bytes of code. */
 export const MAX_SPAN = 32;
 

@@ -5,6 +5,7 @@ import { lowMask, Op } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
 import { type Value, value } from '../../isa/value.ts';
 import type { Context } from '../context.ts';
+import { withoutHelpers } from './assumptions.ts';
 import { type Reach, reachOf, type Sum, sumOf } from './spans.ts';
 import type { Known } from './step.ts';
 
@@ -35,6 +36,7 @@ export function collectReads(node: Value, indexes: number[]): number[] {
 
 /** All that the translator asks of a behaviour, worked out once. */
 export class Facts {
+  readonly behaviour: Behaviour;
   /** The registers that it writes, other than those with a usual value, and their new words. */
   readonly written: number[] = [];
   readonly words: Value[] = [];
@@ -44,6 +46,8 @@ export class Facts {
   readonly reaches: (Reach | undefined)[] = [];
   /** The conditions under which it takes a side exit, other than where its accesses go. */
   readonly exitConditions: Value[] = [];
+  /** So many of them are tested before anything else, as the behaviour takes them to be false. */
+  readonly firstConditions: number;
   readonly extraCycles: Value[] = [];
   /** The target of its jump, if that is computed. */
   readonly target?: Value = undefined;
@@ -60,12 +64,17 @@ export class Facts {
   isTranslatable = true;
 
   constructor(
-    readonly behaviour: Behaviour,
+    described: Behaviour,
     known: Known,
     private readonly context: Context,
   ) {
+    const assumed = withoutHelpers(described);
+    const behaviour = assumed?.rest ?? described;
     const { actions, jump, extraCycles } = behaviour;
     const { computed } = this;
+    this.behaviour = behaviour;
+    if (assumed) for (const guard of assumed.guards) this.exitIf(guard);
+    this.firstConditions = this.exitConditions.length;
     this.knownAfter = known;
     behaviour.writes.forEach(this.noteWrite, this);
     if (known !== context.code.usual) this.settleKnown();
@@ -118,7 +127,8 @@ export class Facts {
   }
 
   private exitIf(condition: Value): void {
-    if (condition.op === Op.Constant && condition.n !== 0) this.isTranslatable = false;
+    if (condition.known === 0) return;
+    if (condition.op === Op.Constant) this.isTranslatable = false;
     this.exitConditions.push(condition);
     this.computed.push(condition);
   }

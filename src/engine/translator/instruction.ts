@@ -1,3 +1,4 @@
+import type { Value } from '../../isa/value.ts';
 import { CELLS, CONTROL } from '../arena.ts';
 import type { Context } from '../context.ts';
 import { PAGE_BIAS } from '../pages.ts';
@@ -62,8 +63,8 @@ export class InstructionEmitter {
 
   private emitChecked(step: Step, facts: Facts): void {
     const { pageChecks } = step;
-    const { body, values } = this;
-    const { exitConditions } = facts;
+    const { body } = this;
+    const { exitConditions, firstConditions } = facts;
     const passed = body.open(W.block);
     this.failed = body.open(W.block);
     for (let at = 0; pageChecks && at < pageChecks.length; at += 2) {
@@ -74,11 +75,9 @@ export class InstructionEmitter {
       body.loadWord(CONTROL.interruptPending);
       this.exitIf();
     }
+    this.exitIfAny(exitConditions, 0, firstConditions);
     this.begin(step, facts);
-    for (let at = 0; at < exitConditions.length; at++) {
-      values.push(exitConditions[at]);
-      this.exitIf();
-    }
+    this.exitIfAny(exitConditions, firstConditions, exitConditions.length);
     body.br(passed).close();
     this.sideExit();
     body.close();
@@ -148,6 +147,10 @@ export class InstructionEmitter {
     if (before?.span !== span || before.distance > distance) this.accesses.noteWritten(span, distance);
     if (after?.span !== span || after.distance < distance + access.size)
       this.accesses.noteWritten(span, distance + access.size - 1);
+  }
+
+  private exitIfAny(conditions: readonly Value[], first: number, end: number): void {
+    for (let at = first; at < end; at++) this.values.push(conditions[at]).rarelyBrIf(this.failed);
   }
 
   private exitIf(): void {

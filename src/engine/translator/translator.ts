@@ -154,7 +154,7 @@ export class Translator {
     for (const target of callTargets) this.callTargets.add(target | 0);
 
     const structure = new Structure(steps);
-    const entries = chooseEntries(structure, context.code.usual);
+    const entries = chooseEntries(structure, context);
     placeBudgetChecks(structure.order, CHECK_SPACING[context.isHosted ? 'hosted' : 'board']);
     placePageChecks(structure.order, context);
     placeAccessChecks(structure.order, context);

@@ -102,6 +102,7 @@ export class Accesses {
   store({ value, size }: Access & { kind: 'store' }, span: Span, distance: number): void {
     this.pushPlace(span);
     this.values.push(value);
+    if (size === 2 && value.mask >>> 16 !== 0 && this.context.cpu.encoding.bigEndian) this.body.with(W.and, 0xffff);
     toGuestOrder(this.body, this.values, this.context.cpu, size).memory(STORES[size], span.offset + distance);
   }
 
@@ -171,10 +172,10 @@ export class Accesses {
   }
 }
 
-/** Swaps the bytes of the top of the stack if need be. WebAssembly is little-endian, and has no instruction for it. */
+/** Swaps the `size` bytes on top of the stack if need be. WebAssembly is little-endian, and has no instruction for it. */
 export function toGuestOrder(body: Body, values: Expressions, cpu: Cpu, size: number): Body {
   if (size === 1 || !cpu.encoding.bigEndian) return body;
-  if (size === 2) return body.with(W.and, 0xffff).with(W.mul, 0x10001).with(W.shr, 8).with(W.and, 0xffff);
+  if (size === 2) return body.with(W.mul, 0x10001).with(W.shr, 8).with(W.and, 0xffff);
   const word = values.temporary();
   body.tee(word).with(W.rotl, 8).with(W.and, 0x00ff00ff);
   return body.get(word).with(W.rotr, 8).with(W.and, 0xff00ff00).op(W.or);
