@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { baseName } from '../project.ts';
+import { baseName, withoutExtension } from '../project.ts';
 import { build, view } from '../state/machine.ts';
 import { reportError } from '../state/notices.ts';
 import { project } from '../state/workspace.ts';
@@ -24,4 +24,4 @@ export function useReading<T>(read: () => Promise<T>, settings: unknown[]): T | 
 }
 
 /** A name for a file that the open program made. */
-export const fileNamed = (ending: string) => baseName(project.value.main).replace(/\.[^.]*$/, '') + ending;
+export const fileNamed = (ending: string) => withoutExtension(baseName(project.value.main)) + ending;

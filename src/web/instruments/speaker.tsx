@@ -1,4 +1,5 @@
-import { useEffect, useState } from 'preact/hooks';
+import { signal } from '@preact/signals';
+import { useEffect } from 'preact/hooks';
 import { Button } from '../shell/controls.tsx';
 import { isRunning, session, speed } from '../state/machine.ts';
 import { reportError } from '../state/notices.ts';
@@ -7,6 +8,8 @@ import { audio, play, saveSound } from './audio.ts';
 const POLL_MS = 40;
 /** Sound is queued this far ahead, so that a late piece leaves no gap. Past the second figure, it is dropped to catch up. */
 const DELAY_SECONDS = { usual: 0.12, most: 0.5 };
+
+const isListening = signal(false);
 
 /** Plays what the speaker plays from now on. Gives a function that stops it. */
 function listen(): () => void {
@@ -32,13 +35,13 @@ function listen(): () => void {
 }
 
 export function Speaker() {
-  const [isOn, setOn] = useState(false);
+  const isOn = isListening.value;
   const isRealTime = speed.value === 'real';
   const isHeard = isOn && isRealTime && isRunning.value;
   useEffect(() => (isHeard ? listen() : undefined), [isHeard]);
   function toggle(): void {
     audio();
-    setOn(!isOn);
+    isListening.value = !isOn;
   }
   const save = () => session.instruments.sound().then((sound) => saveSound(sound, '-speaker.wav'));
   return (

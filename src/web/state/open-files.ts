@@ -52,7 +52,7 @@ async function isTrace(file: File): Promise<boolean> {
 
 /** A memory system for the lab, which a board file can be told from by its `levels`. */
 async function isSystem(file: File): Promise<boolean> {
-  return kindOf(file.name) === 'board' && file.size <= MAX_FILE_BYTES && /^levels\s*:/m.test(await file.text());
+  return kindOf(file.name) === 'board' && /^["']?levels["']?\s*:/m.test(decodeText(await bytesIn(file)));
 }
 
 function including(into: Project, name: string, file: ProjectFile): Project {

@@ -1,5 +1,5 @@
 import { effect, signal } from '@preact/signals';
-import { baseName } from '../project.ts';
+import { baseName, withoutExtension } from '../project.ts';
 import { act, build, download, outcome, session, view } from './machine.ts';
 import { announce, reportError } from './notices.ts';
 import { project, settle } from './workspace.ts';
@@ -9,7 +9,7 @@ export const waitingSnapshot = signal<{ file: File; cause: string } | undefined>
 
 export async function saveSnapshot(): Promise<void> {
   const { cycles, bytes } = await session.snapshot();
-  download(`${baseName(project.value.main).replace(/\.[^.]*$/, '')}-${cycles}.snap`, bytes);
+  download(`${withoutExtension(baseName(project.value.main))}-${cycles}.snap`, bytes);
 }
 
 export async function restoreSnapshot(file: File): Promise<void> {

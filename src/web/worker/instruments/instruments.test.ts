@@ -107,3 +107,8 @@ test('a click lasts its time by the clock of the machine, and the speaker is hea
   expect(rest).toHaveLength(expected.length - 5000);
   expect(rest.filter((sample, at) => Math.abs(sample - expected[5000 + at]) > 1)).toHaveLength(0);
 });
+
+test('a hosted program that sleeps for good stops, and says why', async () => {
+  const machine = await built({ main: 'a.s', files: { 'a.s': 'start: sleep\n' }, cpu: 'h8-300', breakpoints: [] });
+  expect(await machine.run()).toEqual({ reason: 'asleep', text: expect.stringContaining('sleeps') });
+});
