@@ -48,6 +48,7 @@ test('a ROM is read, named, marked and patched, and the debugger and the command
   await answer(bench, 'g', 'greet');
   await page.keyboard.press('F5');
   await bench.shows('.c-lines', /boot\(.*BRR = /s);
+  await bench.isAccessible();
 
   await page.getByText('Image', { exact: true }).last().click();
   const image = await bench.download('Raw binary');

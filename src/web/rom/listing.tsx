@@ -31,6 +31,7 @@ function RowText({ rom, index }: { rom: Reading; index: number }) {
       })}
     >
       <span class="margin">{isTrapped && <span class="breakpoint" role="img" aria-label="Breakpoint" />}</span>
+      {kind === 'gap' && <span role="img" aria-label="Blank line" />}
       {isItem && <span class="muted">{rom.digits(addresses[index])}</span>}
       {isItem && (
         <span class="bytes" title={row?.isPatched ? `Patched: ${row.bytes}` : row?.bytes}>

@@ -105,8 +105,8 @@ function Commands({ isReady }: { isReady: boolean }) {
             <button
               key={label}
               type="button"
-              aria-label={label}
               aria-keyshortcuts={key}
+              data-key={key}
               title={`${hint} (${key})`}
               disabled={!isReady}
               onClick={() => {
@@ -115,7 +115,6 @@ function Commands({ isReady }: { isReady: boolean }) {
               }}
             >
               {label}
-              <kbd>{key}</kbd>
             </button>
           ))}
         </div>

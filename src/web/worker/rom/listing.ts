@@ -1,6 +1,7 @@
 // The listing of `disasm` as rows that can be asked for in any order, with every address in them as a link.
 import type { Analysis } from '../../../analysis/analyse.ts';
 import type { Areas } from '../../../analysis/areas.ts';
+import { LOWEST_LIKELY_ADDRESS } from '../../../analysis/operands.ts';
 import { type Item, itemsOf } from '../../../disassembler/items.ts';
 import { bytesOf, sectionTitle } from '../../../disassembler/listing.ts';
 import { notationOf } from '../../../disassembler/notation.ts';
@@ -53,14 +54,14 @@ export class Listing {
     this.addresses = new Uint32Array(kinds.length);
     for (let index = 0; index < kinds.length; index++) this.addresses[index] = this.items[index].address;
     for (const [address, name] of labels.all()) this.addressOfLabel.set(name, address);
-    for (const { from, to } of findings.references) {
+    for (const { kind, from, to } of findings.references) {
+      if (to >= LOWEST_LIKELY_ADDRESS && kind !== 'jump') this.targets.add(to);
       if (labels.get(to) !== undefined) continue;
       this.unlabelled.set(from, (this.unlabelled.get(from) ?? new Set()).add(to));
-      if (!areas.at(to)) this.targets.add(to);
     }
   }
 
-  /** Whether code uses this address outside the image, which has no label. */
+  /** Whether a number is likely to stand for this address. */
   isReferredTo(address: number): boolean {
     return this.targets.has(address);
   }
