@@ -23,6 +23,7 @@ export function forPage(message: string): string {
     .replace(/add --cpu with .*/, 'choose one at the top of the page')
     .replace(/name its board with --board, .*/, 'it needs a CPU: choose one at the top of the page')
     .replace('name its folder with -I', 'drop it on the page')
+    .replace(/^1 error in assembly\s+/, '')
     .replace('--origin is ignored', 'the load address is ignored')
     .replace('--force allows that', 'tick the box to allow that');
 }

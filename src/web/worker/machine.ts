@@ -107,6 +107,7 @@ export class PageMachine {
 
   /** Takes a project that runs as the open one does. Gives the warnings of its hints, or nothing if they have an error. */
   async annotate(project: Project): Promise<string[] | undefined> {
+    if (!this.open) await this.queue;
     const { open } = this;
     if (!open) return [];
     const hasHints = open.project.hints !== undefined || project.hints !== undefined;
