@@ -32,6 +32,7 @@ export class Builder {
   scope = 0;
   readonly evaluator = new Evaluator('reading');
   private readonly named = new Map<string, InputSection>();
+  private notedBinary?: Line;
   private readonly numbered = new Map<string, { back?: Name; forward?: Name }>();
   private readonly labelled = new Set<InputSection>();
   private readonly parts = new Map<InputSection, { whole: InputSection; number: number }>();
@@ -158,6 +159,14 @@ export class Builder {
     }
     if (!labels.back) throw new Fault(`there is no label "${text.slice(0, -1)}:" before this line`, at);
     return labels.back;
+  }
+
+  /** The makers' syntaxes take `1:` and `1f` as GNU's does, but not `1b`. */
+  noteBinary(digits: string, at: number): void {
+    if (!this.numbered.get(digits)?.back || this.notedBinary === this.line) return;
+    this.notedBinary = this.line;
+    const cause = `${digits}b is a binary number in this syntax, and not the label "${digits}:"; give the label a name`;
+    this.diagnostics.warn(cause, this.line, at);
   }
 
   private labelsNumbered(digits: string): { back?: Name; forward?: Name } {

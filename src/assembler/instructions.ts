@@ -38,6 +38,7 @@ export class InstructionReader {
       dialect.notation,
       (name, at) => builder.reference(name, at),
       dialect.widthSigns,
+      (digits, at) => builder.noteBinary(digits, at),
     );
     this.fitter = new Fitter(builder.cpu, false);
   }

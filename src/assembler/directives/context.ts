@@ -137,7 +137,11 @@ export class Context {
   ) {
     this.hasEscapes = !dialect.isVendors;
     this.input = new Input(dialect.lines);
-    this.parser = new ExpressionParser(dialect.notation, (name, at) => builder.reference(name, at));
+    this.parser = new ExpressionParser(
+      dialect.notation,
+      (name, at) => builder.reference(name, at),
+      (digits, at) => builder.noteBinary(digits, at),
+    );
   }
 
   /** Changes whenever a line that was read before might now mean something else. */

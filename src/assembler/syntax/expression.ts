@@ -54,6 +54,8 @@ export class ExpressionParser {
   constructor(
     private readonly notation: Notation,
     private readonly scope: Scope,
+    /** Hears of a binary number such as `1b`, which in GNU's syntax names a label. */
+    private readonly onSuffixedBinary?: (digits: string, at: number) => void,
   ) {}
 
   /** Reads the longest expression that is next. An operator with nothing after it is left unread. */
@@ -82,6 +84,10 @@ export class ExpressionParser {
     return left;
   }
 
+  private noteSuffix({ text, at: end }: Cursor, start: number): void {
+    if (text[end - 1] === 'b') this.onSuffixedBinary?.(text.slice(start, end - 1), start);
+  }
+
   private operand(cursor: Cursor, depth: number): Expression | undefined {
     if (depth > MAX_NESTING || ++this.terms > MAX_TERMS) {
       throw cursor.fault(`an expression may nest ${MAX_NESTING} deep and have ${MAX_TERMS} terms`);
@@ -93,9 +99,12 @@ export class ExpressionParser {
       const inner = this.binary(cursor, 0, depth + 1);
       return cursor.accept(')') ? inner : undefined;
     }
-    const literal = this.notation.literal(cursor);
-    if (literal !== undefined) return literal;
     const { at } = cursor;
+    const literal = this.notation.literal(cursor);
+    if (literal !== undefined) {
+      if (first === '1' || first === '0') this.noteSuffix(cursor, at);
+      return literal;
+    }
     const apply = takeOperator(cursor, this.notation.unary);
     const operand = apply && this.operand(cursor, depth + 1);
     if (apply && operand !== undefined) {

@@ -49,9 +49,10 @@ export class Matcher {
     private readonly scope: Scope,
     /** Signs that go before a number to ask for a width, such as `>` for 16 bits. */
     private readonly widthSigns: Readonly<Record<string, number>> = {},
+    onSuffixedBinary?: (digits: string, at: number) => void,
   ) {
     this.vocabulary = vocabularyOf(cpu);
-    this.parser = new ExpressionParser(notation, (name, at) => this.symbol(name, at));
+    this.parser = new ExpressionParser(notation, (name, at) => this.symbol(name, at), onSuffixedBinary);
     this.maker = new MatchMaker(cpu.encoding);
     this.prefix = cpu.source.registerPrefix?.charCodeAt(0) ?? -1;
   }
