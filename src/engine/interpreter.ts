@@ -1,6 +1,6 @@
 import type { AccessSize, Core, Routine } from '../isa/core.ts';
 import type { Cpu } from '../isa/cpu.ts';
-import { Datapath, type Jump, type Surroundings } from '../isa/datapath.ts';
+import { Datapath, type Jump, mayReturn, type Surroundings } from '../isa/datapath.ts';
 import { evaluate, lowMask, Op } from '../isa/operations.ts';
 import { type Cells, IN_SLOT, PC, type Register, SLOT_TARGET } from '../isa/state.ts';
 import { Value } from '../isa/value.ts';
@@ -197,8 +197,9 @@ export class Interpreter implements Core {
     return site.general;
   }
 
-  private announce({ kind }: Jump, target: number, returnAddress: number): void {
-    if (kind !== 'jump') this.services.onTransfer?.(kind, this.instructionAddress, target, returnAddress);
+  private announce(jump: Jump, target: number, returnAddress: number): void {
+    const kind = jump.kind === 'call' ? 'call' : mayReturn(jump) && 'return';
+    if (kind) this.services.onTransfer?.(kind, this.instructionAddress, target, returnAddress);
   }
 
   /** A jump into the middle of a piece of code fetches that piece. */

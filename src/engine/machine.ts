@@ -84,7 +84,7 @@ export class Machine {
   recorder?: Recorder = undefined;
   /** Each event takes any number of listeners. */
   readonly events = {
-    /** A call or a return. `cycles`, `instructions` and the stack pointer are exact, but other registers may not be. */
+    /** A call, or a jump that may be a return. `cycles`, `instructions` and the stack pointer are exact, but other registers may not be. */
     transfer: new Listeners<Parameters<TransferListener>>((isUsed) => {
       this.onTransfer = isUsed ? this.events.transfer.emit : undefined;
       this.executor?.translator?.discardAll();

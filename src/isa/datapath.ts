@@ -41,6 +41,12 @@ export interface Jump {
   returnAddress: number;
 }
 
+/** Hand-written code also returns by a jump through a register. Whoever follows calls tells by where it goes. */
+export function mayReturn({ kind, target }: Pick<Jump, 'kind' | 'target'>): boolean {
+  const masked = target.op === Op.And && target.b?.known !== undefined ? target.a : target;
+  return kind === 'return' || (kind === 'jump' && masked?.op === Op.Register);
+}
+
 /** Everything that one instruction does, in terms of the registers as they were before it. */
 export interface Behaviour {
   readonly actions: readonly Action[];

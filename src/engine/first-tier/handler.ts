@@ -88,7 +88,7 @@ export class HandlerEmitter {
     const { body, values, shape } = this;
     const { jump } = shape;
     if (jump) body.get(LOCAL.isInSlot).rarelyBrIf(exit);
-    if (jump && jump.status & (STATUS.isCall | STATUS.isReturn))
+    if (jump && jump.status & (STATUS.isCall | STATUS.isReturn | STATUS.mayReturn))
       body.loadWord(CONTROL.announcesTransfers).rarelyBrIf(exit);
     this.loadLeaves();
     for (const misfit of shape.misfits) values.push(misfit).brIf(exit);

@@ -328,7 +328,7 @@ class LoopEmitter {
     body.storeWord(CONTROL.lastJump, () => body.get(from));
     this.lookup.pushField(TEMPLATE.returnOffset).get(pc).op(W.add).set(returnAddress);
     body.loadWord(CONTROL.announcesTransfers).rarely(() =>
-      this.has(status, kinds).when(() => {
+      this.has(status, kinds | STATUS.mayReturn).when(() => {
         this.has(status, STATUS.isCall).get(from).loadWord(CONTROL.target).get(returnAddress).constant(0);
         this.has(status, STATUS.isCall).op(W.select).call(CALL.transfer);
       }),

@@ -62,13 +62,15 @@ export enum STATUS {
   isDelayed = 2,
   isCall = 4,
   isReturn = 8,
+  /** A jump that is announced as a return, and otherwise taken as any jump is. */
+  mayReturn = 16,
   /** Some register may not have its usual value any more. */
-  mayBeUnusual = 16,
-  opensInterrupts = 32,
-  callsHelper = 64,
+  mayBeUnusual = 32,
+  opensInterrupts = 64,
+  callsHelper = 128,
   /** After these two, the instruction has not run. */
-  doesNotFit = 128,
-  wasRefused = 256,
+  doesNotFit = 256,
+  wasRefused = 512,
 }
 
 /**

@@ -1,7 +1,7 @@
 // A shape is a behaviour with its registers and most of its constants taken out, written as a string. Instructions of one
 // shape share a handler, which is made from the string alone, and so is right for them all.
 import type { Cpu } from '../../isa/cpu.ts';
-import type { Behaviour } from '../../isa/datapath.ts';
+import { type Behaviour, mayReturn } from '../../isa/datapath.ts';
 import { lowMask, Op } from '../../isa/operations.ts';
 import { type Register, SLOT_TARGET } from '../../isa/state.ts';
 import { newWalk, type Term, Value } from '../../isa/value.ts';
@@ -114,7 +114,14 @@ export class ShapeWriter {
       parts.push(Part.Cycles, this.position(guard.select(count, 0)));
     const { jump, hasDelaySlot } = behaviour;
     if (jump) {
-      const kind = jump.kind === 'call' ? STATUS.isCall : jump.kind === 'return' ? STATUS.isReturn : 0;
+      const kind =
+        jump.kind === 'call'
+          ? STATUS.isCall
+          : jump.kind === 'return'
+            ? STATUS.isReturn
+            : mayReturn(jump)
+              ? STATUS.mayReturn
+              : 0;
       const status = STATUS.jumps | kind | (hasDelaySlot ? STATUS.isDelayed : 0);
       parts.push(Part.Jump, this.position(jump.guard), this.position(jump.target), status);
     }

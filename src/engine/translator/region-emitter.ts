@@ -1,3 +1,4 @@
+import { mayReturn } from '../../isa/datapath.ts';
 import { CONTROL, cellOf } from '../arena.ts';
 import type { Context } from '../context.ts';
 import { Body, type Label, W } from '../wasm/encoding.ts';
@@ -135,7 +136,8 @@ export class RegionEmitter {
     if (!jump) return;
     // A fault's message says which jump went astray.
     if (jump.target === undefined ? edge.kind !== 'switch' : this.mayBeWild(edge)) this.noteLastJump();
-    if (context.services.onTransfer && jump.kind !== 'jump') {
+    const described = step.facts?.behaviour.jump;
+    if (context.services.onTransfer && (jump.kind !== 'jump' || (described && mayReturn(described)))) {
       this.exits.store(step.dirtyAfter & step.shown);
       body.constant(0).get(LOCAL.counter);
       body.constant64(pending.instructions - pending.cycles * CYCLE).op(W.add64);

@@ -1,6 +1,7 @@
 // Which registers are in locals, and when. A loop that calls nothing keeps all that it uses in locals. Elsewhere a register
 // is loaded at its first use and stored soon after it is written, and nothing is carried to where paths meet: the host has
 // too few registers to gain by more, and would move them all at every meeting and every side exit.
+import { mayReturn } from '../../isa/datapath.ts';
 import { Op } from '../../isa/operations.ts';
 import { substitute, type Value } from '../../isa/value.ts';
 import { CONTROL } from '../arena.ts';
@@ -36,7 +37,7 @@ function noteRegisters(step: Step, facts: Facts, sets: RegisterSets, context: Co
   step.writes = sets.ofAll(facts.written) | cursor;
   step.reads = sets.ofAll(facts.reads) | sets.readByWriting(step.writes) | cursor;
   const { stackPointer } = context.cpu;
-  if (jump && jump.kind !== 'jump' && context.services.onTransfer && stackPointer)
+  if (jump && (jump.kind === 'call' || mayReturn(jump)) && context.services.onTransfer && stackPointer)
     step.shown = sets.of(stackPointer.index);
   if (!jump || !step.next || !step.taken) return;
   // This turns a compare and the branch after it into one comparison.
