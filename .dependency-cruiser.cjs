@@ -19,6 +19,7 @@ const mayImport = {
   boards: ['isa', 'cpus', 'image', 'engine', 'trace'],
   program: ['isa', 'cpus', 'image', 'analysis', 'assembler', 'linker', 'engine', 'hosted', 'boards', 'trace'],
   debug: ['isa', 'image', 'analysis', 'disassembler', 'engine', 'hosted', 'boards', 'trace', 'program', 'report'],
+  firmware: ['image', 'linker', 'analysis', 'disassembler', 'decompiler', 'patch', 'program', 'debug'],
   language: ['isa', 'image', 'assembler', 'linker'],
   protocols: ['isa', 'cpus', 'assembler', 'linker', 'engine', 'program', 'debug', 'language'],
   lab: ['trace'],

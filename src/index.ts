@@ -1,5 +1,6 @@
 // The public library. Whatever is exported here is kept working in every later release.
 
+export type { FunctionMatch } from './analysis/compare.ts';
 export { AssemblyError, type Diagnostic } from './assembler/source/diagnostics.ts';
 export {
   type Device,
@@ -15,10 +16,13 @@ export type { DisplayCell, DisplayView } from './boards/io/display.ts';
 export { registerDevice } from './boards/registry.ts';
 export { builtInBoard } from './boards/version-1/library.ts';
 export { loadCpu, registerCpu } from './cpus/registry.ts';
+export type { CallOptions, CallResult } from './debug/call.ts';
 export { type ProgramOptions, traceProgram } from './debug/in-memory.ts';
 export { type Place, Simulation, SimulationError, type SimulationOptions } from './debug/simulation.ts';
 export { type DisassembleOptions, disassemble } from './disassembler/disassemble.ts';
 export { InputError } from './errors.ts';
+export { Firmware, type FirmwareOptions, type PatchRequest } from './firmware/firmware.ts';
+export type { BlockInfo, FunctionInfo, ReferenceInfo } from './firmware/reports.ts';
 export type { Image, ImageFormat, ImageSymbol, Section } from './image/image.ts';
 export { type ReadOptions, readImage } from './image/read.ts';
 export { type OutputFormat, writeImage } from './image/write.ts';

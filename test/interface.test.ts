@@ -4,12 +4,14 @@ import { expect, test } from 'vitest';
 import * as library from '../src/index.ts';
 import * as isa from '../src/isa/public.ts';
 
-const VALUES = `AssemblyError DEFAULT_DESIGNS DESIGNS InputError Simulation SimulationError arrayCost assemble builtInBoard
-  countInput defineDesign defineDevice disassemble loadCpu openTrace option priceStudy readBoardFile readImage
-  readTableFile registerCpu registerDevice study studyCsv studyHtml studyText traceProgram writeImage`;
-const TYPES = `ArrayCost ArrayShape AssembleOptions Assembly AssemblyInput BoardSpec CountOptions Cpu Design Device
-  DeviceContext DeviceSpec DeviceType Diagnostic DisassembleOptions DisplayCell DisplayView Hardware Image ImageFormat
-  ImageSymbol InputCounts IoRegister Model OutputFormat Place PriceOptions ProgramOptions ReadOptions ReferenceBatch
+const VALUES = `AssemblyError DEFAULT_DESIGNS DESIGNS Firmware InputError Simulation SimulationError arrayCost
+  assemble builtInBoard countInput defineDesign defineDevice disassemble loadCpu openTrace option priceStudy
+  readBoardFile readImage readTableFile registerCpu registerDevice study studyCsv studyHtml studyText traceProgram
+  writeImage`;
+const TYPES = `ArrayCost ArrayShape AssembleOptions Assembly AssemblyInput BlockInfo BoardSpec CallOptions CallResult
+  CountOptions Cpu Design Device DeviceContext DeviceSpec DeviceType Diagnostic DisassembleOptions DisplayCell
+  DisplayView FirmwareOptions FunctionInfo FunctionMatch Hardware Image ImageFormat ImageSymbol InputCounts IoRegister
+  Model OutputFormat PatchRequest Place PriceOptions ProgramOptions ReadOptions ReferenceBatch ReferenceInfo
   ReferenceSink ReferenceSource Rows Section SimulationOptions Study StudyOptions StudyResult TraceEvent`;
 const ISA_VALUES = `CONDITIONS INTERRUPTS_HELD IN_SLOT InputError PC SHIFTS SLOT_TARGET StateLayout add alias asTerm
   behaviourOf binary carryInto checkDescription decode either exactly flagsView form hex hexDigits

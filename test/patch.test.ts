@@ -61,5 +61,8 @@ test.each([
 
 test('a dump with a stuck address line draws a warning, and a sound one none', () => {
   const dump = (mask) => imageOf(Uint8Array.from({ length: 4096 }, (_, at) => ((at & mask) * 2654435761) >>> 24));
-  expect([dumpWarnings(dump(-1)), dumpWarnings(dump(~0x400))]).toEqual([[], [expect.stringContaining('A10')]]);
+  expect([dumpWarnings(dump(-1), cpu), dumpWarnings(dump(~0x400), cpu)]).toEqual([
+    [],
+    [expect.stringContaining('A10')],
+  ]);
 });

@@ -102,7 +102,7 @@ test('page registers lead to data and code in other pages, and hold in handlers'
      .ORG H'20022 | .DATA.W 7`;
   const { found, written, listing } = await dump('h8-500-max', source, { ioNames: new Map([[0xff90, 'TCR']]) });
   expect(found).toEqual(written);
-  expect(listing).toContain('@0x22:16,r1 ; data_20022');
+  expect(listing).toContain('@%off(data_20022):16,r1');
   expect(listing).toContain('data_20022: ; read at 010000');
   expect(listing).toContain('@0x90:8,r0 ; TCR');
 });

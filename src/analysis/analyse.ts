@@ -1,6 +1,7 @@
 import type { Image } from '../image/image.ts';
 import { SymbolTable } from '../image/symbols.ts';
 import type { Cpu } from '../isa/cpu.ts';
+import type { Instruction } from '../isa/variant.ts';
 import { hex } from '../text/hex.ts';
 import { Areas, Mark, type MemoryArea } from './areas.ts';
 import type { Declarations } from './c/declarations.ts';
@@ -8,9 +9,11 @@ import { collectReferences, markData } from './data.ts';
 import { Findings, type Reference } from './findings.ts';
 import { explore } from './flow/explore.ts';
 import type { FlowNode } from './flow/follower.ts';
+import { Stepper } from './flow/step.ts';
 import { type Hints, itemSize, noHints } from './hints.ts';
 import { Labels } from './labels.ts';
 import { sweep } from './linear.ts';
+import { findMeanings } from './meanings.ts';
 import { laidOut } from './objects.ts';
 
 export interface AnalysisOptions {
@@ -72,11 +75,24 @@ export function analyser(
     if (!areas.decode(address) || areas.markAt(address) !== Mark.Unknown)
       throw fault(`there is no instruction at ${hex(address / cpu.encoding.bytesPerAddress)}`);
   }
+  for (const [from, { targets, fault }] of hints.targets) {
+    const place = (address: number) => hex(address / cpu.encoding.bytesPerAddress);
+    const wrong = [from, ...targets].find((address) => !areas.decode(address));
+    if (wrong !== undefined) throw fault(`there is no instruction at ${place(wrong)}`);
+    const stepper = new Stepper(areas);
+    const { transfer } = stepper.step(areas.decode(from) as Instruction, stepper.usual);
+    if (!transfer) throw fault(`the instruction at ${place(from)} is no jump or call`);
+  }
   let nodes = new Map<number, FlowNode>();
   // An object file's jumps and calls do not have their addresses yet.
   if (options.linear || original.relocatable)
     sweep(findings, new Set([...givenLabels(hints.names).all().keys(), ...entries.map((e) => e.address)]));
-  else ({ nodes } = explore(findings, image, { ...hints, entries }, guess));
+  else {
+    const follower = explore(findings, image, { ...hints, entries }, guess);
+    nodes = follower.nodes;
+    findMeanings(findings, nodes, follower.stepper, hints.operands, symbols.length === 0);
+    for (const [address, doubt] of findings.doubts) if (areas.isFree(address, 1)) findings.notes.set(address, doubt);
+  }
   collectReferences(findings, nodes.values());
   const restore = findings.saved();
 
@@ -93,7 +109,7 @@ export function analyser(
     const referencesTo = groupedBy(labelled, 'to');
     const shown = nodes.size > 0 ? labelled : labelled.filter(({ kind }) => kind !== 'jump');
     const referencesFrom = groupedBy(shown, 'from');
-    for (const map of [labels.all(), comments, findings.notes, referencesFrom])
+    for (const map of [labels.all(), comments, findings.notes, findings.meanings, referencesFrom])
       for (const address of map.keys()) areas.annotate(address);
     return { image, areas, findings, labels, ioNames, referencesTo, referencesFrom, comments, declarations, nodes };
   };

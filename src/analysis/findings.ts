@@ -15,6 +15,15 @@ export interface Pointer {
   readonly base?: number;
 }
 
+/** What a number in an instruction stands for, where its value alone would mislead. */
+export interface Meaning {
+  readonly value: number;
+  /** Absent for a plain number. */
+  readonly target?: number;
+  /** It holds only this part of the target's address. */
+  readonly part?: 'page' | 'offset';
+}
+
 /** What analysis has learnt of an image, besides the marks in its areas. */
 export class Findings {
   references: Reference[] = [];
@@ -26,6 +35,10 @@ export class Findings {
   /** Names that come from an address's use, such as a vector's. */
   readonly names = new Map<number, string>();
   readonly notes = new Map<number, string>();
+  /** Notes that hold unless their address turns out to be code. */
+  readonly doubts = new Map<number, string>();
+  /** By the address of the instruction. */
+  readonly meanings = new Map<number, Meaning[]>();
 
   constructor(readonly areas: Areas) {}
 

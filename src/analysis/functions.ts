@@ -41,6 +41,13 @@ export function functionsOf({ findings, nodes, labels, areas, image }: Analysis)
   });
 }
 
+/** Where its calls go, and its jumps to other functions, in the order of the instructions. */
+export function calleesOf({ nodes }: FoundFunction): number[] {
+  return [...nodes.values()]
+    .sort((a, b) => a.address - b.address)
+    .flatMap(({ transfers }) => transfers.flatMap(({ kind, to }) => (kind === 'call' || !nodes.has(to) ? [to] : [])));
+}
+
 /** What C calls each label: without the compiler's prefix, and unlike any keyword or local name. */
 export function cNamesOf({ labels, areas }: Analysis): Map<number, string> {
   const prefix = areas.cpu.callingConvention?.symbolPrefix ?? '';

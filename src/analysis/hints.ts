@@ -23,6 +23,10 @@ export interface Hints {
   entries: { address: number; registers: Map<Register, number>; fault(cause: string): InputError }[];
   data: { start: number; end: number; kind: DataKind; fault(cause: string): InputError }[];
   declarations: Declarations;
+  /** By the address of an indirect jump or call. */
+  targets: Map<number, { targets: number[]; fault(cause: string): InputError }>;
+  /** By the address of an instruction: whether the numbers in it are addresses. */
+  operands: Map<number, { isAddress: boolean; fault(cause: string): InputError }>;
   /** What may not mean what its writer thinks. Each names its line. */
   warnings: string[];
 }
@@ -34,7 +38,16 @@ export function itemSize({ cpu, pointerSize }: Areas, kind: DataKind): number {
 }
 
 export function noHints(): Hints {
-  return { names: new Map(), comments: new Map(), entries: [], data: [], declarations: noDeclarations(), warnings: [] };
+  return {
+    names: new Map(),
+    comments: new Map(),
+    entries: [],
+    data: [],
+    targets: new Map(),
+    operands: new Map(),
+    declarations: noDeclarations(),
+    warnings: [],
+  };
 }
 
 /** A declaration in C goes on until its braces close. */
@@ -126,6 +139,19 @@ export function parseHints(bytes: Uint8Array, fileName: string, cpu: Cpu): Hints
         hints.entries.push({ address, registers, fault });
         break;
       }
+      case 'targets': {
+        if (rest.length === 0) fail('expected "targets ADDRESS TARGET..."');
+        const from = number(place) * scale;
+        const { targets = [] } = hints.targets.get(from) ?? {};
+        for (const word of rest) targets.push(number(word) * scale);
+        hints.targets.set(from, { targets, fault });
+        break;
+      }
+      case 'number':
+      case 'address':
+        expect(0, `${keyword} ADDRESS`);
+        hints.operands.set(number(place) * scale, { isAddress: keyword.toLowerCase() === 'address', fault });
+        break;
       case 'data': {
         const ends = (place ?? '').split('-');
         if (ends.length !== 2 || rest.length > 1) fail(`expected "${keyword} FIRST-LAST [NAME]"`);
@@ -137,7 +163,7 @@ export function parseHints(bytes: Uint8Array, fileName: string, cpu: Cpu): Hints
       }
       default:
         fail(
-          `unknown hint ${quoted(keyword)}; the hints are name, comment, entry, ${[...DATA_KINDS, ...DECLARATION_KEYWORDS].join(', ')}`,
+          `unknown hint ${quoted(keyword)}; the hints are name, comment, entry, targets, number, address, ${[...DATA_KINDS, ...DECLARATION_KEYWORDS].join(', ')}`,
         );
     }
   }

@@ -39,18 +39,21 @@ export class Labels {
   }
 
   /** Names what is referred to within the image, after its use. */
-  addAutomatic({ areas, entries, references, pointers }: Findings): void {
+  addAutomatic({ areas, entries, references, pointers, meanings }: Findings): void {
     const add = (address: number, prefix: string) => this.add(address, `${prefix}_${this.digits(address)}`);
     for (const address of entries) add(address, 'sub');
     for (const { base } of pointers.values()) if (base !== undefined) add(base, 'table');
     for (const { kind, from, to } of references) {
       if (this.byAddress.has(to)) continue;
-      const mark = areas.markAt(to);
-      if (mark === Mark.Code && kind === 'address' && !pointers.has(from)) continue;
+      // An address within an item of data is written as a distance from its start.
+      const start = areas.itemStart(to);
+      const mark = areas.markAt(start);
+      const isChance = kind === 'address' && !pointers.has(from) && !meanings.get(from)?.some((m) => m.target === to);
+      if (mark === Mark.Code && (isChance || start !== to)) continue;
       if (mark === Mark.Code) add(to, 'loc');
-      else if (mark === Mark.Text) add(to, 'str');
-      else if (mark === Mark.Pointer) add(to, 'table');
-      else if (mark !== undefined && mark !== Mark.Inside) add(to, 'data');
+      else if (mark === Mark.Text) add(start, 'str');
+      else if (mark === Mark.Pointer) add(start, 'table');
+      else if (mark !== undefined) add(start, 'data');
     }
   }
 

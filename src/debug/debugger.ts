@@ -70,6 +70,11 @@ export class Debugger {
     this.loop.pause();
   }
 
+  /** Starts a command that runs in a loop of its own. */
+  unpause(): void {
+    this.loop.isPausing = false;
+  }
+
   /** Running on from here passes a breakpoint that is here. */
   restHere(): void {
     this.restingCycle = this.machine.cycles;

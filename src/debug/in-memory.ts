@@ -27,16 +27,20 @@ export interface ProgramOptions {
   files?: Record<string, string | Uint8Array>;
 }
 
+export async function boardOf(
+  { board }: ProgramOptions,
+  onWarning: (message: string) => void,
+): Promise<ProgramOptions['board']> {
+  return typeof board === 'string' && board.includes(':') ? readBoardFile('board', board, { onWarning }) : board;
+}
+
 export async function startInMemory(
   content: string | Uint8Array,
   options: ProgramOptions,
 ): Promise<{ target: Target; system: MemorySystem; warnings: string[] }> {
   const { name = 'program', cpu, engine, origin, readFile, args, stdin, files } = options;
   const warnings: string[] = [];
-  const isBoardText = typeof options.board === 'string' && options.board.includes(':');
-  const board = isBoardText
-    ? await readBoardFile('board', options.board as string, { onWarning: (message) => warnings.push(message) })
-    : options.board;
+  const board = await boardOf(options, (message) => warnings.push(message));
   const system = new MemorySystem({ stdin, files, onOutput() {} });
   const request = { path: name, bytes: bytesOf(content), files: filesInMemory({}, readFile) };
   const opened = await openProgram({ ...request, cpu, board, origin, engine, args, system });

@@ -80,6 +80,12 @@ export function readBytes(machine: Machine, address: number, length: number): Ui
   return bytes;
 }
 
+/** The offsets at which a pattern starts. `undefined` in it matches any byte. */
+export function* matchesIn(bytes: Uint8Array, pattern: readonly (number | undefined)[]): Generator<number> {
+  for (let at = 0; at + pattern.length <= bytes.length; at++)
+    if (pattern.every((byte, index) => byte === undefined || byte === bytes[at + index])) yield at;
+}
+
 export function numberOfBytes({ encoding }: Cpu, bytes: Uint8Array): number {
   return (encoding.bigEndian ? bytes : bytes.toReversed()).reduce((value, byte) => value * 256 + byte, 0);
 }

@@ -3,13 +3,14 @@ import type { BoardInput } from '../boards/core/messages.ts';
 import { InputError } from '../errors.ts';
 import type { RegisterView } from '../isa/public.ts';
 import { IN_SLOT } from '../isa/state.ts';
-import { describeAddress } from '../program/describe.ts';
+import { describeAddress, describeInstruction } from '../program/describe.ts';
 import type { Target } from '../program/start.ts';
 import type { Motion, RegisterValue, StackFrame, Status } from './answers.ts';
 import { assign } from './assign.ts';
 import { conditionAt, watchCondition } from './c/conditions.ts';
 import type { SourceFrame } from './c/frames.ts';
 import { SourceStepper } from './c/stepping.ts';
+import { type CallOptions, type CallResult, callRoutine } from './call.ts';
 import { Debugger, type DebuggerOptions } from './debugger.ts';
 import { describeHalt, describeInterrupt, placeOf } from './describe.ts';
 import { parseExpression } from './expression.ts';
@@ -215,6 +216,17 @@ export class Session {
   jumpTo(address: number): void {
     this.debug.timeline.change(() => {
       this.target.machine.core.pc = address;
+    });
+  }
+
+  /** Runs a routine to its return, or says why it did not get there. */
+  call(address: number, options: CallOptions & { maxCycles: number }): Task<CallResult | string> {
+    const { target } = this;
+    return callRoutine(this.debug, address, options, (halt) => {
+      const cause =
+        halt.reason === 'limit' ? `it took more than ${options.maxCycles} cycles` : describeHalt(target, halt);
+      const hasPlace = halt.reason !== 'fault' && halt.reason !== 'exit';
+      return `${cause}${hasPlace ? `\n  at ${describeInstruction(target, target.machine.core.pc)}` : ''}`;
     });
   }
 

@@ -4,15 +4,17 @@ import { describeInstruction } from '../program/describe.ts';
 import { bytesOf } from '../program/files.ts';
 import type { Target } from '../program/start.ts';
 import type { Motion } from './answers.ts';
+import type { CallOptions, CallResult } from './call.ts';
 import { describeHalt } from './describe.ts';
 import type { Halt } from './halt.ts';
 import { Transcript } from './history/transcript.ts';
 import { type ProgramOptions, startInMemory } from './in-memory.ts';
+import { matchesIn } from './inspect.ts';
 import { Session } from './session.ts';
 import { complete } from './task.ts';
 
 export interface SimulationOptions extends ProgramOptions {
-  /** How long one `run`, `runTo` or `runUntilOutput` may take before it throws. By default, 100 million. */
+  /** How long one `run`, `runTo`, `runUntilOutput` or `call` may take before it throws. By default, 100 million. */
   timeoutCycles?: number;
 }
 
@@ -115,6 +117,14 @@ export class Simulation {
     this.expect(this.move({ kind: 'back', count: checkedCount(count) }), 'arrived', `${count} instructions back`);
   }
 
+  /** Runs one routine to its return. Unless `keep` is set, the machine is then as it was before. */
+  call(place: Place, options: CallOptions = {}): CallResult {
+    const address = this.session.locate(`${place}`, 'code');
+    const outcome = complete(this.session.call(address, { ...options, maxCycles: this.timeoutCycles }));
+    if (typeof outcome === 'string') throw new SimulationError(`${place} did not return: ${outcome}`);
+    return outcome;
+  }
+
   /** A register, a flag, a symbol, or any expression of the debugger's, such as `word[total] + r0`. */
   evaluate(expression: string): number {
     return this.session.evaluate(expression);
@@ -131,6 +141,14 @@ export class Simulation {
 
   read(place: Place, length: number): Uint8Array {
     return this.session.readMemory(this.session.locate(`${place}`, 'data'), checkedCount(length));
+  }
+
+  /** The addresses within a range at which some text or bytes start. `undefined` matches any byte. */
+  find(place: Place, length: number, pattern: string | ArrayLike<number | undefined>): number[] {
+    const wanted = Array.from(typeof pattern === 'string' ? bytesOf(pattern) : pattern);
+    if (wanted.length === 0) throw new InputError('the pattern is empty');
+    const start = this.session.locate(`${place}`, 'data');
+    return Array.from(matchesIn(this.read(start, length), wanted), (offset) => start + offset);
   }
 
   write(place: Place, bytes: ArrayLike<number>): void {

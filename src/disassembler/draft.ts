@@ -12,6 +12,8 @@ import { aligned, Statements, withComment } from './statements.ts';
 
 const INDENT = ' '.repeat(8);
 const COMMENT_COLUMN = 48;
+/** In a dump, so many bytes of 0xff are unused space. Other bytes need eight times as many. */
+const ERASED_BYTES = 256;
 
 /** A line that may have to be written as plain numbers after all. */
 interface Statement {
@@ -117,11 +119,22 @@ export class Draft {
         this.addInstruction(item);
         continue;
       }
-      const [first, ...more] = text.data(item);
+      const [first, ...more] = this.unusedSpace(item) ?? text.data(item);
       if (kind === 'pointer') this.statements.set(lines.length, { item, text: first, namesAddress: true });
       lines.push(this.commented(INDENT + aligned(first), text.remarks(item, first)));
       for (const line of more) lines.push(INDENT + aligned(line));
     }
+  }
+
+  /** Unused space shrinks as code grows, so the ROM keeps its size and what follows keeps its place. */
+  private unusedSpace({ kind, area, address, size }: Item): string[] | undefined {
+    const { fillTo, hex } = this.text.notation;
+    const byte = area.bytes[address - area.start];
+    const isDump = this.analysis.image.symbols.length === 0 && area.section.loadAddress === area.start;
+    if (!fillTo || !isDump || kind !== 'fill' || size < ERASED_BYTES * (byte === 0xff ? 1 : 8)) return undefined;
+    return this.analysis.areas.cpu.encoding.bytesPerAddress === 1
+      ? [fillTo(hex(address + size), hex(byte, 2))]
+      : undefined;
   }
 
   private addInstruction(item: Item): void {

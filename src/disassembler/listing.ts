@@ -27,7 +27,8 @@ export function* listingLines(analysis: Analysis, { syntax = 'gnu', range }: Lis
   // Most instructions recur, and read the same wherever they stand.
   const bodies = Array.from({ length: REMEMBERED_BYTES + 1 }, () => new Map<number, string>());
   function codeBody(item: Item): string {
-    const known = bodies[item.size];
+    const isSpecial = item.area.annotated[item.address - item.area.start] === 1 && findings.meanings.has(item.address);
+    const known = isSpecial ? undefined : bodies[item.size];
     const bits = known ? areas.numberIn(item.area, item.address, item.size) : 0;
     const key = item.size > 4 ? bits : bits | 0;
     let body = known?.get(key);

@@ -13,6 +13,10 @@ export interface Notation {
   /** `pieces` are runs of printable characters, and the codes of other bytes. */
   text(pieces: readonly (string | number)[]): string[];
   fill(count: number, value: string): string;
+  /** A fill that ends at an address wherever it starts, and so takes up what is inserted before it. */
+  fillTo?(end: string, value: string): string;
+  /** The page of an address, or its 16 bits within the page. */
+  partOf?(part: 'page' | 'offset', address: string): string;
   /** Opens a section at an address. */
   section(name: string, section: Section, address: string): string[];
   /** Leaves room that the file does not store. */
@@ -35,6 +39,8 @@ const gnu: Notation = {
   data: { 1: '.byte', 2: '.short', 4: '.long' },
   text: (pieces) => [pieces.at(-1) === 0 ? `.asciz ${escaped(pieces.slice(0, -1))}` : `.ascii ${escaped(pieces)}`],
   fill: (count, value) => `.space ${count},${value}`,
+  fillTo: (end, value) => `.org ${end},${value}`,
+  partOf: (part, address) => `${part === 'page' ? '%page' : '%off'}(${address})`,
   section(name, { executable, writable, bytes }, address) {
     const flags = `a${writable ? 'w' : ''}${executable ? 'x' : ''}`;
     return [`.section ${name},"${flags}",@${bytes ? 'progbits' : 'nobits'}`, `.org ${address}`];
@@ -51,6 +57,7 @@ const axis: Notation = {
   data: { 1: '.BYTE', 2: '.WORD', 4: '.DWORD' },
   text: (pieces) => [`.ASCII ${escaped(pieces)}`],
   fill: (count, value) => `.SPACE ${count},${value}`,
+  fillTo: undefined,
 };
 
 const hitachi: Notation = {
@@ -62,6 +69,8 @@ const hitachi: Notation = {
     return [`.SDATA ${spelled.join('')}`];
   },
   fill: (count, value) => `.DATAB.B ${count},${value}`,
+  fillTo: (end, value) => `.DATAB.B ${end}-$,${value}`,
+  partOf: (part, address) => `${part === 'page' ? 'HWORD' : 'LWORD'}(${address})`,
   section: (name, { executable }, address) => [
     `.SECTION ${name.replace(/^\./, '').replaceAll('.', '_')},${executable ? 'CODE' : 'DATA'},LOCATE=${address}`,
   ],
@@ -78,13 +87,19 @@ const motorola: Notation = {
     return pieces.map((piece) => (typeof piece === 'string' ? `FCC "${piece}"` : `FCB ${this.hex(piece, 2)}`));
   },
   fill: (count, value) => `DCB.B ${count},${value}`,
+  fillTo: (end, value) => `DCB.B ${end}-*,${value}`,
   section: (_name, _section, address) => [`ORG ${address}`],
   room: 'RMB',
   end: 'END',
   equate: (name, value) => `${name}: EQU ${value}`,
 };
 
-const dsp: Notation = { ...motorola, data: { 1: 'FCB', 4: 'DW' }, fill: (count, value) => `DS ${count},${value}` };
+const dsp: Notation = {
+  ...motorola,
+  data: { 1: 'FCB', 4: 'DW' },
+  fill: (count, value) => `DS ${count},${value}`,
+  fillTo: undefined,
+};
 
 const VENDORS = { axis, hitachi, motorola, dsp };
 

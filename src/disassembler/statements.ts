@@ -2,7 +2,7 @@
 
 import type { Analysis } from '../analysis/analyse.ts';
 import { Mark } from '../analysis/areas.ts';
-import type { ReferenceKind } from '../analysis/findings.ts';
+import type { Meaning, ReferenceKind } from '../analysis/findings.ts';
 import { asAddress, mayBeAddress } from '../analysis/operands.ts';
 import { isTextByte } from '../analysis/strings.ts';
 import { preferredSpelling, unitReader } from '../isa/decoder.ts';
@@ -31,6 +31,8 @@ export class Statements {
   private readonly symbolic: PrintStyle;
   private readonly numeric: PrintStyle;
   private readonly scale: number;
+  /** Those of the instruction that is being printed. */
+  private meanings?: readonly Meaning[];
   private page = { number: -1, digits: '' };
   readonly addressDigits: number;
 
@@ -56,6 +58,7 @@ export class Statements {
   code(instruction: Instruction, usesLabels = true): string {
     const { image, findings, areas } = this.analysis;
     const awaitsLinking = image.relocatable && findings.notes.has(areas.ofCode(instruction.address));
+    this.meanings = findings.meanings.get(areas.ofCode(instruction.address));
     return print(instruction, usesLabels && !awaitsLinking ? this.symbolic : this.numeric);
   }
 
@@ -143,10 +146,24 @@ export class Statements {
     if (type.role === 'target') return this.label(areas.ofCode(value));
     // An object file holds only addends.
     if (image.relocatable || this.scale > 1) return undefined;
-    if (type.role === 'address') return this.label(value);
-    // Masks and the top of the stack often equal a register's address.
     const address = asAddress(areas, value);
-    return mayBeAddress(areas, address, type) && !ioNames.has(address) ? this.label(address) : undefined;
+    const meaning = this.meanings?.find((each) => each.value === value || each.value === address);
+    if (meaning) {
+      const text = meaning.target === undefined ? undefined : this.labelNear(meaning.target);
+      return text && meaning.part ? this.notation.partOf?.(meaning.part, text) : text;
+    }
+    if (type.role === 'address') return this.labelNear(value);
+    // Masks and the top of the stack often equal a register's address.
+    return mayBeAddress(areas, address, type) && !ioNames.has(address) ? this.labelNear(address) : undefined;
+  }
+
+  /** A label, or a distance from that of the item of data that holds the address. */
+  private labelNear(address: number): string | undefined {
+    const { areas, labels } = this.analysis;
+    const start = labels.get(address) ? address : areas.itemStart(address);
+    if (start === address) return this.label(address);
+    const label = areas.markAt(start) === Mark.Code ? undefined : this.label(start);
+    return label && `${label}+${address - start}`;
   }
 
   private label(address: number): string | undefined {

@@ -102,7 +102,10 @@ async function loadImageFile(name: string, bytes: Uint8Array, options: LoadOptio
   if (!isRaw && origin !== undefined) warn(`${name} has addresses of its own, so --origin is ignored`);
   if (cpu.binaryCaveat) warn(cpu.binaryCaveat);
   const start = (origin ?? board?.origin ?? 0) * cpu.encoding.bytesPerAddress;
-  return new Program(name, cpu, isRaw ? movedTo(image, start) : image, board);
+  const placed = isRaw ? movedTo(image, start) : image;
+  if (!board && !options.isForReading && cpu.vectors && !image.entry && image.symbols.length === 0)
+    await (await import('./rom-without-board.ts')).checkNotRom(name, cpu, placed, warn);
+  return new Program(name, cpu, placed, board);
 }
 
 /** The first stage of `openProgram`: recognises a file by its content, and chooses its processor and board. */

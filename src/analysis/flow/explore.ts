@@ -1,5 +1,6 @@
 // The order of evidence: what the user and the file state, then vectors, then what merely reads as code.
 import type { Image } from '../../image/image.ts';
+import { hex } from '../../text/hex.ts';
 import { type Areas, Mark } from '../areas.ts';
 import type { Findings } from '../findings.ts';
 import type { Hints } from '../hints.ts';
@@ -13,11 +14,16 @@ const PADDING_BYTES = 16;
 /** Finds the code of an image. */
 export function explore(findings: Findings, image: Image, hints: Hints, guesses: boolean): Follower {
   const { areas } = findings;
-  const follower = new Follower(findings);
+  const follower = new Follower(findings, hints.targets);
   const ends: number[] = [];
   const mentioned: number[] = [];
+  const isData = new Set<number>();
   follower.onEnd = (address) => ends.push(address);
-  follower.onInstruction = (instruction) => mentioned.push(...addressesIn(areas, instruction));
+  follower.onInstruction = (instruction) => {
+    for (const address of addressesIn(areas, instruction))
+      if (follower.stepper.isDisplacement(instruction, address)) isData.add(address);
+      else mentioned.push(address);
+  };
 
   for (const { address, registers } of hints.entries)
     follower.follow(address, new Map([...follower.stepper.usual, ...registers]));
@@ -46,10 +52,10 @@ export function explore(findings: Findings, image: Image, hints: Hints, guesses:
       if (areas.markAt(next) !== Mark.Code) guess(end);
     }
   }
-  const isData = new Set(placed.filter(({ kind }) => kind === 'object').map(({ value }) => value));
+  for (const { kind, value } of placed) if (kind === 'object') isData.add(value);
   for (const { accesses } of follower.nodes.values()) for (const { address } of accesses) isData.add(address);
   for (const { kind, value, name } of placed) if (kind === 'label' && !name.startsWith('.L')) guess(value, true);
-  for (const { start } of areas.all) guess(start);
+  for (const { start } of areas.all) if (![1, 2, 3].some((offset) => isData.has(start + offset))) guess(start);
   const stored = storedAddresses(areas);
   for (;;) {
     guessNeighbours();
@@ -72,6 +78,10 @@ function followVectors(findings: Findings, follower: Follower, entry: number | u
     (v) => ({ ...v, address: areas.unmirrored(v.address), target: areas.unmirrored(areas.ofCode(v.target)) }),
   );
   const [reset] = vectors;
+  function remarkOn({ address, name, target }: typeof reset): void {
+    const cause = areas.at(target) ? 'does not decode' : 'is outside the image';
+    findings.doubts.set(address, `${name}: its handler at ${hex(target)} ${cause}`);
+  }
   const holds = ({ address, size }: typeof reset, target: number) => target >= address && target < address + size;
   if (!reset || !areas.decode(reset.target)) return false;
   // Where a vector is an instruction, it is its own target.
@@ -80,6 +90,8 @@ function followVectors(findings: Findings, follower: Follower, entry: number | u
     if (holds(reset, reset.target) || (entry !== undefined && holds(reset, entry))) return false;
     if (!follower.trial.holdsTogether(reset.target) && follower.trial.holdsTogether(reset.address)) return false;
   }
+  let doubtful: typeof vectors = [];
+  let isUnbroken = true;
   for (const vector of vectors) {
     const { address, size, name, target } = vector;
     if (entry !== undefined && holds(vector, entry) && target !== entry) break;
@@ -87,7 +99,16 @@ function followVectors(findings: Findings, follower: Follower, entry: number | u
       // A short table is followed at once by code or data.
       if (!areas.isFree(address, size)) break;
       const isUsed = vector === reset || areas.markAt(target) === Mark.Code || follower.trial.holdsTogether(target);
-      if (!isUsed || holds(vector, target)) continue;
+      if (!isUsed || holds(vector, target)) {
+        if ([0, 2 ** (8 * size) - 1].includes(areas.peek(address, size as 2 | 4) ?? 0)) continue;
+        // What follows a short table is no vector, so it takes a later one that is used, or an address in the image.
+        if (isUnbroken && areas.at(target) && stringSize(areas, address) === 0) remarkOn(vector);
+        else doubtful.push(vector);
+        isUnbroken = false;
+        continue;
+      }
+      for (const earlier of doubtful) remarkOn(earlier);
+      [doubtful, isUnbroken] = [[], true];
       areas.claim(address, size, Mark.Pointer);
       findings.pointers.set(address, { target });
       findings.notes.set(address, name.startsWith('vector') ? name : `${name} vector`);

@@ -4,12 +4,13 @@ import type { Instruction } from '../../isa/variant.ts';
 import { type Areas, Mark } from '../areas.ts';
 import type { Findings, Reference } from '../findings.ts';
 import { stringSize } from '../strings.ts';
+import { searchedTable } from './search.ts';
 import { type Access, type Known, meet, Stepper, type Transfer } from './step.ts';
 import { type Table, TableFinder, type TrailStep } from './tables.ts';
 import { Trial } from './trial.ts';
 
-const TRAIL_LENGTH = 12;
-/** Text this long after a call or a trap is a message, even if it would decode. */
+const TRAIL_LENGTH = 16;
+/** Text this long after a call or a trap, if it looks like words, is a message even if it would decode. */
 const INLINE_TEXT = 14;
 
 /** An instruction that is reached, together with its delay slot if it has one. */
@@ -49,7 +50,11 @@ export class Follower {
   /** Indirect jumps, which wait until the constants before them have settled. */
   private readonly indirect = new Set<FlowNode>();
 
-  constructor(private readonly findings: Findings) {
+  constructor(
+    private readonly findings: Findings,
+    /** Where the user or a run says that indirect jumps and calls go. */
+    private readonly statedTargets: ReadonlyMap<number, { targets: readonly number[] }> = new Map(),
+  ) {
     this.areas = findings.areas;
     this.stepper = new Stepper(this.areas);
     this.atEntry = this.stepper.usual;
@@ -67,7 +72,7 @@ export class Follower {
       }
       for (const node of this.indirect) {
         this.indirect.delete(node);
-        node.table = this.tableOf(node);
+        node.table = this.withStatedTargets(node, this.tableOf(node));
         this.pending.add(node);
       }
     } while (this.pending.size > 0);
@@ -139,13 +144,15 @@ export class Follower {
   }
 
   private transfer(node: FlowNode, { kind, target, returnAddress }: Transfer, known: Known): void {
-    if (target === undefined && kind !== 'return' && !node.table) this.indirect.add(node);
+    // A return to an address that was pushed for the purpose is a jump.
+    const isReturn = kind === 'return' && !this.statedTargets.has(node.address);
+    if (target === undefined && !isReturn && !node.table) this.indirect.add(node);
     const entries = typeof node.table === 'object' ? node.table.entries : [];
     const targets = target === undefined ? entries.map((entry) => entry.target) : [target];
     node.isCall = kind === 'call';
     node.transfers = targets.map((to) => ({ kind: node.isCall ? 'call' : 'jump', from: node.address, to }));
     if (!node.isCall) {
-      if (kind === 'return' || node.table === 'none') this.markReturning(node);
+      if (isReturn || node.table === 'none') this.markReturning(node);
       for (const to of targets) this.goOn(node, to, known);
       return;
     }
@@ -160,7 +167,9 @@ export class Follower {
 
   private isMessage(address: number): boolean {
     const size = stringSize(this.areas, address);
-    return size > INLINE_TEXT || (size > 0 && !this.trial.holdsTogether(address));
+    const text = Array.from({ length: size > INLINE_TEXT ? size : 0 }, (_, at) => this.areas.peek(address + at, 1));
+    if (/[ \n]|[a-z]{3}\W*\0|[A-Z]{4}/.test(String.fromCharCode(...(text as number[])))) return true;
+    return size > 0 && !this.trial.holdsTogether(address);
   }
 
   private goOn(node: FlowNode, address: number, known: Known): void {
@@ -182,15 +191,25 @@ export class Follower {
     }
   }
 
+  private withStatedTargets({ address }: FlowNode, found: Table | 'none'): Table | 'none' {
+    const { entries, isBounded } = found === 'none' ? { entries: [], isBounded: false } : found;
+    const more = this.statedTargets.get(address)?.targets.filter((to) => !entries.some(({ target }) => target === to));
+    return more?.length ? { entries: [...entries, ...more.map((target) => ({ target }))], isBounded } : found;
+  }
+
   private tableOf(jump: FlowNode): Table | 'none' {
     const trail: TrailStep[] = [jump];
+    const path = [jump];
     for (let node = jump.predecessors[0]; node && !node.isCall; node = node.predecessors[0]) {
       if (trail.length >= TRAIL_LENGTH) break;
       if (node.slot)
         trail.unshift({ instruction: node.slot, known: this.stepper.step(node.instruction, node.known).after });
       trail.unshift(node);
+      path.unshift(node);
     }
-    const table = this.tables.find(trail);
+    const search = searchedTable(this.stepper, path);
+    for (const { address, size } of search?.keys ?? []) this.areas.claim(address, size, Mark.Number);
+    const table = search ? { entries: search.entries, isBounded: true } : this.tables.find(trail);
     const entries = table ? this.claimEntries(table) : [];
     return entries.length > 0 ? { entries, isBounded: table?.isBounded ?? false } : 'none';
   }
@@ -204,7 +223,9 @@ export class Follower {
       const isShared = cell && findings.pointers.get(cell.address)?.target === target;
       if (!isBounded && !isShared) {
         const isCode = areas.markAt(target) === Mark.Code || this.trial.holdsTogether(target);
-        if (!isCode || (cell && (targets.has(cell.address) || !areas.isFree(cell.address, cell.size))))
+        // A processor may ignore an address's lowest bit, but no table relies on that.
+        const isOdd = cell && areas.peek(cell.address, cell.size as 1 | 2 | 4) === target + 1;
+        if (!isCode || isOdd || (cell && (targets.has(cell.address) || !areas.isFree(cell.address, cell.size))))
           return entries.slice(0, index);
       }
       targets.add(target);

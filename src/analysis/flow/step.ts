@@ -1,12 +1,12 @@
 // Runs one instruction on whatever is known of the registers.
-import { behaviourOf, plainSurroundings, usualValues } from '../../isa/behaviour.ts';
 import type { Cpu } from '../../isa/cpu.ts';
-import type { Behaviour, Jump, Surroundings } from '../../isa/datapath.ts';
+import type { Behaviour, Jump } from '../../isa/datapath.ts';
 import { Op } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
 import { substitute, type Value, value } from '../../isa/value.ts';
 import type { Instruction } from '../../isa/variant.ts';
 import type { Areas } from '../areas.ts';
+import { Behaviours } from './behaviours.ts';
 
 export type Known = ReadonlyMap<Register, number>;
 
@@ -36,20 +36,20 @@ export class Stepper {
   /** What is known where nothing else is. */
   readonly usual: Known;
   private readonly cpu: Cpu;
-  private readonly surroundings: Surroundings;
+  private readonly behaviours: Behaviours;
 
   constructor(private readonly areas: Areas) {
     this.cpu = areas.cpu;
-    this.usual = usualValues(this.cpu);
-    this.surroundings = plainSurroundings(this.cpu);
+    this.behaviours = new Behaviours(this.cpu);
+    this.usual = this.behaviours.usual;
   }
 
   /** Flags are dropped unless `keepsFlags`: they would hide one side of a branch. */
   step(instruction: Instruction, known: Known, keepsFlags = false): Step {
-    const behaviour = behaviourOf(this.cpu, instruction, this.surroundings, known);
-    const loaded = new Map<number, Value>();
-    const leaf = (node: Value) => (node.op === Op.Result && loaded.get(node.n)) || node;
-    const resolve = (node: Value) => (loaded.size > 0 ? substitute(node, leaf, new Map()) : node).known;
+    const behaviour = this.behaviours.of(instruction, known);
+    let loaded: Map<number, Value> | undefined;
+    const leaf = (node: Value) => (node.op === Op.Result && loaded?.get(node.n)) || node;
+    const resolve = (node: Value) => (loaded ? substitute(node, leaf, new Map()) : node).known;
 
     const accesses: Access[] = [];
     for (const action of behaviour.actions) {
@@ -58,7 +58,8 @@ export class Stepper {
       if (address === undefined || action.guard.known === 0) continue;
       accesses.push({ kind: action.kind === 'load' ? 'read' : 'write', address: address >>> 0, size: action.size });
       const stored = action.kind === 'load' ? this.constantAt(address >>> 0, action.size) : undefined;
-      if (stored !== undefined && action.kind === 'load') loaded.set(action.result.n, value(stored));
+      if (stored !== undefined && action.kind === 'load')
+        loaded = (loaded ?? new Map()).set(action.result.n, value(stored));
     }
 
     let changed: Map<Register, number> | undefined;
@@ -86,7 +87,7 @@ export class Stepper {
 
   /** The registers before an instruction that decide the `wanted` ones after it; by default, that decide its jump. */
   sourcesOf(instruction: Instruction, wanted?: ReadonlySet<Register>): Set<Register> {
-    const { actions, writes, jump } = behaviourOf(this.cpu, instruction, this.surroundings, this.usual);
+    const { actions, writes, jump } = this.behaviours.of(instruction);
     const nodes = new Set<Value | undefined>(
       wanted ? [...wanted].map((register) => writes.get(register) ?? register.word) : [jump?.target],
     );
@@ -101,6 +102,17 @@ export class Stepper {
         .add(node.c);
     }
     return sources;
+  }
+
+  /** Whether a number in the instruction is added to a register to give the address that it reads or writes. */
+  isDisplacement(instruction: Instruction, number: number): boolean {
+    const mask = this.cpu.addressBits <= 16 ? 0xffff : -1;
+    const holds = (node?: Value): boolean =>
+      node !== undefined &&
+      (node.known === undefined ? holds(node.a) || holds(node.b) : ((node.known ^ number) & mask) === 0);
+    return this.behaviours
+      .of(instruction)
+      .actions.some((action) => 'address' in action && action.address.known === undefined && holds(action.address));
   }
 
   /** What a call is taken to leave alone, and what its callee starts with. */

@@ -8,7 +8,7 @@ import { LOWEST_LIKELY_ADDRESS } from '../operands.ts';
 import type { Access, Known, Stepper } from './step.ts';
 
 const MOST_ENTRIES = 1024;
-const MOST_FIRST_INDEX = 255;
+const MOST_FIRST_INDEX = 0xffff;
 
 export interface TrailStep {
   instruction: Instruction;
@@ -29,6 +29,19 @@ export interface Table {
 
 type Outcome = { target: number; reads: Access[] } | 'turned away' | undefined;
 
+/** The lowest index that passes is one that the code compares with or subtracts, or the one after it. */
+function possibleBounds(path: readonly TrailStep[]): number[] {
+  const numbers = path.flatMap(({ instruction: { variant, values } }) =>
+    values.flatMap((value, index) => {
+      const { type } = variant.fields[index];
+      if (type.kind !== 'number' || type.role === 'target' || type.role === 'address') return [];
+      const mask = 2 ** Math.min(type.bits, 16) - 1;
+      return [value & mask, (value & mask) + 1, -value & mask];
+    }),
+  );
+  return [...new Set(numbers)].filter((number) => number > 0 && number <= MOST_FIRST_INDEX).sort((a, b) => a - b);
+}
+
 export class TableFinder {
   constructor(
     private readonly areas: Areas,
@@ -43,15 +56,28 @@ export class TableFinder {
     let sources: ReadonlySet<Register> | undefined;
     for (let first = trail.length - 1; first >= 0; first--) {
       sources = this.stepper.sourcesOf(trail[first].instruction, sources);
+      if (sources.size === 0) break;
       for (const register of sources) {
         const isStackPointer = register === this.areas.cpu.stackPointer;
         if (register.bits < 8 || isStackPointer || trail[first].known.has(register)) continue;
-        const table = this.probe(trail.slice(first), register);
+        const path = trail.slice(first);
+        const table = this.probe(path, register) ?? this.probeWithOthers(path, register, sources);
         if (table?.isBounded) return table;
         open = table ?? open;
       }
     }
     return open;
+  }
+
+  /** An index may be put together in another register, a part at a time. What that held before must not matter. */
+  private probeWithOthers(path: readonly TrailStep[], register: Register, sources: ReadonlySet<Register>) {
+    const [{ instruction, known }, ...rest] = path;
+    const others = [...sources].filter((other) => other !== register && other.bits >= 16 && !known.has(other));
+    if (others.length !== 1 || others[0] === this.areas.cpu.stackPointer) return undefined;
+    const holding = (number: number) => [{ instruction, known: new Map(known).set(others[0], number) }, ...rest];
+    const table = this.probe(holding(0), register);
+    const again = table?.isBounded ? this.probe(holding(0x5a5a), register) : undefined;
+    return again && again.entries[0]?.cell?.address === table?.entries[0]?.cell?.address ? table : undefined;
   }
 
   private described(trail: readonly TrailStep[]): Table | undefined {
@@ -68,10 +94,13 @@ export class TableFinder {
 
   private probe(path: readonly TrailStep[], register: Register): Table | undefined {
     if (this.run(path, register, undefined) === 'turned away') return undefined;
-    // A range may be checked from both sides.
     let least = 0;
-    while (least < MOST_FIRST_INDEX && this.run(path, register, least) === 'turned away') least++;
-    const first = this.run(path, register, least);
+    let first = this.run(path, register, least);
+    // A range may be checked from both sides.
+    for (const bound of first === 'turned away' ? possibleBounds(path) : []) {
+      [least, first] = [bound, this.run(path, register, bound)];
+      if (first !== 'turned away') break;
+    }
     if (typeof first !== 'object') return undefined;
     // The index may have been scaled before the path starts.
     for (const stride of [1, 2, 4]) {

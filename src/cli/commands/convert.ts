@@ -23,6 +23,7 @@ interface Flags {
   range?: { start: number; end: number };
   fill?: number;
   interleave?: boolean;
+  swap?: boolean;
   lane?: { index: number; count: number };
 }
 
@@ -49,6 +50,7 @@ export function define(command: Command): void {
       'fill gaps, and the rest of --range, with this byte (bin has 0 by default)',
       wholeNumber(0, 255),
     )
+    .option('--swap', 'exchange the two bytes of each pair')
     .option('--interleave', 'take a byte from each file in turn: the even ROM first, then the odd one')
     .option('--lane <lane>', 'keep the bytes for one ROM of a wide bus: even, odd, or such as 3/4 (from 0)', lane)
     .addHelpText('after', EXAMPLES)
@@ -99,15 +101,20 @@ function readNamed(path: string, format: ImageFormat | undefined): NamedImage {
 }
 
 function rearranged(inputs: NamedImage[], flags: Flags): Image {
-  const { origin, range, fill, lane, entry, interleave } = flags;
+  const { origin, range, fill, lane, entry, interleave, swap } = flags;
   const object = inputs.find(({ image }) => image.relocatable);
-  if (object && (inputs.length > 1 || [origin, range, fill, lane, entry].some((flag) => flag !== undefined))) {
+  if (object && (inputs.length > 1 || [origin, range, fill, lane, entry, swap].some((flag) => flag !== undefined))) {
     throw new InputError(`${object.name} is an object file, with no addresses yet; link it first with "coresmith asm"`);
   }
   if (interleave && inputs.length < 2)
     throw new InputError('--interleave needs two files or more: the even ROM, then the odd one');
   let { image } = inputs[0];
   if (inputs.length > 1) image = interleave ? joinLanes(inputs, fill ?? 0) : mergeImages(inputs);
+  if (swap) {
+    const [first] = storedRuns(image);
+    const laneOf = (index: number) => ({ name: inputs[0].name, image: splitLane(image, index, 2, fill ?? 0xff) });
+    if (first) image = movedTo(joinLanes([laneOf(1), laneOf(0)], fill ?? 0xff), first.address - (first.address % 2));
+  }
   if (origin !== undefined) image = movedTo(image, origin);
   if (range) image = cropped(image, range.start, range.end, fill);
   else if (fill !== undefined) image = cropped(image, ...extent(storedRuns(image)), fill);

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { Decompiler } from '../../decompiler/decompile.ts';
+import { functionReport } from '../../firmware/reports.ts';
 import { hex } from '../../text/hex.ts';
 import { writeOutput } from '../host/files.ts';
 import { type AnalysisFlags, analysed, withAnalysisOptions } from '../inputs/analysed.ts';
@@ -10,18 +11,15 @@ export function define(command: Command): void {
     .addHelpText('after', '\nExample:\n  coresmith functions rom.bin --cpu h8-300')
     .action(async (path: string, flags: AnalysisFlags & { json?: boolean }) => {
       const analysis = await analysed(path, flags);
-      const scale = analysis.areas.cpu.encoding.bytesPerAddress;
-      const rows = new Decompiler(analysis)
-        .functions()
-        .map((row) => ({ ...row, address: row.address / scale, size: row.size / scale }));
-      const line = (...[address, size, count, name]: unknown[]) =>
-        `${`${address}`.padEnd(11)}${`${size}`.padStart(7)}${`${count}`.padStart(12)}  ${name}\n`;
-      const lines = rows.map(({ address, size, parameters, name }) => line(hex(address), size, parameters, name));
+      const rows = functionReport(analysis, new Decompiler(analysis).functions());
+      const line = (...[address, size, count, frame, name]: unknown[]) =>
+        `${`${address}`.padEnd(11)}${`${size}`.padStart(7)}${`${count}`.padStart(12)}${`${frame}`.padStart(7)}  ${name}\n`;
+      const lines = rows.map((row) => line(hex(row.address), row.size, row.parameters, row.frameSize ?? '?', row.name));
       writeOutput(
         '-',
         flags.json
           ? `${JSON.stringify(rows, null, 2)}\n`
-          : line('address', 'size', 'parameters', 'name') + lines.join(''),
+          : line('address', 'size', 'parameters', 'frame', 'name') + lines.join(''),
       );
     });
 }

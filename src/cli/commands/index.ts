@@ -13,6 +13,7 @@ export const commands: CommandEntry[] = [
   { name: 'disasm', summary: 'disassemble an image, following its code', load: () => import('./disasm.ts') },
   { name: 'functions', summary: "list an image's functions", load: () => import('./functions.ts') },
   { name: 'xrefs', summary: 'list what refers to an address', load: () => import('./xrefs.ts') },
+  { name: 'compare', summary: 'match the functions of two images', load: () => import('./compare.ts') },
   { name: 'decompile', summary: "write an image's functions as C that compiles", load: () => import('./decompile.ts') },
   { name: 'patch', summary: 'change code in a copy of an image', load: () => import('./patch.ts') },
   { name: 'debug', summary: 'debug forwards and backwards, at a prompt or from GDB', load: () => import('./debug.ts') },

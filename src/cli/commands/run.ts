@@ -56,6 +56,7 @@ export function define(command: Command): void {
     .option('--coverage', 'print how much of the code ran, on standard error')
     .option('--lcov <file.info>', 'write which source lines ran')
     .option('--trace-instructions <file>', 'write every instruction with the registers that it changed')
+    .option('--save-hints <file>', 'write where indirect jumps and calls went, as hints for disasm and decompile')
     .option('--realtime', "pace the run to the board's clock")
     .option(
       '--serial <[name=]port>',
@@ -84,7 +85,7 @@ async function run(path: string, args: string[], flags: RunFlags): Promise<void>
   const inputs = [path, ...loaded, flags.board, flags.input, flags.in, flags.hints, ...(flags.symbols ?? [])].filter(
     (input) => input !== undefined,
   );
-  const observations = [flags.speedscope, flags.lcov, flags.traceInstructions];
+  const observations = [flags.speedscope, flags.lcov, flags.traceInstructions, flags.saveHints];
   if (flags.pcapIn !== undefined)
     inputs.push((await import('../run/captures.ts')).splitCaptureRequest(flags.pcapIn).path);
   const flash = flags.flash && (await import('../run/flash-files.ts'));

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { functionsOf, placeOf } from '../../analysis/functions.ts';
+import { placeOf } from '../../analysis/functions.ts';
+import { referenceReport } from '../../firmware/reports.ts';
 import { hex } from '../../text/hex.ts';
 import { writeOutput } from '../host/files.ts';
 import { type AnalysisFlags, analysed, withAnalysisOptions } from '../inputs/analysed.ts';
@@ -11,16 +12,7 @@ export function define(command: Command): void {
     .addHelpText('after', '\nExample:\n  coresmith xrefs rom.bin 0xfd80 --board h8-3292')
     .action(async (path: string, place: string, flags: AnalysisFlags & { json?: boolean }) => {
       const analysis = await analysed(path, flags);
-      const [address, functions] = [placeOf(analysis, place), functionsOf(analysis)];
-      const scale = analysis.areas.cpu.encoding.bytesPerAddress;
-      const found = analysis.findings.references.filter(({ to }) => to === address).sort((a, b) => a.from - b.from);
-      const rows = [...new Map(found.map((each) => [`${each.from} ${each.kind}`, each])).values()].map(
-        ({ from, kind }) => ({
-          from: from / scale,
-          kind,
-          function: functions.find((each) => from >= each.address && from < each.address + each.size)?.name,
-        }),
-      );
+      const rows = referenceReport(analysis, placeOf(analysis, place));
       const lines = rows.map(
         (row) => `${`${hex(row.from).padEnd(11)}${row.kind.padEnd(9)}${row.function ?? ''}`.trimEnd()}\n`,
       );

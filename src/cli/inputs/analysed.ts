@@ -1,12 +1,9 @@
 // The options and the analysis that the commands for reading an image share.
 import { type Command, Option } from 'commander';
-import { type AnalysisOptions, analyse } from '../../analysis/analyse.ts';
-import { dumpWarnings } from '../../analysis/dump.ts';
-import { parseHints } from '../../analysis/hints.ts';
-import { reachWarnings } from '../../disassembler/reach.ts';
+import type { AnalysisOptions } from '../../analysis/analyse.ts';
+import { analyseProgram } from '../../firmware/open.ts';
 import { IMAGE_FORMATS, type ImageFormat } from '../../image/image.ts';
 import { readProgram, resultOf } from '../../program/open.ts';
-import { registerNames } from '../../program/register-names.ts';
 import { displayName, readInput, refuseOverwrite } from '../host/files.ts';
 import { address } from '../options/options.ts';
 import { printWarning } from '../terminal/messages.ts';
@@ -35,15 +32,8 @@ export function withAnalysisOptions(command: Command): Command {
 export async function analysed(path: string, flags: AnalysisFlags, bytes?: Uint8Array) {
   refuseOverwrite(flags.output, flags.hints ? [path, flags.hints] : [path]);
   const opened = await readProgram({ ...flags, path, bytes, files: diskFiles, format: flags.from });
-  const { cpu, image, board } = resultOf(opened, printDiagnostic);
+  const program = resultOf(opened, printDiagnostic);
   const hints =
-    flags.hints === undefined ? undefined : parseHints(readInput(flags.hints), displayName(flags.hints), cpu);
-  for (const warning of [...(hints?.warnings ?? []), ...reachWarnings(cpu, image)]) printWarning(warning);
-  for (const warning of dumpWarnings(image)) printWarning(`${displayName(path)} ${warning}`);
-  return analyse(cpu, image, {
-    ...flags,
-    hints,
-    memory: board?.memory,
-    ioNames: board && (await registerNames(board)),
-  });
+    flags.hints === undefined ? undefined : { name: displayName(flags.hints), bytes: readInput(flags.hints) };
+  return analyseProgram(program, { ...flags, hints, onWarning: printWarning });
 }

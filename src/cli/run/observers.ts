@@ -1,9 +1,10 @@
-// What `run` can measure on the way: a profile, coverage and an instruction trace.
+// What `run` can measure on the way: a profile, coverage, an instruction trace and hints.
 
 import { CallStack } from '../../debug/call-stack.ts';
 import { Coverage, coverageLines, lcovText } from '../../debug/observers/coverage.ts';
 import { InstructionTrace } from '../../debug/observers/instruction-trace.ts';
 import { Profiler, profileLines, speedscopeText } from '../../debug/observers/profile.ts';
+import { SeenFlow } from '../../debug/observers/seen.ts';
 import type { RunLoopOptions } from '../../debug/run-loop.ts';
 import type { Stop } from '../../engine/stop.ts';
 import { InputError } from '../../errors.ts';
@@ -16,6 +17,7 @@ export interface ObserverFlags {
   coverage?: boolean;
   lcov?: string;
   traceInstructions?: string;
+  saveHints?: string;
 }
 
 const TRACE_BUFFER_CHARACTERS = 1 << 16;
@@ -24,8 +26,9 @@ export class Observers {
   private readonly profiler?: Profiler;
   private readonly coverage?: Coverage;
   private readonly trace?: InstructionTrace;
+  private readonly seen?: SeenFlow;
   private traceText = '';
-  private readonly files: Record<'speedscope' | 'lcov' | 'trace', OutputFile | undefined>;
+  private readonly files: Record<'speedscope' | 'lcov' | 'trace' | 'hints', OutputFile | undefined>;
 
   constructor(
     target: Target,
@@ -34,9 +37,15 @@ export class Observers {
     if (flags.lcov !== undefined && !target.program.image.lines?.length)
       throw new InputError(`${target.program.name} has no line information for --lcov; --coverage needs none`);
     const open = (path?: string) => (path === undefined ? undefined : new OutputFile(path));
-    this.files = { speedscope: open(flags.speedscope), lcov: open(flags.lcov), trace: open(flags.traceInstructions) };
+    this.files = {
+      speedscope: open(flags.speedscope),
+      lcov: open(flags.lcov),
+      trace: open(flags.traceInstructions),
+      hints: open(flags.saveHints),
+    };
     if (flags.profile || this.files.speedscope) this.profiler = new Profiler(target, new CallStack(target.machine));
-    if (flags.coverage || this.files.lcov) this.coverage = new Coverage(target);
+    if (this.files.hints) this.seen = new SeenFlow(target);
+    if (flags.coverage || this.files.lcov || this.seen) this.coverage = new Coverage(target, this.seen?.reached);
     if (this.files.trace) this.trace = new InstructionTrace(target);
   }
 
@@ -68,6 +77,7 @@ export class Observers {
     if (report && flags.coverage) print(coverageLines(report));
     if (profile) files.speedscope?.write(speedscopeText(profile));
     if (report) files.lcov?.write(lcovText(report));
+    if (this.seen) files.hints?.write(this.seen.hints());
     for (const file of Object.values(files)) file?.commit();
   }
 }

@@ -131,11 +131,7 @@ export class Timeline {
   /** Does something to the machine, now and in every replay. Done in the past, it abandons what followed. */
   change(apply: () => void, bytes = 0): void {
     const { machine } = this;
-    this.changes.forgetUpcoming();
-    this.system?.diverge();
-    this.options.transcript?.forgetUpcoming();
-    this.checkpoints.forgetLater();
-    this.end = this.now;
+    this.abandonFuture();
     // The change may be the cure.
     if (machine.ending?.reason === 'fault') machine.ending = undefined;
     const applyAndSettle = () => {
@@ -144,6 +140,20 @@ export class Timeline {
     };
     applyAndSettle();
     this.changes.append({ cycle: machine.cycles, bytes, apply: applyAndSettle });
+  }
+
+  /** Lets the machine run outside history, and gives what brings it back. Done in the past, it abandons what followed. */
+  detour(): () => void {
+    const { checkpoints, changes, machine } = this;
+    this.abandonFuture();
+    const { state, note } = checkpoints.list[checkpoints.current];
+    const isHeld =
+      state.cycles === machine.cycles && note.changes === changes.position && state.ending === machine.ending;
+    if (!isHeld || (this.calls.isFollowing && !note.stack)) this.checkpoint(checkpoints.list.length >= MAX_CHECKPOINTS);
+    return () => {
+      this.restore(checkpoints.current);
+      this.abandonFuture();
+    };
   }
 
   /** Goes to the checkpoint from which `goal` is reached soonest, unless running on from here is sooner. */
@@ -186,6 +196,14 @@ export class Timeline {
     this.options.transcript?.forgetUpcoming();
     this.calls.restore();
     this.begin();
+  }
+
+  private abandonFuture(): void {
+    this.changes.forgetUpcoming();
+    this.system?.diverge();
+    this.options.transcript?.forgetUpcoming();
+    this.checkpoints.forgetLater();
+    this.end = this.now;
   }
 
   private get journalBytes(): number {

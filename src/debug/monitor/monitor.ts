@@ -2,6 +2,7 @@ import { InputError } from '../../errors.ts';
 import { printable } from '../../report/table.ts';
 import type { Session } from '../session.ts';
 import type { Task } from '../task.ts';
+import { callCommand } from './calling.ts';
 import { type Context, type MonitorCommand, type MonitorHost, printAll } from './command.ts';
 import { deviceCommands } from './devices.ts';
 import { lookingCommands } from './looking.ts';
@@ -24,7 +25,7 @@ export class Monitor {
   repeatable = '';
   private readonly context: Context;
   private readonly groups: Record<string, MonitorCommand[]> = {
-    Running: runningCommands,
+    Running: [...runningCommands, callCommand],
     Stopping: trappingCommands,
     Looking: [...lookingCommands, ...rangeCommands],
     Variables: variableCommands,

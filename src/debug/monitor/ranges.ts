@@ -2,7 +2,7 @@
 import { InputError } from '../../errors.ts';
 import { describeAddress } from '../../program/describe.ts';
 import { hex } from '../../text/hex.ts';
-import { readBytes } from '../inspect.ts';
+import { matchesIn, readBytes } from '../inspect.ts';
 import { type Context, countOf, filesOf, type MonitorCommand, printAll } from './command.ts';
 
 const MOST_BYTES = 16 << 20;
@@ -31,8 +31,8 @@ function find(context: Context, text: string): undefined {
   const pattern = patternOf(rest);
   const { bytesPerAddress } = context.target.machine.cpu.encoding;
   let count = 0;
-  for (let at = 0; at + pattern.length <= bytes.length; at++)
-    if (pattern.every((byte, index) => byte === undefined || byte === bytes[at + index]) && ++count <= MOST_SHOWN)
+  for (const at of matchesIn(bytes, pattern))
+    if (++count <= MOST_SHOWN)
       context.host.print(bytesPerAddress === 1 ? describeAddress(context.target, address + at) : hex(address + at));
   context.host.print(`${count} found${count > MOST_SHOWN ? `; the first ${MOST_SHOWN} are shown` : ''}`);
 }

@@ -21,7 +21,11 @@ export class Coverage {
   private readonly sections: Section[];
   private readonly bytesPerAddress: number;
 
-  constructor(private readonly target: Target) {
+  constructor(
+    private readonly target: Target,
+    /** Hears of each instruction before it first runs, and again for as long as it answers true. */
+    private readonly onReached?: (pc: number) => boolean,
+  ) {
     const { image, cpu, name } = target.program;
     const loaded = image.sections.filter(({ allocated, bytes }) => allocated && bytes);
     this.sections = loaded.some(({ executable }) => executable)
@@ -38,8 +42,9 @@ export class Coverage {
     if (stop.reason !== 'breakpoint') return false;
     const { machine } = this.target;
     const { pc } = machine.core;
-    this.ran.set(pc * this.bytesPerAddress, instructionAt(machine, pc)?.bytes.length ?? 0);
-    machine.setBreakpoint(pc, false);
+    const address = pc * this.bytesPerAddress;
+    if (!this.ran.has(address)) this.ran.set(address, instructionAt(machine, pc)?.bytes.length ?? 0);
+    if (!this.onReached?.(pc)) machine.setBreakpoint(pc, false);
     return true;
   }
 

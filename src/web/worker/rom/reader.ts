@@ -47,7 +47,7 @@ async function load(project: Project): Promise<Loaded> {
   const warnings: string[] = [];
   const program = await readProject(project, (message) => warnings.push(message));
   const { cpu, image, board, name } = program;
-  warnings.push(...reachWarnings(cpu, image), ...dumpWarnings(image).map((warning) => `${name} ${warning}`));
+  warnings.push(...reachWarnings(cpu, image), ...dumpWarnings(image, cpu).map((warning) => `${name} ${warning}`));
   const before = project.original === undefined ? undefined : await readProject({ ...project, main: project.original });
   const unpatched = before && new Areas(cpu, before.image.sections);
   return { project, program, ioNames: board && (await registerNames(board)), unpatched, warnings };

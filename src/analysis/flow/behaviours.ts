@@ -1,0 +1,71 @@
+// Most instructions recur, and recording what one does is the slowest part of following code.
+import { behaviourOf, plainSurroundings, usualValues } from '../../isa/behaviour.ts';
+import type { Cpu } from '../../isa/cpu.ts';
+import type { Behaviour, Surroundings } from '../../isa/datapath.ts';
+import type { Register } from '../../isa/state.ts';
+import type { Instruction, Variant } from '../../isa/variant.ts';
+
+const MOST_REMEMBERED = 50_000;
+
+interface Remembered {
+  values: Instruction['values'];
+  behaviour: Behaviour;
+  /** The registers that it looked at, and what was known of each. */
+  inputs: Map<Register, number | undefined>;
+}
+
+/** Notes which registers are asked for. */
+class Consulted extends Map<Register, number> {
+  known: ReadonlyMap<Register, number> = new Map();
+  inputs = new Map<Register, number | undefined>();
+
+  override get(register: Register): number | undefined {
+    const number = this.known.get(register);
+    this.inputs.set(register, number);
+    return number;
+  }
+}
+
+export class Behaviours {
+  readonly usual: ReadonlyMap<Register, number>;
+  private readonly surroundings: Surroundings;
+  private readonly remembered = new Map<Variant, Map<number, Remembered>>();
+  private readonly consulted = new Consulted();
+  private count = 0;
+
+  constructor(private readonly cpu: Cpu) {
+    this.usual = usualValues(cpu);
+    this.surroundings = plainSurroundings(cpu);
+  }
+
+  of(instruction: Instruction, known = this.usual): Behaviour {
+    const { variant, values } = instruction;
+    let key = 0;
+    for (const value of values) key = (Math.imul(key, 65599) + value) & 0x3fffffff;
+    let byValues = this.remembered.get(variant);
+    const earlier = byValues?.get(key);
+    if (earlier && fits(earlier, values, known)) return earlier.behaviour;
+    if (earlier || this.count >= MOST_REMEMBERED) return behaviourOf(this.cpu, instruction, this.surroundings, known);
+
+    const inputs = new Map<Register, number | undefined>();
+    this.consulted.known = known;
+    this.consulted.inputs = inputs;
+    const behaviour = behaviourOf(this.cpu, instruction, this.surroundings, this.consulted);
+    const isFixedJump = behaviour.jump?.kind === 'call' || behaviour.jump?.target.known !== undefined;
+    if (behaviour.dependsOnAddress || isFixedJump) return behaviour;
+    for (const [register, number] of inputs) if (number !== this.usual.get(register)) return behaviour;
+    if (!byValues) {
+      byValues = new Map();
+      this.remembered.set(variant, byValues);
+    }
+    byValues.set(key, { values, behaviour, inputs });
+    this.count++;
+    return behaviour;
+  }
+}
+
+function fits(earlier: Remembered, values: Instruction['values'], known: ReadonlyMap<Register, number>): boolean {
+  for (let index = 0; index < values.length; index++) if (earlier.values[index] !== values[index]) return false;
+  for (const register of earlier.inputs.keys()) if (known.get(register) !== earlier.inputs.get(register)) return false;
+  return true;
+}

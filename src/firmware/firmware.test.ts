@@ -1,0 +1,71 @@
+import { expect, test } from 'vitest';
+import { loadCpu } from '../cpus/registry.ts';
+import { startInMemory } from '../debug/in-memory.ts';
+import { Coverage } from '../debug/observers/coverage.ts';
+import { SeenFlow } from '../debug/observers/seen.ts';
+import { RunLoop } from '../debug/run-loop.ts';
+import { Simulation } from '../debug/simulation.ts';
+import { complete } from '../debug/task.ts';
+import { writeImage } from '../image/write.ts';
+import { assembleBytes } from '../linker/assemble.ts';
+import { Firmware } from './firmware.ts';
+
+const cpu = await loadCpu('h8-300');
+const board = 'h8-3292';
+const rom = (text) => assembleBytes(cpu, `.text\n.word start\n.org 0x100\n${text.replaceAll('|', '\n')}\n`);
+const SCALE = 'scale: push r4|subs #2,r7|mov.w r0,r4|add.w r4,r4|add.w r4,r0|bsr bump|adds #2,r7|pop r4|rts';
+const BUMP = 'bump: adds #1,r0|mov.w r0,@0xfd80|rts';
+const FIRST = rom(`start: mov.w #0xff00,r7|again: jsr @scale|jsr @old|bra again|${SCALE}|${BUMP}|old: not.b r0l|rts`);
+
+test('gives functions with frames and callers, blocks and references', async () => {
+  const firmware = await Firmware.load(FIRST, { board });
+  const [reset, scale, bump] = firmware.functions();
+  expect(scale).toMatchObject({ address: 0x10e, size: 18, frameSize: 4, callees: [0x120], callers: [0x100] });
+  expect([reset.frameSize, bump.frameSize]).toEqual([null, 0]);
+  expect(firmware.blocks('reset').map(({ address, successors }) => [address, successors])).toEqual([
+    [0x100, [0x104]],
+    [0x104, [0x104]],
+  ]);
+  expect(firmware.references(0xfd80)).toEqual([{ from: 0x122, kind: 'write', function: 'sub_0120' }]);
+  expect(firmware.decompile([0x120]).text).toContain('sub_0120(');
+});
+
+test('patches a copy', async () => {
+  const { image } = (await Firmware.load(FIRST, { board })).patch({
+    at: [{ place: 'sub_0120', source: 'adds #2,r0' }],
+  });
+  const resultOf = async (bytes) =>
+    (await Simulation.load(bytes, { board })).call(0x10e, { args: [5], registers: { sp: 0xff00 } }).result;
+  expect([await resultOf(FIRST), await resultOf(writeImage(image, 'bin'))]).toEqual([16, 17]);
+});
+
+test('matches functions that have moved, changed, gone and come', async () => {
+  const changed = SCALE.replace('add.w r4,r4', 'add.w r4,r4|add.w r4,r4');
+  const second = rom(
+    `start: mov.w #0xff00,r7|again: jsr @scale|bra again|${BUMP}|${changed}|shal.b r1h|rotl.b r2l|rts`,
+  );
+  const [a, b] = await Promise.all([FIRST, second].map((bytes) => Firmware.load(bytes, { board })));
+  expect(a.compare(b).map((match) => [match.status, match.a?.address, match.b?.address])).toEqual([
+    ['changed', 0x100, 0x100],
+    ['changed', 0x10e, 0x112],
+    ['moved', 0x120, 0x10a],
+    ['removed', 0x128, undefined],
+    ['added', undefined, 0x126],
+  ]);
+  expect(new Set(a.compare(a).map(({ status }) => status))).toEqual(new Set(['same']));
+});
+
+test('a run tells the analysis where a jump through RAM goes', async () => {
+  const bytes = rom(`start: mov.w #0xff00,r7|mov.w #one+1,r0|next: subs #1,r0|mov.w r0,@0xfd80|mov.w @0xfd80,r1|jmp @r1
+    .byte 1,2|one: mov.w #two+1,r0|bra next|two: mov.w #leaf,r0|mov.w r0,@0xfd80|mov.w @0xfd80,r1|jsr @r1|sleep|bra two|leaf: rts`);
+  const { target } = await startInMemory(bytes, { board });
+  const seen = new SeenFlow(target);
+  const coverage = new Coverage(target, seen.reached);
+  complete(new RunLoop(target.machine).run({ until: 1000, passes: (stop) => coverage.hear(stop) }));
+  const hints = seen.hints();
+  expect(hints.split('\n').slice(2)).toEqual(['entry 0x12e', 'targets 0x112 0x116 0x11c', 'targets 0x128 0x12e', '']);
+  const load = (text) => Firmware.load(bytes, { board, hints: text, guess: false });
+  expect((await load('')).references(0x11c)).toEqual([]);
+  expect((await load(hints)).references(0x11c)).toContainEqual({ from: 0x112, kind: 'jump', function: 'reset' });
+  await expect(load('targets 0x100 0x116')).rejects.toThrow('hints:1: the instruction at 0x100 is no jump or call');
+});
