@@ -1,5 +1,5 @@
 // The layout of a plan. docs/sweeps.md describes it.
-import { z } from 'zod';
+import * as z from 'zod';
 import { parsePercentage } from '../text/numbers.ts';
 import { TRACE_FORMATS } from '../trace/open.ts';
 

@@ -1,4 +1,5 @@
-import { z } from 'zod';
+// As a namespace, so that the page's bundle leaves out what is not used, such as zod's locales.
+import * as z from 'zod';
 import { parseFrequency, parseSize } from '../../text/numbers.ts';
 import type { AnyDeviceType } from '../core/device.ts';
 import type { OptionShape } from '../core/options.ts';

@@ -1,5 +1,5 @@
 // Files that replace a processor's table of reconstructed values.
-import { z } from 'zod';
+import * as z from 'zod';
 import { loadCpu } from '../../cpus/registry.ts';
 import { InputError } from '../../errors.ts';
 import { checkDescription } from '../../isa/check.ts';

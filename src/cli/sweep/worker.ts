@@ -1,5 +1,5 @@
 import { Worker } from 'bullmq';
-import { z } from 'zod';
+import * as z from 'zod';
 import { counted } from '../../report/quantities.ts';
 import { printable } from '../../report/table.ts';
 import { inputSchema } from '../../sweep/schema.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../errors.ts';
 import { type KeyPath, YamlFile } from '../../text/yaml.ts';
 import { checkDesign } from '../count.ts';

@@ -1,5 +1,5 @@
 // A project as links and zips carry it. It is loaded only when one of them is opened.
-import { z } from 'zod/mini';
+import * as z from 'zod/mini';
 import { ENCODINGS, type TextEncoding } from './text.ts';
 
 const name = z.optional(z.string());
