@@ -22,7 +22,7 @@ export interface Link {
 /** The bus faults since the last return from any handler, oldest first. */
 export interface FaultChain {
   links: Link[];
-  /** At the last fault. */
+  /** At the last fault. The registers are left out at the first. */
   stack: number;
   registers: number[];
   /** How many faults in a row have shown at least one sign, and both. */
@@ -36,18 +36,16 @@ function describe({ pc, address, kind, cause }: Link): string {
 }
 
 export function extend(chain: FaultChain, link: Link, stack: number, core: Core): void {
-  const registers = new Array<number>(SP_CODE);
-  for (let code = 0; code < SP_CODE; code++) registers[code] = core.get(R[code]) | 0;
   if (chain.links.length === 0) {
     // Nearly every fault is the first, and a TLB miss must be quick.
     chain.links = [link];
     chain.stack = stack;
-    chain.registers = registers;
     return;
   }
+  const registers = R.slice(0, SP_CODE).map((register) => core.get(register) | 0);
   const last = chain.links.at(-1);
   const isRepeat = last?.pc === link.pc;
-  const isIdle = isRepeat && registers.every((word, index) => word === (chain.registers[index] | 0));
+  const isIdle = isRepeat && registers.every((word, index) => word === chain.registers[index]);
   const signs = Number(stack < chain.stack) + Number(isIdle);
   const inARow = chain.inARow.map((count, index) => (signs > index ? count + 1 : 0));
   const earlier = isRepeat ? chain.links.slice(0, -1) : chain.links.slice(0, MAX_LINKS - 1);

@@ -59,7 +59,7 @@ export class EtraxMmu implements Mmu, AddressSpaces {
   ) {
     machine.memory.hasOptionalMmu = true;
     machine.memory.spaces = this;
-    this.tables = new PageTables(layout, (address) => this.dwordAt(address));
+    this.tables = new PageTables(layout, machine.memory.ram, (address, size) => this.storageOf(address, size));
   }
 
   get current(): number {
@@ -110,21 +110,11 @@ export class EtraxMmu implements Mmu, AddressSpaces {
   }
 
   tryTranslate(address: number, kind: AccessKind): number | RefusedAccess {
-    const { state, last } = this;
-    if (this.usesTlb(address)) {
-      const { entries, pageId, config } = state;
-      const slot = hit(entries, address, pageId, config);
-      const isAmbiguous = slot >= 0 && hit(entries, address, pageId, config, slot + ROWS) >= 0;
-      const cause = slot < 0 ? CAUSE.miss : violations(entries[slot]?.low ?? 0, config, kind === 'write', state.isUser);
-      if (cause || isAmbiguous) {
-        const refused = this.firstRefused(address, kind);
-        this.raise(refused, kind, isAmbiguous ? 0 : cause, slot);
-        if (!this.isUncacheable) return new RefusedAccess(refused, kind);
-      }
-    }
-    last.address = address;
-    last.physical = this.peek(address) ?? address;
-    return last.physical;
+    const physical = this.usesTlb(address) ? this.lookUp(address, kind) : this.peek(address);
+    if (physical instanceof RefusedAccess) return physical;
+    this.last.address = address;
+    this.last.physical = physical ?? address;
+    return this.last.physical;
   }
 
   /** In test mode each access must be checked anew, since it may update the cause register. */
@@ -198,6 +188,19 @@ export class EtraxMmu implements Mmu, AddressSpaces {
     this.announce(state.select);
   }
 
+  /** In test mode a fault only sets the cause register, and the access goes on. */
+  private lookUp(address: number, kind: AccessKind): number | RefusedAccess | undefined {
+    const { entries, pageId, config, isUser } = this.state;
+    const slot = hit(entries, address, pageId, config);
+    const low = slot < 0 ? 0 : (entries[slot]?.low ?? 0);
+    const isAmbiguous = slot >= 0 && hit(entries, address, pageId, config, slot + ROWS) >= 0;
+    const cause = slot < 0 ? CAUSE.miss : violations(low, config, kind === 'write', isUser);
+    if (!cause && !isAmbiguous) return this.isEnabled ? ((low & PAGE.number) | (address & PAGE.offset)) >>> 0 : address;
+    const refused = this.firstRefused(address, kind);
+    this.raise(refused, kind, isAmbiguous ? 0 : cause, slot);
+    return this.isUncacheable ? this.peek(address) : new RefusedAccess(refused, kind);
+  }
+
   private isLinear(address: number): boolean {
     return ((this.state.config >> (address >>> 28)) & 1) !== 0;
   }
@@ -208,11 +211,9 @@ export class EtraxMmu implements Mmu, AddressSpaces {
   }
 
   /** As the kernel sees it, whatever the mode. */
-  private dwordAt(address: number): number {
-    const { map, ram } = this.machine.memory;
+  private storageOf(address: number, size: number): number {
     const physical = this.isEnabled && this.isLinear(address) ? this.linear(address) : this.peek(address);
-    const at = physical === undefined ? -1 : map.storageOf(physical, 4);
-    return at < 0 ? 0 : (ram[at] | (ram[at + 1] << 8) | (ram[at + 2] << 16) | (ram[at + 3] << 24)) >>> 0;
+    return physical === undefined ? -1 : this.machine.memory.map.storageOf(physical, size);
   }
 
   private spaceOf(pageId: number): number {

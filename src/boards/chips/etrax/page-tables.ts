@@ -44,8 +44,9 @@ export class PageTables {
 
   constructor(
     private readonly layout: TableLayout,
-    /** Gives 0 where there is no memory. */
-    private readonly dwordAt: (address: number) => number,
+    private readonly ram: Uint8Array,
+    /** Where the kernel's bytes lie in `ram`, or -1. */
+    private readonly storageOf: (address: number, size: number) => number,
   ) {}
 
   get isKnown(): boolean {
@@ -101,13 +102,21 @@ export class PageTables {
     });
   }
 
+  /** Gives 0 where there is no memory. */
+  private dwordAt(address: number): number {
+    const { ram } = this;
+    const at = this.storageOf(address, 4);
+    return at < 0 ? 0 : (ram[at] | (ram[at + 1] << 8) | (ram[at + 2] << 16) | (ram[at + 3] << 24)) >>> 0;
+  }
+
   private top(): number {
     return this.pointer === undefined ? 0 : this.dwordAt(this.pointer);
   }
 
   private hasProgram(table: number): boolean {
-    for (let index = 0; index < PROGRAMS_END >>> this.layout.tableShift; index++)
-      if (this.dwordAt(table + 4 * index)) return true;
+    const size = 4 * (PROGRAMS_END >>> this.layout.tableShift);
+    const start = this.storageOf(table, size);
+    for (let at = start; start >= 0 && at < start + size; at++) if (this.ram[at] !== 0) return true;
     return false;
   }
 }
