@@ -44,6 +44,29 @@ describe('the first tier', () => {
   });
 });
 
+describe('an access that has reached a device', () => {
+  test.each(['interpreter', 'jit-tiny'])('follows a change of the map or of the address space, on the %s', (engine) => {
+    const machine = load(`move.d ${DEVICE},r1\n1: ba 1b @ move.d [r1],r0`, engine, { isHosted: false });
+    const { memory, core } = machine;
+    const device = (start, value) => ({ start, size: 4, read: () => value, write() {} });
+    const read = () => (machine.run({ until: machine.cycles + 100 }) && core.get(R[0])) >>> 0;
+    let distance = 0;
+    const translate = (address) => (address === DEVICE ? address + distance : address);
+    memory.attach(device(DEVICE + 0x8000, 3));
+    memory.attach(device(DEVICE, 1));
+    memory.setMmu({ translate, peek: translate });
+    const values = [read()];
+    memory.attach(device(DEVICE, 2));
+    values.push(read());
+    distance = 0x8000;
+    memory.pages.select(1);
+    values.push(read());
+    distance = 0;
+    memory.pages.forget(DEVICE);
+    expect([...values, read()]).toEqual([1, 2, 3, 2]);
+  });
+});
+
 describe('regions', () => {
   test('are made only of hot code, and take over from the first tier', () => {
     const loop = (count) => run(`move.d ${count},r1\n1: addq 3,r0 @ subq 1,r1 @ bne 1b @ nop @ break 15`, 'jit');

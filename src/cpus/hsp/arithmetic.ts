@@ -29,10 +29,9 @@ export function normalise({ mantissa, exponent }: Real): Real {
   const spareSignBits = mantissa.xor(mantissa.sar(31)).leadingZeros().sub(17);
   const shift = min(spareSignBits, exponent.sub(MIN_EXPONENT));
   const lowered = exponent.sub(shift);
-  const overflows = lowered.gt(MAX_EXPONENT);
   return {
-    mantissa: overflows.select(extreme(mantissa), mantissa.shl(shift.add(1)).sar(1)),
-    exponent: mantissa.select(overflows.select(MAX_EXPONENT, lowered), MIN_EXPONENT),
+    mantissa: lowered.gt(MAX_EXPONENT).select(extreme(mantissa), mantissa.shl(shift.add(1)).sar(1)),
+    exponent: mantissa.select(min(lowered, MAX_EXPONENT), MIN_EXPONENT),
   };
 }
 

@@ -37,6 +37,7 @@ export interface HelperCall {
 
 /** The first template fits nothing, so that a hint of 0 needs no test of its own. */
 const FIRST_OFFSET = 64;
+const MAX_SEARCHED = 24;
 const MAX_TEMPLATE_BYTES = 8192;
 
 /** The templates for one of the two cases: every register has its usual value, or not. */
@@ -54,7 +55,9 @@ export class Templates {
   rowsPerCycle = 1;
   private readonly byOffset = new Map<number, Template>();
   private readonly families = [new Family(), new Family()];
-  private readonly variants = new Map<Variant, { fields: CodeFields; patterns: Pattern[] }>();
+  private readonly variants = new Map<Variant, CodeFields>();
+  /** All that are not bound. There are few, since most forms have their fields in the same places. */
+  private readonly patterns: Pattern[] = [];
   private readonly shapes: ShapeWriter;
   private readonly view: DataView;
   private readonly startMask: number;
@@ -84,15 +87,16 @@ export class Templates {
     if (patterns !== undefined) {
       for (let index = 0; index < patterns.length; index++) {
         const pattern = patterns[index];
-        const offset = pattern.span > limit ? 0 : this.lookUp(family, pattern, place, address);
-        if (offset === 0) continue;
+        const template = pattern.span > limit ? undefined : this.lookUp(family, pattern, place, address);
+        if (!template) continue;
         // The commonest patterns work their way to the front.
         patterns[index] = patterns[index >> 1];
         patterns[index >> 1] = pattern;
-        return offset;
+        return template.offset;
       }
     }
-    const template = this.decodeAt(family, place, limit, address, isUsual);
+    const template =
+      this.search(family, place, limit, address) ?? this.decodeAt(family, place, limit, address, isUsual);
     if (!template) return 0;
     if (!patterns) family.patterns.set(start, [template.pattern]);
     else if (!patterns.includes(template.pattern)) patterns.push(template.pattern);
@@ -114,7 +118,7 @@ export class Templates {
   /** In terms of the address and the code. It is not kept, as most templates are never asked. */
   behaviourOf({ instruction }: Template): Behaviour {
     const { cpu, code } = this.context;
-    return behaviourOf(cpu, instruction, code.surroundings, code.usual, this.variants.get(instruction.variant)?.fields);
+    return behaviourOf(cpu, instruction, code.surroundings, code.usual, this.variants.get(instruction.variant));
   }
 
   returnOffsetOf({ offset }: Template): number {
@@ -135,11 +139,21 @@ export class Templates {
     return hash >> 2;
   }
 
-  private lookUp(family: Family, pattern: Pattern, place: number, address: number): number {
+  private lookUp(family: Family, pattern: Pattern, place: number, address: number): Template | undefined {
     let template = family.byHash.get(this.hash(pattern, place, address));
     for (; template !== undefined; template = template.sibling)
-      if (template.pattern === pattern && this.fits(template, place, address)) return template.offset;
-    return 0;
+      if (template.pattern === pattern && this.fits(template, place, address)) return template;
+    return undefined;
+  }
+
+  /** Code that starts in a new way mostly has only a new constant, and trying every pattern is quicker than decoding. */
+  private search(family: Family, place: number, limit: number, address: number): Template | undefined {
+    const { patterns } = this;
+    for (let index = 0; index < patterns.length && index < MAX_SEARCHED; index++) {
+      const template = patterns[index].span > limit ? undefined : this.lookUp(family, patterns[index], place, address);
+      if (template) return template;
+    }
+    return undefined;
   }
 
   private decodeAt(family: Family, place: number, limit: number, address: number, isUsual: boolean) {
@@ -153,17 +167,17 @@ export class Templates {
     };
     const instruction = decode(cpu, readAndKeep, address);
     if (!instruction) return undefined;
-    let known = this.variants.get(instruction.variant);
-    if (!known) {
-      known = { fields: codeFieldsOf(this.context, instruction.variant), patterns: [] };
-      this.variants.set(instruction.variant, known);
+    let fields = this.variants.get(instruction.variant);
+    if (!fields) {
+      fields = codeFieldsOf(this.context, instruction.variant);
+      this.variants.set(instruction.variant, fields);
     }
-    let pattern = this.patternOf(bitsThatDecide(cpu, units, known.fields.freeBits), known.patterns);
-    const offset = this.lookUp(family, pattern, place, address);
-    if (offset !== 0) return { pattern, offset };
+    let pattern = this.patternOf(bitsThatDecide(cpu, units, fields.freeBits));
+    const known = this.lookUp(family, pattern, place, address);
+    if (known) return known;
 
-    const behaviour = behaviourOf(cpu, instruction, code.surroundings, isUsual ? code.usual : undefined, known.fields);
-    if (behaviour.dependsOnAddress || known.fields.dependOnAddress) {
+    const behaviour = behaviourOf(cpu, instruction, code.surroundings, isUsual ? code.usual : undefined, fields);
+    if (behaviour.dependsOnAddress || fields.dependOnAddress) {
       pattern.bound ??= { masks: pattern.masks, span: pattern.span, bound: undefined, isBound: true };
       pattern = pattern.bound;
     }
@@ -176,7 +190,7 @@ export class Templates {
     return template;
   }
 
-  private patternOf(unitMasks: readonly number[], known: Pattern[]): Pattern {
+  private patternOf(unitMasks: readonly number[]): Pattern {
     const { unitBytes, bigEndian } = this.context.cpu.encoding;
     const span = unitMasks.length * unitBytes;
     const masks = [0, 0];
@@ -185,10 +199,10 @@ export class Templates {
       const byte = (unitMasks[Math.floor(at / unitBytes)] >>> (8 * inUnit)) & 0xff;
       masks[at >> 2] = (masks[at >> 2] ?? 0) | (byte << (8 * (at & 3)));
     }
-    for (const pattern of known)
+    for (const pattern of this.patterns)
       if (pattern.span === span && pattern.masks.every((mask, index) => mask === masks[index])) return pattern;
     const pattern = { masks, span, bound: undefined, isBound: false };
-    known.push(pattern);
+    this.patterns.push(pattern);
     return pattern;
   }
 

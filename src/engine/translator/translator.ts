@@ -22,7 +22,7 @@ const COVERED_FACTOR = 3;
 const REGROWTH = { maxSteps: 400, maxTimes: 4 } as const;
 const CHECK_SPACING = { hosted: 2000, board: 60 } as const;
 /** Once the first tier has run this many instructions, and most of all that were run, there is no more caution. */
-const PRESSURE = 32e6;
+const PRESSURE = 16e6;
 /**
  * The instructions that may be translated: at first, and for each that the first tier runs. Megabytes of code that the
  * host has not yet optimised run more slowly than the first tier, so its optimising compiler must be able to keep up.

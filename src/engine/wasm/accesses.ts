@@ -15,6 +15,7 @@ export const LOADS = { 1: W.load8, 2: W.load16, 4: W.load } as const;
 const STORES = { 1: W.store8, 2: W.store16, 4: W.store } as const;
 
 const MAX_INDEX = 0x3ff;
+const ANY_MARK = 0xff;
 
 /** The bytes that one check serves: those of an access, and of any later ones at known distances from it. */
 export class Span {
@@ -38,11 +39,19 @@ export class Span {
     this.add(first, 0, isWatchingReads);
   }
 
+  /** Its stores nearly fill it, as when registers are saved, so its marks are best tested all together. */
+  get isAllStored(): boolean {
+    let bytes = 0;
+    for (let at = 0; at < this.marked.length; at += 3)
+      bytes += this.marked[at + 2] === ANY_MARK ? this.marked[at + 1] : 0;
+    return this.marked.length > 3 && 4 * bytes >= 3 * (this.high - this.low);
+  }
+
   add({ kind, size }: Access, distance: number, isWatchingReads: boolean): void {
     if (distance < this.low) this.low = distance;
     if (distance + size > this.high) this.high = distance + size;
     if (kind === 'store') this.isWritten = true;
-    if (kind === 'store') this.marked.push(distance, size, isWatchingReads ? 0xff & ~MARK.watchRead : 0xff);
+    if (kind === 'store') this.marked.push(distance, size, isWatchingReads ? ANY_MARK & ~MARK.watchRead : ANY_MARK);
     else if (isWatchingReads) this.marked.push(distance, size, MARK.watchRead);
   }
 }
@@ -162,11 +171,20 @@ export class Accesses {
   private checkMarks(span: Span): void {
     const { body } = this;
     const { marks, ram } = this.context.memory.arena;
-    const { marked } = span;
-    for (let at = 0; at < marked.length; at += 3) {
-      this.pushPlace(span).memory(LOADS[marked[at + 1] as 1 | 2 | 4], span.offset - ram + marks + marked[at]);
-      if (marked[at + 2] !== 0xff) body.with(W.and, marked[at + 2] * 0x01010101);
-      if (at > 0) body.op(W.or);
+    const { marked, low, high } = span;
+    const start = span.offset - ram + marks;
+    if (span.isAllStored && high - low >= 8) {
+      for (let at = low; at < high; at += 8) {
+        this.pushPlace(span).memory(W.load64, start + Math.min(at, high - 8));
+        if (at > low) body.op(W.or64);
+      }
+      body.constant64(0).op(W.ne64);
+    } else {
+      for (let at = 0; at < marked.length; at += 3) {
+        this.pushPlace(span).memory(LOADS[marked[at + 1] as 1 | 2 | 4], start + marked[at]);
+        if (marked[at + 2] !== ANY_MARK) body.with(W.and, marked[at + 2] * 0x01010101);
+        if (at > 0) body.op(W.or);
+      }
     }
     this.leaveIf();
   }

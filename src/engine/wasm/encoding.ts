@@ -58,6 +58,7 @@ export enum W {
   mul64 = 0x7e,
   div64 = 0x7f,
   and64 = 0x83,
+  or64 = 0x84,
   shl64 = 0x86,
   shr64 = 0x88,
   wrap = 0xa7,
