@@ -240,9 +240,10 @@ test('digits that are typed while a study runs are kept', async () => {
 });
 
 test('random edits, opens, removals and reloads in two tabs agree with a model', async () => {
-  const first = await openCounter();
+  const includes = { 'a.inc': '; a\n', 'b.inc': '; b\n' };
+  const first = await openCounter(includes);
   const tabs = [first, await first.secondTab()];
-  const model = new Map([['count.s', COUNTER]]);
+  const model = new Map([['count.s', COUNTER], ...Object.entries(includes)]);
   const steps = fc.sample(
     fc.tuple(fc.nat(1), fc.constantFrom('type', 'type', 'open', 'remove', 'reload'), fc.nat(99)),
     {

@@ -79,6 +79,13 @@ test('the rows say what disasm does, and their links lead to their labels', asyn
   );
 });
 
+test('a hint that is added later steers the analysis', async () => {
+  const { reader, project } = await openEcho();
+  expect(reader.place(0x4e).statement).toBe('mov.w #str_00a2,r1');
+  await reader.open({ ...project, files: { ...project.files, 'a.hints': 'number 0x4e\n' } }, true);
+  expect(reader.place(0x4e).statement).toBe('mov.w #0xa2,r1');
+});
+
 test('the data key goes through the widths, and a name that cannot stand is refused', async () => {
   const { reader } = await openEcho();
   const marks: string[] = [];

@@ -43,17 +43,19 @@ export const mentions = signal<{ name: string; places: Span[] } | undefined>(und
 export const romRequest = signal<number | undefined>(undefined);
 
 let typing: ReturnType<typeof setTimeout> | undefined;
+let building: Promise<void> | undefined;
 
 export async function restart(): Promise<void> {
   clearTimeout(typing);
   typing = undefined;
   revision.value++;
-  await rebuild(project.value);
+  building = rebuild(project.value);
+  await building;
 }
 
-/** Builds at once what was just typed. */
+/** Builds at once what was just typed, and ends when the machine is ready. */
 export async function settle(): Promise<void> {
-  if (typing !== undefined) await restart();
+  await (typing === undefined ? building : restart());
 }
 
 async function restartOnNewMachine(): Promise<void> {

@@ -55,12 +55,13 @@ async function load(project: Project): Promise<Loaded> {
 
 const hintsTextOf = (project: Project) => textOf(project, project.hints ?? '') ?? '';
 
-function steeringOf({ entries, data }: Hints): string {
+/** All but what an analysis can take in afterwards. */
+function steeringOf({ names, comments, declarations, warnings, entries, ...others }: Hints): string {
   const known = entries.map(({ address, registers }) => [
     address,
-    ...[...registers].map(([{ name }, value]) => name + value),
+    [...registers].map(([{ name }, value]) => [name, value]),
   ]);
-  return JSON.stringify([known, data]);
+  return JSON.stringify([known, others], (_key, value) => (value instanceof Map ? [...value] : value));
 }
 
 /** One image under analysis, in a worker. The page waits for each `open` before it sends the next. */
