@@ -35,6 +35,9 @@ test('lists, patches and sums a ROM, and leaves the original alone', async () =>
   expect(JSON.parse((await run('functions', rom, '--json')).stdout)[1]).toEqual({
     name: 'sub_004e',
     address: 0x4e,
+    frameSize: 0,
+    callees: [],
+    callers: [0x40],
     size: 6,
     parameters: 1,
   });

@@ -11,7 +11,7 @@ const EVIDENT_TABLE = 3;
 /** Records what the instructions refer to, and marks the data that they read by its size. */
 export function collectReferences({ areas, references, meanings }: Findings, nodes: Iterable<FlowNode>): void {
   for (const { transfers, accesses, instruction, slot } of nodes) {
-    references.push(...transfers);
+    for (const transfer of transfers) references.push(transfer);
     for (const { kind, from, address, size } of accesses) {
       references.push({ kind, from, to: address - (address % areas.cpu.encoding.bytesPerAddress) });
       if (size > 1 && areas.cpu.encoding.bytesPerAddress === 1) areas.claim(address, size, Mark.Number);

@@ -37,6 +37,8 @@ export class Findings {
   readonly notes = new Map<number, string>();
   /** Notes that hold unless their address turns out to be code. */
   readonly doubts = new Map<number, string>();
+  /** The instructions that add an address in the image to a register. */
+  readonly indexing = new Set<number>();
   /** By the address of the instruction. */
   readonly meanings = new Map<number, Meaning[]>();
 

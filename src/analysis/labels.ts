@@ -39,7 +39,7 @@ export class Labels {
   }
 
   /** Names what is referred to within the image, after its use. */
-  addAutomatic({ areas, entries, references, pointers, meanings }: Findings): void {
+  addAutomatic({ areas, entries, references, pointers, meanings, indexing }: Findings): void {
     const add = (address: number, prefix: string) => this.add(address, `${prefix}_${this.digits(address)}`);
     for (const address of entries) add(address, 'sub');
     for (const { base } of pointers.values()) if (base !== undefined) add(base, 'table');
@@ -49,6 +49,7 @@ export class Labels {
       const start = areas.itemStart(to);
       const mark = areas.markAt(start);
       const isChance = kind === 'address' && !pointers.has(from) && !meanings.get(from)?.some((m) => m.target === to);
+      if (start !== to && isChance && !indexing.has(from)) continue;
       if (mark === Mark.Code && (isChance || start !== to)) continue;
       if (mark === Mark.Code) add(to, 'loc');
       else if (mark === Mark.Text) add(start, 'str');

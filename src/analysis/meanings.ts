@@ -66,14 +66,15 @@ function findPlainNumbers(findings: Findings, nodes: Nodes, stepper: Stepper): v
       for (let at = value - UNUSED_BYTES; at < value; at++) if (areas.peek(at, 1) !== byte) return false;
       return byte !== 0 && !areas.isDumpedRam(value);
     }
-    if (!entries.has(value)) return true;
+    const isRunInto = nodes.get(value)?.predecessors.some(({ transfers, isCall }) => !isCall && transfers.length === 0);
+    if (!entries.has(value) || (isRunInto && findings.guesses.has(value))) return true;
     // A function that is also called by name may be matched by chance, as when it goes to a variable that holds no pointer.
     const variable = ahead(node, 1)
       .flatMap(({ accesses }) => accesses)
       .find(({ kind, size }) => kind === 'write' && size === areas.pointerSize);
     if (called.has(value) && variable && !jumpedThrough.has(variable.address)) return true;
     const followsUnknown = areas.isFree(value - 2, 2) && ![0, 0xffff].includes(areas.peek(value - 2, 2) as number);
-    const isRound = value % 0x100 === 0 || value % 100 === 0;
+    const isRound = /^\d\d?00+$/.test(`${value}`) || /^.00+$/.test(value.toString(16));
     return isRound && (called.has(value) || (findings.guesses.has(value) && followsUnknown));
   }
   for (const node of nodes.values())

@@ -5,6 +5,7 @@ import { stringSize } from './strings.ts';
 
 /** Below this, a number is far more likely a count than an address. */
 export const LOWEST_LIKELY_ADDRESS = 0x100;
+const NONE: readonly number[] = [];
 const LARGEST_LIKELY_FRAME = 0x400;
 
 /** Whether an immediate or an offset is wide and large enough to be an address. */
@@ -26,13 +27,15 @@ export function asAddress({ cpu }: Areas, value: number): number {
 }
 
 /** The numbers in an instruction that may be addresses within the image, other than where it jumps. */
-export function addressesIn(areas: Areas, { variant, values }: Instruction): number[] {
-  return values
-    .map((value) => asAddress(areas, value))
-    .filter((value, index) => {
-      const { type } = variant.fields[index];
-      return type.kind === 'number' && type.role !== 'target' && mayBeAddress(areas, value, type) && areas.at(value);
-    });
+export function addressesIn(areas: Areas, { variant, values }: Instruction): readonly number[] {
+  let addresses = NONE;
+  for (let index = 0; index < values.length; index++) {
+    const { type } = variant.fields[index];
+    if (type.kind !== 'number' || type.role === 'target') continue;
+    const address = asAddress(areas, values[index]);
+    if (mayBeAddress(areas, address, type) && areas.at(address)) addresses = [...addresses, address];
+  }
+  return addresses;
 }
 
 /** Whether its bytes mean something else at another address. */

@@ -42,6 +42,10 @@ export function isProse(areas: Areas, address: number): boolean {
 export function markStrings(areas: Areas, referenced: ReadonlySet<number>): void {
   for (const area of areas.all) {
     for (let address = area.start; address < area.end; ) {
+      if (area.marks[address - area.start] !== Mark.Unknown) {
+        address++;
+        continue;
+      }
       const size = stringSize(areas, address, referenced.has(address) ? 2 : EVIDENT_TEXT);
       if (size > 0) areas.claim(address, size, Mark.Text, area);
       address += size || 1;

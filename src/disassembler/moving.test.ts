@@ -30,7 +30,7 @@ test.each([
     'a table whose index is put together in another register, before numbers that look like addresses',
     `again:|mov.b @0xffbe:8,r0l|cmp.b #0x40,r0l|bcs again|cmp.b #0x42,r0l|bcc again|add.b #0xc0,r0l|mov.b r0l,r1l|sub.b r1h,r1h
      |add.w r1,r1|mov.w @(calls:16,r1),r2|mov.b @(1:16,r7),r0l|mov.b r0l,@r7|mov.w r2,@(2:16,r7)|jsr @r2|bra again
-     |a:|mov.b #1,r3l|mov.b #2,r3h|rts|b:|mov.b #4,r3l|mov.b #5,r3h|rts|calls:|.word a,b,0x42a,0x430`,
+     |a:|mov.b #1,r3l|mov.b #2,r3h|rts|b:|mov.b #4,r3l|mov.b #5,r3h|rts|calls:|.word a,b,0x42a,0x430|.fill 300,2,0x42a`,
   ],
   [
     'a table of handlers that reads as text',

@@ -33,6 +33,7 @@ export class Statements {
   private readonly scale: number;
   /** Those of the instruction that is being printed. */
   private meanings?: readonly Meaning[];
+  private isIndexing = false;
   private page = { number: -1, digits: '' };
   readonly addressDigits: number;
 
@@ -59,6 +60,7 @@ export class Statements {
     const { image, findings, areas } = this.analysis;
     const awaitsLinking = image.relocatable && findings.notes.has(areas.ofCode(instruction.address));
     this.meanings = findings.meanings.get(areas.ofCode(instruction.address));
+    this.isIndexing = findings.indexing.has(areas.ofCode(instruction.address));
     return print(instruction, usesLabels && !awaitsLinking ? this.symbolic : this.numeric);
   }
 
@@ -154,7 +156,8 @@ export class Statements {
     }
     if (type.role === 'address') return this.labelNear(value);
     // Masks and the top of the stack often equal a register's address.
-    return mayBeAddress(areas, address, type) && !ioNames.has(address) ? this.labelNear(address) : undefined;
+    if (!mayBeAddress(areas, address, type) || ioNames.has(address)) return undefined;
+    return this.isIndexing ? this.labelNear(address) : this.label(address);
   }
 
   /** A label, or a distance from that of the item of data that holds the address. */

@@ -10,19 +10,18 @@ const MOST_REMEMBERED = 50_000;
 interface Remembered {
   values: Instruction['values'];
   behaviour: Behaviour;
-  /** The registers that it looked at, and what was known of each. */
-  inputs: Map<Register, number | undefined>;
+  /** The registers that it looked at. None was known, beyond its usual value. */
+  inputs: Register[];
 }
 
 /** Notes which registers are asked for. */
 class Consulted extends Map<Register, number> {
   known: ReadonlyMap<Register, number> = new Map();
-  inputs = new Map<Register, number | undefined>();
+  inputs: Register[] = [];
 
   override get(register: Register): number | undefined {
-    const number = this.known.get(register);
-    this.inputs.set(register, number);
-    return number;
+    if (!this.inputs.includes(register)) this.inputs.push(register);
+    return this.known.get(register);
   }
 }
 
@@ -47,13 +46,13 @@ export class Behaviours {
     if (earlier && fits(earlier, values, known)) return earlier.behaviour;
     if (earlier || this.count >= MOST_REMEMBERED) return behaviourOf(this.cpu, instruction, this.surroundings, known);
 
-    const inputs = new Map<Register, number | undefined>();
+    const inputs: Register[] = [];
     this.consulted.known = known;
     this.consulted.inputs = inputs;
     const behaviour = behaviourOf(this.cpu, instruction, this.surroundings, this.consulted);
     const isFixedJump = behaviour.jump?.kind === 'call' || behaviour.jump?.target.known !== undefined;
     if (behaviour.dependsOnAddress || isFixedJump) return behaviour;
-    for (const [register, number] of inputs) if (number !== this.usual.get(register)) return behaviour;
+    if (!areUsual(inputs, known)) return behaviour;
     if (!byValues) {
       byValues = new Map();
       this.remembered.set(variant, byValues);
@@ -66,6 +65,10 @@ export class Behaviours {
 
 function fits(earlier: Remembered, values: Instruction['values'], known: ReadonlyMap<Register, number>): boolean {
   for (let index = 0; index < values.length; index++) if (earlier.values[index] !== values[index]) return false;
-  for (const register of earlier.inputs.keys()) if (known.get(register) !== earlier.inputs.get(register)) return false;
+  return areUsual(earlier.inputs, known);
+}
+
+function areUsual(registers: readonly Register[], known: ReadonlyMap<Register, number>): boolean {
+  for (const register of registers) if (known.get(register) !== register.usually) return false;
   return true;
 }

@@ -21,8 +21,10 @@ export function explore(findings: Findings, image: Image, hints: Hints, guesses:
   follower.onEnd = (address) => ends.push(address);
   follower.onInstruction = (instruction) => {
     for (const address of addressesIn(areas, instruction))
-      if (follower.stepper.isDisplacement(instruction, address)) isData.add(address);
-      else mentioned.push(address);
+      if (follower.stepper.isDisplacement(instruction, address)) {
+        isData.add(address);
+        findings.indexing.add(areas.ofCode(instruction.address));
+      } else mentioned.push(address);
   };
 
   for (const { address, registers } of hints.entries)

@@ -127,8 +127,10 @@ export class Follower {
     const { areas, stepper } = this;
     const endOf = (instruction: Instruction) => areas.ofCode(nextAddress(areas.cpu, instruction));
     const { behaviour, transfer, accesses, after: beforeSlot } = stepper.step(node.instruction, node.known);
-    let [after, next] = [beforeSlot, endOf(node.instruction)];
-    node.accesses = accesses.map((access) => ({ ...access, from: node.address }));
+    let after = beforeSlot;
+    let next = endOf(node.instruction);
+    if (accesses.length + node.accesses.length > 0)
+      node.accesses = accesses.map((access) => ({ ...access, from: node.address }));
     if (behaviour.hasDelaySlot) node.slot ??= this.claim(next);
     if (node.slot) {
       const slot = stepper.step(node.slot, after);

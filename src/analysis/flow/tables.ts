@@ -8,6 +8,8 @@ import { LOWEST_LIKELY_ADDRESS } from '../operands.ts';
 import type { Access, Known, Stepper } from './step.ts';
 
 const MOST_ENTRIES = 1024;
+/** The most instructions of one range check. */
+const CHECK_LENGTH = 4;
 const MOST_FIRST_INDEX = 0xffff;
 
 export interface TrailStep {
@@ -53,20 +55,35 @@ export class TableFinder {
     const described = this.described(trail);
     if (described) return described;
     let open: Table | undefined;
+    let bounded: Table | undefined;
+    let boundedAt = 0;
     let sources: ReadonlySet<Register> | undefined;
-    for (let first = trail.length - 1; first >= 0; first--) {
+    for (let first = trail.length - 1; first >= Math.max(boundedAt - CHECK_LENGTH, 0); first--) {
       sources = this.stepper.sourcesOf(trail[first].instruction, sources);
       if (sources.size === 0) break;
       for (const register of sources) {
         const isStackPointer = register === this.areas.cpu.stackPointer;
         if (register.bits < 8 || isStackPointer || trail[first].known.has(register)) continue;
+        if (bounded && !trail.slice(first + 1, boundedAt).some((step) => this.branches(step))) continue;
         const path = trail.slice(first);
         const table = this.probe(path, register) ?? this.probeWithOthers(path, register, sources);
-        if (table?.isBounded) return table;
-        open = table ?? open;
+        if (!table?.isBounded) open = table ?? open;
+        else if (bounded) {
+          if (table.entries.length > 0 && table.entries.length < bounded.entries.length) return table;
+        } else {
+          // Another check just before this one may bound the index from below.
+          const isChecked = trail.slice(Math.max(first - 2, 0), first).some((step) => this.branches(step));
+          if (!isChecked) return table;
+          [bounded, boundedAt] = [table, first];
+          break;
+        }
       }
     }
-    return open;
+    return bounded ?? open;
+  }
+
+  private branches({ instruction }: TrailStep): boolean {
+    return this.stepper.step(instruction, this.stepper.usual).transfer !== undefined;
   }
 
   /** An index may be put together in another register, a part at a time. What that held before must not matter. */

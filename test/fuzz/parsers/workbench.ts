@@ -41,7 +41,7 @@ export const workbenchParsers: Parsers = {
     const cpu = await loadCpu('h8-300');
     return {
       samples: [
-        'version 1\nname 0x10 a # b\ncomment 0x10 c\nentry 0x14 d er0=1\nwords 0x10-0x13 a\ntext 0x20 - 0x2f e\ntype struct s {\n int a;\n};\nvariable 0x10 struct s a\n',
+        'version 1\nname 0x10 a # b\ncomment 0x10 c\nentry 0x14 d er0=1\ntargets 0x14 0x16 0x18\nnumber 0x14\nwords 0x10-0x13 a\ntext 0x20 - 0x2f e\ntype struct s {\n int a;\n};\nvariable 0x10 struct s a\n',
       ],
       async read(input) {
         const text = textOf(input).replace(/\r\n?/g, '\n');
