@@ -5,39 +5,36 @@
       (block  ;; label = @2
         (block  ;; label = @3
           (block  ;; label = @4
-            (block  ;; label = @5
-              (if  ;; label = @6
-                (i32.eq
-                  (local.get 0)
-                  (i32.const 0))
-                (then
-                  (local.set 5
-                    (i32.load offset=20 align=1
-                      (i32.const 0)))
-                  (local.set 6
-                    (i32.load offset=88 align=1
-                      (i32.const 0)))
-                  (local.set 7
-                    (i32.load offset=84 align=1
-                      (i32.const 0)))
-                  (local.set 8
-                    (i32.load offset=80 align=1
-                      (i32.const 0)))
-                  (local.set 9
-                    (i32.load offset=76 align=1
-                      (i32.const 0)))
-                  (local.set 10
-                    (i32.load offset=16 align=1
-                      (i32.const 0)))
-                  (local.set 11
-                    (i32.load offset=24 align=1
-                      (i32.const 0)))
-                  (br 2 (;@4;)))))
-            (return_call_indirect (type 0)
-              (local.get 0)
-              (local.get 1)
-              (local.get 2)
-              (i32.const 0)))
+            (if  ;; label = @5
+              (i32.ne
+                (local.get 0)
+                (i32.const 0))
+              (then
+                (local.set 3
+                  (i32.const 16))
+                (br 4 (;@1;))))
+            (local.set 5
+              (i32.load offset=20 align=1
+                (i32.const 0)))
+            (local.set 6
+              (i32.load offset=88 align=1
+                (i32.const 0)))
+            (local.set 7
+              (i32.load offset=84 align=1
+                (i32.const 0)))
+            (local.set 8
+              (i32.load offset=80 align=1
+                (i32.const 0)))
+            (local.set 9
+              (i32.load offset=76 align=1
+                (i32.const 0)))
+            (local.set 10
+              (i32.load offset=16 align=1
+                (i32.const 0)))
+            (local.set 11
+              (i32.load offset=24 align=1
+                (i32.const 0)))
+            (br 0 (;@4;)))
           (loop  ;; label = @4
             (block  ;; label = @5
               (block  ;; label = @6
@@ -192,7 +189,7 @@
               (i32.const 2)))
           (return
             (local.get 2)
-            (i32.const 256)))))
+            (i32.const 512)))))
     (i32.store align=1
       (i32.load offset=5242928 align=1
         (local.get 0))

@@ -57,6 +57,7 @@ const CALL = {
   compile: 7,
   enter: 8,
   interpret: 9,
+  missing: 10,
 };
 const TYPE = { region: 0, handler: 1 } as const;
 const TABLE = { regions: 0, handlers: 1 } as const;
@@ -160,6 +161,7 @@ class LoopEmitter {
   sideExit(): void {
     const { body } = this;
     this.has(LOCAL.mode, RESUME.here).when(() => pushState(body.get(LOCAL.pc)).tailCall(CALL.enter));
+    this.has(LOCAL.mode, RESUME.afterCounting).when(() => pushState(body.get(LOCAL.pc)).tailCall(CALL.missing));
     this.increment(CONTROL.sideExits);
     pushState(body.get(LOCAL.pc)).get(LOCAL.mode).tailCall(CALL.interpret);
   }

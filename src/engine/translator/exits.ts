@@ -1,7 +1,7 @@
 import { IN_SLOT, SLOT_TARGET } from '../../isa/state.ts';
 import { type Body, type Label, W } from '../wasm/encoding.ts';
 import type { Expressions } from '../wasm/expressions.ts';
-import { CYCLE, callLink, LINK, LOCAL, pushState } from '../wasm/linkage.ts';
+import { CYCLE, callLink, LINK, LOCAL, pushState, RESUME } from '../wasm/linkage.ts';
 import type { RegisterSet, RegisterSets } from './register-sets.ts';
 import type { Known, Step } from './step.ts';
 
@@ -28,13 +28,14 @@ export class Exits {
   /** Emits `inner`, which may take a side exit before any of `steps`. */
   around(steps: readonly Step[], inner: () => void): void {
     const stored = this.body.open(W.block);
+    this.labels.set(0, stored);
     for (let at = 0; at < steps.length; at++) {
       const { dirty, maySideExit, checksBudget, facts } = steps[at];
       if (!(maySideExit || checksBudget || !facts) || this.labels.has(dirty)) continue;
       this.labels.set(dirty, this.body.open(W.block));
     }
     inner();
-    for (const dirty of [...this.labels.keys()].reverse()) {
+    for (const dirty of [...this.labels.keys()].slice(1).reverse()) {
       this.body.close();
       this.store(dirty);
       this.body.br(stored);
@@ -61,6 +62,12 @@ export class Exits {
     body.constant(step.address).set(LOCAL.pc).constant(resume).set(LOCAL.label);
     this.settle(pending);
     body.br(this.labels.get(step.dirty) as Label);
+  }
+
+  /** The region has no entry for the pc after all: another address, or another mapping, shares its cell. */
+  refuse(): void {
+    this.body.constant(RESUME.afterCounting).set(LOCAL.label);
+    this.body.br(this.labels.get(0) as Label);
   }
 
   settle({ cycles, instructions }: Pending): void {

@@ -72,24 +72,25 @@ export class RegionEmitter {
   }
 
   private emitEntries(entries: readonly Step[]): void {
-    const { body } = this;
+    const { body, exits } = this;
     const { memory, cpu } = this.context;
-    const refuse = body.open(W.block);
-    if (memory.mmu) body.loadWord(CONTROL.space).set(LOCAL.space);
-    const enter = (entry: Step) => () => {
+    const [start, ...others] = entries;
+    const enter = (entry: Step) => {
       const byteAddress = entry.address * cpu.encoding.bytesPerAddress;
-      if (memory.mmu) isRemapped(body, this.context, byteAddress, entry.site?.first ?? 0).brIf(refuse);
+      if (memory.mmu) isRemapped(body, this.context, byteAddress, entry.site?.first ?? 0).rarely(() => exits.refuse());
       this.layout.jump(entry, true);
     };
-    const [start, ...others] = entries;
-    this.pcIs(start.address).when(enter(start));
-    search(
-      body,
-      LOCAL.pc,
-      others.map((entry): Case => [entry.address, enter(entry)]),
-    );
-    body.close();
-    callLink(pushState(body.get(LOCAL.pc)), W.returnCallIndirect, LINK.missing);
+    if (memory.mmu) body.loadWord(CONTROL.space).set(LOCAL.space);
+    body.get(LOCAL.pc).with(W.ne, start.address);
+    body.rarely(() => {
+      search(
+        body,
+        LOCAL.pc,
+        others.map((entry): Case => [entry.address, () => enter(entry)]),
+      );
+      exits.refuse();
+    });
+    enter(start);
   }
 
   private pcIs(address: number): Body {

@@ -34,6 +34,8 @@ export enum RESUME {
   atJump = 0,
   atOnce = 4,
   here = 8,
+  /** As `atJump`, but it counts as an arrival that found no region. */
+  afterCounting = 16,
 }
 
 /**
