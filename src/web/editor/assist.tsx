@@ -6,7 +6,7 @@ import { render } from 'preact';
 import { InputError } from '../../errors.ts';
 import type { Span } from '../../language/document.ts';
 import type { Hover as Answer, Position } from '../../language/project.ts';
-import { type Project, textOf } from '../project.ts';
+import { isAssembly, type Project, textOf } from '../project.ts';
 import { withText } from '../projects/files.ts';
 import { undoably } from '../state/file-actions.ts';
 import { session } from '../state/machine.ts';
@@ -122,7 +122,9 @@ async function rename(position: Position): Promise<void> {
   );
 }
 
-export function assistance(file: string): Extension {
+export function assistance(file: string): Extension[] {
+  // A completion that is under way when another file is shown looks for its state there.
+  if (!isAssembly(project.peek(), file)) return [autocompletion({ override: [] })];
   const atCursor =
     (action: (position: Position) => Promise<void>) =>
     ({ state }: EditorView) => {

@@ -33,7 +33,7 @@ function languageOf(file: string): Extension {
   if (isCSource(project.peek(), file)) return [cLanguage, highlighting, cValues];
   if (!isAssembly(project.peek(), file)) return [];
   return [
-    [language.of(assemblyLanguage(facts.peek())), highlighting, helpers.of([])],
+    [language.of(assemblyLanguage(facts.peek())), highlighting],
     hoverTooltip(async ({ state }, at) => (await loadAssist()).explanationAt(file, state, at)),
     EditorView.domEventHandlers({ focus: () => void loadAssist().catch(reportError) }),
   ];
@@ -88,7 +88,7 @@ function stateFor(file: string): EditorState {
       text === undefined ? [EditorState.readOnly.of(true), EditorView.editable.of(false)] : onlyEncodable(file),
       [before, lineNumbers({ domEventHandlers }), isAssembly(project.peek(), file) ? code : [], after],
       [history(), drawSelection(), highlightSelectionMatches(), EditorState.tabSize.of(8)],
-      languageOf(file),
+      [languageOf(file), helpers.of([])],
       keymap.of([
         { key: 'F9', run: toggleHere },
         { key: 'Tab', run: insertTab },
@@ -143,14 +143,13 @@ function follow(editor: EditorView): (() => void)[] {
         const kept = states.get(next.file);
         untracked(() => editor.setState(kept && !isOtherKind(kept) ? kept : stateFor(next.file)));
       }
+      const loaded = assist.value;
+      if (loaded && (helpers.get(editor.state) as Extension[]).length === 0)
+        editor.dispatch({ effects: helpers.reconfigure(loaded.assistance(next.file)) });
       takeText(editor, text ?? '');
       const unset = ofShownFile(unsetLines.value).map(({ line }) => line);
       const lines = ofShownFile(project.value.breakpoints).map(({ line }) => ({ line, isUnset: unset.includes(line) }));
       editor.dispatch({ effects: showBreakpoints(editor.state, lines) });
-    }),
-    effect(() => {
-      void openings.value;
-      editor.dispatch({ effects: helpers.reconfigure(assist.value?.assistance(shownFile.value) ?? []) });
     }),
     effect(() => {
       if (!cpuName.value || !isAssembly(project.peek(), shownFile.value)) return;
