@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { filesInMemory } from '../program/files.ts';
+import { openProgram, resultOf } from '../program/open.ts';
 import { startInMemory } from './in-memory.ts';
 import { Monitor } from './monitor/monitor.ts';
 import { Session } from './session.ts';
@@ -54,4 +56,15 @@ test('a variable comes before a flag of the same name', async () => {
   const { type } = await debugged('.text|_start: nop|.data|n: .long 77', { cpu: 'h8-300h' });
   expect(type('print long[n]')).toContain('77');
   expect(type('print n')).not.toMatch(/^[01]\b/);
+});
+
+test('hints name the frames and the profile of a dump', async () => {
+  // The reset vector, then at 2: mov.w #0xff00,r7; bsr 8; and at 8: sleep.
+  const bytes = Uint8Array.from([0, 2, 0x79, 7, 0xff, 0, 0x55, 0, 1, 0x80]);
+  const files = filesInMemory({ 'rom.hints': 'name 2 boot\nname 8 rest\n' });
+  const opened = await openProgram({ path: 'rom.bin', bytes, files, board: 'h8-3292', hints: 'rom.hints' });
+  const session = new Session(resultOf(opened));
+  complete(session.move({ kind: 'step', count: 2 }));
+  expect(complete(session.frames()).frames.map(({ text }) => /<(\w+)/.exec(text)?.[1])).toEqual(['rest', 'boot']);
+  expect(complete(session.profile()).functions.map(({ name }) => name)).toContain('rest');
 });
