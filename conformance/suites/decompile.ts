@@ -20,6 +20,7 @@ import type { Case } from '../suite.ts';
 type Family = keyof typeof COMPILERS;
 
 const EVERY = Number(process.env.DECOMPILE_EVERY ?? 70);
+const FIRST = Number(process.env.DECOMPILE_FIRST ?? 0);
 /** The aim is 95%; docs/decompiler.md has what was measured. This guards against falling back. */
 const LEAST_SHARE = 0.8;
 const MAX_CYCLES = 2e9;
@@ -52,21 +53,20 @@ async function check(
     .functions()
     .filter(({ address }) => named.has(address) && !analysis.findings.guesses.has(address))
     .map(({ address }) => address);
+  const whole = decompiler.decompile(all);
   // Without a library to leave alone, it is every function that is not known to differ.
-  const own = foreign
-    ? all
-    : all.filter((address) => address !== image.entry && decompiler.decompile([address]).remarks.length === 0);
+  const own = foreign ? all : whole.equivalent.filter((address) => all.includes(address) && address !== image.entry);
+  if (!foreign && process.env.DECOMPILE_LIST) console.log(`${file}: replacing ${own.length} of ${all.length}`);
   if (!foreign && own.length < 0.9 * all.length)
     throw new Error(`only ${own.length} of ${all.length} functions can be replaced`);
-  if (!foreign && process.env.DECOMPILE_LIST) console.log(`${file}: replacing ${own.length} of ${all.length}`);
-  const { text, remarks } = decompiler.decompile(own);
+  const { text, remarks } = foreign ? whole : decompiler.decompile(own);
+  if (process.env.DECOMPILE_LIST) writeFileSync(join(tmpdir(), `decompiled-${file.replace(/\W/g, '-')}.c`), text);
   const [compiler, ...flags] = COMPILERS[family];
   const object = join(folder, 'own.o');
   execFileSync(gnuTool(compiler), [...flags, '-w', '-O1', '-c', '-xc', '-', '-o', object], {
     input: text,
     stdio: 'pipe',
   });
-  if (process.env.DECOMPILE_LIST) writeFileSync(join(tmpdir(), `decompiled-${family}.c`), text);
   const patcher = new Patcher(analysis, {});
   patcher.replace(own, [{ name: 'own.o', object: readImage(readFileSync(object), 'own.o') }]);
   const system = new MemorySystem();
@@ -77,7 +77,7 @@ async function check(
 }
 
 async function checkAll(family: Family): Promise<void> {
-  const programs = corpusPrograms(`${family}-gcc`).filter((_, index) => index % EVERY === 0);
+  const programs = corpusPrograms(`${family}-gcc`).filter((_, index) => index % EVERY === FIRST);
   const [foreign, folder] = [libraryNames(family), mkdtempSync(join(tmpdir(), 'coresmith-'))];
   const failures: string[] = [];
   for (const program of programs)

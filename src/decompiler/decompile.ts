@@ -3,14 +3,15 @@ import type { Analysis } from '../analysis/analyse.ts';
 import { functionsOf } from '../analysis/functions.ts';
 import { InputError } from '../errors.ts';
 import { hex } from '../text/hex.ts';
-import { Demand } from './demand.ts';
-import { Globals } from './globals.ts';
-import { Lifter } from './lift.ts';
-import { Routine, reversePostorder, Unsupported } from './routine.ts';
-import { parameterCount } from './signature.ts';
-import { bodyOf } from './statements.ts';
+import { reversePostorder } from './graph.ts';
+import { lift } from './lift/lift.ts';
+import { type Location, Routine, Unsupported } from './lift/routine.ts';
+import { bodyOf, type LocalBody } from './passes/passes.ts';
+import { Interfaces } from './signatures/interfaces.ts';
+import { structured } from './structure/structure.ts';
 import { Target } from './target.ts';
-import { FunctionWriter } from './write.ts';
+import { CFile } from './write/file.ts';
+import { FunctionWriter } from './write/function.ts';
 
 export interface FunctionSummary {
   name: string;
@@ -31,77 +32,124 @@ export interface Decompiled {
   lines: DecompiledLine[];
   /** Functions that are left out, or whose C is known to differ. The text says so too. */
   remarks: string[];
+  /** The functions that have no such remark. */
+  equivalent: number[];
 }
 
-function reasonOf(error: unknown): string {
-  if (error instanceof Unsupported) return error.message;
-  if (error instanceof RangeError) return 'it nests too deeply';
-  throw error;
+function attempt<Result>(work: () => Result): Result | Unsupported {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof RangeError) return new Unsupported('it nests too deeply');
+    if (error instanceof Unsupported) return error;
+    throw error;
+  }
 }
 
 export class Decompiler {
-  private readonly target: Target;
-  private readonly routines: Map<number, Routine>;
-  private readonly demand: Demand;
+  readonly target: Target;
+  readonly interfaces: Interfaces;
+  readonly routines: ReadonlyMap<number, Routine>;
 
   constructor(analysis: Analysis) {
-    this.target = new Target(analysis);
-    this.routines = new Map(functionsOf(analysis).map((found) => [found.address, new Routine(found)]));
+    const target = new Target(analysis);
+    this.target = target;
+    this.routines = new Map(
+      functionsOf(analysis).map((found) => [found.address, new Routine(found, target.isCompiled(found))]),
+    );
     for (const routine of this.calleesFirst()) {
-      try {
-        new Lifter(this.target, routine, this.routines).lift();
-      } catch (error) {
-        [routine.failure, routine.blocks, routine.frame] = [reasonOf(error), [], undefined];
-      }
+      const failure = attempt(() => lift(target, routine, this.routines));
+      if (failure)
+        Object.assign(routine, { failure: failure.message, blocks: [], frame: undefined, argumentsFrom: undefined });
     }
-    const all = [...this.routines.values()];
-    function isExposed({ found }: Routine): boolean {
-      const uses = analysis.referencesTo.get(found.address) ?? [];
-      return uses.some(({ kind }) => kind === 'address') || uses.every(({ from }) => found.nodes.has(from));
-    }
-    this.demand = new Demand(this.target, all, new Set(all.filter(isExposed)));
+    this.interfaces = new Interfaces(target, [...this.routines.values()]);
   }
 
   /** Addresses and sizes count bytes. */
   functions(): FunctionSummary[] {
     return [...this.routines.values()].map((routine) => {
       const { name, address, size } = routine.found;
-      return { name, address, size, parameters: parameterCount(this.target, routine) };
+      return { name, address, size, parameters: this.interfaces.parameterCount(routine) };
     });
   }
 
   /** The functions that start at these byte addresses, or all. */
   decompile(addresses: readonly number[] = [...this.routines.keys()]): Decompiled {
-    const { target, demand } = this;
-    const globals = new Globals(target);
-    const remarks: string[] = [];
-    const texts = [...new Set(addresses)].map((address) => {
-      const routine = this.routines.get(address);
-      if (!routine)
-        throw new InputError(
-          `no function starts at ${hex(address)}; "coresmith functions" lists them, and a hint can add one`,
-        );
-      const name = globals.nameOf(routine);
-      const remark = (text: string) => `/* ${remarks[remarks.push(`${name} ${text}`) - 1]}. */`;
-      try {
-        if (routine.failure !== undefined) throw new Unsupported(routine.failure);
-        const writer = new FunctionWriter(target, globals, routine, bodyOf(target, demand, routine));
-        const lines = writer.lines();
-        const notes =
-          writer.differences.size > 0 ? [remark(`is not equivalent: ${[...writer.differences].join('; ')}`)] : [];
-        return [`/* ${hex(address)} */`, ...notes, ...lines].join('\n');
-      } catch (error) {
-        return remark(`at ${hex(address)} is not decompiled: ${reasonOf(error)}`);
-      }
+    const { target, interfaces } = this;
+    const bodies = new Map(
+      [...new Set(addresses)].map((address) => {
+        const routine = this.routines.get(address);
+        if (!routine)
+          throw new InputError(
+            `no function starts at ${hex(address)}; "coresmith functions" lists them, and a hint can add one`,
+          );
+        return [
+          routine,
+          routine.failure === undefined
+            ? attempt(() => bodyOf(target, interfaces, routine))
+            : new Unsupported(routine.failure),
+        ];
+      }),
+    );
+    const usable = [...bodies.values()].filter((body): body is LocalBody => !(body instanceof Unsupported));
+    const file = new CFile(target, interfaces.signatures, this.routines, usable);
+    const result = { remarks: [] as string[], equivalent: [] as number[] };
+    const code = [...bodies].flatMap(([routine, body]): DecompiledLine[] => {
+      const { address } = routine.found;
+      const written =
+        body instanceof Unsupported
+          ? body
+          : attempt(() => new FunctionWriter(file, body).write(structured(body.nodes)));
+      const differences = [...routine.differences, ...this.departures(routine)];
+      const remarks =
+        written instanceof Unsupported
+          ? [`at ${hex(address)} is not decompiled: ${written.message}`]
+          : differences.length > 0
+            ? [`is not equivalent: ${differences.join('; ')}`]
+            : [];
+      if (remarks.length === 0) result.equivalent.push(address);
+      if (!(body instanceof Unsupported)) remarks.push(...body.remarks.map((text) => `ignores a hint: ${text}`));
+      const notes = remarks.map((text) => `${file.declarations.nameOf(routine)} ${text}`);
+      result.remarks.push(...notes);
+      const comments = [
+        ...(written instanceof Unsupported ? [] : [this.heading(routine)]),
+        ...notes.map((note) => `${note}.`),
+      ];
+      return [
+        ...['', ...comments.map((text) => `/* ${text.replaceAll('*/', '* /')} */`)].map((text) => ({ text, address })),
+        ...(written instanceof Unsupported ? [] : written),
+      ].map((line) => ({ ...line, function: address }));
     });
-    const code = texts.join('\n\n');
-    const lines: DecompiledLine[] = [
-      ...globals.declarations(code).map((text) => ({ text })),
-      ...[...new Set(addresses)].flatMap((address, index) =>
-        `\n${texts[index]}`.split('\n').map((text) => ({ text, address, function: address })),
+    const textOf = (lines: readonly DecompiledLine[]) => lines.map(({ text }) => `${text}\n`).join('');
+    const lines = [...file.declarations.lines(textOf(code)).map((text) => ({ text })), ...code];
+    return { text: textOf(lines), lines, ...result };
+  }
+
+  private departures(routine: Routine): string[] {
+    const isOutside = this.target.convention && !this.interfaces.signatures.of(routine).isConventional;
+    return isOutside ? ['it keeps no calling convention, so it can be replaced only with its callers'] : [];
+  }
+
+  /** Its address and the user's comment, and where no convention says so, the places of its parameters and results. */
+  private heading(routine: Routine): string {
+    const { address } = routine.found;
+    const { parameters, result, outputs, isConventional } = this.interfaces.signatures.of(routine);
+    const list = (verb: string, places: readonly Location[]) =>
+      isConventional || places.length === 0
+        ? []
+        : `${verb} ${places.map((each) => (typeof each === 'number' ? `stack+${each}` : each.name)).join(', ')}`;
+    const comments = this.target.analysis.comments.get(address) ?? [];
+    return [
+      hex(address),
+      list(
+        'takes',
+        parameters.flatMap(({ locations }) => locations),
       ),
-    ];
-    return { text: lines.map(({ text }) => `${text}\n`).join(''), lines, remarks };
+      list('gives', [...result, ...outputs]),
+      comments,
+    ]
+      .flat()
+      .join('; ');
   }
 
   private calleesFirst(): Routine[] {

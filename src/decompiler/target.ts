@@ -1,18 +1,23 @@
 // What the decompiler assumes of a processor. Without a compiler's convention, any register may carry anything.
 import type { Analysis } from '../analysis/analyse.ts';
-import { behaviourOf, plainSurroundings, usualValues } from '../isa/behaviour.ts';
+import type { FoundFunction } from '../analysis/functions.ts';
+import { usualValues } from '../isa/behaviour.ts';
+import type { CallingConvention } from '../isa/calling-convention.ts';
 import type { Cpu } from '../isa/cpu.ts';
-import type { Behaviour } from '../isa/datapath.ts';
-import { lowMask, Op } from '../isa/operations.ts';
+import { lowMask, Op, signExtend } from '../isa/operations.ts';
 import { INTERRUPTS_HELD, type Register, SLOT_TARGET } from '../isa/state.ts';
 import type { Value } from '../isa/value.ts';
-import type { Instruction } from '../isa/variant.ts';
+
+const MOST_DEPTH = 24;
 
 export class Target {
   readonly cpu: Cpu;
+  readonly convention?: CallingConvention;
   readonly usual: ReadonlyMap<Register, number>;
   readonly slotBytes: number;
   readonly slotMask: number;
+  /** Of a pointer in the C that is written. */
+  readonly pointerBytes: number;
   readonly argumentRegisters: readonly Register[];
   readonly resultRegisters: readonly Register[];
   readonly firstSlot: number;
@@ -22,41 +27,53 @@ export class Target {
   readonly kept: readonly Register[];
   /** Of an address that a load or store uses, the bits that count. */
   readonly addressMask: number;
-  /** It has a C program's `main`, so nothing passes between its functions outside the convention. */
-  readonly isCompiled: boolean;
-  /** Those that may carry something into a function. */
+  /** Those that may carry something into a compiled function, and into any other. */
+  readonly conventional: readonly Register[];
   readonly passable: readonly Register[];
-  private readonly behaviours = new WeakMap<Instruction, Behaviour>();
+  /** The names that a compiler gave, if the image has a C program's `main`. */
+  private readonly compiled: ReadonlySet<number>;
 
   constructor(readonly analysis: Analysis) {
     const { cpu } = analysis.areas;
     const convention = cpu.callingConvention;
-    this.cpu = cpu;
-    this.isCompiled = analysis.image.symbols.some(({ name }) => name === `${convention?.symbolPrefix}main`);
+    [this.cpu, this.convention] = [cpu, convention];
+    const { symbols } = analysis.image;
+    const isProgram = convention && symbols.some(({ name }) => name === `${convention.symbolPrefix}main`);
+    this.compiled = new Set(
+      symbols.filter(({ name }) => isProgram && name.startsWith(convention.symbolPrefix)).map(({ value }) => value),
+    );
     this.usual = usualValues(cpu);
     this.slotBytes = convention?.slotBytes ?? Math.min(4, Math.ceil((cpu.stackPointer?.bits ?? 8) / 8));
     this.slotMask = lowMask(8 * this.slotBytes);
+    this.pointerBytes = convention?.types.pointer ?? 4;
     this.argumentRegisters = convention?.argumentRegisters ?? [];
     this.resultRegisters = convention?.resultRegisters ?? [];
     this.firstSlot = convention?.stackArgumentOffset ?? 0;
     this.kept = convention
       ? [...convention.calleeSaved, ...(convention.linkRegister ? [convention.linkRegister] : [])]
       : [];
-    this.passable =
-      this.isCompiled && convention
-        ? [...new Set([...convention.argumentRegisters, convention.resultAddressRegister])]
-        : cpu.state.registers.filter((each) => this.isTracked(each) && each !== cpu.stackPointer);
+    this.conventional = convention
+      ? [...new Set([...convention.argumentRegisters, convention.resultAddressRegister])]
+      : [];
+    this.passable = cpu.state.registers.filter(
+      (each) => this.isTracked(each) && !this.usual.has(each) && each !== cpu.stackPointer,
+    );
     this.addressMask = lowMask(cpu.addressBits);
-    const changes = (register: Register) =>
-      this.isTracked(register) &&
-      !register.gatesInterrupts &&
-      !this.usual.has(register) &&
-      register !== cpu.stackPointer;
     this.scratch = new Set(
-      cpu.state.registers.filter(
-        (each) => changes(each) && !convention?.calleeSaved.includes(each) && !cpu.pageRegisters?.includes(each),
+      this.passable.filter(
+        (each) =>
+          !each.gatesInterrupts && !convention?.calleeSaved.includes(each) && !cpu.pageRegisters?.includes(each),
       ),
     );
+  }
+
+  get hasCompiledCode(): boolean {
+    return this.compiled.size > 0;
+  }
+
+  /** A library's helpers in assembly language have no C name. */
+  isCompiled({ address }: FoundFunction): boolean {
+    return this.compiled.has(address);
   }
 
   /** The engine's own registers come first. */
@@ -64,12 +81,8 @@ export class Target {
     return register.index > Math.max(SLOT_TARGET.index, INTERRUPTS_HELD.index);
   }
 
-  behaviour(instruction: Instruction, isUsual: boolean): Behaviour {
-    const known = isUsual ? this.behaviours.get(instruction) : undefined;
-    const behaviour =
-      known ?? behaviourOf(this.cpu, instruction, plainSurroundings(this.cpu), isUsual ? this.usual : undefined);
-    if (isUsual) this.behaviours.set(instruction, behaviour);
-    return behaviour;
+  slotAt(index: number): number {
+    return this.firstSlot + index * this.slotBytes;
   }
 
   /** Without the wrapping and aligning that the processor does by itself. */
@@ -78,5 +91,21 @@ export class Target {
     return mask !== undefined && ((mask | 1) & this.addressMask) === this.addressMask
       ? this.plainAddress(address.a as Value)
       : address;
+  }
+
+  /** The distance of a value from `base`, if it is a fixed one. A narrow pointer wraps, and may have a page above it. */
+  stackOffset(node: Value, base: Value, depth = 0): number | undefined {
+    if (node === base) return 0;
+    const { op, a, b } = node;
+    if (!a || !b || depth >= MOST_DEPTH || (b.known === undefined && op !== Op.Or)) return undefined;
+    if (op !== Op.Or && op !== Op.Add && op !== Op.Subtract && op !== Op.And) return undefined;
+    const inner = this.stackOffset(a, base, depth + (op === Op.Or ? 4 : 1));
+    if (op === Op.Or)
+      return (a.mask & b.mask) !== 0 ? undefined : b.mask & 2 ? this.stackOffset(b, base, depth + 4) : inner;
+    if (inner === undefined) return undefined;
+    if (op !== Op.And) return (op === Op.Add ? inner + b.n : inner - b.n) | 0;
+    const bits = 32 - Math.clz32(b.n);
+    const isWrap = (b.n | 1) === lowMask(bits) && bits >= Math.min(16, (this.cpu.stackPointer?.bits ?? 0) - 3);
+    return isWrap ? signExtend(inner, bits) : undefined;
   }
 }

@@ -5,7 +5,7 @@ import { Stepper } from '../analysis/flow/step.ts';
 import { cNamesOf, functionsOf } from '../analysis/functions.ts';
 import { storeNumber } from '../assembler/output/numbers.ts';
 import { InputError } from '../errors.ts';
-import type { Image } from '../image/image.ts';
+import type { Image, ImageSymbol } from '../image/image.ts';
 import { plainSection } from '../image/sections.ts';
 import type { Cpu } from '../isa/cpu.ts';
 import { decode, unitReader } from '../isa/decoder.ts';
@@ -15,6 +15,19 @@ import { freeSpace, type Range } from './free-space.ts';
 
 /** How assembly languages write a jump to an address. The first that does so on this processor is used. */
 const JUMPS = ['jmp @', 'jump ', 'jmp ', 'pjmp @'];
+
+const LONGEST_JUMP = 6;
+const NEW = '.new';
+
+/** Pointers in the image hold a function's old address, so the new code must take that one too. A jump leads on from there. */
+function referringToOld(input: AssemblyInput, names: ReadonlySet<string>): AssemblyInput {
+  if (!('object' in input)) return input;
+  const isMoved = ({ name, section }: ImageSymbol) => names.has(name) && typeof section === 'number';
+  const { symbols } = input.object;
+  const references = symbols.map((each): ImageSymbol => (isMoved(each) ? { ...each, value: 0, section: 'undefined', binding: 'global' } : each));
+  const definitions = symbols.filter(isMoved).map((each) => ({ ...each, name: each.name + NEW }));
+  return { ...input, object: { ...input.object, symbols: [...references, ...definitions] } };
+}
 
 export class Patcher {
   readonly image: Image;
@@ -73,8 +86,10 @@ export class Patcher {
   }
 
   /** Links the objects into free space, and leads each of these functions to the one of its name there. */
-  replace(addresses: readonly number[], objects: readonly AssemblyInput[]): void {
+  replace(addresses: readonly number[], inputs: readonly AssemblyInput[]): void {
     const functions = new Map(functionsOf(this.analysis).map((each) => [each.address, each]));
+    const withJumps = addresses.filter((address) => (functions.get(address)?.size ?? 0) >= LONGEST_JUMP);
+    const objects = inputs.map((input) => referringToOld(input, new Set(withJumps.map((each) => this.symbolOf(each)))));
     const extent = ({ sections }: Image) =>
       Math.max(0, ...sections.filter(({ allocated }) => allocated).map(({ address, size }) => address + size));
     const trial = freeSpace(this.analysis, 1, this.written, this.options.free).start;
@@ -98,7 +113,7 @@ export class Patcher {
     for (const address of addresses) {
       const old = functions.get(address);
       if (!old) throw new InputError(`no function starts at ${hex(address)}`);
-      const names = [this.symbolOf(address), old.name];
+      const names = [this.symbolOf(address) + NEW, this.symbolOf(address), old.name];
       const symbol = linked.symbols.find(({ name, section }) => names.includes(name) && typeof section === 'number');
       if (!symbol)
         throw new InputError(

@@ -1,23 +1,19 @@
 // Divides a function into basic blocks.
-import type { FlowNode } from '../analysis/flow/follower.ts';
-import { Block, type Routine, reversePostorder, Unsupported } from './routine.ts';
+import type { FlowNode } from '../../analysis/flow/follower.ts';
+import { reversePostorder } from '../graph.ts';
+import { Block, type Routine, Unsupported } from './routine.ts';
 
 const MOST_INSTRUCTIONS = 30_000;
-/** Their code ends in a system call or a jump that analysis must take to come back. */
-const NEVER_RETURNS = /^_*(abort|exit|longjmp|assert(_func)?)$/;
 
 /** Sets the routine's blocks, and gives their instructions. A block with none goes on into another function. */
-export function buildBlocks(routine: Routine, nameAt: (address: number) => string | undefined): Map<Block, FlowNode[]> {
+export function buildBlocks(routine: Routine, neverReturns: (call: FlowNode) => boolean): Map<Block, FlowNode[]> {
   const { nodes, address: entry } = routine.found;
   if (nodes.size > MOST_INSTRUCTIONS) throw new Unsupported(`it has more than ${MOST_INSTRUCTIONS} instructions`);
-  const onward = ({ isCall, transfers, successors }: FlowNode) =>
-    [...successors].filter(
-      (next) => !isCall || (nodes.has(next) && !transfers.some(({ to }) => NEVER_RETURNS.test(nameAt(to) ?? ''))),
-    );
+  const onward = (node: FlowNode) => (node.isCall && neverReturns(node) ? [] : [...node.successors]);
   const blocks = new Map<number, Block>();
   const blockAt = (address: number) =>
     blocks.get(address) ?? (blocks.set(address, new Block(address)).get(address) as Block);
-  const first = new Block(-1);
+  const first = new Block(entry);
   const contents = new Map<Block, FlowNode[]>();
   [first.successors, first.exit] = [[blockAt(entry)], { kind: 'goto' }];
   for (const block of blocks.values()) {
@@ -25,6 +21,7 @@ export function buildBlocks(routine: Routine, nameAt: (address: number) => strin
     contents.set(block, own);
     for (let node = nodes.get(block.address); node; ) {
       own.push(node);
+      block.last = node.address;
       const next = onward(node);
       const isStraight = next.length === 1 && (node.isCall || (node.transfers.length === 0 && !node.table));
       const following = isStraight && next[0] !== entry ? nodes.get(next[0]) : undefined;

@@ -1,0 +1,151 @@
+// Rewrites a value as a person would have written it, keeping the bits that matter. Equal values become one.
+import { lowMask, Op } from '../../isa/operations.ts';
+import { combine, type Value, value } from '../../isa/value.ts';
+import type { Routine } from '../lift/routine.ts';
+import { linearOf } from '../linear.ts';
+import type { Demand } from '../signatures/demand.ts';
+import type { Target } from '../target.ts';
+import { FrameAddress, mapOperands, signExtension, Variable, Wide } from '../values.ts';
+import { gathered } from './fields.ts';
+import { atTopOfWord, bitTest, constantDivision, constantOf, narrowed } from './idioms.ts';
+import { Joiner } from './wide.ts';
+
+export class Simplifier {
+  readonly joiner = new Joiner((node, wanted) => this.intern(narrowed(node, wanted)));
+  /** The next values of counters. They stay whole, so that a test of one reads as a test of the counter. */
+  readonly steps = new Set<Value>();
+  private readonly done = new Map<Value, Value>();
+  private readonly numbers = new Map<Value, number>();
+  private readonly shared = new Map<string, Value>();
+
+  constructor(
+    private readonly target: Target,
+    private readonly demand: Demand,
+    private readonly routine: Routine,
+  ) {}
+
+  /** Has `replacement` stand for a variable. */
+  define(variable: Value, replacement: Value): void {
+    this.done.set(variable, this.intern(replacement));
+  }
+
+  /** For a use that wants only these bits. */
+  use(node: Value, bits = -1): Value {
+    return this.intern(narrowed(this.rebuilt(node), bits));
+  }
+
+  private rebuilt(node: Value): Value {
+    if (node.known !== undefined) return this.intern(node);
+    const wanted = this.demand.of(node);
+    if (wanted === 0) return this.intern(value(0));
+    let result = this.done.get(node);
+    if (result) return result;
+    const offset = this.target.stackOffset(node, this.routine.base);
+    if (offset !== undefined) result = new FrameAddress(offset, lowMask(8 * this.target.pointerBytes));
+    else if (!node.a) return node;
+    else {
+      const [a, b] = [this.rebuilt(node.a), this.rebuilt(node.b ?? value(0))];
+      result = node.c ? this.selected(a, b, this.rebuilt(node.c)) : this.rewritten(node.op, a, b);
+      // Its users were folded on the strength of the bits that it cannot have.
+      result = narrowed(result.and(result.mask & ~node.mask ? node.mask : -1), wanted | ~node.mask);
+    }
+    this.done.set(node, this.intern(result));
+    return this.done.get(node) as Value;
+  }
+
+  private intern(node: Value): Value {
+    if (node instanceof Variable || this.numbers.has(node)) return node;
+    const own = mapOperands(node, (operand) => this.intern(operand));
+    const kind = own instanceof Wide ? own.kind : own.op;
+    const key = `${kind} ${own.n} ${this.numberOf(own.a)} ${this.numberOf(own.b)} ${this.numberOf(own.c)}`;
+    const known = this.shared.get(key) ?? own;
+    this.shared.set(key, known);
+    this.numberOf(known);
+    return known;
+  }
+
+  private numberOf(node: Value | undefined): number {
+    if (!node) return -1;
+    if (!this.numbers.has(node)) this.numbers.set(node, this.numbers.size);
+    return this.numbers.get(node) as number;
+  }
+
+  /** C leaves a shift by the width or more undefined, so compiled code does not depend on what the processor makes of it. */
+  private selected(condition: Value, a: Value, b: Value): Value {
+    const isCount = (node: Value) => node.known === undefined && node.mask >>> 6 === 0;
+    const tested = condition.b?.known === 0 || condition.b?.known === 32 ? (condition.a as Value) : condition;
+    const source = (node: Value) => this.intern(narrowed(node, 31));
+    const count = tested.op === Op.And ? tested.a : tested;
+    const isGuard = this.routine.isCompiled && isCount(tested) && (tested.mask === 32 || condition.b?.known === 32);
+    for (const [own, other] of isGuard && count
+      ? [
+          [a, b],
+          [b, a],
+        ]
+      : []) {
+      const isShift = own.op >= Op.ShiftLeft && own.op <= Op.ShiftRightSigned && other.known === 0;
+      if (isShift && source(own.b as Value) === source(count as Value)) return own;
+      if (other.known === 31 && source(own) === source(count as Value)) return own.and(31);
+    }
+    return condition.select(a, b);
+  }
+
+  private rewritten = (op: Op, left: Value, right: Value): Value => {
+    const [a, b] = [this.intern(left), this.intern(right)];
+    if (a.known !== undefined && b.known !== undefined) return combine(op, a, b);
+    const idiom = atTopOfWord(op, a, b, this.rewritten) ?? constantDivision(op, a, b);
+    if (idiom) return idiom;
+    if (op === Op.Add || op === Op.Subtract) return this.sum(op, a, b);
+    if (op === Op.Or) return this.joiner.comparison(a, b) ?? this.either(a, b);
+    return b.known === undefined ? combine(op, a, b) : this.withConstant(op, a, b.known);
+  };
+
+  private offsetIn(node: Value): number | undefined {
+    return this.steps.has(node) ? undefined : constantOf(node, Op.Add);
+  }
+
+  private sum(op: Op, a: Value, b: Value): Value {
+    if (op === Op.Subtract && b.known !== undefined) return a.add(-b.known);
+    const plain = combine(op, a, b);
+    if (b.known !== undefined) return plain;
+    // Shifts and additions of one value are a product.
+    const { terms, constant } = linearOf(plain);
+    if (terms.length === 0) return value(constant);
+    if (terms.length === 1 && terms[0].factor > 0 && a.known === undefined)
+      return terms[0].node.mul(terms[0].factor).add(constant);
+    const [first, second] = [this.offsetIn(a), this.offsetIn(b)];
+    if (first !== undefined) return this.sum(op, a.a as Value, b).add(first);
+    return second === undefined ? plain : combine(op, a, b.a as Value).add(op === Op.Add ? second : -second);
+  }
+
+  private either(a: Value, b: Value): Value {
+    const plain = a.or(b);
+    if (plain.op !== Op.Or) return plain;
+    const [high, low] = a.mask >>> 0 > b.mask >>> 0 ? [a, b] : [b, a];
+    const bits = [8, 16].find((each) => low.mask >>> each === 0 && (high.mask & lowMask(each)) === 0);
+    const highBits =
+      bits && (high.mask >>> bits) >>> 8 === 0 ? 8 : bits && (high.mask >>> bits) >>> 16 === 0 ? 16 : undefined;
+    const top = bits && highBits && high.known === undefined ? gathered(high, -bits, -1, true) : undefined;
+    return (top && this.joiner.fused(top, low, bits as number, highBits as number)) ?? gathered(plain, 0, -1) ?? plain;
+  }
+
+  private withConstant(op: Op, a: Value, constant: number): Value {
+    const inner = constantOf(a, op);
+    const isShift = op >= Op.ShiftLeft && op <= Op.ShiftRightSigned;
+    if (isShift && inner !== undefined && inner + constant < 32 && !signExtension(a))
+      return combine(op, a.a as Value, value(inner + constant));
+    if (op === Op.ShiftRight && constantOf(a, Op.ShiftLeft) === constant) return (a.a as Value).low(32 - constant);
+    if (op === Op.And) return narrowed(a, constant).and(constant);
+    if (op === Op.Multiply && inner !== undefined) return (a.a as Value).mul(Math.imul(inner, constant));
+    if (op === Op.ShiftLeft) {
+      const factor = constant < 16 ? constantOf(a, Op.Multiply) : undefined;
+      return factor === undefined ? narrowed(a, -1 >>> constant).shl(constant) : (a.a as Value).mul(factor << constant);
+    }
+    const isEquality = op === Op.Equal || op === Op.NotEqual;
+    const offset = isEquality ? this.offsetIn(a) : undefined;
+    if (offset !== undefined) return this.withConstant(op, a.a as Value, (constant - offset) | 0);
+    if (isEquality && constant === 0 && (a.op === Op.Subtract || a.op === Op.Xor))
+      return combine(op, a.a as Value, a.b as Value);
+    return bitTest(op, a, constant) ?? combine(op, a, value(constant));
+  }
+}

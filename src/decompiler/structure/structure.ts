@@ -1,0 +1,66 @@
+// From a graph of blocks to structured code. Compilers merge the ends of paths that finish alike, so a short block
+// that would need a goto is written twice.
+import type { Node } from '../passes/body.ts';
+import { allIn, type Code, type Piece, testOf } from './code.ts';
+import { Nester } from './nest.ts';
+import { Polisher } from './polish.ts';
+import { foldSwitches, hoistCommonCopies, joinConditions, mergeTwins, straighten } from './tidy.ts';
+
+const MOST_ROUNDS = 8;
+const MOST_COPIED_BLOCKS = 6;
+/** Of one copy, and of all the copies of one block. */
+const [MOST_COPIED_LINES, MOST_LINES_ADDED] = [8, 40];
+
+function copyOf(region: ReadonlySet<Piece>, head: Piece): Piece {
+  const copies = new Map([...region].map((piece) => [piece, { ...piece, statements: [...piece.statements] }]));
+  for (const copy of copies.values()) copy.successors = copy.successors.map((next) => copies.get(next) ?? next);
+  return copies.get(head) as Piece;
+}
+
+/** Says whether it copied any. */
+function copyShortTargets({ jumps, dominators, loops }: Nester, code: readonly Code[]): boolean {
+  const remaining = new Set(allIn(code).flatMap((each) => (each.kind === 'goto' ? each.piece : [])));
+  const touched = new Set<Piece>();
+  for (const to of [...remaining].sort((a, b) => dominators.rank(b) - dominators.rank(a))) {
+    const region = dominators.region(to, MOST_COPIED_BLOCKS);
+    const sources = new Set(jumps.flatMap((jump) => (jump.to === to ? jump.from : [])));
+    if (!region || [...region].some((piece) => loops.has(piece) || piece.exit === 'switch' || touched.has(piece)))
+      continue;
+    const lines = [...region].reduce(
+      (sum, { statements, exit }) => sum + statements.length + (exit === 'branch' ? 2 : 0),
+      0,
+    );
+    if (lines > MOST_COPIED_LINES || lines * sources.size > MOST_LINES_ADDED) continue;
+    for (const from of sources) {
+      const copy = copyOf(region, to);
+      from.successors = from.successors.map((next) => (next === to ? copy : next));
+      touched.add(from);
+    }
+  }
+  return touched.size > 0;
+}
+
+export function structured(nodes: readonly Node[]): Code[] {
+  const pieces = new Map(
+    nodes.map((node): [Node, Piece] => [node, { ...node, value: node.value, cases: node.cases, otherwise: undefined }]),
+  );
+  for (const [{ successors, exit, value }, piece] of pieces) {
+    piece.successors = successors.map((next) => pieces.get(next) as Piece);
+    piece.condition = exit === 'branch' && value ? testOf(value) : undefined;
+  }
+  const first = pieces.get(nodes[0]) as Piece;
+  for (const pass of [foldSwitches, hoistCommonCopies, mergeTwins, hoistCommonCopies, mergeTwins, joinConditions])
+    pass(straighten(first));
+  // A bare return needs no jump.
+  for (const piece of straighten(first))
+    piece.successors = piece.successors.map((next) =>
+      next.exit === 'return' && next.statements.length === 0 && next.value && piece.exit !== 'switch'
+        ? { ...next }
+        : next,
+    );
+  for (let round = 0; ; round++) {
+    const nester = new Nester(straighten(first));
+    const code = new Polisher(nester.code()).code();
+    if (round === MOST_ROUNDS || !copyShortTargets(nester, code)) return code;
+  }
+}
