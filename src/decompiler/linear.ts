@@ -14,13 +14,14 @@ export interface Linear {
 
 const MOST_DEPTH = 12;
 
-export function linearOf(root: Value): Linear {
+export function linearOf(root: Value, whole?: ReadonlySet<Value>): Linear {
   const factors = new Map<Value, number>();
   let constant = 0;
   function add(node: Value, factor: number, depth: number): void {
     const { op, a, b } = node;
     const scale = b?.known === undefined ? 0 : op === Op.Multiply ? b.known : op === Op.ShiftLeft ? 1 << b.known : 0;
     if (node.known !== undefined) constant = (constant + Math.imul(node.known, factor)) | 0;
+    else if (whole?.has(node)) factors.set(node, ((factors.get(node) ?? 0) + factor) | 0);
     else if (a && b && depth < MOST_DEPTH && (op === Op.Add || op === Op.Subtract)) {
       add(a, factor, depth + 1);
       add(b, op === Op.Add ? factor : -factor, depth + 1);

@@ -24,7 +24,9 @@ function referringToOld(input: AssemblyInput, names: ReadonlySet<string>): Assem
   if (!('object' in input)) return input;
   const isMoved = ({ name, section }: ImageSymbol) => names.has(name) && typeof section === 'number';
   const { symbols } = input.object;
-  const references = symbols.map((each): ImageSymbol => (isMoved(each) ? { ...each, value: 0, section: 'undefined', binding: 'global' } : each));
+  const references = symbols.map(
+    (each): ImageSymbol => (isMoved(each) ? { ...each, value: 0, section: 'undefined', binding: 'global' } : each),
+  );
   const definitions = symbols.filter(isMoved).map((each) => ({ ...each, name: each.name + NEW }));
   return { ...input, object: { ...input.object, symbols: [...references, ...definitions] } };
 }

@@ -2,48 +2,24 @@
 import { lowMask } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
 import { Invocation, mapOperands, Variable } from '../values.ts';
-import { type Body, definedBy, type Node, rewriteNode, rootsOf, type Statement, variablesIn } from './body.ts';
+import { type Body, rewriteNode, type Statement } from './body.ts';
+import { Liveness } from './liveness.ts';
 
 /** For each variable in a copy, the others that are live where it is set. */
 function rivalsOf({ nodes, parameters }: Body, copies: readonly Statement[]): Map<Value, Set<Value>> {
   const rivals = new Map(
     copies.flatMap(({ target, source }) => [target as Value, source]).map((each) => [each, new Set<Value>()]),
   );
-  const relevant = (variables: Variable[]) => variables.filter((each) => rivals.has(each));
-  const steps = new Map(
-    nodes.map((node) => [
-      node,
-      [
-        { sets: [], reads: relevant(variablesIn(node.value ? [node.value] : [])), source: undefined },
-        ...node.statements.toReversed().map((each) => ({
-          sets: relevant(definedBy(each)),
-          reads: relevant(variablesIn(rootsOf(each))),
-          source: each.source,
-        })),
-      ],
-    ]),
-  );
-  const liveIn = new Map<Node, Set<Value>>();
   function clash(a: Value, b: Value): void {
     if (a === b || !rivals.has(a) || !rivals.has(b)) return;
     rivals.get(a)?.add(b);
     rivals.get(b)?.add(a);
   }
-  function walk(node: Node, notes: boolean): boolean {
-    const live = new Set<Value>();
-    for (const next of node.successors) for (const each of liveIn.get(next) ?? []) live.add(each);
-    for (const { sets, reads, source } of steps.get(node) ?? []) {
-      for (const set of notes ? sets : [])
-        for (const other of [...live, ...sets]) if (other !== source) clash(set, other);
-      for (const set of sets) live.delete(set);
-      for (const read of reads) live.add(read);
-    }
-    const isChanged = live.size !== liveIn.get(node)?.size;
-    liveIn.set(node, live);
-    return isChanged;
-  }
-  while (nodes.toReversed().filter((node) => walk(node, false)).length > 0);
-  for (const node of nodes) walk(node, true);
+  const liveness = new Liveness(nodes, (variable) => rivals.has(variable));
+  for (const node of nodes)
+    liveness.walk(node, (variable, others, source) => {
+      for (const other of others) if (other !== source) clash(variable, other);
+    });
   for (const parameter of parameters) for (const other of parameters) clash(parameter, other);
   return rivals;
 }

@@ -69,7 +69,7 @@ export function bitTest(op: Op, a: Value, constant: number): Value | undefined {
 
 /** The divisor that a high product with `magic` and a shift stand for, if they do so for every number of `bits` bits. */
 function divisorOf(magic: number, shift: number, bits: number): number | undefined {
-  const [scale, factor] = [1n << BigInt(32 + shift), BigInt(magic >>> 0)];
+  const [scale, factor] = [1n << BigInt(32 + shift), BigInt(magic < 0 ? magic >>> 0 : magic)];
   const divisor = factor === 0n ? 0n : (scale + factor - 1n) / factor;
   const error = divisor * factor - scale;
   return divisor > 2n && divisor < 2n ** 31n && error > 0n && error << BigInt(bits) <= scale
@@ -79,8 +79,20 @@ function divisorOf(magic: number, shift: number, bits: number): number | undefin
 
 export function constantDivision(op: Op, a: Value, b: Value): Value | undefined {
   if (op === Op.ShiftRight && b.known !== undefined) {
-    const divisor = divisorOf(constantOf(a, Op.MultiplyHighUnsigned) ?? 0, b.known, 32);
-    return divisor === undefined ? undefined : a.a?.div(divisor, false);
+    const [high, half] = [a, a.a, a.b]
+      .filter((part) => part?.op === Op.MultiplyHighUnsigned)
+      .flatMap((part) => [part, part === a.a ? a.b : a.a]);
+    const [dividend, magic] = [high?.a as Value, high?.b?.known];
+    // A factor of 33 bits has its top bit added as half of a difference.
+    const rest = high !== a && a.op === Op.Add && half && constantOf(half, Op.ShiftRight) === 1 ? half.a : undefined;
+    const isLong = rest?.op === Op.Subtract && rest.a === dividend && rest.b === high;
+    if (magic === undefined || (high !== a && !isLong)) return undefined;
+    const divisor = divisorOf(
+      (magic >>> 0) + (isLong ? 2 ** 32 : 0),
+      b.known + Number(isLong),
+      32 - Math.clz32(dividend.mask),
+    );
+    return divisor === undefined ? undefined : dividend.div(divisor, false);
   }
   if (op !== Op.Subtract || constantOf(b, Op.ShiftRightSigned) !== 31) return undefined;
   const shift = constantOf(a, Op.ShiftRightSigned) ?? 0;

@@ -2,7 +2,7 @@
 import { lowMask, Op } from '../../isa/operations.ts';
 import { combine, type Value, value } from '../../isa/value.ts';
 import type { Routine } from '../lift/routine.ts';
-import { linearOf } from '../linear.ts';
+import { linearOf, valueOfLinear } from '../linear.ts';
 import type { Demand } from '../signatures/demand.ts';
 import type { Target } from '../target.ts';
 import { FrameAddress, mapOperands, signExtension, Variable, Wide } from '../values.ts';
@@ -47,7 +47,9 @@ export class Simplifier {
       const [a, b] = [this.rebuilt(node.a), this.rebuilt(node.b ?? value(0))];
       result = node.c ? this.selected(a, b, this.rebuilt(node.c)) : this.rewritten(node.op, a, b);
       // Its users were folded on the strength of the bits that it cannot have.
-      result = narrowed(result.and(result.mask & ~node.mask ? node.mask : -1), wanted | ~node.mask);
+      const factor = constantOf(result, Op.Multiply) ?? 1;
+      const possible = result.mask & -(factor & -factor);
+      result = narrowed(result.and(possible & ~node.mask ? node.mask : -1), wanted | ~node.mask);
     }
     this.done.set(node, this.intern(result));
     return this.done.get(node) as Value;
@@ -93,12 +95,32 @@ export class Simplifier {
   private rewritten = (op: Op, left: Value, right: Value): Value => {
     const [a, b] = [this.intern(left), this.intern(right)];
     if (a.known !== undefined && b.known !== undefined) return combine(op, a, b);
+    const isHigh = op === Op.MultiplyHigh || op === Op.MultiplyHighUnsigned;
+    if (isHigh && a.known !== undefined) return combine(op, b, a);
     const idiom = atTopOfWord(op, a, b, this.rewritten) ?? constantDivision(op, a, b);
     if (idiom) return idiom;
     if (op === Op.Add || op === Op.Subtract) return this.sum(op, a, b);
     if (op === Op.Or) return this.joiner.comparison(a, b) ?? this.either(a, b);
-    return b.known === undefined ? combine(op, a, b) : this.withConstant(op, a, b.known);
+    const equation = op === Op.Equal || op === Op.NotEqual ? this.equation(op, a, b) : undefined;
+    return equation ?? (b.known === undefined ? combine(op, a, b) : this.withConstant(op, a, b.known));
   };
+
+  /** What is taken away goes to the other side, and a counter stands alone. */
+  private equation(op: Op, a: Value, b: Value): Value | undefined {
+    if (![a, b].some((side) => (side.op === Op.Add || side.op === Op.Subtract) && !this.steps.has(side)))
+      return undefined;
+    const { terms, constant } = linearOf(a.sub(b), this.steps);
+    const units = terms.filter(({ factor }) => Math.abs(factor) === 1);
+    const alone =
+      units.find(({ node }) => this.steps.has(node)) ??
+      units.find((unit) => terms.every((other) => other === unit || other.factor * unit.factor < 0));
+    if (!alone) return undefined;
+    const rest = terms
+      .filter((term) => term !== alone)
+      .map(({ node, factor }) => ({ node, factor: -factor * alone.factor }));
+    const other = valueOfLinear({ terms: rest, constant: (-constant * alone.factor) | 0 });
+    return other.known === undefined ? combine(op, alone.node, other) : this.withConstant(op, alone.node, other.known);
+  }
 
   private offsetIn(node: Value): number | undefined {
     return this.steps.has(node) ? undefined : constantOf(node, Op.Add);
@@ -109,7 +131,7 @@ export class Simplifier {
     const plain = combine(op, a, b);
     if (b.known !== undefined) return plain;
     // Shifts and additions of one value are a product.
-    const { terms, constant } = linearOf(plain);
+    const { terms, constant } = linearOf(plain, this.steps);
     if (terms.length === 0) return value(constant);
     if (terms.length === 1 && terms[0].factor > 0 && a.known === undefined)
       return terms[0].node.mul(terms[0].factor).add(constant);
@@ -142,10 +164,7 @@ export class Simplifier {
       return factor === undefined ? narrowed(a, -1 >>> constant).shl(constant) : (a.a as Value).mul(factor << constant);
     }
     const isEquality = op === Op.Equal || op === Op.NotEqual;
-    const offset = isEquality ? this.offsetIn(a) : undefined;
-    if (offset !== undefined) return this.withConstant(op, a.a as Value, (constant - offset) | 0);
-    if (isEquality && constant === 0 && (a.op === Op.Subtract || a.op === Op.Xor))
-      return combine(op, a.a as Value, a.b as Value);
+    if (isEquality && constant === 0 && a.op === Op.Xor) return combine(op, a.a as Value, a.b as Value);
     return bitTest(op, a, constant) ?? combine(op, a, value(constant));
   }
 }

@@ -1,4 +1,5 @@
 // Decides what passes between functions: first what the code shows, and then what must be passed to be safe.
+import { formattedSlots } from './formats.ts';
 import { sizeOf } from '../../analysis/c/types.ts';
 import { lowMask } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
@@ -45,7 +46,13 @@ export class Interfaces {
       node.origin.call.callee instanceof Routine &&
       node.origin.call.callee.outputs.has(node.origin.location);
     for (const call of open)
-      this.pass(call, Math.max(this.leftovers.filled(call, isKnownResult), this.preparedCount(call)));
+      this.pass(
+        call,
+        Math.max(
+          Math.min(formattedSlots(target, call) ?? Infinity, this.leftovers.filled(call, isKnownResult)),
+          this.preparedCount(call),
+        ),
+      );
     for (const routine of routines) this.wantUnseen(routine, exposed.has(routine));
     demand.settle();
     this.signatures = new Signatures(target, demand);

@@ -56,6 +56,14 @@ function implies(fact: Value, test: Value): boolean {
   return [gap(test.a, test.b), gap(test.b, test.a)].some((each) => isSameValue(each, gap(fact.b, fact.a)));
 }
 
+/** A variable that is set only to be returned is left out. */
+function returnOf(code: Code & { kind: 'return' }, earlier: Code[]): Code {
+  const last = earlier.at(-1);
+  if (last?.kind !== 'statement' || !code.value || last.target !== code.value) return code;
+  earlier.pop();
+  return { ...code, value: last.source.and(code.value.mask), at: last.at };
+}
+
 export class Polisher {
   private readonly gotos = new Map<Piece, number>();
   private readonly reads = new Map<Value, number>();
@@ -139,6 +147,7 @@ export class Polisher {
           arms: code.arms.map((arm) => ({ ...arm, body: this.testsFirst(arm.body, undefined) })),
         });
       else if (code.kind === 'if') result.push(...this.guarded(code));
+      else if (code.kind === 'return') result.push(returnOf(code, result));
       else if (code.kind !== 'loop') result.push(code);
       else {
         const first = result.findLastIndex((each) => !isAssignment(each));
@@ -187,7 +196,7 @@ export class Polisher {
       return [own];
     const inside = variablesIn(allIn(own.yes).flatMap(valuesIn));
     const isHarmless = ({ target, source }: Statement) =>
-      !contains(source, (part) => part instanceof Memory) &&
+      !contains(source, (part) => part instanceof Memory || part === target) &&
       inside.filter((read) => read === target).length === this.reads.get(target as Value);
     return assignments.every(isHarmless) ? own.yes : [own];
   }

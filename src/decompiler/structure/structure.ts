@@ -4,7 +4,7 @@ import type { Node } from '../passes/body.ts';
 import { allIn, type Code, type Piece, testOf } from './code.ts';
 import { Nester } from './nest.ts';
 import { Polisher } from './polish.ts';
-import { foldSwitches, hoistCommonCopies, joinConditions, mergeTwins, straighten } from './tidy.ts';
+import { foldSwitches, hoistCommonCopies, hoistEdgeCopies, joinConditions, mergeTwins, straighten } from './tidy.ts';
 
 const MOST_ROUNDS = 8;
 const MOST_COPIED_BLOCKS = 6;
@@ -49,7 +49,15 @@ export function structured(nodes: readonly Node[]): Code[] {
     piece.condition = exit === 'branch' && value ? testOf(value) : undefined;
   }
   const first = pieces.get(nodes[0]) as Piece;
-  for (const pass of [foldSwitches, hoistCommonCopies, mergeTwins, hoistCommonCopies, mergeTwins, joinConditions])
+  for (const pass of [
+    foldSwitches,
+    hoistCommonCopies,
+    mergeTwins,
+    hoistCommonCopies,
+    mergeTwins,
+    hoistEdgeCopies,
+    joinConditions,
+  ])
     pass(straighten(first));
   // A bare return needs no jump.
   for (const piece of straighten(first))

@@ -1,4 +1,5 @@
 // Undoes what compilers do to a graph of blocks, so that it nests: copied tails, split conditions and guarded tables.
+import { Liveness } from '../passes/liveness.ts';
 import { Op } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
 import { predecessorsOf, reversePostorder } from '../graph.ts';
@@ -65,6 +66,30 @@ export function hoistCommonCopies(pieces: readonly Piece[]): void {
         copy,
       );
     }
+  }
+}
+
+/** Copies on one way of a branch go before it, if the other way cannot tell. That leaves a loop's test at its end, or two tests side by side. */
+export function hoistEdgeCopies(pieces: readonly Piece[]): void {
+  const predecessors = predecessorsOf(pieces);
+  const ranks = new Map(pieces.map((piece, index) => [piece, index]));
+  const isCopies = (edge: Piece) =>
+    edge.exit === 'goto' && predecessors.get(edge)?.length === 1 && edge.statements.every(isPlainCopy);
+  const targets = new Set(pieces.filter(isCopies).flatMap(({ statements }) => statements.map(({ target }) => target)));
+  const liveness = new Liveness(pieces, (variable) => targets.has(variable));
+  for (const piece of pieces.filter(({ exit }) => exit === 'branch')) {
+    const isWanted = (edge: Piece, side: number) => {
+      const [[next], other] = [edge.successors, piece.successors[1 - side]];
+      const isBackward = (ranks.get(next) as number) <= (ranks.get(piece) as number);
+      const isSkipped = next !== other && !(other.exit === 'goto' && other.successors[0] === next);
+      const isUnseen = ({ target }: Statement) =>
+        !liveness.isLiveAt(other, target as Value) && !variablesIn([piece.value as Value]).includes(target as Variable);
+      return (
+        (isBackward || (isSkipped && (predecessors.get(next) as Piece[]).length > 1)) && edge.statements.every(isUnseen)
+      );
+    };
+    const edge = piece.successors.find((next, side) => isCopies(next) && isWanted(next, side));
+    piece.statements.push(...(edge?.statements.splice(0) ?? []));
   }
 }
 

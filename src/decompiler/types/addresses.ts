@@ -7,6 +7,9 @@ import type { Target } from '../target.ts';
 import { FrameAddress, Variable } from '../values.ts';
 import type { DataObject, Objects } from './objects.ts';
 
+/** A larger constant that lies within a named object is taken for its address. */
+const LARGEST_LIKELY_OFFSET = 0x1000;
+
 export type Address = { rest: Linear } & (
   | { kind: 'pointer'; base: Value; isGuess: boolean }
   | { kind: 'object'; object: DataObject }
@@ -33,10 +36,19 @@ export class Addresses {
       : { kind: 'pointer', base: base.node, isGuess: false, rest };
   }
 
+  /** Where the sum's constant is an address within a named object. */
+  ofTable(node: Value): Address | undefined {
+    const { terms, constant } = this.sumOf(node);
+    const address = (constant & this.target.addressMask) >>> 0;
+    const object = address >= LOWEST_LIKELY_ADDRESS ? this.objects.containing(address) : undefined;
+    const isLikely = object && (object.start === address || (object.size > 0 && address >= LARGEST_LIKELY_OFFSET));
+    return isLikely ? { kind: 'object', object, rest: { terms, constant: address - object.start } } : undefined;
+  }
+
   /** Of what is read or written. */
   ofAccess(node: Value, isPointer: (node: Value) => boolean): Address {
     const { addressMask, pointerBytes } = this.target;
-    const known = this.ofPointer(node, isPointer);
+    const known = this.ofPointer(node, isPointer) ?? this.ofTable(node);
     if (known) return known;
     const sum = this.sumOf(node);
     const address = (sum.constant & addressMask) >>> 0;
@@ -45,14 +57,9 @@ export class Addresses {
       (own instanceof Variable || own.op === Op.Result) &&
       own.mask >>> (8 * Math.min(pointerBytes, this.target.cpu.addressBits / 8) - 1) !== 0;
     const bases = sum.terms.filter(isWhole);
-    const named = address >= LOWEST_LIKELY_ADDRESS ? this.objects.containing(address) : undefined;
-    const isTable =
-      bases.length === 0
-        ? sum.terms.length === 0 ||
-          address >= LOWEST_LIKELY_ADDRESS ||
-          sum.terms.every((term) => term.node.mask >>> 8 === 0)
-        : named?.start === address;
-    if (isTable && (sum.terms.length === 0 || address > 0)) {
+    const isIndexed =
+      address >= LOWEST_LIKELY_ADDRESS || (address > 0 && sum.terms.every((term) => term.node.mask >>> 8 === 0));
+    if (sum.terms.length === 0 || (bases.length === 0 && isIndexed)) {
       const object = this.objects.accessedAt(address);
       return { kind: 'object', object, rest: { terms: sum.terms, constant: address - object.start } };
     }

@@ -29,6 +29,8 @@ export class Types {
   private readonly interfaces = new Map<Routine, { parameters: Slot[]; result: Slot }>();
   private readonly layouts = new Map<DataObject | Routine, Layout>();
   private readonly objectTypes = new Map<DataObject | Routine, CType>();
+  private readonly seen = new Map<Value, Slot | undefined>();
+  private readonly isPointer = (node: Value) => this.seen.get(node)?.leader.isPointer ?? false;
   private flows: Flow[] = [];
   private routine!: Routine;
   /** Where either of two terms could be the pointer, it waits until the clear cases have shown which. */
@@ -114,8 +116,6 @@ export class Types {
     }
   }
 
-  private readonly seen = new Map<Value, Slot | undefined>();
-
   private assign(to: Slot | undefined, source: Value, kind: Flow['kind']): void {
     const from = this.visit(source);
     if (!to) return;
@@ -126,6 +126,11 @@ export class Types {
       terms.length === 0
         ? this.isAddress(constant)
         : terms.some(({ node, factor }) => node instanceof FrameAddress && factor === 1);
+    const place =
+      terms.length > 0 && constant > 0
+        ? (this.addresses.ofPointer(source, this.isPointer) ?? this.addresses.ofTable(source))
+        : undefined;
+    if (place?.kind === 'object') return;
     if (isPointer && to.bytes === this.target.pointerBytes) to.layout ??= new Layout();
     if (terms.length === 0 && constant < 0 && constant > -0x100) to.signs += 0.5;
     if (signExtension(source)) to.signs += 0.5;
@@ -174,7 +179,7 @@ export class Types {
 
   private access({ address, size }: Memory): Slot | undefined {
     this.visit(address);
-    const place = this.addresses.ofAccess(address, (node) => this.seen.get(node)?.leader.isPointer ?? false);
+    const place = this.addresses.ofAccess(address, this.isPointer);
     const { rest } = place;
     const pointer = place.kind === 'pointer' ? this.seen.get(place.base)?.leader : undefined;
     const declared = place.kind === 'object' ? place.object.declared : pointer?.declared;

@@ -164,9 +164,10 @@ export class Expressions {
 
   /** The address of an item of a named table. */
   private indexedObject(node: Value): Text | undefined {
-    const isSum = node.op === Op.Add && node.b?.known !== undefined && this.file.objects.containing(node.b.known >>> 0);
-    const place = isSum ? this.file.addresses.ofAccess(node, this.isPointer) : undefined;
-    return place?.kind === 'object' ? this.places.address(place) : undefined;
+    const { addresses } = this.file;
+    const place =
+      node.op === Op.Add && !addresses.ofPointer(node, this.isPointer) ? addresses.ofTable(node) : undefined;
+    return place && this.places.address(place);
   }
 
   private pointerComparison(node: Value): Text | undefined {
