@@ -99,6 +99,6 @@ async function checkWorkload(program: CorpusProgram): Promise<void> {
 
 export function* cases(): Iterable<Case> {
   for (const family of ['cris', 'h8-300h'] as const) yield { name: `tests ${family}`, run: () => checkAll(family) };
-  for (const program of process.env.DECOMPILE_WORKLOADS ? corpusPrograms('workloads') : [])
+  for (const program of corpusPrograms("workloads"))
     if (program.file.includes('-small')) yield { name: program.file, run: () => checkWorkload(program) };
 }

@@ -97,9 +97,7 @@ export class Decompiler {
     const code = [...bodies].flatMap(([routine, body]): DecompiledLine[] => {
       const { address } = routine.found;
       const written =
-        body instanceof Unsupported
-          ? body
-          : attempt(() => new FunctionWriter(file, body).write(structured(body.nodes)));
+        body instanceof Unsupported ? body : attempt(() => new FunctionWriter(file, body).write(structured(body)));
       const differences = [...routine.differences, ...this.departures(routine)];
       const remarks =
         written instanceof Unsupported

@@ -131,7 +131,8 @@ export function signExtension(node: Value): { inner: Value; bits: number } | und
 }
 
 /** The bits of each operand that decide the `wanted` bits of an operation's result. */
-export function operandBits({ op, a, b }: Value, wanted: number): number[] {
+export function operandBits({ op, a, b, n }: Value, wanted: number): number[] {
+  const countBits = n === 1 ? 0xff : 31;
   const upTo = lowMask(32 - Math.clz32(wanted));
   const count = b?.known;
   switch (op) {
@@ -145,11 +146,14 @@ export function operandBits({ op, a, b }: Value, wanted: number): number[] {
     case Op.Multiply:
       return [upTo, upTo];
     case Op.ShiftLeft:
-      return [count === undefined ? upTo : wanted >>> count, 31];
+      return [count === undefined ? upTo : wanted >>> count, countBits];
     case Op.ShiftRight:
-      return [count === undefined ? -1 : wanted << count, 31];
+      return [count === undefined ? -1 : wanted << count, countBits];
     case Op.ShiftRightSigned:
-      return [count === undefined ? -1 : (wanted << count) | ((wanted & ~(-1 >>> count)) === 0 ? 0 : 1 << 31), 31];
+      return [
+        count === undefined ? -1 : (wanted << count) | ((wanted & ~(-1 >>> count)) === 0 ? 0 : 1 << 31),
+        countBits,
+      ];
     case Op.Select:
       return [-1, wanted, wanted];
     default:
@@ -159,3 +163,7 @@ export function operandBits({ op, a, b }: Value, wanted: number): number[] {
 
 /** The size of the smallest integer that has these bits. */
 export const bytesFor = (bits: number) => (bits >>> 8 === 0 ? 1 : bits >>> 16 === 0 ? 2 : 4);
+
+/** Marks a shift whose count needs no mask in C. */
+export const withCountInRange = ({ op, mask, a, b }: Value) => new Value(op, mask, 1, a, b);
+export const hasCountInRange = ({ n, b }: Value) => n === 1 || (b as Value).mask >>> 5 === 0;

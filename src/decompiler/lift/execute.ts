@@ -38,6 +38,7 @@ export class Executor {
   unread = new Set<Location>();
   private readonly behaviours = new Map<Instruction, Behaviour>();
   private readonly entryWords = new Map<Register, Value>();
+  private readonly writtenIn = new Map<Register, Block>();
   private at: number;
 
   constructor(
@@ -104,6 +105,7 @@ export class Executor {
     for (const [register, written] of [...writes].map(([register, word]) => [register, of(word)] as const)) {
       if (!target.isTracked(register)) continue;
       unread.add(register);
+      this.writtenIn.set(register, this.block);
       if (written === this.held(register)) continue;
       if (register.gatesInterrupts && jump?.kind === 'return')
         this.routine.differences.add('it returns from an exception');
@@ -124,6 +126,7 @@ export class Executor {
     const prepared = new Set(target.passable.filter((register) => register.bits > 1 && unread.has(register)));
     if (target.firstSlot > 0) this.stack.returnAddresses.add(this.depth ?? 0);
     const pushed = this.passSlots(callee, inputs);
+    const nearby = [...prepared].filter((register) => this.writtenIn.get(register) === this.block);
     const call: Call = {
       kind: 'call',
       at: this.at,
@@ -131,6 +134,7 @@ export class Executor {
       inputs,
       results: new Map(),
       prepared,
+      nearby,
       pushed,
     };
     this.block.effects.push(call);
@@ -153,7 +157,8 @@ export class Executor {
     // Without a convention, the return address counts among the slots.
     const isArgument = (slot: number) => unread.has(slot) && (stack.pushed.has(slot) || !stack.loaded.has(slot));
     let pushed = depth === undefined && !isKnown ? LIKELY_SLOTS / 2 : 0;
-    while (depth !== undefined && pushed < MOST_SLOTS && isArgument(depth + target.slotAt(pushed))) pushed++;
+    while (depth !== undefined && pushed < MOST_SLOTS && isArgument(depth + target.slotAt(pushed)))
+      stack.guessed.add(depth + target.slotAt(pushed++));
     const count = Math.min(MOST_SLOTS, Math.max(pushed, taken, callee && !callee.changes ? LIKELY_SLOTS : 0));
     for (let index = 0; index < count; index++) {
       const offset = target.slotAt(index);
@@ -195,6 +200,7 @@ export class Executor {
       inputs,
       results: new Map(),
       prepared: new Set(),
+      nearby: [],
       pushed: 0,
     };
     this.block.effects.push(call);

@@ -1,5 +1,6 @@
 // Gives a function's SSA form, with constants and flags already folded, by running its blocks on symbols.
 // A join is taken to need no phi until a pass shows otherwise.
+
 import type { FlowNode } from '../../analysis/flow/follower.ts';
 import { nextAddress } from '../../isa/behaviour.ts';
 import { type Value, value } from '../../isa/value.ts';
@@ -9,6 +10,7 @@ import { Variable } from '../values.ts';
 import { buildBlocks } from './blocks.ts';
 import { Executor } from './execute.ts';
 import { findFrame } from './frame.ts';
+import { joinFlags } from './joined-flags.ts';
 import { type Block, type Location, type Routine, Unsupported } from './routine.ts';
 import type { State } from './stack.ts';
 import { switchOf } from './tables.ts';
@@ -72,19 +74,24 @@ class Lifter {
         routine.changes.add(register);
       }
     }
+    joinFlags(routine.blocks);
   }
 
   private settle(): void {
     const { blocks } = this.routine;
+    const { stack } = this.executor;
     for (let pass = 0; pass < MOST_PASSES; pass++) {
       for (const block of blocks) block.state = undefined;
-      this.executor.stack.contents = [];
+      stack.contents = [];
+      stack.guessed.clear();
+      stack.passed.clear();
       const loopHeads = blocks.flatMap((block) => {
         const isWaiting = block.predecessors.some(({ state }) => !state);
         const assumed = this.run(block);
         return isWaiting ? { block, assumed } : [];
       });
-      if (loopHeads.filter(({ block, assumed }) => this.widen(block, assumed)).length === 0) return;
+      const isMistaken = [...stack.guessed].some((slot) => stack.loaded.has(slot) && !stack.pushed.has(slot));
+      if (loopHeads.filter(({ block, assumed }) => this.widen(block, assumed)).length === 0 && !isMistaken) return;
     }
     throw new Unsupported('its values do not settle');
   }

@@ -28,6 +28,8 @@ export interface Call {
   /** The registers that were set and not read since, and the number of such stack slots: likely arguments. */
   prepared: ReadonlySet<Register>;
   pushed: number;
+  /** Those of the registers that were set in the call's own block. */
+  nearby: readonly Register[];
   /** For a callee that takes any number of arguments, the locations that this call passes. */
   passes?: Location[];
 }

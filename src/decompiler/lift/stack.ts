@@ -18,6 +18,8 @@ export class Stack {
   /** Slots that a call has as its arguments. */
   readonly passed = new Set<number>();
   readonly returnAddresses = new Set<number>();
+  /** Slots that were taken for arguments, as nothing was yet seen to read them. */
+  readonly guessed = new Set<number>();
   /** All that is put in slots, in the latest pass. */
   contents: Value[] = [];
   low = 0;

@@ -1,7 +1,7 @@
 // What compilers and flags make of simple operations, turned back.
 import { lowMask, Op, signExtend } from '../../isa/operations.ts';
 import { combine, type Value, value } from '../../isa/value.ts';
-import { isComparison, signExtension } from '../values.ts';
+import { isComparison, isSameValue, signExtension } from '../values.ts';
 
 export const constantOf = (node: Value, op: Op) => (node.op === op ? node.b?.known : undefined);
 
@@ -59,6 +59,11 @@ export function bitTest(op: Op, a: Value, constant: number): Value | undefined {
   const left = constantOf(extension?.inner ?? a, Op.ShiftLeft);
   const top = 1 << ((extension?.bits ?? 32) - 1);
   if (left !== undefined && isSign && top >>> left !== 0) return test((extension?.inner ?? a).a as Value, top >>> left);
+  const count = isSign && a.op === Op.ShiftLeft ? narrowed(a.b as Value, 31) : undefined;
+  const isReversed =
+    count &&
+    (count.op === Op.Xor ? ((count.b?.known ?? 0) & 31) === 31 : count.op === Op.Subtract && count.a?.known === 31);
+  if (isReversed) return test((a.a as Value).shr(narrowed((count.op === Op.Xor ? count.a : count.b) as Value, 31)), 1);
   if (isSign) return undefined;
   if (extension) return test(extension.inner, lowMask(extension.bits));
   if (left !== undefined) return test(a.a as Value, -1 >>> left);
@@ -102,4 +107,15 @@ export function constantDivision(op: Op, a: Value, b: Value): Value | undefined 
   const magic = product && product.a === b.a ? constantOf(product, Op.MultiplyHigh) : undefined;
   const divisor = magic !== undefined && magic < 0 === (sum !== product) ? divisorOf(magic, shift, 31) : undefined;
   return divisor === undefined ? undefined : b.a?.div(divisor, true);
+}
+
+/** `a - b < 0 || a == b`, as a test of a difference leaves the flags. */
+export function atMostZero({ op, a: negative, b: zero }: Value): boolean {
+  const difference = op === Op.Or && negative && constantOf(negative, Op.Less) === 0 ? negative.a : undefined;
+  return (
+    difference?.op === Op.Subtract &&
+    zero?.op === Op.Equal &&
+    isSameValue(difference.a as Value, zero.a as Value) &&
+    isSameValue(difference.b as Value, zero.b as Value)
+  );
 }

@@ -17,13 +17,11 @@ export class Liveness {
         node,
         [
           { sets: [], reads: picked(variablesIn(node.value ? [node.value] : [])), source: undefined },
-          ...node.statements
-            .toReversed()
-            .map((each) => ({
-              sets: picked(definedBy(each)),
-              reads: picked(variablesIn(rootsOf(each))),
-              source: each.source,
-            })),
+          ...node.statements.toReversed().map((each) => ({
+            sets: picked(definedBy(each)),
+            reads: picked(variablesIn(rootsOf(each))),
+            source: each.source,
+          })),
         ],
       ]),
     );

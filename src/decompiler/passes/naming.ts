@@ -15,7 +15,7 @@ import {
 } from '../values.ts';
 import { type Body, type Node, rewriteStatement, type Statement } from './body.ts';
 
-/** The most operations that are written again at each use: of a plain value, and of an address, a test or one with no use at home. */
+/** The most operations that are written again at each use: of a plain value, and of an address or one with no use at home. */
 const [CHEAP, STILL_READABLE] = [1, 3];
 
 interface Uses {
@@ -25,8 +25,12 @@ interface Uses {
   isOnlyAddress: boolean;
 }
 
+/** Its operands get the names instead. */
+const isPlainTest = (node: Value) => isComparison(node) && operandsOf(node).every((part) => !isComparison(part));
+
 function ownCost(node: Value): number {
-  const isCast = node instanceof Wide || (node.op === Op.And && (node.b?.known === 0xff || node.b?.known === 0xffff));
+  if (node instanceof Wide) return node.kind === 'low' ? 0.5 : 1.5;
+  const isCast = node.op === Op.And && (node.b?.known === 0xff || node.b?.known === 0xffff);
   // An extension is two shifts.
   return !node.a ? 0 : isCast ? 0.5 : signExtension(node) ? -0.5 : 1;
 }
@@ -71,9 +75,10 @@ function sharedValues({ nodes }: Body, steps: ReadonlySet<Value>): Map<Value, No
   const named = new Map<Value, Node>();
   for (const node of order.reverse()) {
     const use = uses.get(node) as Uses;
-    const isLenient = use.isOnlyAddress || isComparison(node) || !use.isUsedAtHome;
+    const isLenient = use.isOnlyAddress || !use.isUsedAtHome;
     const isWorthIt = steps.has(node) || (costs.get(node) as number) > (isLenient ? STILL_READABLE : CHEAP);
-    const isNamed = use.count > 1 && isWorthIt && !(node instanceof Memory || node instanceof Invocation);
+    const isNamed =
+      use.count > 1 && isWorthIt && !(node instanceof Memory || node instanceof Invocation || isPlainTest(node));
     if (isNamed) named.set(node, use.home);
     const isOnlyAddress = node instanceof Memory || (use.isOnlyAddress && !isNamed);
     const passed = isNamed

@@ -5,9 +5,9 @@ import type { Routine } from '../lift/routine.ts';
 import { linearOf, valueOfLinear } from '../linear.ts';
 import type { Demand } from '../signatures/demand.ts';
 import type { Target } from '../target.ts';
-import { FrameAddress, mapOperands, signExtension, Variable, Wide } from '../values.ts';
+import { FrameAddress, mapOperands, signExtension, Variable, Wide, withCountInRange } from '../values.ts';
 import { gathered } from './fields.ts';
-import { atTopOfWord, bitTest, constantDivision, constantOf, narrowed } from './idioms.ts';
+import { atMostZero, atTopOfWord, bitTest, constantDivision, constantOf, narrowed } from './idioms.ts';
 import { Joiner } from './wide.ts';
 
 export class Simplifier {
@@ -43,6 +43,7 @@ export class Simplifier {
     const offset = this.target.stackOffset(node, this.routine.base);
     if (offset !== undefined) result = new FrameAddress(offset, lowMask(8 * this.target.pointerBytes));
     else if (!node.a) return node;
+    else if (atMostZero(node)) result = this.rewritten(Op.NotLess, value(0), this.rebuilt(node.a.a as Value));
     else {
       const [a, b] = [this.rebuilt(node.a), this.rebuilt(node.b ?? value(0))];
       result = node.c ? this.selected(a, b, this.rebuilt(node.c)) : this.rewritten(node.op, a, b);
@@ -86,7 +87,7 @@ export class Simplifier {
         ]
       : []) {
       const isShift = own.op >= Op.ShiftLeft && own.op <= Op.ShiftRightSigned && other.known === 0;
-      if (isShift && source(own.b as Value) === source(count as Value)) return own;
+      if (isShift && source(own.b as Value) === source(count as Value)) return withCountInRange(own);
       if (other.known === 31 && source(own) === source(count as Value)) return own.and(31);
     }
     return condition.select(a, b);
@@ -164,6 +165,13 @@ export class Simplifier {
       return factor === undefined ? narrowed(a, -1 >>> constant).shl(constant) : (a.a as Value).mul(factor << constant);
     }
     const isEquality = op === Op.Equal || op === Op.NotEqual;
+    const mask = constantOf(a, Op.And);
+    const offset =
+      isEquality && (mask === 0xff || mask === 0xffff) && !this.steps.has(a.a as Value)
+        ? constantOf(a.a as Value, Op.Add)
+        : undefined;
+    if (offset !== undefined && (constant & ~a.mask) === 0)
+      return combine(op, (a.a as Value).a?.and(mask as number) as Value, value((constant - offset) & (mask as number)));
     if (isEquality && constant === 0 && a.op === Op.Xor) return combine(op, a.a as Value, a.b as Value);
     return bitTest(op, a, constant) ?? combine(op, a, value(constant));
   }

@@ -7,9 +7,15 @@ import { ALLOCA, type Block, type Call, type Effect, Routine } from '../lift/rou
 import type { Interfaces } from '../signatures/interfaces.ts';
 import type { Parameter, Signature } from '../signatures/signature.ts';
 import type { Target } from '../target.ts';
-import { type Callee, Invocation, Memory, partsOf, temporaryFor, Variable, Wide } from '../values.ts';
+import { type Callee, Invocation, Memory, operandsOf, partsOf, temporaryFor, Variable, Wide } from '../values.ts';
 import type { Body, Node, Statement } from './body.ts';
 import { Simplifier } from './simplify.ts';
+
+/** It has only `phi` and constants in it. */
+const isShallowStep = (node: Value, phi: Value, depth: number): boolean =>
+  node === phi ||
+  node.known !== undefined ||
+  (depth < 5 && node.a !== undefined && operandsOf(node).every((part) => isShallowStep(part, phi, depth + 1)));
 
 export class StatementBuilder {
   readonly simplifier: Simplifier;
@@ -101,10 +107,11 @@ export class StatementBuilder {
     for (const { phis, predecessors } of this.routine.blocks)
       for (const [location, phi] of phis)
         for (const { state } of this.isLive(phi) ? predecessors : []) {
-          const source = state?.get(location);
-          const isStep =
-            source?.a === phi && (source.op === Op.Add || source.op === Op.Subtract) && source.b?.known !== undefined;
-          if (isStep) this.simplifier.steps.add(this.use(source));
+          const held = state?.get(location);
+          const source = held && isShallowStep(held, phi, 0) ? held : undefined;
+          const next = source && this.use(source, this.interfaces.demand.of(phi));
+          const sum = next?.op === Op.And ? (next.a as Value) : next;
+          if (sum?.b?.known !== undefined) this.simplifier.steps.add(sum.op === Op.Add ? sum : (next as Value));
         }
   }
 

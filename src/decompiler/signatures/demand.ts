@@ -11,7 +11,8 @@ export class Demand {
   private readonly bits = new Map<Value, number>();
   private readonly pending = new Set<Value>();
   /** What the callers of computed addresses take from the functions there. */
-  readonly computedOutputs = new Map<Register, number>();
+  private readonly computedOutputs = new Map<Register, number>();
+  private isGuessing = false;
 
   constructor(
     private readonly target: Target,
@@ -49,7 +50,8 @@ export class Demand {
     if (!node || node.known !== undefined) return;
     const before = this.of(node);
     const all = before | (bits & node.mask);
-    if (all === before || this.leftovers.isLeftover(node)) return;
+    if (all === before || this.leftovers.isLeftover(node) || (this.isGuessing && before === 0 && this.isUnlikely(node)))
+      return;
     this.bits.set(node, all);
     this.pending.add(node);
   }
@@ -86,16 +88,33 @@ export class Demand {
     }
   }
 
+  /** A register that a caller leaves empty, or the second half of a result that nothing is seen to use. */
+  isUnlikely(node: Value): boolean {
+    const origin = node instanceof Variable ? node.origin : undefined;
+    if (origin?.kind === 'entry') return this.leftovers.isDoubtful(node) && !origin.routine.inputs.has(origin.location);
+    if (origin?.kind !== 'result' || !this.leftovers.isDoubtful(node)) return false;
+    return !(origin.call.callee instanceof Routine && origin.call.callee.outputs.has(origin.location));
+  }
+
+  /** From now on, what is wanted is only wanted to be safe, and a computed call may reach any exposed function. */
+  startGuessing(): void {
+    this.isGuessing = true;
+    for (const [register, bits] of this.computedOutputs) this.wantOfExposed(register, bits);
+  }
+
   private wantResult({ callee }: Call, register: Register, bits: number): void {
     if (callee instanceof Routine) this.wantOutput(callee, register, bits);
     const before = this.computedOutputs.get(register) ?? 0;
     if (callee instanceof Routine || typeof callee === 'string' || (bits & ~before) === 0) return;
     this.computedOutputs.set(register, before | bits);
+    if (this.isGuessing) this.wantOfExposed(register, bits);
+  }
+
+  private wantOfExposed(register: Register, bits: number): void {
     const index = this.target.resultRegisters.indexOf(register);
-    for (const other of index < 0 ? [] : this.exposed) {
-      const gives = () =>
-        other.changes?.has(register) && !this.returned(other, register).some((held) => this.leftovers.isDoubtful(held));
-      if (index === 0 || gives()) this.wantOutput(other, register, bits);
+    for (const routine of index < 0 ? [] : this.exposed) {
+      const isFilled = () => !this.returned(routine, register).some((held) => this.leftovers.isDoubtful(held));
+      if (index === 0 || (routine.changes?.has(register) && isFilled())) this.wantOutput(routine, register, bits);
     }
   }
 

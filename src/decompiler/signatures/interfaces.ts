@@ -1,5 +1,5 @@
 // Decides what passes between functions: first what the code shows, and then what must be passed to be safe.
-import { formattedSlots } from './formats.ts';
+
 import { sizeOf } from '../../analysis/c/types.ts';
 import { lowMask } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
@@ -7,6 +7,7 @@ import { ALLOCA, type Call, type Location, Routine } from '../lift/routine.ts';
 import type { Target } from '../target.ts';
 import { Variable } from '../values.ts';
 import { Demand } from './demand.ts';
+import { formattedSlots } from './formats.ts';
 import { Leftovers } from './leftovers.ts';
 import { declaredPlaces, isOpen, libraryPairs, Signatures } from './signature.ts';
 
@@ -33,6 +34,7 @@ export class Interfaces {
     for (const routine of routines) {
       demand.wantEffects(routine);
       this.wantDeclared(routine);
+      if (exposed.has(routine)) this.wantComputedResult(routine);
     }
     for (const call of open) this.pass(call, Math.min(this.preparedCount(call), this.leftovers.filled(call)));
     demand.settle();
@@ -40,11 +42,12 @@ export class Interfaces {
     demand.settle();
     for (const routine of routines) this.shown.set(routine, new Set(routine.inputs.keys()));
 
+    demand.startGuessing();
     const isKnownResult = (node: Value) =>
       node instanceof Variable &&
       node.origin.kind === 'result' &&
-      node.origin.call.callee instanceof Routine &&
-      node.origin.call.callee.outputs.has(node.origin.location);
+      !this.leftovers.isLeftover(node) &&
+      !demand.isUnlikely(node);
     for (const call of open)
       this.pass(
         call,
@@ -54,6 +57,7 @@ export class Interfaces {
         ),
       );
     for (const routine of routines) this.wantUnseen(routine, exposed.has(routine));
+
     demand.settle();
     this.signatures = new Signatures(target, demand);
   }
@@ -120,13 +124,24 @@ export class Interfaces {
     if (!isCompiled || callers.length === 0 || routine.failure !== undefined || declaredPlaces(target, routine)) return;
     const least = (count: (call: Call) => number) =>
       callers.reduce((low, call) => Math.min(low, count(call)), Infinity);
-    const counts = callers.map((call) => this.preparedCount(call)).sort();
+    const counts = callers
+      .map(({ nearby }) => target.argumentRegisters.findLastIndex((each) => nearby.includes(each)) + 1)
+      .sort();
     const filled = least((call) => leftovers.filled(call));
     const pushed =
       filled === target.argumentRegisters.length && !isOpen(target, routine) ? least((call) => call.pushed) : 0;
-    const named = (routine.argumentsFrom ?? 0) < 0 ? 0 : Math.min(counts[counts.length >> 1], filled);
+    const named = (routine.argumentsFrom ?? 0) < 0 ? 0 : Math.min(counts[(counts.length - 1) >> 1], filled);
     const last = pushed > 0 ? target.slotAt(pushed - 1) : target.argumentRegisters[named - 1];
     if (last !== undefined && !routine.inputs.has(last)) demand.wantInput(routine, last, target.slotMask);
+  }
+
+  /** What is worked out just before a return is its result, even if no caller is seen. */
+  private wantComputedResult(routine: Routine): void {
+    const [register] = this.target.resultRegisters;
+    if (!routine.changes?.has(register) || this.target.analysis.declarations.signatures.has(routine.found.address))
+      return;
+    for (const held of this.demand.returned(routine, register))
+      if (!(held instanceof Variable) || held.origin.kind === 'load') this.demand.want(held, this.target.slotMask);
   }
 
   /** What a system call takes, and what unseen callers want, is not known. */

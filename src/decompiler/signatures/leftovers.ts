@@ -1,4 +1,5 @@
 // Tells the argument registers that hold something at a call from those that only hold what was left in them.
+import { Op } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
 import type { Value } from '../../isa/value.ts';
 import { type Call, Routine } from '../lift/routine.ts';
@@ -55,6 +56,9 @@ export class Leftovers {
   /** The second half of a result counts as doubtful, since few functions give one. */
   isDoubtful(node: Value | undefined): boolean {
     if (!node || this.doubtful.has(node) || this.isLeftover(node)) return true;
+    // Only a part of the register was set.
+    const rest = node.op === Op.Or && node.a?.op === Op.And && node.a.b?.known !== undefined ? node.a.a : undefined;
+    if (rest) return this.isDoubtful(rest) || (rest instanceof Variable && rest.origin.kind === 'entry');
     return (
       node instanceof Variable &&
       node.origin.kind === 'result' &&

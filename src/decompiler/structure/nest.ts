@@ -15,9 +15,9 @@ interface Context {
 export class Nester {
   readonly dominators: Dominators<Piece>;
   readonly loops: Map<Piece, Set<Piece>>;
-  /** The edges that became gotos. */
-  readonly jumps: { from: Piece; to: Piece }[] = [];
-  private readonly predecessors: Map<Piece, Piece[]>;
+  /** The edges that became gotos, with the blocks that were in their way. */
+  readonly jumps: { from: Piece; to: Piece; over: Piece[] }[] = [];
+  readonly predecessors: Map<Piece, Piece[]>;
   /** What is written after a block's own code, and after the loop that it heads. */
   private readonly within = new Map<Piece, Piece[]>();
   private readonly after = new Map<Piece, Piece[]>();
@@ -69,10 +69,11 @@ export class Nester {
     const exitsOf = (from: Piece) => from.successors.filter((next) => !body.has(next));
     const exits = [...new Set(testers.filter((each) => body.has(each)).flatMap(exitsOf))];
     const isLarge = (exit: Piece) => !dominators.region(exit, LARGEST_INNER_EXIT);
-    const main = exits.find((exit) => !this.placed.has(exit) && !this.isJoin(exit) && isLarge(exit)) ?? exits[0];
-    if (!main || this.placed.has(main) || this.isJoin(main)) return;
+    const isFree = (exit: Piece) => !this.placed.has(exit) && dominators.rank(exit) > dominators.rank(head);
+    const main = exits.find((exit) => isFree(exit) && isLarge(exit)) ?? exits[0];
+    if (!main || !isFree(main)) return;
     const escapes = (exit: Piece) => {
-      const region = this.isJoin(exit) ? undefined : dominators.region(exit, LARGEST_INNER_EXIT);
+      const region = isFree(exit) ? dominators.region(exit, LARGEST_INNER_EXIT) : undefined;
       return !region || [...region].some(({ successors }) => successors.some((next) => !region.has(next)));
     };
     if (isLarge(main) || !exits.some((exit) => exit !== main && escapes(exit))) this.place(main, this.after, head);
@@ -84,7 +85,9 @@ export class Nester {
     if (to === context.continuesTo) return [{ kind: 'continue', at }];
     if (to === context.breaksTo) return [{ kind: 'break', at }];
     if (!this.placed.has(to) && this.dominators.rank(to) > this.dominators.rank(from)) return this.tree(to, context);
-    this.jumps.push({ from, to });
+    const isInWay = (piece?: Piece): piece is Piece =>
+      piece !== undefined && this.placed.has(piece) && this.dominators.rank(piece) < this.dominators.rank(to);
+    this.jumps.push({ from, to, over: [context.next, context.breaksTo].filter(isInWay) });
     return [{ kind: 'goto', piece: to, at }];
   }
 

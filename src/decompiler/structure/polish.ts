@@ -1,10 +1,12 @@
 // Gives nested code its usual forms: guards before the main path, and while, do and for.
+
 import { Op } from '../../isa/operations.ts';
 import { combine, type Value } from '../../isa/value.ts';
 import { linearOf, valueOfLinear } from '../linear.ts';
 import { rootsOf, type Statement, variablesIn } from '../passes/body.ts';
 import { contains, hasEffect, isSameValue, Memory, mapOperands, Variable } from '../values.ts';
 import { allIn, bodiesOf, type Code, type Condition, type Loop, leaves, negated, type Piece, testsIn } from './code.ts';
+import { unguardedShift } from './shifts.ts';
 
 const LONGEST_STEP = 4;
 
@@ -42,7 +44,9 @@ function before(test: Value, assignments: readonly Statement[]): Value {
   return assignments.reduceRight((node, { target, source }) => {
     const change = (part: Value): Value => {
       const own = part === target ? source.and(target.mask) : mapOperands(part, change);
-      return own.b && !own.c && own.op >= Op.Add ? combine(own.op, own.a as Value, own.b) : own;
+      return own !== part && own.b && !own.c && own.op >= Op.Add && own.n === 0
+        ? combine(own.op, own.a as Value, own.b)
+        : own;
     };
     return change(node);
   }, test);
@@ -56,12 +60,21 @@ function implies(fact: Value, test: Value): boolean {
   return [gap(test.a, test.b), gap(test.b, test.a)].some((each) => isSameValue(each, gap(fact.b, fact.a)));
 }
 
-/** A variable that is set only to be returned is left out. */
+/** Variables that are set only for a return are left out. */
 function returnOf(code: Code & { kind: 'return' }, earlier: Code[]): Code {
-  const last = earlier.at(-1);
-  if (last?.kind !== 'statement' || !code.value || last.target !== code.value) return code;
-  earlier.pop();
-  return { ...code, value: last.source.and(code.value.mask), at: last.at };
+  let { value } = code;
+  for (
+    let last = earlier.at(-1);
+    last?.kind === 'statement' && last.target instanceof Variable;
+    last = earlier.at(-1)
+  ) {
+    const { target, source } = last;
+    const uses = variablesIn(value ? [value] : []).filter((each) => each === target).length;
+    if (value !== target && (!isAssignment(last) || (uses > 1 && source.a))) break;
+    value &&= value === target ? source.and(target.mask) : before(value, [last]);
+    earlier.pop();
+  }
+  return { ...code, value };
 }
 
 export class Polisher {
@@ -99,6 +112,8 @@ export class Polisher {
           ? allIn(no).length < allIn(yes).length
           : leaves(no) || (!leaves(yes) && isChain(yes) && !isChain(no))));
     const own: If = isSwapped ? { ...code, condition: negated(code.condition), yes: no, no: yes } : code;
+    const shift = unguardedShift(own);
+    if (shift) return [shift];
     if (leaves(own.yes)) return [{ ...own, no: [] }, ...own.no];
     const [inner] = own.yes;
     const isNested = own.no.length === 0 && isChain(own.yes) && (inner as If).no.length === 0;
@@ -147,7 +162,8 @@ export class Polisher {
           arms: code.arms.map((arm) => ({ ...arm, body: this.testsFirst(arm.body, undefined) })),
         });
       else if (code.kind === 'if') result.push(...this.guarded(code));
-      else if (code.kind === 'return') result.push(returnOf(code, result));
+      else if (code.kind === 'return' && !(code.value && contains(code.value, hasEffect)))
+        result.push(returnOf(code, result));
       else if (code.kind !== 'loop') result.push(code);
       else {
         const first = result.findLastIndex((each) => !isAssignment(each));

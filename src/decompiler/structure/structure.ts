@@ -1,15 +1,16 @@
 // From a graph of blocks to structured code. Compilers merge the ends of paths that finish alike, so a short block
 // that would need a goto is written twice.
-import type { Node } from '../passes/body.ts';
+import type { Body, Node } from '../passes/body.ts';
 import { allIn, type Code, type Piece, testOf } from './code.ts';
 import { Nester } from './nest.ts';
 import { Polisher } from './polish.ts';
+import { foldShiftLoops } from './shifts.ts';
 import { foldSwitches, hoistCommonCopies, hoistEdgeCopies, joinConditions, mergeTwins, straighten } from './tidy.ts';
 
 const MOST_ROUNDS = 8;
 const MOST_COPIED_BLOCKS = 6;
 /** Of one copy, and of all the copies of one block. */
-const [MOST_COPIED_LINES, MOST_LINES_ADDED] = [8, 40];
+const [MOST_COPIED_LINES, MOST_LINES_ADDED] = [10, 50];
 
 function copyOf(region: ReadonlySet<Piece>, head: Piece): Piece {
   const copies = new Map([...region].map((piece) => [piece, { ...piece, statements: [...piece.statements] }]));
@@ -17,30 +18,36 @@ function copyOf(region: ReadonlySet<Piece>, head: Piece): Piece {
   return copies.get(head) as Piece;
 }
 
-/** Says whether it copied any. */
-function copyShortTargets({ jumps, dominators, loops }: Nester, code: readonly Code[]): boolean {
+/** Copies a goto's target, or else the join that it jumps over. Says whether it copied any. */
+function copyShortBlocks({ jumps, dominators, loops, predecessors }: Nester, code: readonly Code[]): boolean {
   const remaining = new Set(allIn(code).flatMap((each) => (each.kind === 'goto' ? each.piece : [])));
   const touched = new Set<Piece>();
-  for (const to of [...remaining].sort((a, b) => dominators.rank(b) - dominators.rank(a))) {
-    const region = dominators.region(to, MOST_COPIED_BLOCKS);
-    const sources = new Set(jumps.flatMap((jump) => (jump.to === to ? jump.from : [])));
-    if (!region || [...region].some((piece) => loops.has(piece) || piece.exit === 'switch' || touched.has(piece)))
-      continue;
+  function copy(head: Piece, sources: ReadonlySet<Piece>): boolean {
+    const region = dominators.region(head, MOST_COPIED_BLOCKS);
+    if (!region || loops.has(head) || [...region].some((piece) => piece.exit === 'switch' || touched.has(piece)))
+      return false;
     const lines = [...region].reduce(
       (sum, { statements, exit }) => sum + statements.length + (exit === 'branch' ? 2 : 0),
       0,
     );
-    if (lines > MOST_COPIED_LINES || lines * sources.size > MOST_LINES_ADDED) continue;
+    if (sources.size === 0 || lines > MOST_COPIED_LINES || lines * sources.size > MOST_LINES_ADDED) return false;
     for (const from of sources) {
-      const copy = copyOf(region, to);
-      from.successors = from.successors.map((next) => (next === to ? copy : next));
+      const own = copyOf(region, head);
+      from.successors = from.successors.map((next) => (next === head ? own : next));
       touched.add(from);
     }
+    for (const piece of region) touched.add(piece);
+    return true;
+  }
+  for (const to of [...remaining].sort((a, b) => dominators.rank(b) - dominators.rank(a))) {
+    const own = jumps.filter((jump) => jump.to === to);
+    if (copy(to, new Set(own.map(({ from }) => from)))) continue;
+    for (const join of new Set(own.flatMap(({ over }) => over))) copy(join, new Set(predecessors.get(join)?.slice(1)));
   }
   return touched.size > 0;
 }
 
-export function structured(nodes: readonly Node[]): Code[] {
+export function structured({ nodes, routine }: Body): Code[] {
   const pieces = new Map(
     nodes.map((node): [Node, Piece] => [node, { ...node, value: node.value, cases: node.cases, otherwise: undefined }]),
   );
@@ -49,6 +56,7 @@ export function structured(nodes: readonly Node[]): Code[] {
     piece.condition = exit === 'branch' && value ? testOf(value) : undefined;
   }
   const first = pieces.get(nodes[0]) as Piece;
+  if (routine.isCompiled) foldShiftLoops(straighten(first));
   for (const pass of [
     foldSwitches,
     hoistCommonCopies,
@@ -69,6 +77,6 @@ export function structured(nodes: readonly Node[]): Code[] {
   for (let round = 0; ; round++) {
     const nester = new Nester(straighten(first));
     const code = new Polisher(nester.code()).code();
-    if (round === MOST_ROUNDS || !copyShortTargets(nester, code)) return code;
+    if (round === MOST_ROUNDS || !copyShortBlocks(nester, code)) return code;
   }
 }

@@ -1,10 +1,11 @@
 // Undoes what compilers do to a graph of blocks, so that it nests: copied tails, split conditions and guarded tables.
-import { Liveness } from '../passes/liveness.ts';
+
 import { Op } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
 import { predecessorsOf, reversePostorder } from '../graph.ts';
 import { linearOf } from '../linear.ts';
-import { rootsOf, type Statement, variablesIn } from '../passes/body.ts';
+import { rootsIn, rootsOf, type Statement, variablesIn } from '../passes/body.ts';
+import { Liveness } from '../passes/liveness.ts';
 import { contains, hasEffect, isSameValue, Memory, signExtension, Variable } from '../values.ts';
 import { type Condition, isSameStatement, negated, type Piece, testsIn } from './code.ts';
 
@@ -223,6 +224,19 @@ export function foldSwitches(pieces: readonly Piece[]): void {
       });
       home.otherwise = successors.indexOf(beyond);
     }
+    const named = home.statements.at(-1);
+    const isOnlyUse = () =>
+      !variablesIn(pieces.filter((each) => each !== piece && each !== home).flatMap(rootsIn)).includes(
+        named?.target as Variable,
+      );
+    if (
+      named &&
+      named.target === home.value &&
+      isPlainCopy(named) &&
+      isOnlyUse() &&
+      !variablesIn(home.statements.flatMap(rootsOf)).includes(named.target as Variable)
+    )
+      home.value = home.statements.pop()?.source.and((named.target as Value).mask);
     const subject = home.value as Value;
     const mask =
       subject.op === Op.And && (subject.b?.known === 0xff || subject.b?.known === 0xffff) ? subject.b.known : -1;

@@ -46,7 +46,7 @@ export class Addresses {
   }
 
   /** Of what is read or written. */
-  ofAccess(node: Value, isPointer: (node: Value) => boolean): Address {
+  ofAccess(node: Value, isPointer: (node: Value) => boolean, isNumber?: (node: Value) => boolean): Address {
     const { addressMask, pointerBytes } = this.target;
     const known = this.ofPointer(node, isPointer) ?? this.ofTable(node);
     if (known) return known;
@@ -63,9 +63,13 @@ export class Addresses {
       const object = this.objects.accessedAt(address);
       return { kind: 'object', object, rest: { terms: sum.terms, constant: address - object.start } };
     }
-    const base = bases.find((term) => term.node instanceof Variable && term.node.origin.kind !== 'phi') ?? bases[0];
+    const likely = bases.filter((term) => !isNumber?.(term.node));
+    const base =
+      likely.find((term) => !(term.node instanceof Variable) || term.node.origin.kind !== 'phi') ??
+      likely[0] ??
+      bases[0];
     return base
-      ? { kind: 'pointer', base: base.node, isGuess: bases.length > 1, rest: without(sum, base) }
+      ? { kind: 'pointer', base: base.node, isGuess: bases.length > 1 || likely.length === 0, rest: without(sum, base) }
       : { kind: 'number', rest: sum };
   }
 

@@ -23,6 +23,8 @@ interface Flow {
   kind: 'copy' | 'sum' | 'argument' | 'result';
 }
 
+const makesNumber = (node: Value) => node.op > Op.Subtract && node.op !== Op.And;
+
 export class Types {
   readonly resolver: Resolver;
   private readonly locals = new Map<Value, Slot>();
@@ -40,7 +42,7 @@ export class Types {
     private readonly target: Target,
     private readonly signatures: Signatures,
     private readonly addresses: Addresses,
-    private readonly isAddress: (constant: number) => boolean,
+    private readonly constants: { isAddress(number: number): boolean; stringAt(address: number): string | undefined },
     bodies: readonly LocalBody[],
   ) {
     this.resolver = new Resolver(target);
@@ -54,6 +56,7 @@ export class Types {
     for (const mayGuess of [...(hasHints ? [false, false] : []), false, true]) {
       [this.flows, this.mayGuess] = [[], mayGuess];
       for (const body of bodies) this.observe(body);
+      for (let round = 0; round < ROUNDS; round++) for (const flow of this.flows) this.spreadNumber(flow);
       for (let round = 0; round < ROUNDS; round++) for (const flow of this.flows) this.spreadKind(flow);
     }
     for (let round = 0; round < ROUNDS; round++) for (const flow of this.flows) this.join(flow);
@@ -124,7 +127,7 @@ export class Types {
     const { terms, constant } = linearOf(source);
     const isPointer =
       terms.length === 0
-        ? this.isAddress(constant)
+        ? this.constants.isAddress(constant >>> 0)
         : terms.some(({ node, factor }) => node instanceof FrameAddress && factor === 1);
     const place =
       terms.length > 0 && constant > 0
@@ -132,11 +135,15 @@ export class Types {
         : undefined;
     if (place?.kind === 'object') return;
     if (isPointer && to.bytes === this.target.pointerBytes) to.layout ??= new Layout();
+    if (kind === 'argument' && terms.length === 0 && this.constants.stringAt(constant >>> 0)) to.misfits.add('text');
     if (terms.length === 0 && constant < 0 && constant > -0x100) to.signs += 0.5;
     if (signExtension(source)) to.signs += 0.5;
-    if (source.op === Op.Multiply || source.op === Op.ShiftRight || isComparison(source)) to.isNumber = true;
+    if (terms.length === 0 ? constant > 0 && constant < 0x100 : makesNumber(source)) to.isNumber = true;
     const units = terms.filter(({ factor }) => factor === 1).flatMap(({ node }) => this.seen.get(node)?.leader ?? []);
-    const base = units.length === 1 ? units[0] : units.find((slot) => slot.isPointer);
+    const candidates = units.filter(({ isNumber, bytes }) => !isNumber && bytes === this.target.pointerBytes);
+    const base =
+      units.find((slot) => slot.isPointer) ??
+      (terms.length === 1 ? units[0] : candidates.length === 1 ? candidates[0] : undefined);
     if (!base || terms.some(({ node, factor }) => factor < 0 && this.seen.get(node)?.leader.isPointer)) return;
     if (base === to.leader && base.layout) base.layout.leader.isWalked = true;
     else if (units.length === terms.length || terms.every(({ factor }) => factor > 0) || base.isPointer)
@@ -170,8 +177,7 @@ export class Types {
     for (const slot of slots.filter((each) => each !== undefined)) {
       if (extension) slot.signs += Number(extension.bits === 8 * slot.bytes);
       else slot.signs += slot.bytes < 4 ? -0.75 : isSigned ? 1 : isUnsigned ? -1 : 0;
-      slot.isNumber ||=
-        op === Op.Multiply || op === Op.ShiftLeft || op === Op.ShiftRightSigned || op === Op.Less || op === Op.NotLess;
+      slot.isNumber ||= (makesNumber(node) && !isComparison(node)) || op === Op.Less || op === Op.NotLess;
     }
     if (isComparison(node) && slots[0] && slots[1]) this.flows.push({ to: slots[0], from: slots[1], kind: 'sum' });
     return undefined;
@@ -179,7 +185,11 @@ export class Types {
 
   private access({ address, size }: Memory): Slot | undefined {
     this.visit(address);
-    const place = this.addresses.ofAccess(address, this.isPointer);
+    const place = this.addresses.ofAccess(
+      address,
+      this.isPointer,
+      (node) => this.seen.get(node)?.leader.isNumber ?? false,
+    );
     const { rest } = place;
     const pointer = place.kind === 'pointer' ? this.seen.get(place.base)?.leader : undefined;
     const declared = place.kind === 'object' ? place.object.declared : pointer?.declared;
@@ -230,6 +240,13 @@ export class Types {
       : own?.result;
   }
 
+  private spreadNumber({ to, from, kind }: Flow): void {
+    const ends = [to.leader, from.leader];
+    if (ends.some(({ isPointer, isCalled }) => isPointer || isCalled) || (kind === 'sum' && !from.leader.isNumber))
+      return;
+    if (ends.some(({ isNumber }) => isNumber)) for (const end of ends) end.isNumber = true;
+  }
+
   /** Whether it is a pointer, and its sign, go both ways. A hinted type goes to what has none. */
   private spreadKind(flow: Flow): void {
     const ends = [flow.to.leader, flow.from.leader];
@@ -258,7 +275,10 @@ export class Types {
       (kind === 'sum'
         ? [a, b].every((each) => each.isUniform)
         : !isBare(callee) && (!callee.isUniform || (isBare(caller) && callee.members.size === 1)));
-    if (!isAllowed || !a.fits(b)) return;
+    if (!isAllowed || !a.fits(b)) {
+      if (kind === 'argument' && !isBare(b) && (!b.isUniform || b.itemSize !== a.itemSize)) to.leader.misfits.add(b);
+      return;
+    }
     if (kind === 'sum') a.isWalked = true;
     if (a.members.size >= b.members.size) a.absorb(b);
     else b.absorb(a);

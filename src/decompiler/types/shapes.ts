@@ -12,6 +12,8 @@ export class Slot {
   /** It is multiplied or shifted, as no pointer is. */
   isNumber = false;
   isCalled = false;
+  /** Of a parameter: what it is given that is not of its own type. */
+  readonly misfits = new Set<Layout | 'text'>();
   layout?: Layout;
   into?: Slot;
   resolved?: CType;
@@ -60,6 +62,10 @@ export class Layout {
     this.members.set(offset * 16 + size, member);
     member.uses++;
     return member.slot.leader;
+  }
+
+  get itemSize(): number | undefined {
+    return this.members.values().next().value?.size;
   }
 
   /** Many of one thing, or one number, rather than a structure. */
@@ -133,7 +139,13 @@ export class Resolver {
     const [first] = members;
     const isAtStart = members.every(({ offset }) => offset === 0) && [...layout.starts].every((offset) => offset === 0);
     const isOne = first && isAtStart && !layout.isIndexed && size <= first.size;
-    const isArray = !first ? layout.starts.size <= 1 : (isAtStart || layout.isUniform) && size % first.size === 0;
+    const isTable =
+      layout.isIndexed &&
+      members.every((each) => each.size === first.size && each.offset % each.size === 0) &&
+      layout.starts.size <= 1;
+    const isArray = !first
+      ? layout.starts.size <= 1
+      : (isAtStart || layout.isUniform || isTable) && size % first.size === 0;
     if (!isOne && !isArray) return this.filled(this.struct(layout, size));
     const of = first ? this.typeOf(first.slot) : integer(1);
     return isOne ? of : { kind: 'array', of, count: size / (first?.size ?? 1) };
@@ -144,8 +156,14 @@ export class Resolver {
     const mayPoint = slot.bytes === this.target.pointerBytes;
     if (slot.bytes === 0) slot.resolved = VOID;
     else if (mayPoint && slot.isCalled) slot.resolved = this.code;
-    else if (mayPoint && slot.layout) slot.resolved = this.pointerTo(this.pointee(slot.layout.leader));
-    else slot.resolved = integer(slot.bytes, slot.signs > 0 && slot.bytes < 8);
+    else if (mayPoint && slot.layout) {
+      const layout = slot.layout.leader;
+      const takesAnything = slot.misfits.has('text') || (slot.misfits.size > 1 && layout.isUniform);
+      const isText = [...layout.members.values()].every(({ size }) => size === 1) && layout.isUniform;
+      slot.resolved = this.pointerTo(
+        takesAnything && !(isText && slot.misfits.size === 1) ? VOID : this.pointee(layout),
+      );
+    } else slot.resolved = integer(slot.bytes, slot.signs > 0 && slot.bytes < 8);
     return slot.resolved;
   }
 

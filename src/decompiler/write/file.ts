@@ -25,13 +25,7 @@ export class CFile {
     this.objects = new Objects(target);
     this.addresses = new Addresses(target, this.objects);
     this.constants = new Constants(target, this.objects, routines);
-    this.types = new Types(
-      target,
-      signatures,
-      this.addresses,
-      (number) => this.constants.isAddress(number >>> 0),
-      bodies,
-    );
+    this.types = new Types(target, signatures, this.addresses, this.constants, bodies);
     this.declarations = new Declarations(target, signatures, this.types, this.objects);
   }
 }

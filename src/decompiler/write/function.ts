@@ -132,7 +132,10 @@ export class FunctionWriter {
   private statement({ target, source }: Statement): string {
     if (!target) return this.expressions.natural(source, -1).text;
     const place = this.expressions.natural(target, -1);
-    const { text, parts } = this.expressions.converted(source, place.type);
+    const { text, parts: written } = this.expressions.converted(source, place.type);
+    const isSwapped =
+      written?.right === place.text && /^[+*&|^]$/.test(written.operator) && place.type.kind === 'integer';
+    const parts = isSwapped ? { ...written, left: written.right, right: written.left } : written;
     if (
       parts?.left !== place.text ||
       !/^([-+*/%&|^]|<<|>>)$/.test(parts.operator) ||

@@ -2,7 +2,7 @@
 import { type CType, type IntegerType, integer } from '../../analysis/c/types.ts';
 import { lowMask, Op, signExtend } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
-import { isComparison, isSameValue, Memory, operandBits, signExtension } from '../values.ts';
+import { hasCountInRange, isComparison, isSameValue, Memory, operandBits, signExtension } from '../values.ts';
 import { atom, binary, CONDITIONAL, numberText, prefixed, type Text, within } from './text.ts';
 
 const SIGNS: Partial<Record<Op, string>> = {
@@ -146,7 +146,7 @@ export class Numbers {
     const { op } = node;
     const [a, b] = [node.a as Value, node.b as Value];
     const [bits] = operandBits(node, wanted);
-    const given = this.of(b.known === undefined && b.mask >>> 5 !== 0 ? b.and(31) : b, -1);
+    const given = this.of(hasCountInRange(node) ? b : b.and(31), 0xff);
     const x = op === Op.ShiftRightSigned && a.known !== undefined ? this.signed(a) : this.of(a, bits);
     const fillsIn =
       op !== Op.ShiftLeft && a.mask < 0 && (b.known === undefined || (wanted >>> 1) >>> (31 - b.known) !== 0);
