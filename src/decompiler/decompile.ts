@@ -2,6 +2,7 @@
 import type { Analysis } from '../analysis/analyse.ts';
 import { functionsOf } from '../analysis/functions.ts';
 import { InputError } from '../errors.ts';
+import type { Register } from '../isa/state.ts';
 import { hex } from '../text/hex.ts';
 import { reversePostorder } from './graph.ts';
 import { lift } from './lift/lift.ts';
@@ -98,7 +99,7 @@ export class Decompiler {
       const { address } = routine.found;
       const written =
         body instanceof Unsupported ? body : attempt(() => new FunctionWriter(file, body).write(structured(body)));
-      const differences = [...routine.differences, ...this.departures(routine)];
+      const differences = [...routine.differences, ...this.departures(routine, bodies)];
       const remarks =
         written instanceof Unsupported
           ? [`at ${hex(address)} is not decompiled: ${written.message}`]
@@ -123,9 +124,27 @@ export class Decompiler {
     return { text: textOf(lines), lines, ...result };
   }
 
-  private departures(routine: Routine): string[] {
-    const isOutside = this.target.convention && !this.interfaces.signatures.of(routine).isConventional;
-    return isOutside ? ['it keeps no calling convention, so it can be replaced only with its callers'] : [];
+  /** The registers that its callers may count on it to keep, though a compiled function need not. */
+  keptRegisters(address: number): string[] {
+    const { target, interfaces } = this;
+    const routine = this.routines.get(address);
+    if (!routine || routine.isCompiled || routine.callers.length === 0 || !target.convention) return [];
+    const { result } = interfaces.signatures.of(routine);
+    const isKept = (each: Register) => each.bits > 1 && !routine.changes?.has(each) && !result.includes(each);
+    return [...target.scratch].filter(isKept).map((each) => target.nameOf(each));
+  }
+
+  /** Functions that keep no calling convention agree with each other in C, but not with the code that stays. */
+  private departures(routine: Routine, written: ReadonlyMap<Routine, unknown>): string[] {
+    const isOutside = (each: Routine) => this.target.convention && !this.interfaces.signatures.of(each).isConventional;
+    const callees = routine.calls.flatMap(({ callee }) =>
+      callee instanceof Routine && !written.has(callee) && isOutside(callee) ? callee.found.name : [],
+    );
+    const isAlone = written.size < this.routines.size;
+    return [
+      ...(isOutside(routine) && isAlone ? ['it keeps no calling convention, so only C can call it'] : []),
+      ...(callees.length > 0 ? [`it calls ${[...new Set(callees)].join(', ')} outside the calling convention`] : []),
+    ];
   }
 
   /** Its address and the user's comment, and where no convention says so, the places of its parameters and results. */
@@ -135,7 +154,7 @@ export class Decompiler {
     const list = (verb: string, places: readonly Location[]) =>
       isConventional || places.length === 0
         ? []
-        : `${verb} ${places.map((each) => (typeof each === 'number' ? `stack+${each}` : each.name)).join(', ')}`;
+        : `${verb} ${places.map((each) => (typeof each === 'number' ? `stack+${each}` : this.target.nameOf(each))).join(', ')}`;
     const comments = this.target.analysis.comments.get(address) ?? [];
     return [
       hex(address),

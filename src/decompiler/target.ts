@@ -56,14 +56,11 @@ export class Target {
       ? [...new Set([...convention.argumentRegisters, convention.resultAddressRegister])]
       : [];
     this.passable = cpu.state.registers.filter(
-      (each) => this.isTracked(each) && !this.usual.has(each) && each !== cpu.stackPointer,
+      (each) => this.isTracked(each) && !this.usual.has(each) && !each.gatesInterrupts && each !== cpu.stackPointer,
     );
     this.addressMask = lowMask(cpu.addressBits);
     this.scratch = new Set(
-      this.passable.filter(
-        (each) =>
-          !each.gatesInterrupts && !convention?.calleeSaved.includes(each) && !cpu.pageRegisters?.includes(each),
-      ),
+      this.passable.filter((each) => !convention?.calleeSaved.includes(each) && !cpu.pageRegisters?.includes(each)),
     );
   }
 
@@ -79,6 +76,12 @@ export class Target {
   /** The engine's own registers come first. */
   isTracked(register: Register): boolean {
     return register.index > Math.max(SLOT_TARGET.index, INTERRUPTS_HELD.index);
+  }
+
+  /** As the programmer's model has it. */
+  nameOf({ name }: Register): string {
+    const views = this.cpu.registers.map((view) => view.name);
+    return views.includes(name) ? name : (views.find((view) => view.length > 1 && name.endsWith(view)) ?? name);
   }
 
   slotAt(index: number): number {
@@ -103,7 +106,7 @@ export class Target {
     if (op === Op.Or)
       return (a.mask & b.mask) !== 0 ? undefined : b.mask & 2 ? this.stackOffset(b, base, depth + 4) : inner;
     if (inner === undefined) return undefined;
-    if (op !== Op.And) return (op === Op.Add ? inner + b.n : inner - b.n) | 0;
+    if (op !== Op.And) return signExtend(op === Op.Add ? inner + b.n : inner - b.n, this.slotBytes === 4 ? 32 : 16);
     const bits = 32 - Math.clz32(b.n);
     const isWrap = (b.n | 1) === lowMask(bits) && bits >= Math.min(16, (this.cpu.stackPointer?.bits ?? 0) - 3);
     return isWrap ? signExtend(inner, bits) : undefined;

@@ -64,14 +64,14 @@ export class Invocation extends Value {
   }
 }
 
-/** A 64-bit number from its high and low halves, one of its halves, or a sum, difference or comparison of two. */
+/** A 64-bit number from its high and low halves, one of its halves, or a sum, difference or comparison of two; `less` is signed. */
 export class Wide extends Value {
   constructor(
-    readonly kind: 'pair' | 'high' | 'low' | '+' | '-' | '<',
+    readonly kind: 'pair' | 'high' | 'low' | '+' | '-' | '==' | '<' | 'less',
     a: Value,
     b?: Value,
   ) {
-    super(Op.Result, kind === '<' ? 1 : -1, 0, a, b);
+    super(Op.Result, kind === '==' || kind === '<' || kind === 'less' ? 1 : -1, 0, a, b);
   }
 }
 

@@ -8,21 +8,24 @@ import type { Register } from '../../isa/state.ts';
 import { substitute, type Value, value } from '../../isa/value.ts';
 import type { Instruction } from '../../isa/variant.ts';
 import { hex } from '../../text/hex.ts';
+import { gathered } from '../fields.ts';
 import { linearOf, valueOfLinear } from '../linear.ts';
 import type { Target } from '../target.ts';
 import { Variable } from '../values.ts';
-import { PUSH_ROOM } from './frame.ts';
+import { FARTHEST_ARGUMENT, PUSH_ROOM } from './frame.ts';
 import {
   ALLOCA,
   type Block,
   type Call,
+  GET,
   type Load,
   type Location,
   maskAt,
   type Routine,
+  SET,
   Unsupported,
 } from './routine.ts';
-import { Stack, type State } from './stack.ts';
+import { distanceFrom, Stack, type State } from './stack.ts';
 
 /** As many stack slots as are offered to a callee of which nothing is known yet, and the most that are offered. */
 const LIKELY_SLOTS = 16;
@@ -80,9 +83,11 @@ export class Executor {
     this.at = address;
     const results: Value[] = [];
     const done = new Map<Value, Value>();
+    const queried = new Map<Register, Value>();
     const leaf = (node: Value) => {
       if (node.op !== Op.Register) return results[node.n] ?? value(0);
       const register = registers[node.n];
+      if (register.gatesInterrupts && !target.usual.has(register)) return this.query(register, queried);
       const page =
         !state.has(register) && target.cpu.pageRegisters?.includes(register) ? known.get(register) : undefined;
       unread.delete(register);
@@ -102,14 +107,16 @@ export class Executor {
         this.write(of(action.address), action.size, of(action.value), writes.has(this.pointer));
     }
     const transfer = jump && { kind: jump.kind, guard: of(jump.guard), target: of(jump.target) };
-    for (const [register, written] of [...writes].map(([register, word]) => [register, of(word)] as const)) {
+    for (const [register, written] of [...writes].map(
+      ([register, word]) => [register, this.plain(of(word), register)] as const,
+    )) {
       if (!target.isTracked(register)) continue;
       unread.add(register);
       this.writtenIn.set(register, this.block);
-      if (written === this.held(register)) continue;
+      if (written === (queried.get(register) ?? this.held(register))) continue;
       if (register.gatesInterrupts && jump?.kind === 'return')
         this.routine.differences.add('it returns from an exception');
-      else if (register.gatesInterrupts) this.intrinsic(`cpu_set_${register.name}`, [written]);
+      else if (register.gatesInterrupts) this.intrinsic(SET + register.name, [written]);
       state.set(register, register === this.pointer ? this.movedPointer(written) : written);
     }
     return transfer;
@@ -190,6 +197,25 @@ export class Executor {
       this.unread.add(top + at);
   }
 
+  private query(register: Register, queried: Map<Register, Value>): Value {
+    if (!queried.has(register)) {
+      const call = this.intrinsic(GET + register.name, []);
+      call.results.set(register, new Variable({ kind: 'result', location: register, call }, register.word.mask));
+      queried.set(register, call.results.get(register) as Value);
+    }
+    return queried.get(register) as Value;
+  }
+
+  /** A value that was taken apart and put together again is itself, and a stack address that was added up by bytes is one. */
+  private plain(written: Value, register: Register): Value {
+    const { target, routine } = this;
+    if (routine.isCompiled && target.slotBytes === 4) return written;
+    const whole = register.bits === 1 || written.op === Op.Or ? gathered(written, 0, -1, true) : undefined;
+    if (whole && (!whole.a || (register.bits === 1 && !whole.a?.a))) return whole;
+    const offset = written.op === Op.Or && target.slotBytes === 2 ? distanceFrom(routine.base, written) : undefined;
+    return offset === undefined ? written : this.stack.at(offset).low(16);
+  }
+
   private intrinsic(name: string, operands: Value[]): Call {
     const inputs = new Map(operands.map((operand, index) => [index, operand]));
     const callee = name.toLowerCase().replace(/\W/g, '_');
@@ -228,7 +254,7 @@ export class Executor {
       return block.add(PUSH_ROOM);
     }
     if (isRelative || (this.isDynamic && written.known === undefined)) return written;
-    this.intrinsic('cpu_set_stack', [written]);
+    this.intrinsic(`${SET}stack`, [written]);
     routine.differences.add('it moves to another stack');
     return stack.at(0);
   }
@@ -237,6 +263,7 @@ export class Executor {
     const { stack } = this;
     const offset = stack.offsetOf(address);
     if (offset === undefined) return this.load(this.target.plainAddress(address), size).result;
+    if (offset >= FARTHEST_ARGUMENT) throw new Unsupported(`it reads far into its caller's stack at ${hex(this.at)}`);
     for (const slot of stack.note(offset, size)) this.unread.delete(slot);
     return stack.isMemory(offset, size)
       ? this.load(stack.at(offset), size).result

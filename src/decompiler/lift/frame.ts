@@ -10,6 +10,7 @@ import type { Stack } from './stack.ts';
 /** A loop would bring a value back at a lower address for ever. */
 const MOST_VISITS = 4;
 const WELL_BELOW = 16;
+export const FARTHEST_ARGUMENT = 1024;
 /** Room for pushes below a stack pointer that is not known. */
 export const PUSH_ROOM = 64;
 
@@ -100,14 +101,26 @@ function argumentsFrom(target: Target, routine: Routine, stack: Stack, offsets: 
   }
   // The end of the highest local has the same address as the first stack argument.
   const isEndOfLocal = firstSlot === 0 && !hasSavesBelow && offsets.some((offset) => offset < 0);
-  const above = offsets.filter((offset) => offset >= (isEndOfLocal ? 1 : firstSlot));
+  const above = offsets.filter((offset) => offset >= (isEndOfLocal ? 1 : firstSlot) && offset < FARTHEST_ARGUMENT);
   return above.length > 0 && target.convention ? stack.slotOf(above.reduce((a, b) => Math.min(a, b))) : undefined;
+}
+
+/** Without a convention, a slot is a save if it holds a register that every return finds as it was. */
+function findSaves({ blocks }: Routine, stack: Stack, escapes: readonly number[]): void {
+  const returns = blocks.filter(({ exit }) => exit.kind === 'return');
+  for (const [slot, stored] of stack.stored) {
+    const location = stored instanceof Variable && stored.origin.kind === 'entry' ? stored.origin.location : undefined;
+    const isKept = location !== undefined && returns.every(({ state }) => (state?.get(location) ?? stored) === stored);
+    if (isKept && !stack.reused.has(slot) && !escapes.some((offset) => stack.slotOf(offset) === slot))
+      stack.saves.add(slot);
+  }
 }
 
 /** Sets the routine's frame, and says whether any of its stack is memory. */
 export function findFrame(target: Target, routine: Routine, stack: Stack, isDynamic: boolean): boolean {
   const { offsets, walksDown } = escapesOf(target, routine, stack);
   const isVolatile = routine.calls.some(({ callee }) => callee instanceof Routine && /setjmp$/.test(callee.found.name));
+  if (!routine.isCompiled) findSaves(routine, stack, offsets);
   routine.argumentsFrom = argumentsFrom(target, routine, stack, offsets);
   const high = Math.min(0, routine.argumentsFrom ?? 0);
   const locals = offsets.filter((offset) => offset < (routine.argumentsFrom ?? Infinity));

@@ -73,6 +73,10 @@ export class Unsupported extends Error {}
 /** The intrinsic that takes room on the stack. */
 export const ALLOCA = '__builtin_alloca';
 
+/** Intrinsics for the registers that hold interrupts off, which belong to the machine rather than to a function. */
+export const [GET, SET] = ['cpu_get_', 'cpu_set_'];
+export const isQuery = ({ callee }: Call) => typeof callee === 'string' && callee.startsWith(GET);
+
 export class Routine {
   /** In reverse postorder. */
   blocks: Block[] = [];
@@ -117,4 +121,8 @@ export class Routine {
 }
 
 export const maskAt = (location: Location, slotMask: number) =>
-  typeof location === 'number' ? slotMask : location.bits === 1 ? 1 : location.word.mask;
+  typeof location === 'number'
+    ? slotMask
+    : location.bits === 1
+      ? 1
+      : location.word.mask & (location.bits > 16 ? slotMask | 0xffff : -1);

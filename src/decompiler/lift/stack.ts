@@ -1,4 +1,5 @@
 // A function's stack. Its slots are variables, except where an address that was taken may reach them.
+import { evaluate, signExtend } from '../../isa/operations.ts';
 import { type Value, value } from '../../isa/value.ts';
 import type { Target } from '../target.ts';
 import { Variable } from '../values.ts';
@@ -13,6 +14,7 @@ export class Stack {
   readonly saves = new Set<number>();
   /** Slots that are stored, with what is first put there. */
   readonly stored = new Map<number, Value>();
+  readonly reused = new Set<number>();
   readonly loaded = new Set<number>();
   readonly pushed = new Set<number>();
   /** Slots that a call has as its arguments. */
@@ -53,6 +55,7 @@ export class Stack {
       if (isSave && !this.stored.has(slot)) this.saves.add(slot);
       if (!stored) this.loaded.add(slot);
       else if (!this.stored.has(slot)) this.stored.set(slot, stored);
+      else if (this.stored.get(slot) !== stored) this.reused.add(slot);
     }
     if (stored) this.contents.push(stored);
     return slots;
@@ -92,4 +95,20 @@ export class Stack {
       yield { slot, shift: 8 * shift, bits: 8 * (end - start), within: 8 * within };
     }
   }
+}
+
+const PROBES = [0x0000, 0x1280, 0x34ff, 0x7f01, 0xfffe];
+const MOST_DEPTH = 16;
+
+/** Tries a 16-bit value on several stack pointers, to see whether it is always the same distance away. */
+export function distanceFrom(base: Value, root: Value): number | undefined {
+  function at(node: Value, pointer: number, depth: number): number | undefined {
+    if (node === base || !node.b || node.c || depth > MOST_DEPTH) return node === base ? pointer : node.known;
+    const a = at(node.a as Value, pointer, depth + 1);
+    const b = a === undefined ? a : at(node.b, pointer, depth + 1);
+    return b === undefined ? b : evaluate(node.op, a as number, b);
+  }
+  if (at(root, 0, 0) === undefined) return undefined;
+  const [first, ...others] = PROBES.map((pointer) => signExtend((at(root, pointer, 0) as number) - pointer, 16));
+  return others.every((each) => each === first) ? first : undefined;
 }

@@ -26,8 +26,13 @@ export interface LocalBody extends Body {
 }
 
 export function bodyOf(target: Target, interfaces: Interfaces, routine: Routine): LocalBody {
-  const builder = new StatementBuilder(target, interfaces, routine);
-  const body = builder.build();
+  let builder = new StatementBuilder(target, interfaces, routine);
+  let body = builder.build();
+  const split = builder.phisToSplit();
+  if (split.size > 0) {
+    builder = new StatementBuilder(target, interfaces, routine, split);
+    body = builder.build();
+  }
   mergeStores(target, body, builder.simplifier.joiner);
   nameSharedValues(body, builder.simplifier.steps);
   inlineSingleUses(body);

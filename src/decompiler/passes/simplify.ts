@@ -1,13 +1,15 @@
 // Rewrites a value as a person would have written it, keeping the bits that matter. Equal values become one.
+
 import { lowMask, Op } from '../../isa/operations.ts';
 import { combine, type Value, value } from '../../isa/value.ts';
+import { gathered } from '../fields.ts';
 import type { Routine } from '../lift/routine.ts';
 import { linearOf, valueOfLinear } from '../linear.ts';
 import type { Demand } from '../signatures/demand.ts';
 import type { Target } from '../target.ts';
 import { FrameAddress, mapOperands, signExtension, Variable, Wide, withCountInRange } from '../values.ts';
-import { gathered } from './fields.ts';
 import { atMostZero, atTopOfWord, bitTest, constantDivision, constantOf, narrowed } from './idioms.ts';
+import { longComparison } from './long-comparisons.ts';
 import { Joiner } from './wide.ts';
 
 export class Simplifier {
@@ -34,6 +36,10 @@ export class Simplifier {
     return this.intern(narrowed(this.rebuilt(node), bits));
   }
 
+  byteOf(node: Value, index: number): Value {
+    return this.intern(gathered(node, -8 * index, 0xff, true) as Value);
+  }
+
   private rebuilt(node: Value): Value {
     if (node.known !== undefined) return this.intern(node);
     const wanted = this.demand.of(node);
@@ -41,8 +47,10 @@ export class Simplifier {
     let result = this.done.get(node);
     if (result) return result;
     const offset = this.target.stackOffset(node, this.routine.base);
+    const long = node.a && this.longComparison(node);
     if (offset !== undefined) result = new FrameAddress(offset, lowMask(8 * this.target.pointerBytes));
     else if (!node.a) return node;
+    else if (long) result = long;
     else if (atMostZero(node)) result = this.rewritten(Op.NotLess, value(0), this.rebuilt(node.a.a as Value));
     else {
       const [a, b] = [this.rebuilt(node.a), this.rebuilt(node.b ?? value(0))];
@@ -54,6 +62,30 @@ export class Simplifier {
     }
     this.done.set(node, this.intern(result));
     return this.done.get(node) as Value;
+  }
+
+  private longComparison(test: Value): Value | undefined {
+    const found = longComparison(test);
+    if (!found) return undefined;
+    const { limbs, op, isSwapped } = found;
+    const [x, y] = (['x', 'y'] as const).map((side) => {
+      const parts = limbs.map((limb) => ({
+        bits: limb.bits,
+        part: this.rewritten(Op.ShiftRight, this.rebuilt(limb[side]), value(32 - limb.bits)),
+      }));
+      return parts.reduce((low, high) => ({
+        bits: low.bits + high.bits,
+        part: this.joiner.join(high.part, low.part, low.bits, high.bits),
+      }));
+    });
+    const isSigned = op === Op.Less || op === Op.NotLess;
+    const [a, b] = (isSwapped ? [y, x] : [x, y]).map(({ part, bits }) =>
+      isSigned && bits === 16 ? part.signed(16) : part,
+    );
+    if (x.bits < 64) return this.rewritten(op, a, b);
+    const isNegated = op === Op.NotEqual || op === Op.NotLess || op === Op.NotBelow;
+    const wide = new Wide(isSigned ? 'less' : op <= Op.NotEqual ? '==' : '<', a, b);
+    return isNegated ? wide.not() : wide;
   }
 
   private intern(node: Value): Value {
@@ -157,6 +189,7 @@ export class Simplifier {
     const isShift = op >= Op.ShiftLeft && op <= Op.ShiftRightSigned;
     if (isShift && inner !== undefined && inner + constant < 32 && !signExtension(a))
       return combine(op, a.a as Value, value(inner + constant));
+    if (op === Op.ShiftRight && a.op === Op.Or && constant === 8) return gathered(a, -8, -1, true) as Value;
     if (op === Op.ShiftRight && constantOf(a, Op.ShiftLeft) === constant) return (a.a as Value).low(32 - constant);
     if (op === Op.And) return narrowed(a, constant).and(constant);
     if (op === Op.Multiply && inner !== undefined) return (a.a as Value).mul(Math.imul(inner, constant));
@@ -172,6 +205,10 @@ export class Simplifier {
         : undefined;
     if (offset !== undefined && (constant & ~a.mask) === 0)
       return combine(op, (a.a as Value).a?.and(mask as number) as Value, value((constant - offset) & (mask as number)));
+    const difference =
+      isEquality && constant === 0 && (mask === 0xff || mask === 0xffff) && a.a?.op === Op.Subtract ? a.a : undefined;
+    if (difference)
+      return combine(op, (difference.a as Value).and(mask as number), (difference.b as Value).and(mask as number));
     if (isEquality && constant === 0 && a.op === Op.Xor) return combine(op, a.a as Value, a.b as Value);
     return bitTest(op, a, constant) ?? combine(op, a, value(constant));
   }

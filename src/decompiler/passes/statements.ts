@@ -3,7 +3,7 @@ import { lowMask, Op } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
 import { type Value, value } from '../../isa/value.ts';
 import { reversePostorder } from '../graph.ts';
-import { ALLOCA, type Block, type Call, type Effect, Routine } from '../lift/routine.ts';
+import { ALLOCA, type Block, type Call, type Effect, isQuery, Routine } from '../lift/routine.ts';
 import type { Interfaces } from '../signatures/interfaces.ts';
 import type { Parameter, Signature } from '../signatures/signature.ts';
 import type { Target } from '../target.ts';
@@ -21,6 +21,7 @@ export class StatementBuilder {
   readonly simplifier: Simplifier;
   private readonly signature: Signature;
   private readonly outputs: Variable[];
+  private readonly bytes = new Map<Variable, Variable[]>();
   /** The variable that takes each call's result. */
   private readonly results = new Map<Call, Variable | undefined>();
 
@@ -28,9 +29,23 @@ export class StatementBuilder {
     private readonly target: Target,
     private readonly interfaces: Interfaces,
     private readonly routine: Routine,
+    /** Phis of a register whose two low bytes are variables of their own. */
+    split: ReadonlySet<Variable> = new Set(),
   ) {
     this.simplifier = new Simplifier(target, interfaces.demand, routine);
     this.signature = interfaces.signatures.of(routine);
+    for (const phi of split) {
+      const [low, high] = [0, 8].map(() => new Variable(phi.origin, 0xff));
+      this.bytes.set(phi, [low, high]);
+      const wanted = interfaces.demand.of(phi);
+      this.simplifier.define(
+        phi,
+        high
+          .shl(8)
+          .and(wanted & 0xff00 ? -1 : 0)
+          .or(low.and(wanted & 0xff ? -1 : 0)),
+      );
+    }
     this.outputs = this.signature.outputs.map(() => new Variable({ kind: 'output' }, -1));
   }
 
@@ -54,6 +69,24 @@ export class StatementBuilder {
       outputs,
       structure,
     };
+  }
+
+  /** After `build`: the phis of which only the second byte is used, or whose bytes are set apart. */
+  phisToSplit(): Set<Variable> {
+    const { demand } = this.interfaces;
+    const isBytes = ({ op, a, b }: Value) =>
+      op === Op.Or &&
+      ((a as Value).mask & (b as Value).mask & 0xffff) === 0 &&
+      [a, b].some((part) => part?.mask === 0xff);
+    return new Set(
+      this.routine.blocks.flatMap(({ phis, predecessors }) =>
+        [...phis].flatMap(([location, phi]) => {
+          const wanted = demand.of(phi);
+          const isApart = () => predecessors.some(({ state }) => isBytes(this.use(state?.get(location), wanted)));
+          return wanted >>> 8 !== 0 && wanted >>> 16 === 0 && ((wanted & 0xff) === 0 || isApart()) ? phi : [];
+        }),
+      ),
+    );
   }
 
   private use(node: Value | undefined, bits?: number): Value {
@@ -148,8 +181,7 @@ export class StatementBuilder {
     }
     const { parameters, isUnknown, isConventional, resultBytes, outputs, structure } =
       this.interfaces.signatures.of(callee);
-    if (target.convention && !isConventional)
-      routine.differences.add(`it calls ${callee.found.name}, which keeps no calling convention`);
+
     if (isUnknown && !callee.isCompiled) routine.differences.add(`what ${callee.found.name} takes is not known`);
     const named = isUnknown ? [] : parameters;
     const argument = ({ locations, bytes }: Parameter) =>
@@ -167,7 +199,7 @@ export class StatementBuilder {
   }
 
   private statement(effect: Effect): Statement[] {
-    if (effect.kind === 'call') return [this.call(effect)];
+    if (effect.kind === 'call') return isQuery(effect) && !this.results.get(effect) ? [] : [this.call(effect)];
     const { at, size } = effect;
     const isLive = effect.kind === 'store' || this.isLive(effect.result);
     if (!isLive && !effect.isVolatile) return [];
@@ -204,8 +236,16 @@ export class StatementBuilder {
     const { demand, leftovers } = this.interfaces;
     const copies = [...to.phis].flatMap(([location, phi]) => {
       const held = demand.heldAt(this.routine, from, location);
-      const source = this.isLive(phi) && !leftovers.isLeftover(held) ? this.use(held, demand.of(phi) | ~phi.mask) : phi;
-      return source === phi ? [] : { phi, source, reads: partsOf([source]) };
+      if (!this.isLive(phi) || leftovers.isLeftover(held)) return [];
+      const whole = this.use(held, demand.of(phi) | ~phi.mask);
+      const parts = this.bytes
+        .get(phi)
+        ?.flatMap((byte, index) =>
+          (demand.of(phi) >>> (8 * index)) & 0xff ? { phi: byte, source: this.simplifier.byteOf(whole, index) } : [],
+        );
+      return (parts ?? [{ phi, source: whole }]).flatMap((copy) =>
+        copy.source === copy.phi ? [] : { ...copy, reads: partsOf([copy.source]) },
+      );
     });
     if (copies.length === 0) return next;
     const at = from.last;

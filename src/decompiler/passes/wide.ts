@@ -1,9 +1,9 @@
 // Wide arithmetic from its halves: a sum whose carry goes into another is one sum.
 import { lowMask, Op } from '../../isa/operations.ts';
 import { combine, type Value, value } from '../../isa/value.ts';
+import { gathered } from '../fields.ts';
 import { type Linear, linearOf, valueOfLinear, without } from '../linear.ts';
 import { isWide, partsOf, Wide } from '../values.ts';
-import { gathered } from './fields.ts';
 
 /** Gives equal values one identity, and may drop what only touches other bits than those wanted. */
 export type Narrow = (node: Value, wanted: number) => Value;

@@ -3,7 +3,7 @@
 import { sizeOf } from '../../analysis/c/types.ts';
 import { lowMask } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
-import { ALLOCA, type Call, type Location, Routine } from '../lift/routine.ts';
+import { ALLOCA, type Call, GET, type Location, Routine, SET } from '../lift/routine.ts';
 import type { Target } from '../target.ts';
 import { Variable } from '../values.ts';
 import { Demand } from './demand.ts';
@@ -34,7 +34,7 @@ export class Interfaces {
     for (const routine of routines) {
       demand.wantEffects(routine);
       this.wantDeclared(routine);
-      if (exposed.has(routine)) this.wantComputedResult(routine);
+      if (exposed.has(routine) && this.isCalledByC(routine)) this.wantComputedResult(routine);
     }
     for (const call of open) this.pass(call, Math.min(this.preparedCount(call), this.leftovers.filled(call)));
     demand.settle();
@@ -73,6 +73,11 @@ export class Interfaces {
   private isExposed({ found }: Routine): boolean {
     const uses = this.target.analysis.referencesTo.get(found.address) ?? [];
     return uses.some(({ kind }) => kind === 'address') || uses.every(({ from }) => found.nodes.has(from));
+  }
+
+  /** A vector's handler gives no result. */
+  private isCalledByC({ found }: Routine): boolean {
+    return !this.target.analysis.findings.names.has(found.address);
   }
 
   private preparedCount({ prepared }: Call): number {
@@ -149,11 +154,11 @@ export class Interfaces {
     const { target, demand } = this;
     if (target.analysis.declarations.signatures.has(routine.found.address)) return;
     const isSystemCall = ({ callee }: Call) =>
-      typeof callee === 'string' && callee !== ALLOCA && !callee.startsWith('cpu_set_');
+      typeof callee === 'string' && callee !== ALLOCA && !callee.startsWith(GET) && !callee.startsWith(SET);
     for (const register of routine.isCompiled && routine.calls.some(isSystemCall) ? target.argumentRegisters : [])
       demand.wantInput(routine, register, target.slotMask);
     const [first, second] = target.resultRegisters;
-    if (!isExposed || !routine.changes?.has(first)) return;
+    if (!isExposed || !routine.changes?.has(first) || !this.isCalledByC(routine)) return;
     demand.wantOutput(routine, first, target.slotMask);
     if (routine.outputs.has(second)) demand.wantOutput(routine, second, target.slotMask);
   }

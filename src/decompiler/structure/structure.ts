@@ -23,8 +23,15 @@ function copyShortBlocks({ jumps, dominators, loops, predecessors }: Nester, cod
   const remaining = new Set(allIn(code).flatMap((each) => (each.kind === 'goto' ? each.piece : [])));
   const touched = new Set<Piece>();
   function copy(head: Piece, sources: ReadonlySet<Piece>): boolean {
-    const region = dominators.region(head, MOST_COPIED_BLOCKS);
-    if (!region || loops.has(head) || [...region].some((piece) => piece.exit === 'switch' || touched.has(piece)))
+    // A loop's head that only leads into another loop is copied alone, and the two loops become one.
+    const isPrefix =
+      loops.has(head) && head.exit === 'goto' && head.successors[0] !== head && loops.has(head.successors[0]);
+    const region = isPrefix ? new Set([head]) : dominators.region(head, MOST_COPIED_BLOCKS);
+    if (
+      !region ||
+      (loops.has(head) && !isPrefix) ||
+      [...region].some((piece) => piece.exit === 'switch' || touched.has(piece))
+    )
       return false;
     const lines = [...region].reduce(
       (sum, { statements, exit }) => sum + statements.length + (exit === 'branch' ? 2 : 0),

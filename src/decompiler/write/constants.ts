@@ -43,7 +43,12 @@ export class Constants {
 
   objectAt(number: number): DataObject | undefined {
     const object = this.mayBeAddress(number) ? this.objects.containing(number) : undefined;
-    return object?.start === number ? object : undefined;
+    // In a ROM nearly every number is the address of something.
+    const isSure =
+      this.symbols.has(number) ||
+      object?.declared !== undefined ||
+      (object !== undefined && !/^(data|table|str)_[\da-f]+$/.test(object.name));
+    return object?.start === number && isSure ? object : undefined;
   }
 
   /** A literal is a copy, so it cannot stand for what is written or has a name of its own. */

@@ -1,7 +1,7 @@
 // What the functions of one file name outside themselves, and the declarations of it all.
 import { type CType, integer, type StructType } from '../../analysis/c/types.ts';
 import { hex } from '../../text/hex.ts';
-import type { Routine } from '../lift/routine.ts';
+import { GET, type Routine } from '../lift/routine.ts';
 import type { Signatures } from '../signatures/signature.ts';
 import type { Target } from '../target.ts';
 import type { Types } from '../types/infer.ts';
@@ -63,7 +63,8 @@ export class Declarations {
   }
 
   intrinsic(name: string): string {
-    if (!name.startsWith('__builtin')) this.prototypes.set(name, `void ${name}();`);
+    if (!name.startsWith('__builtin'))
+      this.prototypes.set(name, `${name.startsWith(GET) ? `u${8 * this.target.slotBytes}` : 'void'} ${name}();`);
     return name;
   }
 

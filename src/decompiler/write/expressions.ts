@@ -23,7 +23,7 @@ import { cast, comparisonOf, Numbers } from './numbers.ts';
 import { Places } from './places.ts';
 import { atom, binary, numberText, POSTFIX, prefixed, type Text, within } from './text.ts';
 
-const [U32, U64] = [integer(4), integer(8)];
+const [U32, U64, S64] = [integer(4), integer(8), integer(8, true)];
 
 export class Expressions {
   readonly numbers: Numbers;
@@ -47,6 +47,8 @@ export class Expressions {
 
   /** In whichever type it has. */
   natural(node: Value, wanted: number): Text {
+    const isWrapped = node.op === Op.And && node.b?.known === 0xffff && this.file.target.pointerBytes === 2;
+    if (isWrapped && wanted >>> 16 === 0) return this.natural(node.a as Value, wanted);
     if (node.known !== undefined)
       return numberText(wanted >>> 16 === 0 ? node.known & lowMask(wanted >>> 8 === 0 ? 8 : 16) : node.known);
     const known = this.leaf(node) ?? (node instanceof Wide ? this.wide(node) : undefined);
@@ -214,7 +216,8 @@ export class Expressions {
     };
     if (kind === 'low') return cast(U32, this.number(a, -1));
     if (kind === 'high') return cast(U32, binary(whole(a), '>>', numberText(32), U64));
-    if (kind !== 'pair') return binary(whole(a), kind, whole(b), kind === '<' ? integer(1) : U64);
+    if (kind === 'less') return binary(cast(S64, whole(a)), '<', cast(S64, whole(b)), integer(1));
+    if (kind !== 'pair') return binary(whole(a), kind, whole(b), node.mask === 1 ? integer(1) : U64);
     if (a.known !== undefined && b.known !== undefined)
       return atom(`0x${a.known === 0 ? hexDigits(b.known) : hexDigits(a.known) + hexDigits(b.known, 8)}ULL`, U64);
     const low = this.number(b, -1);
@@ -234,7 +237,7 @@ export class Expressions {
       return applied(
         declarations.intrinsic(intrinsic),
         operands.map((each) => this.number(each, -1)),
-        intrinsic === ALLOCA ? types.resolver.pointerTo(VOID) : VOID,
+        intrinsic === ALLOCA ? types.resolver.pointerTo(VOID) : resultBytes > 0 ? integer(resultBytes) : VOID,
       );
     if (!routine) {
       const [address, ...given] = operands;

@@ -5,7 +5,7 @@ import type { Value } from '../../isa/value.ts';
 import { type Statement, variablesIn } from '../passes/body.ts';
 import type { LocalBody } from '../passes/passes.ts';
 import { allIn, type Code, type Condition, type Loop, type Piece } from '../structure/code.ts';
-import { contains, hasEffect, Invocation, isComparison, Variable } from '../values.ts';
+import { contains, hasEffect, Invocation, isComparison, Memory, Variable } from '../values.ts';
 import { Expressions } from './expressions.ts';
 import type { CFile } from './file.ts';
 import { atom, binary, CONDITIONAL, numberText, prefixed, type Text, within } from './text.ts';
@@ -132,7 +132,11 @@ export class FunctionWriter {
   private statement({ target, source }: Statement): string {
     if (!target) return this.expressions.natural(source, -1).text;
     const place = this.expressions.natural(target, -1);
-    const { text, parts: written } = this.expressions.converted(source, place.type);
+    const isBits =
+      target instanceof Memory && target.isDevice && source.known !== undefined && place.type.kind === 'integer';
+    const { text, parts: written } = isBits
+      ? numberText(source.n & target.mask, { isMask: true })
+      : this.expressions.converted(source, place.type);
     const isSwapped =
       written?.right === place.text && /^[+*&|^]$/.test(written.operator) && place.type.kind === 'integer';
     const parts = isSwapped ? { ...written, left: written.right, right: written.left } : written;

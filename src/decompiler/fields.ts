@@ -1,7 +1,7 @@
 // Puts together what a processor with narrow registers did a byte at a time: the pieces of one value, shifted alike.
-import { Op } from '../../isa/operations.ts';
-import { type Value, value } from '../../isa/value.ts';
-import { signExtension } from '../values.ts';
+import { Op } from '../isa/operations.ts';
+import { type Value, value } from '../isa/value.ts';
+import { signExtension } from './values.ts';
 
 const MOST_DEPTH = 8;
 
@@ -52,5 +52,8 @@ export function gathered(root: Value, offset: number, wanted: number, isForced =
   if (fields.length === pieces && !isForced) return undefined;
   const pieceOf = ({ source, shift, mask, flips }: Field) =>
     (shift >= 0 ? source.shl(shift) : source.shr(-shift)).and(mask | ones).xor(flips);
-  return fields.reduce((all, field) => all.or(pieceOf(field)), value(0)).or(ones);
+  return fields
+    .filter(({ mask }) => mask & ~ones)
+    .reduce((all, field) => all.or(pieceOf(field)), value(0))
+    .or(ones);
 }
