@@ -11,6 +11,8 @@ interface Field {
   shift: number;
   mask: number;
   flips: number;
+  /** Copies of the sign come in at the top. */
+  isSigned: boolean;
 }
 
 const shifted = (bits: number, shift: number) =>
@@ -20,10 +22,11 @@ const shifted = (bits: number, shift: number) =>
 export function gathered(root: Value, offset: number, wanted: number, isForced = false): Value | undefined {
   const fields: Field[] = [];
   let [ones, pieces] = [0, 0];
-  function add(source: Value, shift: number, mask: number, flips = 0): void {
+  function add(source: Value, shift: number, mask: number, flips = 0, isSigned = false): void {
     const same = fields.find((each) => each.source === source && each.shift === shift && (each.mask & mask) === 0);
-    if (same) [same.mask, same.flips] = [same.mask | mask, same.flips | flips];
-    else fields.push({ source, shift, mask, flips });
+    if (same)
+      Object.assign(same, { mask: same.mask | mask, flips: same.flips | flips, isSigned: same.isSigned || isSigned });
+    else fields.push({ source, shift, mask, flips, isSigned });
     pieces++;
   }
   function collect(node: Value, shift: number, within: number, depth: number): void {
@@ -40,6 +43,8 @@ export function gathered(root: Value, offset: number, wanted: number, isForced =
     else if (node.op === Op.ShiftLeft) deeper(a, k, -1 << k);
     else if (node.op === Op.ShiftRight) deeper(a, -k, -1 >>> k);
     else if (node.op === Op.ShiftRightSigned && (mask & ~shifted(-1 >>> k, shift)) === 0) deeper(a, -k, -1 >>> k);
+    else if (node.op === Op.ShiftRightSigned && shift < k && k - shift < 32 && !signExtension(node))
+      add(a, shift - k, mask, 0, true);
     else if (node.op === Op.Less && k === 0)
       deeper(signExtension(a)?.inner ?? a, 1 - (signExtension(a)?.bits ?? 32), 1);
     else if (node.op === Op.Xor) {
@@ -50,8 +55,8 @@ export function gathered(root: Value, offset: number, wanted: number, isForced =
   }
   collect(root, offset, wanted, 0);
   if (fields.length === pieces && !isForced) return undefined;
-  const pieceOf = ({ source, shift, mask, flips }: Field) =>
-    (shift >= 0 ? source.shl(shift) : source.shr(-shift)).and(mask | ones).xor(flips);
+  const pieceOf = ({ source, shift, mask, flips, isSigned }: Field) =>
+    (shift >= 0 ? source.shl(shift) : isSigned ? source.sar(-shift) : source.shr(-shift)).and(mask | ones).xor(flips);
   return fields
     .filter(({ mask }) => mask & ~ones)
     .reduce((all, field) => all.or(pieceOf(field)), value(0))

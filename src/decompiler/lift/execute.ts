@@ -81,6 +81,7 @@ export class Executor {
     const { registers } = target.cpu.state;
     const { actions, writes, jump } = this.behaviour(instruction);
     this.at = address;
+    if (jump?.kind === 'call' && jump.target.known === undefined) this.noteSystemCall(instruction);
     const results: Value[] = [];
     const done = new Map<Value, Value>();
     const queried = new Map<Register, Value>();
@@ -195,6 +196,15 @@ export class Executor {
       at += slotBytes
     )
       this.unread.add(top + at);
+  }
+
+  /** A hosted program may ask its host by a call through a vector that holds nothing. */
+  private noteSystemCall(instruction: Instruction): void {
+    const { cpu, usual, hasCompiledCode } = this.target;
+    const { actions } = hasCompiledCode
+      ? behaviourOf(cpu, instruction, plainSurroundings(cpu, true), usual)
+      : { actions: [] };
+    if (actions.some(({ kind }) => kind === 'helper')) this.routine.differences.add('it makes a system call');
   }
 
   private query(register: Register, queried: Map<Register, Value>): Value {

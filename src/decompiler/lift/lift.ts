@@ -167,9 +167,9 @@ class Lifter {
     const jump = executor.step(node.instruction, node);
     if (node.slot) executor.step(node.slot, node);
     block.exit = { kind: block.successors.length > 0 ? 'goto' : 'stop' };
-    if (!jump || jump.guard.known === 0) return;
+    if (!jump || (jump.guard.known === 0 && block.successors.length < 2)) return;
     const destination = target.plainAddress(jump.target);
-    const isAlways = jump.guard.known !== undefined;
+    const isAlways = Boolean(jump.guard.known);
     if (!isAlways && (jump.kind !== 'jump' || destination.known === undefined))
       throw new Unsupported(`the conditional ${jump.kind} at ${hex(node.address)} has no form in C`);
     const link = target.convention?.linkRegister;

@@ -191,6 +191,11 @@ export class Simplifier {
       return combine(op, a.a as Value, value(inner + constant));
     if (op === Op.ShiftRight && a.op === Op.Or && constant === 8) return gathered(a, -8, -1, true) as Value;
     if (op === Op.ShiftRight && constantOf(a, Op.ShiftLeft) === constant) return (a.a as Value).low(32 - constant);
+    const top =
+      op === Op.ShiftRightSigned && constantOf(a, Op.ShiftLeft) === constant
+        ? narrowed(a.a as Value, -1 >>> constant)
+        : undefined;
+    if (top && constantOf(top, Op.ShiftRight) === constant) return (top.a as Value).sar(constant);
     if (op === Op.And) return narrowed(a, constant).and(constant);
     if (op === Op.Multiply && inner !== undefined) return (a.a as Value).mul(Math.imul(inner, constant));
     if (op === Op.ShiftLeft) {

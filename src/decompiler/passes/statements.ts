@@ -57,9 +57,17 @@ export class StatementBuilder {
     for (const call of routine.calls) this.results.set(call, this.resultOf(call));
     this.findSteps();
     const nodes = new Map(routine.blocks.map((block) => [block, this.nodeOf(block)]));
-    for (const [block, node] of nodes)
-      if (node.exit !== 'return')
-        node.successors = block.successors.map((next) => this.edge(block, next, nodes.get(next) as Node));
+    for (const [block, node] of nodes) {
+      const outcome = node.exit === 'branch' ? node.value?.known : undefined;
+      if (outcome !== undefined) [node.exit, node.value] = ['goto', undefined];
+      const successors =
+        node.exit === 'return'
+          ? []
+          : outcome === undefined
+            ? block.successors
+            : [block.successors[Number(outcome === 0)]];
+      node.successors = successors.map((next) => this.edge(block, next, nodes.get(next) as Node));
+    }
     const structure = signature.structure && routine.entries.get(signature.structure.register);
     return {
       routine,
