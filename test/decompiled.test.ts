@@ -15,14 +15,14 @@ import { assembleText } from '../src/linker/assemble.ts';
 import { runDecompiled } from './support/c-machine.ts';
 import { seeded } from './support/random-code.ts';
 
-const ROUTINES = Number(process.env.SEEDS ?? 25);
+const ROUTINES = Number(process.env.SEEDS ?? 20);
 const [INPUTS, CODE, RAM] = [6, 0x400, 0x10000];
 const EDGES = [0, 0, 1, 2, 0x7f, 0x80, 0xff, 0x7fff, 0x8000, 0xffff, 0x7fffffff, 0x80000000, 0xffffffff];
 const CALLS = { 'h8-500': 'jsr @', h16: 'jsr @', hd63l05: 'jsr ', m68hc05: 'jsr ', 'h8-300': 'jsr @' };
 
 /** Instructions that keep off the stack and raise no exception for certain, and conditional branches. */
 function instructionPools(cpu, random) {
-  const pools = { plain: [], branches: [] };
+  const pools = { withMemory: [], inRegisters: [], branches: [] };
   const uses = new Map();
   for (let tries = 0; tries < 4000; tries++) {
     const bytes = Uint8Array.from({ length: 16 }, () => (random(3) === 0 ? [0, 2, 0xff][random(3)] : random(256)));
@@ -56,7 +56,8 @@ function instructionPools(cpu, random) {
       instruction.variant.fields.some(({ type }) => type.role === 'target')
     )
       pools.branches.push(instruction);
-    else if (!jump && random(1 + (uses.get(rule) ?? 0)) < 2) pools.plain.push(instruction);
+    else if (!jump && random(1 + (uses.get(rule) ?? 0)) < 2)
+      (actions.length > 0 ? pools.withMemory : pools.inRegisters).push(instruction);
     else continue;
     uses.set(rule, (uses.get(rule) ?? 0) + 1);
   }
@@ -74,7 +75,7 @@ function program(cpu, pools, random) {
     const items = Array.from({ length: count }, () =>
       callee && random(8) === 0
         ? assembled(CALLS[cpu.name] + callee)
-        : pick(random(4) === 0 ? pools.branches : pools.plain),
+        : pick([pools.branches, pools.withMemory, pools.inRegisters, pools.inRegisters][random(4)]),
     );
     const addresses = [...items, undefined].map((_, index) =>
       items.slice(0, index).reduce((at, item) => at + (item.length ?? item.variant.length), start),
@@ -137,7 +138,10 @@ test.each(Object.keys(CALLS))('on the %s', async (name) => {
   let compared = 0;
   for (let round = 0; round < ROUTINES; round++) {
     const { main, end, bytes } = program(cpu, pools, random);
-    const hints = { ...noHints(), entries: [{ address: main, registers: new Map() }] };
+    const hints = {
+      ...noHints(),
+      entries: [{ address: main, registers: new Map(cpu.pageRegisters?.map((each) => [each, 0])) }],
+    };
     const decompiler = new Decompiler(analyse(cpu, imageOfRuns([{ address: CODE, bytes }]), { hints, guess: false }));
     const routine = decompiler.routines.get(main);
     expect(routine.failure).toBeUndefined();

@@ -1,6 +1,6 @@
 // Decompiles a test's own functions, compiles them with the same GCC, patches them in, and runs the test.
 // DECOMPILE_EVERY=1 takes every test, and DECOMPILE_LIST=1 says why each one that fails does.
-// DECOMPILE_WORKLOADS=1 adds the workloads, with all their functions replaced at once.
+// A workload has all its functions replaced at once. DECOMPILE_WORKLOADS=1 takes all ten, in place of one.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -19,10 +19,9 @@ import type { Case } from '../suite.ts';
 
 type Family = keyof typeof COMPILERS;
 
-const EVERY = Number(process.env.DECOMPILE_EVERY ?? 70);
+const EVERY = Number(process.env.DECOMPILE_EVERY ?? 35);
 const FIRST = Number(process.env.DECOMPILE_FIRST ?? 0);
-/** The aim is 95%; docs/decompiler.md has what was measured. This guards against falling back. */
-const LEAST_SHARE = 0.8;
+const LEAST_SHARE = 0.95;
 const MAX_CYCLES = 2e9;
 
 /** Every name that the C library, libgcc and the start-up code define. */
@@ -99,6 +98,7 @@ async function checkWorkload(program: CorpusProgram): Promise<void> {
 
 export function* cases(): Iterable<Case> {
   for (const family of ['cris', 'h8-300h'] as const) yield { name: `tests ${family}`, run: () => checkAll(family) };
-  for (const program of corpusPrograms("workloads"))
-    if (program.file.includes('-small')) yield { name: program.file, run: () => checkWorkload(program) };
+  for (const program of corpusPrograms('workloads'))
+    if (program.file.includes(process.env.DECOMPILE_WORKLOADS ? '-small' : 'cris/gsm-small'))
+      yield { name: program.file, run: () => checkWorkload(program) };
 }

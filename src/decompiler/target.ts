@@ -45,7 +45,7 @@ export class Target {
     this.usual = usualValues(cpu);
     this.slotBytes = convention?.slotBytes ?? Math.min(4, Math.ceil((cpu.stackPointer?.bits ?? 8) / 8));
     this.slotMask = lowMask(8 * this.slotBytes);
-    this.pointerBytes = convention?.types.pointer ?? 4;
+    this.pointerBytes = convention?.types.pointer ?? analysis.areas.pointerSize;
     this.argumentRegisters = convention?.argumentRegisters ?? [];
     this.resultRegisters = convention?.resultRegisters ?? [];
     this.firstSlot = convention?.stackArgumentOffset ?? 0;

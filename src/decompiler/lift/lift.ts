@@ -168,7 +168,13 @@ class Lifter {
     if (node.slot) executor.step(node.slot, node);
     block.exit = { kind: block.successors.length > 0 ? 'goto' : 'stop' };
     if (!jump || (jump.guard.known === 0 && block.successors.length < 2)) return;
-    const destination = target.plainAddress(jump.target);
+    // Analysis may know a vector's contents or a page register's.
+    const [only, other] = node.table || jump.kind === 'return' ? [] : node.transfers;
+    const computed = target.plainAddress(jump.target);
+    const destination =
+      computed.known === undefined && only && !other && !routine.isCompiled
+        ? value(only.to / target.cpu.encoding.bytesPerAddress)
+        : computed;
     const isAlways = Boolean(jump.guard.known);
     if (!isAlways && (jump.kind !== 'jump' || destination.known === undefined))
       throw new Unsupported(`the conditional ${jump.kind} at ${hex(node.address)} has no form in C`);

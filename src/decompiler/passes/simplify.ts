@@ -47,17 +47,22 @@ export class Simplifier {
     let result = this.done.get(node);
     if (result) return result;
     const offset = this.target.stackOffset(node, this.routine.base);
+    const isZeroTest = (node.op === Op.Equal || node.op === Op.NotEqual) && node.b?.known === 0;
+    const difference = isZeroTest && node.a?.op === Op.Subtract ? node.a : undefined;
     const long = node.a && this.longComparison(node);
     if (offset !== undefined) result = new FrameAddress(offset, lowMask(8 * this.target.pointerBytes));
     else if (!node.a) return node;
     else if (long) result = long;
+    else if (difference)
+      result = this.rewritten(node.op, this.rebuilt(difference.a as Value), this.rebuilt(difference.b as Value));
     else if (atMostZero(node)) result = this.rewritten(Op.NotLess, value(0), this.rebuilt(node.a.a as Value));
     else {
       const [a, b] = [this.rebuilt(node.a), this.rebuilt(node.b ?? value(0))];
       result = node.c ? this.selected(a, b, this.rebuilt(node.c)) : this.rewritten(node.op, a, b);
       // Its users were folded on the strength of the bits that it cannot have.
       const factor = constantOf(result, Op.Multiply) ?? 1;
-      const possible = result.mask & -(factor & -factor);
+      const largest = (result.mask >>> 0) / ((constantOf(result, Op.DivideUnsigned) ?? 1) >>> 0);
+      const possible = result.mask & -(factor & -factor) & lowMask(32 - Math.clz32(largest));
       result = narrowed(result.and(possible & ~node.mask ? node.mask : -1), wanted | ~node.mask);
     }
     this.done.set(node, this.intern(result));
@@ -160,9 +165,9 @@ export class Simplifier {
   }
 
   private sum(op: Op, a: Value, b: Value): Value {
-    if (op === Op.Subtract && b.known !== undefined) return a.add(-b.known);
+    if (b.known !== undefined) return a.add(op === Op.Add ? b.known : -b.known);
     const plain = combine(op, a, b);
-    if (b.known !== undefined) return plain;
+
     // Shifts and additions of one value are a product.
     const { terms, constant } = linearOf(plain, this.steps);
     if (terms.length === 0) return value(constant);

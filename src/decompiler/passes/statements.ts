@@ -11,11 +11,8 @@ import { type Callee, Invocation, Memory, operandsOf, partsOf, temporaryFor, Var
 import type { Body, Node, Statement } from './body.ts';
 import { Simplifier } from './simplify.ts';
 
-/** It has only `phi` and constants in it. */
-const isShallowStep = (node: Value, phi: Value, depth: number): boolean =>
-  node === phi ||
-  node.known !== undefined ||
-  (depth < 5 && node.a !== undefined && operandsOf(node).every((part) => isShallowStep(part, phi, depth + 1)));
+const isMadeFrom = (node: Value, phi: Value, depth = 0): boolean =>
+  node === phi || (depth < 5 && operandsOf(node).some((part) => isMadeFrom(part, phi, depth + 1)));
 
 export class StatementBuilder {
   readonly simplifier: Simplifier;
@@ -149,10 +146,10 @@ export class StatementBuilder {
       for (const [location, phi] of phis)
         for (const { state } of this.isLive(phi) ? predecessors : []) {
           const held = state?.get(location);
-          const source = held && isShallowStep(held, phi, 0) ? held : undefined;
-          const next = source && this.use(source, this.interfaces.demand.of(phi));
-          const sum = next?.op === Op.And ? (next.a as Value) : next;
-          if (sum?.b?.known !== undefined) this.simplifier.steps.add(sum.op === Op.Add ? sum : (next as Value));
+          if (!held?.a || !isMadeFrom(held, phi)) continue;
+          const next = this.use(held, this.interfaces.demand.of(phi));
+          const sum = next.op === Op.And && next.a?.op === Op.Add ? next.a : next;
+          if (sum.a) this.simplifier.steps.add(sum);
         }
   }
 

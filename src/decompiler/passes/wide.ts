@@ -1,14 +1,27 @@
 // Wide arithmetic from its halves: a sum whose carry goes into another is one sum.
+
 import { lowMask, Op } from '../../isa/operations.ts';
 import { combine, type Value, value } from '../../isa/value.ts';
 import { gathered } from '../fields.ts';
 import { type Linear, linearOf, valueOfLinear, without } from '../linear.ts';
 import { isWide, partsOf, Wide } from '../values.ts';
+import { constantOf } from './idioms.ts';
 
 /** Gives equal values one identity, and may drop what only touches other bits than those wanted. */
 export type Narrow = (node: Value, wanted: number) => Value;
 
 const isBitwise = (op: Op) => op === Op.And || op === Op.Or || op === Op.Xor;
+
+/** The two sides of `a < b`, where the value is that or is the bit above a sum or difference of two narrow numbers. */
+function carryOf(node: Value, bits: number): Value[] | undefined {
+  if (node.op === Op.Below) return [node.a as Value, node.b as Value];
+  const shift = constantOf(node, Op.And) === 1 ? (node.a as Value) : node;
+  const total = constantOf(shift, Op.ShiftRight) === bits && node.mask === 1 ? (shift.a as Value) : undefined;
+  const [a, b] = [total?.a as Value, total?.b as Value];
+  const taken = total?.op === Op.Subtract ? b : total?.op === Op.Add && (b.known ?? 0) < 0 ? value(-b.n) : undefined;
+  if (!total?.b || (a.mask | (taken ?? b).mask) >>> bits !== 0) return undefined;
+  return taken ? [a, taken] : total.op === Op.Add ? [total.low(bits), a] : undefined;
+}
 
 export class Joiner {
   constructor(private readonly narrow: Narrow) {}
@@ -63,9 +76,9 @@ export class Joiner {
   private sum(high: Value, low: Value, bits: number, highBits: number): Value | undefined {
     const mask = lowMask(bits);
     const upper = linearOf(high);
-    const carry = upper.terms.find(({ node, factor }) => node.op === Op.Below && Math.abs(factor) === 1);
+    const carry = upper.terms.find(({ node, factor }) => carryOf(node, bits) && Math.abs(factor) === 1);
     if (!carry) return undefined;
-    const [first, second] = [carry.node.a as Value, carry.node.b as Value];
+    const [first, second] = carryOf(carry.node, bits) as Value[];
     if ((first.mask | second.mask) & ~mask) return undefined;
     const [p, q] = [this.narrow(first, mask), this.narrow(second, mask)];
     const isAddition = carry.factor === 1;

@@ -42,10 +42,7 @@ export class Leftovers {
   isLeftover(node: Value): boolean {
     const origin = node instanceof Variable ? node.origin : undefined;
     if (origin?.kind === 'result') {
-      const { callee } = origin.call;
-      const isCompiled =
-        callee instanceof Routine ? callee.isCompiled : typeof callee !== 'string' && this.target.hasCompiledCode;
-      return isCompiled && !this.target.resultRegisters.includes(origin.location);
+      return this.isCompiled(origin.call) && !this.target.resultRegisters.includes(origin.location);
     }
     if (origin?.kind !== 'entry') return false;
     const { location, routine } = origin;
@@ -62,7 +59,8 @@ export class Leftovers {
     return (
       node instanceof Variable &&
       node.origin.kind === 'result' &&
-      node.origin.location === this.target.resultRegisters[1]
+      node.origin.location === this.target.resultRegisters[1] &&
+      this.isCompiled(node.origin.call)
     );
   }
 
@@ -72,6 +70,10 @@ export class Leftovers {
       this.isDoubtful(inputs.get(register)) && !isKnownResult(inputs.get(register) as Value);
     const empty = this.target.argumentRegisters.findIndex(isEmpty);
     return empty < 0 ? this.target.argumentRegisters.length : empty;
+  }
+
+  private isCompiled({ callee }: Call): boolean {
+    return callee instanceof Routine ? callee.isCompiled : typeof callee !== 'string' && this.target.hasCompiledCode;
   }
 
   private spread({ blocks }: Routine): void {

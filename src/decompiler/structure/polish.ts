@@ -105,12 +105,14 @@ export class Polisher {
   private branch(code: If): Code[] {
     const [yes, no] = [code.yes, code.no];
     const isChain = (list: Code[]) => list.length === 1 && list[0].kind === 'if';
+    const isInequality =
+      code.condition.kind === 'test' && code.condition.value.op === Op.NotEqual && code.condition.value.b?.known !== 0;
     const isSwapped =
       yes.length === 0 ||
       (no.length > 0 &&
         (leaves(yes) && leaves(no)
           ? allIn(no).length < allIn(yes).length
-          : leaves(no) || (!leaves(yes) && isChain(yes) && !isChain(no))));
+          : leaves(no) || (!leaves(yes) && !isChain(no) && (isChain(yes) || isInequality))));
     const own: If = isSwapped ? { ...code, condition: negated(code.condition), yes: no, no: yes } : code;
     const shift = unguardedShift(own);
     if (shift) return [shift];
@@ -130,6 +132,17 @@ export class Polisher {
 
   private loop(loop: Loop): Loop {
     let { body } = loop;
+    const [first, second] = [body[0], breakTest(body[1])];
+    const isFetch =
+      isAssignment(first) &&
+      second?.condition.kind === 'test' &&
+      second.condition.before.length === 0 &&
+      body.length > 2;
+    if (isFetch && !breakTest(body.at(-1)) && variablesIn(valuesIn(second)).includes(first.target as Variable))
+      body = [
+        { ...second, condition: { ...(second.condition as Condition & { kind: 'test' }), before: [first] } },
+        ...body.slice(2),
+      ];
     const own = ownCode(body);
     const continues = own.some(({ kind }) => kind === 'continue');
     const [top, bottom] = [breakTest(body[0]), continues ? undefined : breakTest(body.at(-1))];

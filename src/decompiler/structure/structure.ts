@@ -75,9 +75,11 @@ export function structured({ nodes, routine }: Body): Code[] {
   ])
     pass(straighten(first));
   // A bare return needs no jump.
-  for (const piece of straighten(first))
+  const tidied = straighten(first);
+  const afterSwitch = new Set(tidied.flatMap(({ exit, successors }) => (exit === 'switch' ? successors : [])));
+  for (const piece of tidied)
     piece.successors = piece.successors.map((next) =>
-      next.exit === 'return' && next.statements.length === 0 && next.value && piece.exit !== 'switch'
+      next.exit === 'return' && next.statements.length === 0 && next.value && !afterSwitch.has(next)
         ? { ...next }
         : next,
     );

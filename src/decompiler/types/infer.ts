@@ -207,10 +207,7 @@ export class Types {
     if (rest.terms.length > 0) layout.isIndexed = true;
     if (rest.terms.length > 0 && offset === 0 && rest.terms.every(({ factor }) => Math.abs(factor) === size))
       layout.isWalked = true;
-    const slot = layout.member(offset, size);
-    // Without a compiler, a pointer in memory need not have the size of one in C.
-    if (!this.target.convention) slot.isNumber = true;
-    return slot;
+    return layout.member(offset, size);
   }
 
   private within(place: Address, pointer: Slot | undefined): { layout?: Layout; offset: number } | undefined {

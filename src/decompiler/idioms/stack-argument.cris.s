@@ -1,0 +1,4 @@
+start:
+	move.d [sp],r10
+	ret
+	nop

@@ -1,0 +1,3 @@
+start:
+	ret
+	add.d r11,r10
