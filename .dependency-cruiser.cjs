@@ -12,7 +12,7 @@ const mayImport = {
   linker: ['isa', 'image', 'assembler'],
   analysis: ['isa', 'image'],
   disassembler: ['isa', 'image', 'assembler', 'linker', 'analysis'],
-  decompiler: ['isa', 'analysis'],
+  decompiler: ['isa', 'image', 'analysis'],
   patch: ['isa', 'image', 'assembler', 'linker', 'analysis'],
   engine: ['isa', 'trace'],
   hosted: ['isa', 'cpus', 'image', 'engine', 'trace'],
