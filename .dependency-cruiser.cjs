@@ -13,7 +13,7 @@ const mayImport = {
   analysis: ['isa', 'image'],
   disassembler: ['isa', 'image', 'assembler', 'linker', 'analysis'],
   decompiler: ['isa', 'image', 'analysis'],
-  patch: ['isa', 'image', 'assembler', 'linker', 'analysis'],
+  patch: ['isa', 'image', 'assembler', 'linker', 'analysis', 'decompiler'],
   engine: ['isa', 'trace'],
   hosted: ['isa', 'cpus', 'image', 'engine', 'trace'],
   boards: ['isa', 'cpus', 'image', 'engine', 'trace'],

@@ -22,6 +22,8 @@ type Family = keyof typeof COMPILERS;
 const EVERY = Number(process.env.DECOMPILE_EVERY ?? 35);
 const FIRST = Number(process.env.DECOMPILE_FIRST ?? 0);
 const LEAST_SHARE = 0.95;
+/** These stay as they are in a workload, since a `main` may read a local that it never set, and find what they left. */
+const DRIVER = /^_+(main|init|start1|libc_init_array|frame_dummy|do_global_ctors_aux)$/;
 const MAX_CYCLES = 2e9;
 
 /** Every name that the C library, libgcc and the start-up code define. */
@@ -52,9 +54,13 @@ async function check(
     .functions()
     .filter(({ address }) => named.has(address) && !analysis.findings.guesses.has(address))
     .map(({ address }) => address);
+  const driver = new Set([
+    image.entry,
+    ...image.symbols.filter(({ name }) => DRIVER.test(name)).map(({ value }) => value),
+  ]);
   const whole = decompiler.decompile(all);
   // Without a library to leave alone, it is every function that is not known to differ.
-  const own = foreign ? all : whole.equivalent.filter((address) => all.includes(address) && address !== image.entry);
+  const own = foreign ? all : whole.equivalent.filter((address) => all.includes(address) && !driver.has(address));
   if (!foreign && process.env.DECOMPILE_LIST) console.log(`${file}: replacing ${own.length} of ${all.length}`);
   if (!foreign && own.length < 0.9 * all.length)
     throw new Error(`only ${own.length} of ${all.length} functions can be replaced`);

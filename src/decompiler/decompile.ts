@@ -124,14 +124,19 @@ export class Decompiler {
     return { text: textOf(lines), lines, ...result };
   }
 
-  /** The registers that its callers may count on it to keep, though a compiled function need not. */
-  keptRegisters(address: number): string[] {
+  /** What a compiled function in the place of this one would have to do, and is unlikely to. */
+  cautions(address: number): string[] {
     const { target, interfaces } = this;
     const routine = this.routines.get(address);
-    if (!routine || routine.isCompiled || routine.callers.length === 0 || !target.convention) return [];
-    const { result } = interfaces.signatures.of(routine);
+    if (!routine || routine.isCompiled || routine.failure !== undefined || !target.convention) return [];
+    const { result, isConventional } = interfaces.signatures.of(routine);
     const isKept = (each: Register) => each.bits > 1 && !routine.changes?.has(each) && !result.includes(each);
-    return [...target.scratch].filter(isKept).map((each) => target.nameOf(each));
+    const kept =
+      routine.callers.length > 0 ? [...target.scratch].filter(isKept).map((each) => target.nameOf(each)) : [];
+    return [
+      ...(isConventional ? [] : [`keeps no calling convention (it ${this.places(routine).join(' and ')})`]),
+      ...(kept.length > 0 ? [`leaves ${kept.join(', ')} unchanged, which its callers may count on`] : []),
+    ];
   }
 
   /** Functions that keep no calling convention agree with each other in C, but not with the code that stays. */
@@ -147,26 +152,26 @@ export class Decompiler {
     ];
   }
 
-  /** Its address and the user's comment, and where no convention says so, the places of its parameters and results. */
+  /** Where no convention says so, the places of its parameters and results. */
+  private places(routine: Routine): string[] {
+    const { parameters, result, outputs, isConventional } = this.interfaces.signatures.of(routine);
+    const nameOf = (place: Location) => (typeof place === 'number' ? `stack+${place}` : this.target.nameOf(place));
+    const list = (verb: string, places: readonly Location[]) =>
+      places.length === 0 ? [] : `${verb} ${places.map(nameOf).join(', ')}`;
+    return isConventional
+      ? []
+      : [
+          list(
+            'takes',
+            parameters.flatMap(({ locations }) => locations),
+          ),
+          list('gives', [...result, ...outputs]),
+        ].flat();
+  }
+
   private heading(routine: Routine): string {
     const { address } = routine.found;
-    const { parameters, result, outputs, isConventional } = this.interfaces.signatures.of(routine);
-    const list = (verb: string, places: readonly Location[]) =>
-      isConventional || places.length === 0
-        ? []
-        : `${verb} ${places.map((each) => (typeof each === 'number' ? `stack+${each}` : this.target.nameOf(each))).join(', ')}`;
-    const comments = this.target.analysis.comments.get(address) ?? [];
-    return [
-      hex(address),
-      list(
-        'takes',
-        parameters.flatMap(({ locations }) => locations),
-      ),
-      list('gives', [...result, ...outputs]),
-      comments,
-    ]
-      .flat()
-      .join('; ');
+    return [hex(address), ...this.places(routine), ...(this.target.analysis.comments.get(address) ?? [])].join('; ');
   }
 
   private calleesFirst(): Routine[] {

@@ -1,9 +1,12 @@
 // Changes a copy of an image: code at an address, or a function by a compiled one.
+
 import type { Analysis } from '../analysis/analyse.ts';
 import { Mark } from '../analysis/areas.ts';
 import { Stepper } from '../analysis/flow/step.ts';
-import { cNamesOf, functionsOf } from '../analysis/functions.ts';
+import { cNamesOf, type FoundFunction, functionsOf } from '../analysis/functions.ts';
 import { storeNumber } from '../assembler/output/numbers.ts';
+import { Decompiler } from '../decompiler/decompile.ts';
+import { Target } from '../decompiler/target.ts';
 import { InputError } from '../errors.ts';
 import type { Image, ImageSymbol } from '../image/image.ts';
 import { plainSection } from '../image/sections.ts';
@@ -112,6 +115,13 @@ export class Patcher {
     }
     if (isNew) this.image.sections.push({ ...plainSection('.patch', { address: start, bytes }), alignment: 4 });
     else this.write(start, bytes);
+    const target = new Target(this.analysis);
+    const isHandWritten = (address: number) =>
+      functions.has(address) && !target.isCompiled(functions.get(address) as FoundFunction);
+    const decompiler =
+      addresses.some(isHandWritten) && objects.some((each) => 'object' in each)
+        ? new Decompiler(this.analysis)
+        : undefined;
     for (const address of addresses) {
       const old = functions.get(address);
       if (!old) throw new InputError(`no function starts at ${hex(address)}`);
@@ -123,6 +133,8 @@ export class Patcher {
         );
       this.redirect(old, symbol.value);
       this.notes.push(`${old.name} now runs at ${hex(symbol.value)}`);
+      for (const caution of decompiler?.cautions(address) ?? [])
+        this.notes.push(`take care: the old ${old.name} ${caution}`);
     }
   }
 

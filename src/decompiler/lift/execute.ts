@@ -1,4 +1,5 @@
 // Runs instructions on symbols, within one block.
+
 import type { FlowNode } from '../../analysis/flow/follower.ts';
 import { behaviourOf, plainSurroundings } from '../../isa/behaviour.ts';
 import type { Behaviour, Jump } from '../../isa/datapath.ts';
@@ -9,6 +10,7 @@ import { substitute, type Value, value } from '../../isa/value.ts';
 import type { Instruction } from '../../isa/variant.ts';
 import { hex } from '../../text/hex.ts';
 import { gathered } from '../fields.ts';
+import { reversePostorder } from '../graph.ts';
 import { linearOf, valueOfLinear } from '../linear.ts';
 import type { Target } from '../target.ts';
 import { Variable } from '../values.ts';
@@ -248,6 +250,7 @@ export class Executor {
     const offset = stack.offsetOf(written);
     if (offset !== undefined) {
       stack.low = Math.min(stack.low, offset);
+      if (this.depth === undefined) stack.restored.add(offset);
       for (const slot of this.unread) if (typeof slot === 'number' && slot < offset) this.unread.delete(slot);
       return stack.at(offset);
     }
@@ -261,6 +264,8 @@ export class Executor {
       const block = new Variable({ kind: 'result', location: pointer, call }, this.target.slotMask);
       call.results.set(pointer, block);
       this.isDynamic = true;
+      const isInLoop = this.block.successors.some((next) => reversePostorder(next).includes(this.block));
+      if (isInLoop) routine.differences.add('the stack that it takes in a loop is not given back until it returns');
       return block.add(PUSH_ROOM);
     }
     if (isRelative || (this.isDynamic && written.known === undefined)) return written;

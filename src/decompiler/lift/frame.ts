@@ -121,6 +121,14 @@ export function findFrame(target: Target, routine: Routine, stack: Stack, isDyna
   const { offsets, walksDown } = escapesOf(target, routine, stack);
   const isVolatile = routine.calls.some(({ callee }) => callee instanceof Routine && /setjmp$/.test(callee.found.name));
   if (!routine.isCompiled) findSaves(routine, stack, offsets);
+  // Where the stack pointer is put away, it must come back as a known one.
+  for (const [slot, stored] of isDynamic ? stack.stored : [])
+    if (
+      stack.offsetOf(stored) !== undefined &&
+      stack.restored.has(stack.offsetOf(stored) as number) &&
+      !offsets.includes(slot)
+    )
+      stack.saves.add(slot);
   routine.argumentsFrom = argumentsFrom(target, routine, stack, offsets);
   const high = Math.min(0, routine.argumentsFrom ?? 0);
   const locals = offsets.filter((offset) => offset < (routine.argumentsFrom ?? Infinity));

@@ -14,6 +14,8 @@ export class Stack {
   readonly saves = new Set<number>();
   /** Slots that are stored, with what is first put there. */
   readonly stored = new Map<number, Value>();
+  /** The depths that a stack pointer which was not known went back to. */
+  readonly restored = new Set<number>();
   readonly reused = new Set<number>();
   readonly loaded = new Set<number>();
   readonly pushed = new Set<number>();

@@ -9,7 +9,8 @@ import { Variable } from '../values.ts';
 import { Demand } from './demand.ts';
 import { formattedSlots } from './formats.ts';
 import { Leftovers } from './leftovers.ts';
-import { declaredPlaces, isOpen, libraryPairs, Signatures } from './signature.ts';
+import { librarySignature } from './library.ts';
+import { declaredPlaces, isOpen, Signatures } from './signature.ts';
 
 export class Interfaces {
   readonly demand: Demand;
@@ -96,14 +97,22 @@ export class Interfaces {
       ? call.prepared
       : argumentRegisters.slice(0, isOnStack ? 0 : pushed > 0 ? undefined : registers);
     call.passes = [...given, ...slots];
-    for (const location of call.passes)
-      this.demand.want(call.inputs.get(location), target.convention ? target.slotMask : -1);
+    const callOf = (node: Value | undefined) =>
+      node instanceof Variable && node.origin.kind === 'result' ? node.origin.call : undefined;
+    for (const held of call.passes.map((location) => call.inputs.get(location))) {
+      // The second half of a result is only passed on with the first.
+      const isStale =
+        callOf(held) &&
+        this.leftovers.isDoubtful(held) &&
+        callOf(held) !== callOf(call.inputs.get(target.resultRegisters[0]));
+      if (!isStale) this.demand.want(held, convention ? target.slotMask : -1);
+    }
   }
 
   private wantDeclared(routine: Routine): void {
     const { target, demand } = this;
     const declared = target.analysis.declarations.signatures.get(routine.found.address);
-    const library = libraryPairs(target, routine);
+    const library = librarySignature(target, routine);
     const bitsOf = (bytes: number) => lowMask(8 * Math.min(bytes, target.slotBytes));
     for (const { locations, bytes } of declaredPlaces(target, routine) ?? [])
       for (const location of locations) demand.wantInput(routine, location, bitsOf(bytes));

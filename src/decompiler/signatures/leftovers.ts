@@ -1,10 +1,12 @@
 // Tells the argument registers that hold something at a call from those that only hold what was left in them.
+
 import { Op } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
 import type { Value } from '../../isa/value.ts';
 import { type Call, Routine } from '../lift/routine.ts';
 import type { Target } from '../target.ts';
 import { Variable } from '../values.ts';
+import { librarySignature } from './library.ts';
 
 const MOST_ROUNDS = 6;
 
@@ -42,7 +44,12 @@ export class Leftovers {
   isLeftover(node: Value): boolean {
     const origin = node instanceof Variable ? node.origin : undefined;
     if (origin?.kind === 'result') {
-      return this.isCompiled(origin.call) && !this.target.resultRegisters.includes(origin.location);
+      const { callee } = origin.call;
+      const bytes = (callee instanceof Routine ? librarySignature(this.target, callee)?.result : undefined) ?? Infinity;
+      return (
+        this.isCompiled(origin.call) &&
+        !this.target.resultRegisters.slice(0, bytes / this.target.slotBytes).includes(origin.location)
+      );
     }
     if (origin?.kind !== 'entry') return false;
     const { location, routine } = origin;

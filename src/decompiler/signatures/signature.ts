@@ -7,6 +7,7 @@ import { type Location, Routine } from '../lift/routine.ts';
 import type { Target } from '../target.ts';
 import { bytesFor } from '../values.ts';
 import type { Demand } from './demand.ts';
+import { librarySignature } from './library.ts';
 import { structureBytes } from './structure-results.ts';
 
 export interface Parameter {
@@ -43,26 +44,10 @@ export function isOpen(target: Target, routine: Routine): boolean {
   );
 }
 
-/** GCC's library names its functions by the machine modes of their operands and results. */
-export function libraryPairs(
-  target: Target,
-  { found, isCompiled }: Routine,
-): { sizes: number[]; result: number } | undefined {
-  const [, operation, first, second, count] = /^_+([a-z]+?)([sd][if])([sd][if])?([23]?)$/.exec(found.name) ?? [];
-  if (!isCompiled || !found.name.startsWith('___') || !operation || !(second || count)) return undefined;
-  const size = (mode: string) => (mode[0] === 's' ? 4 : 8);
-  const int = target.slotBytes;
-  if (second) return { sizes: [size(first)], result: size(second) };
-  if (/^(u?cmp|eq|ne|lt|le|gt|ge|unord)$/.test(operation)) return { sizes: [size(first), size(first)], result: int };
-  if (/^(ashl|ashr|lshr)$/.test(operation)) return { sizes: [size(first), int], result: size(first) };
-  if (/^(add|sub|mul|u?div|u?mod)$/.test(operation)) return { sizes: [size(first), size(first)], result: size(first) };
-  return operation === 'neg' ? { sizes: [size(first)], result: size(first) } : undefined;
-}
-
 /** The parameters that a hint or a library's name gives it. */
 export function declaredPlaces(target: Target, routine: Routine): Parameter[] | undefined {
   const declared = declaredOf(target, routine);
-  const sizes = declared?.parameters.map(({ type }) => sizeOf(type)) ?? libraryPairs(target, routine)?.sizes;
+  const sizes = declared?.parameters.map(({ type }) => sizeOf(type)) ?? librarySignature(target, routine)?.sizes;
   if (!sizes || !target.convention || sizes.some((size) => size > 2 * target.slotBytes)) return undefined;
   const places = placeArguments(target.convention, {
     sizes,

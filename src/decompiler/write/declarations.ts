@@ -110,6 +110,9 @@ export class Declarations {
       .flatMap((bits) => (bits < 8 * slotBytes ? [] : libraryFunctions(bits)))
       .filter(({ name, sign }) => !inImage.has(name) && (code.includes(` ${sign} `) || code.includes(` ${sign}= `)));
     if (lacking.some(({ sign }) => sign !== '*')) this.helpers.add('long_divide');
+    const dividesByConstant = /[/%]=? \d/.test(code);
+    if (convention?.types.int === 2 && slotBytes === 4 && dividesByConstant && !inImage.has('__muldi3'))
+      this.helpers.add('__muldi3');
     const groups = [
       [...PRAGMAS, ...INTEGERS, `typedef u${8 * (convention ? slotBytes : 4)} code();`],
       [...[...this.helpers].map((name) => HELPERS[name]), ...lacking.map(({ text }) => text)],

@@ -6,6 +6,9 @@ export const HELPERS: Record<string, string> = {
   sum_overflow: 'static u32 sum_overflow(u32 a, u32 b) { return (a ^ (a + b)) & (b ^ (a + b)); }',
   difference_overflow: 'static u32 difference_overflow(u32 a, u32 b) { return (a ^ b) & (a ^ (a - b)); }',
   join64: 'static u64 join64(u32 high, u32 low) { return (u64)high << 32 | low; }',
+  // GCC divides by a constant with a 64-bit product.
+  __muldi3:
+    'static __attribute__((used)) u64 __muldi3(u64 a, u64 b) { u64 p = 0; int n = 64; for (; n--; b += b) { p += p; if ((s32)(b >> 32) < 0) p += a; } return p; }',
   long_divide:
     'static u32 long_divide(u32 a, u32 b, int rest) { u32 r = 0; int n = 32; while (n--) { u32 top = r >> 31; r += r + (a >> 31); a += a; if (top || r >= b) r -= b, a++; } return rest ? r : a; }',
 };
