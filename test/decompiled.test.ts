@@ -173,7 +173,7 @@ test.each(Object.keys(CALLS))('on the %s', async (name) => {
       const wanted = [...result, ...outputs];
       const masked = (values) =>
         wanted.map((each, index) => values[index] & routine.outputs.get(each) & lowMask(each.bits));
-      let results;
+      let results = [];
       try {
         results = runDecompiled(decompiler, routine, args, storeOver(cpu, theirs, stack));
       } catch (error) {

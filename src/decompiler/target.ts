@@ -32,6 +32,8 @@ export class Target {
   readonly passable: readonly Register[];
   /** The names that a compiler gave, if the image has a C program's `main`. */
   private readonly compiled: ReadonlySet<number>;
+  /** A linker's output with its symbols stripped. */
+  private readonly isStripped: boolean;
 
   constructor(readonly analysis: Analysis) {
     const { cpu } = analysis.areas;
@@ -42,7 +44,9 @@ export class Target {
     this.compiled = new Set(
       symbols.filter(({ name }) => isProgram && name.startsWith(convention.symbolPrefix)).map(({ value }) => value),
     );
-    this.usual = usualValues(cpu);
+    const { machine, sections } = analysis.image;
+ this.isStripped = Boolean(convention && machine) && symbols.length === 0 && sections.some(({ name }) => name === '.bss');
+ this.usual = usualValues(cpu);
     this.slotBytes = convention?.slotBytes ?? Math.min(4, Math.ceil((cpu.stackPointer?.bits ?? 8) / 8));
     this.slotMask = lowMask(8 * this.slotBytes);
     this.pointerBytes = convention?.types.pointer ?? analysis.areas.pointerSize;
@@ -65,12 +69,17 @@ export class Target {
   }
 
   get hasCompiledCode(): boolean {
-    return this.compiled.size > 0;
+    return this.isStripped || this.compiled.size > 0;
   }
 
   /** A library's helpers in assembly language have no C name. */
   isCompiled({ address }: FoundFunction): boolean {
-    return this.compiled.has(address);
+    return this.isStripped || this.compiled.has(address);
+  }
+
+  /** Without names, only what a function does shows that no compiler wrote it. */
+  breaksConvention(changes: ReadonlySet<Register>): boolean {
+    return this.isStripped && (this.convention?.calleeSaved.some((register) => changes.has(register)) ?? false);
   }
 
   /** The engine's own registers come first. */

@@ -33,7 +33,7 @@ export function freeSpace(
   const consider = (start: number, end: number) => {
     if (end - start > best.end - best.start) best = { start, end };
   };
-  if (image.machine && image.symbols.length > 0) {
+  if (image.machine && (image.symbols.length > 0 || image.sections.some(({ name }) => name === '.bss'))) {
     const taken = image.sections.filter(({ allocated }) => allocated).sort((a, b) => a.address - b.address);
     for (const [index, { address, size }] of taken.entries())
       consider(address + size, taken[index + 1]?.address ?? space);

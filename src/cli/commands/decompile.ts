@@ -1,3 +1,4 @@
+import { repeated } from '../options/options.ts';
 import type { Command } from 'commander';
 import { placeOf } from '../../analysis/functions.ts';
 import { Decompiler } from '../../decompiler/decompile.ts';
@@ -13,7 +14,7 @@ export function define(command: Command): void {
     .option(
       '--function <place>',
       'only this function, by name or address; may be repeated',
-      (place, all: string[] = []) => [...all, place],
+      repeated,
     )
     .option('-o, --output <file>', 'where to write', '-')
     .addHelpText('after', '\nExample:\n  coresmith decompile program.elf --function main -o main.c')

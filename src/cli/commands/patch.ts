@@ -9,7 +9,7 @@ import { Patcher } from '../../patch/patch.ts';
 import { readInput, refuseOverwrite, writeOutput } from '../host/files.ts';
 import { type AnalysisFlags, analysed, withAnalysisOptions } from '../inputs/analysed.ts';
 import { readIncluded } from '../inputs/includes.ts';
-import { addressRange } from '../options/options.ts';
+import { addressRange, repeated } from '../options/options.ts';
 
 interface Flags extends AnalysisFlags {
   replace?: string[];
@@ -27,14 +27,12 @@ Examples:
   coresmith patch program.elf --replace main=main.o -o new.elf
   coresmith patch rom.bin --cpu h8-300 --at sub_0200=fix.s --checksum sum16:0-0x7ffd@0x7ffe -o new.bin`;
 
-const more = (text: string, all: string[] = []) => [...all, text];
-
 export function define(command: Command): void {
   withAnalysisOptions(command)
-    .option('--replace <place=object>', 'run the function of the same name in this object or source instead', more)
-    .option('--at <place=source>', 'assemble a file, or this text, at an address; \\n parts its lines', more)
-    .option('--checksum <kind:first-last@place>', `then store a checksum: ${Object.keys(CHECKSUMS).join(', ')}`, more)
-    .option('--library <archive>', 'take from here what the new code needs and the image lacks', more)
+    .option('--replace <place=object>', 'run the function of the same name in this object or source instead', repeated)
+    .option('--at <place=source>', 'assemble a file, or this text, at an address; \\n parts its lines', repeated)
+    .option('--checksum <kind:first-last@place>', `then store a checksum: ${Object.keys(CHECKSUMS).join(', ')}`, repeated)
+    .option('--library <archive>', 'take from here what the new code needs and the image lacks', repeated)
     .option('--free <first-last>', 'where new functions may go (default: the longest unused fill)', addressRange)
     .option('--force', 'overwrite other functions, data and parts of instructions')
     .requiredOption('-o, --output <file>', 'where to write the changed image')

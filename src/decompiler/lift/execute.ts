@@ -44,6 +44,8 @@ export class Executor {
   private readonly behaviours = new Map<Instruction, Behaviour>();
   private readonly entryWords = new Map<Register, Value>();
   private readonly writtenIn = new Map<Register, Block>();
+  /** What a compiled function leaves in its scratch registers, which is as good as a slot that nothing has filled. */
+  private readonly clobbered: Variable;
   private at: number;
 
   constructor(
@@ -54,6 +56,7 @@ export class Executor {
   ) {
     this.stack = new Stack(target, routine);
     this.at = routine.found.address;
+ this.clobbered = new Variable({ kind: 'entry', location: -1, routine }, -1);
   }
 
   held(location: Location, state = this.state): Value {
@@ -150,7 +153,11 @@ export class Executor {
     this.block.effects.push(call);
     for (const register of (isCompiled ? undefined : callee?.changes) ?? target.scratch) {
       if (callee?.isCompiled && target.convention?.calleeSaved.includes(register)) continue;
-      const mask = target.convention && register.bits >= 16 ? target.slotMask : maskAt(register, -1);
+      if (isCompiled && !target.resultRegisters.includes(register)) {
+ state.set(register, this.clobbered);
+ continue;
+ }
+ const mask = target.convention && register.bits >= 16 ? target.slotMask : maskAt(register, -1);
       const result = new Variable({ kind: 'result', location: register, call }, mask);
       call.results.set(register, result);
       state.set(register, register.wordOfValue(result));

@@ -103,7 +103,7 @@ export class Routine {
   constructor(
     readonly found: FoundFunction,
     /** A compiler wrote it, so nothing passes in or out but by the calling convention. */
-    readonly isCompiled: boolean,
+    public isCompiled: boolean,
   ) {}
 
   get calls(): Call[] {

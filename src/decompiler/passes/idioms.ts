@@ -13,6 +13,11 @@ export function narrowed(node: Value, bits: number, depth = 0): Value {
   if (op === Op.And && b.known !== undefined && (bits & a.mask & ~b.known) === 0) return inner(a);
   if (op === Op.Or && (a.mask & bits) === 0) return inner(b);
   if (op === Op.Or && (b.mask & bits) === 0) return inner(a);
+  if (op === Op.ShiftLeft && b.known !== undefined) {
+    const own = narrowed(a, bits >>> b.known, depth + 1);
+    const count = constantOf(own, Op.ShiftLeft);
+    return count !== undefined && count + b.known < 32 ? (own.a as Value).shl(count + b.known) : own === a ? node : own.shl(b);
+  }
   const extension = signExtension(node);
   if (extension && bits >>> extension.bits === 0) return inner(extension.inner);
   const isSum = (op === Op.Add || op === Op.Subtract) && (bits === 0xff || bits === 0xffff || bits === 0xffffff);

@@ -1,4 +1,5 @@
 // Turns a lifted function into statements. Dead code goes, and phis become copies on edges.
+import { librarySignature } from '../signatures/library.ts';
 import { lowMask, Op } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
 import { type Value, value } from '../../isa/value.ts';
@@ -184,7 +185,7 @@ export class StatementBuilder {
         this.resultRegisters(call).length * (target.convention ? target.slotBytes : 4),
       );
     }
-    const { parameters, isUnknown, isConventional, resultBytes, outputs, structure } =
+    const { parameters, isUnknown, resultBytes, outputs, structure } =
       this.interfaces.signatures.of(callee);
 
     if (isUnknown && !callee.isCompiled) routine.differences.add(`what ${callee.found.name} takes is not known`);
@@ -232,6 +233,9 @@ export class StatementBuilder {
     if (exit.kind !== 'return') return node;
     for (const [index, register] of signature.outputs.entries())
       node.statements.push({ target: new Memory(this.outputs[index], 4), source: this.use(left(register)), at });
+    const [first] = signature.result.map(left);
+    if (first && this.interfaces.leftovers.isLeftover(first) && librarySignature(this.target, routine))
+      routine.differences.add('it returns what a call leaves outside the calling convention');
     if (signature.result.length > 0) node.value = this.joined(signature.result.map(left), signature.resultBytes);
     return node;
   }

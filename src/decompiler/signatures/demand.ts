@@ -1,14 +1,15 @@
 // Finds which bits of every value matter, over the whole program. That gives dead code, parameters and results.
 import { lowMask } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
-import type { Value } from '../../isa/value.ts';
+import { newWalk, type Value } from '../../isa/value.ts';
 import { type Block, type Call, type Location, Routine } from '../lift/routine.ts';
 import type { Target } from '../target.ts';
 import { operandBits, operandsOf, Variable } from '../values.ts';
 import type { Leftovers } from './leftovers.ts';
 
 export class Demand {
-  private readonly bits = new Map<Value, number>();
+  /** The bits are kept in the values themselves, as a large program has millions. */
+  private readonly walk = newWalk();
   private readonly pending = new Set<Value>();
   /** What the callers of computed addresses take from the functions there. */
   private readonly computedOutputs = new Map<Register, number>();
@@ -22,7 +23,7 @@ export class Demand {
   ) {}
 
   of(node: Value): number {
-    return this.bits.get(node) ?? 0;
+    return node.walk === this.walk ? node.note : 0;
   }
 
   /** What a location holds at the end of a block. */
@@ -52,7 +53,7 @@ export class Demand {
     const all = before | (bits & node.mask);
     if (all === before || this.leftovers.isLeftover(node) || (this.isGuessing && before === 0 && this.isUnlikely(node)))
       return;
-    this.bits.set(node, all);
+    [node.walk, node.note] = [this.walk, all];
     this.pending.add(node);
   }
 

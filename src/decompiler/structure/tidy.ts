@@ -3,7 +3,7 @@
 import { Op } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
 import { predecessorsOf, reversePostorder } from '../graph.ts';
-import { linearOf } from '../linear.ts';
+import { divided, linearOf, valueOfLinear } from '../linear.ts';
 import { rootsIn, rootsOf, type Statement, variablesIn } from '../passes/body.ts';
 import { Liveness } from '../passes/liveness.ts';
 import { contains, hasEffect, isSameValue, Memory, signExtension, Variable } from '../values.ts';
@@ -172,10 +172,8 @@ function indexIn(node: Value): Value {
     (node.op === Op.And && (node.b?.known ?? 0) >= 0xff && (((node.b?.n as number) + 1) & (node.b?.n as number)) === 0
       ? node.a
       : undefined);
-  const isRestored = node.op === Op.ShiftRight && node.a && linearOf(indexIn(node.a));
-  const [term, other] = isRestored ? isRestored.terms : [];
-  if (isRestored && term && !other && isRestored.constant === 0 && term.factor === 1 << (node.b?.known ?? 31))
-    return indexIn(term.node);
+  const scaled = node.op === Op.ShiftRight && node.b?.known ? divided(linearOf(indexIn(node.a as Value)), 1 << node.b.known) : undefined;
+  if (scaled?.terms.length === 1 && scaled.terms[0].factor === 1) return indexIn(valueOfLinear(scaled));
   return inner ? indexIn(inner) : node;
 }
 
