@@ -38,7 +38,7 @@ test('a device register is read even if nothing uses it', async () => {
 
 test('what cannot be written says why, and the other functions still come out', async () => {
   expect((await decompiled('h8-300h', 'start: sleep\n rts')).remarks).toEqual([
-    'start is not equivalent: cpu_sleep stands for an instruction that C lacks',
+    'start is not equivalent: C lacks cpu_sleep',
   ]);
   const { remarks, equivalent } = await decompiled(
     'h8-300h',
@@ -73,6 +73,13 @@ describe('hints in C', () => {
     expect(text).toContain(
       'void grow(struct node *list, s16 by) { struct node *second; s16 weight; second = list->next; weight = second->weight; second->weight = weight + by; totals[3] = weight + by; }',
     );
+  });
+
+  test('cannot hide a global, or cut a parameter that the code uses whole', async () => {
+    const hints = 'signature 0x200 void grow(char totals, short by)\nvariable 0xff0000 u16 totals[8]';
+    const result = await decompiled('h8-300h', SOURCE, { hints });
+    expect(oneLine(result)).toContain('void grow(u32 totals_, s16 by) {');
+    expect(result.remarks).toEqual(['grow ignores a hint: the code uses 4 bytes of parameter 1, not 1']);
   });
 
   test('say when they name a local that is not there', async () => {

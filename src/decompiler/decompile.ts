@@ -147,7 +147,8 @@ export class Decompiler {
     );
     const isAlone = written.size < this.routines.size;
     return [
-      ...(isOutside(routine) && isAlone ? ['it keeps no calling convention, so only C can call it'] : []),
+      ...(routine.intrinsics.size > 0 ? [`C lacks ${[...routine.intrinsics].join(', ')}`] : []),
+ ...(isOutside(routine) && isAlone ? ['it keeps no calling convention, so only C can call it'] : []),
       ...(callees.length > 0 ? [`it calls ${[...new Set(callees)].join(', ')} outside the calling convention`] : []),
     ];
   }

@@ -1,6 +1,6 @@
 // What the decompiler assumes of a processor. Without a compiler's convention, any register may carry anything.
 import type { Analysis } from '../analysis/analyse.ts';
-import type { FoundFunction } from '../analysis/functions.ts';
+import { cNamesOf, type FoundFunction } from '../analysis/functions.ts';
 import { usualValues } from '../isa/behaviour.ts';
 import type { CallingConvention } from '../isa/calling-convention.ts';
 import type { Cpu } from '../isa/cpu.ts';
@@ -32,6 +32,7 @@ export class Target {
   readonly passable: readonly Register[];
   /** The names that a compiler gave, if the image has a C program's `main`. */
   private readonly compiled: ReadonlySet<number>;
+  private cNames?: ReadonlyMap<number, string>;
   /** A linker's output with its symbols stripped. */
   private readonly isStripped: boolean;
 
@@ -45,8 +46,9 @@ export class Target {
       symbols.filter(({ name }) => isProgram && name.startsWith(convention.symbolPrefix)).map(({ value }) => value),
     );
     const { machine, sections } = analysis.image;
- this.isStripped = Boolean(convention && machine) && symbols.length === 0 && sections.some(({ name }) => name === '.bss');
- this.usual = usualValues(cpu);
+    this.isStripped =
+      Boolean(convention && machine) && symbols.length === 0 && sections.some(({ name }) => name === '.bss');
+    this.usual = usualValues(cpu);
     this.slotBytes = convention?.slotBytes ?? Math.min(4, Math.ceil((cpu.stackPointer?.bits ?? 8) / 8));
     this.slotMask = lowMask(8 * this.slotBytes);
     this.pointerBytes = convention?.types.pointer ?? analysis.areas.pointerSize;
@@ -66,6 +68,12 @@ export class Target {
     this.scratch = new Set(
       this.passable.filter((each) => !convention?.calleeSaved.includes(each) && !cpu.pageRegisters?.includes(each)),
     );
+  }
+
+  /** What C calls each function and object. */
+  get names(): ReadonlyMap<number, string> {
+    this.cNames ??= cNamesOf(this.analysis);
+    return this.cNames;
   }
 
   get hasCompiledCode(): boolean {

@@ -31,7 +31,11 @@ export function define(command: Command): void {
   withAnalysisOptions(command)
     .option('--replace <place=object>', 'run the function of the same name in this object or source instead', repeated)
     .option('--at <place=source>', 'assemble a file, or this text, at an address; \\n parts its lines', repeated)
-    .option('--checksum <kind:first-last@place>', `then store a checksum: ${Object.keys(CHECKSUMS).join(', ')}`, repeated)
+    .option(
+      '--checksum <kind:first-last@place>',
+      `then store a checksum: ${Object.keys(CHECKSUMS).join(', ')}`,
+      repeated,
+    )
     .option('--library <archive>', 'take from here what the new code needs and the image lacks', repeated)
     .option('--free <first-last>', 'where new functions may go (default: the longest unused fill)', addressRange)
     .option('--force', 'overwrite other functions, data and parts of instructions')

@@ -30,3 +30,8 @@ export function tuneForTranslation({ hasDevices }: { hasDevices: boolean }): voi
   // Later versions heed the hints unasked, and complain of a flag that they have dropped.
   if (Number.parseInt(process.versions.v8, 10) < 13) for (const flag of OLDER_FLAGS) setFlagsFromString(flag);
 }
+
+/** A decompiler keeps much of what it makes, and V8 would let the heap grow to several times that. */
+export function preferSmallHeap(): void {
+  setFlagsFromString('--heap-growing-percent=30');
+}

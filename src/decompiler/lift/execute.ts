@@ -56,7 +56,7 @@ export class Executor {
   ) {
     this.stack = new Stack(target, routine);
     this.at = routine.found.address;
- this.clobbered = new Variable({ kind: 'entry', location: -1, routine }, -1);
+    this.clobbered = new Variable({ kind: 'entry', location: -1, routine }, -1);
   }
 
   held(location: Location, state = this.state): Value {
@@ -154,10 +154,10 @@ export class Executor {
     for (const register of (isCompiled ? undefined : callee?.changes) ?? target.scratch) {
       if (callee?.isCompiled && target.convention?.calleeSaved.includes(register)) continue;
       if (isCompiled && !target.resultRegisters.includes(register)) {
- state.set(register, this.clobbered);
- continue;
- }
- const mask = target.convention && register.bits >= 16 ? target.slotMask : maskAt(register, -1);
+        state.set(register, this.clobbered);
+        continue;
+      }
+      const mask = target.convention && register.bits >= 16 ? target.slotMask : maskAt(register, -1);
       const result = new Variable({ kind: 'result', location: register, call }, mask);
       call.results.set(register, result);
       state.set(register, register.wordOfValue(result));
@@ -277,7 +277,7 @@ export class Executor {
     }
     if (isRelative || (this.isDynamic && written.known === undefined)) return written;
     this.intrinsic(`${SET}stack`, [written]);
-    routine.differences.add('it moves to another stack');
+    
     return stack.at(0);
   }
 

@@ -1,9 +1,9 @@
 // Gives a function's SSA form, with constants and flags already folded, by running its blocks on symbols.
 // A join is taken to need no phi until a pass shows otherwise.
 
-import type { Register } from '../../isa/state.ts';
 import type { FlowNode } from '../../analysis/flow/follower.ts';
 import { nextAddress } from '../../isa/behaviour.ts';
+import type { Register } from '../../isa/state.ts';
 import { type Value, value } from '../../isa/value.ts';
 import { hex } from '../../text/hex.ts';
 import type { Target } from '../target.ts';
@@ -38,8 +38,8 @@ export function lift(target: Target, routine: Routine, routines: ReadonlyMap<num
     try {
       const executor = new Executor(target, routine, routines, stackPointer);
       new Lifter(target, routine, executor, buildBlocks(routine, neverReturns)).lift();
- if (target.breaksConvention(routine.changes as Set<Register>)) routine.isCompiled = false;
- return;
+      if (target.breaksConvention(routine.changes as Set<Register>)) routine.isCompiled = false;
+      return;
     } catch (error) {
       if (!(error instanceof DeadEnd)) throw error;
       if (deadEnds.add(error.call).size > MOST_RESTARTS) throw new Unsupported('its stack has different depths');

@@ -95,6 +95,7 @@ export class Routine {
   failure?: string;
   /** Why C cannot do all that it does. */
   readonly differences = new Set<string>();
+  readonly intrinsics = new Set<string>();
   /** The bits that it uses of what it is given, and that callers use of what it leaves. */
   readonly inputs = new Map<Location, number>();
   readonly outputs = new Map<Register, number>();

@@ -16,7 +16,11 @@ export function narrowed(node: Value, bits: number, depth = 0): Value {
   if (op === Op.ShiftLeft && b.known !== undefined) {
     const own = narrowed(a, bits >>> b.known, depth + 1);
     const count = constantOf(own, Op.ShiftLeft);
-    return count !== undefined && count + b.known < 32 ? (own.a as Value).shl(count + b.known) : own === a ? node : own.shl(b);
+    return count !== undefined && count + b.known < 32
+      ? (own.a as Value).shl(count + b.known)
+      : own === a
+        ? node
+        : own.shl(b);
   }
   const extension = signExtension(node);
   if (extension && bits >>> extension.bits === 0) return inner(extension.inner);

@@ -42,17 +42,20 @@ export function bodyOf(target: Target, interfaces: Interfaces, routine: Routine)
 }
 
 function named(
-  { analysis }: Target,
+  { analysis, names }: Target,
   body: Body,
   sizes: ReadonlyMap<Variable, number>,
 ): Pick<LocalBody, 'locals' | 'remarks'> {
   const hints = new Map(analysis.declarations.locals.get(body.routine.found.address));
   const [locals, remarks] = [new Map<Variable, Local>(), [] as string[]];
-  const taken = new Set<string>();
+  const isHinted = hints.size > 0 || body.signature.parameters.some(({ name }) => name);
+  const taken = new Set<string>(isHinted ? names.values() : []);
   let count = 0;
   for (const [variable, bytes] of sizes) {
     const [index, output] = [body.parameters.indexOf(variable), body.outputs.indexOf(variable)];
     const own = index >= 0 ? `arg${index + 1}` : output >= 0 ? `out${output + 1}` : `v${++count}`;
+    const { hintedBytes = bytes } = body.signature.parameters[index] ?? {};
+    if (hintedBytes < bytes) remarks.push(`the code uses ${bytes} bytes of parameter ${index + 1}, not ${hintedBytes}`);
     const hint = hints.get(own);
     hints.delete(own);
     const fits =
@@ -62,7 +65,7 @@ function named(
         `the type in the hint for ${own} is not used: ${index < 0 ? `it holds ${bytes} bytes` : 'give it in a signature'}`,
       );
     let name = hint?.name ?? body.signature.parameters[index]?.name ?? own;
-    while (taken.has(name) || (name !== own && /^(arg|out|v)\d+$/.test(name))) name += '_';
+    while (taken.has(name) || (name !== own && /^((arg|out|v)\d+|(ram|memory)_[\da-f]+)$/.test(name))) name += '_';
     taken.add(name);
     locals.set(variable, { name, bytes, type: fits ? hint?.type : undefined });
   }

@@ -192,7 +192,7 @@ export class Simplifier {
   private withConstant(op: Op, a: Value, constant: number): Value {
     const inner = constantOf(a, op);
     const isShift = op >= Op.ShiftLeft && op <= Op.ShiftRightSigned;
- if (isShift && inner !== undefined && inner + constant < 32 && !signExtension(a))
+    if (isShift && inner !== undefined && inner + constant < 32 && !signExtension(a))
       return combine(op, a.a as Value, value(inner + constant));
     if (op === Op.ShiftRight && a.op === Op.Or && constant === 8) return gathered(a, -8, -1, true) as Value;
     if (op === Op.ShiftRight && constantOf(a, Op.ShiftLeft) === constant) return (a.a as Value).low(32 - constant);
@@ -202,8 +202,8 @@ export class Simplifier {
         : undefined;
     if (top && constantOf(top, Op.ShiftRight) === constant) return (top.a as Value).sar(constant);
     const isExtended = top?.op === Op.ShiftRightSigned && (signExtension(top.a as Value)?.bits ?? 32) <= 32 - constant;
- if (isExtended) return top;
- if (op === Op.And) return narrowed(a, constant).and(constant);
+    if (isExtended) return top;
+    if (op === Op.And) return narrowed(a, constant).and(constant);
     if (op === Op.Multiply && inner !== undefined) return (a.a as Value).mul(Math.imul(inner, constant));
     if (op === Op.ShiftLeft) {
       const factor = constant < 16 ? constantOf(a, Op.Multiply) : undefined;

@@ -1,11 +1,12 @@
 // Turns a lifted function into statements. Dead code goes, and phis become copies on edges.
-import { librarySignature } from '../signatures/library.ts';
+
 import { lowMask, Op } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
 import { type Value, value } from '../../isa/value.ts';
 import { reversePostorder } from '../graph.ts';
 import { ALLOCA, type Block, type Call, type Effect, isQuery, Routine } from '../lift/routine.ts';
 import type { Interfaces } from '../signatures/interfaces.ts';
+import { librarySignature } from '../signatures/library.ts';
 import type { Parameter, Signature } from '../signatures/signature.ts';
 import type { Target } from '../target.ts';
 import { type Callee, Invocation, Memory, operandsOf, partsOf, temporaryFor, Variable, Wide } from '../values.ts';
@@ -163,7 +164,7 @@ export class StatementBuilder {
       at,
     });
     if (typeof callee === 'string') {
-      if (callee !== ALLOCA) routine.differences.add(`${callee} stands for an instruction that C lacks`);
+      if (callee !== ALLOCA) routine.intrinsics.add(callee);
       return invoked(
         { intrinsic: callee },
         [...inputs.values()].map((each) => this.use(each)),
@@ -185,8 +186,7 @@ export class StatementBuilder {
         this.resultRegisters(call).length * (target.convention ? target.slotBytes : 4),
       );
     }
-    const { parameters, isUnknown, resultBytes, outputs, structure } =
-      this.interfaces.signatures.of(callee);
+    const { parameters, isUnknown, resultBytes, outputs, structure } = this.interfaces.signatures.of(callee);
 
     if (isUnknown && !callee.isCompiled) routine.differences.add(`what ${callee.found.name} takes is not known`);
     const named = isUnknown ? [] : parameters;

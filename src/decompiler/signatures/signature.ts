@@ -1,5 +1,5 @@
 // What a function takes and gives, as C says it.
-import { type CType, type FunctionType, sizeOf } from '../../analysis/c/types.ts';
+import { type CType, type FunctionType, integer, sizeOf } from '../../analysis/c/types.ts';
 import { placeArguments } from '../../isa/calling-convention.ts';
 import type { Register } from '../../isa/state.ts';
 import type { Value } from '../../isa/value.ts';
@@ -10,12 +10,16 @@ import type { Demand } from './demand.ts';
 import { librarySignature } from './library.ts';
 import { structureBytes } from './structure-results.ts';
 
+const MOST_DEPTH = 200;
+
 export interface Parameter {
   /** One, or two in the order of their halves in memory. */
   locations: Location[];
   bytes: number;
   name?: string;
   type?: CType;
+  /** What a hint gives it, where the code uses more. */
+  hintedBytes?: number;
 }
 
 export interface Signature {
@@ -54,6 +58,18 @@ export function declaredPlaces(target: Target, routine: Routine): Parameter[] | 
     namedCount: declared?.isVariadic ? sizes.length : undefined,
   });
   return places.map(({ slots }, index) => ({ locations: slots, bytes: sizes[index], ...declared?.parameters[index] }));
+}
+
+function widened(parameter: Parameter, { inputs }: Routine): Parameter {
+  const { type, locations } = parameter;
+  const bytes = locations.length === 1 ? bytesFor(inputs.get(locations[0]) ?? 0) : 0;
+  if (!type || bytes <= sizeOf(type)) return parameter;
+  return {
+    ...parameter,
+    bytes,
+    hintedBytes: sizeOf(type),
+    type: integer(bytes, type.kind === 'integer' && type.isSigned),
+  };
 }
 
 export class Signatures {
@@ -103,9 +119,10 @@ export class Signatures {
       ...declared?.parameters[index],
     });
     return {
-      parameters: isConventional
+      parameters: (isConventional
         ? this.conventionalParameters(routine, slots)
-        : [...registers.sort(byIndex), ...slots].map(alone),
+        : [...registers.sort(byIndex), ...slots].map(alone)
+      ).map((each) => widened(each, routine)),
       isVariadic: isOpen(target, routine) && (routine.failure === undefined || declared !== undefined),
       isUnknown: routine.failure !== undefined && !declared,
       result,
@@ -168,5 +185,3 @@ export class Signatures {
     return pairs;
   }
 }
-
-const MOST_DEPTH = 200;

@@ -172,7 +172,10 @@ function indexIn(node: Value): Value {
     (node.op === Op.And && (node.b?.known ?? 0) >= 0xff && (((node.b?.n as number) + 1) & (node.b?.n as number)) === 0
       ? node.a
       : undefined);
-  const scaled = node.op === Op.ShiftRight && node.b?.known ? divided(linearOf(indexIn(node.a as Value)), 1 << node.b.known) : undefined;
+  const scaled =
+    node.op === Op.ShiftRight && node.b?.known
+      ? divided(linearOf(indexIn(node.a as Value)), 1 << node.b.known)
+      : undefined;
   if (scaled?.terms.length === 1 && scaled.terms[0].factor === 1) return indexIn(valueOfLinear(scaled));
   return inner ? indexIn(inner) : node;
 }

@@ -1,7 +1,7 @@
 // The data that C can name: a symbol's object, a hinted variable, a label, or a place outside the image.
 import { Mark } from '../../analysis/areas.ts';
 import { type CType, sizeOf } from '../../analysis/c/types.ts';
-import { cNamesOf } from '../../analysis/functions.ts';
+
 import { lastAtOrBefore } from '../../image/symbols.ts';
 import { hexDigits } from '../../text/hex.ts';
 import type { Target } from '../target.ts';
@@ -26,7 +26,7 @@ export class Objects {
 
   constructor(private readonly target: Target) {
     const { image, declarations } = target.analysis;
-    this.names = cNamesOf(target.analysis);
+    this.names = target.names;
     for (const { kind, value, size } of image.symbols)
       if (kind === 'object' && this.names.has(value)) this.at(value).size = size;
     for (const [address, declared] of declarations.variables)

@@ -231,8 +231,9 @@ export class Expressions {
     if (kind !== 'pair') return binary(whole(a), kind, whole(b), node.mask === 1 ? integer(1) : U64);
     if (a.known !== undefined && b.known !== undefined)
       return atom(`0x${a.known === 0 ? hexDigits(b.known) : hexDigits(a.known) + hexDigits(b.known, 8)}ULL`, U64);
-    if (a instanceof Wide && b instanceof Wide && a.kind === 'high' && b.kind === 'low' && a.a === b.a) return whole(a.a as Value);
- const low = this.number(b, -1);
+    if (a instanceof Wide && b instanceof Wide && a.kind === 'high' && b.kind === 'low' && a.a === b.a)
+      return whole(a.a as Value);
+    const low = this.number(b, -1);
     const exactly = (type: IntegerType) => cast(U64, low.type === type ? low : cast(type, low));
     if (a.known === 0) return exactly(U32);
     if (a.op === Op.ShiftRightSigned && a.b?.known === 31 && isSameValue(a.a as Value, b))
