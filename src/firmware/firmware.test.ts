@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { loadCpu } from '../cpus/registry.ts';
 import { startInMemory } from '../debug/in-memory.ts';
 import { Coverage } from '../debug/observers/coverage.ts';
@@ -7,7 +7,7 @@ import { RunLoop } from '../debug/run-loop.ts';
 import { Simulation } from '../debug/simulation.ts';
 import { complete } from '../debug/task.ts';
 import { writeImage } from '../image/write.ts';
-import { assembleBytes } from '../linker/assemble.ts';
+import { assemble, assembleBytes } from '../linker/assemble.ts';
 import { Firmware } from './firmware.ts';
 
 const cpu = await loadCpu('h8-300');
@@ -37,6 +37,41 @@ test('patches a copy', async () => {
   const resultOf = async (bytes) =>
     (await Simulation.load(bytes, { board })).call(0x10e, { args: [5], registers: { sp: 0xff00 } }).result;
   expect([await resultOf(FIRST), await resultOf(writeImage(image, 'bin'))]).toEqual([16, 17]);
+});
+
+describe('replacing a function', () => {
+  const padded = Uint8Array.from([...FIRST, ...Array(256).fill(0xff)]);
+  const replaced = async (place, input, bytes = padded) =>
+    (await Firmware.load(bytes, { board })).patch({ replace: { places: [place], inputs: [input] } });
+  const resultOf = async ({ image }, address) =>
+    (await Simulation.load(writeImage(image, 'bin'), { board })).call(address, { args: [5], registers: { sp: 0xff00 } })
+      .result;
+  const DOUBLE = { name: 'new.s', source: '.global _sub_010e\n_sub_010e: add.w r0,r0\njmp @_sub_0120\n' };
+
+  test.each([
+    ['source', DOUBLE],
+    ['an object', { name: 'new.o', object: assemble(cpu, [DOUBLE], { relocatable: true }).image }],
+  ])('takes %s, which may call the old code', async (_, input) => {
+    const patched = await replaced('sub_010e', input);
+    expect(await resultOf(patched, 0x10e)).toBe(5 * 2 + 1);
+    expect(patched.notes).toEqual([expect.stringContaining('sub_010e now runs at 0x')]);
+  });
+
+  test('leaves the firmware as it was, so that it can be patched again', async () => {
+    const firmware = await Firmware.load(padded, { board });
+    const request = { replace: { places: [0x10e], inputs: [DOUBLE] } };
+    expect(firmware.patch(request).image).toEqual(firmware.patch(request).image);
+    expect(writeImage(firmware.patch({}).image, 'bin')).toEqual(padded);
+  });
+
+  test('refuses a missing function, a place inside one, and a full ROM', async () => {
+    await expect(replaced(0x120, { name: 'new.s', source: 'other: rts' })).rejects.toThrow(
+      'new.s has no function sub_0120',
+    );
+    await expect(replaced(0x110, DOUBLE)).rejects.toThrow('no function starts at 0x110');
+    const long = { ...DOUBLE, source: DOUBLE.source + 'nop\n'.repeat(200) };
+    await expect(replaced(0x10e, long)).rejects.toThrow('the new code takes 406 bytes');
+  });
 });
 
 test('matches functions that have moved, changed, gone and come', async () => {

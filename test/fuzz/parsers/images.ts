@@ -1,4 +1,4 @@
-import { assemble, disassemble, type Image, loadCpu, readImage, writeImage } from '../../../src/index.ts';
+import { assemble, disassemble, Firmware, type Image, loadCpu, readImage, writeImage } from '../../../src/index.ts';
 import { resemblanceOf } from '../../../src/text/resemblance.ts';
 import { COFF } from '../../support/coff.ts';
 import { compiledProgram, withCompressedLines } from '../../support/elf.ts';
@@ -13,6 +13,45 @@ entry 0x0040 on_timer c=1
 handlers 0x0000-0x0003 commands
 text 0x00a2-0x00b0
 `;
+const DECLARED = `start: mov.l @(4,er0),er2
+ mov.w @(2,er2),r3
+ add.w r1,r3
+ mov.w r3,@(2,er2)
+ mov.w r3,@0xff0006:24
+ mov.l er2,er0
+ bsr visit
+ rts
+ .org 0x40
+visit: mov.l @0xff0020:24,er1
+ mov.b @(9,er0),r2l
+ mov.b r2l,@(1,er1)
+ mov.l @0xff0024:24,er2
+ jsr @er2
+ rts
+`;
+/** Mutation borrows words from other samples, so these also hold every word that a declaration may have. */
+const DECLARATIONS = [
+  `type struct node {  // one of a list
+  char kind;
+  short weight;
+  struct node *next;
+  union { unsigned char bytes[4]; long whole; } value;
+};
+signature 0x200 void grow(struct node *list, short by)
+signature 0x240 int visit(const struct node *)
+variable 0xff0000 uint16_t totals[8];
+local 0x200 v1 second
+local 0x200 v2 short weight
+`,
+  `type typedef struct { signed char x, y; float z[2][3]; } point;
+type typedef bool (*test)(point *, size_t, ...);
+type enum colour { RED, GREEN = 3 };
+variable 0xff0020 struct { volatile point *at; test check; double scale; } state;
+variable 0xff0004 enum colour shade /* a comment */
+signature 0x200 long long start(u32 **rows, s16 count, ...);
+signature 0x240 static code *visit(u8 text[], uint64_t mask)
+`,
+];
 
 async function imageOf(cpu: string, source: string, relocatable = false, syntax?: 'hitachi'): Promise<Image> {
   return assemble(await loadCpu(cpu), [{ name: 'a.s', source }], { relocatable, syntax }).image;
@@ -72,4 +111,9 @@ export const imageParsers: Parsers = {
       read: (input) => disassemble(cpu, image, { hints: textOf(input), source: input.length % 2 === 0 }),
     };
   },
+  declarations: () => ({
+    samples: DECLARATIONS.map((text) => `entry 0x200\n${text}`),
+    read: async (input) =>
+      (await Firmware.load(DECLARED, { cpu: 'h8-300h', origin: 0x200, hints: textOf(input) })).decompile(),
+  }),
 };
