@@ -82,6 +82,12 @@ describe('hints in C', () => {
     expect(result.remarks).toEqual(['grow ignores a hint: the code uses 4 bytes of parameter 1, not 1']);
   });
 
+  test('name the registers of a function that keeps no convention, in their order', async () => {
+    const hints = 'signature 0x200 void put(u8 byte, u8 *place)';
+    const text = oneLine(await decompiled('h8-300', 'start: mov.b r3l,@r5\n rts', { hints }));
+    expect(text).toContain('/* 0x200; takes r3, r5 */ void put(u8 byte, u8 *place) { *place = byte; }');
+  });
+
   test('say when they name a local that is not there', async () => {
     const { remarks } = await decompiled('h8-300h', SOURCE, { hints: 'local 0x200 v9 count' });
     expect(remarks).toEqual(['start ignores a hint: it has no v9 for a hint to name']);

@@ -148,7 +148,7 @@ export class Decompiler {
     const isAlone = written.size < this.routines.size;
     return [
       ...(routine.intrinsics.size > 0 ? [`C lacks ${[...routine.intrinsics].join(', ')}`] : []),
- ...(isOutside(routine) && isAlone ? ['it keeps no calling convention, so only C can call it'] : []),
+      ...(isOutside(routine) && isAlone ? ['it keeps no calling convention, so only C can call it'] : []),
       ...(callees.length > 0 ? [`it calls ${[...new Set(callees)].join(', ')} outside the calling convention`] : []),
     ];
   }

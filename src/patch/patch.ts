@@ -212,6 +212,10 @@ export class Patcher {
       const bytes = this.read(from, length);
       const at = bytes.findLastIndex((_, start) => before.every((byte, index) => bytes[start + index] === byte));
       const isGone = this.written.some(({ start, end }) => from < end && start < from + length);
+      // A call through a register follows the instruction that loads it.
+      const instruction = areas.markAt(from) === Mark.Code ? areas.decode(from) : undefined;
+      const transfer = instruction && stepper.step(instruction, stepper.usual).transfer;
+      if (at < 0 && transfer && transfer.target === undefined) continue;
       if (at < 0 && !isGone)
         throw new InputError(
           `${name} is too short to hold a jump, and its caller at ${hex(from)} cannot reach ${hex(to)}`,

@@ -14,6 +14,7 @@ import { reversePostorder } from '../graph.ts';
 import { linearOf, valueOfLinear } from '../linear.ts';
 import type { Target } from '../target.ts';
 import { Variable } from '../values.ts';
+import { arithmeticOf } from './arithmetic-calls.ts';
 import { FARTHEST_ARGUMENT, PUSH_ROOM } from './frame.ts';
 import {
   ALLOCA,
@@ -133,6 +134,13 @@ export class Executor {
     const address = destination.known === undefined ? -1 : target.analysis.areas.ofCode(destination.known);
     const callee = this.routines.get(address);
     const isCompiled = callee ? callee.isCompiled && this.routine.isCompiled : this.routine.isCompiled;
+    const results = isCompiled ? arithmeticOf(target, callee, (register) => this.held(register)) : undefined;
+    if (results) {
+      for (const register of target.scratch)
+        state.set(register, results[target.resultRegisters.indexOf(register)] ?? this.clobbered);
+      for (const register of target.passable) unread.delete(register);
+      return callee;
+    }
     const inputs = new Map<Location, Value>();
     for (const register of isCompiled ? target.conventional : target.passable)
       inputs.set(register, register.valueOfWord(this.held(register)));
@@ -277,7 +285,7 @@ export class Executor {
     }
     if (isRelative || (this.isDynamic && written.known === undefined)) return written;
     this.intrinsic(`${SET}stack`, [written]);
-    
+
     return stack.at(0);
   }
 

@@ -8,6 +8,7 @@ import { type Value, value } from '../../isa/value.ts';
 import { hex } from '../../text/hex.ts';
 import type { Target } from '../target.ts';
 import { Variable } from '../values.ts';
+import { isArithmetic } from './arithmetic-calls.ts';
 import { buildBlocks } from './blocks.ts';
 import { Executor } from './execute.ts';
 import { findFrame } from './frame.ts';
@@ -29,6 +30,7 @@ class DeadEnd {
 export function lift(target: Target, routine: Routine, routines: ReadonlyMap<number, Routine>): void {
   const { stackPointer } = target.cpu;
   if (!stackPointer) throw new Unsupported('this processor has no stack in memory');
+  if (isArithmetic(routine)) routine.differences.add('a compiler calls it for its own arithmetic, and in its own way');
   const deadEnds = new Set<FlowNode>();
   const neverReturns = (call: FlowNode) =>
     deadEnds.has(call) ||
@@ -187,6 +189,8 @@ class Lifter {
       const after = depth === undefined || released === undefined ? before : executor.stack.at(depth + released);
       executor.state.set(executor.pointer, after);
     } else if (typeof node.table === 'object') {
+      if (!node.table.entries[0].cell)
+        routine.differences.add(`its jump at ${hex(node.address)} may go to other places than are known`);
       block.exit = switchOf(node.table, destination, block, target.addressMask);
     } else if (jump.kind === 'return' || (link && destination === routine.entries.get(link))) {
       if ((link ? executor.depth : depthBefore) !== 0)

@@ -9,6 +9,7 @@ export const constantOf = (node: Value, op: Op) => (node.op === op ? node.b?.kno
 export function narrowed(node: Value, bits: number, depth = 0): Value {
   const { op, a, b } = node;
   if (!a || !b || bits === -1 || depth > 4) return node;
+  if ((node.mask & bits) === 0) return value(0);
   const inner = (part: Value) => narrowed(part, bits, depth + 1);
   if (op === Op.And && b.known !== undefined && (bits & a.mask & ~b.known) === 0) return inner(a);
   if (op === Op.Or && (a.mask & bits) === 0) return inner(b);
@@ -76,6 +77,8 @@ export function bitTest(op: Op, a: Value, constant: number): Value | undefined {
   if (isSign) return undefined;
   if (extension) return test(extension.inner, lowMask(extension.bits));
   if (left !== undefined) return test(a.a as Value, -1 >>> left);
+  const highest = a.mask === 1 ? constantOf(a, Op.ShiftRight) : undefined;
+  if (highest !== undefined) return test(a.a as Value, 1 << highest);
   const [mask, inner] = [constantOf(a, Op.And), a.a as Value];
   const right = mask === undefined ? undefined : constantOf(inner, Op.ShiftRight);
   return right === undefined ? undefined : test(inner.a as Value, (mask as number) << right);

@@ -7,7 +7,7 @@ import type { Routine } from '../lift/routine.ts';
 import { linearOf, valueOfLinear } from '../linear.ts';
 import type { Demand } from '../signatures/demand.ts';
 import type { Target } from '../target.ts';
-import { FrameAddress, mapOperands, signExtension, Variable, Wide, withCountInRange } from '../values.ts';
+import { FrameAddress, isComparison, mapOperands, signExtension, Variable, Wide, withCountInRange } from '../values.ts';
 import { atMostZero, atTopOfWord, bitTest, constantDivision, constantOf, narrowed } from './idioms.ts';
 import { longComparison } from './long-comparisons.ts';
 import { Joiner } from './wide.ts';
@@ -34,6 +34,11 @@ export class Simplifier {
   /** For a use that wants only these bits. */
   use(node: Value, bits = -1): Value {
     return this.intern(narrowed(this.rebuilt(node), bits));
+  }
+
+  test(node: Value): Value {
+    const own = this.use(node);
+    return isComparison(own) ? own : this.intern(this.rewritten(Op.NotEqual, own, value(0)));
   }
 
   byteOf(node: Value, index: number): Value {
@@ -181,6 +186,7 @@ export class Simplifier {
   private either(a: Value, b: Value): Value {
     const plain = a.or(b);
     if (plain.op !== Op.Or) return plain;
+    if (b.known !== undefined && a.op === Op.And) return narrowed(a, ~b.known).or(b);
     const [high, low] = a.mask >>> 0 > b.mask >>> 0 ? [a, b] : [b, a];
     const bits = [8, 16].find((each) => low.mask >>> each === 0 && (high.mask & lowMask(each)) === 0);
     const highBits =

@@ -6,7 +6,7 @@ import { type Value, value } from '../../isa/value.ts';
 import { reversePostorder } from '../graph.ts';
 import { ALLOCA, type Block, type Call, type Effect, isQuery, Routine } from '../lift/routine.ts';
 import type { Interfaces } from '../signatures/interfaces.ts';
-import { librarySignature } from '../signatures/library.ts';
+
 import type { Parameter, Signature } from '../signatures/signature.ts';
 import type { Target } from '../target.ts';
 import { type Callee, Invocation, Memory, operandsOf, partsOf, temporaryFor, Variable, Wide } from '../values.ts';
@@ -228,14 +228,11 @@ export class StatementBuilder {
     };
     const left = (register: Register) =>
       routine.outputs.has(register) ? this.interfaces.demand.heldAt(routine, block, register) : undefined;
-    if ('value' in exit) node.value = this.use(exit.value);
+    if ('value' in exit) node.value = exit.kind === 'branch' ? this.simplifier.test(exit.value) : this.use(exit.value);
     if (exit.kind === 'switch') node.cases = exit.cases;
     if (exit.kind !== 'return') return node;
     for (const [index, register] of signature.outputs.entries())
       node.statements.push({ target: new Memory(this.outputs[index], 4), source: this.use(left(register)), at });
-    const [first] = signature.result.map(left);
-    if (first && this.interfaces.leftovers.isLeftover(first) && librarySignature(this.target, routine))
-      routine.differences.add('it returns what a call leaves outside the calling convention');
     if (signature.result.length > 0) node.value = this.joined(signature.result.map(left), signature.resultBytes);
     return node;
   }

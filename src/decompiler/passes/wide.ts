@@ -102,7 +102,7 @@ export class Joiner {
         .filter(({ factor }) => factor === 1)
         .slice(0, 2)
         .map(({ node }) => node),
-      value(total.constant),
+      ...(total.terms.filter(({ factor }) => factor === 1).length > 1 ? [] : [value(total.constant)]),
     ];
     return firsts.map((first) => [first, valueOfLinear(linearOf(isAddition ? whole.sub(first) : first.sub(whole)))]);
   }

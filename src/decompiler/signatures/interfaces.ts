@@ -10,7 +10,7 @@ import { Demand } from './demand.ts';
 import { formattedSlots } from './formats.ts';
 import { Leftovers } from './leftovers.ts';
 import { librarySignature } from './library.ts';
-import { declaredPlaces, isOpen, Signatures } from './signature.ts';
+import { declaredPlaces, isOpen, keepsConvention, Signatures } from './signature.ts';
 
 export class Interfaces {
   readonly demand: Demand;
@@ -34,10 +34,13 @@ export class Interfaces {
     );
     for (const routine of routines) {
       demand.wantEffects(routine);
-      this.wantDeclared(routine);
+
       if (exposed.has(routine) && this.isCalledByC(routine)) this.wantComputedResult(routine);
     }
     for (const call of open) this.pass(call, Math.min(this.preparedCount(call), this.leftovers.filled(call)));
+    demand.settle();
+    for (const routine of routines)
+      if (routine.isCompiled || keepsConvention(target, routine)) this.wantDeclared(routine);
     demand.settle();
     for (const routine of routines) this.wantPrepared(routine);
     demand.settle();

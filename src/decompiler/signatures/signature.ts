@@ -48,6 +48,21 @@ export function isOpen(target: Target, routine: Routine): boolean {
   );
 }
 
+export function keepsConvention(
+  { convention, argumentRegisters, resultRegisters }: Target,
+  { inputs, outputs, isCompiled }: Routine,
+): boolean {
+  const isPassed = (place: Location) =>
+    typeof place === 'number' ||
+    argumentRegisters.includes(place) ||
+    (isCompiled && place === convention?.resultAddressRegister);
+  return (
+    convention !== undefined &&
+    [...inputs.keys()].every(isPassed) &&
+    [...outputs.keys()].every((register) => resultRegisters.includes(register))
+  );
+}
+
 /** The parameters that a hint or a library's name gives it. */
 export function declaredPlaces(target: Target, routine: Routine): Parameter[] | undefined {
   const declared = declaredOf(target, routine);
@@ -103,10 +118,7 @@ export class Signatures {
     const registers = [...inputs.keys()].filter(
       (each) => typeof each !== 'number' && each !== structure?.register,
     ) as Register[];
-    const isConventional =
-      convention !== undefined &&
-      registers.every((register) => argumentRegisters.includes(register)) &&
-      [...outputs.keys()].every((register) => resultRegisters.includes(register));
+    const isConventional = keepsConvention(target, routine);
     const byIndex = (a: Register, b: Register) => Number(a.bits === 1) - Number(b.bits === 1) || a.index - b.index;
     const [first, ...others] = [...outputs.keys()].sort(byIndex);
     const last = resultRegisters.findLastIndex((register) => outputs.has(register));

@@ -22,7 +22,7 @@ function copyOf(region: ReadonlySet<Piece>, head: Piece): Piece {
 function copyShortBlocks({ jumps, dominators, loops, predecessors }: Nester, code: readonly Code[]): boolean {
   const remaining = new Set(allIn(code).flatMap((each) => (each.kind === 'goto' ? each.piece : [])));
   const touched = new Set<Piece>();
-  function copy(head: Piece, sources: ReadonlySet<Piece>): boolean {
+  function planFor(head: Piece, sources: ReadonlySet<Piece>) {
     // A loop's head that only leads into another loop is copied alone, and the two loops become one.
     const isPrefix =
       loops.has(head) && head.exit === 'goto' && head.successors[0] !== head && loops.has(head.successors[0]);
@@ -32,24 +32,32 @@ function copyShortBlocks({ jumps, dominators, loops, predecessors }: Nester, cod
       (loops.has(head) && !isPrefix) ||
       [...region].some((piece) => piece.exit === 'switch' || touched.has(piece))
     )
-      return false;
+      return [];
     const lines = [...region].reduce(
       (sum, { statements, exit }) => sum + statements.length + (exit === 'branch' ? 2 : 0),
       0,
     );
-    if (sources.size === 0 || lines > MOST_COPIED_LINES || lines * sources.size > MOST_LINES_ADDED) return false;
-    for (const from of sources) {
-      const own = copyOf(region, head);
-      from.successors = from.successors.map((next) => (next === head ? own : next));
-      touched.add(from);
-    }
-    for (const piece of region) touched.add(piece);
-    return true;
+    const added = lines * sources.size;
+    return sources.size === 0 || lines > MOST_COPIED_LINES || added > MOST_LINES_ADDED
+      ? []
+      : { head, sources, region, added };
   }
   for (const to of [...remaining].sort((a, b) => dominators.rank(b) - dominators.rank(a))) {
     const own = jumps.filter((jump) => jump.to === to);
-    if (copy(to, new Set(own.map(({ from }) => from)))) continue;
-    for (const join of new Set(own.flatMap(({ over }) => over))) copy(join, new Set(predecessors.get(join)?.slice(1)));
+    const inTheWay = [...new Set(own.flatMap(({ over }) => over))].flatMap((join) =>
+      planFor(join, new Set(predecessors.get(join)?.slice(1))),
+    );
+    const direct = [planFor(to, new Set(own.map(({ from }) => from)))].flat();
+    const isCheaper =
+      inTheWay.length > 0 && inTheWay.reduce((sum, { added }) => sum + added, 0) < (direct[0]?.added ?? Infinity);
+    for (const { head, sources, region } of isCheaper ? inTheWay : direct) {
+      if ([...region].some((piece) => touched.has(piece))) continue;
+      for (const from of sources) {
+        const copy = copyOf(region, head);
+        from.successors = from.successors.map((next) => (next === head ? copy : next));
+      }
+      for (const piece of [...sources, ...region]) touched.add(piece);
+    }
   }
   return touched.size > 0;
 }

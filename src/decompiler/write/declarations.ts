@@ -106,9 +106,11 @@ export class Declarations {
   lines(code: string): string[] {
     const { convention, slotBytes } = this.target;
     const inImage = new Set(this.objects.names.values());
-    const lacking = (convention?.types.int === 2 ? ([32, 16] as const) : [])
-      .flatMap((bits) => (bits < 8 * slotBytes ? [] : libraryFunctions(bits)))
-      .filter(({ name, sign }) => !inImage.has(name) && (code.includes(` ${sign} `) || code.includes(` ${sign}= `)));
+    // A compiler may make one of these from another.
+    const signs = / [/%]=? /.test(code) ? '*/%' : / \*=? /.test(code) ? '*' : '';
+    const lacking = (convention?.types.int === 2 ? libraryFunctions(slotBytes === 2 ? 16 : 32) : []).filter(
+      ({ name, sign }) => !inImage.has(name) && signs.includes(sign),
+    );
     if (lacking.some(({ sign }) => sign !== '*')) this.helpers.add('long_divide');
     const dividesByConstant = /[/%]=? \d/.test(code);
     if (convention?.types.int === 2 && slotBytes === 4 && dividesByConstant && !inImage.has('__muldi3'))

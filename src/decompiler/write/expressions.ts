@@ -61,7 +61,7 @@ export class Expressions {
     return (
       (place && this.places.address(place)) ??
       (isComparison(node) ? this.pointerComparison(node) : undefined) ??
-      this.operation(node, wanted)
+      this.numbers.operation(node, wanted)
     );
   }
 
@@ -103,17 +103,6 @@ export class Expressions {
       });
     if (bits < 64 || isWide(node)) return this.number(node, lowMask(bits));
     return cast(U32, this.number(node, -1));
-  }
-
-  private operation(node: Value, wanted: number): Text {
-    const { routine } = this.body;
-    const isLibrary = this.isIntNarrow && /^___u?(mul|div|mod)[hs]i3$/.test(routine.found.name);
-    const mayCall =
-      node.op === Op.Divide ||
-      node.op === Op.DivideUnsigned ||
-      (node.op === Op.Multiply && node.b?.known === undefined);
-    if (isLibrary && mayCall) routine.differences.add('a compiler would call it for its own arithmetic');
-    return this.numbers.operation(node, wanted);
   }
 
   /** For an argument with no parameter, which must fill a slot whatever an int is. */

@@ -217,6 +217,10 @@ export class FunctionWriter {
     const test = condition ? this.test(condition).text : '';
     const [first, each] = [start, step].map((list) => list.map((statement) => this.statement(statement)).join(', '));
     const head = test && !each ? `while (${test})` : `for (${first};${test && ` ${test}`};${each && ` ${each}`})`;
+    if (body.length === 0 && (isTestFirst || !each)) {
+      this.add(depth, `${head} {}`, at);
+      return;
+    }
     this.add(depth, `${isTestFirst ? head : 'do'} {`, at);
     this.list(body, depth + 1);
     this.add(depth, isTestFirst ? '}' : `} while (${each && `${each}, `}${test});`, at);

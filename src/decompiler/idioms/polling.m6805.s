@@ -1,0 +1,4 @@
+start:
+wait:	brclr 7,$01,wait
+	bset 1,$00
+	rts
