@@ -20,8 +20,9 @@ await build({
   format: 'esm',
   // Puts the values of constants into hot loops, which would otherwise read them from another chunk each time.
   minifySyntax: true,
-  // Keeps the package small. Names stay, for stack traces.
+  // These keep the package small. A stack trace still has the names of methods, and KEEP_NAMES=1 keeps all, for a profile.
   minifyWhitespace: true,
+  minifyIdentifiers: !process.env.KEEP_NAMES,
   lineLimit: 200,
   platform: 'node',
   target: 'node20',
