@@ -6,6 +6,10 @@ import { availableParallelism } from 'node:os';
 import { SHARED } from './shared.ts';
 import type { Suite } from './suite.ts';
 
+/** `SAMPLE_EVERY=5` takes every fifth case of the long suites. */
+const SAMPLE_EVERY = Number(process.env.SAMPLE_EVERY ?? 1);
+const LONG_SUITE = 1000;
+
 interface Share {
   suite: string;
   filter: string;
@@ -21,7 +25,8 @@ interface Tally {
 async function runShare({ suite, filter, index, count }: Share): Promise<Tally> {
   const tally: Tally = { passed: 0, failures: [] };
   const module = (await import(`./suites/${suite}.ts`)) as Suite;
-  const cases = [...(await module.cases())].filter(({ name }) => name.includes(filter));
+  const all = [...(await module.cases())].filter(({ name }) => name.includes(filter));
+  const cases = all.filter((_, position) => all.length < LONG_SUITE || position % SAMPLE_EVERY === 0);
   for (const { name, run } of cases.filter((_, position) => position % count === index)) {
     try {
       await run();
