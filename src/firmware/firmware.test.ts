@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { COFF } from '../../test/support/coff.ts';
 import { loadCpu } from '../cpus/registry.ts';
 import { startInMemory } from '../debug/in-memory.ts';
 import { Coverage } from '../debug/observers/coverage.ts';
@@ -37,6 +38,15 @@ test('patches a copy', async () => {
   const resultOf = async (bytes) =>
     (await Simulation.load(bytes, { board })).call(0x10e, { args: [5], registers: { sp: 0xff00 } }).result;
   expect([await resultOf(FIRST), await resultOf(writeImage(image, 'bin'))]).toEqual([16, 17]);
+});
+
+test.each([
+  ['raw bytes', FIRST, { board }, 0x120],
+  ['COFF', COFF, {}, 0x102],
+])('a patched copy of %s names its processor as ELF', async (_, bytes, options, place) => {
+  const { image } = (await Firmware.load(bytes, options)).patch({ at: [{ place, source: 'nop' }], force: true });
+  const EM_H8_300 = 46;
+  expect(Buffer.from(writeImage(image, 'elf')).readUInt16BE(18)).toBe(EM_H8_300);
 });
 
 describe('replacing a function', () => {

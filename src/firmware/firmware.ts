@@ -7,6 +7,7 @@ import type { Image } from '../image/image.ts';
 import type { AssemblyInput } from '../linker/assemble.ts';
 import { Patcher } from '../patch/patch.ts';
 import { bytesOf, filesInMemory } from '../program/files.ts';
+import { namingCpu } from '../program/name-cpu.ts';
 import { readProgram, resultOf } from '../program/open.ts';
 import { analyseProgram } from './open.ts';
 import {
@@ -99,7 +100,7 @@ export class Firmware {
         replace.places.map((place) => this.locate(place)),
         replace.inputs,
       );
-    return { image: patcher.image, notes: patcher.notes };
+    return { image: namingCpu(patcher.image, this.analysis.areas.cpu), notes: patcher.notes };
   }
 
   /** Matches its functions with another program's, wherever they lie. */

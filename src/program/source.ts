@@ -4,6 +4,7 @@ import { cpuEntries, loadCpu } from '../cpus/registry.ts';
 import type { Cpu } from '../isa/public.ts';
 import { type AssembleOptions, type Assembly, type AssemblyInput, assemble } from '../linker/assemble.ts';
 import { decodeText } from '../text/decode.ts';
+import { withElfMachine } from './name-cpu.ts';
 
 const HEAD_BYTES = 65536;
 
@@ -26,10 +27,7 @@ export function declaredCpu(source: Uint8Array): string | undefined {
  */
 export function assembleImage(cpu: Cpu, inputs: readonly AssemblyInput[], options: AssembleOptions = {}): Assembly {
   const assembly = assemble(cpu, inputs, options);
-  const ids = cpuEntries().find(({ name }) => name === cpu.name)?.objectIds;
-  const { id = 0, flags = 0 } = ids?.find(({ format }) => format === 'elf') ?? {};
-  const machine = { format: 'elf', id, flags, bigEndian: cpu.encoding.bigEndian } as const;
-  return { ...assembly, image: { ...assembly.image, machine } };
+  return { ...assembly, image: withElfMachine(assembly.image, cpu) };
 }
 
 /** The same, for a processor of the registry. */

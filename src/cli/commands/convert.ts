@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { cpuEntries, cpuEntry, cpuOfObject } from '../../cpus/registry.ts';
+import { cpuEntries, cpuOfObject } from '../../cpus/registry.ts';
 import { InputError } from '../../errors.ts';
 import { cropped, joinLanes, mergeImages, movedTo, type NamedImage, splitLane } from '../../image/convert.ts';
 import { IMAGE_FORMATS, type Image, type ImageFormat } from '../../image/image.ts';
@@ -8,6 +8,7 @@ import { detectImageFormat, readImage } from '../../image/read.ts';
 import { storedRuns } from '../../image/sections.ts';
 import { formatOfFileName, imageChunks, OUTPUT_FORMATS, type OutputFormat, withElfNumbers } from '../../image/write.ts';
 import { cpuOfImage } from '../../program/load.ts';
+import { withElfMachine } from '../../program/name-cpu.ts';
 import { resemblanceError, resemblanceOf } from '../../text/resemblance.ts';
 import { displayName, OutputFile, readInput, refuseOverwrite } from '../host/files.ts';
 import { address, addressRange, wholeNumber } from '../options/options.ts';
@@ -129,6 +130,5 @@ async function withCpu(name: string, original: Image, cpuName: string | undefine
   if (machine?.format === 'elf' && (!cpuName || cpuOfObject(machine)?.name === cpuName))
     return { ...image, cpu: cpuName ?? image.cpu };
   const cpu = await cpuOfImage(name, image, { cpu: cpuName });
-  const { id = 0, flags = 0 } = cpuEntry(cpu.name).objectIds.find(({ format }) => format === 'elf') ?? {};
-  return { ...image, cpu: cpu.name, machine: { format: 'elf', id, flags, bigEndian: cpu.encoding.bigEndian } };
+  return withElfMachine({ ...image, cpu: cpu.name }, cpu);
 }

@@ -6,10 +6,12 @@ import { formatOfFileName, OUTPUT_FORMATS, writeImage } from '../../image/write.
 import type { AssemblyInput } from '../../linker/assemble.ts';
 import { CHECKSUMS, fixChecksum } from '../../patch/checksums.ts';
 import { Patcher } from '../../patch/patch.ts';
+import { namingCpu } from '../../program/name-cpu.ts';
 import { readInput, refuseOverwrite, writeOutput } from '../host/files.ts';
 import { type AnalysisFlags, analysed, withAnalysisOptions } from '../inputs/analysed.ts';
 import { readIncluded } from '../inputs/includes.ts';
 import { addressRange, repeated } from '../options/options.ts';
+import { printWarning } from '../terminal/messages.ts';
 
 interface Flags extends AnalysisFlags {
   replace?: string[];
@@ -95,6 +97,8 @@ async function patch(path: string, flags: Flags): Promise<void> {
   }
   const original = flags.from ?? detectImageFormat(bytes) ?? 'bin';
   const format = formatOfFileName(flags.output) ?? OUTPUT_FORMATS.find((each) => each === original) ?? 'elf';
-  writeOutput(flags.output, writeImage(patcher.image, format));
+  writeOutput(flags.output, writeImage(namingCpu(patcher.image, analysis.areas.cpu), format));
+  if (original === 'coff' && !formatOfFileName(flags.output))
+    printWarning(`COFF cannot be written, so ${flags.output} is an ELF file`);
   for (const note of patcher.notes) process.stderr.write(`${note}\n`);
 }
