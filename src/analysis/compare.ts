@@ -28,6 +28,8 @@ interface Shape {
   /** Its instructions, without addresses in the image; and without any addresses. */
   exact: string;
   loose: string;
+  /** With its addresses. Symbols and hints may show a number to be an address in one image alone. */
+  literal: string;
   length: number;
   pairs: Map<string, number>;
   callees: number[];
@@ -41,7 +43,7 @@ function shapesOf(analysis: Analysis, variants: Map<Variant, number>): Map<numbe
   const shapeOf = (found: FoundFunction): Shape => {
     const nodes = [...found.nodes.values()].sort((a, b) => a.address - b.address);
     const positions = new Map(nodes.map(({ address }, index) => [address, index]));
-    const [exact, loose, kinds]: string[][] = [[], [], []];
+    const [exact, loose, literal, kinds]: string[][] = [[], [], [], []];
     for (const { variant, values, address } of nodes.flatMap(({ instruction, slot }) =>
       slot ? [instruction, slot] : [instruction],
     )) {
@@ -64,6 +66,7 @@ function shapesOf(analysis: Analysis, variants: Map<Variant, number>): Map<numbe
       const kind = variants.get(variant);
       exact.push(`${kind} ${text(true)}`);
       loose.push(`${kind} ${text(false)}`);
+      literal.push(`${kind} ${values}`);
       kinds.push((loose.at(-1) as string).replace(/>\d+/g, '>'));
     }
     const pairs = new Map<string, number>();
@@ -75,6 +78,7 @@ function shapesOf(analysis: Analysis, variants: Map<Variant, number>): Map<numbe
       found,
       exact: exact.join(';'),
       loose: loose.join(';'),
+      literal: literal.join(';'),
       length,
       pairs,
       callees: calleesOf(found),
@@ -88,6 +92,16 @@ function similarityOf(a: Shape, b: Shape): number {
   let shared = 0;
   for (const [pair, count] of a.pairs) shared += Math.min(count, b.pairs.get(pair) ?? 0);
   return (2 * shared) / (a.length + b.length);
+}
+
+function hasSameInstructions(a: Shape, b: Shape): boolean {
+  const [exact, literal, otherExact, otherLiteral] = [a.exact, a.literal, b.exact, b.literal].map((all) =>
+    all.split(';'),
+  );
+  return (
+    a.length === b.length &&
+    exact.every((own, index) => own === otherExact[index] || literal[index] === otherLiteral[index])
+  );
 }
 
 /** In the order of the first image, and then what the second adds. Addresses and sizes count bytes. */
@@ -104,7 +118,7 @@ export function compareFunctions(first: Analysis, second: Analysis): FunctionMat
     [a.partner, b.partner] = [b, a];
     joined.push(a);
   }
-  function joinBy(key: 'givenName' | 'exact' | 'loose', mustBeUnique: boolean): void {
+  function joinBy(key: 'givenName' | 'exact' | 'literal' | 'loose', mustBeUnique: boolean): void {
     const groups = new Map<string | undefined, [Shape[], Shape[]]>();
     for (const [side, shapes] of [left, right].entries())
       for (const shape of unmatched(shapes)) {
@@ -142,7 +156,7 @@ export function compareFunctions(first: Analysis, second: Analysis): FunctionMat
 
   joinBy('givenName', true);
   for (const mustBeUnique of [true, false])
-    for (const key of ['exact', 'loose'] as const) {
+    for (const key of ['exact', 'literal', 'loose'] as const) {
       joinBy(key, mustBeUnique);
       joinCallees();
     }
@@ -155,7 +169,7 @@ export function compareFunctions(first: Analysis, second: Analysis): FunctionMat
     if (!b) return { status: 'removed', a: side(a), similarity: 0 };
     const callsSame = a.callees.every((to, index) => (left.get(to)?.partner?.found.address ?? to) === b.callees[index]);
     const status =
-      a.exact !== b.exact || !callsSame ? 'changed' : a.found.address === b.found.address ? 'same' : 'moved';
+      !hasSameInstructions(a, b) || !callsSame ? 'changed' : a.found.address === b.found.address ? 'same' : 'moved';
     return { status, a: side(a), b: side(b), similarity: Math.round(similarityOf(a, b) * 100) / 100 };
   }
   const added = unmatched(right).map((b): FunctionMatch => ({ status: 'added', b: side(b), similarity: 0 }));

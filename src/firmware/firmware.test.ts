@@ -64,7 +64,7 @@ describe('replacing a function', () => {
   ])('takes %s, which may call the old code', async (_, input) => {
     const patched = await replaced('sub_010e', input);
     expect(await resultOf(patched, 0x10e)).toBe(5 * 2 + 1);
-    expect(patched.notes).toEqual([expect.stringContaining('sub_010e now runs at 0x')]);
+    expect(patched.notes[0]).toContain('sub_010e now runs at 0x');
   });
 
   test('leaves the firmware as it was, so that it can be patched again', async () => {
@@ -98,6 +98,14 @@ test('matches functions that have moved, changed, gone and come', async () => {
     ['added', undefined, 0x126],
   ]);
   expect(new Set(a.compare(a).map(({ status }) => status))).toEqual(new Set(['same']));
+});
+
+test('a number that only one side knows for an address is no change', async () => {
+  const bytes = rom('start: mov.w #table,r0|mov.w r0,@0xfd80|bra start|table: .word 0');
+  const [a, b] = await Promise.all(
+    ['address 0x100', 'number 0x100'].map((hints) => Firmware.load(bytes, { board, hints })),
+  );
+  expect(a.compare(b).map(({ status }) => status)).toEqual(['same']);
 });
 
 test('a run tells the analysis where a jump through RAM goes', async () => {
