@@ -190,7 +190,7 @@ export class Executor {
       const slot = depth === undefined ? undefined : depth + offset;
       if (slot === undefined || stack.isMemory(slot, target.slotBytes))
         inputs.set(offset, this.load(this.held(this.pointer).add(offset), target.slotBytes).result);
-      else if (slot < 0 ? this.state.has(stack.slotOf(slot)) && !stack.saves.has(slot) : index < taken)
+      else if (slot < 0 ? this.state.has(stack.slotOf(slot)) : index < taken)
         inputs.set(offset, stack.read(this.state, slot, target.slotBytes));
       if (slot === undefined || index >= (isKnown ? taken : Math.max(pushed, taken))) continue;
       stack.high = Math.max(stack.high, slot + target.slotBytes);
@@ -304,7 +304,7 @@ export class Executor {
     const { stack, at, routine } = this;
     const offset = stack.offsetOf(address);
     for (const slot of offset === undefined ? [] : stack.note(offset, size, stored)) {
-      if (!stack.saves.has(slot)) this.unread.add(slot);
+      if (!stack.saves.has(slot) || stack.stored.get(slot) !== stored) this.unread.add(slot);
       if (isPush) stack.pushed.add(slot);
     }
     if (offset !== undefined && !stack.isMemory(offset, size)) {

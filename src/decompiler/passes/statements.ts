@@ -3,6 +3,7 @@
 import { lowMask, Op } from '../../isa/operations.ts';
 import type { Register } from '../../isa/state.ts';
 import { type Value, value } from '../../isa/value.ts';
+import { hex } from '../../text/hex.ts';
 import { reversePostorder } from '../graph.ts';
 import { ALLOCA, type Block, type Call, type Effect, isQuery, Routine } from '../lift/routine.ts';
 import type { Interfaces } from '../signatures/interfaces.ts';
@@ -190,6 +191,8 @@ export class StatementBuilder {
 
     if (isUnknown && !callee.isCompiled) routine.differences.add(`what ${callee.found.name} takes is not known`);
     const named = isUnknown ? [] : parameters;
+    if (named.some(({ locations }) => locations.some((each) => callee.inputs.has(each) && !inputs.has(each))))
+      routine.differences.add(`not all that it passes to ${callee.found.name} at ${hex(at)} is known`);
     const argument = ({ locations, bytes }: Parameter) =>
       this.joined(
         locations.map((each) => (callee.inputs.has(each) || passes.includes(each) ? inputs.get(each) : undefined)),

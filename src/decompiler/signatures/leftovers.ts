@@ -5,7 +5,7 @@ import type { Register } from '../../isa/state.ts';
 import type { Value } from '../../isa/value.ts';
 import { type Call, Routine } from '../lift/routine.ts';
 import type { Target } from '../target.ts';
-import { Variable } from '../values.ts';
+import { partsOf, Variable } from '../values.ts';
 import { librarySignature } from './library.ts';
 
 const MOST_ROUNDS = 6;
@@ -62,7 +62,7 @@ export class Leftovers {
     if (!node || this.doubtful.has(node) || this.isLeftover(node)) return true;
     // Only a part of the register was set.
     const rest = node.op === Op.Or && node.a?.op === Op.And && node.a.b?.known !== undefined ? node.a.a : undefined;
-    if (rest) return this.isDoubtful(rest) || (rest instanceof Variable && rest.origin.kind === 'entry');
+    if (rest) return this.isDoubtful(rest) || !partsOf([node.b as Value]).has(rest);
     return (
       node instanceof Variable &&
       node.origin.kind === 'result' &&

@@ -12,7 +12,7 @@ import { integerName } from './numbers.ts';
 /** Machine code knows none of what C lets a compiler assume, and the image may lack a function that it would call. */
 const PRAGMAS = [
   '#pragma GCC optimize ("wrapv", "no-strict-aliasing", "no-delete-null-pointer-checks", "no-aggressive-loop-optimizations")',
-  '#pragma GCC optimize ("no-tree-loop-distribute-patterns", "no-optimize-strlen")',
+  '#pragma GCC optimize ("no-tree-loop-distribute-patterns", "no-optimize-strlen", "no-tree-scev-cprop")',
   '#pragma GCC diagnostic ignored "-Wbuiltin-declaration-mismatch"',
 ];
 const INTEGERS = ['char', 'short', 'long', 'long long'].flatMap((name, index) => [
@@ -112,8 +112,8 @@ export class Declarations {
       ({ name, sign }) => !inImage.has(name) && signs.includes(sign),
     );
     if (lacking.some(({ sign }) => sign !== '*')) this.helpers.add('long_divide');
-    const dividesByConstant = /[/%]=? \d/.test(code);
-    if (convention?.types.int === 2 && slotBytes === 4 && dividesByConstant && !inImage.has('__muldi3'))
+
+    if (convention?.types.int === 2 && slotBytes === 4 && signs.includes('/') && !inImage.has('__muldi3'))
       this.helpers.add('__muldi3');
     const groups = [
       [...PRAGMAS, ...INTEGERS, `typedef u${8 * (convention ? slotBytes : 4)} code();`],

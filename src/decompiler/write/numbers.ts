@@ -100,6 +100,9 @@ export class Numbers {
   private extended(inner: Value, type: IntegerType, wanted: number): Text {
     const own = lowMask(8 * type.bytes);
     if ((wanted & ~own) === 0) return this.of(inner, wanted);
+    const isMiddle =
+      this.isIntNarrow && type === U16 && inner.op === Op.ShiftRight && inner.b?.known === 8 && inner.mask >>> 16 !== 0;
+    if (isMiddle) return atom(`${this.helper('middle_half')}(${this.of(inner.a as Value, -1).text})`, U16);
     const text = this.of(inner, own);
     return text.type === type && !text.isLoose ? text : cast(type, text);
   }
