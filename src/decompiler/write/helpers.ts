@@ -5,8 +5,8 @@ export const HELPERS: Record<string, string> = {
   signed_high_product: 'static u32 signed_high_product(s32 a, s32 b) { return (s64)a * b >> 32; }',
   sum_overflow: 'static u32 sum_overflow(u32 a, u32 b) { return (a ^ (a + b)) & (b ^ (a + b)); }',
   difference_overflow: 'static u32 difference_overflow(u32 a, u32 b) { return (a ^ b) & (a ^ (a - b)); }',
-  // GCC 12 fails on this expression where an int may have 16 bits, unless it stands alone.
-  middle_half: 'static __attribute__((noinline)) u16 middle_half(u32 x) { return x >> 8; }',
+  // GCC 12 fails on this expression where an int may have 16 bits, unless it is made in two steps.
+  middle_half: 'static u16 middle_half(u32 x) { volatile u32 shifted = x >> 8; return shifted; }',
   join64: 'static u64 join64(u32 high, u32 low) { return (u64)high << 32 | low; }',
   // GCC divides by a constant with a 64-bit product.
   __muldi3:
