@@ -1,10 +1,11 @@
 import fc from 'fast-check';
+import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { type Project, textOf } from '../project.ts';
 import { applied, changeBetween } from './change.ts';
 import { checkNewName, fileFrom, withFile, withText } from './files.ts';
 import { decode, rewritten } from './text.ts';
-import { projectInZip, zipOf } from './zip.ts';
+import { programFilesInZip, projectInZip, zipOf } from './zip.ts';
 
 const bytes = (text: string) => Uint8Array.from(Buffer.from(text, 'latin1'));
 const projectOf = (files: Project['files']): Project => ({ main: 'a.s', files, breakpoints: [] });
@@ -58,4 +59,25 @@ test('a zip carries a project, and a cut one is refused', () => {
   };
   expect(projectInZip('p.zip', zipOf(project))).toEqual(project);
   expect(() => projectInZip('p.zip', zipOf(project).subarray(0, 90))).toThrow('p.zip is damaged');
+});
+
+test('a zip that other tools packed opens whole, or says what is wrong', () => {
+  const zipped = (files: Record<string, string>) =>
+    zipSync(Object.fromEntries(Object.entries(files).map(([name, text]) => [name, Buffer.from(text)])));
+  const settings = '{"version":1,"main":"a.s","cpu":"cris","breakpoints":[]}';
+  const again = projectInZip(
+    'p.zip',
+    zipped({ 'w/coresmith-project.json': settings, 'w/a.s': 'x', '__MACOSX/w/._a.s': 'y' }),
+  );
+  expect([again?.cpu, Object.keys(again?.files ?? {})]).toEqual(['cris', ['a.s']]);
+  const sources = zipped({ './a.s': 'x', 'inc\\b.inc': 'y' });
+  expect(programFilesInZip('p.zip', sources)?.map(({ name }) => name)).toEqual(['a.s', 'inc/b.inc']);
+  sources[6] |= 1;
+  expect(() => programFilesInZip('p.zip', sources)).toThrow('has a password');
+  for (const [text, cause] of [
+    [settings, 'lacks a.s'],
+    [`${settings},`, 'coresmith-project.json in p.zip is not JSON'],
+    [settings.replace('"cris"', '5'), 'no usable cpu'],
+  ])
+    expect(() => projectInZip('p.zip', zipped({ 'coresmith-project.json': text }))).toThrow(cause);
 });

@@ -2,6 +2,7 @@
 import { unzipSync, zipSync } from 'fflate/browser';
 import { InputError } from '../../errors.ts';
 import { bytesOf } from '../../program/files.ts';
+import { decodeText } from '../../text/decode.ts';
 import { hex } from '../../text/hex.ts';
 import { MAX_FILE_BYTES, type Project } from '../project.ts';
 import { fileFrom, isPlainPath, type NamedFile, withFile } from './files.ts';
@@ -30,17 +31,34 @@ export function zipOf(project: Project): Uint8Array {
   return zipSync(Object.fromEntries(entries.map(([name, content]) => [name, bytesOf(content)])));
 }
 
-function unpack(zipName: string, zip: Uint8Array, isWanted: (name: string) => boolean) {
+/** Some Windows tools write `a\b`, and some others `./a`. */
+const pathOf = (stored: string) => stored.replaceAll('\\', '/').replace(/^(\.?\/)+/, '');
+const isMacLitter = (name: string) => /(^|\/)(__MACOSX\/|\.DS_Store$)/.test(name);
+
+/** fflate would give the scrambled bytes as the file. */
+function isEncrypted(zip: Uint8Array): boolean {
+  const view = new DataView(zip.buffer, zip.byteOffset, zip.length);
+  for (let at = 0; at + 30 < zip.length && view.getUint32(at) === 0x504b0304; ) {
+    if (zip[at + 6] & 1) return true;
+    at += 30 + view.getUint16(at + 26, true) + view.getUint16(at + 28, true) + view.getUint32(at + 18, true);
+  }
+  return false;
+}
+
+function unpack(zipName: string, zip: Uint8Array, isWanted: (name: string) => boolean): [string, Uint8Array][] {
   let [size, count] = [0, 0];
-  return unzipSync(zip, {
-    filter({ name, originalSize }) {
-      if (!isWanted(name)) return false;
+  const files = unzipSync(zip, {
+    filter({ name: stored, originalSize }) {
+      const name = pathOf(stored);
+      if (!isPlainPath(name) || isMacLitter(name) || !isWanted(name)) return false;
+      if (count === 0 && isEncrypted(zip)) throw new InputError(`${zipName} has a password; unpack it first`);
       size += originalSize;
       if (size > 4 * MAX_FILE_BYTES) throw new InputError(`${zipName} holds more than ${MAX_FILE_BYTES >> 18} MiB`);
       if (++count > MOST_FILES) throw new InputError(`${zipName} holds more than ${MOST_FILES} files`);
       return true;
     },
   });
+  return Object.entries(files).map(([name, content]) => [pathOf(name), content]);
 }
 
 const damaged = (zipName: string, error: unknown) =>
@@ -48,7 +66,7 @@ const damaged = (zipName: string, error: unknown) =>
 
 /** All files of a zip, in their folders, if the name of any is that of a source or an image. Hidden ones are left out. */
 export function programFilesInZip(zipName: string, zip: Uint8Array): NamedFile[] | undefined {
-  const isWanted = (name: string) => isPlainPath(name) && !/(^|\/)(\.|__MACOSX\/)/.test(name);
+  const isWanted = (name: string) => !/(^|\/)\./.test(name);
   try {
     let hasProgram = false;
     unpack(zipName, zip, (name) => {
@@ -56,7 +74,7 @@ export function programFilesInZip(zipName: string, zip: Uint8Array): NamedFile[]
       return false;
     });
     if (!hasProgram) return undefined;
-    return Object.entries(unpack(zipName, zip, isWanted)).map(([name, content]) => ({
+    return unpack(zipName, zip, isWanted).map(([name, content]) => ({
       name,
       ...fileFrom(name, content),
     }));
@@ -65,21 +83,37 @@ export function programFilesInZip(zipName: string, zip: Uint8Array): NamedFile[]
   }
 }
 
-/** Gives nothing for a zip that is not a project's, which may be a trace. */
+function settingsIn(place: string, manifest: Uint8Array) {
+  let settings: { version?: number } | null;
+  try {
+    settings = JSON.parse(decodeText(manifest));
+  } catch (error) {
+    throw new InputError(`${place} is not JSON: ${(error as Error).message}`);
+  }
+  if (Number(settings?.version) > VERSION) throw new InputError(`${place} was made by a newer Coresmith`);
+  const { data, error } = settingsSchema.safeParse(settings);
+  if (!data) throw new InputError(`${place} has no usable ${error.issues[0].path.join('.') || 'settings'}`);
+  return data;
+}
+
+/** Gives nothing for a zip that is not a project's, which may be a trace. One that was zipped again may be in a folder. */
 export function projectInZip(zipName: string, zip: Uint8Array): Project | undefined {
   try {
-    const manifest = unpack(zipName, zip, (name) => name === MANIFEST)[MANIFEST];
-    if (!manifest) return undefined;
-    const settings = JSON.parse(new TextDecoder().decode(manifest));
-    if (settings.version > VERSION) throw new InputError(`${zipName} was made by a newer Coresmith`);
-    const { encodings = {}, ...rest } = settingsSchema.parse(settings);
-    return Object.entries(unpack(zipName, zip, (name) => name !== MANIFEST && isPlainPath(name))).reduce<Project>(
-      (project, [name, content]) =>
-        withFile(
-          project,
-          name,
-          Object.hasOwn(encodings, name) ? { content, encoding: encodings[name] } : fileFrom(name, content),
-        ),
+    const manifests = unpack(zipName, zip, (name) => name.replace(/^[^/]*\//, '') === MANIFEST);
+    const [path, manifest] = manifests.find(([name]) => name === MANIFEST || manifests.length === 1) ?? [];
+    if (!path || !manifest) return undefined;
+    const folder = path.slice(0, -MANIFEST.length);
+    const { encodings = {}, ...rest } = settingsIn(`${path} in ${zipName}`, manifest);
+    const files = unpack(zipName, zip, (name) => name !== path);
+    if (!files.every(([name]) => name.startsWith(folder))) return undefined;
+    if (!files.some(([name]) => name === folder + rest.main))
+      throw new InputError(`${zipName} lacks ${rest.main}, which ${MANIFEST} names as the program`);
+    return files.reduce<Project>(
+      (project, [stored, content]) => {
+        const name = stored.slice(folder.length);
+        const file = Object.hasOwn(encodings, name) ? { content, encoding: encodings[name] } : fileFrom(name, content);
+        return withFile(project, name, file);
+      },
       { ...rest, files: {} },
     );
   } catch (error) {
