@@ -35,6 +35,10 @@ export interface Decompiled {
   remarks: string[];
   /** The functions that have no such remark. */
   equivalent: number[];
+  /** The addresses of the data that the text names, with those whose names were made up. */
+  data: Map<string, number>;
+  /** The names of the parameters and locals. */
+  locals: Set<string>;
 }
 
 function attempt<Result>(work: () => Result): Result | Unsupported {
@@ -121,7 +125,8 @@ export class Decompiler {
     });
     const textOf = (lines: readonly DecompiledLine[]) => lines.map(({ text }) => `${text}\n`).join('');
     const lines = [...file.declarations.lines(textOf(code)).map((text) => ({ text })), ...code];
-    return { text: textOf(lines), lines, ...result };
+    const locals = new Set(usable.flatMap((body) => [...body.locals.values()].map(({ name }) => name)));
+    return { text: textOf(lines), lines, ...result, data: file.objects.starts(), locals };
   }
 
   /** What a compiled function in the place of this one would have to do, and is unlikely to. */

@@ -15,7 +15,9 @@ export function duration(seconds: number, digits = 3): string {
 }
 
 /** Bare digits are hexadecimal, as the page shows addresses. */
-export const typedAddress = (text: string) => parseAddress(text.trim().replace(/^[\da-f]+$/i, '0x$&'));
+export const bareAsHex = (text: string) => text.trim().replace(/^[\da-f]+$/i, '0x$&');
+
+export const typedAddress = (text: string) => parseAddress(bareAsHex(text));
 
 /** Messages that name an option of the command line get the page's way to do the same. */
 export function forPage(message: string): string {

@@ -19,9 +19,7 @@ test.each(Object.entries(BROWSERS))('the main paths work in %s', async (_, launc
   const all = (selector: string) => `[...document.querySelectorAll(${JSON.stringify(selector)})]`;
   const shows = (selector: string, text: string | RegExp) =>
     expect
-      .poll(() => evaluate(`${all(selector)}.map((each) => each.textContent).join(' ').replaceAll('\u00a0', ' ')`), {
-        timeout: 30_000,
-      })
+      .poll(() => evaluate(`${all(selector)}.map((each) => each.textContent).join(' ').replaceAll('\u00a0', ' ')`))
       .toMatch(text);
   const press = (name: string) => browser.click(`button[aria-label="${name}"]`);
   const tab = (name: string) => evaluate(`${all('[role=tab]')}.find((each) => each.textContent === '${name}').click()`);
@@ -77,6 +75,31 @@ test.each(Object.entries(BROWSERS))('the main paths work in %s', async (_, launc
   await press('Run button');
   await shows('.motor', 'forward 100%');
   await press('Pause');
+
+  await drop('items.elf', readFileSync('test/compiled/items-cris.elf'));
+  await shows('.calls', 'begin');
+  await drop('items.c', readFileSync('test/compiled/items.c'));
+  await shows('.cm-content', 'return sum');
+  await evaluate(`${all('.cm-lineNumbers > *')}.find((each) => each.textContent === '14').id = 'line'`);
+  await browser.click('#line');
+  await press('Run');
+  await shows('.calls', /total.*items.c:14.*main.*items.c:21/);
+  await shows('.variables', /sum\s*0/);
+
+  await tab('ROM');
+  await shows('.listing .active', /[\da-f]{8}/);
+  await browser.type('g');
+  await shows('.question', 'Go to');
+  await browser.type('total');
+  await browser.click('.question .primary');
+  await shows('.flow', 'total');
+  await browser.type(';');
+  await shows('.question', 'Comment at');
+  await browser.type('adds up');
+  await browser.click('.question .primary');
+  await shows('.listing .active', '; adds up');
+  await browser.click('.views [aria-keyshortcuts=F5]');
+  await shows('.c-lines', /total\(.*adds up.*for \(/);
 
   const cwd = scratch({ 'a.din': TRACE });
   coresmith(['study', 'a.din', '--csv', 'a.csv'], { cwd });

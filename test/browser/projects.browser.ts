@@ -184,7 +184,12 @@ test('a new program is written with an include in a folder, and its zip runs on 
   const bench = await open();
   await bench.press('Examples and your work');
   await bench.press('New program');
-  await bench.shows('.program', 'main.s');
+  await bench.status('No program yet');
+  await bench.page.locator('.cm-focused').waitFor();
+  await bench.page.getByLabel('Board').selectOption('h8-3292');
+  await expect.poll(() => bench.page.getByLabel('CPU').inputValue()).toBe('h8-300');
+  await bench.page.getByLabel('Board').selectOption('');
+  await bench.page.getByLabel('CPU').selectOption('cris');
   await bench.append('_start:\n .include "inc/exit.inc"\n');
   bench.answer('inc/exit.inc');
   await bench.press('New file');

@@ -68,6 +68,70 @@ test('a ROM is read, named, marked and patched, and the debugger and the command
   expect(listing.stdout).toMatch(/h9\/3292[\s\S]*greet:.*\n.*; <b>next/);
 });
 
+test('the C follows the cursor both ways, and takes names and types for functions, globals and locals', async () => {
+  const cwd = scratch({
+    'a.s': ` .cpu h8-300
+ .word start
+ .org 0x100
+start: mov.w #0xff80,r7
+ mov.w @0xfc02,r0
+ jsr @add
+ mov.w r0,@0xfc02
+ bra start
+add: mov.w @0xfc00,r1
+ add.w r0,r1
+ mov.w r1,@0xfc04
+ mov.w r1,@0xfc06
+ mov.w r1,r0
+ rts
+`,
+  });
+  coresmith(['asm', 'a.s', '-o', 'a.bin'], { cwd });
+  const bench = await open({ colorScheme: 'dark' });
+  const { page } = bench;
+  const c = (text: string | RegExp) => bench.shows('.c-lines', text);
+  const choose = (name: string) => page.locator('.c-lines').getByText(name, { exact: true }).last().click();
+  await bench.drop({ 'a.bin': readFileSync(join(cwd, 'a.bin')) });
+  await bench.press('Read it in the ROM view');
+  await page.getByLabel('Board').selectOption('h8-3292');
+  await bench.shows('.listing .active', '0100');
+  await bench.press('C');
+  await answer(bench, 'g', '0118');
+  await bench.shows('.c-lines .active', 'ram_fc04 =');
+  await page.locator('.c-lines').press('ArrowDown');
+  await bench.shows('.listing .active', '011c');
+
+  await choose('ram_fc04');
+  await answer(bench, 'n', 'total');
+  await c('total = ');
+  await choose('v1');
+  await answer(bench, 'n', 'base');
+  await c('base = ram_fc00');
+  await choose('total');
+  await answer(bench, 'y', 'struct pair { u16 now, last; } total');
+  await c(/total\.now = .*\s+total\.last = /);
+
+  await answer(bench, 'g', '0112');
+  await page.keyboard.press('y');
+  await expect.poll(() => page.locator('.question textarea').inputValue()).toBe('u16 sub_0112(u16 arg1)');
+  await page.locator('.question textarea').fill('u16 add(u16');
+  await page.keyboard.press('Enter');
+  await bench.shows('.question [role=alert]', /^expected/);
+  await page.locator('.question textarea').fill('u16 plus(u16 step)');
+  await page.keyboard.press('Enter');
+  await c('u16 plus(u16 step)');
+  await choose('step');
+  await answer(bench, 'n', 'stride');
+  await c('u16 plus(u16 stride)');
+  await bench.isAccessible();
+  await bench.tab('Debug');
+  const files = unzipSync(await bench.download('Zip'));
+  const { stdout } = coresmith(['decompile', 'a.bin', '--board', 'h8-3292', '--hints', 'a.hints'], {
+    cwd: scratch(files),
+  });
+  expect(stdout).toMatch(/u16 plus\(u16 stride\) \{[\s\S]*base = [\s\S]*total\.last = /);
+});
+
 test('C is stepped by line, with frames, variables, watches and values on hover', async () => {
   const bench = await open();
   const { page } = bench;
@@ -86,6 +150,7 @@ test('C is stepped by line, with frames, variables, watches and values on hover'
   await bench.shows('.variables .changed', /^10$/);
   await bench.line('return sum').hover({ position: { x: 90, y: 10 } });
   await bench.shows('.cm-tooltip', 'sum = 10');
+  await bench.isAccessible();
 
   await page.locator('.calls').getByText('main').click();
   await bench.shows('.frame-line', 'result = total(');

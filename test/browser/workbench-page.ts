@@ -100,13 +100,22 @@ export class Workbench {
   }
 }
 
+/** Chromium's address bar costs a second of CPU for each profile. The flag replaces Playwright's, whose needs follow. */
+const DISABLED_FEATURES =
+  `WebUIOmniboxPopup WebUIOmniboxAimPopup WebUIOmniboxFullPopup InitialWebUI PreloadTopChromeWebUI
+  AimEnabled AvoidUnnecessaryBeforeUnloadCheckSync DestroyProfileOnBrowserClose HttpsUpgrades MediaRouter
+  NetworkTimeServiceQuerying OptimizationHints PaintHolding PreconnectToSearch Translate`.split(/\s+/);
+
 /** Gives a way to open the workbench in a fresh profile. Anything on the console fails the test. */
 export function useBrowser() {
   let browser: Browser;
   let server: Awaited<ReturnType<typeof serve>>;
   beforeAll(async () => {
     server = await serve();
-    browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
+    browser = await chromium.launch({
+      executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium',
+      args: [`--disable-features=${DISABLED_FEATURES}`],
+    });
   });
   afterAll(async () => {
     server?.stop();
@@ -114,6 +123,7 @@ export function useBrowser() {
   });
   return async function open({ url, ...options }: BrowserContextOptions & { url?: string } = {}): Promise<Workbench> {
     const context = await browser.newContext({ viewport: { width: 1440, height: 900 }, ...options });
+    context.setDefaultTimeout(60_000);
     const complaints: string[] = [];
     context.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
     context.on('weberror', (thrown) => complaints.push(thrown.error().message));

@@ -47,6 +47,11 @@ export class Objects {
     return this.containing(address) ?? this.at(address);
   }
 
+  /** Those that have been asked for so far, by name. */
+  starts(): Map<string, number> {
+    return new Map([...this.byStart.values()].map(({ name, start }) => [name, start]));
+  }
+
   private at(start: number): DataObject {
     if (!this.byStart.has(start)) {
       const { image, areas, ioNames } = this.target.analysis;

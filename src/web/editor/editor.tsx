@@ -3,7 +3,7 @@ import { forceParsing } from '@codemirror/language';
 import { type Diagnostic, lintKeymap, setDiagnostics } from '@codemirror/lint';
 import { highlightSelectionMatches, searchKeymap } from '@codemirror/search';
 import { Compartment, EditorState, type Extension, type Text, Transaction } from '@codemirror/state';
-import { drawSelection, EditorView, hoverTooltip, keymap, lineNumbers } from '@codemirror/view';
+import { drawSelection, EditorView, hoverTooltip, keymap, lineNumbers, placeholder } from '@codemirror/view';
 import { computed, effect, signal, untracked } from '@preact/signals';
 import { useEffect, useRef } from 'preact/hooks';
 import { isAssembly, isCSource, textOf } from '../project.ts';
@@ -88,6 +88,7 @@ function stateFor(file: string): EditorState {
       text === undefined ? [EditorState.readOnly.of(true), EditorView.editable.of(false)] : onlyEncodable(file),
       [before, lineNumbers({ domEventHandlers }), isAssembly(project.peek(), file) ? code : [], after],
       [history(), drawSelection(), highlightSelectionMatches(), EditorState.tabSize.of(8)],
+      file === project.peek().main ? placeholder('Choose the CPU or the board above, and type.') : [],
       [languageOf(file), helpers.of([])],
       keymap.of([
         { key: 'F9', run: toggleHere },

@@ -6,7 +6,7 @@ import { Button, Tabs } from '../shell/controls.tsx';
 import { onDemand } from '../shell/on-demand.tsx';
 import { chosenFrame, inProject } from '../state/frames.ts';
 import { build, facts, isRunning, outcome, view } from '../state/machine.ts';
-import { mentions, page, project, revealed, shownFile } from '../state/workspace.ts';
+import { isBlank, mentions, page, project, revealed, shownFile } from '../state/workspace.ts';
 import type { Problem } from '../views.ts';
 import { FileBar } from './file-bar.tsx';
 import { OriginEntry } from './image.tsx';
@@ -44,7 +44,7 @@ function sourceProblems(): Problem[] {
 function Problems() {
   const fault = outcome.value?.reason === 'fault' ? outcome.value.text : undefined;
   const problems: Problem[] = [
-    ...(build.value?.problems ?? []),
+    ...(isBlank.value ? [] : (build.value?.problems ?? [])),
     ...(fault ? [{ severity: 'error' as const, message: fault, ...view.value?.place }] : []),
     ...(view.value?.warnings ?? []).map((message) => ({ severity: 'warning' as const, message })),
     ...sourceProblems(),

@@ -4,7 +4,7 @@ import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { hex } from '../../text/hex.ts';
 import { classes } from '../format.ts';
 import { baseName } from '../project.ts';
-import { Button } from '../shell/controls.tsx';
+import { Button, rowIndexOf } from '../shell/controls.tsx';
 import { chooseFrame, chosenFrame, inProject, showsHex } from '../state/frames.ts';
 import {
   canRun,
@@ -197,8 +197,7 @@ function Variables({ rows, before }: Shown) {
     startEdit('');
     tree.current?.focus();
   }
-  const rowOf = ({ target }: MouseEvent) =>
-    rows[Number((target as HTMLElement).closest<HTMLElement>('[data-index]')?.dataset.index)];
+  const rowOf = ({ target }: MouseEvent) => rows[rowIndexOf({ target })];
   const isOnValue = ({ target }: MouseEvent) => (target as HTMLElement).closest('.value') !== null;
   function onClick(event: MouseEvent): void {
     const row = rowOf(event);

@@ -9,6 +9,7 @@ import { announce, reportError, sentence } from '../state/notices.ts';
 import { removeTrap } from '../state/traps.ts';
 import { openings, project, shownFile } from '../state/workspace.ts';
 import type { Marking } from '../worker/rom/marking.ts';
+import { signatureOf } from './decompiled.tsx';
 import { follow, here, rowAddress, selection, subject, word } from './navigation.ts';
 import { caughtUp, cursor, isSameReading, type Reading, reading, trouble } from './reading.ts';
 
@@ -80,11 +81,15 @@ function askAboutLocal(): boolean {
 export function declare(): void {
   if (askAboutLocal()) return;
   const address = subject.value ?? here.value?.function?.address ?? cursor.value;
-  const present = current().reader.service.declaration(address);
+  const rom = current();
+  const present = rom.reader.service.declaration(address);
   question.value = {
     title: `Declaration in C for ${shown(address)}`,
-    help: 'Such as int add(int a, char *b), or u16 speeds[4]. Structures go in the hints file. Leave it empty to take yours away.',
-    initial: present.then(({ text }) => text),
+    help: 'Such as int add(int a, char *b), u16 speeds[4] or struct pair { u8 a, b; } limits. Leave it empty to take yours away.',
+    initial: present.then(
+      async ({ kind, text, plain }) =>
+        text ?? (kind === 'signature' ? await signatureOf(rom, address).catch(() => undefined) : undefined) ?? plain,
+    ),
     answer: async (text) =>
       amend(`declaring ${shown(address)}`, { kind: (await present).kind, address, text: text.trim() }),
   };

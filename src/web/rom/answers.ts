@@ -74,11 +74,7 @@ export interface GraphBlock {
 export interface CLine {
   pieces: Piece[];
   address?: number;
+  /** The instructions that it is shown for. Each of the function's has one line. */
+  instructions: number[];
   isDeclaration: boolean;
-}
-
-/** The address of the line that stands for an instruction. One with no line of its own mostly prepares the next statement. */
-export function statementAddress(lines: readonly CLine[], address: number): number | undefined {
-  const all = lines.flatMap((line) => line.address ?? []).sort((a, b) => a - b);
-  return all.find((each) => each >= address) ?? all.at(-1);
 }

@@ -1,8 +1,9 @@
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { classes } from '../format.ts';
 import type { Project } from '../project.ts';
+import { rowIndexOf } from '../shell/controls.tsx';
 import { openings } from '../state/workspace.ts';
-import { type CLine, statementAddress } from './answers.ts';
+import type { CLine } from './answers.ts';
 import { follow, here, moveTo, rowAddress, subject, word } from './navigation.ts';
 import { clickedLink, Pieces } from './pieces.tsx';
 import { type Reader, type Reading, startReader } from './reading.ts';
@@ -13,29 +14,38 @@ let decompiler: { reader: Reader; opening: number; project?: Project } | undefin
 let queue: Promise<unknown> = Promise.resolve();
 let questions = 0;
 
-/** Of the questions that pile up while it works, only the last is answered. */
-function decompile(project: Project, entry: number): Promise<CLine[] | undefined> {
-  const number = ++questions;
+/** Of the pane's questions that pile up while it works, only the last is answered. */
+function decompile(project: Project, entry: number, isAside = false): Promise<CLine[] | undefined> {
+  const number = isAside ? questions : ++questions;
+  const isWanted = () => isAside || number === questions;
   if (decompiler?.opening !== openings.peek()) {
     decompiler?.reader.stop();
     [decompiler, queue] = [{ reader: startReader(), opening: openings.peek() }, Promise.resolve()];
   }
   const own = decompiler;
   const answer = queue.then(async () => {
-    if (number !== questions) return undefined;
+    if (!isWanted()) return undefined;
     if (own.project !== project) await own.reader.service.open(project, true);
     own.project = project;
-    return number === questions ? own.reader.service.decompile(entry) : undefined;
+    return isWanted() ? own.reader.service.decompile(entry) : undefined;
   });
   queue = answer.catch(() => {});
   return answer;
 }
 
+/** The head of the function's C, as the decompiler would write it now. */
+export async function signatureOf({ project }: Reading, entry: number): Promise<string | undefined> {
+  const head = (await decompile(project, entry, true))?.find((line) => line.instructions.includes(entry));
+  const text = head?.pieces.flatMap(({ text, style }) => (style === 'own-comment' ? [] : text)).join('');
+  return /^(\w.*\)) \{$/.exec(text ?? '')?.[1];
+}
+
 function Body({ lines }: { lines: CLine[] }) {
   const list = useRef<HTMLDivElement>(null);
   const [chosen, choose] = useState(-1);
-  const address = statementAddress(lines, rowAddress.value);
-  const active = lines[chosen]?.address === address ? chosen : lines.findIndex((line) => line.address === address);
+  const address = rowAddress.value;
+  const active =
+    lines[chosen]?.address === address ? chosen : lines.findIndex((line) => line.instructions.includes(address));
   useLayoutEffect(() => list.current?.querySelector('.active')?.scrollIntoView({ block: 'nearest' }), [lines, active]);
 
   function moveToLine(index: number): void {
@@ -68,8 +78,7 @@ function Body({ lines }: { lines: CLine[] }) {
     action();
   }
   function onClick(event: MouseEvent): void {
-    const index = Number((event.target as HTMLElement).closest<HTMLElement>('[data-index]')?.dataset.index);
-    moveToLine(index);
+    moveToLine(rowIndexOf(event));
     const to = clickedLink(event);
     if (to !== undefined) follow(to);
   }
@@ -80,7 +89,7 @@ function Body({ lines }: { lines: CLine[] }) {
       role="listbox"
       tabIndex={0}
       aria-label="Lines of C"
-      aria-activedescendant={`c-line-${active}`}
+      aria-activedescendant={active < 0 ? undefined : `c-line-${active}`}
       onKeyDown={onKeyDown}
       onClick={onClick}
     >

@@ -97,6 +97,30 @@ test('the data key goes through the widths, and a name that cannot stand is refu
   expect(naming('r0')).toThrow("assembler's");
 });
 
+test('every instruction of a joined condition is shown on its line, and no label or keyword is a local', async () => {
+  const source = ` .cpu h8-300
+ .word start
+ .org 0x100
+start: nop
+ mov.b @0xfc00,r0l
+ beq out
+ cmp.b #9,r0l
+ beq out
+ mov.b #1,r1l
+ mov.b r1l,@0xfc02
+out: rte
+`;
+  const reader = new RomReader();
+  const { content } = await reader.image({ main: 'a.s', files: { 'a.s': source }, breakpoints: [] }, 'bin');
+  await reader.open({ main: 'a.bin', files: { 'a.bin': content }, board: 'h8-3292', breakpoints: [] }, true);
+  const lines = (await reader.decompile(0x100)).filter(({ isDeclaration }) => !isDeclaration);
+  const shownFor = (word: string) => lines.find(({ pieces }) => pieces.some(({ text }) => text === word))?.instructions;
+  expect(['reset', 'if', 'ram_fc02'].map(shownFor)).toEqual([[0x100], [0x106, 0x108, 0x10a], [0x10c, 0x10e]]);
+  const pieces = lines.flatMap((line) => line.pieces);
+  expect(new Set(pieces.filter(({ style }) => style === 'variable').map(({ text }) => text))).toEqual(new Set(['v1']));
+  expect(pieces.find(({ text }) => text === 'ram_fc02')?.to).toBe(0xfc02);
+});
+
 test('in any graph, blocks keep apart and no edge runs through one', () => {
   const graphs = fc.integer({ min: 1, max: 14 }).chain((count) =>
     fc.array(

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { classes } from '../format.ts';
+import { rowIndexOf } from '../shell/controls.tsx';
 
 export const ROW_PIXELS = 20;
 /** Browsers cannot make an element much taller. A longer list scrolls faster than its bar. */
@@ -57,7 +58,8 @@ export function VirtualList({
     let top = element.scrollTop * rowsPerPixel;
     const margin = Math.min(MARGIN, inSight / 4);
     if (before && before.moment === moment) top += active - before.active;
-    else if (active < top - 2 * MARGIN || active > top + inSight + 2 * MARGIN) top = active - Math.floor(inSight / 3);
+    else if (!before || active < top - 2 * MARGIN || active > top + inSight + 2 * MARGIN)
+      top = active - Math.floor(inSight / 3);
     else top = Math.min(Math.max(top, active + 1 + margin - inSight), active - margin);
     if (rowsPerPixel > 0) element.scrollTop = top / rowsPerPixel;
     setScrolled(element.scrollTop);
@@ -86,8 +88,8 @@ export function VirtualList({
       onScroll={({ currentTarget }) => setScrolled(currentTarget.scrollTop)}
       onKeyDown={onKeyDown}
       onClick={(event) => {
-        const index = (event.target as HTMLElement).closest<HTMLElement>('[data-index]')?.dataset.index;
-        if (index) props.onChoose(Number(index), event);
+        const index = rowIndexOf(event);
+        if (index >= 0) props.onChoose(index, event);
       }}
     >
       <div style={{ height: `${whole}px` }}>

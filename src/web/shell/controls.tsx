@@ -1,4 +1,5 @@
 import type { ComponentChildren } from 'preact';
+import { bareAsHex } from '../format.ts';
 
 const ICONS = {
   run: 'M5 3l8 5-8 5z',
@@ -100,6 +101,10 @@ export function Tabs({ label, names, chosen, onChoose, title = (name) => name }:
   );
 }
 
+/** The `data-index` of the row that an event came from, or NaN. */
+export const rowIndexOf = ({ target }: Pick<Event, 'target'>) =>
+  Number((target as HTMLElement).closest<HTMLElement>('[data-index]')?.dataset.index);
+
 /** A one-line field that acts on Enter. */
 export function Entry({
   label,
@@ -153,7 +158,7 @@ export function HexField({
       onChange={({ currentTarget }) => {
         const typed = currentTarget.value.trim();
         currentTarget.value = text;
-        if (typed !== text) onSet(/^[\da-f]+$/i.test(typed) ? `0x${typed}` : typed);
+        if (typed !== text) onSet(bareAsHex(typed));
       }}
     />
   );

@@ -5,7 +5,7 @@ import type { SavedProject } from '../state/database.ts';
 import { facts } from '../state/machine.ts';
 import { reportError } from '../state/notices.ts';
 import { savedProjects } from '../state/saving.ts';
-import { discard, examples, openNew, openSaved, project, projectId } from '../state/workspace.ts';
+import { discard, examples, openNew, openSaved, page, project, projectId, revealed } from '../state/workspace.ts';
 import { Button } from './controls.tsx';
 
 /** An id of the user's own starts with the time at which the project was made. */
@@ -55,7 +55,10 @@ export function Gallery({ onClose }: { onClose(): void }) {
 
   function startProgram(): void {
     const cpu = facts.value?.cpu ?? project.value.cpu;
-    openNew({ main: 'main.s', files: { 'main.s': '' }, cpu, breakpoints: [] }).catch(reportError);
+    page.value = 'Debug';
+    openNew({ main: 'main.s', files: { 'main.s': '' }, cpu, breakpoints: [] })
+      .then(() => (revealed.value = { file: 'main.s', line: 1, takesCursor: true }))
+      .catch(reportError);
     dialog.current?.close();
   }
 

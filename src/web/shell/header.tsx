@@ -1,5 +1,5 @@
 import { useRef, useState } from 'preact/hooks';
-import { boardNames } from '../../boards/registry.ts';
+import { boardNames, builtInBoard } from '../../boards/registry.ts';
 import { cpuEntries } from '../../cpus/registry.ts';
 import { baseName, fileOf } from '../project.ts';
 import { studiesProgram } from '../state/lab.ts';
@@ -29,6 +29,16 @@ async function share(): Promise<void> {
   }
 }
 
+/** A board brings its own CPU in place of one that it cannot have. */
+async function chooseBoard(board: string | undefined): Promise<void> {
+  const { cpu } = project.value;
+  const spec = cpu && board && boardNames().includes(board) ? await builtInBoard(board) : undefined;
+  await changeMachine({
+    board,
+    ...(spec && ![spec.cpu, ...(spec.otherCpus ?? [])].includes(cpu ?? '') && { cpu: spec.cpu }),
+  });
+}
+
 function MachineChoice() {
   const { cpu = '', board = '', files } = project.value;
   const boards = [...boardNames(), ...Object.keys(files).filter((name) => /\.ya?ml$/i.test(name))];
@@ -50,7 +60,7 @@ function MachineChoice() {
       <select
         aria-label="Board"
         value={board}
-        onChange={({ currentTarget }) => changeMachine({ board: currentTarget.value || undefined })}
+        onChange={({ currentTarget }) => chooseBoard(currentTarget.value || undefined).catch(reportError)}
       >
         <option value="">
           {board || !built ? 'Hosted or usual board' : built.board ? `on ${built.board.name}` : 'hosted'}

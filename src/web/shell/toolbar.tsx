@@ -3,7 +3,7 @@ import { classes, duration, grouped } from '../format.ts';
 import { build, canRun, facts, isRunning, move, outcome, runOrPause, scrub, speed, view } from '../state/machine.ts';
 import { reportError, sentence } from '../state/notices.ts';
 import { restoreSnapshot, saveSnapshot, waitingSnapshot } from '../state/snapshots.ts';
-import { restart, settle } from '../state/workspace.ts';
+import { isBlank, restart, settle } from '../state/workspace.ts';
 import { Button, type IconName } from './controls.tsx';
 
 interface Action {
@@ -95,15 +95,11 @@ function Timeline() {
 }
 
 function Status() {
-  const errors = build.value?.problems.filter(({ severity }) => severity === 'error').length ?? 0;
+  const problems = isBlank.value ? [] : (build.value?.problems ?? []);
+  const errors = problems.filter(({ severity }) => severity === 'error').length;
   const { reason, text = 'paused' } = outcome.value ?? { text: view.value?.instructions ? 'paused' : 'ready' };
-  const words = !build.value
-    ? 'loading'
-    : errors > 0
-      ? `${errors} error${errors === 1 ? '' : 's'}`
-      : isRunning.value
-        ? 'running'
-        : text;
+  const hindrance = isBlank.value ? 'no program yet' : errors > 0 && `${errors} error${errors === 1 ? '' : 's'}`;
+  const words = !build.value ? 'loading' : hindrance || (isRunning.value ? 'running' : text);
   const shown = sentence(words.split('\n')[0].replace(/^the program /, ''));
   return (
     <output

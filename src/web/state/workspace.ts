@@ -1,5 +1,5 @@
 // The project that is open, and the ways to open another.
-import { batch, signal } from '@preact/signals';
+import { batch, computed, signal } from '@preact/signals';
 import type { Span } from '../../language/document.ts';
 import { type Example, readGallery } from '../gallery.ts';
 import { fragmentOf, isProgramLink, projectOf } from '../link.ts';
@@ -157,6 +157,9 @@ async function catchUp(): Promise<void> {
 function offerBack(text: string, gone: Project): void {
   announce(text, false, { label: 'Bring it back', run: () => openNew(gone).catch(reportError) });
 }
+
+/** A program of which nothing has been typed is not at fault. */
+export const isBlank = computed(() => fileOf(project.value, project.value.main)?.length === 0);
 
 export function changeMachine(changes: Partial<Project>): Promise<void> {
   keep(changes);

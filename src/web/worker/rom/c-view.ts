@@ -4,8 +4,8 @@ import { cNamesOf } from '../../../analysis/functions.ts';
 import type { Decompiler } from '../../../decompiler/decompile.ts';
 import { parseAddress } from '../../../text/numbers.ts';
 import { cPieces } from '../../editor/c-words.ts';
-import { type CLine, type Piece, statementAddress } from '../../rom/answers.ts';
-import type { Catalogue } from './catalogue.ts';
+import type { CLine, Piece } from '../../rom/answers.ts';
+import { linesOfInstructions } from './c-lines.ts';
 import type { Listing } from './listing.ts';
 
 /** A program that took longer than this to lift is not lifted again for a change of names. */
@@ -14,7 +14,6 @@ const SLOW_MS = 1000;
 interface Subject {
   analysis: Analysis;
   listing: Listing;
-  catalogue: Catalogue;
   /** The hints other than names and comments. */
   declared: string;
 }
@@ -38,7 +37,7 @@ export class CView {
   private current?: { analysis: Analysis; names: Map<number, string> };
 
   /** The first call lifts the whole program. */
-  async lines({ analysis, listing, catalogue, declared }: Subject, entry: number): Promise<CLine[]> {
+  async lines({ analysis, listing, declared }: Subject, entry: number): Promise<CLine[]> {
     const { Decompiler } = await import('../../../decompiler/decompile.ts');
     if (!this.lifted || this.current?.analysis !== analysis) {
       const names = cNamesOf(analysis);
@@ -57,24 +56,29 @@ export class CView {
     }
     const [{ decompiler, addresses }, { names }] = [this.lifted, this.current];
     const renamed = (word: string) => names.get(addresses.get(word) ?? -1) ?? word;
+    const decompiled = decompiler.decompile([entry]);
     function linked({ text, style }: Piece, index: number, all: Piece[]): Piece {
-      if (style === 'comment') return { text: text.replace(/\w+/, renamed), style };
-      if (addresses.has(text)) return { text: renamed(text), style: 'label', to: addresses.get(text) };
-      const isNoLocal = ['.', '>'].includes(all[index - 1]?.text) || all[index + 1]?.text === '(';
-      if (!style && /^\w/.test(text) && !isNoLocal) return { text, style: 'variable' };
+      if (style === 'comment') return { text: text.replace(/\w+/g, renamed), style };
+      if (all[index - 1]?.text === '.' || (all[index - 2]?.text === '-' && all[index - 1].text === '>'))
+        return { text };
+      if (decompiled.locals.has(text)) return { text, style: 'variable' };
+      const to = addresses.get(text) ?? decompiled.data.get(text);
+      if (to !== undefined) return { text: renamed(text), style: 'label', to };
       const number = text.startsWith('0x') ? parseAddress(text) : undefined;
       return { text, style, to: number !== undefined && listing.isReferredTo(number) ? number : undefined };
     }
-    const lines = decompiler.decompile([entry]).lines.map((line) => ({
-      pieces: cPieces(line.text).map(linked),
-      address: line.address,
-      isDeclaration: line.function === undefined,
-    }));
-    for (const [address, comment] of analysis.comments) {
-      if (catalogue.functionAt(address)?.address !== entry) continue;
-      const at = statementAddress(lines, address);
-      const line = lines.find((each) => each.address === at && each.pieces.length > 0);
-      line?.pieces.push({ text: ` // ${comment.join('; ')}`, style: 'own-comment' });
+    const lines = decompiled.lines.map(
+      (line): CLine => ({
+        pieces: cPieces(line.text).map(linked),
+        address: line.address,
+        instructions: [],
+        isDeclaration: line.function === undefined,
+      }),
+    );
+    for (const [address, index] of linesOfInstructions(analysis, entry, decompiled.lines)) {
+      const comment = analysis.comments.get(address);
+      lines[index].instructions.push(address);
+      if (comment) lines[index].pieces.push({ text: ` // ${comment.join('; ')}`, style: 'own-comment' });
     }
     return lines;
   }

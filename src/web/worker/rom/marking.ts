@@ -22,6 +22,12 @@ function checkName({ areas, labels }: Analysis, listing: Listing, address: numbe
   if (reservedWords(areas.cpu).has(name.toLowerCase())) throw new InputError(`${name} is a word of the assembler's`);
 }
 
+/** A hint knows a parameter by its place, whatever the signature calls it. */
+function ownName({ declarations }: Analysis, { address, shown }: { address: number; shown: string }): string {
+  const index = declarations.signatures.get(address)?.parameters.findIndex(({ name }) => name === shown) ?? -1;
+  return index < 0 ? shown : `arg${index + 1}`;
+}
+
 /** Text goes on from a single row to its final zero. */
 function endOfText({ areas }: Analysis, start: number): number {
   let end = start;
@@ -39,19 +45,28 @@ export function hintsAfter(
   marking: Marking,
 ): string {
   const { areas } = analysis;
-  const edited = (edit: HintEdit) => editedHints(text, fileName, areas.cpu, edit);
+  const hints = parseHints(bytesOf(text), fileName, areas.cpu);
+  function edited(edit: HintEdit): string {
+    try {
+      return editedHints(text, fileName, areas.cpu, edit);
+    } catch (error) {
+      // The file was sound, so the fault is in a line that it does not have.
+      if (!(error instanceof InputError && error.message.startsWith(`${fileName}:`))) throw error;
+      throw new InputError(error.message.slice(fileName.length).replace(/^[:\d]+ /, ''));
+    }
+  }
   if ('address' in marking) {
     if (marking.kind === 'name') checkName(analysis, listing, marking.address, marking.name);
     if (marking.kind === 'code' && !areas.decode(marking.address))
       throw new InputError(`there is no instruction at 0x${listing.statements.place(marking.address)}`);
-    return edited(marking);
+    return edited(marking.kind === 'local' ? { ...marking, shown: ownName(analysis, marking) } : marking);
   }
   const { first: start, last } = marking;
   const item = listing.itemAt(last);
   if (!item || areas.at(start) !== item.area) throw new InputError('select rows within one section');
   let end = item.address + item.size;
   if (marking.kind === 'unmarked') return edited({ kind: 'unmarked', start, end });
-  const marked = parseHints(bytesOf(text), fileName, areas.cpu).data.find((range) => range.start === start);
+  const marked = hints.data.find((range) => range.start === start);
   const kind = marking.kind === 'data' ? ((marked && NEXT_WIDTH[marked.kind]) ?? 'bytes') : marking.kind;
   if (kind === 'text' && start === last) end = endOfText(analysis, start);
   else if (marked && start === last) end = marked.end;

@@ -12,6 +12,7 @@ import { OUTPUT_FORMATS, type OutputFormat } from '../../../image/write.ts';
 import { bytesOf, filesInMemory } from '../../../program/files.ts';
 import type { Program } from '../../../program/program.ts';
 import { registerNames } from '../../../program/register-names.ts';
+import { bareAsHex } from '../../format.ts';
 import { fileOf, type Project, textOf } from '../../project.ts';
 import { changesImage } from '../../projects/change.ts';
 import type { GraphBlock, Overview, Place, Row } from '../../rom/answers.ts';
@@ -160,12 +161,12 @@ export class RomReader {
 
   /** A function has a signature, and anything else is a variable. */
   declaration(address: number) {
-    const { analysis, project } = this.current;
+    const { analysis, listing, project } = this.current;
     const text = declarationAt(hintsTextOf(project), project.hints ?? '', analysis.areas.cpu, address);
-    const name = cNamesOf(analysis).get(address) ?? 'name';
+    const name = cNamesOf(analysis).get(address) ?? `data_${listing.statements.place(address)}`;
     return analysis.findings.entries.has(address)
-      ? { kind: 'signature' as const, text: text ?? `void ${name}(void)` }
-      : { kind: 'variable' as const, text: text ?? `u8 ${name}` };
+      ? { kind: 'signature' as const, text, plain: `void ${name}(void)` }
+      : { kind: 'variable' as const, text, plain: `u8 ${name}` };
   }
 
   uses(address: number, isRow: boolean) {
@@ -181,7 +182,7 @@ export class RomReader {
   locate(typed: string): number {
     const { analysis, listing } = this.current;
     const text = typed.replace(/\s/g, '');
-    return placeOf(analysis, listing.addressOfLabel.has(text) ? text : text.replace(/^[\da-f]+$/i, '0x$&'));
+    return placeOf(analysis, listing.addressOfLabel.has(text) ? text : bareAsHex(text));
   }
 
   graph(entry: number): GraphBlock[] {
@@ -205,9 +206,9 @@ export class RomReader {
   }
 
   decompile(entry: number) {
-    const { analysis, listing, catalogue, project } = this.current;
+    const { analysis, listing, project } = this.current;
     const declared = hintsTextOf(project).replace(/^\s*(name|comment)\s.*\n?/gim, '');
-    return this.c.lines({ analysis, listing, catalogue, declared }, entry);
+    return this.c.lines({ analysis, listing, declared }, entry);
   }
 
   /** The text of the hints file after a change to it. */
