@@ -201,12 +201,12 @@ export class Executor {
     return pushed;
   }
 
-  /** A large structure is passed by copying it to the top of the stack. */
+  /** A large structure is passed by copying it to the top of the stack. In a stripped program, any call may be that copy. */
   private noteCopiedArguments(callee: Routine | undefined, inputs: ReadonlyMap<Location, Value>): void {
     const { argumentRegisters, firstSlot, slotBytes, convention } = this.target;
     const [to, , size] = argumentRegisters.map((register) => inputs.get(register));
     const top = (this.depth ?? Number.NaN) + firstSlot;
-    if (!/memcpy$/.test(callee?.found.name ?? '') || convention?.largestByValue || !to) return;
+    if (!/memcpy$|^sub_/.test(callee?.found.name ?? '') || convention?.largestByValue || !to) return;
     for (
       let at = 0;
       this.stack.offsetOf(to) === top && at < Math.min(size?.known ?? 0, MOST_SLOTS * slotBytes);

@@ -10,7 +10,7 @@ import {
   operandsOf,
   signExtension,
   temporaryFor,
-  type Variable,
+  Variable,
   Wide,
 } from '../values.ts';
 import { type Body, type Node, rewriteStatement, type Statement } from './body.ts';
@@ -106,7 +106,14 @@ export function nameSharedValues(body: Body, steps: ReadonlySet<Value>): void {
       }
       return names.get(part) as Variable;
     }
-    const nameAll = () => homed.get(node)?.map(change);
+    // A pointer moves on last, after all that still reads through it.
+    const isIncrement = ({ a, b }: Value) =>
+      Number(a instanceof Variable && a.origin.kind === 'phi' && b?.known !== undefined);
+    const nameAll = () =>
+      homed
+        .get(node)
+        ?.sort((a, b) => isIncrement(a) - isIncrement(b))
+        .map(change);
     if (node.isEdge) nameAll();
     for (const statement of node.statements) {
       at = statement.at;

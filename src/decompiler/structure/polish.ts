@@ -240,8 +240,18 @@ export class Polisher {
     const counters = step.map(({ target }) => target);
     if (!counters.some((each) => tested.includes(each as Variable))) return loop;
     const start: Statement[] = [];
-    for (let last = earlier.at(-1); isAssignment(last) && counters.includes(last.target); last = earlier.at(-1))
-      start.unshift(earlier.pop() as Statement);
+    const passed: Statement[] = [];
+    for (let index = earlier.length - 1; passed.length <= LONGEST_STEP; index--) {
+      const code = earlier[index];
+      if (!isAssignment(code)) break;
+      const meets = (other: Statement) =>
+        other.target === code.target ||
+        variablesIn([other.source]).includes(code.target as Variable) ||
+        variablesIn([code.source]).includes(other.target as Variable);
+      if (counters.includes(code.target) && !passed.some(meets))
+        start.unshift(earlier.splice(index, 1)[0] as Statement);
+      else passed.push(code);
+    }
     return { ...loop, start, step, body: mayMove ? loop.body.slice(0, from) : loop.body };
   }
 }
