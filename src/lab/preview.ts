@@ -1,4 +1,4 @@
-import { copyOf } from '../trace/batch.ts';
+import { copyOf, partOf } from '../trace/batch.ts';
 import type { ReferenceBatch } from '../trace/references.ts';
 import type { PassEvent, Stage } from './pass.ts';
 
@@ -10,12 +10,15 @@ export interface Previewer {
 }
 
 const MOST_HELD_REFERENCES = 1 << 22;
-const MOST_HELD_ITEMS = 1 << 16;
+const MOST_HELD_EVENTS = 1 << 15;
+/** Only a source of tiny batches comes to this. The other limits do not depend on where batches end. */
+const MOST_HELD_ITEMS = 1 << 17;
 
 /** Holds the start of an input back while it is previewed, since an input plays only once. */
 export class Preview implements Stage {
   private readonly held: (ReferenceBatch | PassEvent)[] = [];
   private heldReferences = 0;
+  private heldEvents = 0;
 
   constructor(
     private previewers: Previewer[],
@@ -24,7 +27,8 @@ export class Preview implements Stage {
 
   references(batch: ReferenceBatch): void {
     if (this.previewers.length === 0) return void this.next.references(batch);
-    this.previewers = this.previewers.filter((previewer) => !previewer.references(batch));
+    const seen = partOf(batch, 0, Math.min(batch.length, MOST_HELD_REFERENCES - this.heldReferences));
+    this.previewers = this.previewers.filter((previewer) => !previewer.references(seen));
     this.heldReferences += batch.length;
     this.hold(copyOf(batch));
   }
@@ -32,6 +36,8 @@ export class Preview implements Stage {
   event(event: PassEvent): void {
     if (this.previewers.length === 0) return void this.next.event(event);
     if (event.type === 'task-switch') for (const previewer of this.previewers) previewer.switchTo(event.task);
+    // How often the clock is told depends on the source's pace.
+    if (event.type !== 'clock') this.heldEvents++;
     this.hold(event);
   }
 
@@ -44,7 +50,10 @@ export class Preview implements Stage {
   }
 
   private hold(item: ReferenceBatch | PassEvent): void {
-    const isFull = this.held.push(item) === MOST_HELD_ITEMS || this.heldReferences >= MOST_HELD_REFERENCES;
+    const isFull =
+      this.held.push(item) === MOST_HELD_ITEMS ||
+      this.heldEvents === MOST_HELD_EVENTS ||
+      this.heldReferences >= MOST_HELD_REFERENCES;
     if (isFull || this.previewers.length === 0) this.release();
   }
 }

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { counted, generated, PAGE, range, read, readPages } from '../../../../test/support/lab.ts';
 import { type Item, sourceOf } from '../../../../test/support/references.ts';
+import { BatchBuilder } from '../../../trace/batch.ts';
+import { FETCH, packAccess, READ } from '../../../trace/references.ts';
 import { Random } from '../../arrays/random.ts';
 import { countInput } from '../../count.ts';
 import { dimensionOf, partition, tableIndex } from './partition.ts';
@@ -162,4 +164,26 @@ describe('the table', () => {
     // Half of the lookups go to the new pages, from the 1.5 millionth until the review at the second 2^20.
     expect(structures.find(({ name }) => name === 'dtlb')?.lookups).toBe((2 * 2 ** 20 - 1.5e6) / 2);
   });
+});
+
+it.each([
+  ['its reads', 2.3e6, 1],
+  ['all its references', 4.3e6, 7],
+])('counts the same wherever batches end, when %s end the preview', async (_, length, stride) => {
+  const inBatchesOf = async (size) => {
+    const play = async (sink) => {
+      const output = new BatchBuilder(sink);
+      for (let at = 0; at < length; at++) {
+        // One load drifts from page to page, so the tables show where a profile ended. The others are known hits.
+        const site = Math.imul(at, 0x9e3779b1) >>> 28;
+        const page = (site << 8) + (site === 0 ? at >> 16 : 0);
+        if (at % stride === 0) output.add(page * PAGE, 0, packAccess(READ, 4), site * 4, 0);
+        else output.add(0, 0, packAccess(FETCH, 4), 0, 0);
+        if (output.batch.length === size) output.flush();
+      }
+      output.flush();
+    };
+    return (await countInput({ name: 'drift', play }, { designs: ['ctt'] })).designs;
+  };
+  expect(await inBatchesOf(3001)).toEqual(await inBatchesOf(8192));
 });

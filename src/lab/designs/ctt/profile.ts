@@ -42,9 +42,9 @@ export class Profile {
   }
 
   /** Each access stands for `weight` of them. */
-  add({ batch, places, length, space }: Accesses, weight: number): void {
+  add({ batch, places, length, space }: Accesses, weight: number, first = 0): void {
     const { references, transitions, shift } = this;
-    for (let at = 0; at < length; at++) {
+    for (let at = first; at < length; at++) {
       const index = places[at];
       const site = this.sites.number(batch.pc[index] | 0, space);
       if (site >= this.pages.length) this.meetNewSites();

@@ -153,9 +153,9 @@ export class TranslationTable {
     this.invalidate();
   }
 
-  /** Takes the reads and writes of the slice. */
-  run(accesses: Accesses): void {
-    for (let from = 0; from < accesses.length; ) from = this.runStrip(accesses, from);
+  /** Takes the reads and writes of the slice, from `first` on. */
+  run(accesses: Accesses, first: number): void {
+    for (let from = first; from < accesses.length; ) from = this.runStrip(accesses, from);
   }
 
   runRow(rows: Rows, row: number): void {

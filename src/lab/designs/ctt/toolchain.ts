@@ -12,10 +12,10 @@ import { type TableOptions, TranslationTable } from './table.ts';
 
 /** The reads and writes of the first profile, and the least between two reviews of the tables. */
 const STRETCH = 1 << 20;
-/** After the first stretch, one slice in this many is profiled. It is prime, so as not to keep step with a loop. */
+/** After the first stretch, one sample in this many is profiled. It is prime, so as not to keep step with a loop. */
 const SAMPLING = 31;
-/** Where rows come one at a time, so many of them stand for a slice. */
-const SAMPLE_ROWS = 1024;
+/** In reads and writes, and not in slices, whose ends depend on how the input is delivered. */
+const SAMPLE_LENGTH = 1024;
 /** The run grows by this factor between two reviews. */
 const REVIEW_GROWTH = 1.05;
 
@@ -32,7 +32,6 @@ export class Toolchain implements Listener {
   private space = 0;
   private accesses = 0;
   private previewed = 0;
-  private slices = 0;
   private nextReview = 0;
 
   constructor(
@@ -80,14 +79,18 @@ export class Toolchain implements Listener {
 
   /** Takes the reads and writes of the slice. */
   take(count: number): void {
-    const accesses = this.inSlice(count, this.space);
-    if (this.advance(count) && ++this.slices % SAMPLING === 0) this.profile.add(accesses, SAMPLING);
-    this.table.run(accesses);
-    this.review();
+    for (let from = 0; from < count; ) {
+      const length = Math.min(count - from, this.untilChange());
+      const accesses = this.inSlice(from + length, this.space);
+      if (this.advance(length)) this.profile.add(accesses, SAMPLING, from);
+      this.table.run(accesses, from);
+      this.review();
+      from += length;
+    }
   }
 
   takeRow(rows: Rows, row: number): void {
-    if (this.advance(1) && Math.floor(this.accesses / SAMPLE_ROWS) % SAMPLING === 0)
+    if (this.advance(1))
       this.profile.add(
         { batch: rows.batch, places: rows.reference.subarray(row), length: 1, space: rows.space },
         SAMPLING,
@@ -108,7 +111,7 @@ export class Toolchain implements Listener {
       references: (batch) => {
         eachSlice(workspace, batch, () => {
           if (this.previewed >= most) return;
-          const count = workspace.foldLane.fetches(bitsFor(this.options.page));
+          const count = Math.min(workspace.foldLane.fetches(bitsFor(this.options.page)), most - this.previewed);
           this.profile.add(this.inSlice(count, space), 1);
           this.previewed += count;
           this.nextReview = this.previewed + STRETCH;
@@ -121,16 +124,31 @@ export class Toolchain implements Listener {
     };
   }
 
-  /** Says whether the next accesses are new to the profile. */
+  /** The accesses until a sample starts or ends, or a review is due. */
+  private untilChange(): number {
+    if (this.hasProfilingInput) return Infinity;
+    const untilSample = this.untilSample();
+    const untilEdge = untilSample > 0 ? untilSample : untilSample + SAMPLE_LENGTH;
+    return Math.min(untilEdge, Math.max(1, this.nextReview - this.accesses));
+  }
+
+  /** Within a sample, it is zero less the accesses that the sample has had. */
+  private untilSample(): number {
+    const sincePreview = this.accesses - this.previewed;
+    return (SAMPLING - 1) * SAMPLE_LENGTH - (sincePreview % (SAMPLING * SAMPLE_LENGTH));
+  }
+
+  /** Says whether the next accesses are in a sample. */
   private advance(count: number): boolean {
     if (!this.plan) this.compile();
+    const isSampled = !this.hasProfilingInput && this.untilSample() <= 0;
     this.accesses += count;
-    return !this.hasProfilingInput && this.accesses > this.previewed;
+    return isSampled;
   }
 
   private review(): void {
     if (this.hasProfilingInput || this.accesses < this.nextReview) return;
-    this.nextReview = Math.max(this.accesses + STRETCH, this.accesses * REVIEW_GROWTH);
+    this.nextReview = Math.max(this.accesses + STRETCH, Math.ceil(this.accesses * REVIEW_GROWTH));
     if (!this.plan || !this.suitsProfile(this.plan)) this.compile();
   }
 
