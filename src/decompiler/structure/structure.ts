@@ -8,9 +8,9 @@ import { foldShiftLoops } from './shifts.ts';
 import { foldSwitches, hoistCommonCopies, hoistEdgeCopies, joinConditions, mergeTwins, straighten } from './tidy.ts';
 
 const MOST_ROUNDS = 8;
-const MOST_COPIED_BLOCKS = 6;
+const MOST_COPIED_BLOCKS = 8;
 /** Of one copy, and of all the copies of one block. */
-const [MOST_COPIED_LINES, MOST_LINES_ADDED] = [10, 50];
+const [MOST_COPIED_LINES, MOST_LINES_ADDED] = [12, 60];
 
 function copyOf(region: ReadonlySet<Piece>, head: Piece): Piece {
   const copies = new Map([...region].map((piece) => [piece, { ...piece, statements: [...piece.statements] }]));
@@ -21,6 +21,7 @@ function copyOf(region: ReadonlySet<Piece>, head: Piece): Piece {
 /** Copies a goto's target, or else the join that it jumps over. Says whether it copied any. */
 function copyShortBlocks({ jumps, dominators, loops, predecessors }: Nester, code: readonly Code[]): boolean {
   const remaining = new Set(allIn(code).flatMap((each) => (each.kind === 'goto' ? each.piece : [])));
+  const jumping = new Set(jumps.flatMap(({ from, to }) => (remaining.has(to) ? from : [])));
   const touched = new Set<Piece>();
   function planFor(head: Piece, sources: ReadonlySet<Piece>) {
     // A loop's head that only leads into another loop is copied alone, and the two loops become one.
@@ -37,6 +38,8 @@ function copyShortBlocks({ jumps, dominators, loops, predecessors }: Nester, cod
       (sum, { statements, exit }) => sum + statements.length + (exit === 'branch' ? 2 : 0),
       0,
     );
+    // A copy of a goto would gain nothing.
+    if ([...region].some((piece) => jumping.has(piece))) return [];
     const added = lines * sources.size;
     return sources.size === 0 || lines > MOST_COPIED_LINES || added > MOST_LINES_ADDED
       ? []
