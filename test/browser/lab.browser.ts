@@ -66,6 +66,7 @@ test('a system, a window, a technology and a search on two traces give the files
 
   await bench.press('Remove b.din');
   await bench.drop({ 'endless.s': '.cpu h8-300\nstart: mulxu r0l,r1\n bra start\n' });
+  await bench.shows('.program', 'endless.s');
   await bench.tab('Lab');
   await page.getByLabel('Cycle limit').selectOption('1000000');
   await bench.shows('.results', 'endless.s had not ended after 1,000,000 cycles');
