@@ -48,6 +48,18 @@ test('what cannot be written says why, and the other functions still come out', 
   expect(equivalent).toEqual([0x208]);
 });
 
+test('a result that only a system call reads is kept', async () => {
+  const source = '_main: jsr _twice\n moveq 1,r9\n break 13\n ret\n nop\n_twice: ret\n add.d r10,r10';
+  const text = oneLine(await decompiled('cris', source));
+  expect(text).toContain('u32 twice(u32 arg1) { return arg1 * 2; }');
+  expect(text).toContain('v1 = twice(arg1); cpu_break(13, v1,');
+});
+
+test('a result is kept for a caller that cannot be decompiled', async () => {
+  const source = 'start: bsr twice\n push.l er0\n rts\ntwice: add.l er0,er0\n rts';
+  expect(oneLine(await decompiled('h8-300h', source))).toContain('u32 twice(u32 arg1) { return arg1 * 2; }');
+});
+
 test('each line knows its instruction', async () => {
   const { lines } = await decompiled('h8-300', 'start: mov.b r0l,@0xfe00:16\n mov.b r1l,@0xfe01:16\n rts');
   expect(lines.find(({ text }) => text.includes('ram_fe01 = '))).toMatchObject({ address: 0x204, function: 0x200 });

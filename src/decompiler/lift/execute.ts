@@ -105,8 +105,7 @@ export class Executor {
       const guard = of(action.guard).known;
       // A helper that depends on a condition raises an exception, which C does without.
       if (guard === 0 || (action.kind === 'helper' && guard === undefined)) continue;
-      if (action.kind === 'helper')
-        this.intrinsic(`cpu_${print(instruction).replace(/\W.*/, '')}`, action.inputs.map(of));
+      if (action.kind === 'helper') this.helper(instruction, action.inputs.map(of));
       else if (guard === undefined || (action.kind !== 'load' && action.kind !== 'store'))
         throw new Unsupported(`${print(instruction)} at ${hex(instruction.address)} has no form in C`);
       else if (action.kind === 'load') results[index] = this.read(of(action.address), action.size);
@@ -215,6 +214,13 @@ export class Executor {
       this.unread.add(top + at);
   }
 
+  /** In compiled code it may be a system call, which reads the argument registers without saying so. */
+  private helper(instruction: Instruction, operands: Value[]): void {
+    const { inputs } = this.intrinsic(`cpu_${print(instruction).replace(/\W.*/, '')}`, operands);
+    for (const register of this.routine.isCompiled ? this.target.conventional : [])
+      inputs.set(register, this.held(register));
+  }
+
   /** A hosted program may ask its host by a call through a vector that holds nothing. */
   private noteSystemCall(instruction: Instruction): void {
     const { cpu, usual, hasCompiledCode } = this.target;
@@ -244,7 +250,7 @@ export class Executor {
   }
 
   private intrinsic(name: string, operands: Value[]): Call {
-    const inputs = new Map(operands.map((operand, index) => [index, operand]));
+    const inputs = new Map<Location, Value>(operands.map((operand, index) => [index, operand]));
     const callee = name.toLowerCase().replace(/\W/g, '_');
     const call: Call = {
       kind: 'call',

@@ -41,7 +41,7 @@ export class Demand {
           this.want(effect.address, addressMask);
         if (effect.kind !== 'call' || effect.callee instanceof Routine) continue;
         if (typeof effect.callee !== 'string') this.want(effect.callee, addressMask);
-        else for (const input of effect.inputs.values()) this.want(input);
+        else for (const [location, input] of effect.inputs) if (typeof location === 'number') this.want(input);
       }
       if ('value' in exit) this.want(exit.value);
     }

@@ -3,7 +3,7 @@
 import { sizeOf } from '../../analysis/c/types.ts';
 import { lowMask } from '../../isa/operations.ts';
 import type { Value } from '../../isa/value.ts';
-import { ALLOCA, type Call, GET, type Location, Routine, SET } from '../lift/routine.ts';
+import { type Call, type Location, Routine } from '../lift/routine.ts';
 import type { Target } from '../target.ts';
 import { Variable } from '../values.ts';
 import { Demand } from './demand.ts';
@@ -25,7 +25,10 @@ export class Interfaces {
   ) {
     const calls = routines.flatMap((routine) => routine.calls);
     for (const call of calls) if (call.callee instanceof Routine) call.callee.callers.push(call);
-    const exposed = new Set(routines.filter((routine) => this.isExposed(routine)));
+    const unread = new Set(
+      routines.flatMap(({ failure, found }) => (failure === undefined ? [] : [...found.nodes.keys()])),
+    );
+    const exposed = new Set(routines.filter((routine) => this.isExposed(routine, unread)));
     this.leftovers = new Leftovers(target, routines, exposed);
     const demand = new Demand(target, this.leftovers, exposed);
     this.demand = demand;
@@ -74,9 +77,13 @@ export class Interfaces {
     return isVariadic ? parameters.length : parameters.findLastIndex(isShown) + 1;
   }
 
-  private isExposed({ found }: Routine): boolean {
+  /** It may have callers whose use of it is not seen. `unread` are the instructions of functions that were not lifted. */
+  private isExposed({ found }: Routine, unread: ReadonlySet<number>): boolean {
     const uses = this.target.analysis.referencesTo.get(found.address) ?? [];
-    return uses.some(({ kind }) => kind === 'address') || uses.every(({ from }) => found.nodes.has(from));
+    return (
+      uses.some(({ kind, from }) => kind === 'address' || unread.has(from)) ||
+      uses.every(({ from }) => found.nodes.has(from))
+    );
   }
 
   /** A vector's handler gives no result. */
@@ -164,11 +171,9 @@ export class Interfaces {
   /** What a system call takes, and what unseen callers want, is not known. */
   private wantUnseen(routine: Routine, isExposed: boolean): void {
     const { target, demand } = this;
+    for (const { callee, inputs } of routine.calls)
+      for (const input of typeof callee === 'string' ? inputs.values() : []) demand.want(input, target.slotMask);
     if (target.analysis.declarations.signatures.has(routine.found.address)) return;
-    const isSystemCall = ({ callee }: Call) =>
-      typeof callee === 'string' && callee !== ALLOCA && !callee.startsWith(GET) && !callee.startsWith(SET);
-    for (const register of routine.isCompiled && routine.calls.some(isSystemCall) ? target.argumentRegisters : [])
-      demand.wantInput(routine, register, target.slotMask);
     const [first, second] = target.resultRegisters;
     if (!isExposed || !routine.changes?.has(first) || !this.isCalledByC(routine)) return;
     demand.wantOutput(routine, first, target.slotMask);
