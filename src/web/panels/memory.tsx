@@ -4,12 +4,15 @@ import { Button, Entry, HexField } from '../shell/controls.tsx';
 import { command, facts, memoryAt, previous, session, view } from '../state/machine.ts';
 import { reportError } from '../state/notices.ts';
 import { withPlainAddress } from '../state/traps.ts';
+import { settle } from '../state/workspace.ts';
 import type { View } from '../views.ts';
 
 const ROW_BYTES = 8;
 const PAGE_BYTES = 256;
 
 async function show(text: string): Promise<void> {
+  // A build that is under way may move symbols, and a new machine starts at its own address.
+  await settle();
   memoryAt.value = await session.locate(await withPlainAddress(text), 'data');
 }
 
