@@ -1,5 +1,5 @@
 // Expressions are the descriptions' own values, with a few more kinds of node that folding leaves alone.
-import { lowMask, Op } from '../isa/operations.ts';
+import { evaluate, lowMask, Op } from '../isa/operations.ts';
 import type { Register } from '../isa/state.ts';
 import { Value } from '../isa/value.ts';
 import type { Block, Call, Load, Location, Routine } from './lift/routine.ts';
@@ -167,3 +167,12 @@ export const bytesFor = (bits: number) => (bits >>> 8 === 0 ? 1 : bits >>> 16 ==
 /** Marks a shift whose count needs no mask in C. */
 export const withCountInRange = ({ op, mask, a, b }: Value) => new Value(op, mask, 1, a, b);
 export const hasCountInRange = ({ n, b }: Value) => n === 1 || (b as Value).mask >>> 5 === 0;
+
+/** What arithmetic comes to with numbers for some of its parts, unless it needs others or is deeper than `levels`. */
+export function evaluateWith(node: Value, given: ReadonlyMap<Value, number>, levels: number): number | undefined {
+  const known = node.known ?? given.get(node);
+  if (known !== undefined || !node.b || node.c || levels < 0) return known;
+  const a = evaluateWith(node.a as Value, given, levels - 1);
+  const b = a === undefined ? undefined : evaluateWith(node.b, given, levels - 1);
+  return a === undefined || b === undefined ? undefined : evaluate(node.op, a, b);
+}

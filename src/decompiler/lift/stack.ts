@@ -1,8 +1,8 @@
 // A function's stack. Its slots are variables, except where an address that was taken may reach them.
-import { evaluate, signExtend } from '../../isa/operations.ts';
+import { signExtend } from '../../isa/operations.ts';
 import { type Value, value } from '../../isa/value.ts';
 import type { Target } from '../target.ts';
-import { Variable } from '../values.ts';
+import { evaluateWith, Variable } from '../values.ts';
 import type { Location, Routine } from './routine.ts';
 
 export type State = Map<Location, Value>;
@@ -104,13 +104,8 @@ const MOST_DEPTH = 16;
 
 /** Tries a 16-bit value on several stack pointers, to see whether it is always the same distance away. */
 export function distanceFrom(base: Value, root: Value): number | undefined {
-  function at(node: Value, pointer: number, depth: number): number | undefined {
-    if (node === base || !node.b || node.c || depth > MOST_DEPTH) return node === base ? pointer : node.known;
-    const a = at(node.a as Value, pointer, depth + 1);
-    const b = a === undefined ? a : at(node.b, pointer, depth + 1);
-    return b === undefined ? b : evaluate(node.op, a as number, b);
-  }
-  if (at(root, 0, 0) === undefined) return undefined;
-  const [first, ...others] = PROBES.map((pointer) => signExtend((at(root, pointer, 0) as number) - pointer, 16));
+  const at = (pointer: number) => evaluateWith(root, new Map([[base, pointer]]), MOST_DEPTH);
+  if (at(0) === undefined) return undefined;
+  const [first, ...others] = PROBES.map((pointer) => signExtend((at(pointer) as number) - pointer, 16));
   return others.every((each) => each === first) ? first : undefined;
 }

@@ -2,7 +2,7 @@
 // The flags' formulas are not matched. The test is tried on numbers, to see which comparison it is.
 import { evaluate, lowMask, Op } from '../../isa/operations.ts';
 import { type Value, value } from '../../isa/value.ts';
-import { operandsOf } from '../values.ts';
+import { evaluateWith, operandsOf } from '../values.ts';
 import { constantOf } from './idioms.ts';
 
 /** Two operands, shifted to the top of a word as the flags have them. */
@@ -47,14 +47,6 @@ function longestChain(node: Value, depth = 0): Limb[] {
   );
 }
 
-function evaluated(node: Value, given: ReadonlyMap<Value, number>, depth = 0): number {
-  const known = node.known ?? given.get(node);
-  if (known !== undefined || !node.b || node.c || depth > 4 * MOST_DEPTH) return known ?? Number.NaN;
-  const a = evaluated(node.a as Value, given, depth + 1);
-  const b = Number.isNaN(a) ? a : evaluated(node.b, given, depth + 1);
-  return Number.isNaN(b) ? b : evaluate(node.op, a, b);
-}
-
 /** For each limb, pairs that are equal, next to each other, or at the ends of the signed and unsigned ranges. */
 function* trials(limbs: readonly Limb[]): Generator<[number, number][]> {
   const [{ x, y, bits }, ...others] = limbs;
@@ -84,7 +76,7 @@ export function longComparison(test: Value): { limbs: Limb[]; op: Op; isSwapped:
           ] as const,
       ),
     );
-    const outcome = evaluated(test, given);
+    const outcome = evaluateWith(test, given, 4 * MOST_DEPTH);
     // The highest limb that differs decides, and only the top one has a sign.
     const at = Math.max(
       0,

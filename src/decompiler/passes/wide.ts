@@ -97,13 +97,8 @@ export class Joiner {
   /** The ways to take the high halves of two operands from their sum or difference. */
   private splits(total: Linear, isAddition: boolean): [Value, Value][] {
     const whole = valueOfLinear(total);
-    const firsts = [
-      ...total.terms
-        .filter(({ factor }) => factor === 1)
-        .slice(0, 2)
-        .map(({ node }) => node),
-      ...(total.terms.filter(({ factor }) => factor === 1).length > 1 ? [] : [value(total.constant)]),
-    ];
+    const units = total.terms.filter(({ factor }) => factor === 1).map(({ node }) => node);
+    const firsts = units.length > 1 ? units.slice(0, 2) : [...units, value(total.constant)];
     return firsts.map((first) => [first, valueOfLinear(linearOf(isAddition ? whole.sub(first) : first.sub(whole)))]);
   }
 }
